@@ -1,0 +1,1 @@
+"""The dashboard's shell, the visitor's state and the widgets that pages share."""

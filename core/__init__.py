@@ -1,0 +1,1 @@
+"""Everything that defaultlab computes. No Streamlit."""

@@ -1,0 +1,1 @@
+"""Comparisons of models' scores with what happened."""

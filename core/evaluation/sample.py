@@ -1,0 +1,117 @@
+"""The rows on which models are compared."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import combinations
+
+import numpy as np
+
+from ..arrays import Bools, Floats, Ints
+from ..errors import NotApplicable
+from ..models.scores import Scores
+from ..panel.panel import Panel
+from ..stats.auc import Classes
+from ..stats.ranks import Ranks
+from ..words import count, listing
+
+ENOUGH_DEFAULTS = 20
+"""With fewer defaulting firms than this, no winner is named and no gap is called significant."""
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """Rows of a panel with a known outcome and a score from each of `models`. Each model is sorted once."""
+
+    panel: Panel
+    rows: Ints
+    outcome: Bools
+    models: dict[str, Scores]
+    _ranks: dict[str, Ranks] = field(default_factory=dict, repr=False)
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(self.models)
+
+    @property
+    def size(self) -> int:
+        return len(self.rows)
+
+    @cached_property
+    def defaults(self) -> int:
+        return int(np.count_nonzero(self.outcome))
+
+    @cached_property
+    def firm(self) -> Ints:
+        return self.panel.firm[self.rows]
+
+    @cached_property
+    def period(self) -> Ints:
+        return self.panel.period[self.rows]
+
+    @cached_property
+    def classes(self) -> Classes:
+        return Classes(self.outcome, self.firm)
+
+    @cached_property
+    def defaulting_firms(self) -> int:
+        return len(np.unique(self.firm[self.outcome]))
+
+    @property
+    def too_few_defaults(self) -> bool:
+        return self.defaulting_firms < ENOUGH_DEFAULTS
+
+    def pairs(self) -> list[tuple[str, str]]:
+        """Each pair of models once, in the study's order."""
+        return list(combinations(self.models, 2))
+
+    def risk(self, name: str) -> Floats:
+        return self.models[name].risk[self.rows]
+
+    def ranks(self, name: str) -> Ranks:
+        """Rank 1 is the riskiest."""
+        if name not in self._ranks:
+            self._ranks[name] = Ranks.of(self.risk(name))
+        return self._ranks[name]
+
+    def within(self, keep: Bools) -> "Sample":
+        """Some of the rows, which may then hold no default or no survivor."""
+        if keep.all():
+            return self
+        ranks = {name: ranks.subset(keep) for name, ranks in self._ranks.items()}
+        return Sample(self.panel, self.rows[keep], self.outcome[keep], self.models, ranks)
+
+
+def matched_sample(panel: Panel, scores: tuple[Scores, ...], outcome: Ints | None = None) -> Sample | NotApplicable:
+    """The rows that every model scores. A model that could not run at all is left out, so that the others go on.
+
+    `outcome` stands in for the panel's own, as for another horizon.
+    """
+    if not panel.has_outcome:
+        return NotApplicable(
+            "The panel has no outcome, so the models can score but not be tested. "
+            "Say which column holds the default flag or the default date."
+        )
+    scored = {model.name: ~np.isnan(model.published) for model in scores if model.failure is None}
+    models = {model.name: model for model in scores if model.name in scored and scored[model.name].any()}
+    if not models:
+        return NotApplicable("No model has scored any row. Choose a model, or map the fields that the models lack.")
+    known = panel.outcome if outcome is None else outcome
+    rows = np.flatnonzero(np.logical_and.reduce([known >= 0, *(scored[name] for name in models)]))
+    sample = Sample(panel, rows, known[rows] == 1, models)
+    if 0 < sample.defaults < sample.size:
+        return sample
+    return NotApplicable(_why_not(sample, known, scored))
+
+
+def _why_not(sample: Sample, known: Ints, scored: dict[str, Bools]) -> str:
+    if not (known >= 0).any():
+        return "No row's horizon ends inside the file, so no outcome is known. Choose a shorter horizon."
+    if not (known == 1).any():
+        return "No row with a known outcome defaults. Check the default flag, how it is read, and the horizon."
+    if sample.defaults:
+        return f"All {count(sample.size, 'row')} that the models score default. Check how the default flag is read."
+    fewest = min(sample.models, key=lambda name: np.count_nonzero(scored[name] & (known == 1)))
+    return (
+        f"No default has a score from {'all of ' * (len(sample.models) > 1)}{listing(sample.models)}, so there is "
+        f"nothing to compare. Leave out {fewest}, which scores the fewest defaults, or map the fields that it needs."
+    )

@@ -1,0 +1,1 @@
+"""What a better model is worth: grades, pricing, the market, capital."""

@@ -1,0 +1,1 @@
+"""Ranks, binary regression and tests: arrays in and out, nothing about credit."""

@@ -1,0 +1,123 @@
+"""The one sort of a score, and all that follows from it. Rank 1 is the highest value, and ties share their mid-rank."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import ndtri
+
+from ..arrays import Bools, Floats, Ints
+
+Scalar = TypeVar("Scalar", bound=np.generic)
+
+
+@dataclass(frozen=True, eq=False)
+class MidRanks:
+    """For each row, twice its mid-rank r, which is a whole number, among the `size` rows that it is ranked with."""
+
+    doubled: Ints
+    size: Ints
+
+    def groups(self, count: int) -> Ints:
+        """Each row's group from 1 to `count`. Ties stay together, so a group may be empty."""
+        return _cut(self.doubled, self.size, count)
+
+    def percentile(self) -> Floats:
+        """(2r − 1)/(2n): near 0 for the highest value."""
+        return np.divide(self.doubled - 1, 2 * self.size, dtype=np.float64)
+
+
+@dataclass(frozen=True, eq=False)
+class Ranks:
+    """`order` lists the rows from the highest value down; each run of equal values stops before one of `ends`."""
+
+    order: Ints
+    ends: Ints
+
+    @classmethod
+    def of(cls, values: Floats) -> "Ranks":
+        """Rank values that are not NaN. Infinities rank like any others."""
+        order = np.argsort(values)[::-1].copy()
+        return cls(order, _run_ends(values[order]))
+
+    @property
+    def size(self) -> int:
+        return len(self.order)
+
+    @cached_property
+    def doubled(self) -> Ints:
+        """Twice each row's mid-rank."""
+        return self.by_row(self._doubled_by_run().astype(np.int32))
+
+    def mid_ranks(self) -> Floats:
+        return np.divide(self.doubled, 2, dtype=np.float64)
+
+    def percentile(self) -> Floats:
+        """(2r − 1)/(2n): near 0 for the highest value."""
+        return np.divide(self.doubled - 1, 2 * self.size, dtype=np.float64)
+
+    def groups(self, count: int) -> Ints:
+        """Each row's group from 1 to `count`. Ties stay together, so a group may be empty."""
+        return _cut(self.doubled, self.size, count)
+
+    def normal_scores(self) -> Floats:
+        """Φ⁻¹((r − ½)/n) with r counted from the lowest value, so that higher stays higher."""
+        return self.by_row(-ndtri((self._doubled_by_run() - 1) / (2 * self.size)))
+
+    def by_row(self, by_run: NDArray[Scalar]) -> NDArray[Scalar]:
+        """Hand each run's value to its rows."""
+        result = np.empty(self.size, by_run.dtype)
+        result[self.order] = by_run if len(self.ends) == self.size else np.repeat(by_run, self._run_lengths())
+        return result
+
+    def subset(self, keep: Bools) -> "Ranks":
+        """The ranks of `values[keep]`, with no new sort."""
+        rows = self.order[keep[self.order]]
+        position = np.cumsum(keep, dtype=np.int32) - 1
+        return Ranks(position[rows].astype(np.intp), _run_ends(self.doubled[rows]))
+
+    def within(self, group: Ints) -> MidRanks:
+        """Each row's rank among the rows that have its group code."""
+        codes = group - group.min() if self.size else group
+        rows, sizes = self._by_group(codes)
+        sorted_codes = codes[rows]
+        ends = _run_ends(sorted_codes.astype(np.int64) * (2 * self.size + 1) + self.doubled[rows])
+        runs = Ranks(rows, ends)
+        group_start = (np.cumsum(sizes) - sizes)[sorted_codes[ends - 1]]
+        return MidRanks(runs.by_row(runs._doubled_by_run() - 2 * group_start), sizes[codes])
+
+    def split(self, group: Ints) -> list["Ranks"]:
+        """For each code from 0 up, the ranks of its rows. Their `order` still refers to all the rows."""
+        rows, sizes = self._by_group(group)
+        return [Ranks(part, _run_ends(self.doubled[part])) for part in np.split(rows, np.cumsum(sizes)[:-1])]
+
+    def _by_group(self, codes: Ints) -> tuple[Ints, Ints]:
+        sizes = np.bincount(codes)
+        # NumPy's stable sort of 16-bit integers is a radix sort, and takes linear time.
+        narrow = codes.astype(np.uint16) if len(sizes) <= 2**16 else codes
+        return self.order[np.argsort(narrow[self.order], kind="stable")], sizes
+
+    def _run_lengths(self) -> Ints:
+        return np.diff(self.ends, prepend=0)
+
+    def _doubled_by_run(self) -> Ints:
+        return 2 * self.ends - self._run_lengths() + 1
+
+
+def spearman(first: Ranks, second: Ranks) -> float:
+    """Spearman's correlation, or NaN where either side is constant."""
+    a, b = (ranks.doubled - (ranks.size + 1.0) for ranks in (first, second))
+    spread = float(np.sqrt((a @ a) * (b @ b)))
+    return float(a @ b) / spread if spread else float("nan")
+
+
+def _cut(doubled: Ints, size: Ints | int, count: int) -> Ints:
+    return (doubled.astype(np.int64) - 1) * count // (2 * size) + 1
+
+
+def _run_ends(ordered: Floats | Ints) -> Ints:
+    last = np.ones(len(ordered), dtype=bool)
+    np.not_equal(ordered[1:], ordered[:-1], out=last[:-1])
+    return np.flatnonzero(last) + 1

@@ -1,0 +1,1 @@
+"""The study file, running it, its results and the verdict."""

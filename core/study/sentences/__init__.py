@@ -1,0 +1,1 @@
+"""What each result means, in plain text that the pages and the report share."""

@@ -1,0 +1,3 @@
+"""The version of defaultlab."""
+
+VERSION = "1.0.0"

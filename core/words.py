@@ -1,0 +1,66 @@
+"""Numbers and lists as a person would write them."""
+
+import math
+from collections.abc import Iterable
+
+BLANK = "–"
+
+
+def count(amount: float, noun: str, plural: str | None = None) -> str:
+    """`1 firm`, `1,204 firms`."""
+    return f"{amount:,.0f} {noun if amount == 1 else plural or noun + 's'}"
+
+
+def listing(names: Iterable[str], last: str = "and", most: int = 6) -> str:
+    """`a, b and c`. A long list ends in `and 4 more`."""
+    items = list(names)
+    if len(items) > most:
+        items = [*items[: most - 1], f"{len(items) - most + 1} more"]
+    return f"{', '.join(items[:-1])} {last} {items[-1]}" if len(items) > 1 else "".join(items)
+
+
+def fixed(value: float, decimals: int) -> str:
+    """A set number of decimals, with a true minus sign, and never `-0.0` or `nan`."""
+    if math.isnan(value):
+        return BLANK
+    text = "∞" if math.isinf(value) else f"{abs(value):,.{decimals}f}"
+    return f"−{text}" if value < 0 and text.strip("0.,") else text
+
+
+def number(value: float, digits: int = 3) -> str:
+    """About `digits` significant digits, in powers of ten only where the number is very large or small."""
+    if value == 0 or not math.isfinite(value):
+        return fixed(value, 0)
+    magnitude = math.floor(math.log10(abs(value)))
+    if not -5 <= magnitude < 13:
+        return f"{value:.{digits - 1}e}".replace("-", "−")
+    return fixed(value, max(0, digits - 1 - magnitude))
+
+
+def percent(share: float, decimals: int | None = None) -> str:
+    """`46%`, `4.6%`, `0.46%`. Left to choose its decimals, it never rounds to a false 0% or 100%."""
+    if math.isnan(share):
+        return BLANK
+    size = abs(share) * 100
+    if decimals is None:
+        if 0 < size < 0.005 and share > 0:
+            return "< 0.01%"
+        if 99.95 <= size < 100 and share > 0:
+            return "> 99.9%"
+        decimals = 2 if 0 < size < 1 else 1 if 1 <= size < 10 or 99.5 <= size < 100 else 0
+    return f"{fixed(share * 100, decimals)}%"
+
+
+def p_value(p: float) -> str:
+    """`0.042`, or `< 0.001`."""
+    return "< 0.001" if p < 0.001 else fixed(p, 3)
+
+
+def p_clause(p: float) -> str:
+    """`p = 0.042`, or `p < 0.001`."""
+    return f"p {p_value(p)}" if p < 0.001 else f"p = {p_value(p)}"
+
+
+def money(amount: float) -> str:
+    """An amount in the units of the market's size, with no currency sign."""
+    return fixed(amount, 0 if abs(amount) >= 1000 else 1 if abs(amount) >= 10 else 2)
