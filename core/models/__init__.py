@@ -1,1 +1,1 @@
-"""The catalogue of models, and how they score a panel."""
+"""The catalogue of default models, and the scoring of a panel with them."""

@@ -1,0 +1,58 @@
+"""Where a model finds its inputs: in the panel, or among the outputs of other models."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from ..arrays import Floats
+from ..panel.panel import Panel
+from .scores import Scores
+
+
+@dataclass(frozen=True, eq=False)
+class Inputs:
+    """Resolves a field, a ratio, a column, a model (`naive`) or a model's output (`naive.asset_value`).
+
+    A model's name wins over a variable of the panel, so `others` holds only the models that are meant.
+    """
+
+    panel: Panel
+    others: tuple[Scores, ...] = ()
+
+    def model(self, name: str) -> Scores | None:
+        """The model whose score or output `name` is, if it is one."""
+        whole = next((scores for scores in self.others if scores.name == name), None)
+        owner = name.rpartition(".")[0]
+        return whole or next((scores for scores in self.others if scores.name == owner), None)
+
+    def has(self, name: str) -> bool:
+        scores = self.model(name)
+        return self.panel.has(name) if scores is None else _output(scores, name) is not None
+
+    def is_numeric(self, name: str) -> bool:
+        return self.model(name) is not None or self.panel.is_numeric(name)
+
+    def values(self, name: str) -> Floats:
+        """One value per row of the panel. A model's name gives its score as published."""
+        scores = self.model(name)
+        values = None if scores is None else _output(scores, name)
+        return self.panel.values(name) if values is None else values
+
+    def lacks(self, names: Iterable[str]) -> tuple[str, ...]:
+        """The fields to map, or the outputs that do not exist, before all of `names` can be read."""
+        absent = [name for name in names if not self.has(name)]
+        outputs = tuple(name for name in absent if self.model(name) is not None)
+        return outputs + self.panel.lacks([name for name in absent if name not in outputs])
+
+    def stand_ins(self, names: Iterable[str]) -> tuple[str, ...]:
+        """The stand-ins behind `names`, those of the models that they come from included."""
+        models = {name: self.model(name) for name in names}
+        own = self.panel.stand_ins([name for name, scores in models.items() if scores is None])
+        inherited = [sentence for scores in models.values() if scores for sentence in scores.stand_ins]
+        return tuple(dict.fromkeys([*own, *inherited]))
+
+
+def _output(scores: Scores, name: str) -> Floats | None:
+    if name == scores.name:
+        return scores.published
+    output = name.rpartition(".")[2]
+    return scores.probability if output == "probability" else scores.outputs.get(output)

@@ -1,0 +1,84 @@
+"""What a model says about each row of a panel."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from ..arrays import Floats
+from ..errors import Remedy
+
+Direction = Literal["riskier", "safer"]
+"""What a higher value means."""
+
+
+@dataclass(frozen=True)
+class Driver:
+    """One input of one row's score."""
+
+    term: str
+    value: float
+    typical: float
+    """The value that the row is measured against: a mean or a median of other rows."""
+    push: float
+    """How far the gap between the two moves the score. Positive is towards default. `nan` where it is not known."""
+
+
+@dataclass(frozen=True, eq=False)
+class Window:
+    """One fit of a fitted model: a period of a walk-forward, a fold, or the whole panel."""
+
+    label: str
+    rows: int
+    defaults: int
+    weights: pd.DataFrame | None = None
+    """`term` and `estimate` (a coefficient or an importance), and `se` where the model has one."""
+    failure: str | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Scores:
+    """One model's score for each row of a panel, `nan` where it has none."""
+
+    name: str
+    published: Floats
+    """The score as its authors print it: a Z, an O, a distance to default, a probability."""
+    higher_is: Direction = "riskier"
+    kind: str = "column"
+    probability: Floats | None = None
+    probability_months: int | None = None
+    """The horizon that `probability` is for."""
+    is_probability: bool = False
+    """Whether `published` itself is a probability, as a fraction."""
+    in_sample: bool = False
+    """Whether the model was fitted on the outcomes that it is then tested on."""
+    outputs: Mapping[str, Floats] = field(default_factory=dict)
+    """By-products that other models may use, such as `asset_value`."""
+    stand_ins: tuple[str, ...] = ()
+    unscored: Mapping[str, int] = field(default_factory=dict)
+    """Why rows have no score, and how many for each reason. Each row counts once."""
+    failure: str | None = None
+    """Why the model could not run at all."""
+    remedies: tuple[Remedy, ...] = ()
+    """Changes to this model's own options that would cure a failed fit."""
+    windows: tuple[Window, ...] = ()
+    explain: Callable[[int], tuple[Driver, ...]] | None = field(default=None, repr=False)
+
+    @cached_property
+    def risk(self) -> Floats:
+        """The score turned so that higher is riskier."""
+        return self.published if self.higher_is == "riskier" else -self.published
+
+    @cached_property
+    def scored(self) -> int:
+        """The number of rows with a score."""
+        return int(np.count_nonzero(~np.isnan(self.published)))
+
+    def drivers(self, row: int) -> pd.DataFrame:
+        """What lies behind one row's score: `term`, `value`, `typical` and `push`, the largest push first."""
+        drivers = () if self.explain is None or np.isnan(self.published[row]) else self.explain(row)
+        table = pd.DataFrame(list(drivers), columns=["term", "value", "typical", "push"])
+        return table.sort_values("push", key=abs, ascending=False, kind="stable", ignore_index=True)
