@@ -8,7 +8,7 @@ import pandas as pd
 from pydantic import field_validator, model_validator
 
 from ..arrays import Bools, Floats, Ints
-from ..errors import NotApplicable, Remedy
+from ..errors import NotApplicable
 from ..settings import Settings
 from .inputs import Inputs
 from .scores import Direction, Driver
@@ -74,13 +74,6 @@ class Measure:
     explain: Callable[[int], tuple[Driver, ...]] | None = None
 
 
-@dataclass(frozen=True)
-class Curable(NotApplicable):
-    """A failed fit that another option would cure. The remedy's changes are to the model's own options."""
-
-    remedy: Remedy
-
-
 class Learner(Protocol[Fit]):
     """A model that learns from outcomes. It holds its inputs, and is told which rows to learn from and to score.
 
@@ -93,7 +86,10 @@ class Learner(Protocol[Fit]):
         """The rows whose inputs are complete enough to be learnt from and scored."""
 
     def fit(self, rows: Ints) -> Fit | NotApplicable:
-        """Learn from these rows alone. They are usable, in order, and hold both defaults and survivors."""
+        """Learn from these rows alone. They are usable, in order, and hold both defaults and survivors.
+
+        The remedies of a failure change the model's own options, such as `{"firth": True}`.
+        """
 
     def predict(self, fit: Fit, rows: Ints) -> Floats:
         """The probability of default within the panel's horizon."""
