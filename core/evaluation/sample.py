@@ -50,7 +50,7 @@ class Sample:
 
     @cached_property
     def classes(self) -> Classes:
-        return Classes(self.outcome, self.firm)
+        return Classes(self.outcome, np.cumsum(np.diff(self.firm, prepend=self.firm[:1]) != 0))
 
     @cached_property
     def defaulting_firms(self) -> int:
@@ -79,6 +79,17 @@ class Sample:
             return self
         ranks = {name: ranks.subset(keep) for name, ranks in self._ranks.items()}
         return Sample(self.panel, self.rows[keep], self.outcome[keep], self.models, ranks)
+
+    def split(self, codes: Ints) -> dict[int, "Sample"]:
+        """One sample for each code, such as each period."""
+        order = np.argsort(codes, kind="stable")
+        parts = np.split(order, np.flatnonzero(np.diff(codes[order])) + 1)
+        return {int(codes[at[0]]): Sample(self.panel, self.rows[at], self.outcome[at], self.models) for at in parts}
+
+    def ranked_within_periods(self) -> "Sample":
+        """The same rows, each ranked by its percentile among the rows of its own period."""
+        ranks = {name: Ranks.of(-self.ranks(name).within(self.period).percentile()) for name in self.models}
+        return Sample(self.panel, self.rows, self.outcome, self.models, ranks)
 
 
 def matched_sample(panel: Panel, scores: tuple[Scores, ...], outcome: Ints | None = None) -> Sample | NotApplicable:

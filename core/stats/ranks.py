@@ -88,11 +88,6 @@ class Ranks:
         group_start = (np.cumsum(sizes) - sizes)[sorted_codes[ends - 1]]
         return MidRanks(runs.by_row(runs._doubled_by_run() - 2 * group_start), sizes[codes])
 
-    def split(self, group: Ints) -> list["Ranks"]:
-        """For each code from 0 up, the ranks of its rows. Their `order` still refers to all the rows."""
-        rows, sizes = self._by_group(group)
-        return [Ranks(part, _run_ends(self.doubled[part])) for part in np.split(rows, np.cumsum(sizes)[:-1])]
-
     def _by_group(self, codes: Ints) -> tuple[Ints, Ints]:
         sizes = np.bincount(codes)
         # NumPy's stable sort of 16-bit integers is a radix sort, and takes linear time.

@@ -1,0 +1,13 @@
+"""The one place where users' text is made safe for Streamlit's Markdown."""
+
+import re
+
+_PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
+# Streamlit turns these into emoji, icons, arrows, dashes and links after it has read the backslashes. A word joiner,
+# which has no width, breaks them up.
+_REWRITTEN = re.compile(r"(?<=:)(?=[\w+/-]+:|//)|(?<=[-<>~])(?=[-=>])|(?<=\w)(?=@\w)|(?<=www)(?=\.)", re.IGNORECASE)
+
+
+def escape(text: object) -> str:
+    """For labels, options, alerts, captions, headings and help. Select boxes and data frames show text as it is."""
+    return _PUNCTUATION.sub(r"\\\g<0>", _REWRITTEN.sub("\u2060", " ".join(str(text).split())))

@@ -1,0 +1,109 @@
+"""The `defaultlab` command. Heavy imports wait until a command needs them, so that `--help` is quick."""
+
+import os
+import signal
+import subprocess
+import sys
+import textwrap
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from .errors import InputError
+from .version import VERSION
+from .work import Advance, watched_by, workers
+
+app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+
+_BAD_INPUT = 2
+
+
+@app.callback(invoke_without_command=True)
+def dashboard(
+    context: typer.Context,
+    port: Annotated[int | None, typer.Option(min=1, max=65535, help="Serve on this port, not on 8501.")] = None,
+    version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
+) -> None:
+    """Compare default models on a panel of firms. With no command, serve the dashboard."""
+    if version:
+        typer.echo(f"defaultlab {VERSION}")
+        raise typer.Exit
+    if context.invoked_subcommand is None:
+        # A process of its own, in which Streamlit reads the settings beside app.py whatever the working folder.
+        script = Path(__file__).parents[1] / "app.py"
+        command = [
+            sys.executable,
+            "-P",
+            "-m",
+            "streamlit",
+            "run",
+            str(script),
+            *([f"--server.port={port}"] * bool(port)),
+        ]
+        if os.name == "nt":
+            raise typer.Exit(subprocess.call(command))
+        os.execv(sys.executable, command)
+
+
+@app.command()
+def run(
+    panel: Annotated[Path, typer.Argument(help="The panel: CSV, Excel, Parquet, Stata or SAS.")],
+    out: Annotated[Path, typer.Option(help="The folder for the tables, the study, the report and the workbook.")],
+    study: Annotated[Path | None, typer.Option(help="The study file. Without one, the guesses are used.")] = None,
+    tables_only: Annotated[bool, typer.Option("--tables-only", help="Skip the report and the workbook.")] = False,
+    jobs: Annotated[int, typer.Option(min=1, help="Use this many local cores.")] = 1,
+    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Use this Dask cluster.")] = None,
+) -> None:
+    """Run a study without a browser, and print its verdict."""
+    from .report.folder import check_folder, write_folder
+    from .report.pack import pack
+    from .study.opening import open_study
+
+    # A polite kill then unwinds as Ctrl-C does, which leaves the folder as it was.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        check_folder(out)
+        with _progress_bars(), workers(jobs, scheduler):
+            results = open_study(panel, study)
+            files = pack(results, tables_only)
+            verdict = ""
+            write_folder(out, files)
+    except InputError as error:
+        _say(str(error), err=True)
+        raise typer.Exit(_BAD_INPUT) from None
+    _say(f"{verdict}\n\nThe results are in {out}")
+
+
+def _say(text: str, err: bool = False) -> None:
+    stream = sys.stderr if err else sys.stdout
+    if stream.isatty():
+        text = "\n".join(textwrap.fill(line, 100) for line in text.splitlines())
+    # A Windows console or a pipe may not have every character of a firm's name.
+    encoding = stream.encoding or "utf-8"
+    typer.echo(text.encode(encoding, "replace").decode(encoding), err=err)
+
+
+@contextmanager
+def _progress_bars() -> Iterator[None]:
+    if not sys.stderr.isatty():
+        yield
+        return
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+
+    columns = (TextColumn("{task.description}", markup=False), BarColumn(), TimeElapsedColumn())
+    with Progress(*columns, console=Console(stderr=True), transient=True) as bars:
+
+        @contextmanager
+        def bar(label: str) -> Iterator[Advance]:
+            task = bars.add_task(label, total=None, visible=label != "Computing")
+            try:
+                yield lambda share: bars.update(task, total=1, completed=share)
+            finally:
+                bars.remove_task(task)
+
+        with watched_by(bar):
+            yield

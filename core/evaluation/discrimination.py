@@ -1,0 +1,107 @@
+"""How well each model ranks defaults ahead of survivors, and whether two models differ in that."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..stats import auc
+from ..stats.significance import LEVEL, Z_95, holm, two_sided
+from .sample import Sample
+
+AREA_COLUMNS = ["rows", "defaults", "auc", "auc_low", "auc_high", "accuracy_ratio", "se_cluster"]
+_MODEL_COLUMNS = ["model", *AREA_COLUMNS, "se_delong", "se_hanley_mcneil", "z_chance", "in_sample"]
+_TEST_COLUMNS = ["model_a", "model_b", "difference", "difference_low", "difference_high"]
+_TEST_COLUMNS += ["z_hanley_mcneil", "z_delong", "z_cluster", "p_cluster", "same_ranking"]
+
+
+@dataclass(frozen=True, eq=False)
+class Discrimination:
+    """`table` has a row for each model, and `tests` one for each pair. Intervals are clustered by firm."""
+
+    table: pd.DataFrame
+    tests: pd.DataFrame
+    too_few_defaults: bool
+
+    @property
+    def ranking(self) -> list[str]:
+        """The models from the highest AUC down."""
+        return list(self.table.sort_values("auc", ascending=False, kind="stable")["model"])
+
+    def auc(self, model: str) -> float:
+        return float(self.table.loc[self.table["model"] == model, "auc"].iloc[0])
+
+    def test(self, a: str, b: str) -> Any:
+        """The row of `tests` about these two, in whichever order it has them."""
+        return self.tests[self.tests["model_a"].isin([a, b]) & self.tests["model_b"].isin([a, b])].iloc[0]
+
+    @property
+    def level_with_leader(self) -> list[str]:
+        """The other models that the data cannot tell from the one with the highest AUC."""
+        leader, *others = self.ranking
+        return [other for other in others if not self.test(leader, other)["significant"]]
+
+
+def discriminate(sample: Sample) -> Discrimination:
+    placements = {name: auc.placements(sample.ranks(name), sample.classes) for name in sample.names}
+    models = {name: _model_row(sample, name, placements[name]) for name in sample.names}
+    class_ranks = {name: auc.ClassRanks.of(sample.ranks(name), sample.classes) for name in sample.names}
+    tests = [
+        _test_row(models[a], models[b], placements[a] - placements[b], class_ranks[a].correlation(class_ranks[b]))
+        | {"same_ranking": np.array_equal(sample.ranks(a).doubled, sample.ranks(b).doubled)}
+        for a, b in sample.pairs()
+    ]
+    table = pd.DataFrame(list(models.values()), columns=_MODEL_COLUMNS)
+    return Discrimination(table, _with_significance(tests, sample), sample.too_few_defaults)
+
+
+def area(placements: auc.Placements) -> dict[str, Any]:
+    """The cells of `AREA_COLUMNS`."""
+    se = placements.se_cluster()
+    low, high = np.clip([placements.area - Z_95 * se, placements.area + Z_95 * se], 0, 1)
+    classes = placements.classes
+    cells = (len(classes.event), classes.events, placements.area, low, high, 2 * placements.area - 1, se)
+    return dict(zip(AREA_COLUMNS, cells, strict=True))
+
+
+def z_score(difference: float, se: float) -> float:
+    """Equal areas give 0 whatever the error, and a gap that has no spread at all is infinite."""
+    if se == 0 or (difference == 0 and not math.isnan(se)):
+        return math.copysign(math.inf, difference) if difference else 0.0
+    return difference / se
+
+
+def _model_row(sample: Sample, name: str, placements: auc.Placements) -> dict[str, Any]:
+    se = auc.se_hanley_mcneil(placements.area, sample.classes)
+    return area(placements) | {
+        "model": name,
+        "se_delong": placements.se_delong(),
+        "se_hanley_mcneil": se,
+        "z_chance": z_score(placements.area - 0.5, se),
+        "in_sample": sample.models[name].in_sample,
+    }
+
+
+def _test_row(a: dict[str, Any], b: dict[str, Any], gap: auc.Placements, correlation: float) -> dict[str, Any]:
+    r = auc.area_correlation(correlation, (a["auc"] + b["auc"]) / 2)
+    se_a, se_b, se = a["se_hanley_mcneil"], b["se_hanley_mcneil"], gap.se_cluster()
+    z_cluster = z_score(gap.area, se)
+    return {
+        "model_a": a["model"],
+        "model_b": b["model"],
+        "difference": gap.area,
+        "difference_low": gap.area - Z_95 * se,
+        "difference_high": gap.area + Z_95 * se,
+        "z_hanley_mcneil": z_score(gap.area, float(np.sqrt(np.maximum(se_a**2 + se_b**2 - 2 * r * se_a * se_b, 0)))),
+        "z_delong": z_score(gap.area, gap.se_delong()),
+        "z_cluster": z_cluster,
+        "p_cluster": two_sided(z_cluster),
+    }
+
+
+def _with_significance(rows: list[dict[str, Any]], sample: Sample) -> pd.DataFrame:
+    p_holm = holm(np.array([row["p_cluster"] for row in rows], dtype=float))
+    tests = pd.DataFrame(rows, columns=_TEST_COLUMNS)
+    return tests.assign(p_holm=p_holm, significant=(p_holm < LEVEL) & (not sample.too_few_defaults))

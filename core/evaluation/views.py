@@ -1,0 +1,169 @@
+"""Other ways to look at discrimination than on the whole matched sample: fewer rows, other rows, other outcomes."""
+
+from dataclasses import dataclass
+from itertools import combinations
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+from pydantic import Field
+
+from ..arrays import Ints
+from ..errors import NotApplicable
+from ..models.scores import Scores
+from ..panel.panel import Panel
+from ..settings import Settings
+from ..stats import auc
+from .discrimination import AREA_COLUMNS, area, z_score
+from .sample import Sample, matched_sample
+
+HORIZONS = (12, 24, 36, 48, 60)
+MOST_SEGMENTS = 40
+"""A breakdown by segment shows the largest so many."""
+
+
+class View(Settings):
+    """Which rows and which outcome the curves are drawn for. The verdict always uses the defaults here."""
+
+    sample: Literal["matched", "pairwise", "own"] = "matched"
+    pair: tuple[str, str] | None = None
+    ranks: Literal["pooled", "within_period"] = "pooled"
+    defaults: Literal["all", "severe"] = "all"
+    horizon_months: int | None = Field(None, gt=0)
+    period: int | str | None = None
+    segment: str | None = None
+
+
+class DiscriminationSettings(View):
+    cut_off: float = Field(0.1, ge=0, le=1)
+
+    def view(self) -> View:
+        return View(**self.model_dump(exclude={"cut_off"}))
+
+
+def samples_in(view: View, panel: Panel, scores: tuple[Scores, ...]) -> tuple[Sample, ...] | NotApplicable:
+    """One sample that the models share, or one for each model."""
+    outcome = _outcome_in(view, panel)
+    if isinstance(outcome, NotApplicable):
+        return outcome
+    groups = [(model,) for model in scores] if view.sample == "own" else [scores]
+    if view.sample == "pairwise":
+        pair = tuple(model for model in scores if model.name in (view.pair or ()))
+        groups = [pair if len(pair) == 2 else scores[:2]]
+    found = [matched_sample(panel, group, outcome) for group in groups]
+    samples = tuple(sample for sample in found if isinstance(sample, Sample))
+    if not samples:
+        return next(reason for reason in found if isinstance(reason, NotApplicable))
+    return tuple(sample.ranked_within_periods() for sample in samples) if view.ranks == "within_period" else samples
+
+
+def _outcome_in(view: View, panel: Panel) -> Ints | NotApplicable:
+    """The outcome to test against, unknown outside the view."""
+    outcome = panel.outcome_at(view.horizon_months or panel.horizon_months, severe_only=view.defaults == "severe")
+    if view.period is not None:
+        outcome = np.where(panel.period == panel.calendar.parse(view.period), outcome, -1)
+    if view.segment is not None and panel.has("segment"):
+        segments = panel.labels("segment")
+        outcome = np.where(np.isin(segments.codes, np.flatnonzero(segments.names == view.segment)), outcome, -1)
+    if not (outcome == 1).any() or not (outcome == 0).any():
+        return NotApplicable("This view needs both defaults and survivors with a known outcome. Choose a wider one.")
+    return outcome
+
+
+def by_period(sample: Sample) -> pd.DataFrame:
+    label = sample.panel.calendar.label
+    return _areas("period", {label(period): part for period, part in sample.split(sample.period).items()})
+
+
+def by_segment(sample: Sample) -> pd.DataFrame | NotApplicable:
+    if not sample.panel.has("segment"):
+        return NotApplicable("No column is mapped as the segment. Map one, such as the sector or the country.")
+    segments = sample.panel.labels("segment")
+    parts = sample.split(segments.codes[sample.rows])
+    largest = sorted(sorted(parts, key=lambda code: -parts[code].size)[:MOST_SEGMENTS])
+    return _areas("segment", {str(segments.names[code]) if code >= 0 else "(blank)": parts[code] for code in largest})
+
+
+def by_horizon(sample: Sample) -> pd.DataFrame:
+    """The same scores against defaults within one to five years."""
+    panel, scores = sample.panel, tuple(sample.models.values())
+    tables = []
+    for months in HORIZONS:
+        part = sample if months == panel.horizon_months else matched_sample(panel, scores, panel.outcome_at(months))
+        tables.append(_areas("horizon_months", {months: part}, sample.names))
+    return pd.concat(tables, ignore_index=True)
+
+
+def by_view(sample: Sample) -> pd.DataFrame:
+    """Each model's AUC pooled, ranked within periods, and against severe defaults alone."""
+    parts: dict[object, Sample | NotApplicable] = {"pooled": sample, "within_period": sample.ranked_within_periods()}
+    severe = sample.panel.outcome_at(sample.panel.horizon_months, severe_only=True)
+    if (severe == 1).any() and not np.array_equal(severe, sample.panel.outcome):
+        parts["severe"] = matched_sample(sample.panel, tuple(sample.models.values()), severe)
+    return _areas("view", parts, sample.names)
+
+
+def _areas(key: str, parts: dict[Any, Any], names: tuple[str, ...] = ()) -> pd.DataFrame:
+    """A part with no default, or no survivor, keeps its rows in the table, with no AUC."""
+    rows = []
+    for level, part in parts.items():
+        for name in names or part.names:
+            row = {key: level, "model": name, "rows": 0, "defaults": 0}
+            if isinstance(part, Sample):
+                row |= {"rows": part.size, "defaults": part.defaults}
+                if 0 < part.defaults < part.size:
+                    row |= area(auc.placements(part.ranks(name), part.classes))
+            rows.append(row)
+    return pd.DataFrame(rows, columns=[key, "model", *AREA_COLUMNS])
+
+
+@dataclass(frozen=True, eq=False)
+class OtherSamples:
+    """The sample can decide the winner (Abinzano et al. 2018)."""
+
+    own: pd.DataFrame
+    """Each model on all the rows that it scores, with what those rows look like, and the matched sample likewise."""
+    pairwise: pd.DataFrame
+    """Each pair on all the rows that both score."""
+
+
+def other_samples(matched: Sample) -> OtherSamples:
+    panel, seen = matched.panel, {matched.rows.tobytes(): matched}
+    placements: dict[tuple[Sample, str], auc.Placements] = {}
+
+    def rows_of(*names: str) -> Sample:
+        """Models mostly share their rows, and so their sorts."""
+        scored = [~np.isnan(matched.models[name].published) for name in names]
+        rows = np.flatnonzero(np.logical_and.reduce([panel.outcome >= 0, *scored]))
+        return seen.setdefault(rows.tobytes(), Sample(panel, rows, panel.outcome[rows] == 1, matched.models))
+
+    def placed(sample: Sample, name: str) -> auc.Placements:
+        if (sample, name) not in placements:
+            placements[sample, name] = auc.placements(sample.ranks(name), sample.classes)
+        return placements[sample, name]
+
+    samples = [("matched", name, matched) for name in matched.names]
+    samples += [("own", name, rows_of(name)) for name in matched.names]
+    profiles = {sample: _profile(sample) for sample in seen.values()}
+    own = [{"sample": kind, "model": name} | area(placed(part, name)) | profiles[part] for kind, name, part in samples]
+    pairwise = []
+    for a, b in combinations(matched.names, 2):
+        part = rows_of(a, b)
+        gap = placed(part, a) - placed(part, b)
+        areas = (placed(part, a).area, placed(part, b).area, gap.area, z_score(gap.area, gap.se_cluster()))
+        pairwise.append((a, b, part.size, part.defaults, *areas))
+    columns = ["model_a", "model_b", "rows", "defaults", "auc_a", "auc_b", "difference", "z_cluster"]
+    return OtherSamples(pd.DataFrame(own), pd.DataFrame(pairwise, columns=columns))
+
+
+def _profile(sample: Sample) -> dict[str, float]:
+    def median(name: str) -> float:
+        values = sample.panel.values(name)[sample.rows] if sample.panel.has(name) else np.array([np.nan])
+        return float(np.nanmedian(values)) if not np.isnan(values).all() else np.nan
+
+    return {
+        "firms": int(sample.classes.cluster[-1]) + 1,
+        "default_rate": sample.defaults / sample.size,
+        "median_assets": median("total_assets"),
+        "median_leverage": median("tl_ta"),
+    }

@@ -1,0 +1,133 @@
+"""Figures of discrimination."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from ...evaluation.curves import Axis
+from ...evaluation.discrimination import Discrimination
+from ...words import fixed
+from .look import NEUTRAL, Figure, Palette, figure, plain, short, translucent
+
+
+@dataclass(frozen=True)
+class CurveKind:
+    axis: Axis
+    x_title: str
+    y_title: str
+    logarithmic: bool = False
+
+
+CURVES = {
+    "ROC": CurveKind("share_of_survivors", "Survivors refused", "Defaults avoided"),
+    "CAP": CurveKind("share_of_rows", "All applicants refused, riskiest first", "Defaults avoided"),
+    "Power": CurveKind("share_of_survivors", "Type II error (log scale)", "Power: 1 − type I error", logarithmic=True),
+}
+
+
+def curves(points: pd.DataFrame, kind: CurveKind, palette: Palette, bands: pd.DataFrame | None = None) -> Figure:
+    diagonal = np.geomspace(0.001, 1, 60) if kind.logarithmic else np.array([0.0, 1.0])
+    coin = {"color": NEUTRAL, "dash": "dot", "width": 1}
+    traces = [*([] if bands is None else _bands(bands, palette))]
+    for model, curve in points.groupby("model", sort=False):
+        hover = "Refusing %{x:.1%} avoids %{y:.1%} of defaults"
+        x, y = curve[kind.axis], curve["share_of_defaults"]
+        traces.append(go.Scatter(x=x, y=y, mode="lines", hovertemplate=hover, **palette.trace(model)))
+    traces.append(go.Scatter(x=diagonal, y=diagonal, mode="lines", name="Coin toss", line=coin, hoverinfo="skip"))
+    scale = {"xaxis_range": [-0.005, 1], "xaxis_tickformat": ".0%"}
+    if kind.logarithmic:
+        scale = {"xaxis_type": "log", "xaxis_range": [-3, 0], "xaxis_dtick": 1, "xaxis_tickformat": ".1~%"}
+    corner = {"orientation": "v", "x": 0.99, "xanchor": "right", "y": 0.03}
+    if kind.logarithmic:
+        corner = {"orientation": "v", "x": 0.02, "y": 0.98, "yanchor": "top"}
+    return figure(
+        traces, kind.x_title, kind.y_title, 380, yaxis_range=[0, 1.01], yaxis_tickformat=".0%", legend=corner, **scale
+    )
+
+
+def _bands(bands: pd.DataFrame, palette: Palette) -> Iterator[go.Scatter]:
+    for model, band in bands.groupby("model", sort=False):
+        yield go.Scatter(
+            x=np.concatenate([band["share"], band["share"][::-1]]),
+            y=np.concatenate([band["high"], band["low"][::-1]]),
+            fill="toself",
+            fillcolor=translucent(palette.colour(model)),
+            mode="none",
+            legendgroup=plain(model),
+            showlegend=False,
+            hoverinfo="skip",
+        )
+
+
+def areas(result: Discrimination, palette: Palette, height: int = 380) -> Figure:
+    """Each AUC with its interval, the best on top."""
+    table = result.table.set_index("model").loc[result.ranking]
+    traces = [
+        go.Scatter(
+            x=[row.auc],
+            y=[place],
+            mode="markers+text",
+            text=[fixed(row.auc, 3)],
+            textposition="top center",
+            cliponaxis=False,
+            error_x=_errors(table.iloc[[place]], palette.colour(row.Index)),
+            hovertemplate=f"AUC %{{x:.3f}}, from {fixed(row.auc_low, 3)} to {fixed(row.auc_high, 3)}",
+            **palette.trace(row.Index),
+        )
+        for place, row in enumerate(table.itertuples())
+    ]
+    labels = [short(row.Index) + "<br>(in sample)" * row.in_sample for row in table.itertuples()]
+    return figure(
+        traces,
+        "AUC, with its 95% interval",
+        height=max(height, 34 * len(table)),
+        showlegend=False,
+        yaxis_tickvals=list(range(len(table))),
+        yaxis_ticktext=labels,
+        yaxis_range=[len(table) - 0.5, -0.6],
+        yaxis_zeroline=False,
+        yaxis_showgrid=False,
+    )
+
+
+def _errors(table: pd.DataFrame, colour: str) -> dict[str, object]:
+    above, below = table["auc_high"] - table["auc"], table["auc"] - table["auc_low"]
+    return {"array": above, "arrayminus": below, "color": colour, "thickness": 1.6, "width": 0}
+
+
+def breakdown(
+    table: pd.DataFrame, key: str, x_title: str, palette: Palette, ordered: bool, height: int = 360
+) -> Figure:
+    """AUCs along periods or horizons, joined by lines, or side by side with intervals for unordered levels."""
+    traces = [
+        go.Scatter(
+            x=[short(level) for level in part[key]],
+            y=part["auc"],
+            mode="lines+markers" if ordered else "markers",
+            error_y=None if ordered else _errors(part, palette.colour(model)),
+            customdata=part["defaults"],
+            hovertemplate="%{x}: AUC %{y:.3f} on %{customdata:,} defaults",
+            **palette.trace(model),
+        )
+        for model, part in table.groupby("model", sort=False)
+    ]
+    spacing = {} if ordered else {"scattermode": "group", "scattergap": 0.5}
+    return figure(traces, x_title, "AUC", height, xaxis_type="category", showlegend=True, **spacing)
+
+
+def deciles(table: pd.DataFrame, palette: Palette) -> Figure:
+    bars = [
+        go.Bar(
+            x=part["decile"],
+            y=part["share_of_defaults"],
+            name=short(model),
+            marker_color=palette.colour(model),
+            customdata=part["defaults"],
+            hovertemplate="Decile %{x}: %{customdata:,} defaults, %{y:.1%} of all",
+        )
+        for model, part in table.groupby("model", sort=False)
+    ]
+    return figure(bars, "Decile (1 is the riskiest)", "Share of all defaults", xaxis_dtick=1, yaxis_tickformat=".0%")

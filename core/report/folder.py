@@ -1,0 +1,79 @@
+"""Writes a run's files into a folder, all of them or none."""
+
+import os
+import tempfile
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import BinaryIO
+
+from ..errors import InputError
+
+Writer = Callable[[BinaryIO], object]
+
+_MANIFEST = ".defaultlab"
+"""Lists what the last run wrote, so that the next one removes that and nothing else."""
+
+
+def check_folder(folder: Path) -> None:
+    """Refuse before the work is done, where the results would have nowhere to go."""
+    for wanted in (folder / "tables", *(folder / "tables").parents):
+        if wanted.exists():
+            if not wanted.is_dir() or not os.access(wanted, os.W_OK):
+                raise InputError(f'"{wanted}" is not a folder that can be written to. Give another with --out.')
+            return
+
+
+def write_folder(folder: Path, files: Mapping[str, Writer]) -> None:
+    """Write `files`, by relative path, in place of an earlier run's."""
+    folder = folder.resolve()
+    manifest = "".join(f"{name}\n" for name in files).encode()
+    everything = {**files, _MANIFEST: lambda target: target.write(manifest)}
+    try:
+        with tempfile.TemporaryDirectory(prefix=".defaultlab-", dir=_staging_place(folder)) as scratch:
+            new, old = Path(scratch, "new"), Path(scratch, "old")
+            for name, write in everything.items():
+                (new / name).parent.mkdir(parents=True, exist_ok=True)
+                with (new / name).open("wb") as target:
+                    write(target)
+            if folder.exists():
+                outgoing = [
+                    name for name in sorted({*_written_before(folder), *everything}) if (folder / name).is_file()
+                ]
+                _move_all([(folder / n, old / n) for n in outgoing] + [(new / n, folder / n) for n in everything])
+            else:
+                _move_all([(new, folder)])
+    except OSError as error:
+        raise InputError(
+            f'Cannot write to "{folder}": {error.strerror}. Close any of its files that are open, '
+            "or give another folder with --out."
+        ) from None
+
+
+def _staging_place(folder: Path) -> Path:
+    """Beside the folder, so that even a killed run leaves nothing in it, but on its disk, so that moves are atomic."""
+    parent = next((parent for parent in folder.parents if parent.exists()), folder)
+    beside = os.access(parent, os.W_OK) and not (folder.exists() and folder.stat().st_dev != parent.stat().st_dev)
+    return parent if beside else folder
+
+
+def _written_before(folder: Path) -> list[str]:
+    with suppress(OSError, UnicodeDecodeError):
+        names = (folder / _MANIFEST).read_text(encoding="utf-8").splitlines()
+        return [name for name in names if not Path(name).is_absolute() and ".." not in Path(name).parts]
+    return []
+
+
+def _move_all(moves: list[tuple[Path, Path]]) -> None:
+    """An error or an interrupt halfway puts everything back."""
+    begun = []
+    try:
+        for source, target in moves:
+            target.parent.mkdir(parents=True, exist_ok=True)
+            begun.append((source, target))
+            source.replace(target)
+    except BaseException:
+        for source, target in reversed(begun):
+            if not source.exists():
+                target.replace(source)
+        raise

@@ -1,0 +1,55 @@
+"""A study and its files from the disk, for the command and the function. The dashboard never comes here."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ..errors import InputError
+from ..panel.reading.limits import check_size
+from ..panel.reading.upload import Upload
+from .pipeline import Files
+from .results import Results
+from .sample_study import is_sample
+from .study import MOST_BYTES, Study
+
+PathLike = str | os.PathLike[str]
+
+
+def open_study(panel: PathLike | pd.DataFrame, study: PathLike | Mapping[str, Any] | None) -> Results:
+    """Companion files are looked for beside the panel or, for a DataFrame, beside the study."""
+    folder = Path()
+    if isinstance(study, str | os.PathLike):
+        folder = Path(study).parent
+        chosen = Study.from_toml(_read(Path(study), "the study", MOST_BYTES + 1))
+    elif study is None or isinstance(study, Mapping):
+        chosen = Study.parse(study or {})
+    else:
+        raise InputError(f"The study is a {type(study).__name__}. Give the path of a study file, or a dict.")
+    source: Upload | pd.DataFrame
+    if isinstance(panel, str | os.PathLike):
+        folder, source = Path(panel).parent, _upload(Path(panel), "the panel")
+    elif isinstance(panel, pd.DataFrame):
+        source = panel
+    else:
+        raise InputError(f"The panel is a {type(panel).__name__}. Give the path of a file, or a pandas DataFrame.")
+    keys = {name: key for key, name in chosen.files.items()}
+    companions = {name: _upload(folder / name, f"the file under files.{key}") for name, key in keys.items()}
+    return Results(Files(source, companions, simulated=isinstance(source, Upload) and is_sample(source)), chosen)
+
+
+def _upload(path: Path, what: str) -> Upload:
+    if os.path.isfile(path):  # noqa: PTH113 - unlike Path.is_file, this never raises
+        check_size(path.name, path.stat().st_size)
+    return Upload(path.name, _read(path, what))
+
+
+def _read(path: Path, what: str, most: int = -1) -> bytes:
+    try:
+        with path.open("rb") as file:
+            return file.read(most)
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or str(error)
+        raise InputError(f'Cannot read {what}, "{path}": {cause.lower()}. Check the path.') from None

@@ -1,0 +1,110 @@
+"""From the files to the matched sample, which every comparison starts from. Each step runs when first asked for."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import pandas as pd
+
+from ..errors import InputError, NotApplicable
+from ..evaluation.sample import Sample, matched_sample
+from ..models.catalogue import kind_of
+from ..models.presets import default_models
+from ..models.scores import Scores
+from ..models.scoring import depends_on, score
+from ..panel.build import build_panel
+from ..panel.guessing.guess import Guess, guess
+from ..panel.panel import Panel
+from ..panel.reading.read import frame_table, read_companion, read_table
+from ..panel.reading.settings import ReadSettings
+from ..panel.reading.table import Table
+from ..panel.reading.upload import Upload
+from ..work import stage
+from .cache import Cache
+from .study import Study
+
+
+@dataclass(frozen=True, eq=False)
+class Files:
+    """The data. Nothing here is a path, so no study can make the pipeline read a disk."""
+
+    panel: Upload | pd.DataFrame
+    companions: Mapping[str, Upload] = field(default_factory=dict)
+    """By the name that the study's `files` table gives them."""
+    simulated: bool = False
+
+    @property
+    def name(self) -> str:
+        return self.panel.name if isinstance(self.panel, Upload) else "a DataFrame"
+
+
+class Pipeline:
+    def __init__(self, files: Files, study: Study, cache: Cache | None = None) -> None:
+        self.files = files
+        self.given = study
+        self.cached = (cache or Cache()).call
+        self._scores: dict[str, Scores] = {}
+
+    def table(self) -> Table:
+        settings = self._read_settings()
+        with stage("Reading the file"):
+            if isinstance(self.files.panel, Upload):
+                return self.cached(read_table, self.files.panel, settings)
+            return self.cached(frame_table, self.files.panel, settings)
+
+    def guess(self) -> Guess:
+        return self.cached(guess, self.table())
+
+    def mapped(self) -> Study:
+        """The study as given, over the guessed mapping if it has none of its own."""
+        if self.given.sets("columns"):
+            return self.given
+        return Study.parse({"columns": {}, **self.guess().changes}).edit(self.given.chosen())
+
+    def companion(self, key: str) -> Table:
+        """The file that the study's `files` table names under this key."""
+        name = self.given.files[key]
+        if name not in self.files.companions:
+            raise InputError(f'The study uses "{name}" for {key}, but that file is not here. Upload it too.')
+        with stage("Reading the file"):
+            return self.cached(read_companion, self.files.companions[name], self._read_settings())
+
+    def panel(self) -> Panel:
+        return self._panel
+
+    @cached_property
+    def _panel(self) -> Panel:
+        table, companions = self.table(), {key: self.companion(key) for key in self.given.files}
+        with stage("Building the panel"):
+            return self.cached(build_panel, table, companions, self.mapped().panel_settings())
+
+    @cached_property
+    def study(self) -> Study:
+        """The study with its guesses filled in, as far as bad input allows: a step that needs more will say why."""
+        study = self.given
+        with suppress(InputError):
+            study = self.mapped()
+            if not study.sets("models"):
+                study = study.edit({"models": self.cached(default_models, self.panel())})
+        return study
+
+    def scores(self, name: str) -> Scores:
+        if name not in self._scores:
+            specs = {spec.name: spec for spec in self.study.models}
+            spec = specs[name]
+            others = tuple(self.scores(other) for other in depends_on(spec, tuple(specs)))
+            validation = self.study.validation if kind_of(spec).learner else None
+            with stage(f"Scoring {name}"):
+                self._scores[name] = self.cached(score, self.panel(), spec, validation, others)
+        return self._scores[name]
+
+    def all_scores(self) -> tuple[Scores, ...]:
+        self.panel()
+        return tuple(self.scores(spec.name) for spec in self.study.models)
+
+    def sample(self) -> Sample | NotApplicable:
+        return self.cached(matched_sample, self.panel(), self.all_scores())
+
+    def _read_settings(self) -> ReadSettings:
+        return ReadSettings(**{key: getattr(self.given.data, key) for key in ReadSettings.model_fields})

@@ -1,0 +1,40 @@
+"""A study run on its files: the one path that the dashboard, the command and the function share."""
+
+from functools import cached_property
+
+import pandas as pd
+
+from ..work import stage
+from .cache import Cache
+from .pipeline import Files, Pipeline
+from .steps.discrimination import DiscriminationSteps
+from .steps.topic import Topic
+from .study import Method, Study
+
+
+class Results(Pipeline):
+    """Nothing is computed until it is asked for."""
+
+    def __init__(self, files: Files, study: Study, cache: Cache | None = None) -> None:
+        super().__init__(files, study, cache)
+        self.discrimination = DiscriminationSteps(self)
+
+    def _topics(self) -> list[tuple[str, Topic, Method | None]]:
+        """Each topic in the order of the report, with the method that switches it on."""
+        return [
+            ("discrimination", self.discrimination, "discrimination"),
+        ]
+
+    @cached_property
+    def tables_by_topic(self) -> dict[str, dict[str, pd.DataFrame]]:
+        """Every table of the study's methods."""
+        self.all_scores()
+        tables = {}
+        for name, topic, method in self._topics():
+            if method is None or method in self.study.methods:
+                with stage(f"Computing {name}"):
+                    tables[name] = topic.tables()
+        return tables
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        return {name: table for tables in self.tables_by_topic.values() for name, table in tables.items()}

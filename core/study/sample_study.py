@@ -1,0 +1,27 @@
+"""The simulated panel and the study that the first visit opens on."""
+
+from pathlib import Path
+
+from ..panel.reading.upload import Upload
+from .pipeline import Files
+from .study import Study
+
+FOLDER = Path(__file__).parents[2] / "sample_data"
+_PANEL = "simulated_panel.csv"
+
+
+def sample_study() -> Study:
+    return Study.from_toml((FOLDER / "study.toml").read_bytes())
+
+
+def sample_files() -> Files:
+    def upload(name: str) -> Upload:
+        return Upload(name, (FOLDER / name).read_bytes())
+
+    return Files(upload(_PANEL), {name: upload(name) for name in sample_study().files.values()}, simulated=True)
+
+
+def is_sample(upload: Upload) -> bool:
+    """So that the simulated panel is labelled as such under any name."""
+    panel = FOLDER / _PANEL
+    return len(upload.content) == panel.stat().st_size and upload.content == panel.read_bytes()

@@ -1,0 +1,123 @@
+"""What the AUCs, the curves and their breakdowns say."""
+
+import math
+from typing import Any
+
+import pandas as pd
+
+from ...evaluation.curves import Dominance
+from ...evaluation.discrimination import Discrimination
+from ...evaluation.sample import ENOUGH_DEFAULTS
+from ...evaluation.views import OtherSamples
+from ...words import count, fixed, listing, p_clause, percent
+
+
+def finding(result: Discrimination) -> str:
+    leader, *others = result.ranking
+    best = f"{leader} (AUC {fixed(result.auc(leader), 3)})"
+    if result.too_few_defaults:
+        return (
+            f"Fewer than {ENOUGH_DEFAULTS} firms default here, too few to judge a model. The figures are only a guide."
+        )
+    if not others:
+        return f"{leader} ranks a defaulter as riskier than a survivor {percent(result.auc(leader))} of the time."
+    if result.tests.empty:
+        return f"On its own rows, {best} ranks best. The models score different rows, so the gaps are not tested."
+    if level := result.level_with_leader:
+        return f"{best} has the highest AUC, but the data cannot tell it apart from {listing(level)}."
+    return f"{best} ranks firms best, and its lead over {'every other model' if others[1:] else others[0]} is real."
+
+
+def gap(result: Discrimination, leader: str, other: str) -> str:
+    """The size of one gap, and how sure it is."""
+    test = result.test(leader, other)
+    if test["same_ranking"]:
+        return f"{leader} and {other} give the same ranking."
+    size = f"Its AUC is {fixed(result.auc(leader), 3)} against {fixed(result.auc(other), 3)} for {other}"
+    if math.isnan(test["p_holm"]):
+        return f"{size}."
+    chance = "too wide to be chance" if test["significant"] else "that chance alone could produce"
+    return f"{size}, a gap {chance} ({p_clause(test['p_holm'])})."
+
+
+def tests(result: Discrimination) -> str:
+    if result.too_few_defaults:
+        return f"With fewer than {ENOUGH_DEFAULTS} defaulting firms, no gap is called real."
+    real = int(result.tests["significant"].sum())
+    same = result.tests[result.tests["same_ranking"]]
+    twins = "".join(
+        f" {a} and {b} give the same ranking." for a, b in zip(same["model_a"], same["model_b"], strict=True)
+    )
+    return f"Of {count(len(result.tests), 'gap')} between two models, {real} cannot be put down to chance.{twins}"
+
+
+def wrong_way(result: Discrimination) -> list[str]:
+    """A hint for each model that does worse than a coin. Its direction is never turned for it."""
+    return [
+        f"{row.model} has an AUC of {fixed(row.auc, 3)}, under the 0.5 of a coin toss. "
+        "Check whether a higher value means riskier or safer, and how the default flag is read."
+        for row in result.table[result.table["auc"] < 0.5].itertuples()
+    ]
+
+
+def dominance(result: Dominance, leader: str) -> str:
+    pairs = result.table[(result.table["model_a"] == leader) | (result.table["model_b"] == leader)]
+    others = pairs["model_a"].where(pairs["model_a"] != leader, pairs["model_b"])
+    below, crossed = others[pairs["always_above"] == leader], others[pairs["crossings"] > 0]
+    parts = [f"{leader} is at least as good as {listing(below)} at every cut-off."] * bool(len(below))
+    if len(crossed):
+        parts.append(f"The curve of {leader} crosses that of {listing(crossed)}, so it is not best at every cut-off.")
+    return " ".join(parts) or "The curves coincide."
+
+
+def classification(table: pd.DataFrame) -> str:
+    best = table.loc[table["type_1_error"].idxmin()]
+    return (
+        f"Refusing the riskiest {percent(best['cut_off'])} of applicants, {best['model']} avoids the most defaults: "
+        f"{percent(1 - best['type_1_error'])} of them. It also turns away {percent(best['type_2_error'])} of the "
+        "firms that would have paid."
+    )
+
+
+def deciles(table: pd.DataFrame) -> str:
+    top = table[table["decile"] == 1]
+    best = top.loc[top["share_of_defaults"].idxmax()]
+    if not best["rows"]:
+        return "So many rows share a score that no model has a riskiest tenth. Ties are never split."
+    return f"The riskiest tenth under {best['model']} holds {percent(best['share_of_defaults'])} of all defaults."
+
+
+def leaders(table: pd.DataFrame, key: str) -> pd.Series:
+    """The model with the highest AUC at each level of a breakdown that has any."""
+    known = table.dropna(subset="auc")
+    return known.loc[known.groupby(key, sort=False)["auc"].idxmax()].set_index(key)["model"]
+
+
+def breakdown(table: pd.DataFrame, key: str, noun: str, leader: str) -> str:
+    best, levels = leaders(table, key), table[key].nunique()
+    if best.empty:
+        return f"No {noun} holds both defaults and survivors."
+    left_out = f" There is no AUC for {count(levels - len(best), noun)} without defaults or without survivors."
+    if table["model"].nunique() == 1:
+        span = f"The AUC runs from {fixed(table['auc'].min(), 2)} to {fixed(table['auc'].max(), 2)}."
+        return span + left_out * (levels > len(best))
+    top = _at_the_top(table, key, leader)
+    return f"{leader} has the highest AUC in {top} of {count(len(best), noun)}." + left_out * (levels > len(best))
+
+
+def _at_the_top(table: pd.DataFrame, key: str, model: str) -> int:
+    highest: Any = table.groupby(key, sort=False)["auc"].transform("max")
+    return int(((table["model"] == model) & (table["auc"] == highest)).sum())
+
+
+def samples(others: OtherSamples) -> str:
+    matched, own = (others.own[others.own["sample"] == kind] for kind in ("matched", "own"))
+    if (matched["rows"].to_numpy() == own["rows"].to_numpy()).all():
+        return "Every model scores the same rows, so the choice of sample cannot change the result."
+    winner, own_winner = (table.loc[table["auc"].idxmax(), "model"] for table in (matched, own))
+    if winner == own_winner:
+        return f"{winner} has the highest AUC both on the rows that all models share and on each model's own rows."
+    return (
+        f"The sample decides the order: {winner} leads on the rows that all models share, but {own_winner} leads when "
+        "each is tested on its own rows. Only the shared rows are a fair race."
+    )

@@ -1,0 +1,115 @@
+"""The study: everything that the analyst chose, and the TOML file that holds it."""
+
+import tomllib
+from collections.abc import Mapping
+from typing import Any, Literal, Self, get_args
+
+import tomli_w
+from pydantic import field_validator
+
+from ..errors import InputError
+from ..evaluation.calibration import CalibrationSettings
+from ..evaluation.cohorts import CohortSettings
+from ..evaluation.information import InformationSettings
+from ..evaluation.views import DiscriminationSettings
+from ..lending.terms import Terms
+from ..models.catalogue import Models
+from ..models.validation import ValidationSettings
+from ..panel.settings import PanelSettings
+from ..settings import nearest
+
+FORMAT = 1
+MOST_BYTES = 1_000_000
+
+Method = Literal["discrimination", "cohorts", "information", "calibration", "lending"]
+METHODS: tuple[Method, ...] = get_args(Method)
+
+
+class Study(PanelSettings):
+    """A study that names no `columns`, or no `models`, gets guessed ones when it meets a file."""
+
+    format: int = FORMAT
+    methods: tuple[Method, ...] = METHODS
+    validation: ValidationSettings = ValidationSettings()
+    discrimination: DiscriminationSettings = DiscriminationSettings()
+    cohorts: CohortSettings = CohortSettings()
+    information: InformationSettings = InformationSettings()
+    calibration: CalibrationSettings = CalibrationSettings()
+    lending: Terms = Terms()
+    models: Models = ()
+
+    @classmethod
+    def parse(cls, given: Mapping[str, Any]) -> Self:
+        # Checked first, as a newer format's unknown keys would otherwise be blamed.
+        version = given.get("format", FORMAT)
+        if isinstance(version, int) and version > FORMAT:
+            raise InputError(
+                f"The study has format {version}, so it was made by a newer version of defaultlab. "
+                f"This one reads format {FORMAT}. Upgrade defaultlab to open it."
+            )
+        if version != FORMAT:
+            raise InputError(
+                f"The study has format = {version!r}, which no version has written. Set format = {FORMAT}."
+            )
+        return super().parse(given)
+
+    @classmethod
+    def from_toml(cls, content: bytes) -> Self:
+        if len(content) > MOST_BYTES:
+            raise InputError("The study file is larger than the limit of 1 MB. Check that it is a study, not a panel.")
+        try:
+            utf_16 = content.startswith((b"\xff\xfe", b"\xfe\xff"))
+            return cls.parse(tomllib.loads(content.decode("utf-16" if utf_16 else "utf-8-sig")))
+        except UnicodeDecodeError:
+            raise InputError("The study file is not UTF-8 text. Save it again with the encoding UTF-8.") from None
+        except (tomllib.TOMLDecodeError, RecursionError) as error:
+            raise InputError(
+                f"The study file is not valid TOML: {error}. Correct it there, or save the study again."
+            ) from None
+
+    @field_validator("methods", mode="before")
+    @classmethod
+    def _known_methods(cls, methods: Any) -> Any:
+        for method in methods if isinstance(methods, list | tuple) else ():
+            if method not in METHODS:
+                cure = nearest(str(method), METHODS) or f" The methods are {', '.join(METHODS)}."
+                raise ValueError(f'"{method}" is not a method.{cure}')
+        return methods
+
+    def sets(self, key: str) -> bool:
+        """Whether the analyst gave this key, as opposed to leaving it to its default."""
+        return key in self.model_fields_set
+
+    def chosen(self) -> dict[str, Any]:
+        """Only the keys that were given."""
+        return self.model_dump(exclude_unset=True)
+
+    def edit(self, changes: Mapping[str, Any]) -> Self:
+        """This study with `changes` merged into its tables. A list replaces a list, and None removes a key."""
+        return self.parse(_merged(self.chosen(), changes))
+
+    def as_dict(self) -> dict[str, Any]:
+        """Every key, defaults included, so that a later change of a default cannot change this study's results."""
+        keys = self.model_dump(mode="json", exclude_none=True)
+        return {
+            key: keys[key] for key in dict.fromkeys(["format", "methods", *keys]) if keys[key] != {} or key == "columns"
+        }
+
+    def to_toml(self) -> str:
+        keys = self.as_dict()
+        models = keys.pop("models") if self.models else []
+        # Written one by one, as tomli_w would fold short ones into inline tables, which are hard to edit.
+        blocks = [tomli_w.dumps({"models": model}).replace("[models]", "[[models]]", 1) for model in models]
+        return "\n".join([tomli_w.dumps(keys), *blocks])
+
+
+def _merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    merged = dict(base)
+    for key, change in changes.items():
+        if change is None:
+            merged.pop(key, None)
+        elif isinstance(change, Mapping):
+            merged[key] = _merged(merged[key] if isinstance(merged.get(key), Mapping) else {}, change)
+        else:
+            merged[key] = change
+    return merged

@@ -1,0 +1,142 @@
+"""The dashboard in Chromium: `with serve() as (url, pid), chromium() as browser: Visit(browser, url)`."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+import urllib.request
+from contextlib import contextmanager
+from pathlib import Path
+
+ROOT = Path(__file__).parents[2]
+CHROMIUM = os.environ.get("CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
+FLAGS = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+]
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+@contextmanager
+def serve(command=None, cwd=ROOT, log=subprocess.DEVNULL):
+    """Run the dashboard, and give its address and process id. `command` ends in the flag that takes the port."""
+    port = free_port()
+    command = command or [sys.executable, "-m", "streamlit", "run", "app.py", "--server.port"]
+    environment = os.environ | {"STREAMLIT_SERVER_HEADLESS": "true"}
+    server = subprocess.Popen([*command, str(port)], cwd=cwd, env=environment, stdout=subprocess.DEVNULL, stderr=log)
+    try:
+        url = f"http://localhost:{port}"
+        _wait_for(url, server)
+        yield url, server.pid
+    finally:
+        server.terminate()
+        try:
+            server.wait(10)
+        except subprocess.TimeoutExpired:
+            server.kill()
+
+
+def _wait_for(url, server):
+    direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    for _ in range(1200):
+        assert server.poll() is None, "The server stopped."
+        try:
+            with direct.open(f"{url}/_stcore/health", timeout=5):
+                return
+        except OSError:
+            time.sleep(0.05)
+    raise TimeoutError("The server did not start.")
+
+
+@contextmanager
+def chromium():
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=FLAGS)
+        yield browser
+        browser.close()
+
+
+class Visit:
+    """One visitor. Each action waits until the page has settled. `page` is Playwright's."""
+
+    def __init__(self, browser, url, size=(1366, 768), scheme="light"):
+        context = browser.new_context(viewport={"width": size[0], "height": size[1]}, color_scheme=scheme)
+        self.requests = []
+        context.on("request", lambda request: self.requests.append(request.url))
+        self.page = context.new_page()
+        self.page.set_default_timeout(120_000)
+        self.page.goto(url)
+        self.page.get_by_role("heading", level=1).wait_for()
+        self.settle()
+
+    def settle(self, quiet_ms=400):
+        self.page.evaluate("window.busyAt = performance.now()")
+        self.page.wait_for_function(
+            """quiet => {
+                const idle = document.querySelector('[data-test-script-state="notRunning"]');
+                if (!idle || document.querySelector('[data-stale="true"], [data-testid="stSkeleton"]'))
+                    window.busyAt = performance.now();
+                return performance.now() - window.busyAt > quiet;
+            }""",
+            arg=quiet_ms,
+            polling=25,
+        )
+        return self
+
+    def go(self, title):
+        self.page.get_by_test_id("stSidebarNav").get_by_text(title, exact=True).click()
+        self.page.get_by_role("heading", name=title, level=1).wait_for()
+        return self.settle()
+
+    def tab(self, label):
+        self.page.get_by_role("tab", name=label, exact=True).click()
+        return self.settle()
+
+    def click(self, label):
+        self.page.get_by_role("button", name=label).first.click()
+        return self.settle()
+
+    def choose(self, label, option):
+        """Pick from a select box."""
+        box = self.page.get_by_role("combobox", name=label).first
+        box.click()
+        box.fill(option)
+        self.page.get_by_role("option").first.click()
+        return self.settle()
+
+    def upload(self, path, nth=0):
+        self.page.locator("input[type=file]").nth(nth).set_input_files(path)
+        return self.settle(1000)
+
+    def download(self, label):
+        with self.page.expect_download() as download:
+            self.page.get_by_role("button", name=label).first.click()
+        return Path(download.value.path()).read_bytes()
+
+    def text(self):
+        return self.page.get_by_test_id("stMain").inner_text().replace("\u2060", "")
+
+    def screenshot(self, path, whole=False):
+        """With `whole`, the window grows to the length of the page."""
+        size = self.page.viewport_size
+        if whole:
+            height = self.page.get_by_test_id("stMain").evaluate("main => main.scrollHeight")
+            self.page.set_viewport_size({"width": size["width"], "height": max(height, size["height"])})
+            self.settle()
+        self.page.mouse.move(0, 0)
+        self.page.screenshot(path=path)
+        self.page.set_viewport_size(size)
+        return self

@@ -1,0 +1,42 @@
+"""The dashboard without a browser."""
+
+from pathlib import Path
+
+from streamlit.testing.v1 import AppTest
+
+from components import state
+from core.panel.reading.upload import Upload
+from core.study.pipeline import Files
+from core.study.sample_study import sample_files, sample_study
+from core.study.study import Study
+
+ROOT = Path(__file__).parents[2]
+
+
+def open_page(name, frame=None, study=None, tab=None):
+    """A page on the sample, or on `frame` as if uploaded. `tab` is (the key of `display.tabs`, a label)."""
+    app = AppTest.from_file(str(ROOT / "components" / "shell.py"), default_timeout=120)
+    if frame is None:
+        app.session_state["visitor"] = state._Visitor(sample_files(), sample_study().edit(study or {}))
+    else:
+        files = Files(Upload("panel.csv", frame.to_csv(index=False).encode()))
+        app.session_state["visitor"] = state._Visitor(files, Study.parse(study or {}))
+    if tab:
+        app.session_state[f"open tab of {tab[0]}"] = tab[1]
+    app.switch_page(f"../pages/{name}.py")
+    return checked(app.run())
+
+
+def checked(app):
+    assert not app.exception, app.exception[0].stack_trace
+    return app
+
+
+def study_of(app):
+    return app.session_state["visitor"].study
+
+
+def text_of(app):
+    """All the sentences on the page, as the reader sees them."""
+    kinds = (app.subheader, app.markdown, app.caption, app.info, app.warning, app.error, app.success)
+    return "\n".join(element.value for kind in kinds for element in kind).replace("\\", "").replace("\u2060", "")
