@@ -15,8 +15,10 @@ import pandas as pd
 from ..arrays import Bools, Floats, Ints
 from ..errors import NotApplicable
 from .design import INTERCEPT, Covariates, Design
+from .effects import Average
 from .links import LINKS, LinkName
 from .newton import Summit, Surface, climb
+from .sandwich import FirmRows, coefficient_table
 from .separation import collinearity, separation
 
 NOT_CONVERGED = NotApplicable(
@@ -41,7 +43,7 @@ class BinaryFit:
 
     @property
     def se(self) -> Floats:
-        return np.sqrt(np.diag(self.covariance))
+        return np.sqrt(np.diag(self.covariance)[: len(self.terms)])
 
     @property
     def pseudo_r2(self) -> float:
@@ -50,67 +52,31 @@ class BinaryFit:
 
     def index(self, covariates: Covariates, rows: int | None = None) -> Floats:
         """The linear predictor. Only a fit without covariates needs to be told how many `rows` (default: its own)."""
-        columns = [covariates[term] for term in self.terms[1:]]
-        index = np.full(len(columns[0]) if columns else self.rows if rows is None else rows, self.estimates[0])
-        # Term by term: a matrix product may round equal rows differently, and so break their tie.
-        for estimate, column in zip(self.estimates[1:], columns, strict=True):
-            index += estimate * column
-        return index
+        if rows is None:
+            rows = len(covariates[self.terms[1]]) if self.terms[1:] else self.rows
+        return Design.as_given(covariates, self.terms[1:], rows).index(self.estimates)
 
     def predict(self, covariates: Covariates, rows: int | None = None) -> Floats:
         return LINKS[self.link].probability(self.index(covariates, rows))
+
+    def average(self, covariates: Covariates, rows: int) -> Average:
+        design = Design.as_given(covariates, self.terms[1:], rows)
+        index, link = design.index(self.estimates), LINKS[self.link]
+        return Average(float(link.probability(index).mean()), design.sums(link.density(index)) / rows)
 
     def row_log_likelihoods(self, outcome: Bools, covariates: Covariates) -> Floats:
         return LINKS[self.link].likelihood(self.index(covariates, len(outcome)), outcome).value
 
     def coefficients(self, outcome: Bools, covariates: Covariates, firm: Ints) -> pd.DataFrame:
         """`term`, `estimate`, `se`, `se_white`, `se_cluster` and `wald_shumway`, given the rows that were fitted."""
-        columns = [covariates[term] for term in self.terms[1:]]
-        design = Design(self.terms[1:], tuple(columns), self.rows, np.zeros(len(columns)), np.ones(len(self.terms)))
+        design = Design.as_given(covariates, self.terms[1:], self.rows)
         scores = np.empty(self.rows)
         white = np.zeros(len(self.terms))
         for rows, block in design.blocks():
             scores[rows] = LINKS[self.link].likelihood(self.estimates @ block, outcome[rows]).score
             white += (self.covariance @ block) ** 2 @ scores[rows] ** 2
-        by_firm = FirmSums.of(firm)
-        firm_scores = np.array([by_firm(scores), *(by_firm(scores * column) for column in columns)])
+        firm_scores = FirmRows.of(firm).term_sums(scores, design)
         return coefficient_table(self.terms, self.estimates, self.covariance, white, firm_scores, self.rows)
-
-
-@dataclass(frozen=True, eq=False)
-class FirmSums:
-    """Sums a value over each firm's rows, for the firms that have any."""
-
-    order: Ints | slice
-    starts: Ints
-
-    @classmethod
-    def of(cls, firm: Ints) -> "FirmSums":
-        order = slice(None) if np.all(firm[1:] >= firm[:-1]) else np.argsort(firm, kind="stable")
-        grouped = firm[order]
-        return cls(order, np.flatnonzero(np.concatenate([[True], grouped[1:] != grouped[:-1]])))
-
-    def __call__(self, values: Floats) -> Floats:
-        return np.add.reduceat(values[self.order], self.starts)
-
-
-def coefficient_table(
-    terms: tuple[str, ...], estimates: Floats, covariance: Floats, white: Floats, firm_scores: Floats, rows: int
-) -> pd.DataFrame:
-    """Estimates with their errors, from White's variances and the scores summed by firm (terms down, firms across)."""
-    firms = firm_scores.shape[1]
-    influence = covariance @ firm_scores
-    clustered = np.einsum("tf,tf->t", influence, influence) * (firms / (firms - 1) if firms > 1 else np.nan)
-    return pd.DataFrame(
-        {
-            "term": terms,
-            "estimate": estimates,
-            "se": np.sqrt(np.diag(covariance)),
-            "se_white": np.sqrt(white),
-            "se_cluster": np.sqrt(clustered),
-            "wald_shumway": estimates**2 / np.diag(covariance) / (rows / firms),
-        }
-    )
 
 
 def constant_log_likelihood(counts: Ints) -> float:

@@ -5,10 +5,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..arrays import Bools, Floats, Ints
 from ..errors import NotApplicable
 
-Covariates = Mapping[str, Floats]
+Column = Floats | Bools
+"""Dummies stay booleans, an eighth of the size."""
+Covariates = Mapping[str, Column]
 
 INTERCEPT = "intercept"
 
@@ -21,26 +23,32 @@ class Design:
     """A constant and the covariates less their centres. `reach` is each term's largest absolute value."""
 
     names: tuple[str, ...]
-    columns: tuple[Floats, ...]
+    columns: tuple[Column, ...]
     rows: int
     centres: Floats
     reach: Floats
 
     @classmethod
     def of(cls, covariates: Covariates, rows: int) -> "Design | NotApplicable":
-        columns = tuple(np.asarray(column, dtype=float) for column in covariates.values())
+        columns = tuple(covariates.values())
         centres, reach = [], [1.0]
         for name, column in zip(covariates, columns, strict=True):
-            low, high = column.min(), column.max()
+            low, high = float(column.min()), float(column.max())
             if not -1e100 < low <= high < 1e100:
                 return NotApplicable(f"{name} has missing or infinite values. Winsorise it, or leave those rows out.")
             if high - low <= 1e-13 * abs(high):
                 return NotApplicable(f"{name} is constant in these rows, so it can explain nothing. Leave it out.")
             # A median, because one wild ratio would drag a mean far from all the other rows.
             some = np.sort(column[:: max(1, rows // _CENTRE_ROWS)])
-            centres.append(some[len(some) // 2])
+            centres.append(float(some[len(some) // 2]))
             reach.append(max(high - centres[-1], centres[-1] - low))
         return cls(tuple(covariates), columns, rows, np.array(centres), np.array(reach))
+
+    @classmethod
+    def as_given(cls, covariates: Covariates, names: tuple[str, ...], rows: int) -> "Design":
+        """Neither checked nor centred, for use with a finished fit's coefficients."""
+        columns = tuple(covariates[name] for name in names)
+        return cls(names, columns, rows, np.zeros(len(names)), np.ones(len(names) + 1))
 
     @property
     def width(self) -> int:
@@ -61,6 +69,18 @@ class Design:
         for first in range(0, self.rows, _BLOCK_ROWS):
             rows = slice(first, first + _BLOCK_ROWS)
             yield rows, self.block(rows)
+
+    def index(self, estimates: Floats) -> Floats:
+        """Summed term by term: a matrix product may round equal rows differently, and so break their tie."""
+        index = np.full(self.rows, estimates[0] - estimates[1:] @ self.centres)
+        for estimate, column in zip(estimates[1:], self.columns, strict=True):
+            index += estimate * column
+        return index
+
+    def sums(self, weights: Floats) -> Floats:
+        """Each term's weighted sum over the rows."""
+        total = weights.sum()
+        return np.array([total, *(np.array([weights @ column for column in self.columns]) - total * self.centres)])
 
     def uncentring(self) -> Floats:
         """The matrix that turns coefficients of this design into those of the covariates as given."""

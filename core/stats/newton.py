@@ -8,7 +8,6 @@ import numpy as np
 from ..arrays import Floats
 
 _SINGULAR = 1e-12
-_HALVINGS = 60
 
 
 @dataclass(frozen=True)
@@ -37,6 +36,7 @@ def climb(
     *,
     steps: int = 50,
     tolerance: float = 1e-9,
+    halvings: int = 60,
     patient: bool = False,
 ) -> Summit:
     """Maximise a log-likelihood. `reach` is the most that one unit of each parameter moves any row's index.
@@ -53,7 +53,7 @@ def climb(
             settled = np.all(np.abs(step) * reach < np.sqrt(tolerance) * (10 + np.abs(estimates) * reach))
             if settled or not patient:
                 return Summit(estimates + step, here.value + gain / 2, covariance, bool(settled and regular))
-        for _ in range(_HALVINGS):
+        for _ in range(halvings):
             with np.errstate(over="ignore", invalid="ignore"):
                 there = surface(estimates + step)
             if there.value >= here.value - 1e-12 * abs(here.value) and np.isfinite(there.information).all():

@@ -7,7 +7,7 @@ import numpy as np
 from ..arrays import Bools, Floats
 from ..errors import NotApplicable
 from ..words import listing
-from .design import Design
+from .design import Column, Design
 
 _ROWS_ADDED = 200
 _ROUNDS = 100
@@ -52,7 +52,7 @@ def separation(design: Design, outcome: Bools) -> Separation | None:
     )
 
 
-def _splits(column: Floats, outcome: Bools) -> bool:
+def _splits(column: Column, outcome: Bools) -> bool:
     defaults, survivors = column[outcome], column[~outcome]
     return bool(defaults.min() >= survivors.max() or defaults.max() <= survivors.min())
 

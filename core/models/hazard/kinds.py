@@ -1,0 +1,63 @@
+"""The `hazard` and `blend` kinds."""
+
+from typing import Any
+
+from ..declaration import Kind
+from ..inputs import Inputs
+from .learner import HazardLearner
+from .spec import BlendSpec, HazardSpec
+from .variables import AGE
+
+
+def _needs(spec: HazardSpec) -> tuple[str, ...]:
+    return (*spec.covariates, AGE) if "age" in spec.baseline else spec.covariates
+
+
+def _obstacle(inputs: Inputs, spec: HazardSpec) -> str | None:
+    if not spec.covariates and not spec.baseline:
+        wanted = "the models to blend" if isinstance(spec, BlendSpec) else "at least one variable"
+        return f"It has no covariates, so every firm would get the same score. Choose {wanted} (covariates)."
+    if spec.exits != "censored" and not inputs.panel.has_exit_types:
+        return 'The panel does not say how firms leave. Map exit_type, or set exits = "censored".'
+    if "age" in spec.baseline and inputs.panel.has(AGE) and not inputs.panel.is_numeric(AGE):
+        return "The field age holds text, and a baseline by age needs years. Map another column to age."
+    return None
+
+
+def _cannot_forecast(spec: HazardSpec) -> str | None:
+    if "period" not in spec.baseline:
+        return None
+    return (
+        "Period dummies cannot forecast, as a later period has no estimate. "
+        'Set baseline = "trailing_rate" for a score. The Hazard page shows the fit on all periods either way.'
+    )
+
+
+KINDS: tuple[Kind[Any], ...] = (
+    Kind(
+        kind="hazard",
+        label="Hazard model",
+        family="fitted",
+        source="Shumway (2001); Rommer (2005); Mitchell (2015)",
+        formula="PD = F(baseline + b₁x₁ + … + bₖxₖ), with F the logit, probit or complementary log-log link",
+        note="Its coefficients are fitted to this panel's defaults, on the covariates that you choose.",
+        spec=HazardSpec,
+        needs=_needs,
+        obstacle=_obstacle,
+        learner=HazardLearner.of,
+        cannot_forecast=_cannot_forecast,
+    ),
+    Kind(
+        kind="blend",
+        label="Blend of models",
+        family="fitted",
+        source="A hazard model on other models' scores",
+        formula="PD = F(baseline + b₁s₁ + … + bₖsₖ), with each score s rising with risk, and a probability as log-odds",
+        note="It learns only from rows that all of its models score, so it starts later than a fitted model within it.",
+        spec=BlendSpec,
+        needs=_needs,
+        obstacle=_obstacle,
+        learner=HazardLearner.of,
+        cannot_forecast=_cannot_forecast,
+    ),
+)

@@ -1,0 +1,76 @@
+"""From a model's variables to the terms of its regression. All of it is learnt from the training rows alone."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from ...arrays import Floats, Ints
+from ...errors import NotApplicable, Remedy
+from ...stats.components import Components, principal_components
+from ...stats.design import Column
+from ...words import count
+from .levels import Dummies, learn_dummies
+from .limits import Limits, learn_limits
+from .spec import HazardSpec
+from .variables import BASELINE_RATE, Variables
+
+
+@dataclass(frozen=True, eq=False)
+class Recipe:
+    limits: Mapping[str, Limits]
+    dummies: tuple[Dummies, ...]
+    """One for each of the variables' factors."""
+    mean_baseline_rate: float | None
+    components: Components | None = None
+    kept: tuple[str, ...] = ()
+    """The components that are terms."""
+
+    def numbers(self, variables: Variables, rows: Ints) -> dict[str, Floats]:
+        return {name: limits.apply(variables.numbers[name][rows]) for name, limits in self.limits.items()}
+
+    def terms(self, variables: Variables, rows: Ints) -> dict[str, Column]:
+        numbers = self.numbers(variables, rows)
+        if self.components is not None:
+            numbers = {name: self.components.scores(numbers, name) for name in self.kept}
+        terms: dict[str, Column] = dict(numbers)
+        if variables.baseline_rate is not None:
+            terms[BASELINE_RATE] = variables.baseline_rate[rows]
+        for dummies, factor in zip(self.dummies, variables.factors, strict=True):
+            terms |= dummies.columns(factor.codes[rows])
+        return terms
+
+
+def learn_recipe(variables: Variables, rows: Ints, events: Ints, spec: HazardSpec) -> Recipe | NotApplicable:
+    limits, dummies = {}, []
+    for name, values in variables.numbers.items():
+        if isinstance(learnt := learn_limits(name, values[rows], spec), NotApplicable):
+            return learnt
+        limits[name] = learnt
+    for factor in variables.factors:
+        levels = learn_dummies(factor, rows, events, spec.merge_below, spec.reference.get(factor.name))
+        if isinstance(levels, NotApplicable):
+            return levels
+        dummies.append(levels)
+    rate = None if variables.baseline_rate is None else float(variables.baseline_rate[rows].mean())
+    recipe = Recipe(limits, tuple(dummies), rate)
+    if spec.components is None:
+        return recipe
+    components = _components(recipe.numbers(variables, rows), len(rows), spec.components)
+    if isinstance(components, NotApplicable):
+        return components
+    return Recipe(limits, tuple(dummies), rate, components, components.names[: spec.components])
+
+
+def _components(numbers: Mapping[str, Floats], rows: int, wanted: int) -> Components | NotApplicable:
+    if not numbers:
+        return NotApplicable("Principal components need numeric covariates. Add some, or leave out components.")
+    components = principal_components(numbers, rows)
+    if isinstance(components, NotApplicable):
+        return components
+    available = int((components.eigenvalues > 1e-10).sum())
+    if available < wanted:
+        return NotApplicable(
+            f"The numeric covariates have only {count(available, 'principal component')} in these rows, "
+            f"and components asks for {wanted}. Ask for fewer, or add covariates.",
+            (Remedy(f"Use {count(available, 'component')}", {"components": available}),),
+        )
+    return components

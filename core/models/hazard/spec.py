@@ -1,0 +1,88 @@
+"""The options of a hazard model and of a blend."""
+
+from typing import Any, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from ...settings import nearest
+from ...stats.design import INTERCEPT
+from ...stats.links import LinkName
+from ..declaration import ModelSpec
+
+Baseline = Literal["trailing_rate", "period", "age"]
+Exits = Literal["censored", "pooled", "competing"]
+Imputation = Literal["none", "median", "mean"]
+
+
+class HazardSpec(ModelSpec):
+    """docs/hazard-models.md describes each option."""
+
+    kind: str = "hazard"
+    covariates: tuple[str, ...] = ()
+    link: LinkName = "logit"
+    winsorize: float = Field(0.01, ge=0, lt=0.5)
+    impute: Imputation = "none"
+    components: int | None = Field(None, ge=1)
+    drop_insignificant: bool = False
+    baseline: tuple[Baseline, ...] = ()
+    top_age: int = Field(30, ge=1, le=200)
+    categorical: tuple[str, ...] = ()
+    reference: dict[str, str] = Field(default_factory=dict)
+    merge_below: int = Field(0, ge=0)
+    exits: Exits = "censored"
+    random_effect: bool = False
+    firth: bool = False
+
+    def variables(self) -> tuple[str, ...]:
+        return self.covariates
+
+    @field_validator("baseline", mode="before")
+    @classmethod
+    def _one_or_several(cls, given: Any) -> Any:
+        parts = [given] if isinstance(given, str) else given
+        return [part for part in parts if part != "constant"] if isinstance(parts, list | tuple) else given
+
+    @field_validator("reference", mode="before")
+    @classmethod
+    def _levels_are_text(cls, given: Any) -> Any:
+        return {name: str(level) for name, level in given.items()} if isinstance(given, dict) else given
+
+    @model_validator(mode="after")
+    def _covariates_are_consistent(self) -> Self:
+        folded = [name.strip().casefold() for name in self.covariates]
+        for name, key in zip(self.covariates, folded, strict=True):
+            if key == INTERCEPT:
+                raise ValueError(f'"{self.name}" already has an intercept. Leave "{name}" out of its covariates.')
+            if folded.count(key) > 1:
+                raise ValueError(f'"{name}" is twice among the covariates of "{self.name}". List it once.')
+        for option, names in (("categorical", self.categorical), ("reference", self.reference)):
+            for name in names:
+                if name not in self.covariates:
+                    cure = nearest(name, self.covariates) or " Add it to them, or leave it out."
+                    raise ValueError(f'{option} names "{name}", which is not a covariate of "{self.name}".{cure}')
+        return self
+
+    @model_validator(mode="after")
+    def _options_go_together(self) -> Self:
+        clashes = {
+            "Firth's penalty and a random intercept cannot be combined": self.firth and self.random_effect,
+            "Competing risks are a multinomial logit, which takes no other link, no random_effect and no firth": (
+                self.exits == "competing" and (self.link != "logit" or self.random_effect or self.firth)
+            ),
+            "Period dummies already hold the trailing default rate, so the baseline takes only one of them": (
+                {"period", "trailing_rate"} <= set(self.baseline)
+            ),
+            "drop_insignificant tests principal components away, so it needs components": (
+                self.drop_insignificant and self.components is None
+            ),
+        }
+        for clash, present in clashes.items():
+            if present:
+                raise ValueError(f'{clash}. Change the options of "{self.name}".')
+        return self
+
+
+class BlendSpec(HazardSpec):
+    """Its covariates are other models, whose scores enter with higher meaning riskier."""
+
+    kind: str = "blend"

@@ -1,0 +1,52 @@
+"""Principal components of a correlation matrix."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Floats
+from ..errors import NotApplicable
+from .design import Design
+
+
+@dataclass(frozen=True, eq=False)
+class Components:
+    """`loadings` has variables down and unit eigenvectors across, each signed so that its largest is positive."""
+
+    variables: tuple[str, ...]
+    means: Floats
+    deviations: Floats
+    eigenvalues: Floats
+    loadings: Floats
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(f"PC{number}" for number in range(1, len(self.variables) + 1))
+
+    def slopes(self, component: str) -> Floats:
+        """How far one unit of each variable moves the component."""
+        return self.loadings[:, self.names.index(component)] / self.deviations
+
+    def scores(self, variables: Mapping[str, Floats], component: str) -> Floats:
+        slopes = self.slopes(component)
+        design = Design.as_given(variables, self.variables, len(variables[self.variables[0]]))
+        return design.index(np.concatenate([[-slopes @ self.means], slopes]))
+
+
+def principal_components(variables: Mapping[str, Floats], rows: int) -> Components | NotApplicable:
+    design = Design.of(variables, rows)
+    if isinstance(design, NotApplicable):
+        return design
+    moments = np.zeros((design.width, design.width))
+    for _, block in design.blocks():
+        moments += block @ block.T
+    offsets = moments[0, 1:] / rows
+    covariance = (moments[1:, 1:] - rows * np.outer(offsets, offsets)) / (rows - 1)
+    deviations = np.sqrt(np.diag(covariance))
+    eigenvalues, vectors = np.linalg.eigh(covariance / np.outer(deviations, deviations))
+    eigenvalues, vectors = np.maximum(eigenvalues[::-1], 0), vectors[:, ::-1]
+    # Rounded, as two variables always load equally, and the last bit must not choose the sign.
+    largest = np.abs(vectors).round(10).argmax(axis=0)
+    signs = np.sign(vectors[largest, np.arange(len(largest))])
+    return Components(design.names, design.centres + offsets, deviations, eigenvalues, vectors * signs)

@@ -1,0 +1,48 @@
+"""Tests of one link against another, on the same rows and covariates."""
+
+import numpy as np
+import pandas as pd
+
+from ..arrays import Bools, Floats, Ints
+from ..errors import NotApplicable
+from .binary import BinaryFit, fit_binary
+from .design import Covariates
+from .links import LINKS
+from .significance import chi_square_tail
+
+_ADDED = "Silva's variable"
+
+
+def davidson_mackinnon(one: BinaryFit, other: BinaryFit) -> float:
+    """The p-value of 2·|ℓ₁ − ℓ₂| against χ²(1), which can only reject the worse fit."""
+    return chi_square_tail(2 * abs(one.log_likelihood - other.log_likelihood), 1)
+
+
+def silva(
+    null: BinaryFit, rival: BinaryFit, rho: int, outcome: Bools, covariates: Covariates, firm: Ints
+) -> "pd.Series[float] | NotApplicable":
+    """Silva's (2001) test: the row of z(ρ), for ρ of 0 or 1, among the coefficients of `null` refitted with it."""
+    widened = {**covariates, _ADDED: _silva_variable(null, rival, rho, covariates)}
+    fit = fit_binary(outcome, widened, null.link, start=np.append(null.estimates, 0))
+    if isinstance(fit, NotApplicable):
+        return NotApplicable("The two links fit these rows too much alike, or too sharply, for Silva's test.")
+    return fit.coefficients(outcome, widened, firm).iloc[-1]
+
+
+def _silva_variable(null: BinaryFit, rival: BinaryFit, rho: int, covariates: Covariates) -> Floats:
+    """Worked in logs, as both the probabilities and the density underflow for very safe rows."""
+    (p1, q1, f1), (p2, q2, _) = _logs(null, covariates), _logs(rival, covariates)
+    if rho == 0:
+        return ((p2 - q2) - (p1 - q1)) * np.exp(np.minimum(p1 + q1 - f1, 100))
+    # P₂ − P₁ is also (1 − P₁) − (1 − P₂): take the pair that is far from 1.
+    gained, lost = np.where(p1 < q1, p2, q1), np.where(p1 < q1, p1, q2)
+    return np.exp(np.minimum(gained - f1, 100)) - np.exp(np.minimum(lost - f1, 100))
+
+
+def _logs(fit: BinaryFit, covariates: Covariates) -> tuple[Floats, Floats, Floats]:
+    """ln P, ln(1 − P) and ln f. The density is each tail's probability times its score."""
+    index = fit.index(covariates)
+    default, survivor = (LINKS[fit.link].likelihood(index, np.full(len(index), event)) for event in (True, False))
+    lower = default.value < survivor.value
+    density = np.where(lower, default.value, survivor.value) + np.log(np.where(lower, default.score, -survivor.score))
+    return default.value, survivor.value, density

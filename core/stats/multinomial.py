@@ -1,0 +1,122 @@
+"""The multinomial logit, for competing risks. It shares the binary fit's blocks, errors and diagnosis of failure."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from ..arrays import Floats, Ints
+from ..errors import NotApplicable
+from .binary import NOT_CONVERGED, constant_log_likelihood, fit_binary
+from .design import INTERCEPT, Covariates, Design
+from .effects import Average
+from .newton import Surface, climb
+from .sandwich import FirmRows, coefficient_table
+
+
+@dataclass(frozen=True, eq=False)
+class MultinomialFit:
+    """One equation per event, each against no event. The first event is the one predicted.
+
+    `estimates` runs through the first equation, then the second, and so on.
+    """
+
+    events: tuple[str, ...]
+    covariates: tuple[str, ...]
+    estimates: Floats
+    covariance: Floats
+    log_likelihood: float
+    counts: Ints
+    """The rows with no event, and with each."""
+
+    @property
+    def terms(self) -> tuple[str, ...]:
+        """Those of the later equations start with their event: `merger: size`."""
+        terms = (INTERCEPT, *self.covariates)
+        return (*terms, *(f"{event}: {term}" for event in self.events[1:] for term in terms))
+
+    @property
+    def se(self) -> Floats:
+        return np.sqrt(np.diag(self.covariance))
+
+    @property
+    def pseudo_r2(self) -> float:
+        return 1 - self.log_likelihood / constant_log_likelihood(self.counts)
+
+    def predict(self, covariates: Covariates, rows: int) -> Floats:
+        first: Floats = self._probabilities(Design.as_given(covariates, self.covariates, rows))[0]
+        return first
+
+    def average(self, covariates: Covariates, rows: int) -> Average:
+        design = Design.as_given(covariates, self.covariates, rows)
+        each = self._probabilities(design)
+        slopes = [design.sums(each[0] * ((event == 0) - other)) for event, other in enumerate(each)]
+        return Average(float(each[0].mean()), np.concatenate(slopes) / rows)
+
+    def coefficients(self, outcome: Ints, covariates: Covariates, firm: Ints) -> pd.DataFrame:
+        design, firms = Design.as_given(covariates, self.covariates, len(outcome)), FirmRows.of(firm)
+        residuals = _indicators(outcome, len(self.events)) - self._probabilities(design)
+        white = np.zeros(len(self.estimates))
+        for rows, block in design.blocks():
+            white += ((self.covariance @ _products(residuals[:, rows], block)) ** 2).sum(axis=1)
+        firm_scores = np.vstack([firms.term_sums(residual, design) for residual in residuals])
+        return coefficient_table(self.terms, self.estimates, self.covariance, white, firm_scores, len(outcome))
+
+    def _probabilities(self, design: Design) -> Floats:
+        indices = np.array([design.index(equation) for equation in self.estimates.reshape(len(self.events), -1)])
+        return np.exp(indices - _log_total(indices))
+
+
+def fit_multinomial(outcome: Ints, covariates: Covariates, events: tuple[str, ...]) -> MultinomialFit | NotApplicable:
+    """`outcome` is 0 for no event, 1 for the first of `events`, and so on."""
+    starts = []
+    for code, event in enumerate(events, start=1):
+        # Each event against no event alone is consistent too (Begg and Gray 1984), and names what stands in the way.
+        rows = np.flatnonzero((outcome == 0) | (outcome == code))
+        alone = fit_binary(outcome[rows] == code, {name: column[rows] for name, column in covariates.items()})
+        if isinstance(alone, NotApplicable):
+            return type(alone)(f'In the equation for "{event}": {alone.reason}')
+        starts.append(alone.estimates)
+    design = Design.of(covariates, len(outcome))
+    if isinstance(design, NotApplicable):
+        return design
+    start = np.concatenate([design.centred(estimates) for estimates in starts])
+    summit = climb(partial(_surface, design, outcome), start, np.tile(design.reach, len(events)), patient=True)
+    if not summit.converged:
+        return NOT_CONVERGED
+    back = np.kron(np.eye(len(events)), design.uncentring())
+    covariance = back @ summit.covariance @ back.T
+    return MultinomialFit(events, design.names, back @ summit.estimates, covariance, summit.value, np.bincount(outcome))
+
+
+def _surface(design: Design, outcome: Ints, estimates: Floats) -> Surface:
+    equations = estimates.reshape(-1, design.width)
+    value, gradient, information = 0.0, np.zeros(len(estimates)), np.zeros((len(estimates),) * 2)
+    for rows, block in design.blocks():
+        indices, happened = equations @ block, _indicators(outcome[rows], len(equations))
+        log_total = _log_total(indices)
+        probabilities = np.exp(indices - log_total)
+        value += (indices * happened).sum() - log_total.sum()
+        gradient += ((happened - probabilities) @ block.T).ravel()
+        weighted = _products(probabilities, block)
+        information -= weighted @ weighted.T
+        for first in range(0, len(estimates), design.width):
+            own = slice(first, first + design.width)
+            information[own, own] += weighted[own] @ block.T
+    return Surface(value, gradient, information)
+
+
+def _log_total(indices: Floats) -> Floats:
+    peak = np.maximum(indices.max(axis=0), 0)
+    total: Floats = peak + np.log(np.exp(-peak) + np.exp(indices - peak).sum(axis=0))
+    return total
+
+
+def _indicators(outcome: Ints, events: int) -> Floats:
+    return np.equal.outer(np.arange(1, events + 1), outcome).astype(np.float64)
+
+
+def _products(by_event: Floats, block: Floats) -> Floats:
+    """Each event's line times each term, in the order of the estimates."""
+    return (by_event[:, None, :] * block).reshape(-1, block.shape[1])

@@ -1,0 +1,229 @@
+"""Binary regression with a normal intercept per firm, by adaptive Gauss-Hermite quadrature (Liu and Pierce 1994).
+
+The intercept is written σ·z with z standard normal, which makes σ one more coefficient: the likelihood is smooth
+through σ = 0, and Louis's (1982) identity gives its gradient and information from the same nodes.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import partial
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+from scipy.special import roots_hermitenorm
+
+from ..arrays import Bools, Floats, Ints
+from ..errors import NotApplicable
+from .binary import BinaryFit, fit_binary
+from .design import Covariates, Design
+from .effects import Average
+from .links import LINKS, LinkName
+from .newton import Summit, Surface, climb
+from .sandwich import FirmRows, coefficient_table
+from .significance import chi_square_tail
+
+_NODES = (8, 16, 32, 64, 128, 256, 512)
+_SETTLED = 2e-3
+"""Nodes are doubled until that moves the log-likelihood by less than this."""
+_LARGEST_SIGMA = 25.0
+_BLOCK_CELLS = 20_000
+_LATENT_VARIANCE = {"logit": np.pi**2 / 3, "probit": 1.0, "cloglog": np.pi**2 / 6}
+
+
+@dataclass(frozen=True, eq=False)
+class RandomInterceptFit(BinaryFit):
+    """The coefficients are conditional on the firm's intercept. σ is the last parameter of `covariance`."""
+
+    sigma: float
+    nodes: int
+    pooled_log_likelihood: float
+
+    @property
+    def rho(self) -> float:
+        """The firms' share of the latent variance."""
+        return self.sigma**2 / (self.sigma**2 + _LATENT_VARIANCE[self.link])
+
+    @property
+    def likelihood_ratio(self) -> float:
+        return max(0.0, 2 * (self.log_likelihood - self.pooled_log_likelihood))
+
+    @property
+    def p_sigma(self) -> float:
+        """Half the χ²(1) tail, as σ = 0 lies on the boundary (Self and Liang 1987)."""
+        return chi_square_tail(self.likelihood_ratio, 1) / 2
+
+    def predict(self, covariates: Covariates, rows: int | None = None) -> Floats:
+        """The probability for a firm whose intercept is unknown."""
+        index = self.index(covariates, rows)
+        probability = np.zeros(len(index))
+        for z, weight in self._population():
+            probability += weight * LINKS[self.link].probability(index + self.sigma * z)
+        return np.minimum(probability, 1)
+
+    def average(self, covariates: Covariates, rows: int) -> Average:
+        design = Design.as_given(covariates, self.terms[1:], rows)
+        index, slope, by_sigma = design.index(self.estimates), np.zeros(rows), 0.0
+        for z, weight in self._population():
+            density = weight * LINKS[self.link].density(index + self.sigma * z)
+            slope += density
+            by_sigma += z * density.sum()
+        return Average(float(self.predict(covariates, rows).mean()), np.append(design.sums(slope), by_sigma) / rows)
+
+    def coefficients(self, outcome: Bools, covariates: Covariates, firm: Ints) -> pd.DataFrame:
+        """Only firms have scores here, so White's errors are the clustered ones without G/(G − 1)."""
+        firms = _Firms.of(Design.as_given(covariates, self.terms[1:], self.rows), outcome, firm, self.link)
+        parts = firms.integrals(self.nodes, np.append(self.estimates, self.sigma))
+        scores = np.hstack([part.firm_scores for part in parts])
+        white = ((self.covariance @ scores) ** 2).sum(axis=1)
+        return coefficient_table(self.terms, self.estimates, self.covariance, white, scores, self.rows)
+
+    def _population(self) -> Iterator[tuple[float, float]]:
+        """The trapezoid rule, which stays exact where a large σ turns the link into a step."""
+        step = 0.6 / max(1.0, self.sigma)
+        z = step * np.arange(-np.ceil(8 / step), np.ceil(8 / step) + 1)
+        weights = np.exp(-(z**2) / 2)
+        return zip(z, weights / weights.sum(), strict=True)
+
+
+def fit_random_intercept(
+    outcome: Bools, covariates: Covariates, firm: Ints, link: LinkName = "logit"
+) -> RandomInterceptFit | NotApplicable:
+    pooled = fit_binary(outcome, covariates, link)
+    if isinstance(pooled, NotApplicable):
+        return pooled
+    design = Design.of(covariates, len(outcome))
+    if isinstance(design, NotApplicable):
+        return design
+    firms = _Firms.of(design, outcome, firm, link)
+    if len(firms.starts) in (1, len(outcome)):
+        return NotApplicable(
+            "A random intercept needs several firms, some with more than one row. "
+            "Map the firm and the period, or fit the model without it."
+        )
+    start = np.append(design.centred(pooled.estimates) * np.sqrt(1 + 1 / _LATENT_VARIANCE[link]), 1.0)
+    reach, last = np.append(design.reach, 1.0), -np.inf
+    for nodes in _NODES:
+        # Too few nodes make the value and its gradient disagree, so a coarse rule gets only a few steps.
+        summit = climb(partial(firms.surface, nodes), start, reach, steps=12, tolerance=1e-5, halvings=4)
+        if abs(summit.estimates[-1]) > _LARGEST_SIGMA:
+            break
+        if summit.converged and abs(summit.value - last) < _SETTLED:
+            return _finished(pooled, design, summit, nodes)
+        start, last = summit.estimates, summit.value
+    return NotApplicable(
+        "The variance of the random intercept does not settle: these data cannot tell it from the other terms. "
+        "That is common where a firm defaults only once, or horizons overlap. Fit the model without it."
+    )
+
+
+def _finished(pooled: BinaryFit, design: Design, summit: Summit, nodes: int) -> RandomInterceptFit:
+    back = np.eye(design.width + 1)
+    back[:-1, :-1] = design.uncentring()
+    back[-1, -1] = np.copysign(1, summit.estimates[-1])
+    estimates = back @ summit.estimates
+    return RandomInterceptFit(
+        link=pooled.link,
+        terms=pooled.terms,
+        estimates=estimates[:-1],
+        covariance=back @ summit.covariance @ back.T,
+        log_likelihood=summit.value,
+        rows=pooled.rows,
+        defaults=pooled.defaults,
+        sigma=float(estimates[-1]),
+        nodes=nodes,
+        pooled_log_likelihood=pooled.log_likelihood,
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class _Integrals:
+    """Some firms' part of the likelihood. `firm_scores` has parameters down and firms across."""
+
+    value: float
+    firm_scores: Floats
+    information: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class _Firms:
+    """The rows grouped by firm. Parameters are the coefficients and then σ."""
+
+    design: Design
+    outcome: Bools
+    link: LinkName
+    starts: Ints
+    sizes: Ints
+
+    @classmethod
+    def of(cls, design: Design, outcome: Bools, firm: Ints, link: LinkName) -> "_Firms":
+        rows = FirmRows.of(firm)
+        grouped = design if isinstance(rows.order, slice) else design.take(rows.order)
+        return cls(grouped, outcome[rows.order], link, rows.starts, np.diff(rows.starts, append=len(firm)))
+
+    def surface(self, nodes: int, parameters: Floats) -> Surface:
+        value, gradient, information = 0.0, np.zeros(len(parameters)), np.zeros((len(parameters),) * 2)
+        for part in self.integrals(nodes, parameters):
+            value += part.value
+            gradient += part.firm_scores.sum(axis=1)
+            information += part.information
+        return Surface(value, gradient, information)
+
+    def integrals(self, nodes: int, parameters: Floats) -> Iterator[_Integrals]:
+        points, weights = roots_hermitenorm(nodes)
+        points, weights = points[weights > 1e-200], weights[weights > 1e-200]
+        log_weights = np.log(weights) + (points**2 - np.log(2 * np.pi)) / 2
+        index, sigma = self.design.index(parameters[:-1]), parameters[-1]
+        mode, spread = self._peaks(index, sigma)
+        cuts = np.searchsorted(self.starts, np.arange(0, self.design.rows, _BLOCK_CELLS // len(points)))
+        for first, last in pairwise(np.unique([*cuts, len(self.starts)])):
+            firms = slice(first, last)
+            z = mode[firms, None] + spread[firms, None] * points
+            yield self._integrate(firms, index, sigma, z, log_weights + np.log(spread[firms, None]) - z**2 / 2)
+
+    def _integrate(self, firms: slice, index: Floats, sigma: float, z: Floats, log_weights: Floats) -> _Integrals:
+        """`z` and `log_weights` have firms down and nodes across."""
+        sizes, first = self.sizes[firms], self.starts[firms][0]
+        rows, starts = slice(first, first + sizes.sum()), self.starts[firms] - first
+        block, row_z = self.design.block(rows), np.repeat(z, sizes, axis=0)
+        row = LINKS[self.link].likelihood(index[rows, None] + sigma * row_z, self.outcome[rows, None])
+
+        joint = np.add.reduceat(row.value, starts) + log_weights
+        peak = joint.max(axis=1, keepdims=True)
+        posterior = np.exp(joint - peak)
+        total = posterior.sum(axis=1, keepdims=True)
+        posterior /= total
+
+        # A node of no weight may have an overflowing score under the cloglog link.
+        row_posterior = np.repeat(posterior, sizes, axis=0)
+        score = np.where(row_posterior > 0, row.score, 0)
+        by_term = [np.add.reduceat(score * line[:, None], starts) for line in block]
+        node_scores = np.array([*by_term, by_term[0] * z])
+        firm_scores = np.einsum("pfq,fq->pf", node_scores, posterior)
+        deviations = ((node_scores - firm_scores[..., None]) * np.sqrt(posterior)).reshape(len(node_scores), -1)
+
+        curvature = row_posterior * row.curvature
+        cross = block @ np.einsum("rq,rq->r", curvature, row_z)
+        complete = np.block(
+            [
+                [(block * curvature.sum(axis=1)) @ block.T, cross[:, None]],
+                [cross[None, :], np.vdot(curvature * row_z, row_z)],
+            ]
+        )
+        return _Integrals(float((peak + np.log(total)).sum()), firm_scores, complete - deviations @ deviations.T)
+
+    def _peaks(self, index: Floats, sigma: float) -> tuple[Floats, Floats]:
+        """The mode and the spread of each firm's z given its rows, by Newton's method inside a shrinking bracket."""
+        z = np.zeros(len(self.starts))
+        low, high = z - np.inf, z + np.inf
+        longest = 4 / max(1.0, abs(sigma))
+        for _ in range(50):
+            row = LINKS[self.link].likelihood(index + sigma * np.repeat(z, self.sizes), self.outcome)
+            slope = sigma * np.add.reduceat(row.score, self.starts) - z
+            curvature = sigma**2 * np.add.reduceat(row.curvature, self.starts) + 1
+            step = np.clip(slope / curvature, -longest, longest)
+            if np.abs(step).max() < 1e-4:
+                break
+            low, high = np.where(slope > 0, z, low), np.where(slope > 0, high, z)
+            z = z + np.clip(step, 0.9 * (low - z), 0.9 * (high - z))
+        return z + step, 1 / np.sqrt(curvature)
