@@ -1,0 +1,60 @@
+"""Named columns of cells, as a reader hands them on before anything is parsed."""
+
+import unicodedata
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+
+import pyarrow as pa
+
+from ...arrays import Bools, Ints
+from ...errors import Finding
+from .cells import Cells
+from .settings import Mark
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """`lines` holds each row's number in the file, and `usual_mark` the decimal mark that goes with its separator."""
+
+    cells: dict[str, Cells]
+    lines: Ints
+    notes: tuple[str, ...] = ()
+    findings: tuple[Finding, ...] = ()
+    usual_mark: Mark | None = None
+    sheets: tuple[str, ...] = ()
+
+    def keeping(self, rows: Bools) -> "Grid":
+        kept = int(rows.sum())
+        if rows[:kept].all():
+            return replace(
+                self, cells={name: cells[:kept] for name, cells in self.cells.items()}, lines=self.lines[:kept]
+            )
+        mask = pa.array(rows)
+        return replace(
+            self, cells={name: cells.filter(mask) for name, cells in self.cells.items()}, lines=self.lines[rows]
+        )
+
+    def noting(self, *notes: str) -> "Grid":
+        return replace(self, notes=(*self.notes, *notes))
+
+
+def tidy_name(header: str) -> str:
+    return " ".join(unicodedata.normalize("NFC", header).replace("\ufeff", "").replace("\u200b", "").split())
+
+
+def name_key(name: str) -> str:
+    """What is left of a name once letter case and spacing are ignored."""
+    return tidy_name(name).casefold()
+
+
+def column_names(headers: Iterable[str]) -> Sequence[str]:
+    """A distinct name for each column: the second `assets` is `assets (2)`, and an unnamed first one `column 1`."""
+    names: dict[str, str] = {}
+    copies: dict[str, int] = {}
+    for position, header in enumerate(headers, 1):
+        name = stem = tidy_name(header) or f"column {position}"
+        while name.casefold() in names:
+            copies[stem] = copies.get(stem, 1) + 1
+            name = f"{stem} ({copies[stem]})"
+        names[name.casefold()] = name
+    return list(names.values())

@@ -1,0 +1,120 @@
+"""Numbers as people write them: `1.234,5`, `(1,234)`, `1 234`, `$1,234`, `−5`, `12%`."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ...arrays import Floats, Ints
+from .cells import MISSING_SPELLINGS, MIXED, Cells, as_bools, as_text, is_spelled, spread_over
+from .settings import Mark
+
+_CURRENCY = r"(?:US|[ACRS]|HK|NZ)?\p{Sc}|USD|EUR|GBP|CHF|JPY|CNY|CAD|AUD|SEK|NOK|DKK|PLN|INR|BRL|ZAR|kr\.?|zł|Kč"
+_DRESSED = (
+    rf"^(?P<before>(?:[-+( ]|{_CURRENCY})*)(?P<digits>[.,]?\d(?:[\d.,' ]*[\d.,])?(?:[eE][-+]?\d+)?|(?i:inf(?:inity)?))"
+    rf"(?P<after>(?:[-)% ]|{_CURRENCY})*)$"
+)
+# What may stand around the digits once currencies and spaces are gone, and what it multiplies them by.
+_SIGNS = {"|": 1, "+|": 1, "-|": -1, "|-": -1, "(|)": -1}
+_PER_CENT = {"|%": 1, "+|%": 1, "-|%": -1, "|%-": -1, "(|%)": -1, "(|)%": -1}
+_THOUSANDS_OR_DECIMAL = r"^[-+]?[1-9]\d{0,2}[.,]\d{3}$"
+_PROBE = 200
+
+
+def _nowhere() -> Ints:
+    return np.empty(0, dtype=np.intp)
+
+
+@dataclass(frozen=True, eq=False)
+class Numbers:
+    """A column read as numbers. Rows `in_doubt`, such as `1,234`, hold their value under a decimal point."""
+
+    values: Floats
+    unread: Ints = field(default_factory=_nowhere)
+    in_doubt: Ints = field(default_factory=_nowhere)
+    under_comma: Floats = field(default_factory=lambda: np.empty(0))
+    marks: frozenset[Mark] = frozenset()  # the decimal marks that cells beyond doubt use
+
+    def settled(self, mark: Mark) -> Floats:
+        if mark == "." or not self.in_doubt.size:
+            return self.values
+        values = self.values.copy()
+        values[self.in_doubt] = self.under_comma
+        return values
+
+
+def parse_numbers(cells: Cells, missing: frozenset[str] = MISSING_SPELLINGS) -> Numbers:
+    if cells.type == MIXED:
+        stored, typed = (
+            _floats(pc.struct_field(cells, "number")),
+            parse_numbers(pc.struct_field(cells, "text"), missing),
+        )
+        values = np.where(np.isnan(stored), typed.values, stored)
+        return Numbers(values, typed.unread, typed.in_doubt, typed.under_comma, typed.marks)
+    if pa.types.is_date(cells.type):
+        return Numbers(np.full(len(cells), np.nan), np.flatnonzero(as_bools(cells.is_valid())))
+    if not pa.types.is_string(cells.type):
+        return Numbers(_floats(cells))
+    if plain := _parse_plain(cells):
+        return plain
+    text = as_text(cells)
+    text = pc.if_else(is_spelled(text, missing), None, text)
+    return _parse_plain(text) or _parse_dressed(text)
+
+
+def _floats(cells: Cells) -> Floats:
+    return np.asarray(cells.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False), dtype=np.float64)
+
+
+def _parse_plain(text: Cells) -> Numbers | None:
+    """The quick way, for a column of bare numbers whose decimal mark is clear from a few of them."""
+    probe = spread_over(text, _PROBE)
+    clear = probe.filter(pc.invert(pc.match_substring_regex(probe, _THOUSANDS_OR_DECIMAL)))
+    mark: Mark = "," if _any_holds(clear, ",") else "."
+    shown = _any_holds(clear, mark)
+    if (mark == "," or not shown) and _any_holds(text, "."):
+        return None
+    try:
+        values = _floats(pc.replace_substring(text, ",", ".") if mark == "," else text)
+    except pa.ArrowInvalid:
+        return None
+    return Numbers(values, marks=frozenset([mark] if shown else []))
+
+
+def _any_holds(text: Cells, mark: str) -> bool:
+    return bool(pc.any(pc.match_substring(text, mark)).as_py())
+
+
+def _parse_dressed(text: Cells) -> Numbers:
+    """Reads each cell under both decimal marks. One that only a single mark explains shows which the file uses."""
+    tidy = text
+    for odd, usual in ((r"[−–‒]", "-"), (r"[\p{Zs}]", " "), ("[’`´]", "'"), ("∞", "inf"), (r'^="(.*)"$|^\'', r"\1")):
+        tidy = pc.replace_substring_regex(tidy, odd, usual)
+    parts = pc.extract_regex(tidy, _DRESSED)
+    digits = pc.struct_field(parts, "digits")
+    dress = pc.binary_join_element_wise(pc.struct_field(parts, "before"), pc.struct_field(parts, "after"), "|")
+    dress = pc.replace_substring_regex(dress, r"[^-+()%|]", "")
+    signs = _SIGNS | _PER_CENT
+    sign = _floats(pa.array(signs.values()).take(pc.index_in(dress, pa.array(list(signs)))))
+    per_cent = pc.is_in(dress, pa.array(list(_PER_CENT)))
+    point, comma = (sign * _under_mark(digits, mark, per_cent) for mark in ".,")
+    only_point, only_comma = np.isnan(comma) & ~np.isnan(point), np.isnan(point) & ~np.isnan(comma)
+    in_doubt = np.flatnonzero((point < comma) | (point > comma))
+    values = np.where(only_comma, comma, point)
+    shown: dict[Mark, bool] = {".": bool(only_point.any()), ",": bool(only_comma.any())}
+    unread = np.flatnonzero(np.isnan(values) & as_bools(text.is_valid()))
+    return Numbers(values, unread, in_doubt, comma[in_doubt], frozenset(mark for mark in shown if shown[mark]))
+
+
+def _under_mark(digits: Cells, mark: str, per_cent: Cells) -> Floats:
+    other = "," if mark == "." else "."
+    grouped = "|".join(rf"[1-9]\d{{0,2}}(?:[{gap}]\d{{3}})+" for gap in (other, " ", "'"))
+    lakhs = r"|[1-9]\d?(?:,\d\d)+,\d{3}" if mark == "." else ""
+    form = rf"^(?:(?:{grouped}{lakhs})(?:[{mark}]\d*)?|(?:\d+[{mark}]?\d*|[{mark}]\d+)(?:[eE][-+]?\d+)?|[iI]\w+)$"
+    fitting = pc.if_else(pc.match_substring_regex(digits, form), digits, None)
+    bare = pc.replace_substring(pc.replace_substring_regex(fitting, f"[{other} ']", ""), mark, ".")
+    # Moving the decimal point in the text makes 1.1% the very number 0.011, which dividing by 100 does not.
+    shifted = pc.and_(per_cent, pc.invert(pc.match_substring_regex(bare, "[eEiI]")))
+    values = _floats(pc.if_else(shifted, pc.binary_join_element_wise(bare, "e-2", ""), bare))
+    return np.where(as_bools(pc.and_not(per_cent, shifted)), values / 100, values)

@@ -1,0 +1,56 @@
+"""The ways in: a panel's file, a companion file, or a DataFrame."""
+
+import pandas as pd
+
+from ...errors import InputError
+from . import limits
+from .delimited import read_delimited
+from .grid import Grid
+from .settings import ReadSettings
+from .table import Table
+from .typed import frame_grid, read_parquet, read_sas, read_stata
+from .upload import Upload, unpack
+from .wide import lengthen
+from .workbook import read_workbook
+
+
+def read_table(upload: Upload, settings: ReadSettings) -> Table:
+    """A panel's file, in whichever format its bytes show. A wide one is reshaped."""
+    grid = _read_grid(upload, settings, limits.MOST_PANEL_COLUMNS)
+    return Table(upload.name, _with_rows(upload.name, lengthen(upload.name, grid, settings.layout)), settings, upload)
+
+
+def read_companion(upload: Upload, settings: ReadSettings) -> Table:
+    """A series or a file of events. It may have a column a firm, and the panel's `sheet` and `layout` do not apply."""
+    grid = _read_grid(upload, settings.model_copy(update={"sheet": None}), limits.MOST_SERIES_COLUMNS)
+    return Table(upload.name, grid, settings, upload)
+
+
+def frame_table(frame: pd.DataFrame, settings: ReadSettings) -> Table:
+    name = "DataFrame"
+    grid = _with_rows(name, frame_grid(name, frame, limits.MOST_PANEL_COLUMNS))
+    return Table(name, _with_rows(name, lengthen(name, grid, settings.layout)), settings)
+
+
+def _read_grid(upload: Upload, settings: ReadSettings, most_columns: int) -> Grid:
+    file = unpack(upload)
+    match file.format:
+        case "workbook":
+            grid = read_workbook(file, settings.sheet, most_columns)
+        case "parquet":
+            grid = read_parquet(file, most_columns)
+        case "stata":
+            grid = read_stata(file, most_columns)
+        case "sas7bdat" | "xport":
+            grid = read_sas(file, most_columns)
+        case _:
+            grid = read_delimited(file, settings, most_columns)
+    if file is not upload:
+        grid = grid.noting(f"It was unpacked from a {upload.format} archive.")
+    return _with_rows(upload.name, grid)
+
+
+def _with_rows(name: str, grid: Grid) -> Grid:
+    if not grid.cells or not len(grid.lines):
+        raise InputError(f'"{name}" has a header but no rows of data. Export it again with its rows.')
+    return grid
