@@ -1,0 +1,150 @@
+"""Five estimates of what nobody observes: the value of a firm's assets, and its volatility."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...arrays import Bools, Floats
+from ...panel.panel import Panel
+from ...panel.series import Series
+from .options import BARRIER_WEIGHTS, BookSpec, MertonSpec
+from .solver import BLOCK, solve_two_equations
+from .windows import SeriesSolver, Windows, fit_windows
+
+NO_MARKET_VALUE = "Has no market value"
+NO_VOLATILITY = "Has no equity volatility"
+SHORT_WINDOW = "Has under half a year of market values"
+_NOT_CONVERGED = "The solver did not converge"
+
+_BOOK_YEARS = 5
+_LOWEST_BOOK_VOLATILITY = 0.01
+
+
+@dataclass(frozen=True, eq=False)
+class Assets:
+    """One estimate for each row of the panel. It means nothing on the rows in `gaps`, which say why."""
+
+    value: Floats
+    volatility: Floats
+    dividend_rate: Floats
+    gaps: Mapping[str, Bools]
+    growth: Floats | None = None
+    """The assets' return over the year, where the estimate itself gives one."""
+
+
+def barrier_of(panel: Panel, spec: MertonSpec) -> Floats:
+    return np.asarray(sum(weight * panel.values(name) for name, weight in BARRIER_WEIGHTS[spec.barrier].items()))
+
+
+def dividends_of(panel: Panel, spec: MertonSpec) -> Floats | None:
+    """The dividends, if this model allows for them here."""
+    counted = isinstance(spec, BookSpec) and spec.dividends and panel.has("dividends")
+    return panel.values("dividends") if counted else None
+
+
+def two_equation_assets(panel: Panel, spec: MertonSpec) -> Assets:
+    equity, equity_volatility = panel.values("market_equity"), panel.values("equity_volatility")
+    rate, gaps = _snapshot(panel, spec)
+    barrier, maturity = _discounted_barrier(panel, spec), spec.maturity_years
+    growth = np.exp(rate * maturity)
+    # These are exact for a firm with no debt.
+    value, volatility = equity.copy(), equity_volatility * growth
+    levered = (barrier > 0) & ~any_gap(gaps)
+    rows = np.flatnonzero(levered)
+    for block in np.split(rows, range(BLOCK, len(rows), BLOCK)):
+        solution = solve_two_equations(
+            equity[block] / barrier[block], equity_volatility[block] * np.sqrt(maturity), growth[block] - 1
+        )
+        value[block] = np.exp(solution.log_assets[:, 0]) * barrier[block] * growth[block]
+        volatility[block] = solution.s / np.sqrt(maturity)
+    return Assets(value, volatility, rate, gaps | {_NOT_CONVERGED: levered & np.isnan(volatility)})
+
+
+def naive_assets(panel: Panel, spec: MertonSpec) -> Assets:
+    """Bharath and Shumway (2008): debt at face value, with a volatility of 5 points plus a quarter of equity's."""
+    equity, equity_volatility = panel.values("market_equity"), panel.values("equity_volatility")
+    barrier = barrier_of(panel, spec)
+    value = equity + barrier
+    volatility = (equity * equity_volatility + barrier * (0.05 + 0.25 * equity_volatility)) / value
+    return Assets(value, volatility, *_snapshot(panel, spec))
+
+
+def series_assets(solver: SeriesSolver, panel: Panel, spec: MertonSpec) -> Assets:
+    series = panel.series("market_equity")
+    assert isinstance(series, Series)
+    start, stop = series.window(panel.firm, panel.forecast_dates, 12)
+    barrier, length = _discounted_barrier(panel, spec), stop - start
+    # Two values make one change, which has no spread about its own mean.
+    short = length < max(series.per_year / 2, 3)
+    fitted = ~short & (barrier >= 0)
+    windows = Windows(series.values, start[fitted], length[fitted], barrier[fitted])
+    fits = fit_windows(windows, solver, series.per_year, spec.maturity_years)
+    value, volatility, growth = np.full((3, panel.rows), np.nan)
+    value[fitted], volatility[fitted], growth[fitted] = fits.value, fits.volatility, fits.growth
+    gaps = {
+        SHORT_WINDOW: short,
+        "Its market value never moved in the year": volatility == 0,
+        _NOT_CONVERGED: fitted & np.isnan(volatility),
+    }
+    return Assets(value, volatility, np.zeros(panel.rows), gaps, growth)
+
+
+def book_assets(panel: Panel, spec: MertonSpec) -> Assets:
+    """Mitchell (2015), after Blavy and Souto: total assets, and the volatility of their falls."""
+    value, volatility = panel.values("total_assets"), panel.over_history(_downside_volatility)
+    dividends = dividends_of(panel, spec)
+    rate = np.zeros(panel.rows) if dividends is None else dividends / value
+    gaps = {
+        "Its total assets are not positive": value <= 0,
+        f"Has no change in total assets to measure in the last {_BOOK_YEARS} years": np.isnan(volatility),
+    }
+    return Assets(value, volatility, rate, gaps | _dividend_gaps(rate))
+
+
+def any_gap(gaps: Mapping[str, Bools]) -> Bools:
+    return np.asarray(np.logical_or.reduce(list(gaps.values())))
+
+
+def _discounted_barrier(panel: Panel, spec: MertonSpec) -> Floats:
+    return barrier_of(panel, spec) * np.exp(-panel.values("risk_free_rate") * spec.maturity_years)
+
+
+def _snapshot(panel: Panel, spec: MertonSpec) -> tuple[Floats, dict[str, Bools]]:
+    """The dividend rate, and the rows whose market figures cannot be used."""
+    equity, volatility = panel.values("market_equity"), panel.values("equity_volatility")
+    dividends = dividends_of(panel, spec)
+    rate = np.zeros(panel.rows) if dividends is None else dividends / (_liabilities(panel, spec) + equity)
+    gaps = {
+        NO_MARKET_VALUE: np.isnan(equity),
+        NO_VOLATILITY: np.isnan(volatility),
+        "Its market value is not positive": equity <= 0,
+        "Its equity volatility is not positive": volatility <= 0,
+    }
+    return rate, gaps | _dividend_gaps(rate)
+
+
+def _liabilities(panel: Panel, spec: MertonSpec) -> Floats:
+    return panel.values("total_liabilities") if panel.has("total_liabilities") else barrier_of(panel, spec)
+
+
+def _dividend_gaps(rate: Floats) -> dict[str, Bools]:
+    return {
+        "Its dividend rate is missing (dividends = false leaves dividends out)": np.isnan(rate),
+        "Its dividend rate is negative (dividends = false leaves dividends out)": rate < 0,
+    }
+
+
+def _downside_volatility(panel: Panel) -> Floats:
+    assets, per_year = panel.values("total_assets"), panel.calendar.periods_per_year
+    logs = np.log(np.where(assets > 0, assets, np.nan))
+    falls = np.minimum(logs - panel.lag(logs), 0) ** 2
+    known = ~np.isnan(falls)
+    falls[~known] = 0
+    total, changes = falls.copy(), known.astype(np.int64)
+    for back in range(1, _BOOK_YEARS * per_year):
+        same_firm = panel.firm[back:] == panel.firm[:-back]
+        inside = same_firm & (panel.period[back:] - panel.period[:-back] < _BOOK_YEARS * per_year)
+        total[back:] += np.where(inside, falls[:-back], 0)
+        changes[back:] += inside & known[:-back]
+    return np.asarray(np.maximum(np.sqrt(per_year * total / changes), _LOWEST_BOOK_VOLATILITY))

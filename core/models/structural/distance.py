@@ -1,0 +1,141 @@
+"""From any estimate of the assets to a distance to default, its probability and what drives it."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import ndtr
+
+from ...arrays import Bools, Floats
+from ...panel.panel import Panel
+from ...words import count
+from ..declaration import Measure
+from ..inputs import Inputs
+from ..scores import Driver
+from .assets import (
+    NO_MARKET_VALUE,
+    NO_VOLATILITY,
+    SHORT_WINDOW,
+    Assets,
+    any_gap,
+    barrier_of,
+    book_assets,
+    dividends_of,
+)
+from .options import BookSpec, MarketSpec, MertonSpec
+
+Estimator = Callable[[Panel, MertonSpec], Assets]
+Listing = Callable[[Panel], bool]
+"""Whether a panel has the market data that an estimator reads."""
+
+_DRIVERS = ("Debt barrier / asset value", "Asset volatility", "Expected asset growth after dividends")
+
+
+@dataclass(frozen=True, eq=False)
+class _Position:
+    """All that a distance to default needs besides the barrier."""
+
+    value: Floats
+    volatility: Floats
+    net_drift: Floats
+    gaps: Mapping[str, Bools]
+    stand_ins: tuple[str, ...] = ()
+
+
+@np.errstate(all="ignore")
+def distance_to_default(leverage: Floats, volatility: Floats, net_drift: Floats, maturity: float) -> Floats:
+    """Standard deviations between the assets expected at maturity and the barrier. `leverage` is X/V."""
+    expected = (net_drift - volatility**2 / 2) * maturity - np.log(leverage)
+    return np.asarray(expected / (volatility * np.sqrt(maturity)))
+
+
+def falls_back(spec: MertonSpec) -> bool:
+    return isinstance(spec, MarketSpec) and spec.unlisted == "book"
+
+
+@np.errstate(all="ignore")
+def measure(estimate: Estimator, is_listed: Listing, inputs: Inputs, spec: MertonSpec) -> Measure:
+    panel, maturity = inputs.panel, spec.maturity_years
+    position = _with_books(estimate, is_listed, panel, spec) if falls_back(spec) else _position(estimate, panel, spec)
+    barrier = barrier_of(panel, spec)
+    gaps = {"Its default barrier is negative": barrier < 0, **position.gaps}
+    value, volatility = np.where(any_gap(gaps) | np.isnan(barrier), np.nan, [position.value, position.volatility])
+    parts = (barrier / value, volatility, position.net_drift)
+    distance = distance_to_default(*parts, maturity)
+    no_return = {"Has no asset value a year earlier, for the asset return": np.isnan(position.net_drift)}
+
+    def explain(row: int) -> tuple[Driver, ...]:
+        peers = (panel.period == panel.period[row]) & ~np.isnan(distance)
+        own = np.array([values[row] for values in parts])
+        typical = np.array([np.median(values[peers]) for values in parts])
+        leverage, risk, growth = np.where(np.eye(len(parts), dtype=bool), typical, own).T
+        with np.errstate(invalid="ignore"):
+            pushes = distance_to_default(leverage, risk, growth, maturity) - distance[row]
+        return tuple(map(Driver, _DRIVERS, own.tolist(), typical.tolist(), pushes.tolist()))
+
+    return Measure(
+        distance,
+        ndtr(-distance),
+        probability_months=round(12 * maturity),
+        outputs={"asset_value": value, "asset_volatility": volatility},
+        stand_ins=position.stand_ins,
+        gaps=gaps | no_return if spec.drift == "asset_return" else gaps,
+        explain=explain,
+    )
+
+
+def _position(estimate: Estimator, panel: Panel, spec: MertonSpec) -> _Position:
+    assets = estimate(panel, spec)
+    stand_ins: tuple[str, ...] = ()
+    if dividends_of(panel, spec) is not None and estimate is not book_assets and not panel.has("total_liabilities"):
+        stand_ins = ("In the dividend rate, the default barrier stands in for total liabilities.",)
+    net_drift = _drift(assets, estimate, panel, spec) - assets.dividend_rate
+    return _Position(assets.value, assets.volatility, net_drift, assets.gaps, stand_ins)
+
+
+def _drift(assets: Assets, estimate: Estimator, panel: Panel, spec: MertonSpec) -> Floats | float:
+    if not isinstance(spec.drift, str):
+        return spec.drift
+    rate = panel.values("risk_free_rate")
+    if spec.drift == "risk_free":
+        return rate
+    if spec.drift == "equity_return":
+        past = panel.values("equity_return")
+    else:
+        past = _asset_return(assets, estimate, panel, spec) if assets.growth is None else assets.growth
+    return np.maximum(np.minimum(past, 1), rate)
+
+
+def _asset_return(assets: Assets, estimate: Estimator, panel: Panel, spec: MertonSpec) -> Floats:
+    def a_year_earlier(whole: Panel) -> Floats:
+        then = assets if whole is panel else estimate(whole, spec)
+        # Total assets are known in a firm's first row, although their volatility is not.
+        unknown = then.value <= 0 if estimate is book_assets else any_gap(then.gaps)
+        return whole.lag(np.where(unknown, np.nan, then.value), whole.calendar.periods_per_year)
+
+    dividends = dividends_of(panel, spec)
+    return (assets.value + (0 if dividends is None else dividends)) / panel.over_history(a_year_earlier) - 1
+
+
+def _with_books(estimate: Estimator, is_listed: Listing, panel: Panel, spec: MertonSpec) -> _Position:
+    """The market's view of each row that has one, and the book-value model's of the rest."""
+    shared = spec.model_dump(include=set(BookSpec.model_fields))
+    book = _position(book_assets, panel, BookSpec(**shared))
+    if not is_listed(panel):
+        sentence = "The panel has no market data for this model, so the book-value model stands in for every row."
+        return _Position(book.value, book.volatility, book.net_drift, book.gaps, (sentence,))
+    market = _position(estimate, panel, spec)
+    absent = (NO_MARKET_VALUE, NO_VOLATILITY, SHORT_WINDOW)
+    unlisted = any_gap({reason: rows for reason, rows in market.gaps.items() if reason in absent})
+    gaps = {
+        reason: np.where(unlisted, book.gaps.get(reason, False), market.gaps.get(reason, False))
+        for reason in {**market.gaps, **book.gaps}
+    }
+    sentence = f"The book-value model stands in for {count(unlisted.sum(), 'row')} with no market data."
+    return _Position(
+        np.where(unlisted, book.value, market.value),
+        np.where(unlisted, book.volatility, market.volatility),
+        np.where(unlisted, book.net_drift, market.net_drift),
+        gaps,
+        (*market.stand_ins, sentence) if unlisted.any() else market.stand_ins,
+    )

@@ -1,0 +1,112 @@
+"""The structural models of the catalogue."""
+
+from functools import partial
+from typing import Any
+
+from ...panel.panel import Panel
+from ..declaration import Kind
+from ..inputs import Inputs
+from .assets import book_assets, naive_assets, series_assets, two_equation_assets
+from .distance import Estimator, Listing, falls_back, measure
+from .options import BARRIER_WEIGHTS, BookSpec, MarketSpec, MertonSpec, SnapshotSpec
+from .solver import solve_iterative, solve_likelihood
+
+_SNAPSHOT = ("market_equity", "equity_volatility")
+_RATE = ("risk_free_rate",)
+_DRIFT_NEEDS = {"risk_free": _RATE, "asset_return": _RATE, "equity_return": ("equity_return", *_RATE)}
+
+
+def _needs(observed: tuple[str, ...], discounts: bool, spec: MertonSpec) -> tuple[str, ...]:
+    names = (
+        *(("total_assets",) if falls_back(spec) else observed),
+        *BARRIER_WEIGHTS[spec.barrier],
+        *(_RATE if discounts else ()),
+        *(_DRIFT_NEEDS[spec.drift] if isinstance(spec.drift, str) else ()),
+    )
+    return tuple(dict.fromkeys(names))
+
+
+def _has_snapshot(panel: Panel) -> bool:
+    return all(map(panel.has, _SNAPSHOT))
+
+
+def _has_series(panel: Panel) -> bool:
+    series = panel.series("market_equity")
+    return series is not None and series.per_year > 1
+
+
+def _no_series(inputs: Inputs, spec: MertonSpec) -> str | None:
+    if _has_series(inputs.panel) or falls_back(spec):
+        return None
+    return "It needs a file of daily, weekly or monthly market values (market_equity under [files])."
+
+
+def _merton(estimate: Estimator, is_listed: Listing, assets: str, **declared: Any) -> Kind[MertonSpec]:
+    return Kind(
+        family="structural",
+        formula=f"DD = (ln(V/X) + (μ − δ − σ²/2)T) / (σ√T), where {assets}",
+        higher_is="safer",
+        outputs=("asset_value", "asset_volatility"),
+        score=partial(measure, estimate, is_listed),
+        **declared,
+    )
+
+
+_SERIES = {"spec": MarketSpec, "needs": partial(_needs, (), True), "obstacle": _no_series}
+_NORMAL_TAILS = "Its probability assumes normal returns, and is far too low for safe firms. Rely on its ranking."
+
+KINDS = (
+    _merton(
+        two_equation_assets,
+        _has_snapshot,
+        "V and σ give both the value and the volatility of equity as a call on the assets",
+        kind="merton_two_equation",
+        label="Merton, two equations",
+        source="Merton (1974), as in Hillegeist, Keating, Cram and Lundstedt (2004)",
+        note=_NORMAL_TAILS,
+        spec=SnapshotSpec,
+        needs=partial(_needs, _SNAPSHOT, True),
+    ),
+    _merton(
+        naive_assets,
+        _has_snapshot,
+        "V = E + X and σ = (E/V) σ_E + (X/V)(0.05 + 0.25 σ_E)",
+        kind="merton_naive",
+        label="Merton, naive",
+        source="Bharath and Shumway (2008)",
+        note=_NORMAL_TAILS,
+        spec=SnapshotSpec,
+        needs=partial(_needs, _SNAPSHOT, False),
+    ),
+    _merton(
+        partial(series_assets, solve_iterative),
+        _has_series,
+        "a year of market values is turned into asset values V at σ, and σ is their volatility",
+        kind="merton_iterative",
+        label="Merton, iterative",
+        source="Vassalou and Xing (2004)",
+        note=_NORMAL_TAILS,
+        **_SERIES,
+    ),
+    _merton(
+        partial(series_assets, solve_likelihood),
+        _has_series,
+        "σ makes a year of market values most likely, and V is the last asset value at that σ",
+        kind="merton_mle",
+        label="Merton, maximum likelihood",
+        source="Duan (1994)",
+        note=_NORMAL_TAILS,
+        **_SERIES,
+    ),
+    _merton(
+        book_assets,
+        _has_snapshot,
+        "V is total assets and σ the volatility of their falls over five years, at least 0.01",
+        kind="merton_book",
+        label="Merton, book values",
+        source="Mitchell (2015), after Blavy and Souto",
+        note="For unlisted firms. A firm whose assets have only grown gets the lowest volatility, and looks very safe.",
+        spec=BookSpec,
+        needs=partial(_needs, ("total_assets",), False),
+    ),
+)
