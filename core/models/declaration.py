@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Generic, Literal, Protocol, TypeVar
 
+import numpy as np
 import pandas as pd
 from pydantic import field_validator, model_validator
 
@@ -85,6 +86,10 @@ class Learner(Protocol[Fit]):
     def usable(self) -> Bools:
         """The rows whose inputs are complete enough to be learnt from and scored."""
 
+    @property
+    def stand_ins(self) -> tuple[str, ...]:
+        """What it fills in or assumes, in sentences."""
+
     def fit(self, rows: Ints) -> Fit | NotApplicable:
         """Learn from these rows alone. They are usable, in order, and hold both defaults and survivors.
 
@@ -108,6 +113,10 @@ class Zones:
     limits: tuple[float, ...]
     names: tuple[str, ...]
 
+    def of(self, published: Floats) -> Ints:
+        """Each score's place in `names`, and -1 for no score."""
+        return np.where(np.isnan(published), -1, np.searchsorted(self.limits, published, side="right"))
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Kind(Generic[Spec]):
@@ -124,12 +133,16 @@ class Kind(Generic[Spec]):
     spec: type[Spec]
     needs: tuple[str, ...] | Callable[[Spec], tuple[str, ...]] = ()
     """The fields, ratios and other names without which a row has no score."""
+    reads: Callable[[Inputs, Spec], tuple[str, ...]] | None = None
+    """What else it uses where the panel has it, so that the stand-ins behind those are disclosed too."""
     obstacle: Callable[[Inputs, Spec], str | None] | None = None
     """Why it cannot run here although no need is lacking, such as an absent price series. Quick to tell."""
     higher_is: Direction | Callable[[Spec], Direction] = "riskier"
     outputs: tuple[str, ...] = ()
     """The keys of its `Measure.outputs`, so that they can be offered before it has run."""
     zones: Zones | None = None
+    link: Literal["logit", "probit"] = "logit"
+    """The link with which a published score is refitted."""
     score: Callable[[Inputs, Spec], Measure | NotApplicable] | None = None
     learner: Callable[[Inputs, Spec], Learner[Any] | NotApplicable] | None = None
     weights_are: Literal["coefficients", "importances"] = "coefficients"

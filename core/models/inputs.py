@@ -37,12 +37,6 @@ class Inputs:
         values = None if scores is None else _output(scores, name)
         return self.panel.values(name) if values is None else values
 
-    def lacks(self, names: Iterable[str]) -> tuple[str, ...]:
-        """The fields to map, or the outputs that do not exist, before all of `names` can be read."""
-        absent = [name for name in names if not self.has(name)]
-        outputs = tuple(name for name in absent if self.model(name) is not None)
-        return outputs + self.panel.lacks([name for name in absent if name not in outputs])
-
     def stand_ins(self, names: Iterable[str]) -> tuple[str, ...]:
         """The stand-ins behind `names`, those of the models that they come from included."""
         models = {name: self.model(name) for name in names}

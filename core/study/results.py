@@ -8,6 +8,8 @@ from ..work import stage
 from .cache import Cache
 from .pipeline import Files, Pipeline
 from .steps.discrimination import DiscriminationSteps
+from .steps.firms import FirmSteps
+from .steps.models import ModelSteps
 from .steps.topic import Topic
 from .study import Method, Study
 
@@ -17,12 +19,16 @@ class Results(Pipeline):
 
     def __init__(self, files: Files, study: Study, cache: Cache | None = None) -> None:
         super().__init__(files, study, cache)
+        self.models = ModelSteps(self)
         self.discrimination = DiscriminationSteps(self)
+        self.firms = FirmSteps(self)
 
     def _topics(self) -> list[tuple[str, Topic, Method | None]]:
         """Each topic in the order of the report, with the method that switches it on."""
         return [
+            ("models", self.models, None),
             ("discrimination", self.discrimination, "discrimination"),
+            ("firms", self.firms, "calibration"),
         ]
 
     @cached_property

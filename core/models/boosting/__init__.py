@@ -1,0 +1,1 @@
+"""The challenger that needs no settings."""

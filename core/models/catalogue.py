@@ -1,0 +1,74 @@
+"""Every kind of model, and the reading of a study's list of models."""
+
+from collections.abc import Collection, Mapping
+from graphlib import CycleError, TopologicalSorter
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, BeforeValidator, SerializeAsAny
+
+from ..errors import InputError
+from ..settings import nearest
+from ..words import listing
+from . import published, ready_made
+from .boosting import kinds as boosting
+from .declaration import Kind, ModelSpec
+from .hazard import kinds as hazard
+from .structural import kinds as structural
+
+MOST_MODELS = 40
+
+CATALOGUE: Mapping[str, Kind[Any]] = {
+    kind.kind: kind for family in (published, structural, ready_made, hazard, boosting) for kind in family.KINDS
+}
+
+
+def kind_of(spec: ModelSpec) -> Kind[Any]:
+    return CATALOGUE[spec.kind]
+
+
+def parse_model(entry: Any) -> ModelSpec:
+    """One `[[models]]` entry, checked against the options of its kind."""
+    if isinstance(entry, ModelSpec):
+        return entry
+    kind = entry.get("kind") if isinstance(entry, Mapping) else None
+    if not isinstance(kind, str):
+        raise InputError(f'Each model needs a kind, such as kind = "altman_z". The kinds are {", ".join(CATALOGUE)}.')
+    if kind not in CATALOGUE:
+        cure = nearest(kind, CATALOGUE) or f" The kinds are {', '.join(CATALOGUE)}."
+        raise InputError(f'"{kind}" is not a kind of model.{cure}')
+    spec: ModelSpec = CATALOGUE[kind].spec.parse(dict(entry))
+    return spec
+
+
+def owner_of(variable: str, names: Collection[str]) -> str | None:
+    """The model, among `names`, whose score or output a variable is."""
+    return next((name for name in (variable, variable.rpartition(".")[0]) if name in names), None)
+
+
+def depends_on(spec: ModelSpec, names: Collection[str]) -> tuple[str, ...]:
+    """The models among `names` that must be scored before this one. A model may bear the name of its own column."""
+    others = set(names) - {spec.name}
+    owners = (owner_of(variable, others) for variable in spec.variables())
+    return tuple(dict.fromkeys(owner for owner in owners if owner is not None))
+
+
+def _fit_together(specs: tuple[ModelSpec, ...]) -> tuple[ModelSpec, ...]:
+    if len(specs) > MOST_MODELS:
+        raise ValueError(f"There are {len(specs)} models, and the limit is {MOST_MODELS}. Remove some.")
+    names = [spec.name for spec in specs]
+    folded = [name.casefold() for name in names]
+    for name in names:
+        if folded.count(name.casefold()) > 1:
+            raise ValueError(f'Two models are named "{name}", so no result could tell them apart. Give each a name.')
+    try:
+        TopologicalSorter({spec.name: depends_on(spec, names) for spec in specs}).prepare()
+    except CycleError as error:
+        circle = listing(f'"{name}"' for name in error.args[1][1:])
+        raise ValueError(f"The models {circle} take each other as inputs. Rename one, or change its inputs.") from None
+    return specs
+
+
+Models = Annotated[
+    tuple[Annotated[SerializeAsAny[ModelSpec], BeforeValidator(parse_model)], ...], AfterValidator(_fit_together)
+]
+"""The type of a study's `models`."""

@@ -1,0 +1,93 @@
+"""A score that is a weighted sum of ratios, as most published ones are."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+from pydantic import Field
+
+from ..arrays import Floats, Ints
+from ..words import percent
+from .declaration import Kind, Measure, ModelSpec
+from .inputs import Inputs
+from .scores import Direction, Driver
+
+
+class WinsorizedSpec(ModelSpec):
+    """A published score whose authors clipped its inputs."""
+
+    winsorize: float = Field(
+        default=0,
+        ge=0,
+        lt=0.5,
+        title="Share clipped at each end",
+        description="Clips each input at this quantile of its own period's rows, and at one minus it. 0 clips nothing.",
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Formula:
+    """A constant plus weighted ratios, and the probability that its authors read from it."""
+
+    weights: Mapping[str, float]
+    constant: float = 0
+    probability: Callable[[Floats], Floats] | None = None
+    months: int = 12
+
+    def __str__(self) -> str:
+        terms = [f"{self.constant:+g}"] if self.constant else []
+        terms += [f"{weight:+g} {name}" for name, weight in self.weights.items()]
+        signed = " ".join(f"{term[0]} {term[1:]}" for term in terms).replace("-", "−")
+        return signed[2:] if signed[0] == "+" else f"−{signed[2:]}"
+
+
+def linear_score(
+    formula: Formula, *, symbol: str, higher_is: Direction, spec: type[ModelSpec] = ModelSpec, **declared: Any
+) -> Kind[ModelSpec]:
+    """The kind for a formula: what it needs, how it scores and how it is printed all follow from its weights."""
+    return Kind(
+        family="published",
+        formula=f"{symbol} = {formula}",
+        spec=spec,
+        needs=tuple(formula.weights),
+        higher_is=higher_is,
+        score=partial(_score, formula, 1 if higher_is == "riskier" else -1),
+        **declared,
+    )
+
+
+def _score(formula: Formula, towards_default: int, inputs: Inputs, spec: ModelSpec) -> Measure:
+    period = inputs.panel.period
+    ratios = {name: inputs.values(name) for name in formula.weights}
+    stand_ins: tuple[str, ...] = ()
+    if isinstance(spec, WinsorizedSpec) and spec.winsorize:
+        ratios = {name: _clipped_by_period(values, period, spec.winsorize) for name, values in ratios.items()}
+        stand_ins = (f"The top and bottom {percent(spec.winsorize)} of each input are clipped within each period.",)
+    total = np.full(len(period), float(formula.constant))
+    with np.errstate(invalid="ignore", over="ignore"):
+        for name, weight in formula.weights.items():
+            total += weight * ratios[name]
+
+    def explain(row: int) -> tuple[Driver, ...]:
+        peers = (period == period[row]) & ~np.isnan(total)
+        drivers = []
+        for name, weight in formula.weights.items():
+            value, typical = float(ratios[name][row]), float(np.median(ratios[name][peers]))
+            drivers.append(Driver(name, value, typical, towards_default * weight * (value - typical)))
+        return tuple(drivers)
+
+    probability = None if formula.probability is None else formula.probability(total)
+    return Measure(total, probability, formula.months, stand_ins=stand_ins, explain=explain)
+
+
+def _clipped_by_period(values: Floats, period: Ints, share: float) -> Floats:
+    """Limits taken over all periods would let later rows move an earlier score."""
+    clipped = values.copy()
+    present = np.flatnonzero(np.isfinite(values))
+    present = present[np.argsort(period[present], kind="stable")]
+    for rows in np.split(present, np.flatnonzero(np.diff(period[present])) + 1):
+        if len(rows):
+            clipped[rows] = np.clip(values[rows], *np.quantile(values[rows], [share, 1 - share]))
+    return clipped

@@ -1,0 +1,57 @@
+"""Changes to a study's list of models. Each keeps the names distinct and the references between models whole."""
+
+from collections.abc import Iterable, Mapping
+from itertools import count
+from typing import Any
+
+from .catalogue import depends_on, kind_of, owner_of, parse_model
+from .declaration import RESERVED_NAMES, ModelSpec
+
+Lineup = tuple[ModelSpec, ...]
+
+
+def entry_of(spec: ModelSpec) -> dict[str, Any]:
+    """A model as its `[[models]]` entry, without the options that are at their defaults."""
+    return {"name": spec.name, "kind": spec.kind} | spec.model_dump(exclude_defaults=True)
+
+
+def changed(spec: ModelSpec, changes: Mapping[str, Any]) -> ModelSpec:
+    """The model with other options. None puts one back to its default."""
+    return parse_model({key: value for key, value in (entry_of(spec) | dict(changes)).items() if value is not None})
+
+
+def adding(models: Lineup, entry: Mapping[str, Any]) -> Lineup:
+    """One more model, numbered if its name is taken."""
+    taken = {spec.name.casefold() for spec in models} | set(RESERVED_NAMES)
+    wanted = entry.get("name") or entry["kind"]
+    names = (wanted if number == 1 else f"{wanted} {number}" for number in count(1))
+    return (*models, parse_model({**entry, "name": next(name for name in names if name.casefold() not in taken)}))
+
+
+def replacing(models: Lineup, name: str, new: ModelSpec) -> Lineup:
+    """`new` in the place of the model `name`. Models that use the old one follow it if it is renamed."""
+    names = [spec.name for spec in models]
+
+    def follow(variable: str) -> str:
+        return new.name + variable.removeprefix(name) if owner_of(variable, names) == name else variable
+
+    def updated(spec: ModelSpec) -> ModelSpec:
+        return changed(spec, spec.renaming(follow)) if name in depends_on(spec, names) else spec
+
+    return tuple(new if spec.name == name else updated(spec) for spec in models)
+
+
+def removing(models: Lineup, names: Iterable[str]) -> Lineup:
+    """Without these models, and without those that are built on them."""
+    every, gone = [spec.name for spec in models], set(names)
+    while more := {spec.name for spec in models if gone.intersection(depends_on(spec, every))} - gone:
+        gone |= more
+    return tuple(spec for spec in models if spec.name not in gone)
+
+
+def refit_of(spec: ModelSpec) -> dict[str, Any] | None:
+    """The hazard model on a published score's own inputs. None for any other model."""
+    kind = kind_of(spec)
+    if kind.family != "published":
+        return None
+    return {"name": f"{spec.name} refitted", "kind": "hazard", "covariates": kind.needs_of(spec), "link": kind.link}

@@ -1,0 +1,224 @@
+"""The models and settings of each paper, and the models to start from when a study names none."""
+
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from ..panel.panel import Panel
+from .catalogue import CATALOGUE, depends_on, parse_model
+from .inputs import Inputs
+from .lineup import Lineup, adding
+from .scoring import why_not
+
+Entry = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Slot:
+    """One of a paper's models. Where the panel cannot run the first entry, the later ones stand in for it."""
+
+    name: str
+    entries: Sequence[Entry]
+    absent: str = ""
+    """What to say where the panel gave no entry at all."""
+
+
+@dataclass(frozen=True)
+class Selection:
+    """The models of a paper that run on a panel, and a sentence on each that is left out or altered."""
+
+    models: Lineup
+    departures: tuple[str, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Preset:
+    label: str
+    summary: str
+    settings: Mapping[str, Any]
+    """Changes to the study, beside its models."""
+    slots: Callable[[Panel, tuple[str, ...]], Iterator[Slot]]
+    covariates: Sequence[tuple[str, ...]] = ()
+    """For a paper that fits its own ratios, the names under which a panel may hold each."""
+
+    def suggested(self, panel: Panel) -> tuple[str, ...]:
+        """The panel's variables that are the paper's covariates."""
+        known = {name.casefold(): name for name in reversed(panel.variables())}
+        found = (next((known[name] for name in names if name in known), None) for names in self.covariates)
+        return tuple(name for name in found if name)
+
+    def select(self, panel: Panel, covariates: tuple[str, ...] = ()) -> Selection:
+        return _select(panel, list(self.slots(panel, covariates)))
+
+
+def _select(panel: Panel, slots: list[Slot]) -> Selection:
+    models: Lineup = ()
+    departures = []
+    for slot in slots:
+        entries = [{"name": slot.name, **entry} for entry in slot.entries]
+        reasons = [_why_not(panel, entry, models, slots) for entry in entries]
+        if None not in reasons:
+            departures.append(f"{slot.name} is left out. {reasons[-1] if reasons else slot.absent}")
+            continue
+        models = adding(models, entries[reasons.index(None)])
+        if reasons[0]:
+            departures.append(f"{slot.name} is the nearest model that this panel allows, not the paper's. {reasons[0]}")
+    return Selection(models, tuple(departures))
+
+
+def _why_not(panel: Panel, entry: Entry, chosen: Lineup, slots: list[Slot]) -> str | None:
+    spec = parse_model(entry)
+    built_on = set(depends_on(spec, [slot.name for slot in slots]))
+    if absent := built_on - {model.name for model in chosen}:
+        return f"It is built on {min(absent)}."
+    if built_on:
+        return None if panel.has_outcome else "It learns from defaults, and the panel has no outcome."
+    return why_not(Inputs(panel), spec)
+
+
+def _published(*kinds: str) -> Slot:
+    return Slot(CATALOGUE[kinds[0]].label, [{"kind": kind} for kind in kinds])
+
+
+def _merton(name: str, *kinds: str, **options: Any) -> Slot:
+    """With the paper's options if possible, then with all liabilities as the barrier, then with no option."""
+    variants = [options, {key: value for key, value in options.items() if key != "barrier"}, {}]
+    return Slot(name, [{"kind": kind, **variant} for kind in kinds for variant in variants])
+
+
+def _column(panel: Panel, name: str, pattern: str, numeric: bool, **options: Any) -> Slot:
+    columns = [column for column in panel.variables() if re.search(pattern, column, re.IGNORECASE)]
+    entries = [
+        {"kind": "column", "column": column, **options} for column in columns if panel.is_numeric(column) == numeric
+    ]
+    return Slot(name, entries, "No column is named like one. Add it as a column if the file has it.")
+
+
+def _agarwal_taffler(_panel: Panel, _covariates: tuple[str, ...]) -> Iterator[Slot]:
+    yield _published("taffler_z")
+    yield _merton("Merton, HKCL", "merton_two_equation", drift="asset_return")
+    yield Slot("Merton, naive", [{"kind": "merton_naive"}])
+
+
+def _castagnolo_ferro(_panel: Panel, _covariates: tuple[str, ...]) -> Iterator[Slot]:
+    for kind in (CATALOGUE["ohlson_o"], CATALOGUE["altman_z"]):
+        yield Slot(f"{kind.label} refitted", [{"kind": "hazard", "covariates": kind.needs}])
+    yield _published("campbell")
+    yield _merton("Merton", "merton_iterative", "merton_two_equation", barrier="kmv", drift="asset_return")
+    yield _merton("Merton, naive", "merton_naive", barrier="kmv", drift="equity_return")
+
+
+def _abinzano(panel: Panel, _covariates: tuple[str, ...]) -> Iterator[Slot]:
+    yield from map(_published, ("altman_z", "ohlson_o", "zmijewski", "hannan_hanweck"))
+    yield _merton("Merton", "merton_iterative", "merton_two_equation", barrier="kmv", drift="asset_return")
+    yield _column(panel, "CDS spread", "cds", True, higher_is="riskier")
+    yield _column(panel, "Bond spread", "bond.*spread|spread.*bond", True, higher_is="riskier")
+    yield _column(panel, "Credit rating", r"(?<![a-z])rating|splticrm", False, scale="rating")
+
+
+def _mitchell(panel: Panel, ratios: tuple[str, ...]) -> Iterator[Slot]:
+    def components(covariates: tuple[str, ...]) -> list[Entry]:
+        options = {"components": min(4, len(covariates)), "drop_insignificant": True}
+        return [{"kind": "hazard", "covariates": covariates, **options}] if len(ratios) > 1 else []
+
+    distance = "Distance to default"
+    indicators = (f"{distance}.asset_value", distance, f"{distance}.asset_volatility")
+    kind = "merton_two_equation" if panel.has("market_equity") and panel.has("equity_volatility") else "merton_book"
+    unlisted = {} if kind == "merton_book" else {"unlisted": "book"}
+    barriers = ("deposits", "liabilities")
+    yield Slot(distance, [{"kind": kind, "barrier": barrier, **unlisted} for barrier in barriers])
+    yield Slot("Accounting", components(ratios), "It needs at least two ratios.")
+    yield Slot("Structural", [{"kind": "hazard", "covariates": indicators}])
+    yield Slot("Combination", components((*ratios, *indicators)), "It needs at least two ratios.")
+
+
+def _rommer(panel: Panel, covariates: tuple[str, ...]) -> Iterator[Slot]:
+    def slot(name: str, **options: Any) -> Slot:
+        entry = {"kind": "hazard", "covariates": covariates, "merge_below": 5, **options}
+        years = ["period"] if panel.period.min() < panel.period.max() else []
+        return Slot(name, [{**entry, "baseline": baseline} for baseline in (["age", *years], years, [])])
+
+    yield slot("Logit")
+    yield slot("Probit", link="probit")
+    yield slot("Logit, random intercept", random_effect=True)
+    yield slot("Probit, random intercept", link="probit", random_effect=True)
+    yield slot("Logit, all exits", exits="pooled")
+
+
+def _validation(scheme: str, window_years: int | None = None) -> dict[str, Any]:
+    return {"scheme": scheme, "window_years": window_years}
+
+
+PRESETS = (
+    Preset(
+        label="Agarwal and Taffler",
+        summary="Taffler's z against two Merton models: ROC curves, information content on log-odds, and two banks "
+        "that price in sample.",
+        settings={
+            "methods": ["discrimination", "information", "lending"],
+            "information": {"transform": "log_odds"},
+            "lending": {"pricing": "in_sample"},
+        },
+        slots=_agarwal_taffler,
+    ),
+    Preset(
+        label="Castagnolo and Ferro",
+        summary="Ohlson's and Altman's ratios refitted in rolling ten-year windows, against Campbell's score and two "
+        "Merton models: power curves, cohorts and hazard regressions.",
+        settings={
+            "methods": ["discrimination", "cohorts", "information"],
+            "validation": _validation("walk_forward", 10),
+        },
+        slots=_castagnolo_ferro,
+    ),
+    Preset(
+        label="Abinzano et al.",
+        summary="Four accounting scores against Merton, spreads and ratings: how far their rankings agree, and their "
+        "accuracy ratios on each one's own sample and on the matched one.",
+        settings={"methods": ["discrimination", "cohorts"]},
+        slots=_abinzano,
+    ),
+    Preset(
+        label="Mitchell",
+        summary="For banks, all in sample: the components of ten ratios; a logit on asset value, distance to default "
+        "and asset volatility, from the market where a bank is listed and else from its books; and the components of "
+        "all thirteen.",
+        settings={"methods": ["discrimination", "information"], "validation": _validation("in_sample")},
+        slots=_mitchell,
+        covariates=(
+            ("nonixay", "niea"),
+            ("roa", "ni_ta"),
+            ("roe",),
+            ("lnresncr", "lancl"),
+            ("nperfv", "ncaore"),
+            ("nclnlsr", "ncll"),
+            ("idlncorr", "nllcd"),
+            ("rbc1rwaj", "t1rbc"),
+            ("rbc1aaj", "cclr"),
+            ("eqv", "eca", "be_ta"),
+        ),
+    ),
+    Preset(
+        label="Rommer",
+        summary="One set of covariates with dummies for firm age and year, in sample: logit and probit, each with and "
+        "without a random intercept, and distress against all exits pooled.",
+        settings={"methods": ["discrimination", "information"], "validation": _validation("in_sample")},
+        slots=_rommer,
+        covariates=(("cl_ta",), ("ebit_ta", "ni_ta"), ("be_ta", "tl_ta"), ("size",), ("segment",)),
+    ),
+)
+
+_STARTERS = (
+    ("altman_z", "altman_z_prime", "altman_z_double_prime"),
+    ("ohlson_o",),
+    ("zmijewski",),
+    ("taffler_z",),
+    ("merton_two_equation", "merton_iterative"),
+)
+
+
+def default_models(panel: Panel) -> Lineup:
+    """The best-known models that the panel can run, one of each line. They need no fit, so they come at once."""
+    entries = ([{"name": CATALOGUE[kind].label, "kind": kind} for kind in line] for line in _STARTERS)
+    return _select(panel, [Slot("", line) for line in entries]).models

@@ -1,0 +1,120 @@
+"""One model's scores for a panel, with an account of the rows that got none."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..errors import InputError, NotApplicable, Remedy
+from ..panel.fields import FIELDS, phrase_of
+from ..panel.panel import Panel
+from ..settings import nearest
+from ..words import listing
+from .catalogue import depends_on, kind_of
+from .declaration import Measure, ModelSpec
+from .fitting import fit_and_score
+from .gaps import Gaps, missing, tally
+from .inputs import Inputs
+from .scores import Scores
+from .validation import ValidationSettings, plan_fits
+
+__all__ = ["depends_on", "score", "why_not"]
+
+
+def score(
+    panel: Panel, spec: ModelSpec, validation: ValidationSettings | None = None, others: tuple[Scores, ...] = ()
+) -> Scores:
+    """`others` are the models that this one takes as inputs. A model that cannot run says why, and raises nothing.
+
+    Only a name that is nowhere in the panel is refused, as that is a slip in the study and not a lack of data.
+    """
+    kind, inputs = kind_of(spec), Inputs(panel, others)
+    _check_names(inputs, spec)
+    if reason := why_not(inputs, spec):
+        return _failed(panel, spec, reason)
+    if kind.score is None:
+        return _fitted(inputs, spec, validation or ValidationSettings())
+    measure = kind.score(inputs, spec)
+    if isinstance(measure, NotApplicable):
+        return _failed(panel, spec, measure.reason, measure.remedies)
+    return _scores(inputs, spec, measure)
+
+
+def why_not(inputs: Inputs, spec: ModelSpec) -> str | None:
+    """Why a model cannot run on this panel, as far as that is clear without running it."""
+    kind, picked = kind_of(spec), spec.variables()
+    if failed := [f'"{scores.name}"' for scores in inputs.others if scores.failure]:
+        return f"It is built on {listing(failed)}, which could not run."
+    needs = [name for name in kind.needs_of(spec) if name not in picked]
+    lacking = dict.fromkeys(
+        [*inputs.panel.lacks(needs), *inputs.panel.lacks(name for name in picked if not inputs.has(name))]
+    )
+    if lacking:
+        return f"It lacks {listing(map(phrase_of, lacking), most=12)}. Map {', '.join(lacking)} under [columns]."
+    if kind.learner and not inputs.panel.has_outcome:
+        return "It learns from defaults, and the panel has no outcome. Map a default flag or a default date."
+    return kind.obstacle(inputs, spec) if kind.obstacle else None
+
+
+def _check_names(inputs: Inputs, spec: ModelSpec) -> None:
+    for name in spec.variables():
+        owner = inputs.model(name)
+        if inputs.has(name) or name in FIELDS or (owner and owner.failure):
+            continue
+        if owner:
+            outputs = [*owner.outputs, *(["probability"] if owner.probability is not None else [])]
+            cure = f"Use {listing([owner.name, *(f'{owner.name}.{output}' for output in outputs)], 'or')}."
+            raise InputError(f'The model "{spec.name}" uses "{name}", but "{owner.name}" has no such output. {cure}')
+        raise InputError(
+            f'The model "{spec.name}" uses "{name}", which is no column of the file, field, ratio or other model.'
+            f"{nearest(name, inputs.panel.variables())} Correct the name, or remove the model."
+        )
+
+
+def _fitted(inputs: Inputs, spec: ModelSpec, validation: ValidationSettings) -> Scores:
+    panel, kind = inputs.panel, kind_of(spec)
+    assert kind.learner is not None
+    plan = plan_fits(panel, validation)
+    if isinstance(plan, NotApplicable):
+        return _failed(panel, spec, plan.reason)
+    if plan.scheme == "walk_forward" and kind.cannot_forecast and (reason := kind.cannot_forecast(spec)):
+        return _failed(panel, spec, reason)
+    learner = kind.learner(inputs, spec)
+    if isinstance(learner, NotApplicable):
+        return _failed(panel, spec, learner.reason, learner.remedies)
+    fitting = fit_and_score(learner, panel, plan, spec.name)
+    scores = _scores(inputs, spec, fitting.measure, fitting.unplanned.items())
+    failures = [window.failure for window in fitting.windows if window.failure]
+    # The last window has the most rows, so its reason is the least likely to be a mere shortage of them.
+    failure = failures[-1] if scores.failure and failures else scores.failure
+    in_sample = plan.scheme == "in_sample"
+    return replace(scores, failure=failure, in_sample=in_sample, windows=fitting.windows, remedies=fitting.remedies)
+
+
+def _scores(inputs: Inputs, spec: ModelSpec, measure: Measure, foremost: Gaps = ()) -> Scores:
+    kind = kind_of(spec)
+    needs = kind.needs_of(spec)
+    unscored = tally(measure.published, foremost, missing(inputs, needs), measure.gaps.items())
+    failure = None
+    if sum(unscored.values()) == inputs.panel.rows:
+        failure = f"It could score no row. The commonest reason: {max(unscored, key=lambda reason: unscored[reason])}."
+    reads = (*needs, *(kind.reads(inputs, spec) if kind.reads else ()))
+    return Scores(
+        name=spec.name,
+        published=measure.published,
+        higher_is=kind.direction_of(spec),
+        kind=spec.kind,
+        probability=measure.probability,
+        probability_months=None if measure.probability is None else measure.probability_months,
+        is_probability=measure.is_probability,
+        in_sample=any(scores.in_sample for scores in inputs.others),
+        outputs=measure.outputs,
+        stand_ins=tuple(dict.fromkeys([*inputs.stand_ins(reads), *measure.stand_ins])),
+        unscored=unscored,
+        failure=failure,
+        explain=measure.explain,
+    )
+
+
+def _failed(panel: Panel, spec: ModelSpec, reason: str, remedies: tuple[Remedy, ...] = ()) -> Scores:
+    nothing = np.broadcast_to(np.nan, panel.rows)
+    return Scores(spec.name, nothing, kind_of(spec).direction_of(spec), spec.kind, failure=reason, remedies=remedies)

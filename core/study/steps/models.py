@@ -1,0 +1,40 @@
+"""The steps of the Models page."""
+
+import pandas as pd
+
+from ...errors import Finding
+from ...models import tables
+from ...models.coverage import coverage
+from ...models.offers import Offer, offers
+from ..sentences import models as sentences
+from .topic import Topic
+
+
+class ModelSteps(Topic):
+    def offers(self) -> tuple[Offer, ...]:
+        return self.pipeline.cached(offers, self.pipeline.panel())
+
+    def coverage(self) -> pd.DataFrame:
+        return self.pipeline.cached(coverage, self.pipeline.panel(), self.pipeline.all_scores())
+
+    def zones(self, name: str) -> pd.DataFrame:
+        return self.pipeline.cached(tables.zones_table, self.pipeline.panel(), (self.pipeline.scores(name),))
+
+    def findings(self) -> tuple[Finding, ...]:
+        """What a reader of the results should know about the models, for the checks and the verdict."""
+        return (*sentences.cautions(self.pipeline.all_scores()), *sentences.shrinkage(self.coverage()))
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        panel, models = self.pipeline.panel(), self.pipeline.all_scores()
+        others = {
+            "probabilities": tables.probabilities_table(panel, models),
+            "coverage": self.coverage(),
+            "unscored": tables.unscored_table(models),
+            "stand_ins": tables.stand_ins_table(models),
+            "zones": tables.zones_table(panel, models),
+            "windows": tables.windows_table(models),
+            "window_coefficients": tables.coefficients_table(models),
+            "importances": tables.importances_table(models),
+        }
+        filled = {name: table for name, table in others.items() if len(table)}
+        return {"scores": tables.scores_table(panel, models)} | filled
