@@ -1,0 +1,1 @@
+"""Checks for what would make a result wrong without making it fail."""

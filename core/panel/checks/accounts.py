@@ -1,0 +1,82 @@
+"""Figures that no set of accounts can hold."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...arrays import Bools
+from ...errors import Finding
+from ...words import count, listing
+from ..fields import FIELDS, phrase_of
+from ..panel import Panel
+
+_POSITIVE = ("total_assets", "market_equity", "equity_volatility", "price_index", "market_value")
+_NOT_NEGATIVE = (
+    *("current_assets", "cash", "inventory", "total_liabilities", "current_liabilities", "short_term_debt"),
+    *("long_term_debt", "deposits", "sales", "depreciation", "dividends", "shares_outstanding", "exposure", "age"),
+)
+_PARTS = (
+    ("current_assets", "total_assets"),
+    ("current_liabilities", "total_liabilities"),
+    ("cash", "total_assets"),
+    ("inventory", "current_assets"),
+)
+_ROUNDING = 0.01
+# Minority interests and preferred stock often stand between liabilities and equity.
+_BALANCE_TOLERANCE = 0.05
+
+
+def check(panel: Panel) -> Iterator[Finding]:
+    yield from _mapped_twice(panel)
+    yield from _signs(panel)
+    yield from _balance(panel)
+
+
+def _mapped_twice(panel: Panel) -> Iterator[Finding]:
+    fields: dict[str | None, list[str]] = {}
+    for name in panel.settings.columns:
+        if FIELDS[name].is_numeric:
+            fields.setdefault(panel.resolver.column(name), []).append(phrase_of(name))
+    for column, names in fields.items():
+        if len(names) > 1:
+            message = f'"{column}" is mapped as {listing(names)}. Unless one is meant to stand in, correct the mapping.'
+            yield Finding("mapping", column, panel.rows, message)
+
+
+def _signs(panel: Panel) -> Iterator[Finding]:
+    for name in panel.settings.columns:
+        if name in _POSITIVE:
+            effect = "Ratios over it are missing there, and others are wrong if a 0 stands for a blank."
+            yield from _found(panel, "negative", name, panel.values(name) <= 0, "is zero or negative", effect)
+        elif name in _NOT_NEGATIVE:
+            effect = "It is used as it is, so correct the sign in the file if it is a slip or a convention."
+            yield from _found(panel, "negative", name, panel.values(name) < 0, "is negative", effect)
+
+
+def _balance(panel: Panel) -> Iterator[Finding]:
+    mapped, values = panel.settings.columns, panel.values
+    effect = "Check the mapping, the units and the rows."
+    for part, whole in _PARTS:
+        if part in mapped and whole in mapped:
+            exceeds = (values(part) > values(whole) * (1 + _ROUNDING)) & (values(whole) > 0)
+            yield from _found(panel, "balance", part, exceeds, f"is more than {phrase_of(whole)}", effect)
+    if not {"total_assets", "total_liabilities"} <= mapped.keys():
+        return
+    assets, liabilities = values("total_assets"), values("total_liabilities")
+    if (same := assets == liabilities).mean() > 0.5:
+        effect = "The column seems to include equity. Map book equity in its place, and liabilities are derived."
+        yield from _found(panel, "balance", "total_liabilities", same, "is the same as total assets", effect)
+    elif "book_equity" in mapped:
+        with np.errstate(invalid="ignore"):
+            apart = np.abs(assets - liabilities - values("book_equity")) > _BALANCE_TOLERANCE * np.abs(assets)
+        yield from _found(panel, "balance", "total_assets", apart, "is over 5% off liabilities plus equity", effect)
+
+
+def _found(panel: Panel, check: str, name: str, rows: Bools, seen: str, effect: str) -> Iterator[Finding]:
+    if found := int(np.count_nonzero(rows)):
+        first = int(rows.argmax())
+        line = panel.table.line(int(panel.arranged.source[first]))
+        firm = f" ({panel.firm_names[panel.firm[first]]})" if "firm" in panel.settings.columns else ""
+        where = f"row {line}{firm}" if found == 1 else f"{count(found, 'row')}, such as row {line}{firm}"
+        message = f"The figure for {phrase_of(name)} {seen} in {where}. {effect}"
+        yield Finding(check, panel.settings.columns[name], found, message, serious=found > panel.rows / 4)

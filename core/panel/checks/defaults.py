@@ -1,0 +1,143 @@
+"""Checks of the outcome and the calendar."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...arrays import Floats
+from ...errors import Finding, Remedy
+from ...words import count, percent
+from ..calendar import add_months
+from ..outcomes import History
+from ..panel import Panel
+from .leaks import separates
+
+ENOUGH_DEFAULTS = 20
+"""With fewer defaulting firms than this, no winner is named and no gap is called significant."""
+
+_PLAUSIBLE_YEARLY_RATE = 0.15
+
+
+def check(panel: Panel) -> Iterator[Finding]:
+    yield from _gaps(panel)
+    if panel.history is None:
+        return
+    yield from _missed(panel.cut.whole if panel.cut else panel, panel.history)
+    index = panel.period - panel.period.min()
+    known, defaults = np.bincount(index, panel.outcome >= 0), np.bincount(index, panel.outcome == 1)
+    if not defaults.any():
+        yield _no_defaults(panel, int(known.sum()))
+        return
+    yield from _too_few(panel)
+    yield from _oversampled(panel, defaults.sum() / known.sum())
+    if separates(panel, index):
+        message = (
+            "The period alone separates the defaults: they lie in some periods and the survivors in others. "
+            "Anything that drifts over time will seem to predict them. Draw both from the same periods."
+        )
+        yield Finding("leak", panel.settings.columns["period"], int(known.sum()), message, serious=True)
+    else:
+        yield from _bunched(panel, known, defaults)
+        yield from _quiet_end(panel, known, defaults)
+
+
+def _gaps(panel: Panel) -> Iterator[Finding]:
+    whole = panel.cut.whole if panel.cut else panel
+    steps, calendar = np.diff(whole.period)[np.diff(whole.firm) == 0], panel.calendar
+    gaps = int(np.count_nonzero(steps > 1))
+    if gaps and calendar.periods_per_year > 1 and (steps % calendar.periods_per_year == 0).all():
+        message = (
+            f"Each firm has at most one row a year, yet the panel is read in {calendar.unit}s. Set data.frequency."
+        )
+        yield Finding(
+            "gaps", None, gaps, message, remedies=(Remedy("Read it in years", {"data": {"frequency": "annual"}}),)
+        )
+    elif gaps:
+        message = (
+            f"After a gap in a firm's history: {count(gaps, 'row')}. "
+            f"They have no {calendar.unit} before them, so models that need one leave them unscored."
+        )
+        yield Finding("gaps", None, gaps, message)
+
+
+def _missed(panel: Panel, history: History) -> Iterator[Finding]:
+    """Defaults that no forecast can catch, as their firm had no row in the horizon before."""
+    defaults, rows, months = history.defaults.firsts(), panel.arranged, panel.horizon_months
+    if not history.dated and history.settings.flag != "during":
+        return
+    start = history.start(rows)
+    caught = defaults.first_within(rows.firm, start, history.end(rows, months))
+    # Defaults before the panel's first forecast are not the panel's to catch.
+    missed = defaults.time > start.min()
+    missed[caught[caught >= 0]] = False
+    if missed.any():
+        message = (
+            f"{count(missed.sum(), 'default')} of {len(defaults):,} had no row in the {months} months before, the "
+            f"first being that of {panel.firm_names[defaults.firm[missed.argmax()]]}. Firms often stop filing first. "
+            "They count as survivors, so the default rate is too low. A longer horizon or a reporting lag catches more."
+        )
+        longer = Remedy(f"Look {months + 12} months ahead", {"outcome": {"horizon_months": months + 12}})
+        yield Finding("missed_defaults", None, int(missed.sum()), message, bool(missed.mean() > 0.25), (longer,))
+
+
+def _no_defaults(panel: Panel, known: int) -> Finding:
+    if known:
+        message = "No row with a known outcome defaults, so no model can be tested. Check the flag or the dates."
+        return Finding("no_defaults", None, known, message, serious=True)
+    message = (
+        f"No row's horizon of {panel.horizon_months} months ends inside the file, so no outcome is known. Shorten "
+        "outcome.horizon_months, or with default dates set outcome.observed_until."
+    )
+    months = panel.calendar.months
+    shorter = Remedy(f"Look one {panel.calendar.unit} ahead", {"outcome": {"horizon_months": months}})
+    return Finding("no_defaults", None, panel.rows, message, True, (shorter,) if months < panel.horizon_months else ())
+
+
+def _too_few(panel: Panel) -> Iterator[Finding]:
+    defaulted = panel.firm[panel.outcome == 1]
+    firms = len(np.unique(defaulted))
+    if firms < ENOUGH_DEFAULTS:
+        message = (
+            f"Only {count(firms, 'firm')} {'defaults' if firms == 1 else 'default'}. Under {ENOUGH_DEFAULTS}, the "
+            "figures are shown, but no winner is named and no gap is called real. Add firms or years."
+        )
+        yield Finding("few_defaults", None, len(defaulted), message)
+
+
+def _oversampled(panel: Panel, rate: float) -> Iterator[Finding]:
+    yearly = 1 - (1 - rate) ** (12 / panel.horizon_months)
+    if yearly > _PLAUSIBLE_YEARLY_RATE:
+        message = (
+            f"{percent(rate)} of the rows default within {panel.horizon_months} months, far more than in a real "
+            "portfolio, so defaulters were probably oversampled. The ranking of the models still holds, but their "
+            "probabilities and the banks' profits mean nothing. Use the whole population for those."
+        )
+        yield Finding("oversampling", None, int((panel.outcome == 1).sum()), message, serious=True)
+
+
+def _bunched(panel: Panel, known: Floats, defaults: Floats) -> Iterator[Finding]:
+    idle = known[defaults == 0].sum()
+    if idle > 0.75 * known.sum() and defaults.sum() >= 10:
+        message = (
+            f"All the defaults lie in {count(np.count_nonzero(defaults), panel.calendar.unit)} of "
+            f"{np.count_nonzero(known)}. Part of a model's AUC may come from telling bad times from good, and not "
+            "one firm from another. Rank within periods on the Discrimination page to see how much."
+        )
+        yield Finding("bunched_defaults", panel.settings.columns["period"], int(idle), message)
+
+
+def _quiet_end(panel: Panel, known: Floats, defaults: Floats) -> Iterator[Finding]:
+    """Late periods with no default where many were due: the file was probably closed before they could be seen."""
+    last = np.flatnonzero(defaults)[-1]
+    later = known[last + 1 :].sum()
+    due = later * defaults.sum() / known[: last + 1].sum()
+    if due >= 10 and np.count_nonzero(defaults) > 1:
+        period = panel.period.min() + last
+        months = panel.horizon_months + panel.settings.outcome.reporting_lag_months
+        until = add_months(panel.arranged.ends[panel.period == period], months).max()
+        message = (
+            f"No row after {panel.calendar.label(period)} defaults, where about {due:,.0f} would at the earlier rate. "
+            "If those defaults were not yet known when the file was made, set outcome.observed_until."
+        )
+        remedy = Remedy("Treat those outcomes as unknown", {"outcome": {"observed_until": str(until)}})
+        yield Finding("unobserved_defaults", None, int(later), message, remedies=(remedy,))

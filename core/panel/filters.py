@@ -1,0 +1,76 @@
+"""Keeping a range of periods, or chosen segments."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..arrays import Bools
+from ..errors import InputError, Remedy
+from ..settings import nearest
+from ..words import listing
+from .flags import spelling
+from .panel import Cut, Panel
+from .rows import Step
+
+
+def filtered(panel: Panel) -> Panel:
+    """The rows that the study's filters keep. Their lags and outcomes still come from the whole panel."""
+    chosen, kept, steps = panel.settings.filter, np.ones(panel.rows, bool), []
+    for reason, keeps in (("Outside the chosen periods", _in_periods), ("Outside the chosen segments", _in_segments)):
+        before = kept.sum()
+        kept &= keeps(panel)
+        if kept.sum() < before:
+            steps.append(Step(reason, int(kept.sum())))
+    if not steps:
+        return panel
+    if not kept.any():
+        first, last = (panel.calendar.label(period) for period in (panel.period.min(), panel.period.max()))
+        raise InputError(
+            f"The filter keeps no row. The panel runs from {first} to {last}. Widen the keys under filter.",
+            [Remedy("Remove the filter", {"filter": dict.fromkeys(chosen.model_fields_set)})],
+        )
+    positions = np.flatnonzero(kept)
+    rows = replace(panel.arranged.take(positions), account=(*panel.account, *steps))
+    return replace(panel, arranged=rows, cut=Cut(panel, positions))
+
+
+def _in_periods(panel: Panel) -> Bools:
+    chosen, kept = panel.settings.filter, np.ones(panel.rows, bool)
+    if chosen.first_period is not None:
+        kept &= panel.period >= panel.calendar.parse(chosen.first_period)
+    if chosen.last_period is not None:
+        kept &= panel.period <= panel.calendar.parse(chosen.last_period, last=True)
+    return kept
+
+
+def _in_segments(panel: Panel) -> Bools:
+    chosen = panel.settings.filter
+    if not (chosen.segments or chosen.exclude_segments):
+        return np.ones(panel.rows, bool)
+    if "segment" not in panel.settings.columns:
+        raise InputError(
+            "The filter names segments, but no column is mapped as the segment. Set columns.segment.",
+            [Remedy("Keep all segments", {"filter": {"segments": None, "exclude_segments": None}})],
+        )
+    kept = ~_among(panel, "exclude_segments")
+    return kept & _among(panel, "segments") if chosen.segments else kept
+
+
+def _among(panel: Panel, key: str) -> Bools:
+    """The rows whose segment is listed under a key. `6*` lists all that start with 6."""
+    labels, listed = panel.labels("segment"), getattr(panel.settings.filter, key)
+    names, spelled = np.char.lower(labels.names.astype(str)), np.array([spelling(name) for name in labels.names])
+    among = np.zeros(len(names) + 1, bool)
+    for entry in listed:
+        text = str(entry).strip().lower()
+        matches = np.char.startswith(names, text[:-1]) if text.endswith("*") else names == text
+        matches = matches if matches.any() else spelled == spelling(text)
+        if not matches.any():
+            cure = nearest(text, labels.names) or f" The segments are {listing(labels.names)}."
+            others = [other for other in listed if other != entry]
+            raise InputError(
+                f'No row is in the segment "{entry}", which the study names under filter.{key}.{cure}',
+                [Remedy("Take it off the filter", {"filter": {key: others}})],
+            )
+        among[:-1] |= matches
+    return among[labels.codes]

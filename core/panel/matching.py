@@ -1,0 +1,84 @@
+"""Finding the study's columns in a file, and the panel's firms in a companion file."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ..arrays import Ints
+from ..errors import Finding, InputError, Remedy
+from ..settings import nearest
+from ..words import count, listing
+from .reading.table import Table
+from .settings import PanelSettings
+
+_COLUMNS_SEARCHED = 30
+
+
+def require_column(table: Table, column: str, key: str) -> str:
+    """The file's own spelling of a column that the study names under `key`."""
+    found = table.find(column)
+    if found is None:
+        cure = nearest(column, table.columns) or f" It has {listing(table.columns)}."
+        raise InputError(f'{table.name} has no column "{column}", which the study names under {key}.{cure}')
+    return found
+
+
+def absent_columns(table: Table, events: Table | None, settings: PanelSettings) -> dict[str, str]:
+    """The mapped fields whose columns the file lacks. The outcome's may be in the file of events instead."""
+    elsewhere = ("default", "default_date", "exit_type") if events else ()
+    return {
+        field: column
+        for field, column in settings.columns.items()
+        if table.find(column) is None and not (events and field in elsewhere and events.find(column))
+    }
+
+
+def refuse_absent_columns(table: Table, events: Table | None, settings: PanelSettings) -> None:
+    absent = absent_columns(table, events, settings)
+    if absent:
+        named = listing((f'"{column}" (columns.{field})' for field, column in absent.items()), "or", most=12)
+        hint = nearest(next(iter(absent.values())), table.columns) if len(absent) == 1 else ""
+        these = "it" if len(absent) == 1 else "them"
+        raise InputError(
+            f"{table.name} has no column {named}.{hint} Map {these} to the right column, or leave {these} out.",
+            [Remedy(f"Leave {these} unmapped", {"columns": dict.fromkeys(absent)})],
+        )
+
+
+def match_firms(names: Iterable[str], panel_names: NDArray[Any]) -> Ints:
+    """The panel's code for each name, or -1. Ids are text, so `001004` is not `1004`."""
+    codes: Ints = pd.Index(panel_names).get_indexer(list(names))
+    return codes
+
+
+def firm_column(table: Table, panel_names: NDArray[Any]) -> str | None:
+    """The column of a companion file that names the panel's firms, if one does."""
+    shares = {}
+    for column in table.columns[:_COLUMNS_SEARCHED]:
+        matched = match_firms(table.labels(column).names, panel_names) >= 0
+        if matched.any():
+            # Of two columns that match, such as ids 1 to 50 and a flag of 1s, the one that matches more firms wins.
+            shares[column] = matched.sum() * matched.mean()
+    return max(shares, key=shares.__getitem__, default=None)
+
+
+def no_firm_matches(table: Table, panel_names: NDArray[Any], key: str) -> InputError:
+    return InputError(
+        f"No firm in {table.name} ({key}) is a firm of the panel, whose ids look like {listing(panel_names[:3])}. "
+        "Ids are matched as text, so both files must spell them alike, leading zeros included."
+    )
+
+
+def unmatched(table: Table, names: NDArray[Any], noun: str, plural: str, serious: bool = False) -> tuple[Finding, ...]:
+    """A finding on the events or series, one per entry of `names`, that belong to no firm of the panel."""
+    if not len(names):
+        return ()
+    message = (
+        f"In {table.name}, {count(len(names), noun, plural)} of firms that are not in the panel "
+        f"({listing(np.unique(names), most=4)}) {'is' if len(names) == 1 else 'are'} left out. "
+        "If they should match, spell the ids alike in both files."
+    )
+    return (Finding("unmatched", None, len(names), message, serious),)

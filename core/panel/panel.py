@@ -1,0 +1,210 @@
+"""The panel: one forecast per firm and period, with its outcome and its variables."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..arrays import Dates, Floats, Ints
+from ..errors import Finding
+from .calendar import Calendar, add_months
+from .fields import FIELDS
+from .outcomes import History, Outcome
+from .reading.cells import Labels
+from .reading.table import Table
+from .rows import Rows, Step
+from .series import Series
+from .settings import PanelSettings
+from .variables import Variables
+
+Array = TypeVar("Array", bound=NDArray[Any])
+
+
+@dataclass(frozen=True, eq=False)
+class Cut:
+    """The panel as it was before the filters, and the positions in it of the rows that they kept."""
+
+    whole: Panel
+    kept: Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Panel:
+    """Rows are sorted by firm and then period, whatever the file's order."""
+
+    table: Table
+    settings: PanelSettings
+    arranged: Rows
+    history: History | None
+    companions: Mapping[str, Series]
+    cut: Cut | None = None
+    _values: dict[str, Floats] = field(default_factory=dict, init=False, repr=False)
+
+    @property
+    def rows(self) -> int:
+        return len(self.arranged)
+
+    @property
+    def firm(self) -> Ints:
+        """Positions in `firm_names`. A firm whose rows were all dropped leaves a gap."""
+        return self.arranged.firm
+
+    @property
+    def firm_names(self) -> NDArray[Any]:
+        return self.arranged.firm_names
+
+    @cached_property
+    def firms(self) -> int:
+        return int(self.arranged.is_last().sum())
+
+    @property
+    def period(self) -> Ints:
+        """Consecutive periods differ by 1."""
+        return self.arranged.period
+
+    @property
+    def has_periods(self) -> bool:
+        return "period" in self.settings.columns
+
+    @property
+    def calendar(self) -> Calendar:
+        return self.arranged.calendar
+
+    @cached_property
+    def forecast_dates(self) -> Dates:
+        return add_months(self.arranged.ends, self.settings.outcome.reporting_lag_months)
+
+    @property
+    def money_unit(self) -> float:
+        return self.settings.data.money_unit
+
+    @property
+    def sums_flows(self) -> bool:
+        """Whether the file's flows cover less than a year, and are summed over twelve months."""
+        return self.calendar.periods_per_year > 1 and self.settings.data.flows in ("per_period", "year_to_date")
+
+    @property
+    def account(self) -> tuple[Step, ...]:
+        return self.arranged.account
+
+    @property
+    def findings(self) -> tuple[Finding, ...]:
+        """What came up while the panel was built. `check_panel` adds the rest."""
+        return self.arranged.findings
+
+    @property
+    def has_outcome(self) -> bool:
+        return self.history is not None
+
+    @property
+    def has_exit_types(self) -> bool:
+        return self.history is not None and bool(self.history.exit_types)
+
+    @property
+    def has_severe_defaults(self) -> bool:
+        """Whether some defaults are severe and others are not, so that the severe ones are a view of their own."""
+        return self.history is not None and 0 < len(self.history.severe_defaults()) < len(self.history.defaults)
+
+    @property
+    def horizon_months(self) -> int:
+        return self.settings.outcome.horizon_months
+
+    @property
+    def horizon(self) -> int:
+        """In periods, rounded up."""
+        return self.calendar.periods_in(self.horizon_months) if self.has_periods else 1
+
+    @cached_property
+    def outcome(self) -> Outcome:
+        return self.outcome_at(self.horizon_months)
+
+    def outcome_at(self, months: int, severe_only: bool = False) -> Outcome:
+        """With `severe_only`, a lesser default counts as none."""
+        if self.history is None:
+            return np.full(self.rows, -1, np.int8)
+        return self.history.outcome(self.arranged, months, severe_only)
+
+    def exits(self) -> Labels:
+        """How each row's firm left within the horizon: active, default, liquidation, merger or other; -1 if unknown."""
+        return Labels(self.outcome, np.array([], str)) if self.history is None else self.history.exits(self.arranged)
+
+    def trailing_default_rate(self) -> Floats:
+        """Per row, the default rate of the latest period whose outcomes are in by its forecast."""
+        index = self.period - self.period.min()
+        known, defaults = np.bincount(index, self.outcome >= 0), np.bincount(index, self.outcome == 1)
+        rates = np.divide(defaults, known, out=np.full(len(known), np.nan), where=known > 0)
+        return np.append(np.full(self.horizon, np.nan), rates)[index]
+
+    def has(self, name: str) -> bool:
+        """Whether a name is a field or ratio that can be had, a ratio of the user's, or a column of the file."""
+        return self.resolver.has(name)
+
+    def lacks(self, names: Iterable[str]) -> tuple[str, ...]:
+        """The fields to map before all of `names` can be read."""
+        return tuple(dict.fromkeys(lacking for name in names for lacking in self.resolver.lacks(name)))
+
+    def stand_ins(self, names: Iterable[str]) -> tuple[str, ...]:
+        """A sentence for each unmapped field that something else replaces in `names`."""
+        notes = (self.resolver.stand_in(source) for name in names for source in self.resolver.sources(name))
+        return tuple(dict.fromkeys(filter(None, notes)))
+
+    def is_numeric(self, name: str) -> bool:
+        if name in self.settings.columns and name != "period":
+            return FIELDS[name].is_numeric
+        column = self.resolver.column(name)
+        return column is None or self.table.is_numeric(column)
+
+    def values(self, name: str) -> Floats:
+        """Read-only. Money fields are in `money_unit`, and flows are annual."""
+        if self.cut is None:
+            return self.resolver.values(name)
+        if name not in self._values:
+            self._values[name] = self.resolver.values(name)[self.cut.kept]
+            self._values[name].flags.writeable = False
+        return self._values[name]
+
+    def labels(self, name: str) -> Labels:
+        labels = self.table.labels(self.resolver.require_column(name))
+        return Labels(self.arranged.of(labels.codes), labels.names)
+
+    def variables(self) -> tuple[str, ...]:
+        """The names that a user may pick: their ratios, ours, the fields, and the columns that are not mapped."""
+        built = [name for name, known in FIELDS.items() if known.is_numeric and self.resolver.can_build(name)]
+        mapped = set(map(self.table.find, self.settings.columns.values()))
+        segment = ["segment"] if "segment" in self.settings.columns else []
+        unmapped = [column for column in self.table.columns if column not in mapped]
+        return tuple(dict.fromkeys([*self.settings.ratios, *built, *segment, *unmapped]))
+
+    def series(self, name: str) -> Series | None:
+        """The companion series under a key of the study's [files]."""
+        return self.companions.get(name)
+
+    def lag(self, values: Floats, periods: int | Ints = 1) -> Floats:
+        """Per row, the same firm's value exactly so many periods earlier, or missing if it has no such row."""
+        wanted = self._keys - periods
+        earlier = np.maximum(np.arange(self.rows) - periods, 0)
+        # Without gaps the row lies just that far back, so only rows after a gap need a search.
+        after_gap = np.flatnonzero((self._keys[earlier] < wanted) & (np.asarray(periods) > 1))
+        earlier[after_gap] = np.searchsorted(self._keys, wanted[after_gap])
+        return np.where(self._keys[earlier] == wanted, values[earlier], np.nan)
+
+    def past(self, name: str, periods: int = 1) -> Floats:
+        """A variable's lag, from rows that a filter has cut too."""
+        return self.over_history(lambda whole: whole.lag(whole.values(name), periods))
+
+    def over_history(self, compute: Callable[[Panel], Array]) -> Array:
+        """Something that looks back, worked out before the filters cut any row."""
+        return compute(self) if self.cut is None else compute(self.cut.whole)[self.cut.kept]  # type: ignore[return-value]
+
+    @cached_property
+    def resolver(self) -> Variables:
+        return Variables(self) if self.cut is None else self.cut.whole.resolver
+
+    @cached_property
+    def _keys(self) -> Ints:
+        return (self.firm.astype(np.int64) << 32) + self.period

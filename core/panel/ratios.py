@@ -1,0 +1,237 @@
+"""How each ratio is built, and how an unmapped field is derived from others."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..arrays import Floats
+from . import market
+from .fields import phrase_of
+
+if TYPE_CHECKING:
+    from .panel import Panel
+
+PRICE_INDEX = 600.0
+"""The price level that Ohlson's size falls back on, with 1968 as 100."""
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """One way to a variable: `formula` takes the panel, then the values of `needs`."""
+
+    needs: tuple[str, ...]
+    formula: Callable[..., Floats]
+    note: str | None = None
+    applies: Callable[[Panel], bool] | None = None
+
+
+def ratio(numerator: Floats, denominator: Floats) -> Floats:
+    """Missing where the denominator is zero or negative."""
+    with np.errstate(invalid="ignore", over="ignore"):
+        return np.divide(numerator, denominator, out=np.full(len(denominator), np.nan), where=denominator > 0)
+
+
+def _log(values: Floats) -> Floats:
+    return np.log(values, out=np.full(len(values), np.nan), where=values > 0)
+
+
+def _indicator(holds: object, *inputs: Floats) -> Floats:
+    return np.where(np.isnan(sum(inputs)), np.nan, np.asarray(holds))
+
+
+def _over(numerator: str, denominator: str) -> Recipe:
+    return Recipe((numerator, denominator), lambda _, top, bottom: ratio(top, bottom))
+
+
+def _difference(name: str, whole: str, part: str) -> Recipe:
+    note = f"{phrase_of(name).capitalize()} is {phrase_of(whole)} less {phrase_of(part)}."
+    return Recipe((whole, part), lambda _, a, b: a - b, note)
+
+
+def _funds(income: str) -> Recipe:
+    note = f"Funds from operations are {phrase_of(income)} plus depreciation."
+    return Recipe((income, "depreciation"), lambda _, a, b: a + b, note)
+
+
+def _latest(name: str) -> Recipe:
+    return Recipe(
+        (),
+        lambda panel: market.latest(panel, name),
+        f"{phrase_of(name).capitalize()} is the last value of its series up to each forecast.",
+        lambda panel: panel.series(name) is not None,
+    )
+
+
+def _year_back(panel: Panel, values: Floats) -> Floats:
+    return panel.lag(values, panel.calendar.periods_per_year)
+
+
+def _two_losses(panel: Panel, income: Floats) -> Floats:
+    before = _year_back(panel, income)
+    return _indicator((income < 0) & (before < 0), income, before)
+
+
+def _income_change(panel: Panel, income: Floats) -> Floats:
+    before = _year_back(panel, income)
+    scale = np.abs(income) + np.abs(before)
+    return np.where(scale == 0, 0.0, ratio(income - before, scale))
+
+
+def _no_credit_interval(
+    _: Panel,
+    assets: Floats,
+    inventory: Floats,
+    liabilities: Floats,
+    sales: Floats,
+    profit: Floats,
+    depreciation: Floats,
+) -> Floats:
+    return ratio(assets - inventory - liabilities, (sales - profit - depreciation) / 365)
+
+
+def _quarterly_profitability(panel: Panel, _income: Floats, equity: Floats, liabilities: Floats) -> Floats:
+    """Four quarters, with weights that halve each quarter (Campbell, Hilscher and Szilagyi 2008)."""
+    quarter = panel.calendar.periods_per_year // 4
+    profitability = ratio(panel.resolver.flow_over("net_income", quarter), equity + liabilities)
+    average: Floats = sum(panel.lag(profitability, back * quarter) / 2**back for back in range(4)) / np.float64(15 / 8)
+    return average
+
+
+_MARKET_ASSETS = ("market_equity", "total_liabilities")
+
+RECIPES: dict[str, tuple[Recipe, ...]] = {
+    "book_equity": (_difference("book_equity", "total_assets", "total_liabilities"),),
+    "total_liabilities": (
+        Recipe(
+            ("total_assets", "book_equity"),
+            lambda _, assets, equity: assets - equity,
+            "Total liabilities are total assets less book equity.",
+        ),
+    ),
+    "working_capital": (_difference("working_capital", "current_assets", "current_liabilities"),),
+    "funds_from_operations": (_funds("pretax_income"), _funds("net_income")),
+    "market_equity": (
+        _latest("market_equity"),
+        Recipe(
+            ("share_price", "shares_outstanding"),
+            lambda _, price, shares: price * shares,
+            "Market equity is the share price times the shares outstanding.",
+        ),
+    ),
+    **{name: (_latest(name),) for name in ("share_price", "market_value", "risk_free_rate", "price_index")},
+    "equity_volatility": (
+        Recipe(
+            (),
+            market.volatility,
+            "Equity volatility comes from the series, over the year up to each forecast.",
+            market.has_firm_series,
+        ),
+    ),
+    "equity_return": (
+        Recipe(
+            (),
+            market.firm_return,
+            "The equity return is the change in the series over the year up to each forecast.",
+            market.has_firm_series,
+        ),
+    ),
+    "market_return": (
+        Recipe(
+            (),
+            market.index_return,
+            "The market return is the change in the index over the year up to each forecast.",
+            market.has_index,
+        ),
+    ),
+    "wc_ta": (_over("working_capital", "total_assets"),),
+    "re_ta": (_over("retained_earnings", "total_assets"),),
+    "ebit_ta": (_over("ebit", "total_assets"),),
+    "me_tl": (_over("market_equity", "total_liabilities"),),
+    "be_tl": (
+        _over("book_equity", "total_liabilities"),
+        Recipe(
+            ("tl_ta",), lambda _, debt: ratio(1 - debt, debt), "Book equity is total assets less total liabilities."
+        ),
+    ),
+    "sales_ta": (_over("sales", "total_assets"),),
+    "tl_ta": (_over("total_liabilities", "total_assets"),),
+    "ni_ta": (_over("net_income", "total_assets"),),
+    "be_ta": (
+        _over("book_equity", "total_assets"),
+        Recipe(("tl_ta",), lambda _, debt: 1 - debt, "Book equity is total assets less total liabilities."),
+    ),
+    "ca_cl": (_over("current_assets", "current_liabilities"),),
+    "pbt_cl": (_over("pretax_income", "current_liabilities"),),
+    "ca_tl": (_over("current_assets", "total_liabilities"),),
+    "cl_ta": (_over("current_liabilities", "total_assets"),),
+    "no_credit_interval": (
+        Recipe(
+            ("current_assets", "inventory", "current_liabilities", "sales", "pretax_income", "depreciation"),
+            _no_credit_interval,
+        ),
+    ),
+    "ohlson_size": (
+        Recipe(("total_assets", "price_index"), lambda panel, ta, index: _log(ratio(ta * panel.money_unit, index))),
+        Recipe(
+            ("total_assets",),
+            lambda panel, assets: _log(assets * (panel.money_unit / PRICE_INDEX)),
+            f"With no price index mapped, assets are deflated by {PRICE_INDEX:.0f} (1968 = 100).",
+        ),
+    ),
+    "cl_ca": (
+        _over("current_liabilities", "current_assets"),
+        Recipe(("ca_cl",), lambda _, current_ratio: ratio(np.ones_like(current_ratio), current_ratio)),
+    ),
+    "ffo_tl": (_over("funds_from_operations", "total_liabilities"),),
+    "intwo": (Recipe(("net_income",), _two_losses), Recipe(("ni_ta",), _two_losses)),
+    "oeneg": (
+        Recipe(("total_liabilities", "total_assets"), lambda _, tl, ta: _indicator(tl > ta, tl, ta)),
+        Recipe(("tl_ta",), lambda _, debt: _indicator(debt > 1, debt)),
+    ),
+    "chin": (Recipe(("net_income",), _income_change),),
+    "nimtaavg": (
+        Recipe(("net_income", *_MARKET_ASSETS), _quarterly_profitability, applies=lambda panel: panel.sums_flows),
+        Recipe(
+            ("net_income", *_MARKET_ASSETS),
+            lambda _, income, equity, liabilities: ratio(income / 4, equity + liabilities),
+            "A quarter of the year's net income stands in for the average of four quarters.",
+        ),
+    ),
+    "tlmta": (Recipe(_MARKET_ASSETS, lambda _, equity, liabilities: ratio(liabilities, equity + liabilities)),),
+    "exretavg": (
+        Recipe((), market.average_excess_return, applies=market.has_monthly_returns),
+        Recipe(
+            ("equity_return", "market_return"),
+            lambda _, own, index: (_log(1 + own) - _log(1 + index)) / 12,
+            "A twelfth of the year's log excess return stands in for the average of twelve months.",
+        ),
+    ),
+    "campbell_sigma": (
+        Recipe((), market.recent_volatility, applies=market.has_daily_returns),
+        Recipe(
+            ("equity_volatility",),
+            lambda _, volatility: volatility,
+            "Equity volatility stands in for the volatility of three months of daily returns.",
+        ),
+    ),
+    "rsize": (Recipe(("market_equity", "market_value"), lambda _, own, whole: _log(ratio(own, whole))),),
+    "cashmta": (Recipe(("cash", *_MARKET_ASSETS), lambda _, cash, equity, tl: ratio(cash, equity + tl)),),
+    "campbell_mb": (Recipe(("market_equity", "book_equity"), lambda _, me, be: ratio(me, be + 0.1 * (me - be))),),
+    "campbell_price": (Recipe(("share_price",), lambda _, price: _log(np.minimum(price, 15))),),
+    "exret": (Recipe(("equity_return", "market_return"), lambda _, own, index: own - index),),
+    "shumway_sigma": (
+        Recipe((), market.residual_volatility, applies=market.has_monthly_returns),
+        Recipe(
+            ("equity_volatility",),
+            lambda _, volatility: volatility / np.sqrt(12),
+            "Equity volatility, made monthly, stands in for the volatility net of the market.",
+        ),
+    ),
+    "size": (Recipe(("total_assets",), lambda panel, assets: _log(assets * panel.money_unit)),),
+    "book_to_market": (_over("book_equity", "market_equity"),),
+    "leverage": (Recipe(("tl_ta",), lambda _, debt: debt),),
+}

@@ -1,0 +1,114 @@
+"""The rows that say what became of firms: the panel's own, or those of a file of events."""
+
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..arrays import Ints
+from ..errors import Finding, InputError, Remedy
+from ..words import listing
+from .exits import kind_of
+from .matching import firm_column, match_firms, no_firm_matches, require_column, unmatched
+from .reading.table import Table
+from .rows import Rows
+from .settings import PanelSettings
+
+_DATE_NAME = re.compile(r"date|dte|dt$|year|when|period|quarter|month", re.IGNORECASE)
+_FLAG_NAME = re.compile(r"(is_?)?(default(ed)?|failed|bankrupt)([ _]?flag)?|flag", re.IGNORECASE)
+_TYPE_NAME = re.compile(r"type|reason|kind|status|dlrsn|dlstcd|^event$|^exit$", re.IGNORECASE)
+
+
+@dataclass(frozen=True, eq=False)
+class Records:
+    """`source` holds their positions in `table`. With no `period`, a record is about its firm as a whole."""
+
+    table: Table
+    source: Ints
+    firm: Ints
+    period: Ints | None
+    flag: str | None
+    date: str | None
+    type: str | None
+    findings: tuple[Finding, ...] = ()
+
+
+def find_records(table: Table, events: Table | None, rows: Rows, settings: PanelSettings) -> Records | None:
+    """None if the study maps no outcome. A file of events takes the place of the panel's own columns."""
+    if events is not None:
+        return _event_records(events, rows, settings)
+    flag, date, exit_type = (settings.columns.get(name) for name in ("default", "default_date", "exit_type"))
+    return (
+        Records(table, rows.source, rows.firm, rows.period, flag, date, exit_type)
+        if flag or date or exit_type
+        else None
+    )
+
+
+def _event_records(events: Table, rows: Rows, settings: PanelSettings) -> Records:
+    firm_name = _named(events, settings, "firm", "firm") or firm_column(events, rows.firm_names)
+    if firm_name is None:
+        raise no_firm_matches(events, rows.firm_names, "files.events")
+    firms = events.labels(firm_name)
+    firm = np.append(match_firms(firms.names, rows.firm_names), -1)[firms.codes]
+    firm[~np.isin(firm, rows.firm)] = -1
+    if (firm < 0).all():
+        raise no_firm_matches(events, rows.firm_names, "files.events")
+    strangers = firms.names[firms.codes[(firm < 0) & (firms.codes >= 0)]]
+    source = np.flatnonzero(firm >= 0)
+    flag, date, exit_type = _event_columns(events, firm_name, settings)
+    roles = {"firm": firm_name, "flag": flag, "date": date, "type": exit_type}
+    reading = listing(f'the {role} from "{name}"' for role, name in roles.items() if name)
+    findings = (
+        Finding("events", None, len(source), f"Defaults come from {events.name}, with {reading}."),
+        *unmatched(events, strangers, "event", "events"),
+    )
+    records = Records(events, source, firm[source], None, flag, date, exit_type, findings)
+    if flag and date and date == events.find(settings.columns.get("period", "")) and settings.events.date is None:
+        # A flag beside the panel's own period column is read as it would be in the panel.
+        source = source[~np.isnat(events.dates(date)[source])]
+        period = rows.calendar.periods_of(events.dates(date)[source])
+        return replace(records, source=source, firm=firm[source], period=period, date=None)
+    return records
+
+
+def _named(events: Table, settings: PanelSettings, key: str, field: str) -> str | None:
+    """The column chosen under [events], else the one that has the name mapped to the field."""
+    if chosen := getattr(settings.events, key):
+        return require_column(events, chosen, f"events.{key}")
+    return events.find(settings.columns[field]) if field in settings.columns else None
+
+
+def _event_columns(events: Table, firm: str, settings: PanelSettings) -> tuple[str | None, str | None, str | None]:
+    """The columns of the flag, the date and the type."""
+    flag, date = _named(events, settings, "flag", "default"), _named(events, settings, "date", "default_date")
+    exit_type = _named(events, settings, "type", "exit_type")
+    free = [column for column in events.columns if column not in (firm, flag, date, exit_type)]
+    if date is None:
+        dated = [column for column in free if _holds_dates(events, column)]
+        if len(dated) > 1:
+            raise InputError(
+                f"{events.name} has dates in {listing(dated)}. Which is the date of the default? Set events.date.",
+                [Remedy(column, {"events": {"date": column}}) for column in dated],
+            )
+        date = next(iter(dated), None)
+    free = [column for column in free if column != date]
+    flag = flag or next(filter(_FLAG_NAME.fullmatch, free), None)
+    return flag, date, exit_type or next((c for c in free if c != flag and _holds_types(events, c)), None)
+
+
+def _holds_dates(events: Table, column: str) -> bool:
+    named = _DATE_NAME.search(column) is not None
+    try:
+        periods = events.periods(column)
+    except InputError as error:
+        if error.remedies or (named and not _TYPE_NAME.search(column)):
+            raise
+        return False
+    return not np.isnat(periods.dates).all() and (named or periods.unit != "year")
+
+
+def _holds_types(events: Table, column: str) -> bool:
+    if not _TYPE_NAME.search(column):
+        return False
+    return any(kind_of(str(name), column, {}) for name in events.categories(column).names)

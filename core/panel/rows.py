@@ -1,0 +1,165 @@
+"""Which of the file's rows form the panel, in what order, and the account of those that do not."""
+
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..arrays import Bools, Dates, Ints
+from ..errors import Finding, InputError, Remedy
+from ..words import count, listing
+from .calendar import Calendar, Timing, month_ends, time_rows
+from .reading.table import Table
+from .reading.times import Periods
+from .settings import PanelSettings
+
+_DUPLICATE_RULES = {"first": "Keep the first", "last": "Keep the last", "drop": "Drop them all"}
+_COLUMNS_SEARCHED = 60
+
+
+@dataclass(frozen=True)
+class Step:
+    """A line of the account: what was taken out, and how many rows were left."""
+
+    label: str
+    rows: int
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """Rows sorted by firm and then period. `source` holds their positions in the file."""
+
+    source: Ints
+    firm: Ints
+    firm_names: NDArray[Any]
+    period: Ints
+    ends: Dates
+    calendar: Calendar
+    account: tuple[Step, ...]
+    findings: tuple[Finding, ...] = ()
+
+    def __len__(self) -> int:
+        return len(self.source)
+
+    def of(self, cells: NDArray[Any]) -> NDArray[Any]:
+        """A column of the file, on these rows."""
+        return cells[self.source]
+
+    def without(self, dropped: Bools, reason: str) -> Self:
+        if not dropped.any():
+            return self
+        kept = self.take(np.flatnonzero(~dropped))
+        return replace(kept, account=(*self.account, Step(reason, len(kept))))
+
+    def take(self, positions: Ints) -> Self:
+        arrays = {name: getattr(self, name)[positions] for name in ("source", "firm", "period", "ends")}
+        return replace(self, **arrays)
+
+    def noting(self, *findings: Finding) -> Self:
+        return replace(self, findings=(*self.findings, *findings))
+
+    def is_last(self) -> Bools:
+        """Which rows are their firm's last."""
+        return np.append(self.firm[1:] != self.firm[:-1], True)
+
+
+def arrange(table: Table, settings: PanelSettings) -> Rows:
+    """The rows that have a firm and a period, sorted, with repeats handled as the study says."""
+    firm_column, period_column = settings.columns.get("firm"), settings.columns.get("period")
+    if firm_column is None:
+        firm, names = np.arange(table.rows), np.arange(1, table.rows + 1).astype(f"U{len(str(table.rows))}")
+    else:
+        labels = table.labels(firm_column)
+        firm, names = labels.codes, labels.names
+    spelled = None if period_column is None else table.periods(period_column)
+    blank = firm < 0 if spelled is None else (firm < 0) | np.isnat(spelled.dates)
+    if blank.all():
+        raise InputError("No row has both a firm and a period. Check columns.firm and columns.period.")
+    source = np.flatnonzero(~blank)
+    timing = _timing(firm[source], spelled, source, settings)
+    account = (Step("Rows in the file", table.rows),)
+    rows = Rows(source, firm[source], names, timing.period, timing.ends, timing.calendar, account)
+    if blank.any():
+        rows = replace(rows, account=(*account, Step("No firm or no period", len(rows))))
+        rows = rows.noting(_blank_keys(table, blank))
+    return _without_repeats(_in_order(rows), table, settings)
+
+
+def _timing(firm: Ints, spelled: Periods | None, source: Ints, settings: PanelSettings) -> Timing:
+    if spelled is None:
+        period = np.ones(len(source), np.int64)
+        return Timing(Calendar(), period, month_ends(period * 12 + 11))
+    return time_rows(firm, replace(spelled, dates=spelled.dates[source]), settings.data.frequency)
+
+
+def _blank_keys(table: Table, blank: Bools) -> Finding:
+    rows = int(blank.sum())
+    message = (
+        f"Left out for lack of a firm or a period: {count(rows, 'row')}, from row {table.line(int(blank.argmax()))}. "
+        "If the file names each firm only once, above its other rows, fill the name down."
+    )
+    return Finding("blank_keys", None, rows, message, serious=rows > table.rows / 10)
+
+
+def _in_order(rows: Rows) -> Rows:
+    days = (rows.ends - rows.ends.min()).view(np.int64)
+    key = rows.firm.astype(np.int64) * (days.max() + 1) + days
+    return rows if (key[1:] >= key[:-1]).all() else rows.take(np.argsort(key, kind="stable"))
+
+
+def _without_repeats(rows: Rows, table: Table, settings: PanelSettings) -> Rows:
+    same = (rows.firm[1:] == rows.firm[:-1]) & (rows.period[1:] == rows.period[:-1])
+    if not same.any():
+        return rows
+    rule = settings.data.duplicates
+    if rule == "refuse":
+        raise _repeats_error(rows, np.flatnonzero(same), table, settings)
+    has_later, has_earlier = np.append(same, False), np.append(False, same)
+    dropped = {"first": has_earlier, "last": has_later, "drop": has_earlier | has_later}[rule]
+    kept = "none of them is kept" if rule == "drop" else f"the {rule} of each is kept"
+    repeats = int((has_earlier | has_later).sum())
+    message = f"{count(repeats, 'row')} share a firm and a {rows.calendar.unit}, and {kept}."
+    rows = rows.without(dropped, "Repeated firm and period").noting(Finding("duplicates", None, repeats, message))
+    if not len(rows):
+        raise InputError(
+            "Every row repeats another's firm and period, so dropping them leaves none. Check columns.firm and "
+            'columns.period, or set data.duplicates to "first" or "last".',
+            _duplicate_remedies()[:2],
+        )
+    return rows
+
+
+def _duplicate_remedies() -> list[Remedy]:
+    return [Remedy(label, {"data": {"duplicates": rule}}) for rule, label in _DUPLICATE_RULES.items()]
+
+
+def _repeats_error(rows: Rows, repeated: Ints, table: Table, settings: PanelSettings) -> InputError:
+    first, firms = repeated[0], len(np.unique(rows.firm[repeated]))
+    name, lines = rows.firm_names[rows.firm[first]], [table.line(int(row)) for row in rows.source[first : first + 2]]
+    subject = f"{count(firms, 'firm')} {'has' if firms == 1 else 'have'} more than one row"
+    if "period" not in settings.columns:
+        return InputError(
+            f"{subject}, the first being {name}, and no period is mapped to tell the rows apart. "
+            "Map the period (columns.period), or choose which row to keep (data.duplicates).",
+            _duplicate_remedies(),
+        )
+    apart = _telling_apart(table, rows.source[repeated], rows.source[repeated + 1])
+    return InputError(
+        f"{subject} for one {rows.calendar.unit}, the first being {name} in {rows.calendar.label(rows.period[first])} "
+        f"(rows {lines[0]} and {lines[1]}). {apart}Each would count as a forecast of its own. "
+        'Remove them from the file, or choose which to keep: data.duplicates is "first", "last" or "drop".',
+        _duplicate_remedies(),
+    )
+
+
+def _telling_apart(table: Table, earlier: Ints, later: Ints) -> str:
+    """A sentence on the first text column that differs within every repeated pair, as Compustat's `indfmt` does."""
+    for column in table.columns[:_COLUMNS_SEARCHED]:
+        if not table.is_numeric(column):
+            labels = table.labels(column)
+            a, b = labels.codes[earlier], labels.codes[later]
+            if ((a != b) & (a >= 0) & (b >= 0)).all():
+                values = listing(labels.names[np.union1d(a, b)], most=4)
+                return f'The column "{column}" tells them apart ({values}). '
+    return ""

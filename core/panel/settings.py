@@ -1,0 +1,112 @@
+"""The tables of the study file that say how a file becomes a panel."""
+
+from collections.abc import Iterable
+from datetime import date
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, PositiveFloat, field_validator, model_validator
+
+from ..settings import Settings, nearest
+from .fields import FIELDS, Measure
+from .reading.settings import ReadSettings
+
+Frequency = Literal["annual", "quarterly", "monthly"]
+ExitKind = Literal["bankruptcy", "distress", "merger", "liquidation", "other", "active"]
+Cell = str | bool | int | float
+
+FIRM_SERIES = ("market_equity", "share_price")
+MARKET_SERIES = ("market_index", "market_value", "risk_free_rate", "price_index")
+COMPANIONS = (*FIRM_SERIES, *MARKET_SERIES, "events")
+
+_NUMERIC = tuple(name for name, field in FIELDS.items() if field.is_numeric)
+_SERIES_UNITS = tuple(f"{name}_series" for name in (*FIRM_SERIES, *MARKET_SERIES) if name in FIELDS)
+
+
+class DataSettings(ReadSettings):
+    money_unit: PositiveFloat = 1
+    duplicates: Literal["refuse", "first", "last", "drop"] = "refuse"
+    frequency: Frequency | None = None
+    flows: Literal["annual", "per_period", "year_to_date"] | None = None
+
+
+class OutcomeSettings(Settings):
+    flag: Literal["ahead", "during", "ever"] = "ahead"
+    default_values: tuple[Cell, ...] | None = None
+    horizon_months: Annotated[int, Field(ge=1, le=600)] = 12
+    reporting_lag_months: Annotated[int, Field(ge=0, le=60)] = 0
+    after_default: Literal["drop", "keep"] = "drop"
+    observed_until: date | None = None
+    exit_kinds: dict[str, ExitKind] = Field(default_factory=dict)
+    default_kinds: tuple[ExitKind, ...] | None = None
+    severe_kinds: tuple[ExitKind, ...] = ("bankruptcy",)
+
+    @field_validator("observed_until", mode="before")
+    @classmethod
+    def _a_year_ends_on_31_december(cls, given: object) -> object:
+        # Left alone, pydantic would take a whole number for seconds since 1970.
+        return date(given, 12, 31) if isinstance(given, int) else given
+
+
+class EventColumns(Settings):
+    """The columns of the events file. Those left out are found by name or by content."""
+
+    firm: str | None = None
+    date: str | None = None
+    flag: str | None = None
+    type: str | None = None
+
+
+class FilterSettings(Settings):
+    first_period: int | str | None = None
+    last_period: int | str | None = None
+    segments: tuple[str | int, ...] = ()
+    exclude_segments: tuple[str | int, ...] = ()
+
+
+class UserRatio(Settings):
+    numerator: str
+    denominator: str
+
+
+class PanelSettings(Settings):
+    data: DataSettings = Field(default_factory=DataSettings)
+    columns: dict[str, str] = Field(default_factory=dict)
+    constants: dict[str, float] = Field(default_factory=dict)
+    units: dict[str, PositiveFloat] = Field(default_factory=dict)
+    files: dict[str, str] = Field(default_factory=dict)
+    events: EventColumns = Field(default_factory=EventColumns)
+    outcome: OutcomeSettings = Field(default_factory=OutcomeSettings)
+    filter: FilterSettings = Field(default_factory=FilterSettings)
+    ratios: dict[str, UserRatio] = Field(default_factory=dict)
+
+    @model_validator(mode="after")
+    def _names_are_known(self) -> Self:
+        _refuse_unknown("columns", self.columns, FIELDS)
+        _refuse_unknown("constants", self.constants, _NUMERIC)
+        _refuse_unknown("units", self.units, _NUMERIC + _SERIES_UNITS)
+        _refuse_unknown("files", self.files, COMPANIONS)
+        for name in self.constants.keys() & self.columns.keys():
+            raise ValueError(f"{name} is both under columns and under constants in the study. Remove one of them.")
+        for name in self.ratios:
+            if name in FIELDS or not name.strip():
+                raise ValueError(f'A ratio of your own cannot be called "{name}". Give it a name that no field has.')
+        return self
+
+    def panel_settings(self) -> "PanelSettings":
+        """These tables alone, without those that a subclass adds."""
+        return PanelSettings.model_construct(**{name: getattr(self, name) for name in PanelSettings.model_fields})
+
+    def scale(self, name: str, series: bool = False) -> float:
+        """What a field's cells are multiplied by, so that money is in `money_unit` and rates are fractions."""
+        unit = self.units.get(f"{name}_series" if series else name, self.units.get(name))
+        if unit is None:
+            return 1.0
+        in_money_unit = FIELDS[name].is_money or FIELDS[name].measure is Measure.SHARES
+        return unit / self.data.money_unit if in_money_unit else unit
+
+
+def _refuse_unknown(table: str, given: Iterable[str], known: Iterable[str]) -> None:
+    for key in given:
+        if key not in known:
+            cure = nearest(key, known) or f" The keys are {', '.join(known)}."
+            raise ValueError(f'Under {table} in the study: "{key}" is not a known key.{cure}')

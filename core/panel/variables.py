@@ -1,0 +1,150 @@
+"""What a name stands for in a study: a mapped column, a constant, a recipe, or a column of the file."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..arrays import Floats
+from ..errors import InputError
+from ..settings import nearest
+from ..words import listing, number
+from .fields import FIELDS, Measure, label_of, phrase_of
+from .ratios import RECIPES, Recipe, ratio
+
+if TYPE_CHECKING:
+    from .panel import Panel
+
+# These are everyday words, so a column of the file that has one as its name is what the analyst means by it.
+_EVERYDAY_NAMES = ("size", "leverage", "book_to_market")
+# Few files hold these fields, so the analyst is asked for their parts.
+_ASKED_BY_PARTS = ("book_equity", "working_capital", "funds_from_operations")
+
+
+class Variables:
+    """Resolves names on a panel that no filter has cut, and remembers their values."""
+
+    def __init__(self, panel: Panel) -> None:
+        self._panel, self._table, self._settings = panel, panel.table, panel.settings
+        self._values: dict[str, Floats] = {}
+
+    def is_given(self, name: str) -> bool:
+        return name in self._settings.columns or name in self._settings.constants
+
+    def can_build(self, name: str, building: tuple[str, ...] = ()) -> bool:
+        """Whether a field or ratio follows from what the study maps."""
+        return self.is_given(name) or self._recipe(name, building) is not None
+
+    def column(self, name: str) -> str | None:
+        """The file's column that holds a variable as it is, if one does."""
+        if name in self._settings.columns:
+            return self._table.find(self._settings.columns[name])
+        if name in self._settings.constants or name in self._settings.ratios:
+            return None
+        return self._table.find(name) if name in _EVERYDAY_NAMES or not self.can_build(name) else None
+
+    def has(self, name: str) -> bool:
+        if own := self._settings.ratios.get(name):
+            return self.has(own.numerator) and self.has(own.denominator)
+        return self.column(name) is not None or (name not in self._settings.columns and self.can_build(name))
+
+    def lacks(self, name: str) -> tuple[str, ...]:
+        """The fields to map. A column that merely shares a field's name does not count."""
+        if own := self._settings.ratios.get(name):
+            return tuple(f for part in (own.numerator, own.denominator) if not self.has(part) for f in self.lacks(part))
+        if self.can_build(name) or ((name not in FIELDS or name in _EVERYDAY_NAMES) and self.has(name)):
+            return ()
+        if name not in FIELDS or (FIELDS[name].measure is not Measure.RATIO and name not in _ASKED_BY_PARTS):
+            return (name,)
+        ways = [recipe.needs for recipe in RECIPES[name] if recipe.needs]
+        return min((tuple(dict.fromkeys(f for need in way for f in self.lacks(need))) for way in ways), key=len)
+
+    def sources(self, name: str) -> Iterator[str]:
+        """The variable itself, and all that it is built from."""
+        yield name
+        if own := self._settings.ratios.get(name):
+            parts: tuple[str, ...] = (own.numerator, own.denominator)
+        else:
+            recipe = self._recipe_in_use(name)
+            parts = recipe.needs if recipe else ()
+        for part in parts:
+            yield from self.sources(part)
+
+    def stand_in(self, name: str) -> str | None:
+        """The sentence that discloses how a variable was come by, unless it was mapped or follows from its formula."""
+        if name in self._settings.constants:
+            return f"{label_of(name)} is {number(self._settings.constants[name])} in every row."
+        if name in FIELDS and not self.is_given(name) and (column := self.column(name)):
+            return f'{label_of(name)} is not mapped, and the file\'s column "{column}" is used as it is.'
+        recipe = self._recipe_in_use(name)
+        return recipe.note if recipe else None
+
+    def values(self, name: str) -> Floats:
+        if name not in self._values:
+            with np.errstate(invalid="ignore", over="ignore"):  # infinite cells give missing results
+                values = self._compute(name)
+            values.flags.writeable = False
+            self._values[name] = values
+        return self._values[name]
+
+    def cells(self, name: str) -> Floats:
+        """A mapped field or a constant, in the study's units, before any flow is annualised."""
+        if name in self._settings.constants:
+            cells = np.full(self._panel.rows, self._settings.constants[name])
+        else:
+            cells = self._panel.arranged.of(self._table.numbers(self.require_column(name)))
+        cells *= self._settings.scale(name)
+        return np.abs(cells) if name == "share_price" else cells
+
+    def require_column(self, name: str) -> str:
+        column = self.column(name)
+        if column is not None:
+            return column
+        if name in FIELDS:
+            fields = listing(f"{phrase_of(field)} (columns.{field})" for field in self.lacks(name) or (name,))
+            raise InputError(f"{label_of(name)} is not available. Map {fields}.")
+        known = (*self._table.columns, *FIELDS, *self._settings.ratios)
+        raise InputError(f'"{name}" is not a field, a ratio or a column of {self._table.name}.{nearest(name, known)}')
+
+    def _compute(self, name: str) -> Floats:
+        if own := self._settings.ratios.get(name):
+            return ratio(self.values(own.numerator), self.values(own.denominator))
+        if self.is_given(name):
+            is_summed = (
+                FIELDS[name].measure is Measure.FLOW and self._panel.sums_flows and name in self._settings.columns
+            )
+            return self._annual(name) if is_summed else self.cells(name)
+        if recipe := self._recipe_in_use(name):
+            return recipe.formula(self._panel, *map(self.values, recipe.needs))
+        return self._panel.arranged.of(self._table.numbers(self.require_column(name)))
+
+    def _annual(self, name: str) -> Floats:
+        """The flow over the last twelve months."""
+        panel, year = self._panel, self._panel.calendar.periods_per_year
+        if self._settings.data.flows != "year_to_date":
+            return self.flow_over(name, year)
+        # This year so far, plus what last year added from the same point to its end.
+        so_far, elapsed = self.cells(name), panel.period % year + 1
+        rest = panel.lag(so_far, elapsed) - panel.lag(so_far, year)
+        return so_far + np.where(elapsed == year, 0, rest)
+
+    def flow_over(self, name: str, periods: int) -> Floats:
+        """The sum of a flow over the last so many periods, in a panel whose flows are not annual."""
+        panel, flow = self._panel, self.cells(name)
+        if self._settings.data.flows == "year_to_date":
+            flow = flow - np.where(panel.period % panel.calendar.periods_per_year == 0, 0, panel.lag(flow))
+        return sum((panel.lag(flow, back) for back in range(1, periods)), flow)
+
+    def _recipe_in_use(self, name: str) -> Recipe | None:
+        return None if self.is_given(name) or self.column(name) else self._recipe(name, ())
+
+    def _recipe(self, name: str, building: tuple[str, ...]) -> Recipe | None:
+        if name in building:
+            return None
+        for recipe in RECIPES.get(name, ()):
+            applies = recipe.applies is None or recipe.applies(self._panel)
+            if applies and all(self.can_build(need, (*building, name)) for need in recipe.needs):
+                return recipe
+        return None
