@@ -101,7 +101,9 @@ def as_text(cells: Cells) -> Cells:
 
 
 def is_filled(cells: Cells) -> Bools:
-    filled = pc.not_equal(as_text(cells), "") if not holds_numbers(cells) else pc.invert(cells.is_null(True))
+    filled = (
+        pc.not_equal(as_text(cells), "") if not holds_numbers(cells) else pc.invert(cells.is_null(nan_is_null=True))
+    )
     return as_bools(filled)
 
 

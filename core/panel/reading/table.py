@@ -81,8 +81,12 @@ class Table:
 
     def preview(self, rows: int) -> pd.DataFrame:
         """The first rows as they are written, indexed by their numbers in the file."""
-        shown = {name: as_text(cells[:rows]).to_pylist() for name, cells in self.grid.cells.items()}
-        return pd.DataFrame(shown, index=self.grid.lines[:rows])
+        return pd.DataFrame(
+            {column: self.first_cells(column, rows) for column in self.columns}, index=self.grid.lines[:rows]
+        )
+
+    def first_cells(self, column: str, rows: int = 200) -> list[str]:
+        return list(as_text(self.grid.cells[self._named(column)][:rows]).to_pylist())
 
     def is_numeric(self, column: str) -> bool:
         """Whether numbers are at least half of what the column holds."""

@@ -1,0 +1,1 @@
+"""Which column is what, guessed from names and from values. No guess is better than a wrong one."""

@@ -1,0 +1,124 @@
+"""The firm and the period: the pair of columns that tells the rows apart."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import islice, product
+
+import numpy as np
+
+from ...arrays import Ints
+from ...errors import InputError
+from ..reading.table import Table
+from .names import Match
+
+_MOST_CANDIDATES = 6
+_ROWS_COMPARED = 100_000
+_MOSTLY = 0.98
+_DATED = re.compile(r"^(19|20)\d\d(\d\d){0,2}(\.0)?$|\d[-/QqMm]\d|[a-zA-Z].?\d\d|\d\.\d\d\.")
+_OTHER_TIMES = re.compile(
+    r"(?i)found|incorp|birth|establ|ipo|default|fail|bankr|exit|delist|event|matur|origin|start|since"
+)
+
+
+@dataclass(frozen=True)
+class Choice:
+    column: str
+    reason: str
+    named: bool = True
+
+
+@dataclass(frozen=True)
+class Keys:
+    firm: Choice | None
+    period: Choice | None
+
+
+def guess_keys(table: Table, matches: dict[str, list[Match]]) -> Keys:
+    """Names are tried first. A column with no telling name must prove itself by telling the rows apart."""
+    firms = [Choice(match.column, match.reason) for match in matches["firm"][:_MOST_CANDIDATES]]
+    periods = [Choice(match.column, match.reason) for match in matches["period"] if is_period(table, match.column)]
+    best = _best_pair(table, firms, periods[:_MOST_CANDIDATES])
+    if best and best.is_panel:
+        return Keys(best.firm, best.period)
+    named = {match.column for field in matches for match in matches[field]}
+    others = {column: table.first_cells(column) for column in table.columns if column not in named}
+    times = list(islice(_times_by_values(table, others), _MOST_CANDIDATES))
+    ids = list(islice(_ids_by_values(table, others), _MOST_CANDIDATES))
+    found = _best_pair(table, firms + ids, periods + times)
+    if found and found.is_panel:
+        return Keys(found.firm, found.period)
+    if best:
+        return Keys(best.firm, best.period)
+    return Keys(
+        max(firms, key=lambda firm: len(table.labels(firm.column).names), default=None), next(iter(periods), None)
+    )
+
+
+def is_period(table: Table, column: str, share: float = 0.5) -> bool:
+    """Whether at least this share of the cells are times. A doubt over day and month is for the analyst."""
+    try:
+        return bool((~np.isnat(table.dates(column))).mean() >= share)
+    except InputError as error:
+        return any("day_first" in remedy.changes["data"] for remedy in error.remedies) or _has_stray_cells(
+            table, column
+        )
+
+
+def _has_stray_cells(table: Table, column: str) -> bool:
+    """A column of years with a slip in it is still the period, and the slip should be reported."""
+    labels = table.categories(column)
+    dated = np.array([re.search(r"(?<![\d.])(19|20)\d\d(?!\d)", name) is not None for name in labels.names[:5_000]])
+    return len(dated) == len(labels.names) and bool(dated[labels.codes[labels.codes >= 0]].mean() > 0.8)
+
+
+@dataclass(frozen=True)
+class _Pair:
+    firm: Choice
+    period: Choice
+    repeats: bool
+    told_apart: float
+
+    @property
+    def is_panel(self) -> bool:
+        return self.repeats and self.told_apart >= _MOSTLY
+
+
+def _best_pair(table: Table, firms: list[Choice], periods: list[Choice]) -> _Pair | None:
+    """The first pair that makes a panel. Failing that, firms that repeat: a row's own id would hide repeated rows."""
+    pairs = []
+    for firm, period in product(firms, periods):
+        if firm.column != period.column:
+            pairs.append(_pair(table, firm, period))
+            if pairs[-1].is_panel:
+                return pairs[-1]
+    return max(pairs, key=lambda pair: (pair.repeats, round(pair.told_apart, 1)), default=None)
+
+
+def _pair(table: Table, firm: Choice, period: Choice) -> _Pair:
+    firms, periods = table.labels(firm.column), table.labels(period.column)
+    rows = _rows_of_some_firms(firms.codes)
+    keys = firms.codes[rows].astype(np.int64) * (len(periods.names) + 1) + periods.codes[rows]
+    known = np.count_nonzero(firms.codes >= 0) / table.rows
+    told_apart = known * (np.count_nonzero(np.diff(np.sort(keys))) + 1) / max(1, len(keys))
+    # An amount may repeat by chance, so a column with no telling name has to repeat often.
+    return _Pair(firm, period, len(firms.names) <= (0.95 if firm.named else 0.6) * table.rows * known, told_apart)
+
+
+def _rows_of_some_firms(firm: Ints) -> Ints:
+    """All the rows of enough firms to judge by."""
+    every = -(-len(firm) // _ROWS_COMPARED)
+    return np.flatnonzero((firm >= 0) & (firm % every == 0))
+
+
+def _times_by_values(table: Table, preview: dict[str, list[str]]) -> Iterator[Choice]:
+    for column, cells in preview.items():
+        if all(map(_DATED.search, cells)) and not _OTHER_TIMES.search(column) and is_period(table, column, _MOSTLY):
+            yield Choice(column, f'"{column}" holds times, and a firm has one row for each.', named=False)
+
+
+def _ids_by_values(table: Table, preview: dict[str, list[str]]) -> Iterator[Choice]:
+    for position, (column, cells) in enumerate(preview.items()):
+        whole = position < 3 and all(re.fullmatch(r"\d+(\.0)?", cell) for cell in cells)
+        if (whole or not table.is_numeric(column)) and len(table.labels(column).names) > 1:
+            yield Choice(column, f'"{column}" has one row a period for each of its values.', named=False)

@@ -1,0 +1,116 @@
+"""Which fields a column's heading could stand for, and the unit that it states."""
+
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cache
+
+from ..fields import FIELDS
+from .vocabulary import NEVER_BY_NAME, PLAIN_NAMES, VENDORS, Vendor
+
+_UNITS = {
+    1e3: {"th", "k", "thousand", "thousands", "000", "000s", "1000", "1000s", "tsd"},
+    1e6: {"m", "mn", "mm", "mil", "mln", "mio", "million", "millions"},
+    1e9: {"bn", "bil", "billion", "billions"},
+}
+_CURRENCIES = "usd|eur|gbp|chf|jpy|cny|cad|aud|sek|nok|dkk|lcu"
+_ASIDES = re.compile(rf"{_CURRENCIES}|in|us|dollars|euros|pct|last|avail|yr")
+_LINKS = {"and", "to", "of", "over", "the"}
+# A vendor's short codes, such as `at` and `re`, mean something only in each other's company.
+_CODES_THAT_SHOW_A_VENDOR = 3
+
+
+@dataclass(frozen=True)
+class Match:
+    """A column whose heading names a field. `unit` is in currency units, if the heading or the vendor implies it."""
+
+    column: str
+    name: str
+    unit: float | None = None
+    vendor: Vendor | None = None
+
+    @property
+    def reason(self) -> str:
+        return (
+            f'"{self.column}" is what {self.vendor.name} calls it.' if self.vendor else f'It is named "{self.column}".'
+        )
+
+
+def words_of(heading: str) -> list[str]:
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading).casefold()
+    plain = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", spaced))
+    return re.findall(
+        r"[^\W_]+", re.sub(rf"\b([km])({_CURRENCIES})\b|\b({_CURRENCIES})(mn?|k|bn)\b", r"\1\3 \2\4", plain)
+    )
+
+
+def _key(words: Iterable[str]) -> str:
+    return "".join(word for word in words if word not in _LINKS)
+
+
+def _without_unit(words: list[str]) -> tuple[list[str], float | None]:
+    """`Total assets (th USD)` is total assets, in thousands."""
+    unit = None
+    while len(words) > 1:
+        stated = next((size for size, spellings in _UNITS.items() if words[-1] in spellings), None)
+        if stated is None and not _ASIDES.fullmatch(words[-1]):
+            break
+        words, unit = words[:-1], unit or stated
+    return words, unit
+
+
+def _keys(names: str) -> list[str]:
+    return [_key(words_of(name)) for name in names.split(", ") if name]
+
+
+@cache
+def _plain_names() -> dict[str, list[str]]:
+    fields = (field for field in FIELDS if field not in NEVER_BY_NAME)
+    # A column called `firm` may hold names, where `firm id` holds what tells the firms apart.
+    return {
+        field: _keys(PLAIN_NAMES[field] if field == "firm" else f"{field}, {PLAIN_NAMES.get(field, '')}")
+        for field in fields
+    }
+
+
+def match_names(columns: Sequence[str]) -> dict[str, list[Match]]:
+    """For each field, the columns whose headings name it, the likeliest first."""
+    by_key: defaultdict[str, list[tuple[str, float | None]]] = defaultdict(list)
+    for column in columns:
+        words = words_of(column)
+        bare, unit = _without_unit(words)
+        codes = [word for word in words if re.fullmatch(r"wc\d{5}", word)]
+        for key in dict.fromkeys([_key(words), _key(bare), *codes]):
+            by_key[key].append((column, unit))
+    matches: defaultdict[str, list[Match]] = defaultdict(list)
+    for field, keys in _plain_names().items():
+        matches[field] += [Match(column, key, unit) for key in keys for column, unit in by_key.get(key, ())]
+    for vendor in VENDORS:
+        coded = [
+            (field, Match(column, key, unit or vendor.money_unit, vendor))
+            for field, codes in vendor.codes.items()
+            for key in _keys(codes)
+            for column, unit in by_key.get(key, ())
+        ]
+        if _shows_vendor(coded):
+            for field, match in coded:
+                _add_coded(matches[field], match)
+    return matches
+
+
+def _shows_vendor(coded: list[tuple[str, Match]]) -> bool:
+    figures = {field for field, _ in coded if FIELDS[field].is_numeric}
+    unmistakable = any(re.fullmatch(r"(wc|item)\d+|shrout|dlrsn|dlstcd", match.name) for _, match in coded)
+    has_id = any(field == "firm" for field, _ in coded)
+    return unmistakable or (bool(figures) and len(figures) + 2 * has_id >= _CODES_THAT_SHOW_A_VENDOR)
+
+
+def _add_coded(matches: list[Match], coded: Match) -> None:
+    """A code that is also a plain name, such as `ebit`, keeps its place and gains the vendor's unit."""
+    for position, match in enumerate(matches):
+        if match.column == coded.column:
+            matches[position] = match if match.vendor else coded
+            return
+    matches.append(coded)

@@ -1,0 +1,227 @@
+"""Which columns say what became of a firm, and which way a flag is meant."""
+
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ...arrays import Bools
+from ...errors import InputError
+from ..exits import kind_of
+from ..flags import read_flags, spelling
+from ..reading.table import Table
+from .keys import Choice, Keys, is_period
+from .names import Match, words_of
+
+_ABOUT_DEFAULT = re.compile(r"default|bankr|\bfail|distress|insolv|\b(def|dflt|bad)\b")
+_ABOUT_SURVIVAL = re.compile(r"(is )?(alive|active|survived?|survivor|survival|solvent|healthy|no[nt]? ?default(ed)?)")
+_ABOUT_AN_OUTCOME = re.compile(r"(firm |company )?(status|outcome|event|target|class|label|flag|y)( (label|flag))?")
+_ABOUT_THE_PAST = re.compile(r"\b(prior|past|prev|previous|history|lag|lagged|ever before|predicted|pred|prob\w*)\b")
+_LOOKS_AHEAD = re.compile(r"next|ahead|forward|fwd|future|lead|within|\bt ?1\b|\d+ ?(y|yr|m|year|month)s?\b")
+_MOST_FLAG_VALUES = 4
+_MOSTLY = 0.9
+
+
+@dataclass(frozen=True)
+class OutcomeGuess:
+    """`settings` are keys of the study's `[outcome]` table, each with an entry in `reasons`."""
+
+    columns: dict[str, Choice]
+    settings: dict[str, Any] = field(default_factory=dict)
+    reasons: dict[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class _Marks:
+    """Where in their firms' histories the marked rows fall, as shares of the marked firms that have several rows."""
+
+    firms: int
+    on_every_row: float
+    on_last_row_only: float
+    to_the_end: float
+
+
+def guess_outcome(table: Table, matches: dict[str, list[Match]], keys: Keys, figures: list[str]) -> OutcomeGuess:
+    """`figures` are the columns already taken for accounts and prices."""
+    taken = {*figures, *(key.column for key in (keys.firm, keys.period) if key)}
+    exit_type = next(_exit_types(table, matches, taken), None)
+    columns = {"exit_type": exit_type} if exit_type else {}
+    date = next(_default_dates(table, matches, taken, exit_type), None)
+    taken |= {choice.column for choice in (exit_type, date) if choice}
+    flag = _named_flag(table, matches, keys, taken) or (
+        None if date or exit_type else _flag_by_values(table, keys, taken)
+    )
+    reading = _reading(table, flag, keys, figures) if flag else OutcomeGuess({})
+    # A flag on every row of a firm does not say when it defaulted, and a date does.
+    if date and (flag is None or reading.settings.get("flag") == "ever"):
+        return OutcomeGuess(columns | {"default_date": date})
+    return OutcomeGuess(reading.columns | columns, reading.settings, reading.reasons)
+
+
+def _heading(column: str) -> str:
+    return " ".join(words_of(column))
+
+
+def _exit_types(table: Table, matches: dict[str, list[Match]], taken: set[str]) -> Iterator[Choice]:
+    for match in matches["exit_type"]:
+        if match.vendor or len(_exit_kinds(table, match.column) - {None, "active"}) > 0:
+            yield Choice(match.column, match.reason)
+    for column in table.columns:
+        if column not in taken and _ABOUT_AN_OUTCOME.fullmatch(_heading(column)):
+            kinds = _exit_kinds(table, column)
+            if kinds & {"bankruptcy", "distress"} and kinds & {"merger", "liquidation"}:
+                yield Choice(column, f'"{column}" tells failures from other ways of leaving.')
+
+
+def _exit_kinds(table: Table, column: str) -> set[str | None]:
+    return {kind_of(name, column, {}) for name in table.categories(column).names[:50]}
+
+
+def _default_dates(
+    table: Table, matches: dict[str, list[Match]], taken: set[str], exit_type: Choice | None
+) -> Iterator[Choice]:
+    """The date of an exit, such as Compustat's `dldte`, is of use only beside the kind of exit."""
+    named = [(match.column, match.reason) for match in matches["default_date"]]
+    dated_exits = [column for column in table.columns if re.fullmatch(r"(exit|event|status) date", _heading(column))]
+    for column, reason in named + [(column, f'"{column}" dates the exits.') for column in dated_exits]:
+        of_any_exit = column in dated_exits or column.lower() in ("dldte", "dlstdt")
+        if column not in taken and (exit_type or not of_any_exit) and _holds_dates(table, column):
+            yield Choice(column, reason)
+
+
+def _holds_dates(table: Table, column: str) -> bool:
+    return bool({*table.categories(column).names} - {"0", "1"}) and is_period(table, column, share=1 / table.rows)
+
+
+def _could_be_a_flag(table: Table, column: str, most: int = _MOST_FLAG_VALUES) -> bool:
+    if len(set(table.first_cells(column))) > most + 2:
+        return False
+    return 0 < len({spelling(name) for name in table.categories(column).names[:20]}) <= most
+
+
+def _marked(table: Table, column: str) -> Bools | None:
+    """The rows that read as defaults without asking."""
+    with suppress(InputError):
+        return read_flags(table.categories(column), column, _default_values(table, column)).marked
+    return None
+
+
+def _default_values(table: Table, column: str) -> tuple[str, ...] | None:
+    """In a column called `alive`, it is the 0 or the No that marks a default."""
+    if not _ABOUT_SURVIVAL.fullmatch(_heading(column)):
+        return None
+    return tuple(name for name in table.categories(column).names if spelling(name) in ("0", "no", "n")) or None
+
+
+def _named_flag(table: Table, matches: dict[str, list[Match]], keys: Keys, taken: set[str]) -> Choice | None:
+    free = {column: _heading(column) for column in table.columns if column not in taken}
+    exact = [match.column for match in matches["default"] if match.column in free]
+    # A stray value in a column plainly called `default` should be reported, and not hide the column.
+    for column in exact:
+        if _could_be_a_flag(table, column, most=8):
+            return Choice(column, f'It is named "{column}".')
+    telling = [
+        column
+        for column, heading in free.items()
+        if (_ABOUT_DEFAULT.search(heading) and not _ABOUT_THE_PAST.search(heading))
+        or _default_values(table, column)
+        or (_ABOUT_AN_OUTCOME.fullmatch(heading) and _could_be_a_flag(table, column) and _is_read(table, column))
+    ]
+    telling = [column for column in telling if _could_be_a_flag(table, column)]
+    best = max(telling, key=lambda column: _fit_as_event(table, column, keys), default=None)
+    return None if best is None else Choice(best, f'"{best}" is named like an outcome, and its values are a flag\'s.')
+
+
+def _is_read(table: Table, column: str) -> bool:
+    return _marked(table, column) is not None
+
+
+def _fit_as_event(table: Table, column: str, keys: Keys) -> float:
+    marks = _marks(table, _marked(table, column), keys)
+    return marks.on_last_row_only if marks else 0.0
+
+
+def _flag_by_values(table: Table, keys: Keys, taken: set[str]) -> Choice | None:
+    """Any dummy holds 0 and 1, so it takes more: the word for a default, or marks where firms' histories end."""
+    flags = [column for column in table.columns if column not in taken and _could_be_a_flag(table, column, most=2)]
+    flags = [column for column in flags if (marked := _marked(table, column)) is not None and 0 < marked.mean() <= 0.5]
+    flags = [column for column in flags if not _ABOUT_THE_PAST.search(_heading(column))]
+    for column in flags:
+        if any(_ABOUT_DEFAULT.search(name.lower()) for name in table.categories(column).names):
+            return Choice(column, f'The values of "{column}" speak of default.', named=False)
+    unexplained = [column for column in flags if not re.search(r"merg|acqui|exit|last|delist|cens", column.lower())]
+    endings = [(column, _marks(table, _marked(table, column), keys)) for column in unexplained]
+    ending = [column for column, marks in endings if marks and marks.firms >= 3 and marks.on_last_row_only >= _MOSTLY]
+    if len(ending) == 1:
+        return Choice(ending[0], f'"{ending[0]}" marks the last row of some firms, and no other.', named=False)
+    at_an_edge = len(flags) == 1 and flags[0] in (table.columns[0], table.columns[-1])
+    # A longer name, such as `listed`, says that the dummy is something else.
+    if at_an_edge and keys.period is None and len(flags[0]) <= 2:
+        return Choice(
+            flags[0], f'"{flags[0]}" is the only column of 0s and 1s, where an outcome is usually put.', False
+        )
+    return None
+
+
+def _marks(table: Table, marked: Bools | None, keys: Keys) -> _Marks | None:
+    if marked is None or keys.firm is None or keys.period is None:
+        return None
+    try:
+        dates = table.dates(keys.period.column)
+    except InputError:
+        return None
+    firm = table.labels(keys.firm.column).codes
+    rows = np.flatnonzero(np.isin(firm, firm[marked & (firm >= 0)], kind="table") & ~np.isnat(dates))
+    rows = rows[np.lexsort((dates[rows], firm[rows]))]
+    starts = np.flatnonzero(np.diff(firm[rows], prepend=-1))
+    sizes = np.diff(starts, append=len(rows))
+    if not (several := sizes > 1).any():
+        return None
+    hits = np.add.reduceat(marked[rows], starts, dtype=np.int64)
+    first_hit = np.minimum.reduceat(np.where(marked[rows], np.arange(len(rows)), len(rows)), starts)
+    to_the_end = first_hit + hits == starts + sizes
+    shares = (hits == sizes, to_the_end & (hits == 1), to_the_end)
+    return _Marks(int(several.sum()), *(float(share[several].mean()) for share in shares))
+
+
+def _reading(table: Table, flag: Choice, keys: Keys, figures: list[str]) -> OutcomeGuess:
+    settings: dict[str, Any] = {}
+    reasons: dict[str, str] = {}
+    if values := _default_values(table, flag.column):
+        settings["default_values"] = list(values)
+        reasons["default_values"] = f'"{flag.column}" marks survivors, so {values[0]} is a default.'
+    marked = _marked(table, flag.column)
+    marked = _rarer_value(table, flag.column) if marked is None else marked
+    settings["flag"], reasons["flag"] = _meaning(table, flag.column, marked, _marks(table, marked, keys), figures)
+    return OutcomeGuess({"default": flag}, settings, reasons)
+
+
+def _rarer_value(table: Table, column: str) -> Bools:
+    """The analyst will be asked which value is the default. Until then, the rarer one shows how the flag is meant."""
+    codes = table.categories(column).codes
+    rarest: Bools = codes == np.argmin(np.bincount(codes[codes >= 0]))
+    return rarest
+
+
+def _meaning(table: Table, column: str, marked: Bools, marks: _Marks | None, figures: list[str]) -> tuple[str, str]:
+    if marks and marks.on_every_row >= _MOSTLY:
+        return "ever", "Where a firm is marked, all its rows are."
+    if _LOOKS_AHEAD.search(_heading(column)):
+        return "ahead", f'The name "{column}" looks ahead.'
+    if marks and _lack_figures(table, marked, figures):
+        return "during", "The marked rows have no accounts, as is usual in the period of a default."
+    if marks and marks.firms >= 3 and marks.to_the_end >= _MOSTLY and marks.on_last_row_only < 0.5:
+        return "during", "Once a firm is marked it stays marked, as a firm in default does."
+    return "ahead", "The marked row is taken to come before the default. The values cannot confirm that, so check it."
+
+
+def _lack_figures(table: Table, marked: Bools, figures: list[str]) -> bool:
+    if not figures or marked.all():
+        return False
+    with suppress(InputError):
+        blank = np.logical_and.reduce([np.isnan(table.numbers(column)) for column in figures[:3]])
+        return bool(blank[marked].mean() >= _MOSTLY and blank[~marked].mean() < 0.5)
+    return False
