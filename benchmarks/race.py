@@ -1,9 +1,16 @@
 """One job, done by defaultlab and by a peer on the same data."""
 
+import subprocess
+import tempfile
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, Generic, TypeVar
+
+import numpy as np
+
+from core.arrays import Floats
 
 Answer = TypeVar("Answer")
 
@@ -26,6 +33,20 @@ def timed(job: Callable[[], Answer], repeats: int = 3) -> Timed[Answer]:
         answer = job()
         runs.append(Timed(time.perf_counter() - start, answer))
     return min(runs, key=lambda run: run.seconds)
+
+
+def in_r(script: str, data: Floats, repeats: int = 2) -> Timed[Floats]:
+    """Time the function `job`, which `script` defines, inside R. It finds the numbers of `data`, row by row, in `data`."""
+    with tempfile.TemporaryDirectory() as scratch:
+        data.astype(np.float64).tofile(Path(scratch, "data"))
+        program = f"""data <- readBin("data", "double", {data.size})
+            {script}
+            seconds <- min(replicate({repeats}, system.time(answer <<- job())[["elapsed"]]))
+            cat(format(c(seconds, answer), digits = 15))"""
+        Path(scratch, "job.R").write_text(program)
+        printed = subprocess.run(["Rscript", "job.R"], cwd=scratch, capture_output=True, text=True, check=True).stdout
+    seconds, *answer = map(float, printed.split())
+    return Timed(seconds, np.array(answer))
 
 
 @dataclass(frozen=True)

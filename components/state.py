@@ -103,7 +103,7 @@ def use_panel(upload: Upload) -> None:
 
 
 def _study_fits() -> bool:
-    mapped = [column for column in _visitor().study.columns.values()]
+    mapped = list(_visitor().study.columns.values())
     try:
         table = results().table()
     except InputError:

@@ -37,7 +37,7 @@ def _choices(sample: Sample, view: View) -> None:
     controls.switch(
         "discrimination.ranks", "Ranks", ranks, help="Within periods, a bad year for all firms earns nothing."
     )
-    if sample.panel.has("exit_type"):
+    if sample.panel.has_severe_defaults:
         controls.switch("discrimination.defaults", "Defaults", {"all": "All", "severe": "Severe only"})
     horizons = {months: count(months // 12, "year") for months in HORIZONS}
     controls.select("discrimination.horizon_months", "Horizon", horizons, placeholder="The study's")

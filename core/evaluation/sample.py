@@ -9,13 +9,11 @@ import numpy as np
 from ..arrays import Bools, Floats, Ints
 from ..errors import NotApplicable
 from ..models.scores import Scores
+from ..panel.checks.defaults import ENOUGH_DEFAULTS
 from ..panel.panel import Panel
 from ..stats.auc import Classes
 from ..stats.ranks import Ranks
 from ..words import count, listing
-
-ENOUGH_DEFAULTS = 20
-"""With fewer defaulting firms than this, no winner is named and no gap is called significant."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -97,8 +97,8 @@ def by_horizon(sample: Sample) -> pd.DataFrame:
 def by_view(sample: Sample) -> pd.DataFrame:
     """Each model's AUC pooled, ranked within periods, and against severe defaults alone."""
     parts: dict[object, Sample | NotApplicable] = {"pooled": sample, "within_period": sample.ranked_within_periods()}
-    severe = sample.panel.outcome_at(sample.panel.horizon_months, severe_only=True)
-    if (severe == 1).any() and not np.array_equal(severe, sample.panel.outcome):
+    if sample.panel.has_severe_defaults:
+        severe = sample.panel.outcome_at(sample.panel.horizon_months, severe_only=True)
         parts["severe"] = matched_sample(sample.panel, tuple(sample.models.values()), severe)
     return _areas("view", parts, sample.names)
 

@@ -38,9 +38,27 @@ class Ranks:
 
     @classmethod
     def of(cls, values: Floats) -> "Ranks":
-        """Rank values that are not NaN. Infinities rank like any others."""
-        order = np.argsort(values)[::-1].copy()
-        return cls(order, _run_ends(values[order]))
+        """Rank values that are not NaN. Infinities rank like any others.
+
+        Sorting integers takes half the time of `argsort`, so each row's number rides in the low bits of its value.
+        The few rows that this leaves undecided are then put in order by their exact values.
+        """
+        low_bits = (1 << len(values).bit_length()) - 1
+        keys = np.subtract(0.0, values, dtype=np.float64).view(np.int64)
+        keys ^= (keys >> 63) & np.iinfo(np.int64).max
+        keys &= ~low_bits
+        keys |= np.arange(len(values))
+        keys.sort()
+        order = keys & low_bits
+        keys |= low_bits
+        last = _last_of_run(keys)
+        undecided = np.flatnonzero(~(last & np.roll(last, 1)))
+        exact = values[order[undecided]]
+        if (exact[1:] > exact[:-1]).any():
+            settled = np.argsort(exact)[::-1]
+            order[undecided], exact = order[undecided[settled]], exact[settled]
+        last[undecided] = _last_of_run(exact)
+        return cls(order, np.flatnonzero(last) + 1)
 
     @property
     def size(self) -> int:
@@ -112,7 +130,11 @@ def _cut(doubled: Ints, size: Ints | int, count: int) -> Ints:
     return (doubled.astype(np.int64) - 1) * count // (2 * size) + 1
 
 
-def _run_ends(ordered: Floats | Ints) -> Ints:
+def _last_of_run(ordered: Floats | Ints) -> Bools:
     last = np.ones(len(ordered), dtype=bool)
     np.not_equal(ordered[1:], ordered[:-1], out=last[:-1])
-    return np.flatnonzero(last) + 1
+    return last
+
+
+def _run_ends(ordered: Ints) -> Ints:
+    return np.flatnonzero(_last_of_run(ordered)) + 1

@@ -7,8 +7,11 @@ import pandas as pd
 from ..work import stage
 from .cache import Cache
 from .pipeline import Files, Pipeline
+from .steps.calibration import CalibrationSteps
 from .steps.discrimination import DiscriminationSteps
 from .steps.firms import FirmSteps
+from .steps.hazard import HazardSteps
+from .steps.lending import LendingSteps
 from .steps.models import ModelSteps
 from .steps.topic import Topic
 from .study import Method, Study
@@ -22,6 +25,9 @@ class Results(Pipeline):
         self.models = ModelSteps(self)
         self.discrimination = DiscriminationSteps(self)
         self.firms = FirmSteps(self)
+        self.hazard = HazardSteps(self)
+        self.calibration = CalibrationSteps(self)
+        self.lending = LendingSteps(self)
 
     def _topics(self) -> list[tuple[str, Topic, Method | None]]:
         """Each topic in the order of the report, with the method that switches it on."""
@@ -29,6 +35,9 @@ class Results(Pipeline):
             ("models", self.models, None),
             ("discrimination", self.discrimination, "discrimination"),
             ("firms", self.firms, "calibration"),
+            ("hazard", self.hazard, None),
+            ("calibration", self.calibration, "calibration"),
+            ("lending", self.lending, "lending"),
         ]
 
     @cached_property

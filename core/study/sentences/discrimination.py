@@ -7,8 +7,8 @@ import pandas as pd
 
 from ...evaluation.curves import Dominance
 from ...evaluation.discrimination import Discrimination
-from ...evaluation.sample import ENOUGH_DEFAULTS
 from ...evaluation.views import OtherSamples
+from ...panel.checks.defaults import ENOUGH_DEFAULTS
 from ...words import count, fixed, listing, p_clause, percent
 
 
