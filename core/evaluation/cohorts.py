@@ -1,11 +1,170 @@
-"""Intra-cohort analysis: does a second model still sort out defaults among rows that the first ranks alike?"""
+"""Intra-cohort analysis: does a second model still sort out defaults among rows that the first ranks alike?
 
+Counting defaults by cell (Castagnolo and Ferro 2014) cannot tell: risk varies inside a cohort, so even a noisy copy of
+the first model bunches them. Each cell is therefore set against the defaults that the first model alone expects there.
+"""
+
+import math
+from dataclasses import dataclass
+from itertools import permutations
+from typing import Any
+
+import numpy as np
+import pandas as pd
 from pydantic import Field
 
+from ..arrays import Floats, Ints
+from ..errors import NotApplicable
 from ..settings import Settings
+from ..stats.binary import fit_binary
+from ..stats.score_test import FittedLogit, ScoreTest
+from ..stats.significance import LEVEL, holm, two_sided
+from ..stats.spline import natural_spline
+from ..work import stage
+from .sample import Sample
+
+_KNOTS = (0.05, 0.35, 0.65, 0.95)
+_COUNTS = ["rows", "defaults", "expected"]
 
 
 class CohortSettings(Settings):
     """The study's `[cohorts]` table."""
 
     groups: int = Field(default=10, ge=2, le=20)
+    """How many cohorts, and how many groups in each."""
+
+
+@dataclass(frozen=True, eq=False)
+class Cohorts:
+    """`cells` has every cell, and `tests` a row, for each ordered pair of models."""
+
+    cells: pd.DataFrame
+    tests: pd.DataFrame
+    groups: int
+    too_few_defaults: bool
+
+    def grid(self, first: str, second: str) -> pd.DataFrame:
+        return _of_pair(self.cells, first, second)
+
+    def test(self, first: str, second: str) -> Any:
+        """The row of `tests` about what `second` adds to `first`."""
+        return _of_pair(self.tests, first, second).iloc[0]
+
+    def adding_to(self, first: str) -> list[str]:
+        """The models that know something that `first` misses, the surest first."""
+        adding = self.tests[(self.tests["first"] == first) & self.tests["adds"]]
+        return list(adding.sort_values("z_cluster", ascending=False, kind="stable")["second"])
+
+    def halves(self, cells: pd.DataFrame) -> pd.DataFrame:
+        """Cells summed over the riskier and over the safer half of the cohorts, as Castagnolo and Ferro print them."""
+        half = np.where(cells["cohort"] <= self.groups // 2, "riskier", "safer")
+        grouped = cells.assign(half=half).groupby(["first", "second", "half", "decile"], sort=False)
+        return grouped[_COUNTS].sum(min_count=1).reset_index()
+
+
+@dataclass(frozen=True, eq=False)
+class _FirstSort:
+    """The cohorts of one model, from 0, and all that it knows about the outcome."""
+
+    cohort: Ints
+    curve: FittedLogit | NotApplicable
+    rate: Floats
+    """The default rate of each row's cohort."""
+
+
+def analyse_cohorts(sample: Sample, groups: int = 10) -> Cohorts | NotApplicable:
+    if len(sample.names) < 2:
+        return NotApplicable("Cohorts set one model against another, and only one has scores. Add another.")
+    counts, tests = [], []
+    with stage("Sorting into cohorts") as advance:
+        for done, first in enumerate(sample.names, 1):
+            sort = _first_sort(sample, first, groups)
+            for second in (name for name in sample.names if name != first):
+                ranks = sample.ranks(second).within(sort.cohort)
+                counts.append(_count(sample, sort, sort.cohort * groups + ranks.groups(groups) - 1, groups))
+                tests.append(_test(sample, sort, first, second, 0.5 - ranks.percentile()))
+            advance(done / len(sample.names))
+    cells = _cell_table(sample, np.hstack(counts), groups)
+    return Cohorts(cells, _with_significance(pd.DataFrame(tests), sample), groups, sample.too_few_defaults)
+
+
+def _first_sort(sample: Sample, name: str, groups: int) -> _FirstSort:
+    cohort = sample.ranks(name).groups(groups) - 1
+    rates = np.bincount(cohort, sample.outcome) / np.maximum(np.bincount(cohort), 1)
+    return _FirstSort(cohort, _risk_curve(sample, name), rates[cohort])
+
+
+def _risk_curve(sample: Sample, name: str) -> FittedLogit | NotApplicable:
+    """A logit on a spline of the normal scores. A few grades or a few defaults may only bear a straight line."""
+    ranks = sample.ranks(name)
+    scores = ranks.normal_scores()
+    knots = np.unique(np.quantile(scores[sample.outcome], _KNOTS))
+    for basis in (natural_spline(scores, knots), [scores]) if len(ranks.ends) > 1 else ([],):
+        covariates = {f"piece {place}": piece for place, piece in enumerate(basis)}
+        fit = fit_binary(sample.outcome, covariates)
+        if not isinstance(fit, NotApplicable):
+            return FittedLogit(fit, covariates, sample.outcome, sample.classes.cluster)
+    return NotApplicable(
+        f"{name} alone separates the defaults from the survivors, so no curve can be fitted to it and nothing can be "
+        "tested against it. Check it for a leak."
+    )
+
+
+def _count(sample: Sample, sort: _FirstSort, cell: Ints, groups: int) -> Floats:
+    """The `_COUNTS` down and the cells across."""
+    size = groups * groups
+    expected = np.full(size, np.nan)
+    if isinstance(sort.curve, FittedLogit):
+        expected[:] = np.bincount(cell, sort.curve.probability, size)
+    defaults = np.bincount(cell[sample.classes.event_rows], minlength=size)
+    return np.array([np.bincount(cell, minlength=size), defaults, expected])
+
+
+def _test(sample: Sample, sort: _FirstSort, first: str, second: str, riskiness: Floats) -> dict[str, Any]:
+    """`riskiness` is the second model's percentile within the cohort, turned and centred on 0."""
+    same = np.array_equal(sample.ranks(first).doubled, sample.ranks(second).doubled)
+    riskier = riskiness > 0
+    if isinstance(sort.curve, NotApplicable):
+        net, expected, reason = ScoreTest(math.nan, math.nan), math.nan, sort.curve.reason
+    else:
+        # Of a model against itself, the test would only measure how well the spline fits.
+        net = ScoreTest(0.0, 0.0) if same else sort.curve.test(riskiness)
+        expected, reason = float(sort.curve.probability @ riskier), None
+    return {
+        "first": first,
+        "second": second,
+        "riskier_half_defaults": np.count_nonzero(riskier & sample.outcome),
+        "riskier_half_expected": expected,
+        "z_naive": _trend(sample, sort, riskiness),
+        "z_net": net.z,
+        "z_cluster": net.z_cluster,
+        "p_cluster": two_sided(net.z_cluster),
+        "same_ranking": same,
+        "reason": reason,
+    }
+
+
+def _trend(sample: Sample, sort: _FirstSort, riskiness: Floats) -> float:
+    """The usual reading as a test: Cochran and Armitage's trend, taking all rows of a cohort to be equally risky."""
+    variance = float((sort.rate * (1 - sort.rate) * riskiness) @ riskiness)
+    return float(riskiness[sample.classes.event_rows].sum()) / math.sqrt(variance) if variance else 0.0
+
+
+def _cell_table(sample: Sample, counts: Floats, groups: int) -> pd.DataFrame:
+    first, second = np.repeat(np.array(list(permutations(sample.names, 2)), dtype=object), groups * groups, axis=0).T
+    cohort, decile = np.divmod(np.arange(len(first)) % (groups * groups), groups)
+    keys = {"first": first, "second": second, "cohort": cohort + 1, "decile": decile + 1}
+    return pd.DataFrame(
+        keys | {"rows": counts[0].astype(int), "defaults": counts[1].astype(int), "expected": counts[2]}
+    )
+
+
+def _with_significance(tests: pd.DataFrame, sample: Sample) -> pd.DataFrame:
+    p_holm = holm(tests["p_cluster"].to_numpy(dtype=float))
+    significant = (p_holm < LEVEL) & (not sample.too_few_defaults)
+    adds = significant & (tests["z_cluster"] > 0)
+    return tests.assign(p_holm=p_holm, significant=significant, adds=adds, reason=tests.pop("reason"))
+
+
+def _of_pair(table: pd.DataFrame, first: str, second: str) -> pd.DataFrame:
+    return table[(table["first"] == first) & (table["second"] == second)]

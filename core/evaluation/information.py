@@ -1,18 +1,183 @@
-"""Information content: logits of the outcome on the models' scores, alone, in pairs and with controls."""
+"""Information content: logits of the outcome on the models' scores, alone, in pairs, together and with controls."""
 
-from typing import Literal
+import math
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass
+from itertools import combinations
+from typing import Any, Literal
 
-from pydantic import Field
+import numpy as np
+import pandas as pd
+from pydantic import Field, field_validator
 
+from ..errors import NotApplicable
 from ..settings import Settings
+from ..stats.binary import BinaryFit, fit_binary
+from ..stats.non_nested import compare_fits
+from ..stats.separation import Separation
+from ..stats.significance import LEVEL, chi_square_tail, holm, two_sided
+from ..work import stage
+from .regressors import Regressors, Transform
+
+Models = tuple[str, ...]
+
+_FIT_COLUMNS = ["regression", "rows", "defaults", "log_likelihood", "pseudo_r2", "reason"]
+_COEFFICIENT_COLUMNS = ["regression", "term", "estimate", "se", "se_white", "se_cluster", "wald_shumway"]
+_RATIO_COLUMNS = ["added", "given", "likelihood_ratio", "p", "likelihood_ratio_cluster", "p_cluster"]
+_TEST_COLUMNS = ["model_a", "model_b", "difference", "z_vuong", "z_vuong_cluster", "z_clarke", "p_cluster", "same_fit"]
 
 
 class InformationSettings(Settings):
     """The study's `[information]` table."""
 
-    transform: Literal["normal_scores", "winsorize", "log_odds", "none"] = "normal_scores"
+    transform: Transform = "normal_scores"
     winsorize: float = Field(default=0.01, ge=0, lt=0.5)
+    """The share clipped at each end: of the scores under the transform of that name, and always of the controls."""
     baseline: bool = True
     controls: tuple[str, ...] = ()
-    together: tuple[tuple[str, ...], ...] = ()
+    together: Models = ()
+    """The models that enter one regression together. Left empty, all of them do."""
     standard_error: Literal["cluster", "white", "plain", "shumway"] = "cluster"
+    """What the journal's table prints. The result tables hold all four."""
+
+    @field_validator("controls", "together")
+    @classmethod
+    def _each_once(cls, names: tuple[str, ...]) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(names))
+
+
+@dataclass(frozen=True, eq=False)
+class Regression:
+    """One logit, on the `models` and the terms that its regressors share."""
+
+    name: str
+    models: Models
+    fit: BinaryFit | NotApplicable
+    coefficients: pd.DataFrame | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Information:
+    """Regressions of the same rows. `ratios` tests each model of a regression against that regression without it."""
+
+    fits: pd.DataFrame
+    coefficients: pd.DataFrame
+    ratios: pd.DataFrame
+    models: Models
+    too_few_defaults: bool
+
+
+def regress(regressors: Regressors, sets: tuple[Models, ...]) -> tuple[Regression, ...]:
+    """One regression for each set of models. The empty set gives the shared terms alone."""
+    regressions = []
+    with stage("Fitting the regressions") as advance:
+        for models in sets:
+            regressions.append(_regress(regressors, models))
+            advance(len(regressions) / len(sets))
+    return tuple(regressions)
+
+
+def _regress(regressors: Regressors, models: Models) -> Regression:
+    shared = ["controls"] if regressors.controls else [] if models else list(regressors.shared) or ["intercept"]
+    name, covariates = " + ".join([*models, *shared]), regressors.covariates(models)
+    if twice := [model for model in models if model in regressors.controls]:
+        return Regression(name, models, NotApplicable(f"{twice[0]} is itself one of the controls."))
+    fit = fit_binary(regressors.outcome, covariates)
+    if isinstance(fit, NotApplicable):
+        return Regression(name, models, _explained(fit, regressors, models))
+    return Regression(name, models, fit, fit.coefficients(regressors.outcome, covariates, regressors.firm))
+
+
+def _explained(failure: NotApplicable, regressors: Regressors, models: Models) -> NotApplicable:
+    """With the cures that these regressions have."""
+    if endless := [model for model in models if np.isinf(regressors.scores[model]).any()]:
+        return NotApplicable(f"{endless[0]} has infinite scores, which cannot enter as they are. Choose a transform.")
+    if isinstance(failure, Separation):
+        return NotApplicable(
+            "Separation: these terms predict the outcome perfectly in some or all rows, so no finite estimate exists. "
+            "Check them for a leak."
+        )
+    return failure
+
+
+def each_left_out(models: Models) -> tuple[Models, ...]:
+    return tuple(tuple(other for other in models if other != model) for model in models)
+
+
+def summarise(
+    regressors: Regressors, shown: tuple[Regression, ...], nested: tuple[Regression, ...] = ()
+) -> Information:
+    """Tidy tables of the `shown` regressions. The `nested` ones only serve to test them."""
+    known = {frozenset(regression.models): regression for regression in (*nested, *shown)}
+    shown = tuple({frozenset(regression.models): regression for regression in shown}.values())
+    fits = pd.DataFrame([_fit_row(regression) for regression in shown], columns=_FIT_COLUMNS)
+    coefficients = [
+        (regression.name, *row)
+        for regression in shown
+        if regression.coefficients is not None
+        for row in regression.coefficients.to_numpy()
+    ]
+    ratios = [row for regression in shown for row in _ratio_rows(regression, known)]
+    return Information(
+        fits.astype({"rows": "Int64", "defaults": "Int64", "log_likelihood": float, "pseudo_r2": float}),
+        pd.DataFrame(coefficients, columns=_COEFFICIENT_COLUMNS),
+        pd.DataFrame(ratios, columns=_RATIO_COLUMNS),
+        tuple(regressors.scores),
+        regressors.too_few_defaults,
+    )
+
+
+def _fit_row(regression: Regression) -> tuple[Any, ...]:
+    fit = regression.fit
+    if isinstance(fit, NotApplicable):
+        return regression.name, None, None, None, None, fit.reason
+    return regression.name, fit.rows, fit.defaults, fit.log_likelihood, max(fit.pseudo_r2, 0.0), None
+
+
+def _ratio_rows(whole: Regression, known: dict[frozenset[str], Regression]) -> Iterable[tuple[Any, ...]]:
+    """The clustered ratio is Rao and Scott's: the plain one over the design effect of the added coefficient."""
+    if not isinstance(whole.fit, BinaryFit) or whole.coefficients is None:
+        return
+    effects = (whole.coefficients["se_cluster"].to_numpy() / whole.fit.se) ** 2
+    for added in whole.models:
+        given = known.get(frozenset(whole.models) - {added})
+        if given is not None and isinstance(given.fit, BinaryFit):
+            ratio = max(2 * (whole.fit.log_likelihood - given.fit.log_likelihood), 0.0)
+            effect = effects[whole.fit.terms.index(added)]
+            clustered = ratio / effect if effect > 0 else math.nan
+            yield added, given.name, ratio, chi_square_tail(ratio, 1), clustered, chi_square_tail(clustered, 1)
+
+
+@dataclass(frozen=True, eq=False)
+class Contest:
+    """The models' own regressions against each other: `tests` has a row for each pair that could be fitted."""
+
+    tests: pd.DataFrame
+    pseudo_r2: dict[str, float]
+    """From the best fit down."""
+    too_few_defaults: bool
+
+    def level_with(self, model: str) -> list[str]:
+        """The other models whose fit the data cannot tell from that of this one."""
+        tests = self.tests[~self.tests["significant"]]
+        rivals = {*tests.loc[tests["model_a"] == model, "model_b"], *tests.loc[tests["model_b"] == model, "model_a"]}
+        return [name for name in self.pseudo_r2 if name in rivals]
+
+
+def contest(regressors: Regressors, regressions: tuple[Regression, ...]) -> Contest:
+    """Among those of the `regressions` that hold one model."""
+    fits = {one.models[0]: one.fit for one in regressions if len(one.models) == 1 and isinstance(one.fit, BinaryFit)}
+    by_row = {
+        name: fit.row_log_likelihoods(regressors.outcome, regressors.covariates((name,))) for name, fit in fits.items()
+    }
+    rows = []
+    for a, b in combinations(fits, 2):
+        test = compare_fits(by_row[a], by_row[b], regressors.firm)
+        gap = 0.0 if test.same_fit else fits[a].log_likelihood - fits[b].log_likelihood
+        rows.append(
+            {"model_a": a, "model_b": b, "difference": gap, "p_cluster": two_sided(test.z_vuong_cluster)} | asdict(test)
+        )
+    tests, too_few = pd.DataFrame(rows, columns=_TEST_COLUMNS), regressors.too_few_defaults
+    p_holm = holm(tests["p_cluster"].to_numpy(dtype=float))
+    ranked = {name: fits[name].pseudo_r2 for name in sorted(fits, key=lambda name: -fits[name].log_likelihood)}
+    return Contest(tests.assign(p_holm=p_holm, significant=(p_holm < LEVEL) & (not too_few)), ranked, too_few)

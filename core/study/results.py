@@ -7,10 +7,14 @@ import pandas as pd
 from ..work import stage
 from .cache import Cache
 from .pipeline import Files, Pipeline
+from .steps.agreement import AgreementSteps
 from .steps.calibration import CalibrationSteps
+from .steps.cohorts import CohortSteps
+from .steps.description import DescriptionSteps
 from .steps.discrimination import DiscriminationSteps
 from .steps.firms import FirmSteps
 from .steps.hazard import HazardSteps
+from .steps.information import InformationSteps
 from .steps.lending import LendingSteps
 from .steps.models import ModelSteps
 from .steps.topic import Topic
@@ -24,6 +28,10 @@ class Results(Pipeline):
         super().__init__(files, study, cache)
         self.models = ModelSteps(self)
         self.discrimination = DiscriminationSteps(self)
+        self.description = DescriptionSteps(self)
+        self.agreement = AgreementSteps(self)
+        self.cohorts = CohortSteps(self)
+        self.information = InformationSteps(self)
         self.firms = FirmSteps(self)
         self.hazard = HazardSteps(self)
         self.calibration = CalibrationSteps(self)
@@ -34,6 +42,10 @@ class Results(Pipeline):
         return [
             ("models", self.models, None),
             ("discrimination", self.discrimination, "discrimination"),
+            ("description", self.description, "discrimination"),
+            ("agreement", self.agreement, "cohorts"),
+            ("cohorts", self.cohorts, "cohorts"),
+            ("information", self.information, "information"),
             ("firms", self.firms, "calibration"),
             ("hazard", self.hazard, None),
             ("calibration", self.calibration, "calibration"),

@@ -1,0 +1,77 @@
+"""How far the models agree on who is risky (Abinzano et al. 2018, Tables 3 and 4)."""
+
+import math
+from dataclasses import dataclass
+from itertools import product
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import stdtr
+
+from ..errors import NotApplicable
+from ..stats.ranks import Ranks, spearman
+from .sample import Sample
+
+_QUARTILES = list(product(range(1, 5), repeat=2))
+_PAIR = ["sample", "model_a", "model_b"]
+
+
+@dataclass(frozen=True, eq=False)
+class Agreement:
+    """`table` has a row for each pair of models, and `quartiles` sixteen."""
+
+    table: pd.DataFrame
+    quartiles: pd.DataFrame
+
+    def crossing(self, a: str, b: str) -> pd.DataFrame:
+        """The quartiles of one pair, with `a` as model A."""
+        cells = self.quartiles[self.quartiles["model_a"].isin([a, b]) & self.quartiles["model_b"].isin([a, b])]
+        turned = {"model_a": "model_b", "model_b": "model_a", "quartile_a": "quartile_b", "quartile_b": "quartile_a"}
+        return cells if cells["model_a"].iloc[0] == a else cells.rename(columns=turned)[cells.columns]
+
+
+def agreement(sample: Sample, pairwise: bool = False) -> Agreement | NotApplicable:
+    """On the matched sample, or `pairwise`: on all the rows with a known outcome that the two models score."""
+    if len(sample.names) < 2:
+        return NotApplicable("Agreement takes two models, and only one has scores. Add another.")
+    ranks_of = _OwnRanks(sample) if pairwise else None
+    rows, cells = [], []
+    for a, b in sample.pairs():
+        pair = ("pairwise" if pairwise else "matched", a, b)
+        first, second = ranks_of.shared(a, b) if ranks_of else (sample.ranks(a), sample.ranks(b))
+        counts = np.bincount(4 * first.groups(4) + second.groups(4) - 5, minlength=16)
+        rows.append((*pair, *_measures(first, second), counts[::5].sum() / first.size))
+        cells += [(*pair, *quartiles, n, n / first.size) for quartiles, n in zip(_QUARTILES, counts, strict=True)]
+    return Agreement(
+        pd.DataFrame(rows, columns=[*_PAIR, "rows", "spearman", "p_spearman", "same_quartile"]),
+        pd.DataFrame(cells, columns=[*_PAIR, "quartile_a", "quartile_b", "rows", "share"]),
+    )
+
+
+def _measures(first: Ranks, second: Ranks) -> tuple[Any, ...]:
+    rho, degrees = spearman(first, second), first.size - 2
+    t = math.inf if abs(rho) >= 1 else abs(rho) * math.sqrt(degrees / (1 - rho**2))
+    return first.size, rho, float(2 * stdtr(degrees, -t)) if degrees else math.nan
+
+
+class _OwnRanks:
+    """Each model's ranks among all the testable rows that it scores, sorted at most once."""
+
+    def __init__(self, matched: Sample) -> None:
+        self._matched = matched
+        known = matched.panel.outcome >= 0
+        self._scored = {name: known & ~np.isnan(model.published) for name, model in matched.models.items()}
+        self._ranks: dict[str, Ranks] = {}
+
+    def shared(self, a: str, b: str) -> tuple[Ranks, Ranks]:
+        both = self._scored[a] & self._scored[b]
+        if np.count_nonzero(both) == self._matched.size:
+            return self._matched.ranks(a), self._matched.ranks(b)
+        first, second = (self._own(name).subset(both[self._scored[name]]) for name in (a, b))
+        return first, second
+
+    def _own(self, name: str) -> Ranks:
+        if name not in self._ranks:
+            self._ranks[name] = Ranks.of(self._matched.models[name].risk[self._scored[name]])
+        return self._ranks[name]

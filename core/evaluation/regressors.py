@@ -1,0 +1,165 @@
+"""The rows and the covariates of the information-content regressions."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from scipy.special import logit
+
+from ..arrays import Bools, Floats, Ints
+from ..errors import InputError, NotApplicable, Remedy
+from ..models.hazard.levels import Factor, learn_dummies
+from ..models.inputs import Inputs
+from ..models.scores import Scores
+from ..panel.fields import phrase_of
+from ..settings import nearest
+from ..stats.design import INTERCEPT, Column
+from ..words import listing
+from .sample import ENOUGH_DEFAULTS, Sample
+
+Transform = Literal["normal_scores", "winsorize", "log_odds", "none"]
+
+BASELINE = "baseline_rate"
+LARGEST_LOG_ODDS = 18.4207
+"""Those of a probability of 0.99999999 (Agarwal and Taffler 2006)."""
+FEWEST_PERIODS = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Regressors:
+    """`shared` are in every regression on these rows: the baseline rate, and perhaps the `controls`."""
+
+    rows: Ints
+    """Positions in the panel."""
+    outcome: Bools
+    firm: Ints
+    """Codes from 0, without gaps."""
+    scores: dict[str, Floats]
+    shared: dict[str, Column]
+    controls: tuple[str, ...] = ()
+
+    @property
+    def too_few_defaults(self) -> bool:
+        return len(np.unique(self.firm[self.outcome])) < ENOUGH_DEFAULTS
+
+    def covariates(self, models: tuple[str, ...]) -> dict[str, Column]:
+        return self.shared | {name: self.scores[name] for name in models}
+
+    def within(self, keep: Bools) -> "Regressors":
+        if keep.all():
+            return self
+        firm = self.firm[keep]
+        return Regressors(
+            self.rows[keep],
+            self.outcome[keep],
+            np.cumsum(np.diff(firm, prepend=firm[:1]) != 0),
+            {name: values[keep] for name, values in self.scores.items()},
+            {name: values[keep] for name, values in self.shared.items()},
+        )
+
+
+def regressors_of(sample: Sample, transform: Transform, share: float, baseline: bool) -> Regressors:
+    """Scores are transformed over the whole sample, before rows with no baseline rate are left out."""
+    scores = {name: _transformed(sample, name, transform, share) for name in sample.names}
+    rate = _baseline_rate(sample) if baseline else None
+    if rate is None:
+        return Regressors(sample.rows, sample.outcome, sample.classes.cluster, scores, {})
+    whole = Regressors(sample.rows, sample.outcome, sample.classes.cluster, scores, {BASELINE: rate})
+    return whole.within(~np.isnan(rate))
+
+
+def _baseline_rate(sample: Sample) -> Floats | None:
+    """In per cent. None where it would leave too few periods or one kind of outcome, or where it never moves."""
+    rate = 100 * sample.panel.trailing_default_rate()[sample.rows]
+    known = ~np.isnan(rate)
+    periods = np.count_nonzero(np.bincount(sample.period[known] - sample.period.min()))
+    defaults = np.count_nonzero(sample.outcome & known)
+    usable = periods >= FEWEST_PERIODS and 0 < defaults < np.count_nonzero(known) and np.nanmin(rate) < np.nanmax(rate)
+    return rate if usable else None
+
+
+def _transformed(sample: Sample, name: str, transform: Transform, share: float) -> Floats:
+    model = sample.models[name]
+    if transform == "normal_scores":
+        return sample.ranks(name).normal_scores()
+    if transform == "none":
+        return sample.risk(name)
+    if transform == "log_odds":
+        return _log_odds(model, sample.rows)
+    return winsorised(_log_odds(model, sample.rows) if model.is_probability else sample.risk(name), share)
+
+
+def _log_odds(model: Scores, rows: Ints) -> Floats:
+    """A score with no probability, such as Altman's, is taken to be log-odds as it is."""
+    unbounded = model.risk[rows] if model.probability is None else logit(model.probability[rows])
+    return np.clip(unbounded, -LARGEST_LOG_ODDS, LARGEST_LOG_ODDS)
+
+
+def winsorised(values: Floats, share: float) -> Floats:
+    """Clipped at two quantiles. Infinities count as the finite extremes, and a two-valued variable keeps both."""
+    finite = values[np.isfinite(values)]
+    if not len(finite):
+        return np.sign(values)
+    low, high = finite.min(), finite.max()
+    bounded = np.clip(values, low, high)
+    two_valued = np.all((finite == low) | (finite == high))
+    return bounded if two_valued else np.clip(bounded, *np.quantile(bounded, [share, 1 - share]))
+
+
+def with_controls(
+    plain: Regressors, sample: Sample, others: tuple[Scores, ...], names: tuple[str, ...], share: float
+) -> Regressors | NotApplicable:
+    """The rows that have every control. Numbers are winsorised at `share`, and text becomes dummies."""
+    inputs = Inputs(sample.panel, others)
+    _check_controls(inputs, names)
+    known = [
+        np.isfinite(inputs.values(name)) if inputs.is_numeric(name) else sample.panel.labels(name).codes >= 0
+        for name in names
+    ]
+    part = plain.within(np.logical_and.reduce(known)[plain.rows])
+    if part.outcome.all() or not part.outcome.any():
+        sparsest = min(zip(names, known, strict=True), key=lambda control: np.count_nonzero(control[1][plain.rows]))[0]
+        return NotApplicable(
+            f"The rows that have every control hold no default or no survivor. Leave out {phrase_of(sparsest)}, "
+            "which is missing most often.",
+            (_without(names, sparsest),),
+        )
+    controls: dict[str, Column] = {}
+    for name in names:
+        columns = _control(inputs, part, name, share)
+        if isinstance(columns, NotApplicable):
+            return NotApplicable(columns.reason, (_without(names, name),))
+        controls |= columns
+    return Regressors(part.rows, part.outcome, part.firm, part.scores, part.shared | controls, tuple(controls))
+
+
+def _control(inputs: Inputs, part: Regressors, name: str, share: float) -> dict[str, Column] | NotApplicable:
+    if inputs.is_numeric(name):
+        return {name: winsorised(inputs.values(name)[part.rows], share)}
+    labels = inputs.panel.labels(name)
+    factor = Factor(name, labels.codes, tuple(map(str, labels.names)))
+    # A level with no default has no finite coefficient, so such levels are pooled.
+    dummies = learn_dummies(factor, part.rows, part.outcome.astype(np.int8), merge_below=1, reference=None)
+    if isinstance(dummies, NotApplicable):
+        return NotApplicable(f"{name} cannot be a control: as text, it has only one usable level or far too many.")
+    return dict(dummies.columns(labels.codes[part.rows]))
+
+
+def _check_controls(inputs: Inputs, names: tuple[str, ...]) -> None:
+    for name in names:
+        if inputs.has(name) and name not in (INTERCEPT, BASELINE):
+            continue
+        lacking = [field for field in inputs.lacks([name]) if field != name]
+        if name in (INTERCEPT, BASELINE):
+            cause = "that is the name of a term of the regressions. Rename the column."
+        elif lacking:
+            cause = f"it needs {listing(map(phrase_of, lacking))}. Map that, or take the control out."
+        else:
+            cure = nearest(name, inputs.panel.variables()) or " Map it, or take it out."
+            cause = f"no field, ratio, column or model's output here has that name.{cure}"
+        raise InputError(f'information.controls names "{name}", but {cause}', [_without(names, name)])
+
+
+def _without(names: tuple[str, ...], name: str) -> Remedy:
+    kept = [other for other in names if other != name]
+    return Remedy(f"Take {phrase_of(name)} out of the controls", {"information": {"controls": kept}})

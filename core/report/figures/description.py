@@ -1,0 +1,77 @@
+"""The figures that describe the sample."""
+
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from ...panel.fields import label_of
+from ...words import fixed
+from ..terms.description import EXITS
+from .grid import grid, square
+from .look import BAD, DIVERGING, GOOD, NEUTRAL, Figure, figure, plain, short, translucent
+
+_EXIT_COLOURS = {"default": BAD, "liquidation": "#E69F00", "merger": GOOD, "other": NEUTRAL}
+
+
+def triangle(a: pd.Series, b: pd.Series, correlation: pd.Series, label: Callable[[str], str], height: int) -> Figure:
+    """The correlations of each pair once, with `a` coming before `b`."""
+    names = list(dict.fromkeys([*a, *b]))
+    written = [fixed(value, 2) for value in correlation]
+    about = [f"{plain(label(x))}<br>{plain(label(y))}<br>{value}" for x, y, value in zip(a, b, written, strict=True)]
+    colour, text, hover = (
+        square(names, b, a, values, blank)[1:, :-1]
+        for values, blank in ((correlation, np.nan), (written, ""), (about, ""))
+    )
+    labels = [short(label(name)) for name in names]
+    return grid(labels[:-1], labels[1:], colour, text, hover, height=height, colorscale=DIVERGING, zmin=-1, zmax=1)
+
+
+def correlations(table: pd.DataFrame, measure: str = "spearman") -> Figure:
+    height = min(160 + 26 * table["variable_a"].nunique(), 680)
+    return triangle(table["variable_a"], table["variable_b"], table[measure], label_of, height)
+
+
+def differences(table: pd.DataFrame) -> Figure:
+    """How often a defaulter has the higher value, from the widest gap down. A gap that may be chance is pale."""
+    rows = table.sort_values("share_higher", key=lambda share: (share - 0.5).abs(), ascending=False, kind="stable")
+    bars = go.Bar(
+        x=rows["share_higher"] - 0.5,
+        y=list(range(len(rows))),
+        base=0.5,
+        orientation="h",
+        marker_color=[GOOD if real else translucent(NEUTRAL, 0.45) for real in rows["significant"]],
+        customdata=rows["share_higher"],
+        hovertemplate="A defaulter is higher than a survivor %{customdata:.0%} of the time<extra></extra>",
+    )
+    return figure(
+        [bars],
+        "How often a defaulter is higher than a survivor",
+        height=80 + 22 * len(rows),
+        margin_t=8,
+        xaxis_range=[0, 1],
+        xaxis_tickvals=[0, 0.25, 0.5, 0.75, 1],
+        xaxis_ticktext=["Never", "25%", "No difference", "75%", "Always"],
+        yaxis_tickvals=list(range(len(rows))),
+        yaxis_ticktext=[short(label_of(name)) for name in rows["variable"]],
+        yaxis_autorange="reversed",
+        yaxis_showgrid=False,
+        yaxis_zeroline=False,
+    )
+
+
+def exits(table: pd.DataFrame, height: int = 320) -> Figure:
+    bars = [
+        go.Bar(
+            x=part["period"],
+            y=part["exit_rate"],
+            name=EXITS[kind],
+            marker_color=_EXIT_COLOURS[kind],
+            customdata=part[["exits", "firms"]],
+            hovertemplate="%{x}: %{customdata[0]:,} of %{customdata[1]:,} firms",
+        )
+        for kind, part in table.groupby("exit", sort=False)
+    ]
+    layout = {"barmode": "stack", "showlegend": True, "xaxis_type": "category", "yaxis_tickformat": ".1%"}
+    return figure(bars, "Period of the forecast", "Share of firms that leave", height, **layout)

@@ -1,0 +1,25 @@
+"""A correlation matrix, made a block of rows at a time so that the columns are never copied whole."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+
+_BLOCK_ROWS = 16_384
+
+
+def correlation_matrix(columns: Sequence[Floats | Ints], rows: Ints) -> Floats:
+    """Pearson's, over these rows, whose values are finite. NaN for a column that is constant."""
+    centres, scales = np.array([_centre_and_scale(column[rows]) for column in columns]).T[..., None]
+    products = np.zeros((len(columns), len(columns)))
+    for first in range(0, len(rows), _BLOCK_ROWS):
+        block = (np.array([column[rows[first : first + _BLOCK_ROWS]] for column in columns]) - centres) / scales
+        products += block @ block.T
+    spread = np.sqrt(np.diag(products))
+    matrix: Floats = np.clip(products / np.outer(spread, spread), -1, 1)
+    return matrix
+
+
+def _centre_and_scale(values: Floats | Ints) -> tuple[float, float]:
+    return float(values.mean()), float(np.ptp(values)) or np.nan

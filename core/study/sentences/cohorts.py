@@ -1,0 +1,75 @@
+"""What the cohorts say about which model knows something that another misses."""
+
+import math
+
+from ...evaluation.cohorts import Cohorts
+from ...evaluation.sample import ENOUGH_DEFAULTS
+from ...words import count, fixed, listing, p_clause
+
+_TOO_FEW = f"Fewer than {ENOUGH_DEFAULTS} firms default here, too few to say whether one model adds to another."
+
+
+def finding(cohorts: Cohorts, leader: str) -> str:
+    """About what the others add to the model with the highest AUC."""
+    tests = cohorts.tests[cohorts.tests["first"] == leader]
+    if cohorts.too_few_defaults:
+        return _TOO_FEW
+    if tests["z_cluster"].isna().all():
+        return f"{leader} alone separates the defaults from the survivors, so no other model can be tested against it."
+    if adding := cohorts.adding_to(leader):
+        know = "know" if adding[1:] else "knows"
+        return f"{leader} has the highest AUC, but {listing(adding)} still {know} something that it misses."
+    others = "no other model adds anything" if len(tests) > 1 else f"{tests['second'].iloc[0]} adds nothing"
+    return f"{leader} has the highest AUC, and {others} to it that chance could not explain."
+
+
+def pair(cohorts: Cohorts, first: str, second: str) -> str:
+    test = cohorts.test(first, second)
+    if test["same_ranking"]:
+        return f"{first} and {second} give the same ranking, so neither can add to the other."
+    if isinstance(test["reason"], str):
+        return test["reason"]
+    if not test["riskier_half_expected"]:
+        return f"{second} gives the rows of a cohort the same score, so it cannot add to {first} there."
+    counts = (
+        f"Among firms that {first} ranks alike, the half that {second} finds riskier had "
+        f"{count(test['riskier_half_defaults'], 'default')}, where {first} alone expects "
+        f"{fixed(test['riskier_half_expected'], 0 if test['riskier_half_expected'] >= 10 else 1)}."
+    )
+    if cohorts.too_few_defaults or math.isnan(test["p_holm"]):
+        return counts
+    p = p_clause(test["p_holm"])
+    if test["adds"]:
+        return f"{counts} Over all its ranks, {second} adds information ({p})."
+    if test["significant"]:
+        return f"{counts} Once {first} is known, {second} points the wrong way ({p})."
+    return f"{counts} Chance could explain that ({p})."
+
+
+def matrix(cohorts: Cohorts) -> str:
+    if cohorts.too_few_defaults:
+        return _TOO_FEW
+    tests = cohorts.tests.dropna(subset="z_cluster")
+    by_first = tests.groupby("first", sort=False)["adds"].any()
+    complete = list(by_first.index[~by_first])
+    total = f"In {tests['adds'].sum()} of {count(len(tests), 'test')}, the second model adds to the first."
+    if not complete:
+        return total + " Every model misses something, so a blend may beat them all." * bool(len(tests))
+    return total + f" No model is shown to add to {listing(complete, 'or')}." * bool(by_first.any())
+
+
+def halves(first: str) -> str:
+    return (
+        f"Defaults would lean to the left even for a noisy copy of {first}, because risk varies inside a cohort. "
+        "Only the distance between the bars and the line is new information."
+    )
+
+
+def reading(shade: str) -> str:
+    """How to read the heatmap."""
+    if shade == "surprise":
+        return (
+            "Each cell shows its defaults. If the second model knows more, the left is red and the right blue. "
+            "If it does not, the colours are scattered."
+        )
+    return "Defaults lean to the left even under a model with nothing new. To judge that, colour them against expected."

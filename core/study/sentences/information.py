@@ -1,0 +1,98 @@
+"""What the information-content regressions say."""
+
+import numpy as np
+
+from ...evaluation.information import Contest, Information, InformationSettings
+from ...evaluation.regressors import BASELINE, FEWEST_PERIODS, LARGEST_LOG_ODDS, Regressors
+from ...evaluation.sample import ENOUGH_DEFAULTS, Sample
+from ...stats.significance import LEVEL
+from ...words import count, fixed, listing, percent
+
+CLARKE = (
+    "Do not rely on Clarke's test. It counts rows, nearly all of which are survivors, and so it usually names a winner "
+    "even between two equally good models. It is shown only because the literature prints it."
+)
+
+_TOO_FEW = f"Fewer than {ENOUGH_DEFAULTS} firms default here, too few to judge a model. The figures are only a guide."
+_MUCH_CLIPPED = 0.25
+
+
+def finding(contest: Contest) -> str:
+    if contest.too_few_defaults:
+        return _TOO_FEW
+    if not contest.pseudo_r2:
+        return "No model's regression could be fitted."
+    best, *others = contest.pseudo_r2
+    fit = f"(pseudo-R² {fixed(contest.pseudo_r2[best], 3)})"
+    if not others:
+        return f"Only {best} is fitted here {fit}, so there is no rival to set it against."
+    if level := contest.level_with(best):
+        return f"{best} explains defaults best {fit}, but the data cannot tell it apart from {listing(level)}."
+    return (
+        f"{best} explains defaults best {fit}, and its lead over {'every other' if others[1:] else others[0]} is real."
+    )
+
+
+def tests(contest: Contest) -> str:
+    if contest.too_few_defaults:
+        return _TOO_FEW
+    same = contest.tests[contest.tests["same_fit"]]
+    twins = "".join(f" {row.model_a} and {row.model_b} give the same fit." for row in same.head(3).itertuples())
+    real = contest.tests["significant"].sum()
+    return (
+        f"Of {count(len(contest.tests), 'gap')} in fit between two models, {real} cannot be put down to chance.{twins}"
+    )
+
+
+def additions(information: Information, given: str, known: str) -> str:
+    """Which models improve the regression named `given`. `known` words what that holds."""
+    ratios = information.ratios[information.ratios["given"] == given]
+    if information.too_few_defaults or ratios.empty:
+        return _TOO_FEW if information.too_few_defaults else f"Nothing can be tested against {known}."
+    real = ratios["p_cluster"] < LEVEL
+    adding, idle = list(ratios.loc[real, "added"]), list(ratios.loc[~real, "added"])
+    if not adding:
+        return f"Beside {known}, no model improves the fit by more than chance would."
+    rest = f" For {listing(idle)}, the gain could be chance." * bool(idle)
+    return f"Beside {known}, {listing(adding)} {'each improve' if adding[1:] else 'improves'} the fit.{rest}"
+
+
+def reading(settings: InformationSettings) -> str:
+    """What a coefficient means under this transform."""
+    unit = {
+        "normal_scores": "one standard deviation of the model's normal scores, so the models can be compared",
+        "winsorize": f"one unit of the score, with {percent(settings.winsorize)} clipped at each end and "
+        "probabilities as log-odds",
+        "log_odds": "one unit of the model's own log-odds, so 1 means that its probabilities are spread rightly",
+        "none": "one unit of the score",
+    }[settings.transform]
+    return (
+        "Each column is a logit of default. Scores are turned so that higher is riskier. A coefficient is the rise in "
+        f"the log-odds of default for {unit}."
+    )
+
+
+def rows(regressors: Regressors, sample: Sample, settings: InformationSettings) -> str:
+    """Why there is no baseline rate, or which rows it costs. Empty if there is nothing to say."""
+    if settings.baseline and BASELINE not in regressors.shared:
+        return f"There is no baseline rate: it takes {FEWEST_PERIODS} periods with a known earlier default rate."
+    lost = sample.size - len(regressors.rows)
+    return f"{count(lost, 'row')} with no earlier default rate for the baseline are left out." * bool(lost)
+
+
+def controls(settings: InformationSettings) -> str:
+    clipped = f" Numeric controls are clipped by {percent(settings.winsorize)} at each end." * bool(settings.winsorize)
+    return f"These regressions use only the rows that have every control.{clipped}"
+
+
+def cautions(information: Information, regressors: Regressors, settings: InformationSettings) -> list[str]:
+    """Regressions that could not be fitted, and scores that the limits of the log-odds flatten."""
+    failed = information.fits.dropna(subset="reason").groupby("reason", sort=False)["regression"]
+    said = [f"Not fitted: {listing(names, most=3)}. {reason}" for reason, names in failed]
+    for name, values in regressors.scores.items() if settings.transform == "log_odds" else ():
+        if (share := float(np.mean(np.abs(values) == LARGEST_LOG_ODDS))) > _MUCH_CLIPPED:
+            said.append(
+                f"{percent(share)} of the scores of {name} are clipped at ±{fixed(LARGEST_LOG_ODDS, 2)} and lose their "
+                "order, which may understate it. Normal scores keep the whole ranking."
+            )
+    return said
