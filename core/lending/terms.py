@@ -1,6 +1,6 @@
 """The `[lending]` table of a study. The defaults are those of Agarwal and Taffler (2006)."""
 
-from typing import Literal
+from typing import Literal, Self
 
 from pydantic import Field, field_validator
 
@@ -10,6 +10,8 @@ Pricing = Literal["in_sample", "out_of_time"]
 Regime = Literal["mixed", "cut_off", "risk_based"]
 """Blöchlinger and Leippold's (2006): a cut-off with one flat spread, a spread per grade with no cut-off, or both."""
 LoanSize = Literal["equal", "exposure"]
+
+_BASIS_POINTS = 10_000
 
 
 class Terms(Settings):
@@ -42,3 +44,15 @@ class Terms(Settings):
     def cut_off(self) -> float:
         """The share of applicants that each bank refuses under this regime."""
         return 0.0 if self.regime == "risk_based" else self.refusal_share
+
+    @property
+    def sets_its_flat_spread(self) -> bool:
+        """Whether every quote is `flat_spread`, whatever the default rates."""
+        return self.regime == "cut_off" and self.flat_spread is not None
+
+    def but(self, **changes: object) -> Self:
+        return self.model_copy(update=changes)
+
+    def basis_points(self, money: float) -> float:
+        """An amount as hundredths of a per cent of the whole market."""
+        return money / self.market_size * _BASIS_POINTS

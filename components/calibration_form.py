@@ -1,0 +1,74 @@
+"""The settings of calibration and stability, each beside what it changes."""
+
+import pandas as pd
+import streamlit as st
+
+from core.evaluation.views import HORIZONS
+from core.study.sentences.calibration import span
+
+from . import controls, state
+
+
+def pd_form() -> None:
+    """Which PDs are tested, and in how many grades."""
+    own = state.results().panel().horizon_months
+    horizons = {
+        months: span(months) for months in sorted({*HORIZONS, own, state.study().calibration.horizon_months or own})
+    }
+    controls.select(
+        "calibration.horizon_months", "Horizon", horizons, own, width=130, help="How far ahead the PDs look."
+    )
+    grades_form()
+    controls.toggle(
+        "calibration.remap",
+        "Map every score",
+        help="Learn a PD from each score on earlier periods, also where the model has a probability of its own. "
+        "A published model's own was fitted to other firms at another time.",
+    )
+
+
+def grades_form() -> None:
+    controls.number("calibration.grades", "Grades", 3, 30, width=130)
+
+
+def light_limits() -> None:
+    with st.popover("Limits of the lights", icon=":material/traffic:", key="light limits"):
+        for colour in ("amber", "red"):
+            controls.number(
+                f"calibration.{colour}_p_value",
+                f"{colour.title()} at a p-value of",
+                0.0001,
+                0.49,
+                step=0.005,
+                format="%.4f",
+            )
+
+
+def correlation_form() -> None:
+    controls.percent(
+        "calibration.asset_correlation",
+        "Asset correlation",
+        0,
+        30,
+        1,
+        width=220,
+        help="How much firms' fortunes move together. The higher it is, the more defaults "
+        "a bad year may bring before a PD is doubted.",
+    )
+
+
+def stability_limits() -> None:
+    for colour in ("amber", "red"):
+        controls.number(f"calibration.{colour}_stability", f"{colour.title()} from", 0.01, step=0.01, width=150)
+
+
+def one_model(table: pd.DataFrame) -> pd.DataFrame:
+    """The rows of the model that the visitor picks. The choice holds for all tabs."""
+    models = list(table["model"].unique())
+    chosen = st.session_state.get("calibration model")
+    bound = controls.bind("calibration model box", chosen if chosen in models else models[0], _remember)
+    return table[table["model"] == st.selectbox("Model", models, width=220, **bound)]
+
+
+def _remember(model: str) -> None:
+    st.session_state["calibration model"] = model

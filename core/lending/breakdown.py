@@ -1,0 +1,129 @@
+"""Why one bank earns more than the other: by cause, by period and by borrower."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ..arrays import Floats
+from .market import Market, share
+
+FATES = ("bank_cheaper", "bank_alone", "split", "rival_alone", "rival_cheaper", "refused")
+"""What becomes of an application. A bank lends alone where the other one refuses."""
+
+
+@dataclass(frozen=True)
+class Bridge:
+    """The way from the rival's profit to the bank's: the three effects add up to the gap."""
+
+    pricing: str
+    bank: str
+    rival: str
+    rival_profit: float
+    volume_effect: float
+    price_effect: float
+    loss_effect: float
+    profit: float
+
+
+def bridge(market: Market) -> Bridge:
+    """Profit is volume × (spread − loss rate). Each difference is valued at the two banks' mean of the other factor."""
+    spread, loss_rate = (_or_the_rivals(share(money, market.lent)) for money in (market.revenue, market.loss))
+    return Bridge(
+        market.terms.pricing,
+        *market.banks,
+        rival_profit=market.profit[1],
+        volume_effect=(market.lent[0] - market.lent[1]) * (spread - loss_rate).mean(),
+        price_effect=(spread[0] - spread[1]) * market.lent.mean(),
+        loss_effect=(loss_rate[1] - loss_rate[0]) * market.lent.mean(),
+        profit=market.profit[0],
+    )
+
+
+def _or_the_rivals(rates: Floats) -> Floats:
+    """A bank without loans has no spread or loss rate of its own, so that the whole gap is one of volume."""
+    return np.nan_to_num(np.where(np.isnan(rates), rates[::-1], rates))
+
+
+def by_period(market: Market) -> pd.DataFrame:
+    """Each period as a whole market of the same size. Weighted by `weight`, the periods average to the totals."""
+
+    def sums(by_cell: Floats) -> Floats:
+        return market.cells.by_period(by_cell)[market.opens :]
+
+    terms, tally = market.terms, market.cells.tally
+    weight = sums(market.demand) / terms.market_size
+    lent, revenue, defaulted = (
+        share(np.array([sums(bank) for bank in by_cell]), weight)
+        for by_cell in (market.won * market.demand, market.spreads * market.demand, market.won * market.defaulted)
+    )
+    loss = terms.loss_given_default * defaulted
+    return pd.DataFrame(
+        {
+            "pricing": terms.pricing,
+            "bank": np.repeat(market.banks, len(weight)),
+            "rival": np.repeat(market.banks[::-1], len(weight)),
+            "period": market.periods * 2,
+            "rows": np.tile(sums(tally.rows), 2).astype(int),
+            "defaults": np.tile(sums(tally.defaults), 2).astype(int),
+            "weight": np.tile(weight, 2),
+            "market_share": lent.ravel() / terms.market_size,
+            "revenue": revenue.ravel(),
+            "loss": loss.ravel(),
+            "profit": (revenue - loss).ravel(),
+        }
+    )
+
+
+def by_fate(market: Market) -> pd.DataFrame:
+    """Who won which borrowers. Adverse selection shows as a default rate above the one that the winner expected."""
+    (ours, _), (we_offer, they_offer) = market.won, market.offers < np.inf
+    fate = np.select(
+        [(ours == 1) & they_offer, ours == 1, ours == 0.5, they_offer & ~we_offer, they_offer],
+        range(len(FATES) - 1),
+        default=len(FATES) - 1,
+    )
+    is_open = market.cells.period >= market.opens
+
+    def sums(by_cell: Floats) -> Floats:
+        return np.asarray(np.bincount(fate, by_cell * is_open, len(FATES)), dtype=np.float64)
+
+    asked, defaulted = sums(market.demand), sums(market.defaulted)
+    lent, revenue, expected = (
+        sums(by_bank.sum(axis=0) * market.demand)
+        for by_bank in (market.won, market.spreads, market.won * market.expected_rates)
+    )
+    return pd.DataFrame(
+        {
+            "pricing": market.terms.pricing,
+            "bank": market.banks[0],
+            "rival": market.banks[1],
+            "fate": FATES,
+            "rows": sums(market.cells.tally.rows).astype(int),
+            "defaults": sums(market.cells.tally.defaults).astype(int),
+            "market_share": asked / market.terms.market_size,
+            "defaulter_share": share(defaulted, defaulted.sum()),
+            "expected_default_rate": share(expected, lent),
+            "default_rate": share(defaulted, asked),
+            "average_spread": share(revenue, lent),
+            "profit": revenue - market.terms.loss_given_default * defaulted * (lent > 0),
+        }
+    )
+
+
+def price_list(market: Market) -> pd.DataFrame:
+    """What each bank expects and asks of each grade in the last period. A grade that gets no offer has no spread."""
+    cells = market.cells
+    last = cells.period == cells.period.max()
+    offered = np.isin(np.arange(market.rates.size), cells.slot[last & (market.offers < np.inf)])
+    return pd.DataFrame(
+        {
+            "pricing": market.terms.pricing,
+            "bank": np.repeat(market.banks, cells.grades),
+            "period": market.periods[-1],
+            "grade": np.tile(np.arange(1, cells.grades + 1), 2),
+            "rows": cells.by_grade(cells.tally.rows)[:, -1].ravel().astype(int),
+            "expected_default_rate": market.rates[:, -1].ravel(),
+            "spread": np.where(offered.reshape(market.rates.shape), market.quotes, np.nan)[:, -1].ravel(),
+        }
+    )

@@ -1,0 +1,91 @@
+"""Applicants whom two banks treat alike form a cell. The market needs only the cells, however many rows there are."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Bools, Floats, Ints
+from .grades import Applicants, Timeline
+
+Pair = tuple[str, str]
+
+
+@dataclass(frozen=True, eq=False)
+class Tally:
+    """For each cell, its applicants and defaults, and the amounts that they ask for."""
+
+    rows: Floats
+    defaults: Floats
+    amount: Floats
+    defaulted_amount: Floats
+
+    @classmethod
+    def of(cls, cell: Ints, default_rows: Ints, exposure: Floats | None, taken: Floats | None = None) -> "Tally":
+        """Count rows into their cells: all of them, or those where `taken` is 1."""
+
+        def totals(weights: Floats | None) -> tuple[Floats, Floats]:
+            asked = np.bincount(cell, weights)
+            lost = np.bincount(cell[default_rows], None if weights is None else weights[default_rows], len(asked))
+            return np.asarray(asked, dtype=np.float64), np.asarray(lost, dtype=np.float64)
+
+        counts = totals(taken)
+        amounts = counts if exposure is None else totals(exposure if taken is None else exposure * taken)
+        return cls(*counts, *amounts)
+
+    def __sub__(self, part: "Tally") -> "Tally":
+        return Tally(
+            self.rows - part.rows,
+            self.defaults - part.defaults,
+            self.amount - part.amount,
+            self.defaulted_amount - part.defaulted_amount,
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Cells:
+    """The cells that have applicants. `slot` and `refused` have a row for each bank."""
+
+    banks: Pair
+    timeline: Timeline
+    grades: int
+    period: Ints
+    slot: Ints
+    """The cell's place in a flattened table of bank by period by grade."""
+    refused: Bools
+    tally: Tally
+
+    def by_grade(self, counts: Floats) -> Floats:
+        """Counts per cell, summed into a table of bank by period by grade."""
+        periods = len(self.timeline.labels)
+        sums = np.bincount(self.slot.ravel(), np.concatenate([counts, counts]), 2 * periods * self.grades)
+        return np.asarray(sums, dtype=np.float64).reshape(2, periods, self.grades)
+
+    def by_period(self, counts: Floats) -> Floats:
+        return np.asarray(np.bincount(self.period, counts), dtype=np.float64)
+
+
+def sort_into_cells(applicants: Applicants, banks: Pair, cut_off: float) -> Cells:
+    """The cells where each bank refuses the riskiest `cut_off` of each period's applicants."""
+    periods, grades = len(applicants.timeline.labels), applicants.grades
+    code = _codes(applicants, banks, cut_off)
+    every = Tally.of(code, np.flatnonzero(applicants.sample.outcome), applicants.exposure)
+    used = np.flatnonzero(every.rows)
+    tally = Tally(every.rows[used], every.defaults[used], every.amount[used], every.defaulted_amount[used])
+    period, *standings = np.unravel_index(used, (periods, 2 * grades, 2 * grades))
+    grade, refused = np.divmod(standings, 2)
+    slot = (np.arange(2)[:, None] * periods + period) * grades + grade
+    return Cells(banks, applicants.timeline, grades, period, slot, refused == 1, tally)
+
+
+def cell_of_rows(applicants: Applicants, banks: Pair, cut_off: float) -> Ints:
+    """Each row's position among the cells that `sort_into_cells` gives."""
+    code = _codes(applicants, banks, cut_off)
+    return (np.cumsum(np.bincount(code) > 0) - 1)[code]
+
+
+def _codes(applicants: Applicants, banks: Pair, cut_off: float) -> Ints:
+    code = applicants.period.astype(np.intp)
+    for name in banks:
+        code *= 2 * applicants.grades
+        code += 2 * applicants.grade[name] + (applicants.percentile[name] < cut_off)
+    return code

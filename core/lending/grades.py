@@ -1,0 +1,87 @@
+"""Each bank ranks the applicants of each period, and cuts them into grades."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from ..errors import NotApplicable, Remedy
+from ..evaluation.sample import Sample
+from .terms import LoanSize
+
+
+@dataclass(frozen=True, eq=False)
+class Timeline:
+    """The periods that have applicants, in order."""
+
+    labels: tuple[str, ...]
+    known: Ints
+    """For each period, how many periods have outcomes that are known by then."""
+    horizon_months: int
+
+    def known_by(self, counts: Floats) -> Floats:
+        """For each period, on the last axis but one, the sum of the counts that are known by then."""
+        return (np.cumsum(counts, axis=-2) - counts)[..., self.known, :]
+
+
+@dataclass(frozen=True, eq=False)
+class Applicants:
+    """The rows of the matched sample as loan applications, with each model's view of them."""
+
+    sample: Sample
+    timeline: Timeline
+    period: Ints
+    """Each row's position in the timeline."""
+    grades: int
+    grade: dict[str, Ints]
+    """From 0, the riskiest."""
+    percentile: dict[str, Floats]
+    exposure: Floats | None
+    """Each loan's size, or None where all are equal."""
+
+    @property
+    def without_exposure(self) -> int:
+        """Rows that are graded and inform the prices, but borrow nothing."""
+        return 0 if self.exposure is None else int(np.count_nonzero(self.exposure == 0))
+
+
+def grade_applicants(sample: Sample, grades: int, loan_size: LoanSize) -> Applicants | NotApplicable:
+    if len(sample.names) < 2:
+        return NotApplicable("The loan market needs two models, one for each bank, and only one has scores.")
+    exposure = _exposure(sample) if loan_size == "exposure" else None
+    if isinstance(exposure, NotApplicable):
+        return exposure
+    first = sample.period.min()
+    present = np.bincount(sample.period - first) > 0
+    period = (np.cumsum(present, dtype=np.int32) - 1)[sample.period - first]
+    grade, percentile = {}, {}
+    for name in sample.names:
+        ranks = sample.ranks(name).within(period)
+        grade[name], percentile[name] = (ranks.groups(grades) - 1).astype(np.int8), ranks.percentile()
+    timeline = _timeline(sample, np.flatnonzero(present) + first)
+    return Applicants(sample, timeline, period, grades, grade, percentile, exposure)
+
+
+def _timeline(sample: Sample, periods: Ints) -> Timeline:
+    panel = sample.panel
+    known = np.searchsorted(periods, periods - panel.horizon, side="right")
+    return Timeline(tuple(panel.calendar.label(int(period)) for period in periods), known, panel.horizon_months)
+
+
+def _exposure(sample: Sample) -> Floats | NotApplicable:
+    equal_loans = (Remedy("Use loans of equal size", {"lending": {"loan_size": "equal"}}),)
+    if not sample.panel.has("exposure"):
+        return NotApplicable(
+            "Loans are to be weighted by exposure, but no column is mapped to it. "
+            'Map the exposure field, or set lending.loan_size to "equal".',
+            equal_loans,
+        )
+    exposure = sample.panel.values("exposure")[sample.rows]
+    usable = np.isfinite(exposure) & (exposure > 0)
+    if not usable.any():
+        return NotApplicable(
+            "No compared row has an exposure above zero, so there is nothing to lend. "
+            'Check the exposure column, or set lending.loan_size to "equal".',
+            equal_loans,
+        )
+    return np.where(usable, exposure, 0.0)

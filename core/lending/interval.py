@@ -1,0 +1,105 @@
+"""How much of the gap between two banks' profits could be luck.
+
+The firms are split at random into two halves, many times. In each half both banks learn their prices anew and compete.
+Half the difference between the two halves' gaps varies as much as the gap of the whole does (McCarthy's half-samples).
+The ordinary bootstrap is too wide here: it counts twice the noise of loans that change hands on a tiny move in price.
+"""
+
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+from scipy.special import stdtrit
+
+from ..arrays import Floats, Ints
+from ..errors import NotApplicable
+from ..evaluation.sample import ENOUGH_DEFAULTS
+from ..stats.significance import LEVEL
+from ..words import count
+from ..work import spread
+from .cells import Tally, cell_of_rows, sort_into_cells
+from .grades import Applicants
+from .market import Market
+
+SPLITS = 100
+_SPLITS_A_BATCH = 10
+_SEED = 2006
+
+
+@dataclass(frozen=True)
+class ProfitGap:
+    """The profit of `bank` less that of `rival` with its 95% interval, in money and in basis points of the market."""
+
+    pricing: str
+    bank: str
+    rival: str
+    profit_gap: float
+    se: float
+    low: float
+    high: float
+    gap_bp: float
+    low_bp: float
+    high_bp: float
+
+    @property
+    def excludes_zero(self) -> bool:
+        return self.low > 0 or self.high < 0
+
+
+@dataclass(frozen=True, eq=False)
+class _Borrowers:
+    """All that a worker needs of the rows, which are sorted by firm."""
+
+    cell: Ints
+    default_rows: Ints
+    exposure: Floats | None
+    rows_per_firm: Ints
+    draw_of_firm: Ints
+
+
+def profit_gap(applicants: Applicants, market: Market) -> ProfitGap | NotApplicable:
+    sample, terms = applicants.sample, market.terms
+    defaulting_firms = len(np.unique(sample.firm[sample.outcome & (applicants.period >= market.opens)]))
+    if defaulting_firms < ENOUGH_DEFAULTS:
+        return NotApplicable(
+            f"The market sees defaults of only {count(defaulting_firms, 'firm')}. "
+            f"It takes {ENOUGH_DEFAULTS} to tell a real gap in profit from luck."
+        )
+    se = _standard_error(applicants, market)
+    margin = se * float(stdtrit(SPLITS, 1 - LEVEL / 2))
+    gap, low, high = market.gap, market.gap - margin, market.gap + margin
+    return ProfitGap(terms.pricing, *market.banks, gap, se, low, high, *map(terms.basis_points, (gap, low, high)))
+
+
+def _standard_error(applicants: Applicants, market: Market) -> float:
+    # One order of the banks, so that they get the same interval when they change places.
+    banks, cut_off = (min(market.banks), max(market.banks)), market.terms.cut_off
+    whole = replace(market, cells=sort_into_cells(applicants, banks, cut_off))
+    work = partial(_half_differences, whole, _borrowers(applicants, cell_of_rows(applicants, banks, cut_off)))
+    differences = spread(work, range(SPLITS // _SPLITS_A_BATCH), "Resampling firms")
+    return float(np.sqrt(np.mean(np.square(differences))))
+
+
+def _borrowers(applicants: Applicants, cell: Ints) -> _Borrowers:
+    sample, exposure = applicants.sample, applicants.exposure
+    starts = np.flatnonzero(np.diff(sample.firm, prepend=-1))
+    # A file without firm ids numbers its firms by row, so draws go to firms by what they hold and not by number.
+    holdings = [np.add.reduceat(held, starts) for held in (exposure, 2 * cell + sample.outcome) if held is not None]
+    draw_of_firm = np.empty_like(starts)
+    draw_of_firm[np.lexsort(holdings)] = np.arange(len(starts))
+    return _Borrowers(cell, np.flatnonzero(sample.outcome), exposure, np.diff(starts, append=sample.size), draw_of_firm)
+
+
+def _half_differences(market: Market, borrowers: _Borrowers, batch: int) -> list[float]:
+    random = np.random.default_rng([_SEED, batch])
+    differences = []
+    for _ in range(_SPLITS_A_BATCH):
+        draws = random.integers(2, size=len(borrowers.rows_per_firm), dtype=bool)
+        taken = np.repeat(draws[borrowers.draw_of_firm].astype(np.float64), borrowers.rows_per_firm)
+        half = Tally.of(borrowers.cell, borrowers.default_rows, borrowers.exposure, taken)
+        differences.append((_gap(market, half) - _gap(market, market.cells.tally - half)) / 2)
+    return differences
+
+
+def _gap(market: Market, tally: Tally) -> float:
+    return replace(market, cells=replace(market.cells, tally=tally)).gap

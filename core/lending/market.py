@@ -1,0 +1,176 @@
+"""Two banks bid for the same borrowers, and each borrower takes the lower quote (Agarwal and Taffler 2006)."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Floats
+from ..errors import NotApplicable
+from .capital import risk_weight
+from .cells import Cells, Pair
+from .pricing import default_rates, opening, quote
+from .terms import Terms
+
+
+@dataclass(frozen=True)
+class Account:
+    """One bank's column of Agarwal and Taffler's Table 6, with its Basel assets and its lead over the rival."""
+
+    pricing: str
+    bank: str
+    rival: str
+    market_share: float
+    defaulter_share: float
+    average_spread: float
+    revenue: float
+    loss: float
+    profit: float
+    return_on_capital: float
+    risk_weighted_assets: float
+    return_on_rwa: float
+    profit_gap: float
+
+
+@dataclass(frozen=True, eq=False)
+class Market:
+    """What two banks lend, earn and lose. Money is in the units of the market's size, and for one horizon.
+
+    Arrays with two axes have a row for each bank and a column for each cell.
+    """
+
+    cells: Cells
+    terms: Terms
+    opens: int
+    """The position of the first period in which the banks lend."""
+
+    @property
+    def banks(self) -> Pair:
+        return self.cells.banks
+
+    @property
+    def periods(self) -> tuple[str, ...]:
+        """The periods in which the banks lend."""
+        return self.cells.timeline.labels[self.opens :]
+
+    @cached_property
+    def rates(self) -> Floats:
+        """The default rate that each bank expects, by period and grade."""
+        return default_rates(self.cells.timeline, *self._counts, self.terms.pricing)
+
+    @cached_property
+    def quotes(self) -> Floats:
+        """The spread that each bank asks, by period and grade."""
+        if self.terms.regime != "cut_off":
+            return quote(self.rates, self.terms)
+        if self.terms.sets_its_flat_spread:
+            return np.full(self.rates.shape, self.terms.flat_spread)
+        rows, defaults = (counts.sum(axis=-1, keepdims=True) for counts in self._counts)
+        flat = quote(default_rates(self.cells.timeline, rows, defaults, self.terms.pricing), self.terms)
+        return np.broadcast_to(flat, self.rates.shape)
+
+    @cached_property
+    def offers(self) -> Floats:
+        """The spread offered to each cell, and infinity for no offer."""
+        asked = self.quotes.take(self.cells.slot)
+        return np.where(self.cells.refused | np.isnan(asked), np.inf, asked)
+
+    @cached_property
+    def won(self) -> Floats:
+        """Each bank's share of each cell's loans: all for the lower quote, and half for an equal one."""
+        rival = self.offers[::-1]
+        won: Floats = ((self.offers < rival) + 0.5 * (self.offers == rival)) * (self.offers < np.inf)
+        return won
+
+    @cached_property
+    def spreads(self) -> Floats:
+        """Each bank's spread times its share of the cell."""
+        return np.where(self.won > 0, self.offers, 0.0) * self.won
+
+    @cached_property
+    def expected_rates(self) -> Floats:
+        """The default rate that each bank expects of each cell, and 0 where it has no view."""
+        return np.nan_to_num(self.rates).take(self.cells.slot)
+
+    @cached_property
+    def demand(self) -> Floats:
+        """The money that each cell asks for. It adds up to the market's size."""
+        return self.cells.tally.amount * self._scale
+
+    @cached_property
+    def defaulted(self) -> Floats:
+        """The part of `demand` that goes on to default."""
+        return self.cells.tally.defaulted_amount * self._scale
+
+    @cached_property
+    def lent(self) -> Floats:
+        return total(self.won * self.demand)
+
+    @cached_property
+    def revenue(self) -> Floats:
+        return total(self.spreads * self.demand)
+
+    @cached_property
+    def loss(self) -> Floats:
+        return self.terms.loss_given_default * total(self.won * self.defaulted)
+
+    @property
+    def profit(self) -> Floats:
+        return self.revenue - self.loss
+
+    @property
+    def gap(self) -> float:
+        """The first bank's profit less the second's."""
+        return float(self.profit[0] - self.profit[1])
+
+    @cached_property
+    def accounts(self) -> list[Account]:
+        weights = risk_weight(self.rates, self.cells.timeline.horizon_months, self.terms)
+        assets = total(self.won * self.demand * np.nan_to_num(weights).take(self.cells.slot))
+        defaulter_share = share(total(self.won * self.defaulted), self.defaulted.sum())
+        return [
+            Account(
+                pricing=self.terms.pricing,
+                bank=self.banks[bank],
+                rival=self.banks[1 - bank],
+                market_share=self.lent[bank] / self.terms.market_size,
+                defaulter_share=defaulter_share[bank],
+                average_spread=share(self.revenue, self.lent)[bank],
+                revenue=self.revenue[bank],
+                loss=self.loss[bank],
+                profit=self.profit[bank],
+                return_on_capital=share(self.profit, self.lent)[bank],
+                risk_weighted_assets=assets[bank],
+                return_on_rwa=share(self.profit, assets)[bank],
+                profit_gap=self.profit[bank] - self.profit[1 - bank],
+            )
+            for bank in range(2)
+        ]
+
+    @cached_property
+    def _counts(self) -> tuple[Floats, Floats]:
+        return self.cells.by_grade(self.cells.tally.rows), self.cells.by_grade(self.cells.tally.defaults)
+
+    @cached_property
+    def _scale(self) -> Floats:
+        """Money per unit of a cell's amount, and 0 before the market opens."""
+        is_open = self.cells.period >= self.opens
+        asked = self.cells.tally.amount[is_open].sum()
+        return np.where(is_open, self.terms.market_size / asked if asked else 0.0, 0.0)
+
+
+def compete(cells: Cells, terms: Terms) -> Market | NotApplicable:
+    opens = opening(cells, terms.pricing)
+    return opens if isinstance(opens, NotApplicable) else Market(cells, terms, opens)
+
+
+def total(by_cell: Floats) -> Floats:
+    """Each bank's sum over the cells."""
+    sums: Floats = by_cell.sum(axis=-1)
+    return sums
+
+
+def share(part: Floats, whole: Floats | float) -> Floats:
+    """part/whole, and NaN where the whole is 0."""
+    shares: Floats = part / np.where(whole, whole, np.nan)
+    return shares

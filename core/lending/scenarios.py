@@ -1,0 +1,68 @@
+"""The market run again: for every pair of models, under each regime, and with one assumption moved at a time."""
+
+from dataclasses import dataclass, replace
+from typing import get_args
+
+import pandas as pd
+
+from .breakdown import bridge
+from .cells import Cells, sort_into_cells
+from .grades import Applicants
+from .market import Market, compete
+from .terms import Pricing, Regime, Terms
+
+ASSUMPTIONS = {
+    "loss_given_default": (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.8, 1.0),
+    "base_spread": (0.0, 0.001, 0.002, 0.003, 0.005, 0.0075, 0.01),
+    "refusal_share": (0.0, 0.025, 0.05, 0.1, 0.15, 0.2, 0.3),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Tournament:
+    """Every pair of models, under each pricing that applies."""
+
+    accounts: pd.DataFrame
+    bridges: pd.DataFrame
+
+
+def all_pairs(applicants: Applicants, cut_off: float) -> tuple[Cells, ...]:
+    return tuple(sort_into_cells(applicants, pair, cut_off) for pair in applicants.sample.pairs())
+
+
+def tournament(pairs: tuple[Cells, ...], terms: Terms) -> Tournament:
+    accounts, bridges = [], []
+    for pricing in get_args(Pricing):
+        for cells in pairs:
+            if isinstance(market := compete(cells, terms.but(pricing=pricing)), Market):
+                accounts += map(vars, market.accounts)
+                bridges.append(vars(bridge(market)))
+    return Tournament(pd.DataFrame(accounts), pd.DataFrame(bridges))
+
+
+def regimes(applicants: Applicants, market: Market) -> pd.DataFrame:
+    """The same two banks, when both work under each of Blöchlinger and Leippold's regimes."""
+    return pd.DataFrame(
+        {"regime": regime, **vars(account)}
+        for regime in get_args(Regime)
+        for account in _under(applicants, market, market.terms.but(regime=regime)).accounts
+    )
+
+
+def sensitivity(applicants: Applicants, market: Market) -> pd.DataFrame:
+    """Both profits over a range of each assumption that the regime uses. The range includes the study's own value."""
+    terms, (bank, rival) = market.terms, market.banks
+    unused = {"refusal_share": terms.regime == "risk_based", "base_spread": terms.sets_its_flat_spread}
+    rows = []
+    for assumption in (name for name in ASSUMPTIONS if not unused.get(name)):
+        for value in sorted({*ASSUMPTIONS[assumption], getattr(terms, assumption)}):
+            moved = _under(applicants, market, terms.but(**{assumption: value}))
+            rows.append((terms.pricing, bank, rival, assumption, value, *moved.profit, moved.gap))
+    columns = ["pricing", "bank", "rival", "assumption", "value", "profit", "rival_profit", "profit_gap"]
+    return pd.DataFrame(rows, columns=columns)
+
+
+def _under(applicants: Applicants, market: Market, terms: Terms) -> Market:
+    if terms.cut_off == market.terms.cut_off:
+        return replace(market, terms=terms)
+    return replace(market, terms=terms, cells=sort_into_cells(applicants, market.banks, terms.cut_off))

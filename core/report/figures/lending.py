@@ -1,0 +1,193 @@
+"""Figures of the loan market."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from ...lending.breakdown import Bridge
+from ...lending.market import Market
+from ...words import money, percent
+from .look import BAD, DIVERGING, GOOD, NEUTRAL, Figure, Palette, figure, plain, short
+
+_ZERO_LINE = {"yaxis_zerolinecolor": NEUTRAL}
+_MOST_LABELLED = 12
+
+
+def profits(market: Market, palette: Palette, height: int = 300) -> Figure:
+    bars = []
+    for account in market.accounts:
+        amounts = [account.revenue, account.loss, account.profit]
+        bars.append(
+            go.Bar(
+                x=["Revenue", "Loss", "Profit"],
+                y=amounts,
+                name=short(account.bank),
+                marker_color=palette.colour(account.bank),
+                text=[money(amount) for amount in amounts],
+                textposition="outside",
+                cliponaxis=False,
+                hovertemplate="%{x}: %{text}",
+            )
+        )
+    return figure(bars, height=height, **_ZERO_LINE)
+
+
+def profit_bridge(bridge: Bridge, palette: Palette, height: int = 300) -> Figure:
+    """From the lower profit up to the higher."""
+    effects = np.array([bridge.volume_effect, bridge.price_effect, bridge.loss_effect])
+    ends = [(bridge.rival, bridge.rival_profit), (bridge.bank, bridge.profit)]
+    if bridge.profit < bridge.rival_profit:
+        effects, ends = -effects, ends[::-1]
+    (behind, start), (ahead, end) = ends
+    texts = [money(start), *("+" * bool(effect > 0) + money(effect) for effect in effects), money(end)]
+    levels = start + np.cumsum([0, *effects])
+    bars = go.Bar(
+        x=list(range(5)),
+        y=[start, *effects, end],
+        base=[0, *levels[:-1], 0],
+        marker_color=[palette.colour(behind), *[NEUTRAL] * 3, palette.colour(ahead)],
+        text=texts,
+        textposition="outside",
+        cliponaxis=False,
+        hovertemplate="%{text}<extra></extra>",
+    )
+    joins = go.Scatter(
+        x=[x for place in range(4) for x in (place + 0.4, place + 0.6, None)],
+        y=[y for level in levels for y in (level, level, None)],
+        mode="lines",
+        line={"color": NEUTRAL, "width": 1},
+        hoverinfo="skip",
+    )
+    low, high = min(0, *levels), max(0, *levels)
+    room = 0.12 * (high - low) or 1
+    return figure(
+        [bars, joins],
+        y_title="Profit",
+        height=height,
+        showlegend=False,
+        xaxis_tickvals=list(range(5)),
+        xaxis_ticktext=[short(behind), "Volume", "Price", "Losses", short(ahead)],
+        xaxis_showgrid=False,
+        xaxis_zeroline=False,
+        yaxis_range=[low - room * (min(*effects, start, end) < 0), high + room],
+        **_ZERO_LINE,
+    )
+
+
+def by_period(table: pd.DataFrame, palette: Palette) -> Figure:
+    bars = [
+        go.Bar(
+            x=part["period"],
+            y=part["profit"],
+            name=short(bank),
+            marker_color=palette.colour(bank),
+            customdata=[money(profit) for profit in part["profit"]],
+            hovertemplate="%{x}: profit %{customdata}",
+        )
+        for bank, part in table.groupby("bank", sort=False)
+    ]
+    return figure(bars, "Period of the loan", "Profit", 320, xaxis_type="category", **_ZERO_LINE)
+
+
+def borrowers(table: pd.DataFrame, fates: Mapping[str, str]) -> Figure:
+    bars = [
+        go.Bar(
+            y=[plain(fates[fate]) for fate in table["fate"]],
+            x=table[column],
+            orientation="h",
+            name=name,
+            marker_color=colour,
+            text=[percent(share) for share in table[column]],
+            textposition="outside",
+            cliponaxis=False,
+            hovertemplate="%{y}: %{text}",
+        )
+        for column, name, colour in (
+            ("market_share", "Share of all loans", GOOD),
+            ("defaulter_share", "Share of defaulters", BAD),
+        )
+    ]
+    return figure(bars, height=340, xaxis_tickformat=".0%", yaxis_autorange="reversed")
+
+
+def prices(table: pd.DataFrame, palette: Palette) -> Figure:
+    lines = [
+        go.Scatter(
+            x=part["grade"],
+            y=part["spread"],
+            mode="lines+markers",
+            hovertemplate="Grade %{x}: %{y:.3%}",
+            **palette.trace(bank),
+        )
+        for bank, part in table.groupby("bank", sort=False)
+    ]
+    return figure(lines, "Grade (1 is the riskiest)", "Spread", 320, yaxis_tickformat=".2~%", yaxis_rangemode="tozero")
+
+
+def tournament(accounts: pd.DataFrame, models: list[str]) -> Figure:
+    """Each bank's lead over each rival, for one pricing."""
+    gaps = accounts.pivot(index="bank", columns="rival", values="profit_gap").reindex(index=models, columns=models)
+    places, labels = list(range(len(models))), [short(model) for model in models]
+    reach = float(np.nanmax(np.abs(gaps))) or 1
+    cells = go.Heatmap(
+        z=gaps.to_numpy(),
+        text=[["" if np.isnan(gap) else money(gap) for gap in row] for row in gaps.to_numpy()],
+        texttemplate="%{text}" if len(models) <= _MOST_LABELLED else None,
+        customdata=[[f"{plain(bank)} against {plain(rival)}" for rival in models] for bank in models],
+        hovertemplate="%{customdata}: %{text}<extra></extra>",
+        hoverongaps=False,
+        colorscale=DIVERGING,
+        zmin=-reach,
+        zmax=reach,
+        xgap=2,
+        ygap=2,
+        colorbar={"title": {"text": "Profit gap"}, "thickness": 12},
+    )
+    axis = {"tickvals": places, "ticktext": labels, "showgrid": False, "zeroline": False}
+    heatmap = figure([cells], "Rival", "Bank", max(320, 120 + 28 * len(models)))
+    return heatmap.update_xaxes(axis).update_yaxes(axis, autorange="reversed")
+
+
+def regimes(table: pd.DataFrame, names: Mapping[str, str], palette: Palette) -> Figure:
+    bars = [
+        go.Bar(
+            x=part["regime"].map(names),
+            y=part["profit"],
+            name=short(bank),
+            marker_color=palette.colour(bank),
+            text=[money(profit) for profit in part["profit"]],
+            textposition="outside",
+            cliponaxis=False,
+            hovertemplate="%{x}: %{text}",
+        )
+        for bank, part in table.groupby("bank", sort=False)
+    ]
+    return figure(bars, y_title="Profit", height=300, **_ZERO_LINE)
+
+
+def sensitivity(table: pd.DataFrame, market: Market, x_title: str, palette: Palette) -> Figure:
+    """Both profits along the one assumption in `table`, with a line at the study's value."""
+    lines = [
+        go.Scatter(
+            x=table["value"],
+            y=table[column],
+            mode="lines+markers",
+            customdata=[money(profit) for profit in table[column]],
+            hovertemplate="At %{x:.2~%}: profit %{customdata}",
+            **palette.trace(bank),
+        )
+        for bank, column in zip(market.banks, ("profit", "rival_profit"), strict=True)
+    ]
+    now = getattr(market.terms, table["assumption"].iloc[0])
+    marker = {
+        "type": "line",
+        "x0": now,
+        "x1": now,
+        "yref": "paper",
+        "y0": 0,
+        "y1": 1,
+        "line": {"color": NEUTRAL, "dash": "dot", "width": 1},
+    }
+    return figure(lines, x_title, "Profit", 300, xaxis_tickformat=".2~%", shapes=[marker], **_ZERO_LINE)

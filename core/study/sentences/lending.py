@@ -1,0 +1,183 @@
+"""What the loan market says, in money."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from ...errors import NotApplicable
+from ...lending.breakdown import Bridge
+from ...lending.grades import Applicants
+from ...lending.interval import ProfitGap
+from ...lending.market import Market
+from ...lending.terms import Terms
+from ...words import count, fixed, listing, money, number, percent
+from .calibration import span
+
+REGIMES = {
+    "mixed": "Cut-off and risk-based spreads",
+    "cut_off": "Cut-off and one flat spread",
+    "risk_based": "Risk-based spreads, no cut-off",
+}
+ASSUMPTIONS = {
+    "loss_given_default": "Loss given default",
+    "base_spread": "Base spread",
+    "refusal_share": "Share refused",
+}
+
+
+def finding(market: Market, gap: ProfitGap | NotApplicable) -> str:
+    if isinstance(gap, NotApplicable):
+        return "Too few firms default here to say which model earns more. The figures are only a guide."
+    if not market.gap:
+        return f"Banks using {listing(market.banks)} make the same profit."
+    ahead, behind = _in_order(market)
+    more = f"{money(abs(market.gap))} more {per_horizon(market)}"
+    lead = f"A bank using {ahead} earns {more} than a rival using {behind}"
+    return f"{lead}." if gap.excludes_zero else f"{lead}, but that could be luck."
+
+
+def certainty(market: Market, gap: ProfitGap | NotApplicable) -> str:
+    """The size of the lead against the market, and its interval."""
+    if isinstance(gap, NotApplicable):
+        return gap.reason
+    low, high = (gap.low, gap.high) if gap.profit_gap >= 0 else (-gap.high, -gap.low)
+    return (
+        f"The gap is {fixed(abs(gap.gap_bp), 1)} basis points of a market of {_size(market.terms)}. With other firms "
+        f"it could lie anywhere from {money(low)} to {money(high)} (95% interval)."
+    )
+
+
+def basis(market: Market) -> str:
+    """How the prices were set, and what the money means."""
+    periods, months = market.periods, market.cells.timeline.horizon_months
+    when = f"{periods[0]} to {periods[-1]}" if periods[1:] else "one period"
+    how = (
+        f"Out of time, over {when}: each bank prices from earlier defaults only."
+        if market.terms.pricing == "out_of_time"
+        else f"In sample, over {when}: the banks price from the very defaults that follow, which flatters both."
+    )
+    horizon = "" if months == 12 else f" Spreads and profits are for {span(months)}, not for one year."
+    return f"{how} Money is in the units of the market's size, such as millions.{horizon}"
+
+
+def per_horizon(market: Market) -> str:
+    months = market.cells.timeline.horizon_months
+    return "a year" if months == 12 else f"over {span(months)}"
+
+
+def cautions(terms: Terms, applicants: Applicants, asked_for: Market | NotApplicable) -> Iterator[str]:
+    """Where the market differs from what the study asked for."""
+    if missing := [bank for bank in terms.banks or () if bank not in applicants.sample.names]:
+        yield f"lending.banks names {listing(missing)}, which the study does not compare. Another model stands in."
+    if isinstance(asked_for, NotApplicable):
+        yield f"{asked_for.reason} These figures are in sample instead."
+    if rows := applicants.without_exposure:
+        yield f"The exposure is blank, zero or negative in {count(rows, 'row')}. These inform prices, but get no loan."
+
+
+def bridge(steps: Bridge) -> str:
+    """The largest cause of the gap, as the bank that is ahead sees it."""
+    if steps.profit == steps.rival_profit:
+        return "There is no gap in profit to explain."
+    sign, ahead = (1, steps.bank) if steps.profit > steps.rival_profit else (-1, steps.rival)
+    causes = {
+        "its share of the market": sign * steps.volume_effect,
+        "higher spreads": sign * steps.price_effect,
+        "lower losses on what it lends": sign * steps.loss_effect,
+    }
+    main = max(causes, key=causes.__getitem__)
+    return f"What helps {ahead} most is {main}, worth {money(causes[main])}."
+
+
+def capital(market: Market) -> str:
+    parts = [
+        f"{account.bank} earns {percent(account.return_on_rwa, 2)} on {money(account.risk_weighted_assets)}"
+        if account.risk_weighted_assets
+        else f"{account.bank} holds none"
+        for account in market.accounts
+    ]
+    return f"In risk-weighted assets, on which a supervisor sets the capital, {listing(parts)}."
+
+
+def by_period(table: pd.DataFrame, market: Market) -> str:
+    ahead, behind = _in_order(market)
+    ours, theirs = (table.loc[table["bank"] == bank, "profit"].dropna().to_numpy() for bank in (ahead, behind))
+    if len(ours) == 1:
+        return "The market runs for one period only."
+    return (
+        f"{ahead} earns more in {(ours > theirs).sum()} of {count(len(ours), 'period')}. "
+        f"It makes a loss in {(ours < 0).sum()} of them, and {behind} in {(theirs < 0).sum()}."
+    )
+
+
+def fates(market: Market) -> dict[str, str]:
+    bank, rival = market.banks
+    return {
+        "bank_cheaper": f"{bank} is cheaper",
+        "bank_alone": f"Only {bank} offers",
+        "split": "Equal quotes, shared",
+        "rival_alone": f"Only {rival} offers",
+        "rival_cheaper": f"{rival} is cheaper",
+        "refused": "Both refuse",
+    }
+
+
+def adverse_selection(table: pd.DataFrame, market: Market) -> str:
+    """The loans that a bank won outright, set against what it expected of them."""
+    sentences = []
+    for bank, side in zip(market.banks, ("bank", "rival"), strict=True):
+        won = table[table["fate"].isin([f"{side}_cheaper", f"{side}_alone"])]
+        if share := won["market_share"].sum():
+            expected, seen = (
+                (won[rate] * won["market_share"]).sum() / share for rate in ("expected_default_rate", "default_rate")
+            )
+            sentences.append(
+                f"{bank} wins {percent(share)} of the market outright. It expects {percent(expected, 2)} of that to "
+                f"default, and {percent(seen, 2)} does."
+            )
+    if not sentences:
+        return "Neither bank wins a borrower outright."
+    return " ".join(sentences)
+
+
+def tournament(accounts: pd.DataFrame, too_few_defaults: bool) -> str:
+    """`accounts` holds one pricing."""
+    if too_few_defaults:
+        return "Too few firms default to name a winner. The figures are only a guide."
+    wins = (accounts["profit_gap"] > 0).groupby(accounts["bank"], sort=False).sum()
+    if wins.max() == len(wins) - 1:
+        return (
+            f"{wins.idxmax()} earns more than {'each of its rivals' if len(wins) > 2 else 'its rival'}, head to head."
+        )
+    return "No model earns more than each of its rivals, head to head."
+
+
+def regimes(table: pd.DataFrame, market: Market) -> str:
+    ahead, _ = _in_order(market)
+    gaps = table.loc[table["bank"] == ahead, "profit_gap"]
+    held = "all" if (gaps > 0).all() else f"{(gaps > 0).sum()} of the"
+    return (
+        f"{ahead} earns more under {held} three regimes. Its lead runs from {money(gaps.min())} to {money(gaps.max())}."
+    )
+
+
+def sensitivity(table: pd.DataFrame, market: Market) -> str:
+    if not table["profit_gap"].any():
+        return "The two banks earn the same under every assumption shown."
+    ahead, behind = _in_order(market)
+    leads = table["profit_gap"] * (1 if ahead == market.banks[0] else -1)
+    if turning := [ASSUMPTIONS[name].lower() for name in table.loc[leads <= 0, "assumption"].unique()]:
+        return (
+            f"The order depends on the {listing(turning)}: at some values {behind} earns at least as much as {ahead}."
+        )
+    return f"{ahead} stays ahead over every range shown, by {money(leads.min())} to {money(leads.max())}."
+
+
+def _in_order(market: Market) -> tuple[str, str]:
+    """The bank with the higher profit first."""
+    bank, rival = market.banks
+    return (bank, rival) if market.gap >= 0 else (rival, bank)
+
+
+def _size(terms: Terms) -> str:
+    return fixed(terms.market_size, 0) if terms.market_size % 1 == 0 else number(terms.market_size)

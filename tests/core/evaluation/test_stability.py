@@ -1,0 +1,55 @@
+import numpy as np
+import pandas as pd
+from pytest import approx
+from scipy.stats import entropy
+
+from core.evaluation.stability import population_stability, stability, with_lights
+from core.models.scores import Scores
+from support.loans import borrowers
+from support.panels import panel_of
+
+
+def stability_of(cells, grades=3):
+    panel = panel_of(cells)
+    return stability(panel, Scores("a", panel.values("a")), grades)
+
+
+def test_the_index_is_the_symmetric_kullback_leibler_divergence():
+    before, after = np.array([50.0, 30, 0, 20]), np.array([60.0, 60, 0, 80])
+    assert population_stability(before, after) == approx(entropy(before, after) + entropy(after, before))
+
+
+def test_a_grade_that_empties_gives_a_finite_index():
+    expected = population_stability(np.array([10, 10.0]), np.array([20, 0.5]))
+    assert population_stability(np.array([10, 10.0]), np.array([20, 0.0])) == expected < np.inf
+
+
+def test_a_shift_shows_in_its_own_period_and_then_only_against_the_first():
+    frame = borrowers(firms=2000, years=4)
+    index = stability_of(frame.assign(a=frame["a"] + (frame["period"] >= 2003)), 10).index
+    assert with_lights(index, 0.1, 0.25)["light"].tolist() == ["green", "red", "green"]
+    assert (index["psi_since_first"] > 0.25).tolist() == [False, True, True]
+
+
+def test_migration_follows_each_firm_to_its_next_grade_its_default_or_its_exit():
+    rows = [
+        ("stays", 2001, 9, 0),
+        ("stays", 2002, 9, 0),
+        ("stays", 2003, 1, 0),
+        ("fails", 2001, 9, 1),
+        ("skips a year", 2001, 1, 0),
+        ("skips a year", 2003, 1, 0),
+    ]
+    moves = stability_of(pd.DataFrame(rows, columns=["firm", "period", "a", "default"]), 2).migration
+    seen = moves[moves["rows"] > 0].set_index(["grade", "next_grade"])["share"].to_dict()
+    assert seen == approx({(1, "1"): 1 / 3, (1, "2"): 1 / 3, (1, "default"): 1 / 3, (2, "left"): 1})
+
+
+def test_a_quarterly_panel_migrates_over_four_quarters():
+    periods = ["2001Q1", "2001Q2", "2001Q3", "2001Q4", "2002Q1"]
+    moves = stability_of({"firm": ["x"] * 5, "period": periods, "a": [3.0, 2, 2, 2, 1]}).migration
+    assert moves.loc[moves["rows"] > 0, ["grade", "next_grade", "rows"]].to_numpy().tolist() == [[1, "3", 1]]
+
+
+def test_one_period_has_no_stability():
+    assert "compares periods" in stability_of({"a": [1.0, 2.0], "default": [0, 1]}).reason
