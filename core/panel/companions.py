@@ -64,7 +64,7 @@ def read_series(key: str, table: Table, rows: Rows, settings: PanelSettings) -> 
 
 
 def _in_order(key: str, table: Table, cells: _Cells, usable: Ints) -> Ints:
-    """The usable cells by firm and date. A cell that repeats another is left out, and one that contradicts it refused."""
+    """The usable cells by firm and date. One that repeats another is left out; one that contradicts it is refused."""
     keys = firm_date_key(np.zeros(1, int) if cells.firm is None else cells.firm[usable], cells.dates[usable])
     if (keys[1:] > keys[:-1]).all():
         return usable

@@ -11,6 +11,7 @@ from .steps.agreement import AgreementSteps
 from .steps.calibration import CalibrationSteps
 from .steps.cohorts import CohortSteps
 from .steps.description import DescriptionSteps
+from .steps.data import DataSteps
 from .steps.discrimination import DiscriminationSteps
 from .steps.firms import FirmSteps
 from .steps.hazard import HazardSteps
@@ -26,6 +27,7 @@ class Results(Pipeline):
 
     def __init__(self, files: Files, study: Study, cache: Cache | None = None) -> None:
         super().__init__(files, study, cache)
+        self.data = DataSteps(self)
         self.models = ModelSteps(self)
         self.discrimination = DiscriminationSteps(self)
         self.description = DescriptionSteps(self)
@@ -40,6 +42,7 @@ class Results(Pipeline):
     def _topics(self) -> list[tuple[str, Topic, Method | None]]:
         """Each topic in the order of the report, with the method that switches it on."""
         return [
+            ("data", self.data, None),
             ("models", self.models, None),
             ("discrimination", self.discrimination, "discrimination"),
             ("description", self.description, "discrimination"),

@@ -28,7 +28,8 @@ def check(panel: Panel) -> Iterator[Finding]:
     if not defaults.any():
         yield _no_defaults(panel, int(known.sum()))
         return
-    yield from _too_few(panel)
+    too_few = list(_too_few(panel))
+    yield from too_few
     yield from _oversampled(panel, defaults.sum() / known.sum())
     if separates(panel, index):
         message = (
@@ -36,7 +37,7 @@ def check(panel: Panel) -> Iterator[Finding]:
             "Anything that drifts over time will seem to predict them. Draw both from the same periods."
         )
         yield Finding("leak", panel.settings.columns["period"], int(known.sum()), message, serious=True)
-    else:
+    elif not too_few:
         yield from _bunched(panel, known, defaults)
         yield from _quiet_end(panel, known, defaults)
 
@@ -117,7 +118,7 @@ def _oversampled(panel: Panel, rate: float) -> Iterator[Finding]:
 
 def _bunched(panel: Panel, known: Floats, defaults: Floats) -> Iterator[Finding]:
     idle = known[defaults == 0].sum()
-    if idle > 0.75 * known.sum() and defaults.sum() >= 10:
+    if idle > 0.75 * known.sum():
         message = (
             f"All the defaults lie in {count(np.count_nonzero(defaults), panel.calendar.unit)} of "
             f"{np.count_nonzero(known)}. Part of a model's AUC may come from telling bad times from good, and not "

@@ -1,0 +1,59 @@
+"""Tables that show what was made of the file: its rows, its defaults and its fields."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from ..arrays import Bools
+from .fields import FIELDS, Measure
+from .panel import Panel
+from .rows import Step
+
+
+def account_of_rows(panel: Panel, scored: Mapping[str, Bools]) -> pd.DataFrame:
+    """Every row from the file down to the matched sample. A row is counted at the first step that takes it out."""
+    steps = [*panel.account, Step("Rows in the panel", panel.rows)]
+    is_default = panel.outcome == 1
+    defaults = [None] * len(panel.account) + [int(is_default.sum()) if panel.has_outcome else None]
+    if panel.has_outcome:
+        left = np.ones(panel.rows, bool)
+        cuts = {"Outcome not known": panel.outcome >= 0} | {
+            f"No score from {name}": has for name, has in scored.items()
+        }
+        for label, keeps in (cuts | ({"Matched sample": left} if scored else {})).items():
+            left &= keeps
+            steps.append(Step(label, int(left.sum())))
+            defaults.append(int((left & is_default).sum()))
+    rows = pd.Series([step.rows for step in steps])
+    labels = [step.label for step in steps]
+    removed = (-rows.diff()).astype("Int64").mask([label in _TOTALS for label in labels])
+    return pd.DataFrame({"step": labels, "removed": removed, "rows": rows, "defaults": pd.array(defaults, "Int64")})
+
+
+_TOTALS = ("Rows in the file", "Rows in the panel", "Matched sample")
+
+
+def defaults_by_period(panel: Panel) -> pd.DataFrame:
+    first = int(panel.period.min())
+    index = panel.period - first
+    rows = np.bincount(index)
+    known, defaults = (
+        np.bincount(index[chosen], minlength=len(rows)) for chosen in (panel.outcome >= 0, panel.outcome == 1)
+    )
+    table = pd.DataFrame({"rows": rows, "known": known, "defaults": defaults})[rows > 0]
+    table.insert(0, "period", [panel.calendar.label(first + offset) for offset in table.index])
+    return table.assign(default_rate=table["defaults"] / table["known"].where(table["known"] > 0)).reset_index(
+        drop=True
+    )
+
+
+def field_sources(panel: Panel) -> pd.DataFrame:
+    """Each field that the study maps or derives, and where it comes from."""
+    settings, found = panel.settings, []
+    for name, field in FIELDS.items():
+        if name in settings.columns:
+            found.append((name, settings.columns[name], settings.units.get(name), None))
+        elif panel.resolver.can_build(name) and (field.measure is not Measure.RATIO or name in settings.constants):
+            found.append((name, None, settings.units.get(name), panel.resolver.stand_in(name)))
+    return pd.DataFrame(found, columns=["field", "column", "unit", "stand_in"]).astype({"unit": float})
