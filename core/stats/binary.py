@@ -8,6 +8,7 @@ A fit holds no rows, so it is small to keep and to send. What needs rows is give
 
 from dataclasses import dataclass
 from functools import partial
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -16,9 +17,9 @@ from ..arrays import Bools, Floats, Ints
 from ..errors import NotApplicable
 from .design import INTERCEPT, Covariates, Design
 from .effects import Average
-from .links import LINKS, LinkName
-from .newton import Summit, Surface, climb
-from .sandwich import FirmRows, coefficient_table
+from .links import LINKS, LinkName, RowLikelihood
+from .newton import PATIENT, Pace, Summit, Surface, climb
+from .sandwich import Errors, FirmRows
 from .separation import collinearity, separation
 
 NOT_CONVERGED = NotApplicable(
@@ -40,6 +41,21 @@ class BinaryFit:
     log_likelihood: float
     rows: int
     defaults: int
+
+    @classmethod
+    def at(cls, summit: Summit, design: Design, outcome: Bools, link: LinkName) -> Self | NotApplicable:
+        if not summit.converged:
+            return NOT_CONVERGED
+        back = design.uncentring()
+        return cls(
+            link=link,
+            terms=(INTERCEPT, *design.names),
+            estimates=back @ summit.estimates,
+            covariance=back @ summit.covariance @ back.T,
+            log_likelihood=summit.value,
+            rows=design.rows,
+            defaults=int(np.count_nonzero(outcome)),
+        )
 
     @property
     def se(self) -> Floats:
@@ -69,14 +85,17 @@ class BinaryFit:
 
     def coefficients(self, outcome: Bools, covariates: Covariates, firm: Ints) -> pd.DataFrame:
         """`term`, `estimate`, `se`, `se_white`, `se_cluster` and `wald_shumway`, given the rows that were fitted."""
+        return self.errors(outcome, covariates, firm).table()
+
+    def errors(self, outcome: Bools, covariates: Covariates, firm: Ints) -> Errors:
         design = Design.as_given(covariates, self.terms[1:], self.rows)
-        scores = np.empty(self.rows)
-        white = np.zeros(len(self.terms))
+        scores, meat = np.empty(self.rows), np.zeros_like(self.covariance)
         for rows, block in design.blocks():
             scores[rows] = LINKS[self.link].likelihood(self.estimates @ block, outcome[rows]).score
-            white += (self.covariance @ block) ** 2 @ scores[rows] ** 2
+            block *= scores[rows]
+            meat += block @ block.T
         firm_scores = FirmRows.of(firm).term_sums(scores, design)
-        return coefficient_table(self.terms, self.estimates, self.covariance, white, firm_scores, self.rows)
+        return Errors.of(self.terms, self.estimates, self.covariance, meat, firm_scores, self.rows)
 
 
 def constant_log_likelihood(counts: Ints) -> float:
@@ -92,12 +111,16 @@ def fit_binary(
     if isinstance(design, NotApplicable):
         return design
     surface = partial(binary_surface, design, outcome, link)
-    summit = climb(surface, _pilot(design, outcome, link) if start is None else design.centred(start), design.reach)
+    first = _pilot(design, outcome, link) if start is None else design.centred(start)
+    # The information grows with the rarer class, so this leaves the same error in the index at any size.
+    summit = climb(
+        surface, first, design.reach, Pace(gain=2e-11 * min(np.count_nonzero(outcome), np.count_nonzero(~outcome)))
+    )
     if not summit.converged:
         if obstacle := collinearity(design) or separation(design, outcome):
             return obstacle
-        summit = climb(surface, constant_start(design, outcome, link), design.reach, steps=300, patient=True)
-    return binary_fit(design, outcome, link, summit)
+        summit = climb(surface, constant_start(design, outcome, link), design.reach, PATIENT)
+    return BinaryFit.at(summit, design, outcome, link)
 
 
 def checked_design(outcome: Bools, covariates: Covariates) -> Design | NotApplicable:
@@ -108,31 +131,18 @@ def checked_design(outcome: Bools, covariates: Covariates) -> Design | NotApplic
     return Design.of(covariates, len(outcome))
 
 
-def binary_fit(design: Design, outcome: Bools, link: LinkName, summit: Summit) -> BinaryFit | NotApplicable:
-    if not summit.converged:
-        return NOT_CONVERGED
-    back = design.uncentring()
-    return BinaryFit(
-        link=link,
-        terms=(INTERCEPT, *design.names),
-        estimates=back @ summit.estimates,
-        covariance=back @ summit.covariance @ back.T,
-        log_likelihood=summit.value,
-        rows=design.rows,
-        defaults=int(np.count_nonzero(outcome)),
-    )
-
-
 def binary_surface(
     design: Design, outcome: Bools, link: LinkName, estimates: Floats, weights: Floats | None = None
 ) -> Surface:
     value, gradient, information = 0.0, np.zeros(design.width), np.zeros((design.width, design.width))
     for rows, block in design.blocks():
         row = LINKS[link].likelihood(estimates @ block, outcome[rows])
-        weighted = block if weights is None else block * weights[rows]
-        value += row.value @ weighted[0]
-        gradient += weighted @ row.score
-        information += (weighted * row.curvature) @ block.T
+        if weights is not None:
+            row = RowLikelihood(weights[rows] * row.value, weights[rows] * row.score, weights[rows] * row.curvature)
+        value += row.value.sum()
+        gradient += block @ row.score
+        block *= np.sqrt(row.curvature)
+        information += block @ block.T
     return Surface(float(value), gradient, information)
 
 
@@ -154,5 +164,5 @@ def _pilot(design: Design, outcome: Bools, link: LinkName) -> Floats:
     )
     rows = np.concatenate(taken)
     surface = partial(binary_surface, design.take(rows), outcome[rows], link, weights=weights)
-    summit = climb(surface, start, design.reach, steps=15, tolerance=1e-3)
+    summit = climb(surface, start, design.reach, Pace(steps=15, gain=0.1, move=0.01))
     return summit.estimates if summit.converged else start

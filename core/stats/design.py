@@ -14,7 +14,7 @@ Covariates = Mapping[str, Column]
 
 INTERCEPT = "intercept"
 
-_BLOCK_ROWS = 4096
+_BLOCK_ROWS = 8192
 _CENTRE_ROWS = 501
 
 
@@ -57,18 +57,22 @@ class Design:
     def take(self, rows: Ints) -> "Design":
         return replace(self, columns=tuple(column[rows] for column in self.columns), rows=len(rows))
 
-    def block(self, rows: slice = slice(None)) -> Floats:
+    def block(self, rows: slice) -> Floats:
         """Terms down and rows across."""
-        block = np.empty((self.width, len(range(self.rows)[rows])))
+        return self._fill(np.empty((self.width, rows.stop - rows.start)), rows)
+
+    def blocks(self) -> Iterator[tuple[slice, Floats]]:
+        """Each block takes the place of the last, so the caller may overwrite it and must not keep it."""
+        space = np.empty((self.width, min(self.rows, _BLOCK_ROWS)))
+        for first in range(0, self.rows, _BLOCK_ROWS):
+            rows = slice(first, first + _BLOCK_ROWS)
+            yield rows, self._fill(space[:, : self.rows - first], rows)
+
+    def _fill(self, block: Floats, rows: slice) -> Floats:
         block[0] = 1
         for line, column, centre in zip(block[1:], self.columns, self.centres, strict=True):
             np.subtract(column[rows], centre, out=line)
         return block
-
-    def blocks(self) -> Iterator[tuple[slice, Floats]]:
-        for first in range(0, self.rows, _BLOCK_ROWS):
-            rows = slice(first, first + _BLOCK_ROWS)
-            yield rows, self.block(rows)
 
     def index(self, estimates: Floats) -> Floats:
         """Summed term by term: a matrix product may round equal rows differently, and so break their tie."""

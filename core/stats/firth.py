@@ -9,29 +9,36 @@ from functools import partial
 
 import numpy as np
 
-from ..arrays import Bools, Floats
+from ..arrays import Bools, Floats, Ints
 from ..errors import NotApplicable
-from .binary import BinaryFit, binary_fit, binary_surface, checked_design, constant_start
+from .binary import BinaryFit, binary_surface, checked_design, constant_start
 from .design import Covariates, Design
 from .links import LINKS, LinkName
-from .newton import Surface, climb, invert
+from .newton import PATIENT, Surface, climb, invert
+from .sandwich import Errors
 from .separation import collinearity
 
 
+class FirthFit(BinaryFit):
+    """Its log-likelihood and information are those without the penalty, at the penalised estimates."""
+
+    def errors(self, outcome: Bools, covariates: Covariates, firm: Ints) -> Errors:
+        """No sandwich: separated rows have almost no residual, so it would call the least certain terms precise."""
+        errors = super().errors(outcome, covariates, firm)
+        return replace(errors, white=errors.white * np.nan, clustered=errors.clustered * np.nan)
+
+
 def fit_firth(outcome: Bools, covariates: Covariates, link: LinkName = "logit") -> BinaryFit | NotApplicable:
-    """The log-likelihood and the information are those without the penalty, at the penalised estimates."""
     design = checked_design(outcome, covariates)
     if isinstance(design, NotApplicable):
         return design
     if obstacle := collinearity(design):
         return obstacle
-    surface = partial(_penalised, design, outcome, link)
-    summit = climb(
-        surface, constant_start(design, outcome, link), design.reach, steps=500, tolerance=1e-13, patient=True
-    )
+    surface, start = partial(_penalised, design, outcome, link), constant_start(design, outcome, link)
+    summit = climb(surface, start, design.reach, PATIENT)
     plain = binary_surface(design, outcome, link, summit.estimates)
-    return binary_fit(
-        design, outcome, link, replace(summit, value=plain.value, covariance=invert(plain.information)[0])
+    return FirthFit.at(
+        replace(summit, value=plain.value, covariance=invert(plain.information)[0]), design, outcome, link
     )
 
 

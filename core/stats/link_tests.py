@@ -1,9 +1,8 @@
 """Tests of one link against another, on the same rows and covariates."""
 
 import numpy as np
-import pandas as pd
 
-from ..arrays import Bools, Floats, Ints
+from ..arrays import Bools, Floats
 from ..errors import NotApplicable
 from .binary import BinaryFit, fit_binary
 from .design import Covariates
@@ -19,14 +18,12 @@ def davidson_mackinnon(one: BinaryFit, other: BinaryFit) -> float:
 
 
 def silva(
-    null: BinaryFit, rival: BinaryFit, rho: int, outcome: Bools, covariates: Covariates, firm: Ints
-) -> "pd.Series[float] | NotApplicable":
-    """Silva's (2001) test: the row of z(ρ), for ρ of 0 or 1, among the coefficients of `null` refitted with it."""
+    null: BinaryFit, rival: BinaryFit, rho: int, outcome: Bools, covariates: Covariates
+) -> BinaryFit | NotApplicable:
+    """Silva's (2001) test: `null` refitted with z(ρ), for ρ of 0 or 1, as its last term."""
     widened = {**covariates, _ADDED: _silva_variable(null, rival, rho, covariates)}
     fit = fit_binary(outcome, widened, null.link, start=np.append(null.estimates, 0))
-    if isinstance(fit, NotApplicable):
-        return NotApplicable("The two links fit these rows too much alike, or too sharply, for Silva's test.")
-    return fit.coefficients(outcome, widened, firm).iloc[-1]
+    return NotApplicable("The two links fit these rows too much alike.") if isinstance(fit, NotApplicable) else fit
 
 
 def _silva_variable(null: BinaryFit, rival: BinaryFit, rho: int, covariates: Covariates) -> Floats:

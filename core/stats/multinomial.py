@@ -4,15 +4,14 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
-import pandas as pd
 
 from ..arrays import Floats, Ints
 from ..errors import NotApplicable
 from .binary import NOT_CONVERGED, constant_log_likelihood, fit_binary
 from .design import INTERCEPT, Covariates, Design
 from .effects import Average
-from .newton import Surface, climb
-from .sandwich import FirmRows, coefficient_table
+from .newton import PATIENT, Surface, climb
+from .sandwich import Errors, FirmRows
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,14 +53,15 @@ class MultinomialFit:
         slopes = [design.sums(each[0] * ((event == 0) - other)) for event, other in enumerate(each)]
         return Average(float(each[0].mean()), np.concatenate(slopes) / rows)
 
-    def coefficients(self, outcome: Ints, covariates: Covariates, firm: Ints) -> pd.DataFrame:
+    def errors(self, outcome: Ints, covariates: Covariates, firm: Ints) -> Errors:
         design, firms = Design.as_given(covariates, self.covariates, len(outcome)), FirmRows.of(firm)
         residuals = _indicators(outcome, len(self.events)) - self._probabilities(design)
-        white = np.zeros(len(self.estimates))
+        meat = np.zeros_like(self.covariance)
         for rows, block in design.blocks():
-            white += ((self.covariance @ _products(residuals[:, rows], block)) ** 2).sum(axis=1)
+            scores = _products(residuals[:, rows], block)
+            meat += scores @ scores.T
         firm_scores = np.vstack([firms.term_sums(residual, design) for residual in residuals])
-        return coefficient_table(self.terms, self.estimates, self.covariance, white, firm_scores, len(outcome))
+        return Errors.of(self.terms, self.estimates, self.covariance, meat, firm_scores, len(outcome))
 
     def _probabilities(self, design: Design) -> Floats:
         indices = np.array([design.index(equation) for equation in self.estimates.reshape(len(self.events), -1)])
@@ -82,7 +82,7 @@ def fit_multinomial(outcome: Ints, covariates: Covariates, events: tuple[str, ..
     if isinstance(design, NotApplicable):
         return design
     start = np.concatenate([design.centred(estimates) for estimates in starts])
-    summit = climb(partial(_surface, design, outcome), start, np.tile(design.reach, len(events)), patient=True)
+    summit = climb(partial(_surface, design, outcome), start, np.tile(design.reach, len(events)), PATIENT)
     if not summit.converged:
         return NOT_CONVERGED
     back = np.kron(np.eye(len(events)), design.uncentring())

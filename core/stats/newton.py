@@ -29,36 +29,48 @@ class Summit:
     converged: bool
 
 
-def climb(
-    surface: Callable[[Floats], Surface],
-    start: Floats,
-    reach: Floats,
-    *,
-    steps: int = 50,
-    tolerance: float = 1e-9,
-    halvings: int = 60,
-    patient: bool = False,
-) -> Summit:
-    """Maximise a log-likelihood. `reach` is the most that one unit of each parameter moves any row's index.
+@dataclass(frozen=True)
+class Pace:
+    """A climb has converged when a step would `gain` less than this, and `move` no index by more, relative to its size.
 
     A likelihood that has stopped rising while the parameters still move has no summit (separation), or has one behind
-    a wild outlier. Only a `patient` climb goes on from there.
+    a wild outlier. The climb takes `stalls` such steps before it gives up.
     """
-    estimates, here = start, surface(start)
-    for _ in range(steps):
+
+    steps: int = 50
+    gain: float = 1e-9
+    move: float = 3e-5
+    stalls: int = 2
+    halvings: int = 60
+
+
+PATIENT = Pace(steps=500, gain=1e-13, stalls=500)
+
+
+def climb(
+    surface: Callable[[Floats], Surface], start: Floats, reach: Floats, pace: Pace, longest: Floats | float = np.inf
+) -> Summit:
+    """Maximise a log-likelihood, in steps no longer than `longest`.
+
+    `reach` is the most that one unit of each parameter moves any row's index.
+    """
+    estimates, here, stalls = start, surface(start), 0
+    for _ in range(pace.steps):
         covariance, regular = invert(here.information)
         step = covariance @ here.gradient
         gain = float(step @ here.gradient)
-        if gain < tolerance:
-            settled = np.all(np.abs(step) * reach < np.sqrt(tolerance) * (10 + np.abs(estimates) * reach))
-            if settled or not patient:
-                return Summit(estimates + step, here.value + gain / 2, covariance, bool(settled and regular))
-        for _ in range(halvings):
+        if gain < pace.gain:
+            if np.all(np.abs(step) * reach < pace.move * (10 + np.abs(estimates) * reach)):
+                return Summit(estimates + step, here.value + gain / 2, covariance, converged=regular)
+            if (stalls := stalls + 1) > pace.stalls:
+                break
+        step /= max(1, np.max(np.abs(step) / longest))
+        for _ in range(pace.halvings):
             with np.errstate(over="ignore", invalid="ignore"):
                 there = surface(estimates + step)
             if there.value >= here.value - 1e-12 * abs(here.value) and np.isfinite(there.information).all():
                 break
-            step = step / 2
+            step /= 2
         else:
             break
         estimates, here = estimates + step, there

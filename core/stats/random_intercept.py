@@ -10,7 +10,6 @@ from functools import partial
 from itertools import pairwise
 
 import numpy as np
-import pandas as pd
 from scipy.special import roots_hermitenorm
 
 from ..arrays import Bools, Floats, Ints
@@ -19,13 +18,15 @@ from .binary import BinaryFit, fit_binary
 from .design import Covariates, Design
 from .effects import Average
 from .links import LINKS, LinkName
-from .newton import Summit, Surface, climb
-from .sandwich import FirmRows, coefficient_table
+from .newton import Pace, Summit, Surface, climb
+from .sandwich import Errors, FirmRows
 from .significance import chi_square_tail
 
 _NODES = (8, 16, 32, 64, 128, 256, 512)
 _SETTLED = 2e-3
 """Nodes are doubled until that moves the log-likelihood by less than this."""
+_PACE = Pace(steps=12, gain=1e-5, move=3e-3, halvings=4)
+"""Too few nodes make the value and its gradient disagree, so each rule gets only a few tries."""
 _LARGEST_SIGMA = 25.0
 _BLOCK_CELLS = 20_000
 _LATENT_VARIANCE = {"logit": np.pi**2 / 3, "probit": 1.0, "cloglog": np.pi**2 / 6}
@@ -70,13 +71,12 @@ class RandomInterceptFit(BinaryFit):
             by_sigma += z * density.sum()
         return Average(float(self.predict(covariates, rows).mean()), np.append(design.sums(slope), by_sigma) / rows)
 
-    def coefficients(self, outcome: Bools, covariates: Covariates, firm: Ints) -> pd.DataFrame:
+    def errors(self, outcome: Bools, covariates: Covariates, firm: Ints) -> Errors:
         """Only firms have scores here, so White's errors are the clustered ones without G/(G − 1)."""
         firms = _Firms.of(Design.as_given(covariates, self.terms[1:], self.rows), outcome, firm, self.link)
         parts = firms.integrals(self.nodes, np.append(self.estimates, self.sigma))
         scores = np.hstack([part.firm_scores for part in parts])
-        white = ((self.covariance @ scores) ** 2).sum(axis=1)
-        return coefficient_table(self.terms, self.estimates, self.covariance, white, scores, self.rows)
+        return Errors.of(self.terms, self.estimates, self.covariance, scores @ scores.T, scores, self.rows)
 
     def _population(self) -> Iterator[tuple[float, float]]:
         """The trapezoid rule, which stays exact where a large σ turns the link into a step."""
@@ -103,9 +103,10 @@ def fit_random_intercept(
         )
     start = np.append(design.centred(pooled.estimates) * np.sqrt(1 + 1 / _LATENT_VARIANCE[link]), 1.0)
     reach, last = np.append(design.reach, 1.0), -np.inf
+    # The likelihood is not concave in σ, and near its turning point Newton's step is far too long.
+    longest = np.append(np.full(design.width, np.inf), 0.75)
     for nodes in _NODES:
-        # Too few nodes make the value and its gradient disagree, so a coarse rule gets only a few steps.
-        summit = climb(partial(firms.surface, nodes), start, reach, steps=12, tolerance=1e-5, halvings=4)
+        summit = climb(partial(firms.surface, nodes), start, reach, _PACE, longest)
         if abs(summit.estimates[-1]) > _LARGEST_SIGMA:
             break
         if summit.converged and abs(summit.value - last) < _SETTLED:

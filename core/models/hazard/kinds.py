@@ -2,11 +2,17 @@
 
 from typing import Any
 
+from ...panel.panel import Panel
 from ..declaration import Kind
 from ..inputs import Inputs
 from .learner import HazardLearner
 from .spec import BlendSpec, HazardSpec
 from .variables import AGE
+
+
+def starting_covariates(panel: Panel) -> tuple[str, ...]:
+    """For a first specification: those of leverage, profitability, liquidity and size that the panel has."""
+    return tuple(filter(panel.has, ("tl_ta", "ni_ta", "wc_ta", "size")))
 
 
 def _needs(spec: HazardSpec) -> tuple[str, ...]:

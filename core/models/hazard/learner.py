@@ -13,6 +13,7 @@ from ...stats.design import Covariates
 from ...stats.firth import fit_firth
 from ...stats.multinomial import MultinomialFit, fit_multinomial
 from ...stats.random_intercept import fit_random_intercept
+from ...stats.sandwich import Errors
 from ...stats.separation import Separation
 from ...stats.significance import Z_95
 from ..inputs import Inputs
@@ -45,7 +46,7 @@ class HazardLearner:
 
     @classmethod
     def of(cls, inputs: Inputs, spec: HazardSpec) -> "HazardLearner":
-        return cls(spec, read_variables(inputs, spec), inputs.panel.firm, *_exits(inputs.panel, spec))
+        return cls(spec, read_variables(inputs, spec), inputs.panel.firm, *exits_of(inputs.panel, spec))
 
     @property
     def usable(self) -> Bools:
@@ -112,10 +113,10 @@ class HazardLearner:
         recoded[modelled] = np.arange(1, len(modelled) + 1)
         return recoded[exits]
 
-    def coefficients(self, regression: Regression, terms: Covariates, rows: Ints) -> pd.DataFrame:
+    def errors(self, regression: Regression, terms: Covariates, rows: Ints) -> Errors:
         if isinstance(regression, MultinomialFit):
-            return regression.coefficients(self.events(rows), terms, self.firm[rows])
-        return regression.coefficients(self.events(rows) == 1, terms, self.firm[rows])
+            return regression.errors(self.events(rows), terms, self.firm[rows])
+        return regression.errors(self.events(rows) == 1, terms, self.firm[rows])
 
     def _modelled(self, exits: Ints) -> list[int]:
         counts = np.bincount(exits)
@@ -134,9 +135,10 @@ class HazardLearner:
         """The weakest component, if its clustered z is within ±1.96 and it is not the last."""
         if len(fit.recipe.kept) < 2:
             return None
-        table = self.coefficients(fit.regression, terms, rows).set_index("term").loc[list(fit.recipe.kept)]
-        z = (table["estimate"] / table["se_cluster"].fillna(table["se"])).abs()
-        return str(z.idxmin()) if z.min() < Z_95 else None
+        errors = self.errors(fit.regression, terms, rows)
+        z = dict(zip(errors.terms, np.abs(errors.estimates / errors.se), strict=True))
+        weakest = min(fit.recipe.kept, key=z.__getitem__)
+        return weakest if z[weakest] < Z_95 else None
 
     def _cures(self) -> tuple[Remedy, ...]:
         cures = [merging(self.spec.merge_below)] if self.variables.factors else []
@@ -145,7 +147,7 @@ class HazardLearner:
         return tuple(cures)
 
 
-def _exits(panel: Panel, spec: HazardSpec) -> tuple[Ints, tuple[str, ...]]:
+def exits_of(panel: Panel, spec: HazardSpec) -> tuple[Ints, tuple[str, ...]]:
     if spec.exits == "censored":
         return panel.outcome, ("active", "default")
     exits = panel.exits()

@@ -28,7 +28,7 @@ class Factor:
 class Dummies:
     """A factor's levels as some training rows grouped them. The first of `terms` is the reference, and has no dummy."""
 
-    factor: str
+    ordered: bool
     terms: tuple[str, ...]
     term_of_code: Ints
     shares: Floats
@@ -67,7 +67,9 @@ def learn_dummies(
             "Merge its sparse levels (merge_below), or leave it out.",
             (merging(merge_below),),
         )
-    return Dummies(factor.name, tuple(terms), term_of_code, np.bincount(term_of_code, counts.sum(axis=1)) / len(rows))
+    return Dummies(
+        factor.ordered, tuple(terms), term_of_code, np.bincount(term_of_code, counts.sum(axis=1)) / len(rows)
+    )
 
 
 def _enough(counts: Ints, least: int) -> Bools:

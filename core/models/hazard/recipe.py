@@ -24,6 +24,12 @@ class Recipe:
     kept: tuple[str, ...] = ()
     """The components that are terms."""
 
+    @property
+    def own_terms(self) -> list[str]:
+        """The terms that come from the covariates, and not from the baseline."""
+        levels = [term for dummies in self.dummies if not dummies.ordered for term in dummies.terms[1:]]
+        return [*(self.kept if self.components else self.limits), *levels]
+
     def numbers(self, variables: Variables, rows: Ints) -> dict[str, Floats]:
         return {name: limits.apply(variables.numbers[name][rows]) for name, limits in self.limits.items()}
 

@@ -165,3 +165,9 @@ def test_firths_fit_maximises_the_penalised_likelihood(link):
 
     best = minimize(loss, np.zeros(3), method="Nelder-Mead", options={"xatol": 1e-7, "fatol": 1e-12, "maxiter": 2000})
     np.testing.assert_allclose(fit_firth(outcome, covariates, link).estimates, best.x, rtol=1e-4, atol=1e-5)
+
+
+def test_firths_fit_gives_no_sandwich_errors_and_tests_with_the_observed_ones():
+    errors = fit_firth(HALF_OF_THE_ONES, DUMMY).errors(HALF_OF_THE_ONES, DUMMY, np.arange(20))
+    assert errors.table()[["se_white", "se_cluster"]].isna().all(axis=None)
+    assert errors.se[0] == pytest.approx((10 * (1 / 22) * (21 / 22)) ** -0.5)

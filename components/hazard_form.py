@@ -1,0 +1,191 @@
+"""The form that edits one hazard model or blend in the study. It is one narrow column wide."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import streamlit as st
+
+from core.models.hazard.levels import MOST_TEXT_LEVELS
+from core.models.hazard.spec import BlendSpec, HazardSpec
+from core.panel.fields import label_of
+from core.panel.panel import Panel
+from core.report.terms.hazard import EXITS, LINKS, TERMS
+from core.words import percent
+
+from . import controls, state
+from .models import adding, editing
+from .text import escape
+
+_BASELINES = {"age": "Firm age", "period": "Period", "trailing_rate": "Trailing default rate"}
+_IMPUTATIONS = {"none": "Leave the row out", "median": "Fill with the median", "mean": "Fill with the mean"}
+_SHARES = (0.0, 0.005, 0.01, 0.025, 0.05, 0.1)
+
+
+def hazard_form(spec: HazardSpec) -> None:
+    panel = state.results().panel()
+    _covariates(spec)
+    st.segmented_control(
+        "Link",
+        list(LINKS),
+        required=True,
+        format_func=LINKS.__getitem__,
+        help=TERMS["link"].help,
+        disabled=spec.exits == "competing",
+        **_bound(spec, "link"),
+    )
+    _baseline(spec, panel)
+    with st.expander("Extremes, blanks and components", key="hazard numbers"):
+        _numbers(spec)
+    with st.expander("Text covariates", key="hazard levels"):
+        _levels(spec, panel)
+    with st.expander("Firm effect, exits and Firth", key="hazard estimator"):
+        _estimator(spec, panel)
+
+
+def _bound(spec: HazardSpec, option: str, also: Callable[[Any], dict[str, Any]] | None = None) -> dict[str, Any]:
+    """`also` gives the changes to other options that a new value calls for."""
+    value = getattr(spec, option)
+    return controls.bind(
+        f"hazard option {option}",
+        list(value) if isinstance(value, tuple) else value,
+        lambda new: editing.edit(spec, {option: new} | (also(new) if also else {})),
+    )
+
+
+def _covariates(spec: HazardSpec) -> None:
+    def forget_the_removed(kept: list[str]) -> dict[str, Any]:
+        reference = {name: level for name, level in spec.reference.items() if name in kept}
+        return {"categorical": [name for name in spec.categorical if name in kept], "reference": reference}
+
+    offered = adding.variables(spec.name)
+    blend = isinstance(spec, BlendSpec)
+    models = [model.name for model in state.study().models if blend and model.name in offered]
+    st.multiselect(
+        "Models to blend" if blend else "Covariates",
+        list(dict.fromkeys([*models, *offered, *spec.covariates])),
+        format_func=label_of,
+        help="Ratios, fields, columns of the file, and other models' scores. Type to search.",
+        **_bound(spec, "covariates", forget_the_removed),
+    )
+
+
+def _baseline(spec: HazardSpec, panel: Panel) -> None:
+    def keep_the_newer(chosen: list[str]) -> dict[str, Any]:
+        rivals = [part for part in chosen if part != "age"]
+        return {"baseline": [part for part in chosen if part not in rivals[:-1]]}
+
+    possible = {"age": panel.has("age"), "period": panel.has_periods, "trailing_rate": panel.has_periods}
+    st.multiselect(
+        "Baseline hazard",
+        [part for part in _BASELINES if possible[part] or part in spec.baseline],
+        format_func=_BASELINES.__getitem__,
+        placeholder="A constant",
+        help="What all firms share: dummies for their age or for the period, or the latest known default rate. "
+        "Period dummies cannot forecast. Firm age is offered once the field age is mapped.",
+        **_bound(spec, "baseline", keep_the_newer),
+    )
+    if "age" in spec.baseline:
+        st.number_input("Pool ages from", 1, 200, help="Older firms share one dummy.", **_bound(spec, "top_age"))
+
+
+def _numbers(spec: HazardSpec) -> None:
+    st.selectbox(
+        "Winsorise",
+        sorted({*_SHARES, spec.winsorize}),
+        format_func=lambda share: f"{percent(share, 1)} at each end" if share else "No",
+        help="Clips each covariate's extremes, so that a few wild ratios do not decide the fit.",
+        **_bound(spec, "winsorize"),
+    )
+    st.selectbox(
+        "A missing covariate",
+        list(_IMPUTATIONS),
+        format_func=_IMPUTATIONS.__getitem__,
+        help="A fill comes from the training rows, defaulters and survivors together.",
+        **_bound(spec, "impute"),
+    )
+    st.number_input(
+        "Principal components",
+        1,
+        max(len(spec.covariates), spec.components or 1),
+        None,
+        placeholder="None: the covariates themselves",
+        help="Regress on the first few components of the numeric covariates. It helps where they are much alike.",
+        **_bound(spec, "components", lambda number: {} if number else {"drop_insignificant": False}),
+    )
+    st.toggle(
+        "Test insignificant ones away",
+        disabled=spec.components is None,
+        help="Drops the weakest component and refits, until all are significant at 5%.",
+        **_bound(spec, "drop_insignificant"),
+    )
+
+
+def _levels(spec: HazardSpec, panel: Panel) -> None:
+    def forget_references(codes: list[str]) -> dict[str, Any]:
+        kept = [name for name in spec.reference if name in codes or name not in numeric]
+        return {"reference": {name: spec.reference[name] for name in kept}}
+
+    outputs = state.results().models.outputs(spec.name)
+    own = [name for name in spec.covariates if name not in outputs and panel.has(name)]
+    numeric = [name for name in own if panel.is_numeric(name)]
+    st.multiselect(
+        "Numbers that are codes",
+        list(dict.fromkeys([*filter(panel.resolver.column, numeric), *spec.categorical])),
+        format_func=label_of,
+        placeholder="None",
+        help="Such as an industry code. Each value gets a dummy, as each level of a text column does.",
+        **_bound(spec, "categorical", forget_references),
+    )
+    for name in own:
+        if name in (*spec.categorical, *spec.reference) or name not in numeric:
+            _reference(spec, panel, name)
+    st.number_input(
+        "Merge levels with fewer defaults than",
+        0,
+        help="A level with no default has no finite estimate. Sparse levels are pooled, and sparse ages and periods "
+        "join their neighbours.",
+        **_bound(spec, "merge_below"),
+    )
+
+
+def _reference(spec: HazardSpec, panel: Panel, name: str) -> None:
+    def choose(level: str | None) -> None:
+        others = {other: kept for other, kept in spec.reference.items() if other != name}
+        editing.edit(spec, {"reference": others if level is None else others | {name: level}})
+
+    labels, chosen = panel.labels(name), spec.reference.get(name)
+    sizes = np.bincount(labels.codes[labels.codes >= 0])
+    commonest = np.sort(np.argsort(-sizes, kind="stable")[: min(MOST_TEXT_LEVELS, np.count_nonzero(sizes))])
+    st.selectbox(
+        f"Reference level of {escape(label_of(name))}",
+        list(dict.fromkeys([*map(str, labels.names[commonest]), *([] if chosen is None else [chosen])])),
+        None,
+        placeholder="The commonest",
+        **controls.bind(f"hazard reference {name}", chosen, choose),
+    )
+
+
+def _estimator(spec: HazardSpec, panel: Panel) -> None:
+    competing = spec.exits == "competing"
+    st.toggle(
+        "Random intercept per firm",
+        disabled=competing,
+        help="Allows for lasting differences between firms that no covariate shows (frailty). It is slower to fit.",
+        **_bound(spec, "random_effect", lambda _on: {"firth": False}),
+    )
+    st.toggle(
+        "Firth's penalised fit",
+        disabled=competing,
+        help="Gives finite estimates where a covariate predicts some outcomes perfectly (separation).",
+        **_bound(spec, "firth", lambda _on: {"random_effect": False}),
+    )
+    plain_logit = {"link": "logit", "random_effect": False, "firth": False}
+    st.selectbox(
+        "Other exits",
+        list(EXITS),
+        format_func=EXITS.__getitem__,
+        disabled=not panel.has_exit_types and spec.exits == "censored",
+        help=f"{TERMS['exits'].help} Competing risks are a multinomial logit. It needs the exit type mapped.",
+        **_bound(spec, "exits", lambda exits: plain_logit if exits == "competing" else {}),
+    )

@@ -1,0 +1,68 @@
+"""Tables that describe one fitted specification: its principal components, and its share of correct predictions."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ...errors import NotApplicable
+from ...stats.components import principal_components
+from .estimation import Estimation, of_model
+
+
+@dataclass(frozen=True, eq=False)
+class ComponentTables:
+    eigenvalues: pd.DataFrame
+    loadings: pd.DataFrame
+
+
+def component_tables(estimation: Estimation) -> ComponentTables | NotApplicable:
+    """The components of its numeric covariates, whether or not it regresses on them."""
+    recipe, name = estimation.fit.recipe, estimation.spec.name
+    if recipe.components is None and len(recipe.limits) < 2:
+        return NotApplicable("Principal components need at least two numeric covariates.")
+    components = recipe.components or principal_components(
+        recipe.numbers(estimation.learner.variables, estimation.rows), len(estimation.rows)
+    )
+    if isinstance(components, NotApplicable):
+        return components
+    values, size = components.eigenvalues, len(components.names)
+    eigenvalues = {
+        "component": components.names,
+        "eigenvalue": values,
+        "drop_to_next": -np.diff(values, append=np.nan),
+        "variance_share": values / size,
+        "cumulative_share": np.cumsum(values) / size,
+        "retained": [component in recipe.kept for component in components.names],
+    }
+    loadings = {
+        "component": np.repeat(components.names, size),
+        "variable": components.variables * size,
+        "loading": components.loadings.T.ravel(),
+        "correlation": (components.loadings * np.sqrt(values)).T.ravel(),
+    }
+    return ComponentTables(of_model(name, pd.DataFrame(eigenvalues)), of_model(name, pd.DataFrame(loadings)))
+
+
+def correct_predictions(estimation: Estimation) -> pd.DataFrame:
+    """In sample, flagging the rows whose probability is at least the average rate, and at least a half."""
+    event, rows = estimation.event, []
+    events = np.count_nonzero(event)
+    others = len(event) - events
+    for rule, threshold in (("average_rate", events / len(event)), ("one_half", 0.5)):
+        flagged = estimation.probability >= threshold
+        caught, cleared = np.count_nonzero(flagged & event), np.count_nonzero(~flagged & ~event)
+        rows.append(
+            {
+                "rule": rule,
+                "threshold": threshold,
+                "events_flagged": caught,
+                "events_missed": events - caught,
+                "others_cleared": cleared,
+                "others_flagged": others - cleared,
+                "events_correct": caught / events,
+                "others_correct": cleared / others,
+                "all_correct": (caught + cleared) / len(event),
+            }
+        )
+    return of_model(estimation.spec.name, pd.DataFrame(rows))

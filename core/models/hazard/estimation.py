@@ -1,0 +1,127 @@
+"""A specification fitted on all periods, which is what the lab examines. Forecasts come from other fits."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from ...arrays import Bools, Floats, Ints
+from ...errors import NotApplicable
+from ...panel.panel import Panel
+from ...stats.auc import Classes, placements
+from ...stats.design import Column
+from ...stats.random_intercept import RandomInterceptFit
+from ...stats.ranks import Ranks
+from ...stats.sandwich import Errors
+from ...stats.significance import two_sided
+from ...words import count
+from ...work import stage
+from ..inputs import Inputs
+from ..scores import Scores
+from ..scoring import why_not
+from .learner import HazardFit, HazardLearner
+from .spec import HazardSpec
+
+_COUNTS = ("rows", "firms", "defaults", "events", "parameters")
+_FIT_COLUMNS = (
+    *("model", "link", "exits", *_COUNTS, "log_likelihood", "pseudo_r2", "aic", "auc_in_sample"),
+    *("sigma_u", "rho", "lr_sigma_u", "p_sigma_u", "failure"),
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Estimation:
+    learner: HazardLearner
+    rows: Ints
+    fit: HazardFit
+    errors: Errors
+    probability: Floats
+
+    @property
+    def spec(self) -> HazardSpec:
+        return self.learner.spec
+
+    @cached_property
+    def event(self) -> Bools:
+        """The event that is scored: a default, or any exit where exits are pooled."""
+        return np.asarray(self.learner.events(self.rows) == 1)
+
+    @cached_property
+    def defaulting_firms(self) -> int:
+        return len(np.unique(self.learner.firm[self.rows[self.learner.exits[self.rows] == 1]]))
+
+    @cached_property
+    def auc(self) -> float:
+        return placements(Ranks.of(self.probability), Classes(self.event, self.learner.firm[self.rows])).area
+
+    @property
+    def aic(self) -> float:
+        return 2 * (len(self.fit.regression.covariance) - self.fit.regression.log_likelihood)
+
+    def terms(self) -> dict[str, Column]:
+        return self.fit.recipe.terms(self.learner.variables, self.rows)
+
+    def coefficients(self) -> pd.DataFrame:
+        p_values = [two_sided(z) for z in self.errors.estimates / np.where(self.errors.se > 0, self.errors.se, np.nan)]
+        return of_model(self.spec.name, self.errors.table().assign(p_value=p_values))
+
+    def statistics(self) -> dict[str, object]:
+        """Its row of the `fits` table."""
+        regression = self.fit.regression
+        row: dict[str, object] = {
+            "rows": len(self.rows),
+            "firms": self.errors.firms,
+            "defaults": np.count_nonzero(self.learner.exits[self.rows] == 1),
+            "events": np.count_nonzero(self.learner.events(self.rows)),
+            "parameters": len(regression.covariance),
+            "log_likelihood": regression.log_likelihood,
+            "pseudo_r2": regression.pseudo_r2,
+            "aic": self.aic,
+            "auc_in_sample": self.auc,
+        }
+        if isinstance(regression, RandomInterceptFit):
+            row |= {"sigma_u": regression.sigma, "rho": regression.rho}
+            row |= {"lr_sigma_u": regression.likelihood_ratio, "p_sigma_u": regression.p_sigma}
+        return row
+
+
+def estimate(panel: Panel, spec: HazardSpec, others: tuple[Scores, ...] = ()) -> Estimation | NotApplicable:
+    """Fit on every row with a known outcome and complete covariates. `others` are the models among the covariates."""
+    inputs = Inputs(panel, others)
+    if reason := why_not(inputs, spec):
+        return NotApplicable(reason)
+    return fit_all_periods(HazardLearner.of(inputs, spec))
+
+
+def fit_all_periods(learner: HazardLearner) -> Estimation | NotApplicable:
+    rows = np.flatnonzero(learner.usable & (learner.exits >= 0))
+    defaults = np.count_nonzero(learner.exits[rows] == 1)
+    if not 0 < defaults < len(rows):
+        return NotApplicable(
+            f"It has {count(len(rows), 'row')} with a known outcome and all its covariates, and "
+            f"{count(defaults, 'default')} among them. A fit needs both defaults and survivors: "
+            "leave out a covariate with many blanks, or check the outcome."
+        )
+    with stage(f"Fitting {learner.spec.name} on all periods"):
+        fit = learner.fit(rows)
+        if isinstance(fit, NotApplicable):
+            return fit
+        terms = fit.recipe.terms(learner.variables, rows)
+        errors = learner.errors(fit.regression, terms, rows)
+        return Estimation(learner, rows, fit, errors, fit.regression.predict(terms, len(rows)))
+
+
+def fits_table(fitted: Iterable[tuple[HazardSpec, Estimation | NotApplicable]]) -> pd.DataFrame:
+    """A row for each specification. One that could not be fitted has its reason under `failure`."""
+    rows = [
+        {"model": spec.name, "link": spec.link, "exits": spec.exits}
+        | ({"failure": result.reason} if isinstance(result, NotApplicable) else result.statistics())
+        for spec, result in fitted
+    ]
+    return pd.DataFrame(rows, columns=_FIT_COLUMNS).astype(dict.fromkeys(_COUNTS, "Int64"))
+
+
+def of_model(name: str, table: pd.DataFrame) -> pd.DataFrame:
+    return table.assign(model=name)[["model", *table.columns]]

@@ -1,0 +1,209 @@
+"""What the fitted hazard models say."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from ...evaluation.sample import ENOUGH_DEFAULTS
+from ...models.hazard.alternatives import ANY_EXIT, ExitComparison, LinkComparison
+from ...models.hazard.diagnostics import ComponentTables
+from ...models.hazard.estimation import Estimation
+from ...models.hazard.learner import FEWEST_EXITS
+from ...panel.fields import phrase_of
+from ...panel.panel import Panel
+from ...stats.random_intercept import RandomInterceptFit
+from ...stats.significance import LEVEL
+from ...words import count, fixed, listing, number, p_clause, percent
+
+_TOO_FEW = f"Fewer than {ENOUGH_DEFAULTS} firms default in these rows, too few to call anything significant."
+_CLOSE_AIC = 2
+"""Burnham and Anderson's rule: specifications this close in AIC are about equally well supported."""
+
+
+def too_few_defaults(*estimations: Estimation) -> bool:
+    return any(estimation.defaulting_firms < ENOUGH_DEFAULTS for estimation in estimations)
+
+
+def finding(estimations: Sequence[Estimation]) -> str:
+    first = estimations[0]
+    if too_few_defaults(*estimations):
+        return f"{_TOO_FEW} The estimates are only a guide."
+    if len(estimations) == 1:
+        return _significant_terms(first)
+    alike = [one for one in estimations if one.spec.exits == first.spec.exits and np.array_equal(one.rows, first.rows)]
+    if len(alike) == 1:
+        return (
+            f"The other specifications use other rows or events than {first.spec.name}, "
+            "so compare their coefficients and not their log-likelihoods."
+        )
+    best, *others = sorted(alike, key=lambda one: one.aic)
+    among = "" if len(alike) == len(estimations) else f"Of the {len(alike)} with the same rows and event, "
+    if close := [one.spec.name for one in others if one.aic - best.aic < _CLOSE_AIC]:
+        return f"{among}{listing([best.spec.name, *close])} fit about equally well in sample, for their size (AIC)."
+    return (
+        f"{among}{best.spec.name} fits best in sample, for its size: "
+        f"its AIC is {number(others[0].aic - best.aic, 2)} below that of {others[0].spec.name}."
+    )
+
+
+def _significant_terms(estimation: Estimation) -> str:
+    table = estimation.coefficients().set_index("term")
+    table = table.loc[estimation.fit.recipe.own_terms]
+    real = table[table["p_value"] < LEVEL]
+    rising, falling = (list(map(phrase_of, real.index[side * real["estimate"] > 0])) for side in (1, -1))
+    clauses = [
+        f"{verb} with {listing(terms, most=4)}" for verb, terms in (("rises", rising), ("falls", falling)) if terms
+    ]
+    if not clauses:
+        return f"In {estimation.spec.name}, no covariate has an effect that stands out from chance."
+    return f"In {estimation.spec.name}, the risk of {_event(estimation)} {', and '.join(clauses)}."
+
+
+def _event(estimation: Estimation) -> str:
+    return ANY_EXIT if estimation.spec.exits == "pooled" else "default"
+
+
+def notes(panel: Panel, estimation: Estimation) -> list[str]:
+    """What the table of coefficients does not show about one specification."""
+    spec, recipe = estimation.spec, estimation.fit.recipe
+    found = list(estimation.learner.stand_ins)
+    if left_out := np.count_nonzero(estimation.learner.exits >= 0) - len(estimation.rows):
+        found.append(f"It leaves out {count(left_out, 'row')} with a missing input.")
+    if recipe.dummies:
+        found.append(f"Dummies are measured against {'; '.join(dummies.terms[0] for dummies in recipe.dummies)}.")
+    if recipe.components and (
+        dropped := [n for n in recipe.components.names[: spec.components] if n not in recipe.kept]
+    ):
+        found.append(f"Tested away as insignificant: {listing(dropped)}.")
+    if spec.firth:
+        found.append("Firth's penalty keeps the estimates finite. Its errors are the plain ones.")
+    if isinstance(regression := estimation.fit.regression, RandomInterceptFit):
+        found.append(_firm_effect(regression, too_few_defaults(estimation)) + _overlap(panel))
+    return found
+
+
+def _firm_effect(fit: RandomInterceptFit, too_few: bool) -> str:
+    size = f"Lasting differences between firms make up {percent(round(fit.rho, 4))} of the unexplained variance"
+    if too_few:
+        return f"{size}."
+    return f"{size}, {'more than' if fit.p_sigma < LEVEL else 'which'} chance would give ({p_clause(fit.p_sigma)})."
+
+
+def _overlap(panel: Panel) -> str:
+    return (panel.horizon > 1) * (
+        " The horizon spans several periods, so one default counts in several rows and this test rejects too readily."
+    )
+
+
+def effects(estimation: Estimation, table: pd.DataFrame) -> str:
+    top = table.loc[table["typical_effect"].abs().idxmax()]
+    limits = estimation.fit.recipe.limits.get(top["term"])
+    if isinstance(top["against"], str):
+        change = f"{top['term']}, in place of {top['against']},"
+    elif limits and limits.two_valued:
+        change = f"a switch in {phrase_of(top['term'])} to its higher value"
+    else:
+        change = f"one standard deviation more of {phrase_of(top['term'])}"
+    doubt = ", though it could be chance" if top["typical_low"] <= 0 <= top["typical_high"] else ""
+    return (
+        f"The largest effect{doubt}: {change} {'raises' if top['typical_effect'] > 0 else 'lowers'} the probability of "
+        f"{_event(estimation)} by about {number(abs(top['typical_effect']) * 100, 2)} percentage points. "
+        f"The average is {percent(estimation.event.mean())}."
+    )
+
+
+def components(tables: ComponentTables) -> str:
+    table = tables.eigenvalues
+    kept = table[table["retained"]]
+    first = tables.loadings[tables.loadings["component"] == "PC1"]
+    heaviest = first.loc[first["loading"].abs().nlargest(2).index, "variable"]
+    lead = f"PC1 weighs {listing(map(phrase_of, heaviest))} most."
+    if len(kept):
+        held = percent(min(1, kept["variance_share"].sum()))
+        return f"The model uses {listing(kept['component'])}, with {held} of the covariates' variance. {lead}"
+    large = table[table["eigenvalue"] >= 1 - 1e-9]
+    return (
+        f"The model uses the covariates themselves. In their place, {count(len(large), 'component')} with an "
+        f"eigenvalue of at least 1 would hold {percent(large['variance_share'].sum())} of their variance. {lead}"
+    )
+
+
+def age(estimation: Estimation, table: pd.DataFrame) -> str:
+    median = table["age"][table["rows"].cumsum() >= table["rows"].sum() / 2].iloc[0]
+    young, old = table[table["age"] < median], table[table["age"] >= median]
+    if young.empty:
+        return f"Most rows are at the age of {median}, so the data say little about age."
+    rates = [percent(part["events"].sum() / part["rows"].sum()) for part in (young, old)]
+    seen = (
+        f"The rate of {_event(estimation)} is {rates[0]} for firms under {count(median, 'year')} old, "
+        f"and {rates[1]} for the rest."
+    )
+    if "adjusted_hazard" not in table:
+        return f"{seen} Add firm age to the baseline to see how much of that is age itself."
+    alone = [percent(np.average(part["adjusted_hazard"], weights=part["rows"])) for part in (young, old)]
+    return f"{seen} With all else equal, it would be {alone[0]} and {alone[1]}."
+
+
+def links(panel: Panel, estimation: Estimation, comparison: LinkComparison) -> str:
+    if too_few_defaults(estimation):
+        return _TOO_FEW
+    fits = comparison.fits
+    names = fits["link"] + np.where(fits["random_effect"], " with a random intercept", "")
+    rejected = [f"the {name}" for name in names[fits["p_value"] < LEVEL]]
+    verdict = f"rejects {listing(rejected)}" if rejected else "rejects none of the others"
+    return (
+        f"The {names[fits['log_likelihood'].idxmax()]} fits best, and Davidson and MacKinnon's test {verdict}. "
+        f"{_silva(comparison.silva)}{_overlap(panel)}"
+    )
+
+
+def _silva(tests: pd.DataFrame) -> str:
+    """By z(1), as Rommer reads it."""
+    tests = tests[(tests["added"] == "z(1)") & tests["p_value"].notna()]
+    rejected = list(dict.fromkeys(tests.loc[tests["p_value"] < LEVEL, "null_link"]))
+    if tests.empty:
+        return "Silva's test cannot be run here."
+    if not rejected:
+        return "Silva's test with z(1) rejects no link."
+    undecided = ", so it prefers none" if len(rejected) == tests["null_link"].nunique() > 1 else ""
+    return f"Silva's test with z(1) rejects {listing(f'the {link}' for link in rejected)}{undecided}."
+
+
+def exits(estimation: Estimation, comparison: ExitComparison) -> str:
+    fits = comparison.fits.set_index("exits")
+    if fits.loc[["censored", "pooled"], "failure"].notna().any():
+        return "Not every treatment of exits could be fitted, so pooling cannot be judged."
+    alone, pooled = fits.loc["censored"], fits.loc["pooled"]
+    if pooled["events"] == alone["events"]:
+        return "Every exit in these rows is a default, so the treatments are the same."
+    lead = (
+        f"Pooling adds {count(pooled['events'] - alone['events'], 'other exit')} to "
+        f"{count(alone['events'], 'default')}. The AUC, in sample, is {fixed(alone['auc_in_sample'], 3)} for defaults "
+        f"alone and {fixed(pooled['auc_in_sample'], 3)} for any exit."
+    )
+    return f"{lead} {_TOO_FEW if too_few_defaults(estimation) else _changed_by_pooling(estimation, comparison)}"
+
+
+def _changed_by_pooling(estimation: Estimation, comparison: ExitComparison) -> str:
+    table = comparison.coefficients
+    table = table[table["term"].isin(estimation.fit.recipe.own_terms)]
+    signs = (np.sign(table["estimate"]) * (table["p_value"] < LEVEL)).set_axis(table["term"])
+    alone, pooled = (signs[(table["exits"] == exits).to_numpy()] for exits in ("censored", "pooled"))
+    changed = [phrase_of(term) for term in alone.index if term in pooled.index and alone[term] != pooled[term]]
+    return f"Pooling changes the sign or the significance of {listing(changed) or 'no covariate'}."
+
+
+RARE_EXITS = (
+    f"Every column is a logit. A kind of exit with fewer than {FEWEST_EXITS} cases gets no equation of its own."
+)
+
+
+def predictions(estimation: Estimation, table: pd.DataFrame) -> str:
+    row = table.iloc[0]
+    events = "exits" if estimation.spec.exits == "pooled" else "defaults"
+    return (
+        f"Flagging each row whose probability is at least the average rate of {percent(row['threshold'])} catches "
+        f"{percent(row['events_correct'])} of the {events} and clears {percent(row['others_correct'])} of the others. "
+        "These are the rows that it was fitted to, which flatters it."
+    )

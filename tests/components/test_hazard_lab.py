@@ -1,0 +1,62 @@
+import pandas as pd
+import pytest
+
+from support.firm_histories import COLUMNS, histories
+from support.pages import checked, open_page, study_of, text_of
+
+MODEL = {"name": "ours", "kind": "hazard", "covariates": ["debt", "profit", "sector"], "baseline": "age"}
+
+
+def open_lab(models=(MODEL,), frame=None, columns=COLUMNS):
+    study = {"columns": columns, "models": list(models), "methods": []}
+    return open_page("hazard", histories(300) if frame is None else frame, study, ("hazard", "Model lab"))
+
+
+def click(app, label):
+    return checked(next(button for button in app.button if button.label.replace("\\", "") == label).click().run())
+
+
+def test_a_variant_is_edited_and_set_beside_its_original():
+    app = click(open_lab(), "Add a variant")
+    checked(app.multiselect(key="hazard option covariates").unselect("profit").run())
+    assert [model.covariates for model in study_of(app).models] == [("debt", "profit", "sector"), ("debt", "sector")]
+    assert "ours fits best in sample" in text_of(app)
+
+
+def test_options_that_clash_replace_each_other():
+    app = open_lab([{**MODEL, "link": "probit", "firth": True, "baseline": "period", "reference": {"sector": "Tech"}}])
+    checked(app.selectbox(key="hazard option exits").set_value("competing").run())
+    checked(app.multiselect(key="hazard option baseline").select("trailing_rate").run())
+    checked(app.multiselect(key="hazard option covariates").unselect("sector").run())
+    (model,) = study_of(app).models
+    assert (model.link, model.firth, model.baseline, model.reference) == ("logit", False, ("trailing_rate",), {})
+
+
+def test_separation_is_named_and_firths_fit_is_one_click_away():
+    frame = pd.DataFrame({"dummy": [0] * 10 + [1] * 10, "default": [0] * 15 + [1] * 5})
+    app = open_lab([{"kind": "hazard", "covariates": ["dummy"]}], frame, {"default": "default"})
+    assert "Separation: dummy predicts" in text_of(app)
+    cells = click(app, "Use Firth's fit").dataframe[0].value.to_numpy().ravel()
+    assert {"3.045", "−3.045"} <= set(cells)
+
+
+def test_the_lab_builds_a_studys_first_model():
+    app = open_lab([], histories(300), COLUMNS | {"tl_ta": "debt"})
+    assert "the risk of default rises with" in text_of(click(app, "Build a hazard model"))
+
+
+@pytest.mark.parametrize(
+    ("tab", "words"),
+    [
+        ("Effects", "one standard deviation more of debt raises"),
+        ("Age", "With all else equal"),
+        ("Components", "uses the covariates themselves"),
+        ("Links", "Davidson and MacKinnon"),
+        ("Exits", "Pooling adds"),
+        ("Predictions", "of the defaults and clears"),
+    ],
+)
+def test_each_tab_says_what_it_finds(tab, words):
+    app = open_lab()
+    app.session_state["tabs hazard lab"] = tab
+    assert words in text_of(checked(app.run()))

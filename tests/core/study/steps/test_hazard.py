@@ -1,0 +1,74 @@
+from functools import cache
+
+from core.report import hazard_journal
+from core.report.terms.hazard import TERMS, TITLES, term_label
+from core.report.terms.term import COMMON
+from core.study.pipeline import Files
+from core.study.results import Results
+from core.study.sentences import hazard as sentences
+from core.study.study import Study
+from support.firm_histories import COLUMNS, histories
+
+MODELS = [
+    {"name": "full", "covariates": ["debt", "profit", "sector"], "baseline": "age"},
+    {"name": "thin", "covariates": ["debt", "noise"], "link": "cloglog", "components": 2},
+    {"name": "broken", "covariates": []},
+]
+
+
+def lab(models, frame=None, **study):
+    entries = [{"kind": "hazard", **model} for model in models]
+    study = Study.parse({"columns": COLUMNS, "models": entries, **study})
+    return Results(Files(histories() if frame is None else frame), study).hazard
+
+
+@cache
+def shared_lab():
+    return lab(MODELS)
+
+
+def test_every_table_is_written_and_every_column_has_a_term():
+    tables = shared_lab().tables()
+    assert tables.keys() == TITLES.keys()
+    assert {column for table in tables.values() for column in table} <= TERMS.keys() | COMMON.keys()
+    assert list(tables["fits"].failure.notna()) == [False, False, True]
+    assert set(tables["components"].model) == {"thin"}
+
+
+def test_a_study_without_methods_gets_the_fits_only_and_one_without_hazard_models_nothing():
+    assert list(lab(MODELS, methods=[]).tables()) == ["fits", "fit_coefficients", "components", "component_loadings"]
+    assert lab([]).tables() == {}
+
+
+def test_the_finding_names_the_best_fit_or_the_signs_of_a_single_one():
+    full, thin = shared_lab().estimations()
+    assert sentences.finding([thin, full]).startswith("full fits best in sample")
+    assert (
+        sentences.finding([full])
+        == "In full, the risk of default rises with debt and sector = Mining, and falls with profit."
+    )
+
+
+def test_fits_of_different_events_are_not_ranked():
+    steps = lab([MODELS[0], {**MODELS[0], "name": "pooled", "exits": "pooled"}])
+    assert "not their log-likelihoods" in sentences.finding(steps.estimations())
+
+
+def test_with_few_defaults_nothing_is_called_significant():
+    steps = lab([{"covariates": ["debt"]}], histories(40))
+    assert "too few" in sentences.finding(steps.estimations())
+    assert "*" not in hazard_journal.specifications(steps.estimations()).text()
+
+
+def test_the_table_of_exits_has_a_column_for_each_equation():
+    steps = shared_lab()
+    estimation = steps.estimations()[0]
+    table = hazard_journal.exits(estimation, steps.exits(estimation))
+    assert table.headings[1:] == ("Default alone", "All exits pooled", "Competing: default", "Competing: merger")
+    assert "significance of profit" in sentences.exits(estimation, steps.exits(estimation))
+
+
+def test_terms_are_worded_by_their_fields_labels_and_users_names_stay():
+    assert term_label("merger: intercept") == "Merger: Constant"
+    assert term_label("segment = R&D: other") == "Segment = R&D: other"
+    assert term_label("my ratio") == "my ratio"
