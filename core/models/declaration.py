@@ -16,7 +16,7 @@ from .scores import Direction, Driver
 
 Family = Literal["published", "structural", "ready_made", "fitted"]
 
-RESERVED_NAMES = ("firm", "period", "outcome", "intercept", "baseline_rate")
+RESERVED_NAMES = ("firm", "period", "outcome", "intercept", "baseline_rate", "controls")
 """Columns and terms of the result tables that stand beside the models' names."""
 
 

@@ -43,7 +43,8 @@ def replacing(models: Lineup, name: str, new: ModelSpec) -> Lineup:
 
 def removing(models: Lineup, names: Iterable[str]) -> Lineup:
     """Without these models, and without those that are built on them."""
-    every, gone = [spec.name for spec in models], set(names)
+    # Where a model bears the name of its own column, that name still means the column once the model is gone.
+    every, gone = [spec.name for spec in models if spec.name not in spec.variables()], set(names)
     while more := {spec.name for spec in models if gone.intersection(depends_on(spec, every))} - gone:
         gone |= more
     return tuple(spec for spec in models if spec.name not in gone)

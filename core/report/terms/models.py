@@ -4,6 +4,36 @@ from .term import COUNT, NUMBER, Term, Terms, decimals, percent
 
 _MATCHED = "The matched sample is the rows with a known outcome and a score from every model."
 
+SCHEMES = {"walk_forward": "Walk-forward", "cross_validation": "Cross-validation by firm", "in_sample": "In sample"}
+METHODS = {
+    "discrimination": "Discrimination",
+    "cohorts": "Cohorts",
+    "information": "Information content",
+    "calibration": "Calibration",
+    "lending": "Lending",
+}
+DIRECTIONS = {"riskier": "Riskier", "safer": "Safer"}
+SCALES = {
+    "score": "A score or a spread",
+    "probability": "A PD, from 0 to 1",
+    "percent": "A PD in per cent",
+    "rating": "A rating",
+}
+SCALE_HELP = "A score only ranks firms. A PD is also checked against the default rates that followed."
+CHOICES = {
+    "liabilities": "All liabilities",
+    "kmv": "KMV: short and half long debt",
+    "debt": "All debt",
+    "deposits": "Deposits and half the rest",
+    "risk_free": "The risk-free rate",
+    "equity_return": "Last year's equity return",
+    "asset_return": "Last year's asset return",
+    "fixed": "A fixed rate",
+    "none": "No score",
+    "book": "Use book values",
+}
+"""The values of the structural models' options."""
+
 TERMS: Terms = {
     "outcome": Term("Outcome", COUNT, "1 if the firm defaulted within the horizon, 0 if not, and blank if unknown."),
     "kind": Term("Kind", help="The model's kind, as the study file writes it."),

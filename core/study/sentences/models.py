@@ -33,16 +33,11 @@ def finding(coverage: pd.DataFrame, panel: Panel) -> str:
 def cautions(models: tuple[Scores, ...]) -> Iterator[Finding]:
     """Models that did not run, ran in part, or were tested on what they had learnt."""
     for model in models:
-        failed = [window for window in model.windows if window.failure]
         if model.failure:
             message = f"{model.name} could not run, and is left out of the comparisons. {model.failure}"
             yield Finding("model", model.name, len(model.published), message, serious=True)
-        elif failed:
-            message = (
-                f"{model.name} could not be fitted for {listing(window.label for window in failed)}, "
-                f"so no model is compared there. {failed[-1].failure}"
-            )
-            yield Finding("fit", model.name, model.unscored.get(FAILED_FIT, 0), message)
+        elif any(window.failure for window in model.windows):
+            yield Finding("fit", model.name, model.unscored.get(FAILED_FIT, 0), failed_fits(model))
     if flattered := [model for model in models if model.in_sample and not model.failure]:
         verb, them = ("is", "it") if len(flattered) == 1 else ("are", "them")
         message = (
@@ -50,6 +45,12 @@ def cautions(models: tuple[Scores, ...]) -> Iterator[Finding]:
             f"into the fit, which flatters {them}. For a fair test choose walk-forward (validation.scheme)."
         )
         yield Finding("in_sample", None, max(model.scored for model in flattered), message, serious=True)
+
+
+def failed_fits(model: Scores) -> str:
+    failed = [window for window in model.windows if window.failure]
+    where = listing(window.label for window in failed)
+    return f"{model.name} could not be fitted for {where}, so no model is compared there. {failed[-1].failure}"
 
 
 def shrinkage(coverage: pd.DataFrame) -> Iterator[Finding]:

@@ -4,7 +4,9 @@ import pandas as pd
 
 from ...errors import Finding
 from ...models import tables
+from ...models.catalogue import kind_of
 from ...models.coverage import coverage
+from ...models.lineup import removing
 from ...models.offers import Offer, offers
 from ..sentences import models as sentences
 from .topic import Topic
@@ -13,6 +15,12 @@ from .topic import Topic
 class ModelSteps(Topic):
     def offers(self) -> tuple[Offer, ...]:
         return self.pipeline.cached(offers, self.pipeline.panel())
+
+    def outputs(self, user: str | None = None) -> tuple[str, ...]:
+        """The scores and by-products of models that the model `user`, or a new one, may take as inputs."""
+        models = removing(self.pipeline.study.models, [user] if user else [])
+        by_products = (f"{spec.name}.{output}" for spec in models for output in kind_of(spec).outputs)
+        return (*(spec.name for spec in models), *by_products)
 
     def coverage(self) -> pd.DataFrame:
         return self.pipeline.cached(coverage, self.pipeline.panel(), self.pipeline.all_scores())

@@ -1,0 +1,120 @@
+"""One model's card: what it is, what it needed, what it scored, and what it learnt."""
+
+from functools import partial
+
+import streamlit as st
+
+from core.errors import InputError
+from core.models import tables
+from core.models.catalogue import kind_of
+from core.models.declaration import ModelSpec
+from core.models.lineup import entry_of, refit_of
+from core.models.scores import Scores
+from core.panel.fields import label_of
+from core.report.figures import models as figures
+from core.report.terms.models import TERMS
+from core.report.terms.term import COMMON
+from core.study.sentences import models as sentences
+
+from .. import controls, display, state
+from ..text import escape
+from . import editing
+from .options import has_options, options_form
+
+_table = partial(display.table, terms=TERMS)
+
+
+def cards() -> None:
+    specs = {spec.name: spec for spec in state.study().models}
+    if not specs:
+        display.stop("Each model that you choose gets a card here.")
+    name = st.session_state.get(editing.OPEN_CARD)
+    name = name if name in specs else next(iter(specs))
+    opened = controls.bind("card", name, partial(st.session_state.__setitem__, editing.OPEN_CARD))
+    st.pills("Model", list(specs), required=True, format_func=escape, label_visibility="collapsed", **opened)
+    with st.container(border=True):
+        _card(specs[name])
+
+
+def _card(spec: ModelSpec) -> None:
+    _actions(spec)
+    left, right = st.columns(2, gap="large")
+    with left:
+        _declaration(spec)
+        if has_options(spec):
+            with st.expander("Options", key="model options", icon=":material/tune:"):
+                options_form(spec)
+    try:
+        scores = state.results().scores(spec.name)
+    except InputError as error:
+        with right:
+            display.warning(str(error), error.remedies)
+        return
+    with right:
+        _account(spec, scores)
+    _learnt(scores)
+
+
+def _actions(spec: ModelSpec) -> None:
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        rename = controls.bind("model name", spec.name, lambda name: editing.edit(spec, {"name": name}))
+        st.text_input("Name", width=280, help="Its label in every chart and table.", **rename)
+        st.space("stretch")
+        if refit := refit_of(spec):
+            about = "Adds a hazard model on the same inputs, with coefficients estimated on this panel."
+            st.button("Refit on this panel", icon=":material/refresh:", help=about, on_click=editing.add, args=(refit,))
+        if has_options(spec):
+            about = "Adds a copy, whose options you can change to set the two side by side."
+            copy = (entry_of(spec),)
+            st.button("Add a variant", icon=":material/content_copy:", help=about, on_click=editing.add, args=copy)
+        st.button("Remove", icon=":material/delete:", on_click=editing.remove, args=([spec.name],))
+
+
+def _declaration(spec: ModelSpec) -> None:
+    kind = kind_of(spec)
+    st.markdown(f"**{escape(kind.label)}** · {escape(kind.source)}")
+    st.markdown(f"> {escape(kind.formula)}")
+    if kind.note:
+        display.note(kind.note)
+    if names := dict.fromkeys([*kind.needs_of(spec), *spec.variables()]):
+        spelt = [f"{label_of(name)} ({name})" if name in kind.formula.split() else label_of(name) for name in names]
+        st.caption(f"**Needs:** {escape('; '.join(spelt))}.")
+
+
+def _account(spec: ModelSpec, scores: Scores) -> None:
+    failed_fits = [window for window in scores.windows if window.failure]
+    if scores.failure:
+        display.warning(scores.failure)
+    else:
+        if scores.in_sample:
+            st.badge("In sample", color="orange", help=COMMON["in_sample"].help)
+        display.sentence(f"{sentences.reading(scores)} {sentences.scored(scores)}")
+        if scores.unscored:
+            st.markdown("\n".join(f"- {rows:,}: {escape(reason)}" for reason, rows in scores.unscored.items()))
+        if failed_fits:
+            display.warning(sentences.failed_fits(scores))
+    for remedy in scores.remedies:
+        st.button(escape(remedy.label), type="primary", on_click=editing.edit, args=(spec, remedy.changes))
+    if scores.stand_ins:
+        st.caption(f"**Stand-ins:** {escape(' '.join(scores.stand_ins))}")
+
+
+def _learnt(scores: Scores) -> None:
+    colour = display.palette().colour(scores.name)
+    if len(zones := state.results().models.zones(scores.name)):
+        _table(zones, "zones", columns=list(zones.columns[1:]))
+    if len(importances := tables.importances_table((scores,))):
+        display.sentence(sentences.importances(importances))
+        display.chart(figures.importances(importances, colour), "importances")
+    if len(coefficients := tables.coefficients_table((scores,))):
+        display.sentence(sentences.coefficients(coefficients))
+        if coefficients["window"].nunique() > 1:
+            display.chart(figures.coefficients(coefficients, colour), "window_coefficients")
+    if not scores.windows:
+        return
+    with st.expander("The fits in numbers", key="fits in numbers"):
+        fits = tables.windows_table((scores,))
+        _table(fits, "windows", columns=list(fits.dropna(axis=1, how="all").columns[1:]))
+        for name, weights in {"importances": importances, "window_coefficients": coefficients}.items():
+            if len(weights):
+                _table(weights.assign(term=weights["term"].map(label_of)), name, columns=list(weights.columns[1:]))

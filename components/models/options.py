@@ -1,0 +1,88 @@
+"""The form that edits one model's options."""
+
+from functools import partial
+from typing import Any, get_args
+
+import streamlit as st
+from pydantic.fields import FieldInfo
+
+from core.models.boosting.kinds import BoostingSpec
+from core.models.declaration import ModelSpec
+from core.models.hazard.spec import HazardSpec
+from core.models.ready_made import ColumnSpec
+from core.panel.fields import label_of
+from core.report.terms.models import CHOICES, DIRECTIONS, SCALE_HELP, SCALES
+
+from .. import controls, state
+from ..hazard_form import hazard_form
+from . import adding, editing
+
+_FIXED = "fixed"
+_FIRST_FIXED_VALUE = 0.05
+
+
+def has_options(spec: ModelSpec) -> bool:
+    return type(spec) is not ModelSpec
+
+
+def options_form(spec: ModelSpec) -> None:
+    if isinstance(spec, HazardSpec):
+        hazard_form(spec)
+    elif isinstance(spec, BoostingSpec):
+        _boosting(spec)
+    elif isinstance(spec, ColumnSpec):
+        _column(spec)
+    else:
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            for option, field in type(spec).model_fields.items():
+                if field.title:
+                    _declared(spec, option, field)
+
+
+def _bound(spec: ModelSpec, option: str) -> dict[str, Any]:
+    value = getattr(spec, option)
+    shown = list(value) if isinstance(value, tuple) else value
+    return controls.bind(f"{spec.kind} option {option}", shown, lambda new: editing.edit(spec, {option: new}))
+
+
+def _boosting(spec: BoostingSpec) -> None:
+    options = list(dict.fromkeys([*spec.covariates, *adding.variables(spec.name)]))
+    st.multiselect("Covariates, on top of its own", options, format_func=label_of, **_bound(spec, "covariates"))
+
+
+def _column(spec: ColumnSpec) -> None:
+    def rescale(scale: str) -> None:
+        editing.edit(spec, {"scale": scale, "order": None, "higher_is": spec.higher_is or "riskier"})
+
+    panel = state.results().panel()
+    with st.container(horizontal=True):
+        columns = list(dict.fromkeys([spec.column, *adding.variables(spec.name)]))
+        st.selectbox("Column", columns, format_func=label_of, **_bound(spec, "column"))
+        scale = controls.bind("column option scale", spec.scale, rescale)
+        st.selectbox("It holds", list(SCALES), format_func=SCALES.get, help=SCALE_HELP, **scale)
+        if spec.scale != "rating":
+            st.selectbox("A higher value is", list(DIRECTIONS), format_func=DIRECTIONS.get, **_bound(spec, "higher_is"))
+        if spec.scale in ("probability", "percent"):
+            st.number_input("Horizon of the PD, in months", 1, **_bound(spec, "horizon_months"))
+    if spec.scale == "rating" and panel.resolver.column(spec.column):
+        st.multiselect(**adding.grades_in(spec.column, spec.order), **_bound(spec, "order"))
+
+
+def _declared(spec: ModelSpec, option: str, field: FieldInfo) -> None:
+    """A widget that follows from the option's type: a switch, a number, a choice, or a choice that may be a number."""
+    value, title, parts = getattr(spec, option), str(field.title), get_args(field.annotation)
+    if field.annotation is bool:
+        st.toggle(title, help=field.description, **_bound(spec, option))
+        return
+    if parts:
+        names = [*get_args(parts[0]), _FIXED] if float in parts else list(parts)
+        choose = partial(_choose, spec, option)
+        chosen = controls.bind(f"{spec.kind} choice {option}", value if isinstance(value, str) else _FIXED, choose)
+        st.selectbox(title, names, format_func=lambda name: CHOICES.get(name, name), help=field.description, **chosen)
+    if not isinstance(value, str):
+        label = "As a fraction" if parts else title
+        st.number_input(label, step=0.01, help=field.description, width=190, **_bound(spec, option))
+
+
+def _choose(spec: ModelSpec, option: str, name: str) -> None:
+    editing.edit(spec, {option: _FIRST_FIXED_VALUE if name == _FIXED else name})

@@ -1,0 +1,52 @@
+"""One click for the models and settings of a paper."""
+
+import streamlit as st
+
+from core.models.presets import PRESETS, Preset
+from core.panel.fields import label_of
+from core.words import listing
+
+from .. import display, state
+from ..text import escape
+from . import editing
+
+
+def presets() -> None:
+    display.sentence("Each replaces your models, and sets the methods and the validation as the paper does.")
+    for preset in PRESETS:
+        with st.container(border=True):
+            _preset(preset)
+
+
+def _preset(preset: Preset) -> None:
+    panel = state.results().panel()
+    about, action = st.columns([4, 1], vertical_alignment="center")
+    with about.container(gap="xsmall"):
+        st.markdown(f"**{preset.label}.** {preset.summary}")
+        covariates: list[str] = []
+        if preset.covariates:
+            covariates = st.multiselect(
+                "Its ratios, as this panel has them",
+                panel.variables(),
+                preset.suggested(panel),
+                label_of,
+                key=f"covariates of {preset.label} {panel.variables()}",
+                help="Those that go by a known name are filled in. Add any that the panel has under another.",
+            )
+        selection = preset.select(panel, tuple(covariates))
+        names = listing((spec.name for spec in selection.models), most=9)
+        st.caption(f"**Runs here:** {escape(names or 'none of its models')}.")
+        if selection.departures:
+            with st.expander("How that differs from the paper", type="compact", key=f"departures {preset.label}"):
+                for departure in selection.departures:
+                    display.note(departure)
+    in_use = bool(selection.models) and selection.models == state.study().models
+    action.button(
+        "In use" if in_use else "Use",
+        key=f"use {preset.label}",
+        icon=":material/check:" if in_use else None,
+        disabled=not selection.models,
+        on_click=editing.use_preset,
+        args=(preset, selection),
+        width="stretch",
+    )

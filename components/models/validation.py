@@ -1,0 +1,54 @@
+"""How fitted models are tested."""
+
+from contextlib import suppress
+
+import streamlit as st
+
+from core.errors import InputError
+from core.models.catalogue import kind_of
+from core.report.terms.models import SCHEMES
+from core.study.sentences import models as sentences
+
+from .. import controls, display, state
+
+
+def validation_form() -> None:
+    panel, study = state.results().panel(), state.study()
+    controls.switch("validation.scheme", "How fitted models are scored", SCHEMES)
+    display.sentence(sentences.validation(study.validation, panel))
+    if study.validation.scheme_for(panel) == "walk_forward":
+        with st.container(horizontal=True):
+            _first_period()
+            controls.number(
+                "validation.window_years",
+                "Years to learn from",
+                1,
+                placeholder="All earlier years",
+                width=300,
+                help="A rolling window forgets old years, and so follows changes, but has fewer defaults to learn from.",
+            )
+    if not any(kind_of(spec).learner for spec in study.models):
+        display.note("None of the chosen models is fitted, so these settings change nothing yet.")
+
+
+def _first_period() -> None:
+    panel, first = state.results().panel(), state.study().validation.first_period
+    periods = range(int(panel.period.min()) + panel.horizon, int(panel.period.max()) + 1)
+    labels, shown = [panel.calendar.label(period) for period in periods], None
+    if first is not None:
+        shown = str(first)
+        with suppress(InputError):
+            shown = panel.calendar.label(panel.calendar.parse(first))
+
+    def choose(label: str | None) -> None:
+        controls.put("validation.first_period", int(label) if label and label.isdigit() else label)
+
+    st.selectbox(
+        "First period to score",
+        labels if shown is None or shown in labels else [shown, *labels],
+        None,
+        placeholder="Once there are enough defaults",
+        width=300,
+        help="Earlier periods only teach the models, and drop out of every comparison.",
+        **controls.bind("validation.first_period", shown, choose),
+    )

@@ -1,0 +1,38 @@
+"""A new list of models for a study, whose other keys may name those models too."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from ..models.catalogue import owner_of
+from ..models.lineup import Lineup
+from .study import Study
+
+
+def with_models(study: Study, models: Lineup, renamed: Mapping[str, str] | None = None) -> dict[str, Any]:
+    """The changes that give a study these models. Keys follow a renamed model, and let go of one that is gone."""
+    before, after = {spec.name for spec in study.models}, {spec.name for spec in models}
+
+    def followed(variables: Iterable[str] | None) -> list[str]:
+        kept = []
+        for variable in variables or ():
+            owner = owner_of(variable, before)
+            if owner is None:
+                kept.append(variable)
+            elif (name := (renamed or {}).get(owner, owner)) in after:
+                kept.append(name + variable.removeprefix(owner))
+        return kept
+
+    def pair(names: Iterable[str] | None) -> list[str] | None:
+        return kept if len(kept := followed(names)) == 2 else None
+
+    together = followed(study.information.together)
+    compared = pair(study.discrimination.pair)
+    return {
+        "models": models,
+        "discrimination": {"pair": compared},
+        "information": {
+            "controls": followed(study.information.controls),
+            "together": together if len(together) > 1 else None,
+        },
+        "lending": {"banks": pair(study.lending.banks)},
+    }

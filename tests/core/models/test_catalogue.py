@@ -1,0 +1,120 @@
+"""What holds for every model of the catalogue."""
+
+import re
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from core.models.catalogue import CATALOGUE, depends_on, kind_of, parse_model
+from core.models.scoring import score
+from core.models.validation import ValidationSettings
+from core.panel.fields import FIELDS
+from core.panel.simulator import simulate
+from core.study.results import Results
+from core.study.sample_study import sample_files, sample_study
+from support.panels import panel_of
+
+OPTIONS = {
+    "column": {"column": "internal_rating", "scale": "rating"},
+    "hazard": {"covariates": ["tl_ta", "size", "merton_naive.asset_volatility"], "components": 2, "impute": "median"},
+    "blend": {"covariates": ["altman_z", "merton_naive"], "baseline": "trailing_rate"},
+    "campbell": {"winsorize": 0.05},
+    "merton_two_equation": {"drift": "asset_return"},
+}
+SPECS = [parse_model({"kind": kind, **OPTIONS.get(kind, {})}) for kind in CATALOGUE]
+YEAR = 2016
+"""The first year that fitted models score. The simulated panel ends a year later."""
+
+a_few = settings(max_examples=2, derandomize=True, deadline=None)
+seeds = st.integers(0, 2**32 - 1)
+
+
+@cache
+def world():
+    simulation = simulate(firms=350, years=8)
+    derived = ["equity_volatility", "equity_return", "market_return", "book_equity"]
+    return simulation.panel.drop(columns=derived), simulation.market_values()
+
+
+def all_scores(frame, series, unit=1e6):
+    files = {"market_equity": series, "market_value": series}
+    panel = panel_of(frame, files, data={"money_unit": unit}, outcome={"horizon_months": 24})
+    scores = {}
+    for spec in SPECS:
+        others = tuple(scores[name] for name in depends_on(spec, scores))
+        scores[spec.name] = score(panel, spec, ValidationSettings(first_period=YEAR), others)
+    assert {name: model.failure for name, model in scores.items() if model.failure} == {}
+    index = pd.MultiIndex.from_arrays([panel.firm_names[panel.firm], panel.period], names=["firm", "period"])
+    return pd.DataFrame({name: model.published for name, model in scores.items()}, index)
+
+
+@cache
+def baseline():
+    return all_scores(*world())
+
+
+@a_few
+@given(seeds)
+def test_nothing_after_a_forecast_changes_its_score(seed):
+    rng = np.random.default_rng(seed)
+    frame, series = (table.copy() for table in world())
+    later, numbers = frame["period"] > YEAR, frame.select_dtypes(float).columns
+    frame.loc[later, numbers] *= rng.lognormal(size=(later.sum(), len(numbers)))
+    frame.loc[later, "internal_rating"] = "CCC"
+    # A row's flag is about the year after it, so this year's flags lie after the forecast too.
+    undecided = frame["period"] >= YEAR
+    frame.loc[undecided, "default"] = (rng.random(undecided.sum()) < 0.3).astype(frame["default"].dtype)
+    frame.loc[undecided, "exit_type"] = None
+    newcomers = frame[later].head(20).assign(firm=lambda rows: "NEW" + rows["firm"].astype(str))
+    frame = pd.concat([frame[~later | (rng.random(len(frame)) < 0.8)], newcomers])
+    future = series["date"].dt.year > YEAR
+    series.loc[future, series.columns[1:]] *= rng.lognormal(size=(future.sum(), series.shape[1] - 1))
+
+    before, after = (scores.query("period <= @YEAR") for scores in (baseline(), all_scores(frame, series)))
+    assert before.query("period == @YEAR").count().min() > 50
+    pd.testing.assert_frame_equal(after, before, rtol=1e-9)
+
+
+@a_few
+@given(seeds, st.sampled_from([1, 1e3, 1e9]))
+def test_row_order_and_money_unit_change_no_score(seed, unit):
+    frame, series = (table.sample(frac=1, random_state=seed) for table in world())
+    amounts = [name for name in frame if name in FIELDS and FIELDS[name].is_money] + ["shares_outstanding"]
+    frame[amounts] *= 1e6 / unit
+    series[series.columns[1:]] *= 1e6 / unit
+    pd.testing.assert_frame_equal(all_scores(frame, series, unit), baseline(), rtol=1e-6)
+
+
+def test_every_kind_runs_on_the_sample_and_accounts_for_each_row():
+    study = sample_study().edit({"models": SPECS, "validation": {"first_period": 2024}})
+    results = Results(sample_files(), study)
+    for spec, scores in zip(SPECS, results.all_scores(), strict=True):
+        assert scores.failure is None, spec.kind
+        assert scores.scored + sum(scores.unscored.values()) == results.panel().rows
+        assert set(scores.outputs) == set(kind_of(spec).outputs)
+        riskiest = int(np.nanargmax(scores.risk))
+        assert spec.kind == "column" or scores.drivers(riskiest)["push"].max() > 0, spec.kind
+    assert (results.discrimination.matched().table["auc"] > 0.6).all()
+
+
+@pytest.mark.parametrize("kind", [kind for kind in CATALOGUE if kind not in ("column", "hazard", "blend")])
+def test_a_model_that_cannot_run_says_what_it_lacks(kind):
+    scores = score(panel_of({"default": [0, 1]}), parse_model({"kind": kind}))
+    assert re.search("It lacks|It has no variables", scores.failure)
+    assert scores.scored == 0
+
+
+def test_the_manual_lists_each_kind_with_its_source_and_each_published_formula():
+    manual = (Path(__file__).parents[3] / "docs" / "models.md").read_text(encoding="utf-8")
+    listed = dict(re.findall(r"^\| `(\w+)` \|(.*)$", manual.partition("## Options")[0], re.MULTILINE))
+    assert list(listed) == list(CATALOGUE)
+    for kind in CATALOGUE.values():
+        assert kind.label in listed[kind.kind]
+        if kind.family == "published":
+            assert kind.formula in listed[kind.kind]
+            assert kind.source in listed[kind.kind]

@@ -1,0 +1,66 @@
+from functools import cache
+
+import numpy as np
+import pytest
+
+from core.models.presets import PRESETS, default_models
+from core.panel.simulator import simulate
+from core.study.study import Study
+from support.panels import panel_of
+
+PAPERS = {preset.label: preset for preset in PRESETS}
+ACCOUNTS = {name: [1.0] for name in ("total_assets", "total_liabilities", "current_assets", "current_liabilities")}
+ACCOUNTS |= {name: [1.0] for name in ("retained_earnings", "ebit", "sales", "net_income")}
+
+
+@cache
+def full_panel():
+    simulation = simulate(firms=40, years=4)
+    return panel_of(simulation.panel, {"market_equity": simulation.market_values()})
+
+
+def select(paper, panel):
+    return PAPERS[paper].select(panel, PAPERS[paper].suggested(panel))
+
+
+@pytest.mark.parametrize(
+    ("paper", "kinds"),
+    [
+        ("Agarwal and Taffler", ["taffler_z", "merton_two_equation", "merton_naive"]),
+        ("Castagnolo and Ferro", ["hazard", "hazard", "campbell", "merton_iterative", "merton_naive"]),
+        (
+            "Abinzano et al.",
+            ["altman_z", "ohlson_o", "zmijewski", "hannan_hanweck", "merton_iterative", *["column"] * 2],
+        ),
+        ("Mitchell", ["merton_two_equation", "hazard", "hazard", "hazard"]),
+        ("Rommer", ["hazard"] * 5),
+    ],
+)
+def test_a_paper_gives_its_models_and_a_valid_study(paper, kinds):
+    study = Study().edit({"models": select(paper, full_panel()).models, **PAPERS[paper].settings})
+    assert [spec.kind for spec in study.models] == kinds
+
+
+def test_mitchell_finds_the_fdic_ratios_and_uses_the_books_of_unlisted_banks():
+    codes = ["NONIXAY", "ROA", "ROE", "LNRESNCR", "NPERFV", "NCLNLSR", "IDLNCORR", "RBC1RWAJ", "RBC1AAJ", "EQV"]
+    cells = {name: np.ones(2) for name in [*codes, "total_assets", "total_liabilities", "deposits", "risk_free_rate"]}
+    selection = select("Mitchell", panel_of(cells | {"default": [0, 1]}))
+    distance, accounting, structural, combination = selection.models
+    assert (distance.kind, distance.barrier, selection.departures) == ("merton_book", "deposits", ())
+    assert (list(accounting.covariates), accounting.components) == (codes, 4)
+    assert combination.covariates == accounting.covariates + structural.covariates
+    assert select("Mitchell", full_panel()).models[0].unlisted == "book"
+
+
+def test_what_a_panel_cannot_run_is_left_out_or_altered_and_said_so():
+    market = {"market_equity": [1.0], "equity_volatility": [0.3], "risk_free_rate": [0.03]}
+    selection = select("Abinzano et al.", panel_of(ACCOUNTS | market))
+    merton = selection.models[-1]
+    assert (merton.kind, merton.barrier) == ("merton_two_equation", "liabilities")
+    assert "Ohlson's O is left out. It lacks" in selection.departures[0]
+    assert "Merton is the nearest model" in selection.departures[1]
+
+
+def test_the_default_models_are_those_that_can_run_with_one_of_altmans():
+    assert [spec.kind for spec in default_models(panel_of(ACCOUNTS))] == ["altman_z_prime", "zmijewski"]
+    assert default_models(panel_of({"unknown": [1.0]})) == ()

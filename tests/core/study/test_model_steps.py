@@ -1,0 +1,47 @@
+import numpy as np
+import pandas as pd
+
+from core.study.cache import Cache
+from core.study.pipeline import Files
+from core.study.results import Results
+from core.study.study import Study
+
+FRAME = pd.DataFrame(
+    {
+        "id": list("ABCDEFGH"),
+        "failed": [1, 1, 0, 0, 0, 0, 0, None],
+        "wide": [8, 7, 6, 5, 4, 3, None, 1],
+        "thin": [1, None, None, None, None, 2, 3, 4],
+    }
+)
+MODELS = [{"name": name, "kind": "column", "column": name, "higher_is": "riskier"} for name in ("wide", "thin")]
+STUDY = Study.parse({"columns": {"firm": "id", "default": "failed"}, "models": [*MODELS, {"kind": "zmijewski"}]})
+
+
+def test_coverage_says_what_each_model_costs_the_matched_sample():
+    results = Results(Files(FRAME), STUDY)
+    table = results.models.coverage()
+    assert table[["rows_scored", "rows_lost", "defaults_lost"]].to_numpy().tolist() == [[7, 1, 0], [4, 4, 1], [0, 0, 0]]
+    assert table["matched_rows"][0] == results.sample().size == 2
+
+
+def test_a_failed_model_and_a_halved_sample_are_serious_findings():
+    findings = {finding.column: finding for finding in Results(Files(FRAME), STUDY).models.findings()}
+    assert "It lacks net income" in findings["zmijewski"].message
+    assert "by 67%, from 6 rows to 2, and its defaults from 2 to 1" in findings["thin"].message
+    assert [findings[name].serious for name in ("zmijewski", "thin", "wide")] == [True, True, False]
+
+
+def test_the_scores_table_has_every_row_and_blanks_for_what_is_unknown():
+    scores = Results(Files(FRAME), STUDY).models.tables()["scores"]
+    assert list(scores.columns) == ["firm", "period", "outcome", "wide", "thin", "zmijewski"]
+    assert scores["firm"].tolist() == list("ABCDEFGH")
+    assert scores["outcome"].isna().tolist() == [False] * 7 + [True]
+    np.testing.assert_array_equal(scores["thin"], FRAME["thin"])
+
+
+def test_adding_a_model_or_changing_the_validation_rescores_no_other():
+    files, cache = Files(FRAME), Cache()
+    first = Results(files, STUDY, cache).scores("wide")
+    later = STUDY.edit({"models": [*STUDY.models, {"kind": "altman_z"}], "validation": {"scheme": "in_sample"}})
+    assert Results(files, later, cache).scores("wide") is first
