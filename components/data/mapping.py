@@ -1,0 +1,122 @@
+"""Which column is what. Each choice shows a few of its values, and a guess is marked as one."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, Self
+
+import streamlit as st
+
+from components import controls, display, state
+from components.text import escape
+from core.panel.fields import FIELDS, GROUPS, Field
+from core.panel.panel import Panel
+from core.panel.reading.table import Table
+
+UNITS = {1: "Whole units", 1_000: "Thousands", 1_000_000: "Millions", 1_000_000_000: "Billions"}
+_IN_VIEW = ("Balance sheet", "Income", "Market", "Borrower")
+_ACROSS = 4
+_MOST_COLUMNS_SAMPLED = 300
+_ROWS_SAMPLED = 200
+# Choices that are about one column, and go when another takes its place.
+_DEPENDENT = {"default": {"outcome": {"default_values": None}}, "exit_type": {"outcome": {"exit_kinds": None}}}
+
+
+@dataclass(frozen=True)
+class Form:
+    """The widgets of the mapping. `panel` is None while the choices so far do not make one."""
+
+    table: Table
+    panel: Panel | None
+    samples: Mapping[str, str]
+    numeric: tuple[str, ...]
+
+    @classmethod
+    def of(cls, table: Table, panel: Panel | None) -> Self:
+        cached = state.results().cached
+        return cls(table, panel, cached(_samples, table), cached(_numeric, table))
+
+    def column(self, field: Field) -> None:
+        mapped = state.study().columns.get(field.name)
+        found = None if mapped is None else self.table.find(mapped)
+        options = list(self.numeric if field.is_numeric else self.table.columns)
+        label, reason = guessed(field.label, ("columns", field.name))
+        if mapped is not None and (found or mapped) not in options:
+            options.insert(0, found or mapped)
+            label += "" if found else " :red-badge[not in file]"
+        st.selectbox(
+            label,
+            options,
+            None,
+            lambda column: self.samples.get(column, column),
+            placeholder=self._placeholder(field.name),
+            filter_mode="contains",
+            help=f"{escape(field.help)}{reason}",
+            **controls.bind(f"columns.{field.name}", found or mapped, lambda column: _map(field.name, column)),
+        )
+
+    def fields(self) -> None:
+        with st.container(horizontal=True, vertical_alignment="bottom", gap="large"):
+            money_unit()
+            display.note("Map what the file has: type a column's name and press Enter. Other fields can stay empty.")
+        for group in _IN_VIEW:
+            with st.container(border=True):
+                st.markdown(f"**{group}**")
+                self._grid(GROUPS[group])
+        mapped = any(field.name in state.study().columns for field in GROUPS["Ratios"])
+        ratios = st.expander("Ratios that the file already holds", mapped, key="mapped ratios", on_change="rerun")
+        if ratios.open:
+            with ratios:
+                self._grid(GROUPS["Ratios"], across=3)
+
+    def _grid(self, fields: tuple[Field, ...], across: int = _ACROSS) -> None:
+        for start in range(0, len(fields), across):
+            for place, field in zip(st.columns(across, vertical_alignment="bottom"), fields[start:], strict=False):
+                with place:
+                    self.column(field)
+
+    def _placeholder(self, name: str) -> str:
+        if name in state.study().constants:
+            return f"Always {state.study().constants[name]:g}"
+        return "Derived" if self.panel and FIELDS[name].is_numeric and self.panel.resolver.can_build(name) else "None"
+
+
+def guessed(label: str, path: tuple[str, str]) -> tuple[str, str]:
+    """The label, with a badge if the study still holds the guess for this key; and the reason, to add to its help."""
+    results = state.results()
+    if results.files.simulated:
+        return label, ""
+    guess, current = results.guess(), controls.current(path)
+    proposed = guess.changes.get(path[0], {}).get(path[1])
+    if proposed is None or current != (tuple(proposed) if isinstance(proposed, list) else proposed):
+        return label, ""
+    return f"{label} :orange-badge[guess]", f"\n\nGuessed: {escape(guess.reasons.get(path[1], 'from the file.'))}"
+
+
+def money_unit() -> None:
+    unit = state.study().data.money_unit
+    label, reason = guessed("Money is in", ("data", "money_unit"))
+    help_text = f"What one cell of money counts. Ratios do not depend on it, but Ohlson's size does.{reason}"
+    options = UNITS if unit in UNITS else {**UNITS, unit: f"Units of {unit:,g}"}
+    controls.select("data.money_unit", label, options, help=help_text, width=220)
+
+
+def _map(name: str, column: str | None) -> None:
+    changes: dict[str, Any] = {"columns": {name: column}, **_DEPENDENT.get(name, {})}
+    state.change(changes | ({"constants": {name: None}} if name in state.study().constants else {}))
+
+
+def _numeric(table: Table) -> tuple[str, ...]:
+    return (
+        table.columns if len(table.columns) > _MOST_COLUMNS_SAMPLED else tuple(filter(table.is_numeric, table.columns))
+    )
+
+
+def _samples(table: Table) -> dict[str, str]:
+    if len(table.columns) > _MOST_COLUMNS_SAMPLED:
+        return {}
+    return {str(column): f"{column} · {_few(cells.dropna())}" for column, cells in table.preview(_ROWS_SAMPLED).items()}
+
+
+def _few(cells: Iterable[str]) -> str:
+    distinct = [cell for cell in dict.fromkeys(cells) if cell.strip()][:3]
+    return "; ".join(cell if len(cell) <= 10 else f"{cell[:9]}…" for cell in distinct) or "blank at the top"

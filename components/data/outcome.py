@@ -1,0 +1,137 @@
+"""The firm, the period and the outcome, beside the defaults that follow from them."""
+
+from typing import get_args
+
+import streamlit as st
+
+from components import controls, display, state
+from components.data.mapping import Form, guessed
+from components.text import escape
+from core.panel.fields import FIELDS
+from core.panel.history import DEFAULT_KINDS
+from core.panel.outcomes import History
+from core.panel.settings import ExitKind
+from core.report.figures import data as figures
+from core.study.sentences import data as sentences
+
+_READINGS = {
+    "ahead": "The row before the default",
+    "during": "The period of the default",
+    "ever": "Every row of a firm that fails",
+}
+_KINDS = {kind: kind.capitalize() for kind in get_args(ExitKind)} | {"active": "No exit"}
+_MOST_VALUES = 30
+
+
+def show(form: Form) -> None:
+    left, right = st.columns([1, 1], gap="medium")
+    with left:
+        _columns(form)
+    with right:
+        if form.panel is None:
+            display.note("The defaults by year appear here once the message above is settled.")
+            return
+        by_period = state.results().data.by_period()
+        if form.panel.has_outcome and form.panel.has_periods:
+            display.chart(figures.defaults_by_period(by_period, form.panel.calendar.unit), "defaults_by_period")
+        display.note(sentences.outcome(form.panel, by_period))
+
+
+def _columns(form: Form) -> None:
+    for names in (("firm", "period"), ("default", "default_date")):
+        for place, name in zip(st.columns(2, vertical_alignment="bottom"), names, strict=True):
+            with place:
+                form.column(FIELDS[name])
+    reading, values = st.columns(2, vertical_alignment="bottom")
+    with reading:
+        _reading(form)
+    with values:
+        _default_values(form)
+    horizon, more = st.columns(2, vertical_alignment="bottom")
+    with horizon:
+        help_text = "How far ahead of each forecast a default counts."
+        controls.number("outcome.horizon_months", "Horizon in months", 1, 600, step=12, help=help_text)
+    with more, st.container(horizontal=True):
+        with st.popover("Timing", key="timing"):
+            _timing()
+        with st.popover("Exits", key="exits"):
+            form.column(FIELDS["exit_type"])
+            if form.panel and form.panel.history and form.panel.has_exit_types:
+                _exit_kinds(form.panel.history)
+
+
+def _reading(form: Form) -> None:
+    label, reason = guessed("The flag marks", ("outcome", "flag"))
+    help_text = f"Files differ in which row carries the flag, and a wrong choice moves every default.{reason}"
+    history = form.panel.history if form.panel else None
+    unused = form.panel is not None and (history is None or history.dated or not history.has_periods)
+    controls.select("outcome.flag", label, _READINGS, help=help_text, disabled=unused)
+
+
+def _default_values(form: Form) -> None:
+    study = state.study()
+    column = form.table.find(study.columns.get("default", ""))
+    names = [] if column is None else form.table.categories(column).names[:_MOST_VALUES].tolist()
+    chosen = [str(value) for value in study.outcome.default_values or ()]
+    label, reason = guessed("A default is", ("outcome", "default_values"))
+    st.multiselect(
+        label,
+        list(dict.fromkeys([*chosen, *names])),
+        placeholder="1, yes, true, failed",
+        help=f"The values of the flag that mean a default.{reason}",
+        disabled=column is None,
+        **controls.bind(
+            "default values", chosen, lambda values: controls.put("outcome.default_values", values or None)
+        ),
+    )
+
+
+def _timing() -> None:
+    controls.number(
+        "outcome.reporting_lag_months",
+        "Reporting lag in months",
+        0,
+        60,
+        help="How long after a period's end its accounts are out. The forecast is made then. It moves default dates "
+        "and series, and not a flag.",
+    )
+    after = {"drop": "Drop them", "keep": "Keep them as new forecasts"}
+    controls.select("outcome.after_default", "Rows after a default", after)
+    st.date_input(
+        "Defaults are known until",
+        None,
+        "1900-01-01",
+        "2200-01-01",
+        format="YYYY-MM-DD",
+        help="A row whose horizon ends later has no known outcome. Left empty, it is the end of the file.",
+        **controls.bind(
+            "observed until",
+            state.study().outcome.observed_until,
+            lambda day: controls.put("outcome.observed_until", day),
+        ),
+    )
+    frequencies = {"annual": "A year", "quarterly": "A quarter", "monthly": "A month"}
+    controls.select("data.frequency", "A period is", frequencies, placeholder="As the file implies")
+    flows = {"annual": "The last twelve months", "per_period": "One period", "year_to_date": "January to date"}
+    help_text = "For quarterly and monthly panels. Sales and profits that cover less than a year are summed over one."
+    controls.select("data.flows", "Sales and profits cover", flows, placeholder="Not said", help=help_text)
+
+
+def _exit_kinds(history: History) -> None:
+    for value, kind in list(history.exit_types.items())[:_MOST_VALUES]:
+        controls.select(("outcome", "exit_kinds", value), f"“{escape(value)}” means", _KINDS, default=kind)
+    exits = {kind: label for kind, label in _KINDS.items() if kind != "active"}
+    usual = "As flagged" if "default" in state.study().columns and not history.dated else " and ".join(DEFAULT_KINDS)
+    st.multiselect(
+        "Count as a default",
+        list(exits),
+        format_func=exits.__getitem__,
+        placeholder=usual.capitalize(),
+        **controls.bind(
+            "default kinds",
+            [kind for kind in state.study().outcome.default_kinds or () if kind in exits],
+            lambda kinds: controls.put("outcome.default_kinds", kinds or None),
+        ),
+    )
+    help_text = "Discrimination can be measured on severe defaults alone."
+    controls.several("outcome.severe_kinds", "Count as a severe default", exits, help=help_text)

@@ -1,0 +1,55 @@
+"""How the file was read, and the choices that change it."""
+
+import streamlit as st
+
+from components import controls, display, state
+from core.panel.reading.table import Table
+from core.words import count
+
+_ROWS_SHOWN = 100
+_COLUMNS_SHOWN = 200
+_ENCODINGS = ("utf-8", "utf-16", "windows-1252", "windows-1250", "windows-1251", "shift_jis", "gb18030")
+_REPEATS = {"refuse": "Ask me", "first": "Keep the first", "last": "Keep the last", "drop": "Drop them all"}
+
+
+def show(table: Table | None) -> None:
+    """`table` is None where the file cannot be read as the choices stand."""
+    if table is not None:
+        size = f"{count(table.rows, 'row')} and {count(len(table.columns), 'column')} were read."
+        display.sentence(" ".join((size, *table.notes)))
+    _choices(table)
+    if table is not None:
+        st.dataframe(table.preview(_ROWS_SHOWN).iloc[:, :_COLUMNS_SHOWN], height=320, placeholder="")
+        display.note("The first rows as they are written, numbered as in the file.")
+
+
+def _choices(table: Table | None) -> None:
+    data, found = state.study().data, "As found"
+    sheets = dict.fromkeys([*(table.sheets if table else ()), *filter(None, [data.sheet])])
+    first, second, third = st.columns(3)
+    with first:
+        if sheets:
+            controls.select("data.sheet", "Sheet", list(sheets), placeholder=found)
+        else:
+            encodings = dict.fromkeys([*_ENCODINGS, *filter(None, [data.encoding])])
+            help_text = "Change it if accented letters look wrong."
+            controls.select("data.encoding", "Encoding", list(encodings), placeholder=found, help=help_text)
+        layouts = {"long": "A row per firm and period", "wide": "A column per item and year"}
+        controls.select("data.layout", "Layout", layouts, placeholder=found)
+    with second:
+        controls.select(
+            "data.decimal", "Decimal mark", {".": "Point: 1,234.5", ",": "Comma: 1.234,5"}, placeholder=found
+        )
+        orders = {True: "Day first: 31/12/2009", False: "Month first: 12/31/2009"}
+        controls.select("data.day_first", "Dates", orders, placeholder=found)
+    with third:
+        missing = [f"{value:.15g}" if isinstance(value, float) else value for value in data.missing_values]
+        st.multiselect(
+            "Also means missing",
+            list(dict.fromkeys([*missing, "-99.99", "-999", "-9999"])),
+            accept_new_options=True,
+            placeholder="Type a code",
+            help="Blanks, and spellings such as n.a. and #N/A, are always missing.",
+            **controls.bind("missing values", missing, lambda values: controls.put("data.missing_values", values)),
+        )
+        controls.select("data.duplicates", "Repeated rows", _REPEATS, help="Rows that share a firm and a period.")

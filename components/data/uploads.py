@@ -1,0 +1,97 @@
+"""Bringing in the panel, a saved study and companion files."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from components import controls, display, state
+from components.text import escape
+from core.errors import InputError
+from core.panel.reading.upload import Upload
+from core.study.sample_study import FOLDER
+
+COMPANIONS = {
+    "market_equity": "Market values of the firms",
+    "share_price": "Share prices of the firms",
+    "market_index": "A market index",
+    "market_value": "The value of the whole market",
+    "risk_free_rate": "The risk-free rate",
+    "price_index": "A price index",
+    "events": "Defaults and other exits",
+}
+_SHAPES = {
+    "market_equity": "Daily, weekly or monthly: dates down and firms across, or the columns firm, date and value.",
+    "events": "A row per event: the firm, and its date or type or both. It replaces the panel's own outcome columns.",
+}
+_SHAPES["share_price"] = _SHAPES["market_equity"]
+_EVENT_COLUMNS = {"firm": "Firm", "date": "Date", "type": "Exit type", "flag": "Default flag"}
+
+
+def _uploader(name: str, label: str, take: Callable[[Upload], object], **more: Any) -> None:
+    """Hands each file over once and then empties itself, so that the bytes are held once and can be sent again."""
+    turn = f"uploads of {name}"
+    key = f"{name} {st.session_state.get(turn, 0)}"
+
+    def hand_over() -> None:
+        if (file := st.session_state[key]) is not None:
+            st.session_state[turn] = st.session_state.get(turn, 0) + 1
+            take(Upload(file.name, file.getvalue()))
+
+    st.file_uploader(label, key=key, on_change=hand_over, **more)
+
+
+def bar() -> None:
+    """The panel's uploader, and beside it the other ways to start."""
+    left, right = st.columns([5, 6], vertical_alignment="center")
+    with left:
+        label = "Upload a panel: CSV, Excel, Parquet, Stata or SAS"
+        _uploader("panel", label, state.use_panel, help="A row per firm and period. It stays on this server.")
+    with right, st.container(horizontal=True, horizontal_alignment="right"):
+        with st.popover("Load a study", icon=":material/folder_open:", key="load a study"):
+            display.note("A study restores every choice. Load it before or after its panel.")
+            _uploader("study", "A saved study (.toml)", lambda upload: state.load_study(upload.content))
+        help_text = "An empty panel with a column for each field, to fill in."
+        display.download("Template", (FOLDER / "template.csv").read_bytes, "template.csv", help=help_text)
+        if (files := state.files()) is not None:
+            with st.popover("Start again", icon=":material/restart_alt:", key="start again"):
+                st.button("Forget my choices, and keep the file", on_click=state.start_afresh, width="stretch")
+                st.button("Back to the sample", on_click=state.use_sample, disabled=files.simulated, width="stretch")
+
+
+def companions() -> None:
+    results = state.results()
+    named = results.given.files
+    absent = [key for key, name in named.items() if name not in results.files.companions]
+    display.sentence(
+        "A second file can hold what the panel lacks: prices by date, from which volatility and returns are derived, "
+        "or the defaults."
+    )
+    for key in named:
+        _companion(key, named[key], key in absent)
+    with st.container(border=True):
+        left, right = st.columns(2)
+        key = left.selectbox("Add a file that holds", list(COMPANIONS), format_func=COMPANIONS.__getitem__)
+        left.caption(_SHAPES.get(key, "Two columns: the date and the value."))
+        with right:
+            _uploader("companion", "The file", partial(state.use_companion, key))
+
+
+def _companion(key: str, name: str, absent: bool) -> None:
+    with st.container(border=True):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.markdown(f"**{COMPANIONS[key]}:** {escape(name)}", width="stretch")
+            st.button("Remove", key=f"remove file {key}", on_click=state.change, args=({"files": {key: None}},))
+        if absent:
+            _uploader(f"file {key}", "The study needs this file. Upload it here.", partial(state.use_companion, key))
+            return
+        try:
+            table = state.results().companion(key)
+        except InputError:
+            return  # The top of the page says why.
+        display.note(" ".join((f"{table.rows:,} rows and {len(table.columns):,} columns.", *table.notes)))
+        if key == "events":
+            for place, (role, label) in zip(st.columns(4), _EVENT_COLUMNS.items(), strict=True):
+                with place:
+                    controls.select(("events", role), f"{label} in this file", table.columns, placeholder="Automatic")

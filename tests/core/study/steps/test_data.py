@@ -1,0 +1,52 @@
+import numpy as np
+import pandas as pd
+
+from core.report.terms.data import TERMS, TITLES
+from core.report.terms.term import COMMON
+from core.study.pipeline import Files
+from core.study.results import Results
+from core.study.sentences import data as sentences
+from core.study.study import Study
+
+
+def run(*models):
+    random = np.random.default_rng(0)
+    failed, noise = np.arange(600) < 30, random.normal(size=600)
+    frame = pd.DataFrame({"failed": failed, "copy": failed * 1.0, "noise": 100 * noise, "sum": 100 * noise + failed})
+    frame["gappy"] = frame["noise"].mask(frame.index % 10 == 0)
+    study = {"columns": {"default": "failed"}, "validation": {"scheme": "in_sample"}, "models": list(models)}
+    return Results(Files(frame), Study.parse(study))
+
+
+def column(name):
+    return {"name": f"by {name}", "kind": "column", "column": name, "higher_is": "riskier"}
+
+
+def leaks(results):
+    return [finding.column for finding in results.data.findings() if finding.check == "leak"]
+
+
+def test_a_leaking_column_is_named_once_and_only_if_a_model_reads_it():
+    assert leaks(run(column("copy"), column("noise"))) == ["copy"]
+    assert leaks(run(column("noise"))) == []
+
+
+def test_a_leak_that_only_the_fitted_score_shows_is_found():
+    fitted = {"name": "fit", "kind": "hazard", "covariates": ["noise", "sum"], "winsorize": 0, "firth": True}
+    assert leaks(run(fitted)) == ["fit"]
+
+
+def test_the_account_ends_at_the_matched_sample():
+    results = run(column("noise"), column("gappy"), {"kind": "altman_z"})
+    last = results.data.rows().iloc[-1]
+    assert (last["rows"], last["defaults"]) == (results.sample().size, results.sample().defaults) == (540, 27)
+    assert sentences.rows(results.data.rows()) == (
+        "The models are compared on 540 of the file's 600 rows (90%). "
+        "The largest loss is 60 rows: no score from by gappy."
+    )
+
+
+def test_every_table_and_column_has_its_term():
+    for name, table in run(column("noise")).data.tables().items():
+        assert name in TITLES
+        assert set(table.columns) <= TERMS.keys() | COMMON.keys()
