@@ -56,20 +56,12 @@ def guess_keys(table: Table, matches: dict[str, list[Match]]) -> Keys:
 
 
 def is_period(table: Table, column: str, share: float = 0.5) -> bool:
-    """Whether at least this share of the cells are times. A doubt over day and month is for the analyst."""
+    """Whether at least this share of the cells are times. A doubt or a slip in them is for the analyst to settle."""
     try:
         return bool((~np.isnat(table.dates(column))).mean() >= share)
     except InputError as error:
-        return any("day_first" in remedy.changes["data"] for remedy in error.remedies) or _has_stray_cells(
-            table, column
-        )
-
-
-def _has_stray_cells(table: Table, column: str) -> bool:
-    """A column of years with a slip in it is still the period, and the slip should be reported."""
-    labels = table.categories(column)
-    dated = np.array([re.search(r"(?<![\d.])(19|20)\d\d(?!\d)", name) is not None for name in labels.names[:5_000]])
-    return len(dated) == len(labels.names) and bool(dated[labels.codes[labels.codes >= 0]].mean() > 0.8)
+        # Only a question, or a stray cell among times, comes with a remedy.
+        return bool(error.remedies)
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ that a stored 1.234 is never mistaken for the text "1.234", which may mean 1234.
 """
 
 import datetime
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
@@ -130,6 +131,9 @@ def labels_of(cells: Cells) -> Labels:
     if isinstance(encoded, pa.ChunkedArray):
         encoded = encoded.combine_chunks()
     written = pc.replace_substring_regex(as_text(encoded.dictionary), r'^(?:(-?\d+)[.,]00?|="(.*)")$', r"\1\2")
+    if not pc.all(pc.string_is_ascii(written), min_count=0).as_py():
+        # A Mac stores an accent as a character of its own, and a web page a space as a no-break space.
+        written = pa.array([unicodedata.normalize("NFC", name).replace("\xa0", " ") for name in written.to_pylist()])
     names = pc.unique(written).sort()
     positions = pc.index_in(written, names).to_numpy()
     labels = Labels(positions[encoded.indices.to_numpy()], names.to_numpy(zero_copy_only=False))

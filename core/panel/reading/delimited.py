@@ -27,7 +27,7 @@ _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "vertical bars", ",": "comm
 _USUAL_MARKS: dict[str, Mark] = {",": ".", ";": ","}
 _LINE = re.compile(rb"[^\r\n]*(?:\r\n|\r|\n|$)")
 _TOP_BYTES = 2**22
-_BLOCK_BYTES = 2**22
+_BLOCK_BYTES = 2**20
 _MOST_ODD_LINES = 100_000
 
 
@@ -89,8 +89,13 @@ def _separator(content: bytes) -> str:
 
     best = max("\t;|,", key=fit)
     # Spaces are the last resort, as names hold them too: for when the other separator is not even in the header.
-    widths = {len(line.split()) for line in lines}
-    return " " if len(widths) == 1 and min(widths) > 1 and best not in lines[0] else best
+    widths = {len(line.split()) for line in lines[1:]}
+    lined_up = len(widths) == 1 and 1 < len(lines[0].split()) >= min(widths) - 1
+    return (
+        " "
+        if lined_up and min(widths) > 1 and not any(mark in lines[0] for mark in "\t;|,") and not fit(best)[0]
+        else best
+    )
 
 
 def _without_padding(content: bytes, separator: str) -> bytes:
@@ -160,6 +165,10 @@ class _Body:
     header: Header
     width: int
 
+    @property
+    def _has_quotes(self) -> bool:
+        return self.content.find(b'"', self.start) >= 0
+
     def read(self) -> Grid:
         names = column_names([*self.header.headings, *[""] * self.width][: self.width])
         if self.start == len(self.content):
@@ -188,7 +197,7 @@ class _Body:
             ),
             pyarrow.csv.ParseOptions(
                 delimiter=self.separator,
-                newlines_in_values=b'"' in self.content,
+                newlines_in_values=self._has_quotes,
                 ignore_empty_lines=False,
                 invalid_row_handler=on_odd_row,
             ),
@@ -227,11 +236,13 @@ class _Body:
             ) from None
 
     def _holds_no_data(self, cells: Row, text: str) -> bool:
-        if not any(cells) or ((is_remark(cells) or is_total(cells)) and len(cells) < self.width + 5):
-            return "\n" not in text
-        # A sentence at the foot is a note. Higher up, or with no line end, it may be what is left of a row.
-        is_prose = len(text.split()) > 2 and not any(map(is_value, cells)) and "\n" not in text
-        return is_prose and re.search(re.escape(text.encode()) + rb"[\r\n]", self.content[-2_000:]) is not None
+        if "\n" in text:
+            return False
+        if not re.search(r"\w", text) or is_remark(cells) or is_total(cells):
+            return True
+        # Words at the foot are a note. With no line end and no gap above, they may be what is left of a row.
+        at_the_foot = rb"[\r\n]%(text)s[\r\n]|(\n\r?\n|\r\r)%(text)s" % {b"text": re.escape(text.encode())}
+        return not any(map(is_value, cells)) and re.search(at_the_foot, self.content[-2_000:]) is not None
 
     def _ragged(self, line: int, cells: int, text: str) -> InputError:
         if "\n" in text and text.count('"') % 2:
@@ -250,7 +261,7 @@ class _Body:
 
     def _check_quotes(self, grid: Grid) -> None:
         """An unclosed quote swallows the rows below it, and may still leave a row of the right width."""
-        if b'"' not in self.content or not len(grid.lines):
+        if not self._has_quotes or not len(grid.lines):
             return
         opens_at_the_end = re.search(rb'%s"[^"]*$' % re.escape(self.separator.encode()), self.content[-10_000:])
         if opens_at_the_end and self.content.count(b'"') % 2:

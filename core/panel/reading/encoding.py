@@ -21,7 +21,7 @@ _BYTE_ORDER_MARKS = {
 _LATIN_CODE_PAGES = ("Windows-1252", "Windows-1250", "Mac-Roman", "CP850")
 _OTHER_SCRIPTS = ("cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "cp949", "cp950")
 _MARKUP = {
-    "a web page (HTML), whatever its name": rb"(?i)\s*(<!doctype html|<(html|table|head|body|meta|div)\b|MIME-Version:)",
+    "really a web page (HTML)": rb"(?i)\s*(<!doctype html|<(html|table|head|body|meta|div)\b|MIME-Version:)",
     "an XML document": rb"\s*<\?xml",
     "a JSON document": rb'\s*(\[\s*[\[{]|\{\s*")',
 }

@@ -117,11 +117,12 @@ def _refuse_data_as_header(name: str, headings: Row, below: Sequence[Row], start
 
 def _is_second_heading(row: Row, below: Sequence[Row]) -> bool:
     """A row of units, descriptions or dashes: no value at all, and words where the rows below have values."""
-    under = next((later for later in below if any(map(is_value, later))), ())
-    over_values = [cell for cell, later in zip(row, under, strict=False) if is_value(later)]
     if any(row) and all(re.fullmatch(r"([-=_:]{3,})?", cell) for cell in row):
         return True
-    return not any(map(is_value, row)) and sum(map(_is_word, over_values)) > max(1, len(over_values) / 2)
+    under = next((later for later in below if any(map(is_value, later))), ())
+    over_values = [cell for cell, later in zip(row, under, strict=False) if is_value(later)]
+    words = sum(map(_is_word, over_values))
+    return not any(map(is_value, row)) and (words > max(1, len(over_values) / 2) or 0 < words == _filled(row))
 
 
 def is_remark(row: Row) -> bool:

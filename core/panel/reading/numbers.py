@@ -18,6 +18,7 @@ _DRESSED = (
 # What may stand around the digits once currencies and spaces are gone, and what it multiplies them by.
 _SIGNS = {"|": 1, "+|": 1, "-|": -1, "|-": -1, "(|)": -1}
 _PER_CENT = {"|%": 1, "+|%": 1, "-|%": -1, "|%-": -1, "(|%)": -1, "(|)%": -1}
+_BARE = r"^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$"
 _THOUSANDS_OR_DECIMAL = r"^[-+]?[1-9]\d{0,2}[.,]\d{3}$"
 _PROBE = 200
 
@@ -35,6 +36,15 @@ class Numbers:
     in_doubt: Ints = field(default_factory=_nowhere)
     under_comma: Floats = field(default_factory=lambda: np.empty(0))
     marks: frozenset[Mark] = frozenset()  # the decimal marks that cells beyond doubt use
+
+    @property
+    def outnumber_text(self) -> bool:
+        return not self.unread.size or bool(self.unread.size <= np.count_nonzero(~np.isnan(self.values)))
+
+    @property
+    def doubts_commas(self) -> bool:
+        """Whether the doubt is over `1,234`, and not only over `1.234`."""
+        return bool((np.abs(self.under_comma) < np.abs(self.values[self.in_doubt])).any())
 
     def settled(self, mark: Mark) -> Floats:
         if mark == "." or not self.in_doubt.size:
@@ -56,27 +66,31 @@ def parse_numbers(cells: Cells, missing: frozenset[str] = MISSING_SPELLINGS) -> 
         return Numbers(np.full(len(cells), np.nan), np.flatnonzero(as_bools(cells.is_valid())))
     if not pa.types.is_string(cells.type):
         return Numbers(_floats(cells))
-    if plain := _parse_plain(cells):
+    if plain := _parse_plain(cells, missing):
         return plain
     text = as_text(cells)
     text = pc.if_else(is_spelled(text, missing), None, text)
-    return _parse_plain(text) or _parse_dressed(text)
+    return _parse_plain(text, missing) or _parse_each(text)
 
 
 def _floats(cells: Cells) -> Floats:
     return np.asarray(cells.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False), dtype=np.float64)
 
 
-def _parse_plain(text: Cells) -> Numbers | None:
+def _parse_plain(text: Cells, missing: frozenset[str]) -> Numbers | None:
     """The quick way, for a column of bare numbers whose decimal mark is clear from a few of them."""
     probe = spread_over(text, _PROBE)
+    blank = is_spelled(probe, missing)
+    if len(blanks := pc.unique(probe.filter(blank))):
+        text, probe = pc.if_else(pc.is_in(text, blanks), None, text), probe.filter(pc.invert(blank))
     clear = probe.filter(pc.invert(pc.match_substring_regex(probe, _THOUSANDS_OR_DECIMAL)))
     mark: Mark = "," if _any_holds(clear, ",") else "."
     shown = _any_holds(clear, mark)
     if (mark == "," or not shown) and _any_holds(text, "."):
         return None
     try:
-        values = _floats(pc.replace_substring(text, ",", ".") if mark == "," else text)
+        for cells in (probe, text):  # failing is slow, so the few go first
+            values = _floats(pc.replace_substring(cells, ",", ".") if mark == "," else cells)
     except pa.ArrowInvalid:
         return None
     return Numbers(values, marks=frozenset([mark] if shown else []))
@@ -86,8 +100,24 @@ def _any_holds(text: Cells, mark: str) -> bool:
     return bool(pc.any(pc.match_substring(text, mark)).as_py())
 
 
-def _parse_dressed(text: Cells) -> Numbers:
+def _parse_each(text: Cells) -> Numbers:
     """Reads each cell under both decimal marks. One that only a single mark explains shows which the file uses."""
+    is_bare = pc.match_substring_regex(text, _BARE)
+    point = _floats(pc.if_else(is_bare, text, None)).copy()
+    comma = np.where(as_bools(pc.match_substring(text, ".")), np.nan, point)
+    grouped = as_bools(pc.match_substring_regex(text, _THOUSANDS_OR_DECIMAL))
+    comma[grouped] = np.round(point[grouped] * 1000)
+    dressed = as_bools(pc.invert(is_bare))
+    point[dressed], comma[dressed] = _under_both_marks(text.filter(pa.array(dressed)))
+    only_point, only_comma = np.isnan(comma) & ~np.isnan(point), np.isnan(point) & ~np.isnan(comma)
+    in_doubt = np.flatnonzero((point < comma) | (point > comma))
+    values = np.where(only_comma, comma, point)
+    shown: dict[Mark, bool] = {".": bool(only_point.any()), ",": bool(only_comma.any())}
+    unread = np.flatnonzero(np.isnan(values) & dressed)
+    return Numbers(values, unread, in_doubt, comma[in_doubt], frozenset(mark for mark in shown if shown[mark]))
+
+
+def _under_both_marks(text: Cells) -> list[Floats]:
     tidy = text
     for odd, usual in ((r"[−–‒]", "-"), (r"[\p{Zs}]", " "), ("[’`´]", "'"), ("∞", "inf"), (r'^="(.*)"$|^\'', r"\1")):
         tidy = pc.replace_substring_regex(tidy, odd, usual)
@@ -98,13 +128,7 @@ def _parse_dressed(text: Cells) -> Numbers:
     signs = _SIGNS | _PER_CENT
     sign = _floats(pa.array(signs.values()).take(pc.index_in(dress, pa.array(list(signs)))))
     per_cent = pc.is_in(dress, pa.array(list(_PER_CENT)))
-    point, comma = (sign * _under_mark(digits, mark, per_cent) for mark in ".,")
-    only_point, only_comma = np.isnan(comma) & ~np.isnan(point), np.isnan(point) & ~np.isnan(comma)
-    in_doubt = np.flatnonzero((point < comma) | (point > comma))
-    values = np.where(only_comma, comma, point)
-    shown: dict[Mark, bool] = {".": bool(only_point.any()), ",": bool(only_comma.any())}
-    unread = np.flatnonzero(np.isnan(values) & as_bools(text.is_valid()))
-    return Numbers(values, unread, in_doubt, comma[in_doubt], frozenset(mark for mark in shown if shown[mark]))
+    return [sign * _under_mark(digits, mark, per_cent) for mark in ".,"]
 
 
 def _under_mark(digits: Cells, mark: str, per_cent: Cells) -> Floats:

@@ -7,6 +7,7 @@ from . import limits
 from .delimited import read_delimited
 from .grid import Grid
 from .settings import ReadSettings
+from .split_periods import join_periods
 from .table import Table
 from .typed import frame_grid, read_parquet, read_sas, read_stata
 from .upload import Upload, unpack
@@ -16,8 +17,7 @@ from .workbook import read_workbook
 
 def read_table(upload: Upload, settings: ReadSettings) -> Table:
     """A panel's file, in whichever format its bytes show. A wide one is reshaped."""
-    grid = _read_grid(upload, settings, limits.MOST_PANEL_COLUMNS)
-    return Table(upload.name, _with_rows(upload.name, lengthen(upload.name, grid, settings.layout)), settings, upload)
+    return _panel_table(upload.name, _read_grid(upload, settings, limits.MOST_PANEL_COLUMNS), settings, upload)
 
 
 def read_companion(upload: Upload, settings: ReadSettings) -> Table:
@@ -29,7 +29,11 @@ def read_companion(upload: Upload, settings: ReadSettings) -> Table:
 def frame_table(frame: pd.DataFrame, settings: ReadSettings) -> Table:
     name = "DataFrame"
     grid = _with_rows(name, frame_grid(name, frame, limits.MOST_PANEL_COLUMNS))
-    return Table(name, _with_rows(name, lengthen(name, grid, settings.layout)), settings)
+    return _panel_table(name, grid, settings, None)
+
+
+def _panel_table(name: str, grid: Grid, settings: ReadSettings, upload: Upload | None) -> Table:
+    return Table(name, join_periods(_with_rows(name, lengthen(name, grid, settings.layout))), settings, upload)
 
 
 def _read_grid(upload: Upload, settings: ReadSettings, most_columns: int) -> Grid:

@@ -82,25 +82,25 @@ class _Moment:
 
 
 class UnreadableTimeError(ValueError):
-    """One of the spellings is no time at all, or does not go with the others."""
+    """One of the spellings does not go with the others. A stray is no time at all, among times."""
 
-    def __init__(self, position: int, why: str = "is not a year, quarter, month or date") -> None:
+    def __init__(self, position: int, why: str, is_a_stray: bool = False) -> None:
         super().__init__(why)
-        self.position = position
+        self.position, self.is_a_stray = position, is_a_stray
 
 
 class DayOrMonthError(UnreadableTimeError):
     """The spellings make sense with the day first and with the month first."""
 
     def __init__(self, position: int, day_first: datetime.date, month_first: datetime.date) -> None:
-        super().__init__(position)
+        super().__init__(position, "could have the day or the month first")
         self.day_first, self.month_first = day_first, month_first
 
 
 def parse_times(spellings: Sequence[str], day_first: bool | None = None) -> Periods:
     """A column's distinct spellings, read together, as one often shows how the others are meant."""
     if _all_match(r"[0-9]{1,3}", spellings):
-        return Periods("year", np.array([f"{int(year):04}-12-31" for year in spellings], dtype="datetime64[D]"))
+        return _small_years([int(spelling) for spelling in spellings])
     texts = _spell_out([_tidy(spelling) for spelling in spellings])
     parts = [_parts(text) for text in texts]
     moments = _in_one_order(texts, parts, day_first)
@@ -111,6 +111,13 @@ def parse_times(spellings: Sequence[str], day_first: bool | None = None) -> Peri
     found = {unit for unit in units if unit}
     ends = np.array([moment.end if moment else None for moment in moments], dtype="datetime64[D]")
     return Periods(found.pop() if len(found) == 1 else "date", ends)
+
+
+def _small_years(numbers: list[int]) -> Periods:
+    """Years counted from 0 or 1, unless they leap from the 90s back to 00, as years of two digits do."""
+    wraps = min(numbers) < 10 and 90 <= max(numbers) < 100 and not any(40 <= number < 60 for number in numbers)
+    years = [_full_year(f"{number:02}") for number in numbers] if wraps else numbers
+    return Periods("year", np.array([f"{year:04}-12-31" for year in years], dtype="datetime64[D]"))
 
 
 def _tidy(spelling: str) -> str:
@@ -193,7 +200,9 @@ def _in_one_order(texts: list[str], parts: list[dict[str, str]], day_first: bool
     failures = [[at for at, moment in enumerate(way) if texts[at] and not moment] for way in (by_day, by_month)]
     if all(failures):
         if hopeless := set(failures[0]) & set(failures[1]):
-            raise UnreadableTimeError(min(hopeless))
+            raise UnreadableTimeError(
+                min(hopeless), "is not a year, quarter, month or date", len(hopeless) <= len(texts) / 2
+            )
         raise UnreadableTimeError(min(failures, key=len)[0], "has the day and the month the other way from other rows")
     if any(failures):
         return by_month if failures[0] else by_day

@@ -99,6 +99,8 @@ def _parquet_cells(table: Any, position: int) -> Cells:
 def read_stata(upload: Upload, most_columns: int) -> Grid:
     with refusing_damage(upload.name, "a Stata file"), warnings.catch_warnings():
         warnings.simplefilter("ignore")
+        if upload.content.startswith(b"<stata_dta>") and b"</stata_dta>" not in upload.content[-100:]:
+            raise ValueError("The closing tag is missing.")
         with pd.read_stata(BytesIO(upload.content), iterator=True, convert_categoricals=False) as reader:
             limits.check_columns(upload.name, len(reader.variable_labels()), most_columns)
             # pandas has no public way to the number of rows, or to a variable's format and set of labels.

@@ -22,7 +22,6 @@ _PERIOD = (
 _HEADINGS = (
     re.compile(rf"(?i)(?P<item>.*?[^\W_].*?)[-_ .,:(\[]*(?<!\d){_PERIOD}[)\]]?(?P<rest> \D*)?"),
     re.compile(rf"(?i){_PERIOD}[-_ .:]+(?P<item>.*[^\W\d_].*)(?P<rest>)"),
-    re.compile(rf"(?i)(?P<item>[a-z]+\d+)[-_ .]{_PERIOD}(?P<rest>)"),
 )
 _TIME_COLUMN = re.compile(r"(f|fiscal.?|data.?|report(ing)?.?)?(year|yr|quarter|qtr|month|period|date)|fy|repdte|time")
 

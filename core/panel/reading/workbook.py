@@ -2,13 +2,13 @@
 
 import re
 import zipfile
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from io import BytesIO
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...errors import InputError
+from ...errors import Finding, InputError
 from ...settings import nearest
 from ...words import listing
 from . import limits
@@ -38,7 +38,7 @@ def read_workbook(upload: Upload, chosen: str | None, most_columns: int) -> Grid
             workbook = CalamineWorkbook.from_filelike(BytesIO(upload.content))
         except PasswordError:
             raise _locked(upload.name) from None
-        sheet = _named_sheet(upload.name, workbook, chosen) if chosen else _fullest_sheet(workbook)
+        sheet, *rivals = [_named_sheet(upload.name, workbook, chosen)] if chosen else _sheets_with_tables(workbook)
         limits.check_columns(upload.name, sheet.width, most_columns)
         rows = sheet.to_python()
     others = [f'"{name}"' for name in workbook.sheet_names if name != sheet.name]
@@ -48,9 +48,8 @@ def read_workbook(upload: Upload, chosen: str | None, most_columns: int) -> Grid
     body = rows[header.rows - above :]
     columns = map(from_values, zip(*body, strict=True))
     cells = dict(zip(column_names(header.headings), columns, strict=False))
-    grid = Grid(
-        cells, np.arange(len(body)) + header.rows + 1, (note, *header.notes), sheets=tuple(workbook.sheet_names)
-    )
+    lines, findings = np.arange(len(body)) + header.rows + 1, tuple(_other_tables(sheet, rivals))
+    grid = Grid(cells, lines, (note, *header.notes), findings, sheets=tuple(workbook.sheet_names))
     return trim(grid, header.headings)
 
 
@@ -94,16 +93,35 @@ def _named_sheet(name: str, workbook: "CalamineWorkbook", chosen: str) -> "Calam
     )
 
 
-def _fullest_sheet(workbook: "CalamineWorkbook") -> "CalamineSheet":
-    """The sheet with the most values, judged by its first rows. Covers and glossaries hold words."""
+def _sheets_with_tables(workbook: "CalamineWorkbook") -> list["CalamineSheet"]:
+    """The likeliest sheet, and then any other with a tenth as many values. Covers and glossaries hold words."""
     from python_calamine import SheetTypeEnum, SheetVisibleEnum
 
-    hidden = {sheet.name for sheet in workbook.sheets_metadata if sheet.visible != SheetVisibleEnum.Visible}
+    listed = [about for about in workbook.sheets_metadata if about.typ == SheetTypeEnum.WorkSheet]
+    visible = {about.name for about in listed if about.visible == SheetVisibleEnum.Visible}
+    sheets = [workbook.get_sheet_by_name(about.name) for about in listed]
+    values = {sheet.name: _count_values(sheet) for sheet in sheets}
 
-    def merit(sheet: "CalamineSheet") -> tuple[bool, float, int]:
-        top = _as_text([row[:200] for row in sheet.to_python(nrows=TOP_ROWS)])
-        values = sum(is_value(cell) for row in top for cell in row) / max(1, len(top)) * sheet.height
-        return values > 0 and sheet.name not in hidden, values, sheet.height
+    def merit(sheet: "CalamineSheet") -> tuple[bool, bool, float, int]:
+        in_view = values[sheet.name] > 0 and sheet.name in visible
+        return in_view, in_view and "panel" in sheet.name.lower(), values[sheet.name], sheet.height
 
-    names = [sheet.name for sheet in workbook.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
-    return max(map(workbook.get_sheet_by_name, names), key=merit)
+    best, *others = sorted(sheets, key=merit, reverse=True)
+    return [best, *(sheet for sheet in others if sheet.name in visible and values[sheet.name] > values[best.name] / 10)]
+
+
+def _count_values(sheet: "CalamineSheet") -> float:
+    """Judged by the sheet's first rows."""
+    top = _as_text([row[:200] for row in sheet.to_python(nrows=TOP_ROWS)])
+    return sum(is_value(cell) for row in top for cell in row) / max(1, len(top)) * sheet.height
+
+
+def _other_tables(read: "CalamineSheet", rivals: list["CalamineSheet"]) -> Iterator[Finding]:
+    if rivals:
+        others = listing(f'"{sheet.name}"' for sheet in rivals)
+        message = (
+            f'Only the sheet "{read.name}" was read, though there are figures in {others} too. If the panel is on '
+            "another sheet, set sheet under [data]. If it runs over several, join them into one."
+        )
+        remedies = tuple(answer(f'Read "{sheet.name}"', sheet=sheet.name) for sheet in [read, *rivals[:5]])
+        yield Finding("sheet", None, 0, message, remedies=remedies)

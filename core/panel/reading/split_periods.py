@@ -1,0 +1,40 @@
+"""A period that the file spreads over two columns: a year, and the number of a quarter or month."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+
+from .cells import labels_of
+from .grid import Grid, column_names
+
+_YEAR = r"(fiscal.?|calendar.?|f)?(year|yr)q?|fy"
+_PARTS = {
+    "quarter": (r"(fiscal.?|calendar.?|f)?(quarter|qtr|q)", r"[Qq]?0?([1-4])", "Q"),
+    "month": (r"(calendar.?)?(month|mo)", r"0?([1-9]|1[0-2])", "M"),
+}
+
+
+def join_periods(grid: Grid) -> Grid:
+    """Adds a column `year and quarter`, or `year and month`, that can be mapped as the period."""
+    year = _column_named(grid, _YEAR)
+    for unit, (heading, spelling, letter) in _PARTS.items():
+        if year and (part := _column_named(grid, heading)):
+            years, parts = labels_of(grid.cells[year]), labels_of(grid.cells[part])
+            numbers = [match[1] for name in parts.names[:30] if (match := re.fullmatch(spelling, name))]
+            if len(numbers) == len(parts.names) > 1 and len(years.names) < 200:
+                periods = pa.array(
+                    [f"{name}{letter}{number}" for name in years.names for number in numbers], pa.string()
+                )
+                blank = np.minimum(years.codes, parts.codes) < 0
+                joined = periods.take(pa.array(years.codes * len(numbers) + parts.codes, mask=blank))
+                name = column_names([*grid.cells, f"year and {unit}"])[-1]
+                return replace(grid, cells={**grid.cells, name: joined}).noting(
+                    f'"{year}" and "{part}" are joined as "{name}".'
+                )
+    return grid
+
+
+def _column_named(grid: Grid, pattern: str) -> str | None:
+    return next((name for name in grid.cells if re.fullmatch(pattern, name.casefold())), None)

@@ -1,0 +1,135 @@
+import pytest
+
+from support.files import names, numbers, read, refusal
+
+CLEAN = "firm,year,Total Assets\nSociété,2008,10.5\nSociété,2009,20.25\nB,2009,30\n"
+
+
+def assert_as_clean(table):
+    assert table.columns == ("firm", "year", "Total Assets")
+    assert names(table, "firm") == ["Société", "Société", "B"]
+    assert numbers(table, "total assets ") == [10.5, 20.25, 30]
+
+
+SAVED_AS = {
+    "utf-16 with tabs": CLEAN.replace(",", "\t").encode("utf-16"),
+    "utf-16 with no mark": CLEAN.encode("utf-16-be"),
+    "windows-1252": CLEAN.encode("cp1252"),
+    "mac": CLEAN.replace("\n", "\r").encode("mac-roman"),
+    "byte-order mark": CLEAN.encode("utf-8-sig"),
+    "sep line": "sep=;\r\n" + CLEAN.replace(",", ";").replace(".", ",").replace("\n", "\r\n"),
+    "bars": CLEAN.replace(",", "|"),
+    "lined up with spaces": CLEAN.replace("Total Assets", '"Total Assets"').replace(",", "   "),
+    "padded": CLEAN.replace(",", " , ").replace("\n", " \n"),
+    "padded before quotes": CLEAN.replace("Total Assets", ' "Total Assets"').replace(",10.5", ', "10.5"'),
+    "line break in a heading": CLEAN.replace("Total Assets", '"Total\nAssets "'),
+    "empty rows and columns": "\n,,,,\n" + "".join(f",{line},\n\n" for line in CLEAN.splitlines()),
+    "separator after each row but the header": CLEAN.replace("\n", ",\n").replace(",\n", "\n", 1),
+    "separator after the header alone": CLEAN.replace("\n", ",\n", 1),
+    "no last line end": CLEAN.rstrip(),
+    "dos end of file": CLEAN + "\x1a",
+    "units row": CLEAN.replace("\n", "\n,,USD m\n", 1),
+    "repeated header": CLEAN.replace("B,", "firm,year,Total Assets\nB,"),
+    "details above": "Exported:,2020-01-31\nUser:,risk\n\n" + CLEAN,
+    "title with other separators": "Panel; final, v2 | draft\n" + CLEAN,
+    "comments": "# made by a script, in 2020\n" + CLEAN + "Confidential\n",
+    "totals with a year": CLEAN + "Total,6026,60.75\n",
+}
+
+
+@pytest.mark.parametrize("content", SAVED_AS.values(), ids=SAVED_AS)
+def test_a_file_as_people_save_it_reads_as_the_clean_one(content):
+    assert_as_clean(read(content))
+
+
+@pytest.mark.parametrize("padding", ["", ",,"])
+def test_titles_totals_and_sources_are_skipped_and_listed(padding):
+    table = read(f"Loan book{padding}\nIn millions{padding}\n{padding}\n{CLEAN}Total,,60.75\nSource: Orbis{padding}\n")
+    assert_as_clean(table)
+    assert {note.split()[1] for note in table.notes if "skipped" in note} == {"1", "2", "8", "9"}
+    assert [table.line(row) for row in range(3)] == [5, 6, 7]
+
+
+def test_rows_keep_their_numbers_past_lines_that_were_skipped():
+    table = read("firm,x,y\nA,1,1\n\n \nSource: a\nB,2,2\n")
+    assert (table.line(0), table.line(1)) == (2, 6)
+
+
+def test_a_firm_called_total_is_kept():
+    assert names(read(CLEAN + "Total,2008,5\nTotal,2009,6\n"), "firm")[-2:] == ["Total", "Total"]
+    alone = read(CLEAN + "Total,2009,6\n")
+    assert (alone.rows, [finding.check for finding in alone.findings([])]) == (4, ["totals_row"])
+
+
+def test_a_firm_with_no_figures_is_still_a_row():
+    assert read("firm,a,b\nA,n.a.,n.a.\nB,1,2\nB,,\n").rows == 3
+    assert read("firm,default_date\nA,2009-01-31\nB,\n").rows == 2
+
+
+@pytest.mark.parametrize(("name", "encoding"), [("Łódź Spółka", "cp1250"), ("Сбербанк России", "cp1251")])
+def test_an_unmarked_code_page_is_worked_out_and_disclosed(name, encoding):
+    table = read(f"firm,x\n{name},1\n".encode(encoding))
+    assert names(table, "firm") == [name]
+    assert table.findings([])[0].check == "encoding"
+
+
+def test_the_study_can_name_the_encoding():
+    table = read("firm,x\n株式会社,1\n".encode("cp932"), encoding="shift_jis")
+    assert (names(table, "firm"), table.findings([])) == (["株式会社"], ())
+
+
+def test_repeated_and_missing_headings_can_all_be_chosen():
+    table = read(",assets,Assets,assets (2)\n0,1,2,3\n1,4,5,6\n")
+    assert table.columns == ("column 1", "assets", "Assets (2)", "assets (2) (2)")
+    assert numbers(table, "assets (2)") == [2, 5]
+
+
+def test_the_row_numbers_that_r_leaves_out_of_the_header_do_not_shift_the_columns():
+    table = read('"firm" "x"\n"1" "A" 5\n"2" "B" 6\n"3" "C" 7\n')
+    assert (table.columns, numbers(table, "x")) == (("column 1", "firm", "x"), [5, 6, 7])
+
+
+def test_a_header_of_numeric_ids_is_a_header():
+    assert read("Prices\ndate,10001,10002\n2009-01-30,5,6\n2009-02-27,7,8\n").columns == ("date", "10001", "10002")
+
+
+def test_a_quoted_cell_may_hold_separators_quotes_and_line_breaks():
+    table = read('firm,year,x\n"A, ""the"" first\nline",2009,1\nB 5" pipes,2009,2\n')
+    assert names(table, "firm") == ['A, "the" first\nline', 'B 5" pipes']
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        ("", "empty"),
+        (" \n\n", "empty"),
+        ("firm,year,assets\n", "no rows"),
+        ("firm,year,assets", "no rows"),
+        ("A,2008,1.5\nA,2009,2.5\n", "no header"),
+        (CLEAN + "C, Inc,2009,1\nD,2009,1\n", 'Row 5 of "panel.csv" has 4 cells where the header has 3'),
+        (CLEAN + "C,2009\nD,2009,1\n", 'Row 5 of "panel.csv" has 2 cells'),
+        ("firm,year,x\nA,2008,1,5\nA,2009,2,5\n", "has 4 cells"),
+        (CLEAN + "C,20", "cut short"),
+        (CLEAN + "Bank of Amer", "cut short"),
+        (CLEAN + 'C,2009,"1,2', "quotation mark"),
+        (CLEAN + 'C,2009,"1\nD,2009,2\nE,2009,3\n', "quotation mark"),
+        (CLEAN + '"C,2009,1\nD",2009,2\nE,2009,3\n', "quotation mark"),
+        (CLEAN.encode() + "Müller,2009,1\n".encode("cp1252"), "partly UTF-8"),
+        (CLEAN.encode("utf-16")[:-1], "not UTF-16"),
+        (CLEAN.encode() * 2_000 + bytes(50), "damaged"),
+    ],
+    ids=lambda value: value[-20:] if isinstance(value, str) else "bytes",
+)
+def test_a_file_that_could_be_misread_is_refused_with_the_cause(content, cause):
+    assert cause in str(refusal(read, content))
+
+
+def test_a_missing_column_is_refused_with_the_nearest_name():
+    assert 'Did you mean "Total Assets"?' in str(refusal(read(CLEAN).numbers, "total asets"))
+
+
+def test_the_preview_shows_cells_as_written_under_their_row_numbers():
+    assert read("firm;x\n007;1,50\n8;\n").preview(5).to_dict("index") == {
+        2: {"firm": "007", "x": "1,50"},
+        3: {"firm": "8", "x": ""},
+    }

@@ -1,0 +1,157 @@
+import bz2
+import datetime
+import gzip
+import hashlib
+import lzma
+from decimal import Decimal
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from core.panel.matching import match_firms
+from core.panel.reading.read import frame_table, read_companion
+from core.panel.reading.settings import ReadSettings
+from core.panel.reading.upload import Upload
+from support.files import dates, names, numbers, ods, read, refusal, sas_transport, saved, xlsx, zipped
+
+ROWS = [["firm", "year", "assets"], ["007", 2008, 1.234], ["B", 2009, 20]]
+FRAME = pd.DataFrame(ROWS[1:], columns=ROWS[0])
+CSV = FRAME.to_csv(index=False).encode()
+FILES = {
+    "csv": CSV,
+    "gzip": gzip.compress(CSV),
+    "bzip2": bz2.compress(CSV),
+    "xz": lzma.compress(CSV),
+    "zip": zipped({"export/panel.csv": CSV, "README.txt": "About", "__MACOSX/._panel.csv": "x"}),
+    "xlsx": xlsx({"Panel": ROWS}),
+    "zipped xlsx": zipped({"panel.xlsx": xlsx({"Panel": ROWS})}),
+    "ods": ods(ROWS),
+    "parquet": saved(FRAME, "to_parquet"),
+    "stata 114": saved(FRAME.astype({"assets": "float32"}), "to_stata", write_index=False),
+    "stata 118": saved(FRAME, "to_stata", write_index=False, version=118),
+}
+
+
+@pytest.mark.parametrize("content", FILES.values(), ids=FILES)
+def test_a_file_is_read_by_its_content_whatever_its_name(content):
+    table = read(content, "panel.xls")
+    assert (table.columns, table.sha256) == (("firm", "year", "assets"), hashlib.sha256(content).hexdigest())
+    assert (names(table, "firm"), numbers(table, "assets")) == (["007", "B"], [1.234, 20])
+    assert dates(table, "year") == ["2008-12-31", "2009-12-31"]
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (b"%PDF-1.7\n1 0 obj", "is a PDF"),
+        (b"<html><table><tr><td>firm</td></tr></table>", "HTML"),
+        (b'[{"firm": "A"}]', "JSON"),
+        (bytes(range(256)), "binary"),
+        (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1" + bytes(600) + "EncryptedPackage".encode("utf-16-le"), "password"),
+        (zipped({"a.csv": CSV, "b.csv": CSV}), '"a.csv" and "b.csv"'),
+        (zipped({}), "no file"),
+        (zipped({"word/document.xml": "<w/>"}), "Word"),
+        (gzip.compress(gzip.compress(gzip.compress(FILES["gzip"]))), "several archives"),
+        (xlsx({"Empty": []}), "empty"),
+        (xlsx({"Panel": ROWS[:1]}), "no rows"),
+        (saved(FRAME[:0], "to_parquet"), "no rows"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_what_is_no_table_is_refused_as_what_it_is(content, cause):
+    assert cause in str(refusal(read, content, "panel.xls"))
+
+
+@pytest.mark.parametrize("kind", [kind for kind in FILES if kind != "csv"])
+def test_a_binary_file_that_is_cut_short_is_refused(kind):
+    assert "cut short" in str(refusal(read, FILES[kind][:-30]))
+
+
+def test_the_panel_is_found_behind_a_cover_and_an_empty_sheet():
+    cover = [["Loan book"], ["Prepared for the committee", "by Risk"], *[["A term", "What it means"]] * 20]
+    table = read(xlsx({"Cover": cover, "Empty": [], "Figures": ROWS, "Old": ROWS * 9}, (2, 1), hidden=["Old"]))
+    assert (table.rows, table.line(0), table.findings([])) == (2, 4, ())
+    assert table.sheets == ("Cover", "Empty", "Figures", "Old")
+
+
+def test_a_second_sheet_of_figures_is_pointed_out_and_can_be_chosen():
+    content = xlsx({"2008": [*ROWS, ["C", 2008, 5]], "2009": ROWS})
+    (finding,) = read(content).findings([])
+    assert [read(content, **remedy.changes["data"]).rows for remedy in finding.remedies] == [3, 2]
+    assert '"2008" and "2009"' in str(refusal(read, content, sheet="2010"))
+
+
+def test_the_panel_s_sheet_does_not_apply_to_a_companion():
+    assert read_companion(Upload("events.xlsx", FILES["xlsx"]), ReadSettings(sheet="Accounts")).rows == 2
+
+
+def test_a_stored_number_is_never_taken_for_text_with_a_thousands_point():
+    table = read(xlsx({"Panel": [["firm", "x"], ["A", 1.234], ["B", "2.345"], ["C", "0,5"], ["D", "n.a."]]}))
+    assert numbers(table, "x") == [1.234, 2345, 0.5, None]
+
+
+def test_a_firm_stored_as_a_number_matches_its_text_in_another_file():
+    panel = read(xlsx({"Panel": [["firm", "x"], [1004.0, 1], [123456789012.0, 2]]}))
+    events = read("firm,date\n1004,2009-01-31\n123456789012,2009-01-31\n")
+    assert match_firms(events.labels("firm").names, panel.labels("firm").names).tolist() == [0, 1]
+
+
+def test_stata_s_quarters_dates_and_value_labels_keep_their_meaning():
+    days = pd.to_datetime(["2009-07-01", "2009-10-01"])
+    frame = pd.DataFrame({"q": days, "d": days, "status": pd.Categorical(["failed", "alive"])})
+    table = read(saved(frame, "to_stata", write_index=False, convert_dates={"q": "tq", "d": "td"}))
+    assert (table.periods("q").unit, dates(table, "q")) == ("quarter", ["2009-09-30", "2009-12-31"])
+    assert (dates(table, "d"), names(table, "status")) == (["2009-07-01", "2009-10-01"], ["failed", "alive"])
+
+
+def test_a_sas_transport_file_keeps_its_zeros_and_dates():
+    content = sas_transport({"FIRM": [1004, 1005] * 4, "FLAG": [0, 1] * 4, "DAY": [17_790] * 8}, {"DAY": b"DATE"})
+    table = read(content)
+    assert (names(table, "firm"), numbers(table, "flag")) == (["1004", "1005"] * 4, [0, 1] * 4)
+    assert set(dates(table, "day")) == {"2008-09-15"}
+    assert "cut short" in str(refusal(read, content[:-50]))
+
+
+TYPED = pd.DataFrame(
+    {
+        "id": [1234567890123456789, 1234567890123456788],
+        "quarter": pd.period_range("2009Q3", periods=2, freq="Q"),
+        "day": pd.to_datetime(["2009-12-31 23:30", None]).tz_localize("America/New_York"),
+        "sector": pd.Categorical(["b", None]),
+        "flag": [True, False],
+        "count": pd.array([None, 3], "Int64"),
+        "small": np.array([0.1, -99.99], "float32"),
+        "exact": [Decimal("1.234"), Decimal("2.5")],
+    }
+)
+
+
+@pytest.mark.parametrize("through_parquet", [False, True])
+def test_typed_columns_keep_their_values(through_parquet):
+    settings = {"missing_values": [-99.99]}
+    frame = TYPED.set_index(["id", "quarter"])
+    table = (
+        read(saved(frame, "to_parquet"), **settings)
+        if through_parquet
+        else frame_table(frame, ReadSettings(**settings))
+    )
+    assert names(table, "id") == ["1234567890123456789", "1234567890123456788"]
+    assert (dates(table, "quarter"), dates(table, "day")) == (["2009-09-30", "2009-12-31"], ["2009-12-31", "NaT"])
+    assert (names(table, "sector"), names(table, "flag")) == (["b", None], ["true", "false"])
+    assert [numbers(table, name) for name in ("count", "small", "exact")] == [[None, 3], [0.1, None], [1.234, 2.5]]
+
+
+def test_a_frame_of_mixed_objects_is_read_like_a_sheet():
+    frame = pd.DataFrame({0: [1.234, "n.a.", None, "(5)"], "day": [datetime.date(2009, 1, 2), pd.NaT, None, "2010"]})
+    table = frame_table(frame, ReadSettings())
+    assert numbers(table, "0") == [1.234, None, None, -5]
+    assert dates(table, "day") == ["2009-01-02", "NaT", "NaT", "2010-12-31"]
+
+
+def test_a_table_does_not_change_with_the_frame_that_it_came_from():
+    frame = FRAME.copy()
+    before = frame_table(frame, ReadSettings())
+    frame.loc[0, "assets"] = 9.0
+    assert numbers(before, "assets") == [1.234, 20]
+    assert frame_table(FRAME, ReadSettings()).sha256 == before.sha256 != frame_table(frame, ReadSettings()).sha256

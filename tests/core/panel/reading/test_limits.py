@@ -1,0 +1,74 @@
+import gzip
+import struct
+import tracemalloc
+
+import pandas as pd
+import pytest
+
+from core.panel.reading import limits, upload
+from core.panel.reading.read import frame_table, read_companion
+from core.panel.reading.settings import ReadSettings
+from core.panel.reading.upload import Upload
+from support.files import read, refusal, saved, xlsx, zipped
+
+FRAME = pd.DataFrame({"firm": range(100), "x": 1.5})
+
+
+def wide_series(firms):
+    return f"date,{','.join(f'F{firm}' for firm in range(firms))}\n2009-01-30{',1.5' * firms}\n".encode()
+
+
+def test_a_panel_may_have_5000_columns_and_a_series_50000():
+    assert "5,001 columns, and the limit is 5,000" in str(refusal(read, wide_series(5_000)))
+    assert read_companion(Upload("prices.csv", wide_series(6_000)), ReadSettings()).numbers("F5999") == [1.5]
+    assert "limit is 50,000" in str(refusal(read_companion, Upload("prices.csv", wide_series(50_000)), ReadSettings()))
+
+
+@pytest.mark.parametrize("method", ["to_csv", "to_parquet", "to_stata"])
+def test_too_many_rows_are_refused(method, monkeypatch):
+    content = saved(FRAME, method)
+    monkeypatch.setattr(limits, "MOST_ROWS", 100)
+    assert read(content).rows == 100
+    monkeypatch.setattr(limits, "MOST_ROWS", 99)
+    assert "100 rows, and the limit is 99" in str(refusal(read, content))
+    assert "limit is 99" in str(refusal(frame_table, FRAME, ReadSettings()))
+
+
+def understated(archive):
+    """The archive, claiming that its file is tiny."""
+    at = archive.index(b"PK\x01\x02") + 24
+    return archive[:at] + struct.pack("<I", 100) + archive[at + 4 :]
+
+
+@pytest.mark.parametrize(
+    ("pack", "cause"),
+    [
+        (gzip.compress, "limit for a file"),
+        (lambda content: zipped({"panel.csv": content}), "limit for a file"),
+        (lambda content: zipped({"xl/workbook.xml": content}), "limit for a file"),
+        (lambda content: understated(zipped({"panel.csv": content})), "damaged"),
+    ],
+    ids=["gzip", "zip", "workbook", "zip that understates"],
+)
+def test_an_archive_that_unpacks_past_the_limit_is_refused_before_the_memory_is_spent(pack, cause, monkeypatch):
+    archive = pack(b"1,2\n" * 2**21)
+    monkeypatch.setattr(limits, "MOST_BYTES", 2**22)
+    monkeypatch.setattr(upload, "_UNPACKED_ON_TRUST", 2**16)
+    monkeypatch.setattr(upload, "_CHUNK", 2**16)
+    refusal(read, archive)  # so that imports are not counted
+    tracemalloc.start()
+    message = str(refusal(read, archive))
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert cause in message
+    assert peak < 2**20
+
+
+def test_a_stream_too_large_to_take_on_trust_is_still_read_whole(monkeypatch):
+    monkeypatch.setattr(upload, "_UNPACKED_ON_TRUST", 64)
+    assert read(gzip.compress(saved(FRAME, "to_csv"))).rows == 100
+
+
+def test_a_stray_cell_in_the_far_corner_of_a_sheet_is_refused():
+    rows = [["firm", "x"], ["A", 1], *[[]] * 100_000, [*[None] * 4_000, "stray"]]
+    assert "100,003 rows and 4,001 columns" in str(refusal(read, xlsx({"Panel": rows})))
