@@ -92,9 +92,9 @@ def palette() -> Palette:
 def tabs(key: str, parts: Mapping[str, Callable[[], object]]) -> None:
     """Only the open tab is computed. The open one is remembered across visits to other pages."""
     remembered = f"open tab of {key}"
-    default = st.session_state.get(remembered) if st.session_state.get(remembered) in parts else None
     if f"tabs {key}" not in st.session_state:
-        st.session_state[f"first tab of {key}"] = default
+        # Fixed for the length of the visit, as tabs whose default changes are drawn anew.
+        st.session_state[f"first tab of {key}"] = st.query_params.get(navigation.TAB, st.session_state.get(remembered))
     first = st.session_state.get(f"first tab of {key}")
     shown = st.tabs(list(parts), key=f"tabs {key}", default=first if first in parts else None, on_change="rerun")
     for tab, (label, show) in zip(shown, parts.items(), strict=True):

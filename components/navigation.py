@@ -4,6 +4,9 @@ from pathlib import Path
 
 import streamlit as st
 
+TAB = "tab"
+"""The query parameter that opens a page on one of its tabs."""
+
 _FOLDER = Path(__file__).parents[1] / "pages"
 _FIRST = "verdict"
 _GROUPS = {
@@ -28,11 +31,8 @@ def _page(name: str) -> st.Page:
 
 def current_page() -> st.Page:
     """Draw the menu, and give the page that the visitor is on."""
-    menu = {
-        group: [_page(name) for name in pages if (_FOLDER / f"{name}.py").exists()] for group, pages in _GROUPS.items()
-    }
-    return st.navigation(menu, expanded=True)
+    return st.navigation({group: list(map(_page, pages)) for group, pages in _GROUPS.items()}, expanded=True)
 
 
-def link(name: str, label: str | None = None) -> None:
-    st.page_link(_page(name), label=label or f"Go to {name.title()}")
+def link(name: str, label: str | None = None, tab: str | None = None) -> None:
+    st.page_link(_page(name), label=label or f"Go to {name.title()}", query_params={TAB: tab} if tab else None)

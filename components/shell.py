@@ -42,8 +42,9 @@ def show(page: st.Page) -> None:
             navigation.link("models")
 
 
+st.set_page_config(page_icon=ICON, layout="wide", initial_sidebar_state=200)
 page = navigation.current_page()
-st.set_page_config(f"{page.title} · defaultlab", ICON, "wide", initial_sidebar_state=200)
+st.set_page_config(f"{page.title} · defaultlab")
 state.begin_run()
 with st.container(horizontal=state.files() is not None, vertical_alignment="center"):
     st.title(page.title, anchor=False, width="content")

@@ -1,7 +1,7 @@
 """What one visitor has: files, a study, and a cache of what follows from them. Nothing is shared between visitors."""
 
-from collections.abc import Mapping
-from contextlib import suppress
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -76,10 +76,17 @@ def change(changes: Mapping[str, Any]) -> None:
     visitor = _visitor()
     with suppress(InputError):
         visitor.study = results().mapped()
-    try:
+    with refusals():
         visitor.study = visitor.study.edit(changes)
+
+
+@contextmanager
+def refusals() -> Iterator[None]:
+    """Bad input in a callback is kept for the shell to show."""
+    try:
+        yield
     except InputError as refusal:
-        visitor.refusal = refusal
+        _visitor().refusal = refusal
 
 
 def take_refusal() -> InputError | None:
@@ -123,10 +130,8 @@ def use_companion(key: str, upload: Upload) -> None:
 
 def load_study(content: bytes) -> None:
     visitor = _visitor()
-    try:
+    with refusals():
         visitor.study, visitor.study_was_loaded = Study.from_toml(content), True
-    except InputError as refusal:
-        visitor.refusal = refusal
 
 
 def start_afresh() -> None:

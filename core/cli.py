@@ -69,12 +69,13 @@ def run(
         with _progress_bars(), workers(jobs, scheduler):
             results = open_study(panel, study)
             files = pack(results, tables_only)
-            verdict = ""
+            verdict = results.verdict().text()
             write_folder(out, files)
     except InputError as error:
         _say(str(error), err=True)
         raise typer.Exit(_BAD_INPUT) from None
-    _say(f"{verdict}\n\nThe results are in {out}")
+    label = "The panel is simulated: no firm in it exists.\n\n" * results.files.simulated
+    _say(f"{label}{verdict}\n\nThe results are in {out}")
 
 
 def _say(text: str, err: bool = False) -> None:

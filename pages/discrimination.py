@@ -44,9 +44,7 @@ def curves() -> None:
         display.chart(figures.curves(steps.points(viewed), kind, palette, bands), "curves")
     with right:
         display.chart(figures.areas(viewed.result, palette), "auc")
-    display.note(
-        "The nearer a curve is to the top left, the more defaults the model avoids for the business it refuses."
-    )
+    display.note(sentences.READING)
     errors = ["accuracy_ratio", "se_cluster", "se_delong", "se_hanley_mcneil"]
     table(viewed.result.table, "discrimination", columns=["model", *AREA, *errors])
 
@@ -108,7 +106,7 @@ def samples() -> None:
 overall = display.need(steps.matched())
 display.finding(sentences.finding(overall))
 for hint in sentences.wrong_way(overall):
-    display.warning(hint)
+    display.warning(hint.message)
 display.tabs(
     "discrimination",
     {

@@ -1,5 +1,7 @@
-"""The files that a run hands over."""
+"""The committee pack: the files that a run hands over."""
 
+import io
+import zipfile
 from functools import partial
 from typing import BinaryIO
 
@@ -10,11 +12,24 @@ from .folder import Writer
 
 def pack(results: Results, tables_only: bool = False) -> dict[str, Writer]:
     """By relative path. Everything is computed here, so that bad input is met before anything is written."""
-    files: dict[str, Writer] = {
-        f"tables/{name}.csv": partial(write_csv, table) for name, table in results.tables().items()
-    }
+    tables = {f"tables/{name}.csv": partial(write_csv, table) for name, table in results.tables().items()}
     contents = {"study.toml": results.study.to_toml().encode()}
-    return files | {name: partial(_write, content) for name, content in contents.items()}
+    if not tables_only:
+        from .document import report
+        from .workbook import workbook
+
+        contents |= {"report.html": report(results), "results.xlsx": workbook(results)}
+    return {**tables, **{name: partial(_write, content) for name, content in contents.items()}}
+
+
+def zipped(results: Results, tables_only: bool = False) -> bytes:
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        for name, write in pack(results, tables_only).items():
+            file = io.BytesIO()
+            write(file)
+            archive.writestr(name, file.getbuffer())
+    return content.getvalue()
 
 
 def _write(content: bytes, target: BinaryIO) -> None:

@@ -4,14 +4,15 @@ from functools import cached_property
 
 import pandas as pd
 
+from ..errors import Finding
 from ..work import stage
 from .cache import Cache
 from .pipeline import Files, Pipeline
 from .steps.agreement import AgreementSteps
 from .steps.calibration import CalibrationSteps
 from .steps.cohorts import CohortSteps
-from .steps.description import DescriptionSteps
 from .steps.data import DataSteps
+from .steps.description import DescriptionSteps
 from .steps.discrimination import DiscriminationSteps
 from .steps.firms import FirmSteps
 from .steps.hazard import HazardSteps
@@ -20,6 +21,7 @@ from .steps.lending import LendingSteps
 from .steps.models import ModelSteps
 from .steps.topic import Topic
 from .study import Method, Study
+from .verdict import Verdict, verdict
 
 
 class Results(Pipeline):
@@ -38,6 +40,13 @@ class Results(Pipeline):
         self.hazard = HazardSteps(self)
         self.calibration = CalibrationSteps(self)
         self.lending = LendingSteps(self)
+
+    def findings(self) -> tuple[Finding, ...]:
+        """About the data and about the models, the serious ones first."""
+        return tuple(sorted((*self.data.findings(), *self.models.findings()), key=lambda finding: not finding.serious))
+
+    def verdict(self) -> Verdict:
+        return verdict(self)
 
     def _topics(self) -> list[tuple[str, Topic, Method | None]]:
         """Each topic in the order of the report, with the method that switches it on."""
@@ -58,8 +67,9 @@ class Results(Pipeline):
     @cached_property
     def tables_by_topic(self) -> dict[str, dict[str, pd.DataFrame]]:
         """Every table of the study's methods."""
-        self.all_scores()
-        tables = {}
+        concluded = self.verdict()
+        checks = pd.DataFrame(map(vars, concluded.findings), columns=["check", "column", "rows", "message", "serious"])
+        tables = {"verdict": {"verdict": concluded.table(), "checks": checks}}
         for name, topic, method in self._topics():
             if method is None or method in self.study.methods:
                 with stage(f"Computing {name}"):

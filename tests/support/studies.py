@@ -33,3 +33,12 @@ def column_study(frame, *names, **tables):
 def results_of(frame, *names, **tables):
     frame = pd.DataFrame(frame)
     return open_study(frame, column_study(frame, *names, **tables))
+
+
+AWKWARD_NAMES = ["<b>A&B</b>", "*x* :smile:", "$5 to $6", "![a](b)", "=1+1", "<r>株式会社</r>", "Société -> </script>"]
+
+
+def awkward_panel():
+    """Models and firms whose names Markdown, HTML or a spreadsheet would take for instructions."""
+    frame = noisy_views({name: 0.3 + place for place, name in enumerate(AWKWARD_NAMES)}, firms=500, years=8, level=-4)
+    return frame.assign(firm="@" + frame["firm"] + "<u>_a_", segment="**" + frame["segment"] + "**")

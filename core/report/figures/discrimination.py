@@ -37,7 +37,7 @@ def curves(points: pd.DataFrame, kind: CurveKind, palette: Palette, bands: pd.Da
         x, y = curve[kind.axis], curve["share_of_defaults"]
         traces.append(go.Scatter(x=x, y=y, mode="lines", hovertemplate=hover, **palette.trace(model)))
     traces.append(go.Scatter(x=diagonal, y=diagonal, mode="lines", name="Coin toss", line=coin, hoverinfo="skip"))
-    scale = {"xaxis_range": [-0.005, 1], "xaxis_tickformat": ".0%"}
+    scale = {"xaxis_range": [-0.005, 1.005], "xaxis_tickformat": ".0%"}
     if kind.logarithmic:
         scale = {"xaxis_type": "log", "xaxis_range": [-3, 0], "xaxis_dtick": 1, "xaxis_tickformat": ".1~%"}
     corner = {"orientation": "v", "x": 0.99, "xanchor": "right", "y": 0.03}
@@ -62,9 +62,9 @@ def _bands(bands: pd.DataFrame, palette: Palette) -> Iterator[go.Scatter]:
         )
 
 
-def areas(result: Discrimination, palette: Palette, height: int = 380) -> Figure:
+def areas(result: Discrimination, palette: Palette, height: int = 380, most: int | None = None) -> Figure:
     """Each AUC with its interval, the best on top."""
-    table = result.table.set_index("model").loc[result.ranking]
+    table = result.table.set_index("model").loc[result.ranking[:most]]
     traces = [
         go.Scatter(
             x=[row.auc],
@@ -83,7 +83,7 @@ def areas(result: Discrimination, palette: Palette, height: int = 380) -> Figure
     return figure(
         traces,
         "AUC, with its 95% interval",
-        height=max(height, 34 * len(table)),
+        height=max(height, 34 * len(table) + 70),
         showlegend=False,
         yaxis_tickvals=list(range(len(table))),
         yaxis_ticktext=labels,

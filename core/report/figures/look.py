@@ -2,11 +2,11 @@
 
 import html
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, TypeAlias
 
 import plotly.graph_objects as go
 
-Figure = go.Figure
+Figure: TypeAlias = go.Figure
 
 # Okabe and Ito's colours, which colour-blind readers tell apart, with a darker yellow and grey in place of black.
 _COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#A89F00", "#8A8A8A")
@@ -22,13 +22,27 @@ SEQUENTIAL = [(0, "#F7F3EE"), (0.35, "#F3C178"), (0.7, "#D9662B"), (1, "#7A1F0E"
 DIVERGING = [(0, "#B5482E"), (0.5, "#F4F4F4"), (1, "#1F6FA3")]
 
 _GRID = "rgba(128,128,128,0.18)"
-_AXIS = {"gridcolor": _GRID, "zerolinecolor": _GRID, "linecolor": _GRID, "automargin": True, "title": {"standoff": 10}}
+_AXIS: dict[str, Any] = {
+    "gridcolor": _GRID,
+    "zerolinecolor": _GRID,
+    "linecolor": _GRID,
+    "automargin": True,
+    "ticklabelstandoff": 4,
+}
+_AXIS |= {"title": {"standoff": 10, "font": {"size": 13}}}
 _TEMPLATE = go.layout.Template(
     layout={
         "colorway": _COLOURS,
         "xaxis": _AXIS,
         "yaxis": _AXIS,
-        "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "bgcolor": "rgba(0,0,0,0)"},
+        "legend": {
+            "orientation": "h",
+            "x": 0,
+            "y": 1.02,
+            "yanchor": "bottom",
+            "bgcolor": "rgba(0,0,0,0)",
+            "tracegroupgap": 0,
+        },
         "hoverlabel": {"namelength": -1},
         "barcornerradius": 2,
     }
@@ -57,8 +71,11 @@ class Palette:
     def __init__(self, models: Iterable[str]) -> None:
         self._places = {name: divmod(place, len(_COLOURS)) for place, name in enumerate(models)}
 
+    def __contains__(self, model: str) -> bool:
+        return model in self._places
+
     def colour(self, model: str) -> str:
-        return _COLOURS[self._places[model][1]] if model in self._places else NEUTRAL
+        return _COLOURS[self._places[model][1]] if model in self else NEUTRAL
 
     def trace(self, model: str) -> dict[str, Any]:
         """The name, line and marker of a model's scatter trace. Past eight models, dashes and symbols differ too."""
@@ -77,7 +94,7 @@ def figure(traces: Iterable[Any], x_title: str = "", y_title: str = "", height: 
         "template": _TEMPLATE,
         "height": height,
         "margin": {"l": 10, "r": 16, "t": 30, "b": 10},
-        "font": {"size": 13},
+        "font": {"size": 13, "family": '"Source Sans", "Segoe UI", system-ui, sans-serif'},
         "plot_bgcolor": "rgba(0,0,0,0)",
         "xaxis": {"title": {"text": x_title}},
         "yaxis": {"title": {"text": y_title}},

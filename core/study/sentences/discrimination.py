@@ -1,15 +1,17 @@
 """What the AUCs, the curves and their breakdowns say."""
 
-import math
 from typing import Any
 
 import pandas as pd
 
+from ...errors import Finding
 from ...evaluation.curves import Dominance
 from ...evaluation.discrimination import Discrimination
 from ...evaluation.views import OtherSamples
 from ...panel.checks.defaults import ENOUGH_DEFAULTS
-from ...words import count, fixed, listing, p_clause, percent
+from ...words import count, fixed, listing, percent
+
+READING = "The nearer a curve is to the top left, the more defaults the model avoids for the business that it refuses."
 
 
 def finding(result: Discrimination) -> str:
@@ -28,18 +30,6 @@ def finding(result: Discrimination) -> str:
     return f"{best} ranks firms best, and its lead over {'every other model' if others[1:] else others[0]} is real."
 
 
-def gap(result: Discrimination, leader: str, other: str) -> str:
-    """The size of one gap, and how sure it is."""
-    test = result.test(leader, other)
-    if test["same_ranking"]:
-        return f"{leader} and {other} give the same ranking."
-    size = f"Its AUC is {fixed(result.auc(leader), 3)} against {fixed(result.auc(other), 3)} for {other}"
-    if math.isnan(test["p_holm"]):
-        return f"{size}."
-    chance = "too wide to be chance" if test["significant"] else "that chance alone could produce"
-    return f"{size}, a gap {chance} ({p_clause(test['p_holm'])})."
-
-
 def tests(result: Discrimination) -> str:
     if result.too_few_defaults:
         return f"With fewer than {ENOUGH_DEFAULTS} defaulting firms, no gap is called real."
@@ -51,11 +41,17 @@ def tests(result: Discrimination) -> str:
     return f"Of {count(len(result.tests), 'gap')} between two models, {real} cannot be put down to chance.{twins}"
 
 
-def wrong_way(result: Discrimination) -> list[str]:
+def wrong_way(result: Discrimination) -> list[Finding]:
     """A hint for each model that does worse than a coin. Its direction is never turned for it."""
     return [
-        f"{row.model} has an AUC of {fixed(row.auc, 3)}, under the 0.5 of a coin toss. "
-        "Check whether a higher value means riskier or safer, and how the default flag is read."
+        Finding(
+            "direction",
+            row.model,
+            row.rows,
+            f"{row.model} has an AUC of {fixed(row.auc, 3)}, under the 0.5 of a coin toss. "
+            "Check whether a higher value means riskier or safer, and how the default flag is read.",
+            serious=bool(row.auc_high < 0.5),
+        )
         for row in result.table[result.table["auc"] < 0.5].itertuples()
     ]
 

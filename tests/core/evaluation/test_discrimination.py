@@ -35,7 +35,7 @@ def test_a_model_and_its_logarithm_have_the_same_ranking_and_no_nan():
 def test_a_model_that_points_the_wrong_way_gets_a_hint_and_is_not_flipped():
     result = results_of({"default": [1, 1, 0, 0, 0], "score": [1, 2, 3, 4, 1.5]}, "score").discrimination.matched()
     assert result.auc("score") == pytest.approx(1 / 6)
-    assert "riskier or safer" in sentences.wrong_way(result)[0]
+    assert "riskier or safer" in sentences.wrong_way(result)[0].message
 
 
 def test_nineteen_firms_that_default_are_too_few_however_many_rows_they_have():

@@ -1,0 +1,118 @@
+"""`results.xlsx`: the verdict and its provenance, the study, and a formatted sheet for each table."""
+
+import io
+import math
+from collections.abc import Callable
+from datetime import datetime
+from functools import cache
+from typing import Any
+
+import pandas as pd
+import xlsxwriter
+
+from ..study.results import Results
+from ..words import count
+from ..work import stage
+from .exhibits import Exhibit, exhibits
+from .provenance import provenance, stand_ins
+from .terms.term import NUMBER, Term
+
+SHEET_ROWS = 1_048_576
+_WIDEST = 90
+_NUMBER = "[>=1000]#,##0;[<=-1000]-#,##0;0.0000"
+
+Formats = Callable[..., Any]
+
+
+def workbook(results: Results) -> bytes:
+    shown, content = exhibits(results), io.BytesIO()
+    with stage("Writing the workbook") as advance, xlsxwriter.Workbook(content, {"constant_memory": True}) as book:
+        # With a fixed date, the same inputs give the same bytes.
+        book.set_properties({"title": "Comparison of default models", "created": datetime(2000, 1, 1)})
+        formats = cache(lambda **properties: book.add_format({"valign": "top", **properties}))
+        _summary(book.add_worksheet("Summary"), results, shown, formats)
+        study = book.add_worksheet("Study")
+        study.set_column(0, 0, 110)
+        for row, line in enumerate(results.study.to_toml().splitlines()):
+            _write_text(study, row, 0, line, formats(font_name="Consolas"))
+        for done, exhibit in enumerate(shown, 1):
+            _table(book.add_worksheet(exhibit.name), exhibit, formats)
+            advance(done / len(shown))
+    return content.getvalue()
+
+
+def _summary(sheet: Any, results: Results, shown: list[Exhibit], formats: Formats) -> None:
+    verdict = results.verdict()
+    parts = {
+        "Verdict": [
+            *verdict.table()[["question", "answer"]].itertuples(index=False),
+            *(("Warning", warning.message) for warning in verdict.warnings),
+        ],
+        "Source": [*provenance(results), ("Study", "In the sheet Study."), ("Account of rows", "In the sheet rows.")],
+        "Stand-ins": [("", sentence) for sentence in stand_ins(results)],
+        "Sheets": [(exhibit.name, exhibit.title + _too_long(exhibit)) for exhibit in shown],
+    }
+    sheet.hide_gridlines(2)
+    sheet.set_column(0, 0, 32)
+    sheet.set_column(1, 1, 110)
+    row = 0
+    for heading, lines in parts.items():
+        sheet.write_string(row, 0, heading, formats(bold=True, font_size=14))
+        for row, (label, text) in enumerate(lines, row + 1):  # noqa: B020
+            if heading == "Sheets":
+                sheet.write_url(row, 0, f"internal:'{label}'!A1", string=label)
+            else:
+                _write_text(sheet, row, 0, label, formats(bold=True))
+            _write_text(sheet, row, 1, text, formats(text_wrap=True))
+        row += 2
+
+
+def _too_long(exhibit: Exhibit) -> str:
+    if len(exhibit.table) < SHEET_ROWS:
+        return ""
+    return f" ({count(len(exhibit.table), 'row')}, more than a sheet holds: see tables/{exhibit.name}.csv)"
+
+
+def _table(sheet: Any, exhibit: Exhibit, formats: Formats) -> None:
+    if note := _too_long(exhibit):
+        sheet.write_string(0, 0, exhibit.title + note)
+        return
+    table, terms = exhibit.table, exhibit.columns()
+    heading = formats(bold=True, bg_color="#E3EDF5", bottom=1, text_wrap=True)
+    columns, styles = [], []
+    for place, (term, (_, values)) in enumerate(zip(terms, table.items(), strict=True)):
+        longest = max(map(len, map(term.write, values.head(200))), default=0)
+        sheet.set_column(place, place, min(max(longest + 2, len(term.heading) + 4, 10), _WIDEST))
+        _write_text(sheet, 0, place, term.heading, heading)
+        if term.help:
+            sheet.data_validation(0, place, 0, place, {"validate": "any", "input_message": term.help[:255]})
+        columns.append(_cells(values, term))
+        number_format = _NUMBER if term.style is NUMBER else term.style.excel
+        styles.append(formats(num_format=number_format) if number_format else formats(text_wrap=longest > _WIDEST))
+    sheet.freeze_panes(1, 0)
+    sheet.autofilter(0, 0, len(table), len(terms) - 1)
+    for row, cells in enumerate(zip(*columns, strict=True), 1):
+        for place, cell in enumerate(cells):
+            if isinstance(cell, str):
+                _write_text(sheet, row, place, cell, styles[place])
+            elif math.isfinite(cell):
+                sheet.write_number(row, place, cell, styles[place])
+            elif math.isinf(cell):
+                sheet.write_string(row, place, str(cell))
+
+
+def _cells(values: pd.Series, term: Term) -> list[Any]:
+    """Numbers in full, or text. A missing value is NaN."""
+    if term.style.excel:
+        return list(values.to_numpy(dtype=float, na_value=math.nan).tolist())
+    return [
+        math.nan if missing else term.style.write(value) for value, missing in zip(values, values.isna(), strict=True)
+    ]
+
+
+def _write_text(sheet: Any, row: int, column: int, text: str, style: Any) -> None:
+    """Never a formula or a link. XlsxWriter would pass on `<r>…</r>` as markup, unless it is given as rich text."""
+    if text.startswith("<r>") and text.endswith("</r>"):
+        sheet.write_rich_string(row, column, text[:1], text[1:2], text[2:], style)
+    else:
+        sheet.write_string(row, column, text, style)

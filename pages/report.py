@@ -1,0 +1,65 @@
+"""The committee pack, and the study file that reproduces it."""
+
+from collections.abc import Callable
+from functools import partial
+
+import streamlit as st
+
+from components import display, navigation, state
+from components.text import escape
+from core.report.document import report
+from core.report.pack import zipped
+from core.report.provenance import provenance
+from core.report.workbook import workbook
+
+results = state.results()
+verdict = results.verdict()
+
+
+def offer(title: str, about: str, label: str, content: Callable[[], bytes | str], file_name: str) -> None:
+    with st.container(border=True, height="stretch", vertical_alignment="distribute"):
+        st.markdown(f"**{title}**  \n{about}")
+        display.download(label, content, file_name, width="stretch")
+
+
+display.finding(verdict.headline)
+for warning in verdict.warnings:
+    display.warning(warning.message)
+with st.container(horizontal=True, vertical_alignment="center"):
+    display.download("Download the whole pack", partial(zipped, results), "defaultlab-pack.zip", type="primary")
+    display.note("All four below, in one zip file. It is made when you click, which takes a while for a large panel.")
+
+offers = [
+    (
+        "For the committee",
+        "A one-page summary, then the evidence. It opens offline and prints to A4.",
+        "Report",
+        partial(report, results),
+        "report.html",
+    ),
+    (
+        "For the analyst",
+        "Every table on a formatted sheet of its own.",
+        "Workbook",
+        partial(workbook, results),
+        "results.xlsx",
+    ),
+    ("For a script", "Every table as CSV, in full precision.", "Tables", partial(zipped, results, True), "tables.zip"),
+    (
+        "For next time",
+        "Every choice that you made, and none of the data.",
+        "Study file",
+        results.study.to_toml,
+        "study.toml",
+    ),
+]
+for column, offered in zip(st.columns(len(offers)), offers, strict=True):
+    with column:
+        offer(*offered)
+
+st.markdown("**To get the same numbers again**, run this, or load the study file beside the panel on the Data page.")
+st.code("defaultlab run PANEL --study study.toml --out results", language=None)
+st.caption("  \n".join(f"**{label}:** {escape(value)}" for label, value in provenance(results)))
+with st.expander("The study file"):
+    st.code(results.study.to_toml(), language="toml")
+navigation.link("data", "Load a saved study")

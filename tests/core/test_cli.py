@@ -1,0 +1,91 @@
+import tomllib
+
+import pandas as pd
+import pytest
+import tomli_w
+from typer.testing import CliRunner
+
+import defaultlab
+from core.cli import app
+from support.studies import column_study, noisy_views
+
+FRAME = noisy_views({"sharp": 0.3, "blunt": 1.5}, firms=700)
+STUDY = column_study(FRAME, "sharp", "blunt")
+
+
+def run(folder, panel=FRAME, study=STUDY, *flags):
+    (folder / "panel.csv").write_text(panel if isinstance(panel, str) else panel.to_csv(index=False))
+    (folder / "study.toml").write_text(tomli_w.dumps(study))
+    paths = [folder / "panel.csv", "--study", folder / "study.toml", "--out", folder / "out"]
+    return CliRunner().invoke(app, ["run", *map(str, paths), *flags], catch_exceptions=False)
+
+
+def files_in(folder):
+    return {str(path.relative_to(folder)): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+def test_the_command_writes_the_tables_that_the_function_returns_and_prints_its_verdict(tmp_path):
+    done = run(tmp_path)
+    results = defaultlab.run(tmp_path / "panel.csv", tmp_path / "study.toml")
+    assert done.exit_code == 0
+    assert results.verdict in done.stdout
+    assert {path.stem for path in (tmp_path / "out/tables").iterdir()} == set(results.tables)
+    assert tomllib.loads((tmp_path / "out/study.toml").read_text()) == results.study
+    for name in ("discrimination", "lending", "information_coefficients"):
+        written = pd.read_csv(tmp_path / f"out/tables/{name}.csv", float_precision="round_trip")
+        numbers = results.tables[name].select_dtypes("number")
+        pd.testing.assert_frame_equal(written[numbers.columns], numbers, check_dtype=False, check_exact=True)
+
+
+def test_the_same_inputs_give_the_same_bytes_and_a_smaller_run_leaves_nothing_of_the_first(tmp_path):
+    run(tmp_path)
+    first = files_in(tmp_path / "out")
+    run(tmp_path)
+    assert files_in(tmp_path / "out") == first
+    assert {"report.html", "results.xlsx", "tables/lending.csv"} <= set(first)
+    (tmp_path / "out/notes.txt").write_text("mine")
+    run(tmp_path, FRAME, STUDY | {"methods": ["discrimination"]}, "--tables-only")
+    left = set(files_in(tmp_path / "out"))
+    assert left.isdisjoint({"report.html", "results.xlsx", "tables/lending.csv"})
+    assert {"notes.txt", "tables/discrimination.csv"} <= left
+
+
+@pytest.mark.parametrize(
+    ("panel", "study", "said"),
+    [
+        ("", STUDY, "empty"),
+        (FRAME.assign(default=0), STUDY, "default"),
+        (FRAME.assign(sharp="see note"), STUDY, "sharp"),
+        (pd.concat([FRAME, FRAME.head(1)]), STUDY, "duplicates"),
+        (FRAME.rename(columns={"period": "periods"}), STUDY, '"periods"'),
+        (FRAME, column_study(FRAME, "sharpp"), '"sharp"'),
+        (FRAME, STUDY | {"files": {"market_equity": "absent.csv"}}, "absent.csv"),
+        (FRAME, STUDY | {"format": 2}, "newer version"),
+    ],
+    ids=["empty", "no defaults", "text", "repeated", "no column", "no score", "no companion", "newer"],
+)
+def test_bad_input_exits_2_with_one_message_and_writes_nothing(tmp_path, panel, study, said):
+    done = run(tmp_path, panel, study)
+    assert done.exit_code == 2
+    assert said in done.stderr
+    assert len(done.stderr.strip().splitlines()) == 1
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["panel.csv", "study.toml"]
+
+
+def test_a_dataframe_and_a_dict_give_the_same_as_files(tmp_path):
+    run(tmp_path, FRAME, STUDY, "--tables-only")
+    table = defaultlab.run(FRAME, STUDY).tables["discrimination"]
+    assert table["auc"].tolist() == pytest.approx(
+        pd.read_csv(tmp_path / "out/tables/discrimination.csv")["auc"].tolist()
+    )
+
+
+def test_the_function_raises_the_one_public_error():
+    with pytest.raises(defaultlab.InputError, match="no such file"):
+        defaultlab.run("absent.csv")
+    with pytest.raises(defaultlab.InputError, match="DataFrame"):
+        defaultlab.run([1, 2])
+
+
+def test_the_public_names_are_few():
+    assert defaultlab.__all__ == ["InputError", "Results", "__version__", "run"]
