@@ -1,7 +1,7 @@
 """A seeded, simulated economy of listed firms: the sample data, and panels of any size for tests and benchmarks.
 
-A firm's hidden health has three parts. The accounts show how it trades, the share price also anticipates its prospects,
-and only the lender's own rating sees its management. Defaults depend on all three and on luck, so no model is the truth.
+A firm's hidden health has three parts. The accounts show how it trades, the share price also sees its prospects,
+and only the lender's rating sees its management. Defaults depend on all three and on luck, so no model is the truth.
 Arrays hold a row per year and a column per firm. Money is in millions.
 """
 
@@ -33,7 +33,7 @@ SECTORS = pd.DataFrame(
 LEGAL_FORMS = np.array(["Corporation", "Limited partnership", "Cooperative"], dtype=object)
 RATINGS = np.array(["AAA", "AA", "A", "BBB", "BB", "B", "CCC"], dtype=object)
 RATING_LIMITS = [0.0003, 0.0007, 0.002, 0.006, 0.016, 0.05]
-EXITS = np.array([None, "distress", "liquidation", "merger"], dtype=object)
+EXITS = np.array([None, "bankruptcy", "distress", "liquidation", "merger"], dtype=object)
 
 Fields = dict[str, Floats]
 
@@ -79,11 +79,13 @@ class Simulation:
     def market_values(self) -> pd.DataFrame:
         """Month-end values of the whole index and of each firm, from a year before its first row to its last."""
         random = np.random.default_rng([self.seed, 1])
-        years, firms = self.listed.shape
+        years = len(self.listed)
         market = _bridge(random, np.full((years, 1), 0.15))
         own = _bridge(random, np.sqrt(np.maximum(self.volatility**2 - 0.15**2, 0.01)))
         values = _monthly(self.year_ends, market + own)
-        values[~np.vstack([self.listed[:1], self.listed.repeat(12, axis=0)])] = np.nan
+        months, no_month = self.listed.repeat(12, axis=0), np.zeros_like(self.listed[:1])
+        # A month's return needs the values at both of its ends.
+        values[~(np.vstack([no_month, months]) | np.vstack([months, no_month]))] = np.nan
         table = pd.DataFrame(_significant(values, 4), columns=self.names)
         table.insert(0, "market_value", _monthly(self.index[:, None], market)[:, 0].round())
         table.insert(0, "date", pd.date_range(f"{FIRST_YEAR - 1}-12-31", periods=12 * years + 1, freq="ME"))
@@ -256,7 +258,9 @@ def _exits(random: Generator, firms: Firms, economy: Economy, fields: Fields) ->
     liquidation = expit(-5.6 - 0.4 * firms.trading - 0.4 * firms.size - leverage)
     merger = expit(-4.1 + 0.15 * firms.prospects + 0.2 * economy.cycle[:, None])
     luck = random.random(distress.shape)
-    return np.select([luck < distress, luck < distress + liquidation, luck > 1 - merger], [1, 2, 3], 0)
+    bankruptcy = distress * expit(2 * leverage - 0.3)
+    ways = [luck < bankruptcy, luck < distress, luck < distress + liquidation, luck > 1 - merger]
+    return np.select(ways, [1, 2, 3, 4], 0)
 
 
 def _panel(names: list[str], firms: Firms, fields: Fields, exits: Ints, listed: Bools) -> pd.DataFrame:
@@ -264,7 +268,7 @@ def _panel(names: list[str], firms: Firms, fields: Fields, exits: Ints, listed: 
     facts = {
         "firm": np.array(names, dtype=object)[firm],
         "period": FIRST_YEAR - RUN_IN + year,
-        "default": (exits[year, firm] == 1).astype(np.int64),
+        "default": np.isin(exits[year, firm], [1, 2]).astype(np.int64),
         "exit_type": EXITS[exits[year, firm]],
         "segment": SECTORS["name"].to_numpy()[firms.sector[firm]],
         "legal_form": LEGAL_FORMS[firms.legal_form[firm]],
