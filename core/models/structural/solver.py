@@ -95,9 +95,8 @@ def _solve(equity: Floats, payout: Floats, s: Floats, rule: _Rule, constant: Flo
         if not len(going):
             break
         if len(going) < len(cases):
-            equity, payout, log_assets, s, constant, cases, reach, step = (
-                values.take(going, axis=0) for values in (equity, payout, log_assets, s, constant, cases, reach, step)
-            )
+            equity, payout, log_assets, s = (values.take(going, axis=0) for values in (equity, payout, log_assets, s))
+            cases, constant, reach, step = cases[going], constant[going], reach[going], step[going]
     return solution
 
 
@@ -147,7 +146,7 @@ def _climb(at: _Point, steps: Floats) -> Floats:
 
 
 def _centred_changes(values: Floats) -> Floats:
-    return np.diff(values) - (values[:, -1:] - values[:, :1]) / (values.shape[1] - 1)
+    return np.asarray(np.diff(values) - (values[:, -1:] - values[:, :1]) / (values.shape[1] - 1))
 
 
 def _dot(left: Floats, right: Floats) -> Floats:
