@@ -1,0 +1,212 @@
+"""Where each firm stands among the others of its period, under each model and under all of them together.
+
+A percentile here is the share of the period's scored firms that rank safer, ties counting half: 1 is the riskiest.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ..arrays import Floats, Ints
+from ..models.scores import Scores
+from ..panel.panel import Panel
+from ..stats.ranks import Ranks
+from .probabilities import Probabilities
+
+Pds = Mapping[str, Probabilities]
+"""By name, for the models that have a PD."""
+
+
+@dataclass(frozen=True, eq=False)
+class Watchlist:
+    """The firms that any model scores in one period, the riskiest first."""
+
+    period: str | None
+    """None where the panel has no periods."""
+    models: tuple[str, ...]
+    """Those that score any firm in the period."""
+    by: str | None
+    """The model behind `rank`, `percentile` and `move`. None stands for the mean of the models' percentiles."""
+    table: pd.DataFrame
+
+    def by_model(self, measure: str) -> list[str]:
+        """The columns of `table` that hold each model's `pd`, `rank` or `percentile`."""
+        return [f"{name}.{measure}" for name in self.models]
+
+    @property
+    def has_pds(self) -> bool:
+        return any(self.table[column].notna().any() for column in self.by_model("pd"))
+
+    @property
+    def facts(self) -> list[str]:
+        """The columns of `table` that describe the firm, as far as this panel has them."""
+        return [name for name in ("firm", "segment", "exposure") if name in self.table]
+
+    def moves(self, most: int) -> pd.DataFrame:
+        """The firms that rose furthest towards default since the period before, then those that fell furthest."""
+        move = self.table["move"]
+        return self.table.loc[[*move[move > 0].nlargest(most).index, *move[move < 0].nsmallest(most).index[::-1]]]
+
+    def disagreements(self, most: int) -> pd.DataFrame:
+        gap = self.table["disagreement"]
+        return self.table.loc[gap[gap > 0].nlargest(most).index]
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """One firm's rows: `table` has a row for each period and each model that scores it then."""
+
+    firm: str
+    rows: Mapping[str, int]
+    """The firm's positions in the panel, by period."""
+    table: pd.DataFrame
+
+    def latest(self, up_to: str | None) -> pd.DataFrame:
+        """The rows of `table` for the firm's last scored period up to this one, or for its first if that is later."""
+        periods = list(self.table["period"].unique())
+        reached = [period for period in periods if up_to is None or (len(period), period) <= (len(up_to), up_to)]
+        return self.table[self.table["period"].isin(reached[-1:] or periods[:1])]
+
+
+def scored_periods(panel: Panel, models: tuple[Scores, ...]) -> tuple[int, ...]:
+    """The periods in which any model scores a firm, the latest first."""
+    scored = np.zeros(panel.rows, dtype=bool)
+    for scores in models:
+        scored |= ~np.isnan(scores.published)
+    first = panel.period.min()
+    return tuple((first + np.flatnonzero(np.bincount(panel.period[scored] - first))[::-1]).tolist())
+
+
+def watchlist(panel: Panel, models: tuple[Scores, ...], pds: Pds, period: int, by: str | None) -> Watchlist:
+    """`period` is one of `scored_periods`. A model `by` that scores nobody then gives way to the mean."""
+    rows = np.flatnonzero(panel.period == period)
+    scored = np.array([~np.isnan(scores.published[rows]) for scores in models])
+    risks = {scores.name: scores.risk for scores, any_row in zip(models, scored.any(axis=1), strict=True) if any_row}
+    rows, by = rows[scored.any(axis=0)], by if by in risks else None
+    now = {name: _Standing.of(risk[rows]) for name, risk in risks.items()}
+    percentiles = np.array([standing.percentile for standing in now.values()])
+    chosen = [by] if by else list(risks)
+    current = np.array([now[name].percentile for name in chosen])
+    earlier = np.array([_earlier_percentile(panel, risks[name], rows) for name in chosen])
+    # Both means run over the models that score the firm now, or a model's arrival would pass for a move.
+    percentile, previous = _mean_where_scored(current, current), _mean_where_scored(earlier, current)
+    columns = {
+        "rank": _Standing.of(percentile).rank,
+        **_facts(panel, rows),
+        "percentile": percentile,
+        "previous_percentile": previous,
+        "move": (percentile - previous).round(12),
+        **_disagreement(percentiles, list(risks)),
+    }
+    for name, standing in now.items():
+        columns[f"{name}.pd"] = pds[name].values[rows] if name in pds else np.full(len(rows), np.nan)
+        columns[f"{name}.rank"], columns[f"{name}.percentile"] = standing.rank, standing.percentile
+    table = pd.DataFrame(columns).sort_values("rank", kind="stable", ignore_index=True)
+    return Watchlist(panel.calendar.label(period) if panel.has_periods else None, tuple(risks), by, table)
+
+
+def find_firm(panel: Panel, name: str) -> int | None:
+    """The code of the firm of this name, ignoring outer spaces, and letter case if no name matches exactly."""
+    names, name = pd.Index(panel.firm_names), name.strip()
+    found = np.flatnonzero(names == name)
+    if not len(found):
+        found = np.flatnonzero(names.str.casefold() == name.casefold())
+    return next((int(firm) for firm in found if firm in panel.firm), None)
+
+
+def history(panel: Panel, models: tuple[Scores, ...], pds: Pds, firm: int) -> History:
+    rows = np.arange(*np.searchsorted(panel.firm, [firm, firm + 1]))
+    periods = [panel.calendar.label(period) for period in panel.period[rows].tolist()]
+    parts = [
+        pd.DataFrame(
+            {
+                "period": periods,
+                "model": scores.name,
+                "score": scores.published[rows],
+                "pd": pds[scores.name].values[rows] if scores.name in pds else np.nan,
+                **_standing_by_period(panel.period, scores.risk, rows),
+                "outcome": _outcome(panel, rows),
+            }
+        )
+        for scores in models
+    ]
+    table = pd.concat(parts).sort_index(kind="stable").dropna(subset="score", ignore_index=True)
+    return History(str(panel.firm_names[firm]), dict(zip(periods, rows.tolist(), strict=True)), table)
+
+
+@dataclass(frozen=True, eq=False)
+class _Standing:
+    rank: pd.arrays.IntegerArray
+    """1 is the riskiest, and tied firms share the first of their places."""
+    percentile: Floats
+
+    @classmethod
+    def of(cls, risk: Floats) -> "_Standing":
+        scored = ~np.isnan(risk)
+        rank, percentile = np.zeros(len(risk), dtype=np.int64), np.full(len(risk), np.nan)
+        if scored.any():
+            ranks = Ranks.of(risk[scored])
+            rank[scored], percentile[scored] = ranks.by_row(np.append(0, ranks.ends[:-1]) + 1), 1 - ranks.percentile()
+        return cls(pd.arrays.IntegerArray(rank, ~scored), percentile)
+
+
+def _earlier_percentile(panel: Panel, risk: Floats, rows: Ints) -> Floats:
+    """Each row's firm among all firms of the period before, those that have since left included."""
+    before = np.flatnonzero(panel.period == panel.period[rows[0]] - 1)
+    by_firm = np.full(len(panel.firm_names), np.nan)
+    by_firm[panel.firm[before]] = _Standing.of(risk[before]).percentile
+    return by_firm[panel.firm[rows]]
+
+
+def _mean_where_scored(percentiles: Floats, current: Floats) -> Floats:
+    scored = ~np.isnan(current)
+    with np.errstate(invalid="ignore"):
+        # Rounded, so that the same percentiles in another order tie.
+        return np.asarray((np.where(scored, percentiles, 0).sum(axis=0) / scored.sum(axis=0)).round(12))
+
+
+def _disagreement(percentiles: Floats, models: list[str]) -> dict[str, object]:
+    gap = np.nanmax(percentiles, axis=0) - np.nanmin(percentiles, axis=0)
+    gap[np.count_nonzero(~np.isnan(percentiles), axis=0) < 2] = np.nan
+
+    def named(places: Ints) -> pd.Categorical:
+        return pd.Categorical.from_codes(np.where(gap > 0, places, -1), models)
+
+    return {
+        "disagreement": gap,
+        "most_worried": named(np.nanargmax(percentiles, axis=0)),
+        "least_worried": named(np.nanargmin(percentiles, axis=0)),
+    }
+
+
+def _facts(panel: Panel, rows: Ints) -> dict[str, object]:
+    facts: dict[str, object] = {
+        "firm": panel.firm_names[panel.firm[rows]],
+        "period": panel.calendar.label(int(panel.period[rows[0]])),
+    }
+    if panel.has("segment"):
+        segments = panel.labels("segment")
+        facts["segment"] = pd.Categorical.from_codes(segments.codes[rows], segments.names)
+    if panel.has("exposure"):
+        facts["exposure"] = panel.values("exposure")[rows]
+    return facts | {"outcome": _outcome(panel, rows)}
+
+
+def _outcome(panel: Panel, rows: Ints) -> pd.arrays.IntegerArray:
+    return pd.arrays.IntegerArray(panel.outcome[rows], panel.outcome[rows] < 0)
+
+
+def _standing_by_period(period: Ints, risk: Floats, rows: Ints) -> dict[str, object]:
+    """One firm's place in each of its periods, by counting the others on either side: no sort is needed."""
+    code = period - period.min()
+    own = np.full(code.max() + 1, np.nan)
+    own[code[rows]] = risk[rows]
+    theirs = own[code]
+    riskier, tied, safer = (
+        np.bincount(code[side], minlength=len(own))[code[rows]]
+        for side in (risk > theirs, risk == theirs, risk < theirs)
+    )
+    firms = riskier + tied + safer
+    return {"rank": riskier + 1, "firms": firms, "percentile": (safer + tied / 2) / np.maximum(firms, 1)}

@@ -1,0 +1,109 @@
+"""What the watchlist and one firm's record say."""
+
+import math
+
+import pandas as pd
+
+from ...evaluation.watchlist import History, Pds, Watchlist
+from ...words import count, listing, number, percent
+
+_HALF = 0.5
+
+
+def finding(watchlist: Watchlist) -> str:
+    table, when = watchlist.table, f" in {watchlist.period}" if watchlist.period else ""
+    judge = watchlist.by or (watchlist.models[0] if len(watchlist.models) == 1 else None)
+    firms = count(table["rank"].count(), "firm")
+    under = f"under {judge}" if judge else f"across the {count(len(watchlist.models), 'model')}"
+    tied = int((table["rank"] == 1).sum())
+    if tied > 1:
+        return f"Of {firms}{when}, {tied:,} share the riskiest rank {under}."
+    chance = table[f"{judge}.pd"].iloc[0] if judge else math.nan
+    with_pd = "" if math.isnan(chance) else f", with a PD of {_share(chance)}"
+    return f"{_named(table['firm'].iloc[0])} is the riskiest of {firms}{when} {under}{with_pd}."
+
+
+def top(watchlist: Watchlist, most: int) -> str:
+    """What is at stake in the top of the list, and what came of it. Firms that tie with the last of it count too."""
+    table = watchlist.table
+    riskiest = table[(table["rank"] <= most).fillna(False)]
+    parts = []
+    if "exposure" in table and table["exposure"].sum() > 0:
+        parts.append(f"hold {percent(riskiest['exposure'].sum() / table['exposure'].sum())} of the exposure")
+    if defaults := int(table["outcome"].sum()):
+        parts.append(f"account for {riskiest['outcome'].sum():,} of {count(defaults, 'default')} that followed")
+    return f"The {len(riskiest):,} riskiest firms {listing(parts)}." if parts and 1 < len(riskiest) < len(table) else ""
+
+
+def sources(watchlist: Watchlist, pds: Pds) -> str:
+    """Where each model's PD comes from, so that a reader knows why they differ."""
+    scored = [name for name in watchlist.models if watchlist.table[f"{name}.pd"].notna().any()]
+    own = [name for name in scored if pds[name].source == "own"]
+    groups = {
+        "As the model itself states it, which may be far off (see Calibration)": own,
+        "Estimated from the defaults of earlier periods": [name for name in scored if name not in own],
+        "Only a rank, for want of earlier defaults": [name for name in watchlist.models if name not in scored],
+        "Fitted in sample, with hindsight": [name for name in scored if pds[name].in_sample],
+    }
+    meaning = f"A PD is the chance of default within {count(pds[scored[0]].months, 'month')}. " if scored else ""
+    return meaning + " ".join(f"{how}: {listing(names)}." for how, names in groups.items() if names)
+
+
+def moves(watchlist: Watchlist) -> str:
+    move = watchlist.table["move"]
+    if move.isna().all():
+        return "No firm here has a rank in the period before, so there are no moves to show."
+    if not (move > 0).any():
+        return "No firm has moved towards default since the period before."
+    firm = watchlist.table.loc[move.idxmax()]
+    return (
+        f"{_named(firm['firm'])} worsened most. It was riskier than {_share(firm['previous_percentile'])} of "
+        f"firms in the period before, and is now riskier than {_share(firm['percentile'])}."
+    )
+
+
+def disagreements(watchlist: Watchlist) -> str:
+    gap = watchlist.table["disagreement"]
+    if gap.isna().all():
+        return "No firm here is scored by two models, so there is nothing to disagree about."
+    if not (gap > 0).any():
+        return "The models put these firms in the same order."
+    firm = watchlist.table.loc[gap.idxmax()]
+    high, low = (_share(firm[f"{firm[side]}.percentile"]) for side in ("most_worried", "least_worried"))
+    return (
+        f"The models differ most on {_named(firm['firm'], 'firm')}, which is riskier than {high} of firms "
+        f"under {firm['most_worried']} and than {low} under {firm['least_worried']}. They are over half the list "
+        f"apart on {(gap > _HALF).sum():,} of {count(gap.count(), 'firm')}."
+    )
+
+
+def standing(history: History, rows: pd.DataFrame, dated: bool) -> str:
+    """`rows` are those of the firm's history for one period."""
+    high, low = rows.loc[rows["percentile"].idxmax()], rows.loc[rows["percentile"].idxmin()]
+    subject = f"In {high['period']}, {_named(history.firm, 'firm')}" if dated else _named(history.firm)
+    place = f"{subject} ranks {high['rank']:,} of {high['firms']:,} under {high['model']}"
+    if high["rank"] != low["rank"]:
+        place += f", the most worried model, and {low['rank']:,} of {low['firms']:,} under {low['model']}, the least"
+    return f"{place}. Rank 1 is the riskiest." + " It then defaulted." * int(rows["outcome"].sum() > 0)
+
+
+def drivers(table: pd.DataFrame, model: str) -> str:
+    if table["push"].isna().all():
+        return f"The score under {model} cannot be split into the parts of its inputs."
+    pushing = table[table["push"] > 0]
+    if pushing.empty:
+        return f"Under {model}, none of this firm's inputs makes it riskier than the typical firm."
+    top = pushing.iloc[0]
+    return (
+        f"Under {model}, what counts most against this firm is {top['term']}: "
+        f"{number(top['value'])}, where {number(top['typical'])} is typical."
+    )
+
+
+def _named(firm: str, noun: str = "Firm") -> str:
+    """An id that is a number would be read as a count."""
+    return f"{noun} {firm}" if firm.isdigit() else firm
+
+
+def _share(share: float) -> str:
+    return percent(share).replace(">", "over").replace("<", "under")
