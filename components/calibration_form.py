@@ -11,12 +11,10 @@ from . import controls, state
 
 def pd_form() -> None:
     """Which PDs are tested, and in how many grades."""
-    own = state.results().panel().horizon_months
-    horizons = {
-        months: span(months) for months in sorted({*HORIZONS, own, state.study().calibration.horizon_months or own})
-    }
+    chosen = state.study().calibration.horizon_months or HORIZONS[0]
+    horizons = {months: span(months) for months in sorted({*HORIZONS, chosen})}
     controls.select(
-        "calibration.horizon_months", "Horizon", horizons, own, width=130, help="How far ahead the PDs look."
+        "calibration.horizon_months", "Horizon", horizons, placeholder="The study's", help="How far ahead the PDs look."
     )
     grades_form()
     controls.toggle(
@@ -63,9 +61,9 @@ def stability_limits() -> None:
 
 
 def one_model(table: pd.DataFrame) -> pd.DataFrame:
-    """The rows of the model that the visitor picks. The choice holds for all tabs."""
+    """The rows of the model that the visitor picks, at first the highest AUC. The choice holds for all tabs."""
     models = list(table["model"].unique())
-    chosen = st.session_state.get("calibration model")
+    chosen = st.session_state.get("calibration model") or state.results().discrimination.ranking()[0]
     bound = controls.bind("calibration model box", chosen if chosen in models else models[0], _remember)
     return table[table["model"] == st.selectbox("Model", models, width=220, **bound)]
 

@@ -6,6 +6,7 @@ import streamlit as st
 
 from components import calibration_form as form
 from components import display, state
+from components.oversampling import warn_of_oversampling
 from core.errors import NotApplicable
 from core.report.figures import calibration as figures
 from core.report.terms.calibration import TERMS
@@ -24,8 +25,9 @@ def overview() -> None:
         form.pd_form()
     with chart:
         result = display.need(tested, "models")
-        display.sentence(sentences.levels(result))
-        display.chart(figures.predicted_against_observed(steps.by_grade(result), palette), "calibration")
+        grades = steps.by_grade(result)
+        display.sentence(sentences.levels(result, grades))
+        display.chart(figures.predicted_against_observed(grades, palette), "calibration")
     display.note(f"Each point is a grade. Above the dotted line the PD is too low. {sentences.sources(result)}")
     level = ["model", "source", "mean_pd", "default_rate", "brier", "brier_skill"]
     table(
@@ -92,7 +94,8 @@ def migration() -> None:
     display.sentence(sentences.migration(moves))
     display.chart(figures.migration(moves), "migration")
     display.note("Each row adds up to 100%. A firm has left if it has no row or no score a year later.")
-    table(moves, "migration", columns=["grade", "next_grade", "rows", "share"])
+    with st.expander("The counts"):
+        table(moves, "migration", columns=["grade", "next_grade", "rows", "share"])
 
 
 tested = steps.tested()
@@ -101,6 +104,7 @@ with st.container():
         display.finding(sentences.finding(tested))
         for reason in tested.left_out:
             display.note(reason)
+        warn_of_oversampling()
 display.tabs(
     "calibration",
     {

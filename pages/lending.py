@@ -6,6 +6,7 @@ import pandas as pd
 import streamlit as st
 
 from components import display, state
+from components.oversampling import warn_of_oversampling
 from components.terms_form import terms_form
 from core.errors import NotApplicable
 from core.lending import breakdown
@@ -25,7 +26,7 @@ ACCOUNT = ["market_share", "defaulter_share", "average_spread", "revenue", "loss
 def profit() -> None:
     bridge = breakdown.bridge(market)
     display.sentence(sentences.bridge(bridge))
-    left, right = st.columns(2)
+    left, right = st.columns([4, 5])
     with left:
         display.chart(figures.profits(market, palette), "profits")
     with right:
@@ -66,23 +67,24 @@ def tournament() -> None:
     display.sentence(sentences.tournament(accounts, isinstance(gap, NotApplicable)))
     display.chart(figures.tournament(accounts, list(sample.names)), "lending_tournament")
     display.note("Each cell is what the bank of its row earns above the rival of its column. Small gaps may be luck.")
-    table(accounts, "lending", columns=["bank", "rival", "market_share", "defaulter_share", "profit", "profit_gap"])
+    table(
+        accounts.sort_values("bank", kind="stable"),
+        "lending",
+        columns=["bank", "rival", "market_share", "defaulter_share", "profit", "profit_gap"],
+    )
 
 
 def regimes() -> None:
     accounts = display.need(steps.regimes(market))
     display.sentence(sentences.regimes(accounts, market))
-    display.chart(figures.regimes(accounts, sentences.REGIMES, palette), "lending_regimes")
+    display.chart(figures.regimes(accounts, palette), "lending_regimes")
     table(accounts, "lending_regimes", columns=["regime", "bank", "market_share", "average_spread", "profit"])
 
 
 def sensitivity() -> None:
     profits = display.need(steps.sensitivity(market))
     display.sentence(sentences.sensitivity(profits, market))
-    parts = profits.groupby("assumption", sort=False)
-    for column, (assumption, part) in zip(st.columns(len(parts)), parts, strict=True):
-        with column:
-            display.chart(figures.sensitivity(part, market, sentences.ASSUMPTIONS[assumption], palette), assumption)
+    display.chart(figures.sensitivity(profits, market, palette), "lending_sensitivity")
     display.note("One assumption moves at a time, and both banks price again. The dotted line is the study's value.")
     table(profits, "lending_sensitivity", columns=["assumption", "value", "profit", "rival_profit", "profit_gap"])
 
@@ -98,6 +100,7 @@ with results:
     with st.container():
         for caution in sentences.cautions(steps.terms, applicants, steps.market(steps.terms.pricing)):
             display.warning(caution)
+        warn_of_oversampling()
     display.tabs(
         "lending",
         {

@@ -9,6 +9,7 @@ from pydantic import Field, model_validator
 
 from ..arrays import Bools, Floats, Ints
 from ..errors import NotApplicable
+from ..panel.checks.defaults import ENOUGH_DEFAULTS
 from ..panel.panel import Panel
 from ..settings import Settings
 from ..stats import forecast_tests
@@ -16,7 +17,7 @@ from ..stats.ranks import Ranks
 from ..stats.significance import LEVEL, chi_square_tail, two_sided
 from ..words import listing
 from .probabilities import Probabilities, probabilities
-from .sample import ENOUGH_DEFAULTS, Sample
+from .sample import Sample
 from .views import HORIZONS
 
 _COUNTS = ["rows", "defaults", "expected_defaults"]
@@ -25,7 +26,7 @@ _COUNTS = ["rows", "defaults", "expected_defaults"]
 class CalibrationSettings(Settings):
     """The `[calibration]` table of a study. The limits of the traffic lights are conventions, not rules."""
 
-    horizon_months: int | None = Field(default=None, ge=1, le=600)
+    horizon_months: int | None = Field(default=None, ge=12, le=600, multiple_of=12)
     """Left out, the study's own."""
     remap: bool = False
     """Map every score to a PD, also where the model has a probability of its own."""

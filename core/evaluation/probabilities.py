@@ -8,9 +8,9 @@ import numpy as np
 from ..arrays import Floats
 from ..errors import NotApplicable
 from ..models.scores import Scores
+from ..panel.checks.defaults import ENOUGH_DEFAULTS
 from ..panel.panel import Panel
 from ..stats.scaling import chance_of_event
-from .sample import ENOUGH_DEFAULTS
 
 Source = Literal["own", "mapped", "remapped"]
 """The model's own probability; one mapped from a score that has none; or one mapped in place of the model's own."""

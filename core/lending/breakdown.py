@@ -54,23 +54,23 @@ def by_period(market: Market) -> pd.DataFrame:
     terms, tally = market.terms, market.cells.tally
     weight = sums(market.demand) / terms.market_size
     lent, revenue, defaulted = (
-        share(np.array([sums(bank) for bank in by_cell]), weight)
+        share(np.array([sums(bank) for bank in by_cell]), weight).T.ravel()
         for by_cell in (market.won * market.demand, market.spreads * market.demand, market.won * market.defaulted)
     )
     loss = terms.loss_given_default * defaulted
     return pd.DataFrame(
         {
             "pricing": terms.pricing,
-            "bank": np.repeat(market.banks, len(weight)),
-            "rival": np.repeat(market.banks[::-1], len(weight)),
-            "period": market.periods * 2,
-            "rows": np.tile(sums(tally.rows), 2).astype(int),
-            "defaults": np.tile(sums(tally.defaults), 2).astype(int),
-            "weight": np.tile(weight, 2),
-            "market_share": lent.ravel() / terms.market_size,
-            "revenue": revenue.ravel(),
-            "loss": loss.ravel(),
-            "profit": (revenue - loss).ravel(),
+            "bank": market.banks * len(weight),
+            "rival": market.banks[::-1] * len(weight),
+            "period": np.repeat(market.periods, 2),
+            "rows": np.repeat(sums(tally.rows), 2).astype(int),
+            "defaults": np.repeat(sums(tally.defaults), 2).astype(int),
+            "weight": np.repeat(weight, 2),
+            "market_share": lent / terms.market_size,
+            "revenue": revenue,
+            "loss": loss,
+            "profit": revenue - loss,
         }
     )
 

@@ -13,7 +13,7 @@ from scipy.special import stdtrit
 
 from ..arrays import Floats, Ints
 from ..errors import NotApplicable
-from ..evaluation.sample import ENOUGH_DEFAULTS
+from ..panel.checks.defaults import ENOUGH_DEFAULTS
 from ..stats.significance import LEVEL
 from ..words import count
 from ..work import spread

@@ -35,7 +35,7 @@ def tournament(pairs: tuple[Cells, ...], terms: Terms) -> Tournament:
     for pricing in get_args(Pricing):
         for cells in pairs:
             if isinstance(market := compete(cells, terms.but(pricing=pricing)), Market):
-                accounts += map(vars, market.accounts)
+                accounts += [vars(account) for account in market.accounts]
                 bridges.append(vars(bridge(market)))
     return Tournament(pd.DataFrame(accounts), pd.DataFrame(bridges))
 

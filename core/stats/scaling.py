@@ -34,7 +34,7 @@ def chance_of_event(scores: Floats, events: Floats, others: Floats) -> Floats:
     is_event = np.arange(len(x)) < len(event_edges) - 1
     start, reach = np.array([logit(len(events) / known), 0.0]), np.array([1, np.abs(x).max()])
     # Under separation there is no best fit. Platt's (1999) targets, just short of 1 and 0, then give one.
-    for targets in (1.0 * is_event, np.where(is_event, 1 - 1 / (len(events) + 2), 1 / (len(others) + 2))):
+    for targets in (is_event.astype(np.float64), np.where(is_event, 1 - 1 / (len(events) + 2), 1 / (len(others) + 2))):
         fit = climb(partial(_surface, np.array([np.ones(len(x)), x]), targets, weights), start, reach, Pace(gain=1e-7))
         if fit.converged:
             break
@@ -49,7 +49,7 @@ def _edges(rows: int) -> Ints:
 
 def _middles(ordered: Floats, edges: Ints) -> Floats:
     # Rounding up in every other band keeps bands with an even number of rows from leaning one way.
-    return ordered[(edges[:-1] + edges[1:] - np.arange(len(edges) - 1) % 2) // 2]
+    return ordered.take((edges[:-1] + edges[1:] - np.arange(len(edges) - 1) % 2) // 2)
 
 
 def _surface(design: Floats, targets: Floats, weights: Ints, estimates: Floats) -> Surface:

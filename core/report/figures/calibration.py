@@ -7,11 +7,13 @@ import plotly.graph_objects as go
 from ...evaluation.calibration import CalibrationSettings
 from ...words import percent
 from ..terms.calibration import EXITS
-from .look import BAD, NEUTRAL, SEQUENTIAL, Figure, Palette, figure
+from .look import BAD, GOOD, NEUTRAL, SEQUENTIAL, Figure, Palette, figure
 
 _LOWEST_SHOWN = 1e-4
 _DECADES = [1e-4, 1e-3, 1e-2, 1e-1, 1]
-_OBSERVED = {"name": "Observed", "marker_color": NEUTRAL, "opacity": 0.45}
+_LIGHTS = {"green": "#6FAF8F", "amber": "#E6A700", "red": BAD, "blue": GOOD}
+_PATTERNS = {"amber": "/", "red": "x", "blue": "."}
+"""So that the lights do not rest on telling red from green."""
 _MOST_LABELLED = 16
 
 
@@ -45,13 +47,15 @@ def predicted_against_observed(grades: pd.DataFrame, palette: Palette, height: i
 def by_grade(grades: pd.DataFrame, palette: Palette) -> Figure:
     """One model's grades, with an interval around each observed rate."""
     rate = grades["default_rate"]
-    errors = {
-        "array": grades["rate_high"] - rate,
-        "arrayminus": rate - grades["rate_low"],
-        "color": NEUTRAL,
-        "width": 3,
-    }
-    return _against_observed(grades, grades["grade"], "Grade (1 is the riskiest)", palette, errors)
+    intervals = go.Scatter(
+        x=grades["grade"],
+        y=rate,
+        mode="none",
+        error_y={"array": grades["rate_high"] - rate, "arrayminus": rate - grades["rate_low"], "color": NEUTRAL},
+        showlegend=False,
+        hoverinfo="skip",
+    )
+    return _against_observed(grades, grades["grade"], "Grade (1 is the riskiest)", palette).add_trace(intervals)
 
 
 def by_period(periods: pd.DataFrame, palette: Palette) -> Figure:
@@ -71,11 +75,23 @@ def by_horizon(table: pd.DataFrame, palette: Palette) -> Figure:
     return _against_observed(table, table["horizon_months"] // 12, "Horizon in years", palette)
 
 
-def _against_observed(
-    table: pd.DataFrame, x: pd.Series, x_title: str, palette: Palette, errors: dict[str, object] | None = None
-) -> Figure:
-    once, hover = ~x.duplicated(), "%{x}: %{y:.2%}"
-    observed = go.Bar(x=x[once], y=table["default_rate"][once], error_y=errors, hovertemplate=hover, **_OBSERVED)
+def _against_observed(table: pd.DataFrame, x: pd.Series, x_title: str, palette: Palette) -> Figure:
+    """Mean PDs as lines over the observed rates, whose bars take the colour of their light."""
+    hover, once = "%{x}: %{y:.2%}", table[~x.duplicated()]
+    observed = [
+        go.Bar(
+            x=x[part.index],
+            y=part["default_rate"],
+            name=f"Observed, {light}" if light else "Observed",
+            marker={
+                "color": _LIGHTS.get(light, NEUTRAL),
+                "pattern": {"shape": _PATTERNS.get(light, ""), "fillmode": "overlay"},
+            },
+            opacity=0.5,
+            hovertemplate=hover,
+        )
+        for light, part in once.groupby(once.reindex(columns=["light"])["light"].astype(object).fillna(""))
+    ]
     predicted = [
         go.Scatter(
             x=x[part.index], y=part["mean_pd"], mode="lines+markers", hovertemplate=hover, **palette.trace(model)
@@ -83,7 +99,14 @@ def _against_observed(
         for model, part in table.groupby("model", sort=False)
     ]
     return figure(
-        [observed, *predicted], x_title, "Default rate and mean PD", 340, xaxis_type="category", yaxis_tickformat=".2~%"
+        [*observed, *predicted],
+        x_title,
+        "Default rate and mean PD",
+        340,
+        barmode="overlay",
+        xaxis_categoryarray=x.unique(),
+        xaxis_type="category",
+        yaxis_tickformat=".2~%",
     )
 
 
@@ -101,7 +124,7 @@ def stability(index: pd.DataFrame, settings: CalibrationSettings, palette: Palet
     chart = figure(
         lines,
         "Period",
-        "Stability index against the period before",
+        "Stability index",
         showlegend=True,
         xaxis_type="category",
         xaxis_categoryarray=sorted(index["period"].unique(), key=lambda label: (len(label), label)),

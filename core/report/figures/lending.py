@@ -1,5 +1,6 @@
 """Figures of the loan market."""
 
+import textwrap
 from collections.abc import Mapping
 
 import numpy as np
@@ -8,6 +9,7 @@ import plotly.graph_objects as go
 
 from ...lending.breakdown import Bridge
 from ...lending.market import Market
+from ...study.sentences.lending import ASSUMPTIONS, REGIMES
 from ...words import money, percent
 from .look import BAD, DIVERGING, GOOD, NEUTRAL, Figure, Palette, figure, plain, short
 
@@ -68,12 +70,18 @@ def profit_bridge(bridge: Bridge, palette: Palette, height: int = 300) -> Figure
         height=height,
         showlegend=False,
         xaxis_tickvals=list(range(5)),
-        xaxis_ticktext=[short(behind), "Volume", "Price", "Losses", short(ahead)],
+        xaxis_ticktext=[_wrapped(behind), "Volume", "Price", "Losses", _wrapped(ahead)],
+        xaxis_tickangle=0,
+        xaxis_range=[-0.6, 4.6],
         xaxis_showgrid=False,
         xaxis_zeroline=False,
         yaxis_range=[low - room * (min(*effects, start, end) < 0), high + room],
         **_ZERO_LINE,
     )
+
+
+def _wrapped(name: str) -> str:
+    return "<br>".join(map(plain, textwrap.wrap(name, 12, max_lines=3, placeholder="…")))
 
 
 def by_period(table: pd.DataFrame, palette: Palette) -> Figure:
@@ -109,7 +117,7 @@ def borrowers(table: pd.DataFrame, fates: Mapping[str, str]) -> Figure:
             ("defaulter_share", "Share of defaulters", BAD),
         )
     ]
-    return figure(bars, height=340, xaxis_tickformat=".0%", yaxis_autorange="reversed")
+    return figure(bars, height=340, xaxis_tickformat=".0%", yaxis_autorange="reversed", yaxis_ticksuffix=" ")
 
 
 def prices(table: pd.DataFrame, palette: Palette) -> Figure:
@@ -150,10 +158,10 @@ def tournament(accounts: pd.DataFrame, models: list[str]) -> Figure:
     return heatmap.update_xaxes(axis).update_yaxes(axis, autorange="reversed")
 
 
-def regimes(table: pd.DataFrame, names: Mapping[str, str], palette: Palette) -> Figure:
+def regimes(table: pd.DataFrame, palette: Palette) -> Figure:
     bars = [
         go.Bar(
-            x=part["regime"].map(names),
+            x=part["regime"].map(REGIMES),
             y=part["profit"],
             name=short(bank),
             marker_color=palette.colour(bank),
@@ -167,27 +175,27 @@ def regimes(table: pd.DataFrame, names: Mapping[str, str], palette: Palette) -> 
     return figure(bars, y_title="Profit", height=300, **_ZERO_LINE)
 
 
-def sensitivity(table: pd.DataFrame, market: Market, x_title: str, palette: Palette) -> Figure:
-    """Both profits along the one assumption in `table`, with a line at the study's value."""
-    lines = [
-        go.Scatter(
-            x=table["value"],
-            y=table[column],
-            mode="lines+markers",
-            customdata=[money(profit) for profit in table[column]],
-            hovertemplate="At %{x:.2~%}: profit %{customdata}",
-            **palette.trace(bank),
-        )
-        for bank, column in zip(market.banks, ("profit", "rival_profit"), strict=True)
-    ]
-    now = getattr(market.terms, table["assumption"].iloc[0])
-    marker = {
-        "type": "line",
-        "x0": now,
-        "x1": now,
-        "yref": "paper",
-        "y0": 0,
-        "y1": 1,
-        "line": {"color": NEUTRAL, "dash": "dot", "width": 1},
-    }
-    return figure(lines, x_title, "Profit", 300, xaxis_tickformat=".2~%", shapes=[marker], **_ZERO_LINE)
+def sensitivity(table: pd.DataFrame, market: Market, palette: Palette) -> Figure:
+    """A panel for each assumption, with both profits and a line at the study's value."""
+    chart, parts = figure([], y_title="Profit", height=320, **_ZERO_LINE), table.groupby("assumption", sort=False)
+    for place, (assumption, part) in enumerate(parts):
+        axis = f"x{place + 1}" if place else "x"
+        for bank, column in zip(market.banks, ("profit", "rival_profit"), strict=True):
+            chart.add_scatter(
+                x=part["value"],
+                y=part[column],
+                xaxis=axis,
+                mode="lines+markers",
+                showlegend=not place,
+                customdata=[money(profit) for profit in part[column]],
+                hovertemplate="At %{x:.2~%}: profit %{customdata}",
+                **palette.trace(bank),
+            )
+        now, dotted = getattr(market.terms, assumption), {"color": NEUTRAL, "dash": "dot", "width": 1}
+        chart.add_shape(type="line", xref=axis, x0=now, x1=now, yref="paper", y0=0, y1=1, line=dotted)
+        chart.layout[f"xaxis{place + 1}"] = {
+            "domain": [place / len(parts), (place + 0.88) / len(parts)],
+            "title": {"text": ASSUMPTIONS[assumption]},
+            "tickformat": ".2~%",
+        }
+    return chart

@@ -2,7 +2,7 @@
 
 from .term import COUNT, P_VALUE, Term, Terms, coded, decimals, percent
 
-LIGHTS = {"green": "🟢 Green", "amber": "🟡 Amber", "red": "🔴 Red", "blue": "🔵 Too high"}
+LIGHTS = {"green": "Green", "amber": "Amber: low", "red": "Red: too low", "blue": "Blue: too high"}
 EXITS = {"default": "Default", "left": "Left"}
 _PSI = "Population stability index: how far the mix of grades has shifted since"
 

@@ -3,8 +3,11 @@
 import pandas as pd
 
 from ...evaluation.calibration import Calibration, CalibrationSettings
-from ...evaluation.sample import ENOUGH_DEFAULTS
-from ...words import count, fixed, listing, percent
+from ...panel.checks.defaults import ENOUGH_DEFAULTS
+from ...words import count, fixed, listing, number, percent
+
+_WIDE_MISS = 1.5
+"""Years differ by more than chance, so a mean PD is called wrong only where it misses by this factor."""
 
 
 def finding(result: Calibration) -> str:
@@ -19,20 +22,21 @@ def finding(result: Calibration) -> str:
     return f"The PDs of {best['model']} have the smallest error. It expects {level}."
 
 
-def levels(result: Calibration) -> str:
-    """Which models are far off on average. Years differ by more than chance, so only a wide miss is named."""
-    table, miss = result.table, 1.5
+def levels(result: Calibration, grades: pd.DataFrame) -> str:
+    """Which models are far off on average, and which others understate the risk of some grade."""
+    table = result.table
     if result.too_few_defaults:
         return f"The tested rows hold {count(table['defaults'].iloc[0], 'default')}."
     ratios = dict(zip(table["model"], table["mean_pd"] / table["default_rate"], strict=True))
-    high = [f"{model} ({fixed(ratio, 1)} times as many)" for model, ratio in ratios.items() if ratio > miss]
-    low = [f"{model} ({percent(ratio)} of them)" for model, ratio in ratios.items() if ratio < 1 / miss]
+    high = {model: f"{model} ({number(ratio, 2)} times)" for model, ratio in ratios.items() if ratio > _WIDE_MISS}
+    low = {model: f"{model} ({percent(ratio)})" for model, ratio in ratios.items() if ratio < 1 / _WIDE_MISS}
+    red = [model for model in grades.loc[grades["light"] == "red", "model"].unique() if model not in high | low]
     parts = [
-        f"Far too {amount} defaults are expected by {listing(models)}."
-        for amount, models in (("many", high), ("few", low))
-        if models
+        (high, f"Far more defaults than occur are expected by {listing(high.values())}."),
+        (low, f"Only a part of the defaults is expected by {listing(low.values())}."),
+        (red, f"The PDs of {listing(red)} are clearly too low in some grade."),
     ]
-    return " ".join(parts) or "On average, no model expects far more or far fewer defaults than occur."
+    return " ".join(text for models, text in parts if models) or "No model is far off on average, or red in any grade."
 
 
 def sources(result: Calibration) -> str:
@@ -66,7 +70,7 @@ def lights(table: pd.DataFrame, noun: str) -> str:
     faults = [f"{meaning} {seen[light]}" for light, meaning in meanings.items() if light in seen]
     if not faults:
         return f"The PDs of {model} pass in {'every' if len(table) > 1 else 'the one'} {noun}."
-    return f"Of {count(len(table), noun)}, the PDs of {model} are {listing(faults)}."
+    return f"The PDs of {model} are {listing(faults)} of {count(len(table), noun)}."
 
 
 def limits(settings: CalibrationSettings) -> str:

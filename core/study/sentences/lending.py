@@ -31,19 +31,23 @@ def finding(market: Market, gap: ProfitGap | NotApplicable) -> str:
     if not market.gap:
         return f"Banks using {listing(market.banks)} make the same profit."
     ahead, behind = _in_order(market)
+    start = "In sample, a" if market.terms.pricing == "in_sample" else "A"
     more = f"{money(abs(market.gap))} more {per_horizon(market)}"
-    lead = f"A bank using {ahead} earns {more} than a rival using {behind}"
-    return f"{lead}." if gap.excludes_zero else f"{lead}, but that could be luck."
+    lead = f"{start} bank using {ahead} earns {more} than a rival using {behind}, in a market of {_size(market.terms)}"
+    return f"{lead}." if gap.excludes_zero else f"{lead}. That could be luck."
 
 
 def certainty(market: Market, gap: ProfitGap | NotApplicable) -> str:
-    """The size of the lead against the market, and its interval."""
+    """The lead that `finding` names, against the market's size and with its interval."""
     if isinstance(gap, NotApplicable):
         return gap.reason
+    if not gap.se:
+        return "The gap is the same whichever firms are drawn."
     low, high = (gap.low, gap.high) if gap.profit_gap >= 0 else (-gap.high, -gap.low)
+    points = [fixed(market.terms.basis_points(amount), 1) for amount in (abs(gap.profit_gap), low, high)]
     return (
-        f"The gap is {fixed(abs(gap.gap_bp), 1)} basis points of a market of {_size(market.terms)}. With other firms "
-        f"it could lie anywhere from {money(low)} to {money(high)} (95% interval)."
+        f"The gap is {points[0]} basis points. Its 95% interval is {money(low)} to {money(high)}, "
+        f"or {points[1]} to {points[2]} basis points."
     )
 
 
@@ -52,12 +56,12 @@ def basis(market: Market) -> str:
     periods, months = market.periods, market.cells.timeline.horizon_months
     when = f"{periods[0]} to {periods[-1]}" if periods[1:] else "one period"
     how = (
-        f"Out of time, over {when}: each bank prices from earlier defaults only."
+        f"Out of time, {when}: each bank prices from earlier defaults only."
         if market.terms.pricing == "out_of_time"
-        else f"In sample, over {when}: the banks price from the very defaults that follow, which flatters both."
+        else f"In sample, {when}: the banks price from the very defaults that follow, which flatters both."
     )
     horizon = "" if months == 12 else f" Spreads and profits are for {span(months)}, not for one year."
-    return f"{how} Money is in the units of the market's size, such as millions.{horizon}"
+    return f"{how} Money is in the market's units, such as millions.{horizon}"
 
 
 def per_horizon(market: Market) -> str:
@@ -91,12 +95,12 @@ def bridge(steps: Bridge) -> str:
 
 def capital(market: Market) -> str:
     parts = [
-        f"{account.bank} earns {percent(account.return_on_rwa, 2)} on {money(account.risk_weighted_assets)}"
+        f"{account.bank} returns {percent(account.return_on_rwa, 2)}"
         if account.risk_weighted_assets
-        else f"{account.bank} holds none"
+        else f"{account.bank} has no return"
         for account in market.accounts
     ]
-    return f"In risk-weighted assets, on which a supervisor sets the capital, {listing(parts)}."
+    return f"Supervisors set a bank's capital by its risk-weighted assets. On these, {listing(parts)}."
 
 
 def by_period(table: pd.DataFrame, market: Market) -> str:

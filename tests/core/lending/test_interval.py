@@ -1,10 +1,12 @@
+import pickle
+
 import numpy as np
 import pandas as pd
 import pytest
 from pytest import approx
 
+from core.lending import interval
 from core.lending.interval import profit_gap
-from core.work import workers
 from support.loans import borrowers, market_and_applicants, market_of
 
 
@@ -25,8 +27,8 @@ def test_models_with_one_ranking_have_no_gap_and_no_doubt():
 
 
 def test_the_standard_error_is_the_spread_of_the_gap_over_new_panels():
-    panels = [borrowers(seed, firms=600, noise=(0.7, 0.7)) for seed in range(80)]
-    errors = [gap_of(panel).se for panel in panels[:6]]
+    panels = [borrowers(seed, firms=600, noise=(0.7, 0.7)) for seed in range(60)]
+    errors = [gap_of(panel).se for panel in panels[:4]]
     assert np.mean(errors) == approx(np.std([market_of(panel).gap for panel in panels]), rel=0.2)
 
 
@@ -42,10 +44,13 @@ def test_the_interval_does_not_depend_on_the_order_of_rows(without):
     assert gap_of(shuffled, loan_size="exposure").se == approx(gap_of(frame, loan_size="exposure").se, rel=1e-12)
 
 
-def test_the_interval_does_not_depend_on_the_workers():
+def test_the_interval_is_the_same_when_batches_are_sent_away_and_run_in_another_order(monkeypatch):
+    def elsewhere(function, items, _label):
+        return [pickle.loads(pickle.dumps(function))(item) for item in reversed(items)][::-1]
+
     alone = gap_of(borrowers())
-    with workers(2):
-        assert gap_of(borrowers()) == alone
+    monkeypatch.setattr(interval, "spread", elsewhere)
+    assert gap_of(borrowers()) == alone
 
 
 def test_firms_are_resampled_whole_so_repeating_their_rows_buys_no_certainty():

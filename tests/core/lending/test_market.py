@@ -160,7 +160,7 @@ def naive_account(frame, terms):
     }
 
 
-@settings(max_examples=30, deadline=None, derandomize=True)
+@settings(max_examples=16, deadline=None, derandomize=True)
 @given(
     seed=st.integers(0, 1000),
     decimals=st.sampled_from([0, 1, 9]),

@@ -1,0 +1,72 @@
+import pytest
+
+from support.loans import borrowers, study_for
+from support.pages import checked, open_page, study_of, text_of
+
+FRAME = borrowers(firms=600, noise=(0.2, 3))
+
+
+def page(frame=FRAME, tab=None, **tables):
+    return open_page("lending", frame, study_for(frame, **tables), tab and ("lending", tab))
+
+
+def test_the_page_opens_on_the_best_two_models_out_of_time():
+    text = text_of(page(FRAME.rename(columns={"a": "b", "b": "a"})))
+    assert text.startswith("A bank using b earns")
+    assert "Out of time" in text
+    assert "luck" not in text
+
+
+@pytest.mark.parametrize(
+    ("tab", "says"),
+    [
+        ("By period", "a earns more in"),
+        ("Borrowers", "of the market outright"),
+        ("Prices", "in the last period"),
+        ("All pairs", "a earns more than its rival"),
+        ("Regimes", "all three regimes"),
+        ("Sensitivity", "a stays ahead"),
+    ],
+)
+def test_each_tab_says_what_it_shows(tab, says):
+    assert says in text_of(page(tab=tab))
+
+
+def test_a_slider_edits_the_study_and_the_finding():
+    app = page()
+    before = app.subheader[0].value
+    checked(app.slider(key="lending.loss_given_default").set_value(80.0).run())
+    assert study_of(app).lending.loss_given_default == 0.8
+    assert app.subheader[0].value != before
+
+
+def test_choosing_the_rival_as_the_bank_swaps_them():
+    app = checked(page().selectbox(key="lending Bank").select("b").run())
+    assert study_of(app).lending.banks == ("b", "a")
+    assert text_of(app).startswith("A bank using a earns")
+
+
+def test_a_five_year_horizon_says_that_profits_are_for_five_years():
+    text = text_of(page(borrowers(years=14), outcome={"horizon_months": 60}))
+    assert "Spreads and profits are for 5 years, not for one year." in text
+
+
+def test_one_period_is_priced_in_sample_and_says_why():
+    text = text_of(page(FRAME.drop(columns=["firm", "period"])))
+    assert text.startswith("In sample, a bank")
+    assert "the compared rows have only one" in text
+
+
+def test_few_defaults_name_no_winner():
+    assert text_of(page(borrowers(firms=40))).startswith("Too few firms default")
+
+
+def test_oversampled_defaults_are_flagged():
+    frame = FRAME.groupby("firm").tail(1).drop(columns=["firm", "period"])
+    assert "oversampled" in text_of(page(frame.assign(default=(frame["truth"] > 0.02).astype(int))))
+
+
+def test_weighting_by_a_missing_exposure_is_cured_in_one_click():
+    app = page(lending={"loan_size": "exposure"})
+    assert "no column is mapped" in text_of(app)
+    assert text_of(checked(app.button[0].click().run())).startswith("A bank using")
