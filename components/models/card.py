@@ -4,7 +4,6 @@ from functools import partial
 
 import streamlit as st
 
-from core.errors import InputError
 from core.models import tables
 from core.models.catalogue import kind_of
 from core.models.declaration import ModelSpec
@@ -27,7 +26,8 @@ _table = partial(display.table, terms=TERMS)
 def cards() -> None:
     specs = {spec.name: spec for spec in state.study().models}
     if not specs:
-        display.stop("Each model that you choose gets a card here.")
+        display.sentence("Each model that you choose gets a card here.")
+        return
     name = st.session_state.get(editing.OPEN_CARD)
     name = name if name in specs else next(iter(specs))
     opened = controls.bind("card", name, partial(st.session_state.__setitem__, editing.OPEN_CARD))
@@ -41,16 +41,10 @@ def _card(spec: ModelSpec) -> None:
     left, right = st.columns(2, gap="large")
     with left:
         _declaration(spec)
-        if has_options(spec):
-            with st.expander("Options", key="model options", icon=":material/tune:"):
-                options_form(spec)
-    try:
-        scores = state.results().scores(spec.name)
-    except InputError as error:
-        with right:
-            display.warning(str(error), error.remedies)
-        return
     with right:
+        options_form(spec)
+    with left if has_options(spec) else right:
+        scores = state.results().scores(spec.name)
         _account(spec, scores)
     _learnt(scores)
 
@@ -73,7 +67,7 @@ def _actions(spec: ModelSpec) -> None:
 def _declaration(spec: ModelSpec) -> None:
     kind = kind_of(spec)
     st.markdown(f"**{escape(kind.label)}** · {escape(kind.source)}")
-    st.markdown(f"> {escape(kind.formula)}")
+    st.container(border=True).markdown(escape(kind.formula))
     if kind.note:
         display.note(kind.note)
     if names := dict.fromkeys([*kind.needs_of(spec), *spec.variables()]):
@@ -90,7 +84,7 @@ def _account(spec: ModelSpec, scores: Scores) -> None:
             st.badge("In sample", color="orange", help=COMMON["in_sample"].help)
         display.sentence(f"{sentences.reading(scores)} {sentences.scored(scores)}")
         if scores.unscored:
-            st.markdown("\n".join(f"- {rows:,}: {escape(reason)}" for reason, rows in scores.unscored.items()))
+            st.markdown("\n".join(f"- {escape(reason)}: **{rows:,}**" for reason, rows in scores.unscored.items()))
         if failed_fits:
             display.warning(sentences.failed_fits(scores))
     for remedy in scores.remedies:

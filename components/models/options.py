@@ -33,10 +33,9 @@ def options_form(spec: ModelSpec) -> None:
     elif isinstance(spec, ColumnSpec):
         _column(spec)
     else:
-        with st.container(horizontal=True, vertical_alignment="bottom"):
-            for option, field in type(spec).model_fields.items():
-                if field.title:
-                    _declared(spec, option, field)
+        for option, field in type(spec).model_fields.items():
+            if field.title:
+                _declared(spec, option, field)
 
 
 def _bound(spec: ModelSpec, option: str) -> dict[str, Any]:
@@ -55,15 +54,15 @@ def _column(spec: ColumnSpec) -> None:
         editing.edit(spec, {"scale": scale, "order": None, "higher_is": spec.higher_is or "riskier"})
 
     panel = state.results().panel()
+    columns = list(dict.fromkeys([spec.column, *adding.variables(spec.name)]))
+    st.selectbox("Column", columns, format_func=label_of, **_bound(spec, "column"))
     with st.container(horizontal=True):
-        columns = list(dict.fromkeys([spec.column, *adding.variables(spec.name)]))
-        st.selectbox("Column", columns, format_func=label_of, **_bound(spec, "column"))
         scale = controls.bind("column option scale", spec.scale, rescale)
         st.selectbox("It holds", list(SCALES), format_func=SCALES.get, help=SCALE_HELP, **scale)
         if spec.scale != "rating":
             st.selectbox("A higher value is", list(DIRECTIONS), format_func=DIRECTIONS.get, **_bound(spec, "higher_is"))
-        if spec.scale in ("probability", "percent"):
-            st.number_input("Horizon of the PD, in months", 1, **_bound(spec, "horizon_months"))
+    if spec.scale in ("probability", "percent"):
+        st.number_input("Horizon of the PD, in months", 1, **_bound(spec, "horizon_months"))
     if spec.scale == "rating" and panel.resolver.column(spec.column):
         st.multiselect(**adding.grades_in(spec.column, spec.order), **_bound(spec, "order"))
 
@@ -81,7 +80,7 @@ def _declared(spec: ModelSpec, option: str, field: FieldInfo) -> None:
         st.selectbox(title, names, format_func=lambda name: CHOICES.get(name, name), help=field.description, **chosen)
     if not isinstance(value, str):
         label = "As a fraction" if parts else title
-        st.number_input(label, step=0.01, help=field.description, width=190, **_bound(spec, option))
+        st.number_input(label, step=0.01, help=field.description, **_bound(spec, option))
 
 
 def _choose(spec: ModelSpec, option: str, name: str) -> None:

@@ -1,7 +1,5 @@
 """The models that can run on this panel, to tick, and those that cannot."""
 
-from functools import partial
-
 import streamlit as st
 
 from core.models.catalogue import kind_of
@@ -23,19 +21,16 @@ _FAMILIES = {
 
 def picker() -> None:
     offers, models = state.results().models.offers(), state.study().models
-    offered = {name for offer in offers for name in offer.among(models)}
+    known = (*models, *editing.unticked())
+    offered = {name for offer in offers for name in offer.among(known)}
     for column, (family, (title, help_text)) in zip(st.columns(len(_FAMILIES)), _FAMILIES.items(), strict=True):
         with column.container(border=True, height="stretch", gap="xsmall"):
             st.markdown(f"**{title}**", help=help_text)
-            shown = [
-                offer for offer in offers if offer.family == family and (offer.among(models) or not offer.obstacle)
-            ]
+            shown = [offer for offer in offers if offer.family == family and (offer.among(known) or not offer.obstacle)]
             for offer in shown:
-                _tick(offer)
-            for spec in models:
-                if kind_of(spec).family == family and spec.name not in offered:
-                    untick = controls.bind(f"own model {spec.name}", True, partial(_untick, spec.name))
-                    st.checkbox(escape(spec.name), **untick)
+                _offer(offer)
+            for name in sorted({spec.name for spec in known if kind_of(spec).family == family} - offered):
+                _own(name)
             if family == "ready_made":
                 adding.column_form()
             elif family == "fitted":
@@ -53,14 +48,16 @@ def cannot_run() -> None:
         navigation.link("data", "Map fields on the Data page")
 
 
-def _tick(offer: Offer) -> None:
+def _offer(offer: Offer) -> None:
     chosen, kind = offer.among(state.study().models), kind_of(offer.spec)
 
     def toggle(ticked: bool) -> None:
-        if ticked:
-            editing.add(entry_of(offer.spec))
+        if not ticked:
+            editing.untick(chosen)
+        elif earlier := offer.among(editing.unticked()):
+            editing.retick(earlier)
         else:
-            editing.remove(chosen)
+            editing.add(entry_of(offer.spec))
 
     label = escape(offer.spec.name) + (f" :gray[× {len(chosen)}]" if len(chosen) > 1 else "")
     about = f"A higher value is taken as {kind.direction_of(offer.spec)}."
@@ -68,5 +65,9 @@ def _tick(offer: Offer) -> None:
     st.checkbox(label, help=escape(help_text), **controls.bind(f"tick {offer.spec.name}", bool(chosen), toggle))
 
 
-def _untick(name: str, _ticked: bool) -> None:
-    editing.remove([name])
+def _own(name: str) -> None:
+    def toggle(ticked: bool) -> None:
+        (editing.retick if ticked else editing.untick)([name])
+
+    chosen = any(spec.name == name for spec in state.study().models)
+    st.checkbox(escape(name), **controls.bind(f"own model {name}", chosen, toggle))

@@ -26,7 +26,7 @@ def _preset(preset: Preset) -> None:
         covariates: list[str] = []
         if preset.covariates:
             covariates = st.multiselect(
-                "Its ratios, as this panel has them",
+                "Its covariates, as this panel has them",
                 panel.variables(),
                 preset.suggested(panel),
                 label_of,

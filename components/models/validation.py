@@ -25,7 +25,7 @@ def validation_form() -> None:
                 1,
                 placeholder="All earlier years",
                 width=300,
-                help="A rolling window forgets old years, and so follows changes, but has fewer defaults to learn from.",
+                help="A rolling window follows changes over time, but has fewer defaults to learn from.",
             )
     if not any(kind_of(spec).learner for spec in study.models):
         display.note("None of the chosen models is fitted, so these settings change nothing yet.")

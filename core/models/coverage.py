@@ -26,6 +26,7 @@ def coverage(panel: Panel, models: tuple[Scores, ...]) -> pd.DataFrame:
                 "rows_scored": scores.scored,
                 "share_scored": scores.scored / panel.rows,
                 "defaults_scored": np.count_nonzero(defaults & ~np.isnan(scores.published)),
+                "rows_testable": np.count_nonzero(testable & ~np.isnan(scores.published)),
                 "matched_rows": np.count_nonzero(matched),
                 "matched_defaults": np.count_nonzero(matched & defaults),
                 "rows_lost": np.count_nonzero(lost),
@@ -37,5 +38,5 @@ def coverage(panel: Panel, models: tuple[Scores, ...]) -> pd.DataFrame:
 
 _COLUMNS = (
     *("model", "kind", "in_sample", "failure", "rows_scored", "share_scored", "defaults_scored"),
-    *("matched_rows", "matched_defaults", "rows_lost", "defaults_lost"),
+    *("rows_testable", "matched_rows", "matched_defaults", "rows_lost", "defaults_lost"),
 )

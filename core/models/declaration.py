@@ -149,6 +149,12 @@ class Kind(Generic[Spec]):
     cannot_forecast: Callable[[Spec], str | None] | None = None
     """Why this specification cannot score a later period (period dummies), if it cannot."""
 
+    @property
+    def name(self) -> str:
+        """The label as a model's name, where a comma would make a list of models hard to read."""
+        model, _, variant = self.label.partition(", ")
+        return f"{model} ({variant})" if variant else model
+
     def needs_of(self, spec: Spec) -> tuple[str, ...]:
         return self.needs if isinstance(self.needs, tuple) else self.needs(spec)
 

@@ -50,6 +50,14 @@ def removing(models: Lineup, names: Iterable[str]) -> Lineup:
     return tuple(spec for spec in models if spec.name not in gone)
 
 
+def restoring(models: Lineup, removed: Lineup, names: Iterable[str]) -> Lineup:
+    """With these removed models put back, and those of the removed that they are built on."""
+    by_name, wanted = {spec.name: spec for spec in removed}, set(names)
+    while more := {other for name in wanted for other in depends_on(by_name[name], by_name)} - wanted:
+        wanted |= more
+    return (*models, *(spec for spec in removed if spec.name in wanted))
+
+
 def refit_of(spec: ModelSpec) -> dict[str, Any] | None:
     """The hazard model on a published score's own inputs. None for any other model."""
     kind = kind_of(spec)

@@ -37,7 +37,7 @@ class Offer:
 
 
 def offers(panel: Panel) -> tuple[Offer, ...]:
-    entries = [{"name": kind.label, "kind": key} for key, kind in CATALOGUE.items() if key not in _NEED_A_CHOICE]
+    entries = [{"name": kind.name, "kind": key} for key, kind in CATALOGUE.items() if key not in _NEED_A_CHOICE]
     entries += [
         {"name": name, "kind": "column", "column": column, "higher_is": end} for name, column, end in _BENCHMARKS
     ]

@@ -49,7 +49,11 @@ class Preset:
         return tuple(name for name in found if name)
 
     def select(self, panel: Panel, covariates: tuple[str, ...] = ()) -> Selection:
-        return _select(panel, list(self.slots(panel, covariates)))
+        selection = _select(panel, list(self.slots(panel, covariates)))
+        if len(covariates) >= len(self.covariates):
+            return selection
+        fewer = f"The paper has {len(self.covariates)} covariates, and the choice here has {len(covariates)}."
+        return Selection(selection.models, (fewer, *selection.departures))
 
 
 def _select(panel: Panel, slots: list[Slot]) -> Selection:
@@ -77,8 +81,8 @@ def _why_not(panel: Panel, entry: Entry, chosen: Lineup, slots: list[Slot]) -> s
     return why_not(Inputs(panel), spec)
 
 
-def _published(*kinds: str) -> Slot:
-    return Slot(CATALOGUE[kinds[0]].label, [{"kind": kind} for kind in kinds])
+def _plain(kind: str) -> Slot:
+    return Slot(CATALOGUE[kind].name, [{"kind": kind}])
 
 
 def _merton(name: str, *kinds: str, **options: Any) -> Slot:
@@ -96,21 +100,21 @@ def _column(panel: Panel, name: str, pattern: str, numeric: bool, **options: Any
 
 
 def _agarwal_taffler(_panel: Panel, _covariates: tuple[str, ...]) -> Iterator[Slot]:
-    yield _published("taffler_z")
-    yield _merton("Merton, HKCL", "merton_two_equation", drift="asset_return")
-    yield Slot("Merton, naive", [{"kind": "merton_naive"}])
+    yield _plain("taffler_z")
+    yield _merton("Merton (HKCL)", "merton_two_equation", drift="asset_return")
+    yield _plain("merton_naive")
 
 
 def _castagnolo_ferro(_panel: Panel, _covariates: tuple[str, ...]) -> Iterator[Slot]:
     for kind in (CATALOGUE["ohlson_o"], CATALOGUE["altman_z"]):
         yield Slot(f"{kind.label} refitted", [{"kind": "hazard", "covariates": kind.needs}])
-    yield _published("campbell")
+    yield _plain("campbell")
     yield _merton("Merton", "merton_iterative", "merton_two_equation", barrier="kmv", drift="asset_return")
-    yield _merton("Merton, naive", "merton_naive", barrier="kmv", drift="equity_return")
+    yield _merton("Merton (naive)", "merton_naive", barrier="kmv", drift="equity_return")
 
 
 def _abinzano(panel: Panel, _covariates: tuple[str, ...]) -> Iterator[Slot]:
-    yield from map(_published, ("altman_z", "ohlson_o", "zmijewski", "hannan_hanweck"))
+    yield from map(_plain, ("altman_z", "ohlson_o", "zmijewski", "hannan_hanweck"))
     yield _merton("Merton", "merton_iterative", "merton_two_equation", barrier="kmv", drift="asset_return")
     yield _column(panel, "CDS spread", "cds", True, higher_is="riskier")
     yield _column(panel, "Bond spread", "bond.*spread|spread.*bond", True, higher_is="riskier")
@@ -136,55 +140,60 @@ def _mitchell(panel: Panel, ratios: tuple[str, ...]) -> Iterator[Slot]:
 def _rommer(panel: Panel, covariates: tuple[str, ...]) -> Iterator[Slot]:
     def slot(name: str, **options: Any) -> Slot:
         entry = {"kind": "hazard", "covariates": covariates, "merge_below": 5, **options}
-        years = ["period"] if panel.period.min() < panel.period.max() else []
+        years = ["period"] if panel.has_periods else []
         return Slot(name, [{**entry, "baseline": baseline} for baseline in (["age", *years], years, [])])
 
     yield slot("Logit")
     yield slot("Probit", link="probit")
-    yield slot("Logit, random intercept", random_effect=True)
-    yield slot("Probit, random intercept", link="probit", random_effect=True)
-    yield slot("Logit, all exits", exits="pooled")
+    yield slot("Logit (frailty)", random_effect=True)
+    yield slot("Probit (frailty)", link="probit", random_effect=True)
+    yield slot("Logit (all exits)", exits="pooled")
 
 
-def _validation(scheme: str, window_years: int | None = None) -> dict[str, Any]:
-    return {"scheme": scheme, "window_years": window_years}
+def _settings(
+    *methods: str,
+    scheme: str | None = None,
+    window_years: int | None = None,
+    transform: str | None = None,
+    pricing: str | None = None,
+) -> dict[str, Any]:
+    """What a paper leaves open goes back to its default, so that nothing lingers from another paper."""
+    return {
+        "methods": ["discrimination", *methods],
+        "validation": {"scheme": scheme, "window_years": window_years},
+        "information": {"transform": transform},
+        "lending": {"pricing": pricing},
+    }
 
 
 PRESETS = (
     Preset(
-        label="Agarwal and Taffler",
+        label="Agarwal and Taffler (2006)",
         summary="Taffler's z against two Merton models: ROC curves, information content on log-odds, and two banks "
         "that price in sample.",
-        settings={
-            "methods": ["discrimination", "information", "lending"],
-            "information": {"transform": "log_odds"},
-            "lending": {"pricing": "in_sample"},
-        },
+        settings=_settings("information", "lending", transform="log_odds", pricing="in_sample"),
         slots=_agarwal_taffler,
     ),
     Preset(
-        label="Castagnolo and Ferro",
+        label="Castagnolo and Ferro (2014)",
         summary="Ohlson's and Altman's ratios refitted in rolling ten-year windows, against Campbell's score and two "
         "Merton models: power curves, cohorts and hazard regressions.",
-        settings={
-            "methods": ["discrimination", "cohorts", "information"],
-            "validation": _validation("walk_forward", 10),
-        },
+        settings=_settings("cohorts", "information", window_years=10),
         slots=_castagnolo_ferro,
     ),
     Preset(
-        label="Abinzano et al.",
+        label="Abinzano et al. (2018)",
         summary="Four accounting scores against Merton, spreads and ratings: how far their rankings agree, and their "
         "accuracy ratios on each one's own sample and on the matched one.",
-        settings={"methods": ["discrimination", "cohorts"]},
+        settings=_settings("cohorts"),
         slots=_abinzano,
     ),
     Preset(
-        label="Mitchell",
+        label="Mitchell (2015)",
         summary="For banks, all in sample: the components of ten ratios; a logit on asset value, distance to default "
         "and asset volatility, from the market where a bank is listed and else from its books; and the components of "
         "all thirteen.",
-        settings={"methods": ["discrimination", "information"], "validation": _validation("in_sample")},
+        settings=_settings("information", scheme="in_sample"),
         slots=_mitchell,
         covariates=(
             ("nonixay", "niea"),
@@ -200,10 +209,10 @@ PRESETS = (
         ),
     ),
     Preset(
-        label="Rommer",
+        label="Rommer (2005)",
         summary="One set of covariates with dummies for firm age and year, in sample: logit and probit, each with and "
-        "without a random intercept, and distress against all exits pooled.",
-        settings={"methods": ["discrimination", "information"], "validation": _validation("in_sample")},
+        "without a random intercept (frailty), and distress against all exits pooled.",
+        settings=_settings("information", scheme="in_sample"),
         slots=_rommer,
         covariates=(("cl_ta",), ("ebit_ta", "ni_ta"), ("be_ta", "tl_ta"), ("size",), ("segment",)),
     ),
@@ -220,5 +229,5 @@ _STARTERS = (
 
 def default_models(panel: Panel) -> Lineup:
     """The best-known models that the panel can run, one of each line. They need no fit, so they come at once."""
-    entries = ([{"name": CATALOGUE[kind].label, "kind": kind} for kind in line] for line in _STARTERS)
+    entries = ([{"name": CATALOGUE[kind].name, "kind": kind} for kind in line] for line in _STARTERS)
     return _select(panel, [Slot("", line) for line in entries]).models

@@ -41,6 +41,7 @@ TERMS: Terms = {
     "rows_scored": Term("Rows scored", COUNT),
     "share_scored": Term("Share of the panel", percent(1), "Rows with a score, as a share of all rows."),
     "defaults_scored": Term("Defaults scored", COUNT, "Rows with a score that are followed by a default."),
+    "rows_testable": Term("Own sample", COUNT, "Rows with a known outcome and a score from this model."),
     "matched_rows": Term("Matched rows", COUNT, _MATCHED),
     "matched_defaults": Term("Matched defaults", COUNT, _MATCHED),
     "rows_lost": Term("Rows it costs", COUNT, f"What the matched sample would gain without this model. {_MATCHED}"),

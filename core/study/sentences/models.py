@@ -67,6 +67,22 @@ def shrinkage(coverage: pd.DataFrame) -> Iterator[Finding]:
             yield Finding("matched_sample", model.model, model.rows_lost, message, serious=loss >= _SERIOUS_LOSS)
 
 
+def shared_shrinkage(coverage: pd.DataFrame) -> Iterator[Finding]:
+    """Gaps that several models share cost nothing by `shrinkage`, as removing any one of them brings no row back."""
+    running = coverage[coverage["failure"].isna()]
+    if running.empty:
+        return
+    widest, matched = int(running["rows_testable"].max()), int(running["matched_rows"].iloc[0])
+    if widest - matched - running["rows_lost"].max() > _NOTABLE_LOSS * widest:
+        thin = running["model"][running["rows_testable"] < (1 - _NOTABLE_LOSS) * widest]
+        loss, cause = 1 - matched / widest, listing(thin) if len(thin) > 1 else "the models' gaps"
+        message = (
+            f"Together, {cause} shrink the matched sample by {percent(loss)}, from {widest:,} rows to {matched:,}. "
+            "The models may rank differently on the rows left out."
+        )
+        yield Finding("matched_sample", None, widest - matched, message, serious=loss >= _SERIOUS_LOSS)
+
+
 def validation(settings: ValidationSettings, panel: Panel) -> str:
     scheme = settings.scheme_for(panel)
     if scheme == "in_sample":
@@ -109,10 +125,10 @@ def importances(table: pd.DataFrame) -> str:
 
 def coefficients(table: pd.DataFrame) -> str:
     if table["window"].nunique() == 1:
-        return "It was fitted once. The Hazard page tests these coefficients."
+        return "It was fitted once. The Hazard page tests its coefficients."
     slopes = table[table["term"] != "intercept"].groupby("term", sort=False)["estimate"]
     turned = (slopes.min() < 0) & (slopes.max() > 0)
-    fits = count(table["window"].nunique(), "fit")
+    fits = f"{table['window'].nunique()} fits (the bands are 95% intervals)"
     if not turned.any():
         return f"Every coefficient keeps its sign over the {fits}."
     return (

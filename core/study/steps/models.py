@@ -30,7 +30,8 @@ class ModelSteps(Topic):
 
     def findings(self) -> tuple[Finding, ...]:
         """What a reader of the results should know about the models, for the checks and the verdict."""
-        return (*sentences.cautions(self.pipeline.all_scores()), *sentences.shrinkage(self.coverage()))
+        cautions, covered = sentences.cautions(self.pipeline.all_scores()), self.coverage()
+        return (*cautions, *sentences.shrinkage(covered), *sentences.shared_shrinkage(covered))
 
     def tables(self) -> dict[str, pd.DataFrame]:
         panel, models = self.pipeline.panel(), self.pipeline.all_scores()

@@ -8,7 +8,7 @@ from core.panel.simulator import simulate
 from core.study.study import Study
 from support.panels import panel_of
 
-PAPERS = {preset.label: preset for preset in PRESETS}
+PAPERS = {preset.label.partition(" (")[0]: preset for preset in PRESETS}
 ACCOUNTS = {name: [1.0] for name in ("total_assets", "total_liabilities", "current_assets", "current_liabilities")}
 ACCOUNTS |= {name: [1.0] for name in ("retained_earnings", "ebit", "sales", "net_income")}
 

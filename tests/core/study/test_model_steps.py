@@ -32,6 +32,13 @@ def test_a_failed_model_and_a_halved_sample_are_serious_findings():
     assert [findings[name].serious for name in ("zmijewski", "thin", "wide")] == [True, True, False]
 
 
+def test_gaps_that_two_models_share_are_reported_although_neither_alone_costs_a_row():
+    study = STUDY.edit({"models": [*MODELS, {**MODELS[1], "name": "twin"}]})
+    messages = [finding.message for finding in Results(Files(FRAME), study).models.findings() if finding.serious]
+    assert len(messages) == 1
+    assert "thin and twin shrink the matched sample by 67%, from 6 rows to 2" in messages[0]
+
+
 def test_the_scores_table_has_every_row_and_blanks_for_what_is_unknown():
     scores = Results(Files(FRAME), STUDY).models.tables()["scores"]
     assert list(scores.columns) == ["firm", "period", "outcome", "wide", "thin", "zmijewski"]
