@@ -79,8 +79,9 @@ def rows() -> None:
 
 def units() -> None:
     adjustments.units_and_constants()
-    if panel is not None and len(steps.fields()):
-        display.table(steps.fields(), "fields", TERMS)
+    if panel is not None and len(stand_ins := steps.fields()["stand_in"].dropna()):
+        st.markdown("**Stand-ins for fields that are not mapped**")
+        st.markdown("\n".join(f"- {escape(sentence)}" for sentence in stand_ins))
 
 
 def describe() -> None:

@@ -6,17 +6,18 @@ from typing import Any, Self
 
 import streamlit as st
 
-from components import controls, display, state
+from components import controls, display, navigation, state
 from components.text import escape
 from core.panel.fields import FIELDS, GROUPS, Field
 from core.panel.panel import Panel
 from core.panel.reading.table import Table
 
-UNITS = {1: "Whole units", 1_000: "Thousands", 1_000_000: "Millions", 1_000_000_000: "Billions"}
+UNITS: dict[float, str] = {1: "Whole units", 1_000: "Thousands", 1_000_000: "Millions", 1_000_000_000: "Billions"}
 _IN_VIEW = ("Balance sheet", "Income", "Market", "Borrower")
 _ACROSS = 4
 _MOST_COLUMNS_SAMPLED = 300
 _ROWS_SAMPLED = 200
+_CHARACTERS_IN_VIEW = 25
 # Choices that are about one column, and go when another takes its place.
 _DEPENDENT = {"default": {"outcome": {"default_values": None}}, "exit_type": {"outcome": {"exit_kinds": None}}}
 
@@ -67,6 +68,10 @@ class Form:
         if ratios.open:
             with ratios:
                 self._grid(GROUPS["Ratios"], across=3)
+        if self.panel is None:
+            display.note("These choices do not make a panel yet. The top of the page says why.")
+        else:
+            navigation.link("models", "Next: choose the models")
 
     def _grid(self, fields: tuple[Field, ...], across: int = _ACROSS) -> None:
         for start in range(0, len(fields), across):
@@ -77,7 +82,11 @@ class Form:
     def _placeholder(self, name: str) -> str:
         if name in state.study().constants:
             return f"Always {state.study().constants[name]:g}"
-        return "Derived" if self.panel and FIELDS[name].is_numeric and self.panel.resolver.can_build(name) else "None"
+        return (
+            "Derived"
+            if self.panel and FIELDS[name].is_numeric and self.panel.resolver.can_build(name)
+            else "Not mapped"
+        )
 
 
 def guessed(label: str, path: tuple[str, str]) -> tuple[str, str]:
@@ -114,9 +123,12 @@ def _numeric(table: Table) -> tuple[str, ...]:
 def _samples(table: Table) -> dict[str, str]:
     if len(table.columns) > _MOST_COLUMNS_SAMPLED:
         return {}
-    return {str(column): f"{column} · {_few(cells.dropna())}" for column, cells in table.preview(_ROWS_SAMPLED).items()}
+    return {str(column): _with_values(column, cells.dropna()) for column, cells in table.preview(_ROWS_SAMPLED).items()}
 
 
-def _few(cells: Iterable[str]) -> str:
-    distinct = [cell for cell in dict.fromkeys(cells) if cell.strip()][:3]
-    return "; ".join(cell if len(cell) <= 10 else f"{cell[:9]}…" for cell in distinct) or "blank at the top"
+def _with_values(column: str, cells: Iterable[str]) -> str:
+    """A column's name with its first value, and as many more as fit in a closed select box."""
+    shown = [cell if len(cell) <= 10 else f"{cell[:9]}…" for cell in dict.fromkeys(cells) if cell.strip()][:3]
+    while len(shown) > 1 and len(f"{column} · {'; '.join(shown)}") > _CHARACTERS_IN_VIEW:
+        shown.pop()
+    return f"{column} · {'; '.join(shown)}" if shown else column

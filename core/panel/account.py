@@ -8,7 +8,10 @@ import pandas as pd
 from ..arrays import Bools
 from .fields import FIELDS, Measure
 from .panel import Panel
+from .ratios import ratio
 from .rows import Step
+
+_TOTALS = ("Rows in the file", "Rows in the panel", "Matched sample")
 
 
 def account_of_rows(panel: Panel, scored: Mapping[str, Bools]) -> pd.DataFrame:
@@ -31,26 +34,24 @@ def account_of_rows(panel: Panel, scored: Mapping[str, Bools]) -> pd.DataFrame:
     return pd.DataFrame({"step": labels, "removed": removed, "rows": rows, "defaults": pd.array(defaults, "Int64")})
 
 
-_TOTALS = ("Rows in the file", "Rows in the panel", "Matched sample")
-
-
 def defaults_by_period(panel: Panel) -> pd.DataFrame:
-    first = int(panel.period.min())
-    index = panel.period - first
-    rows = np.bincount(index)
-    known, defaults = (
-        np.bincount(index[chosen], minlength=len(rows)) for chosen in (panel.outcome >= 0, panel.outcome == 1)
+    counts = panel.by_period
+    table = pd.DataFrame(
+        {
+            "period": [panel.calendar.label(period) for period in range(panel.period.min(), panel.period.max() + 1)],
+            "rows": counts.known + counts.unknown,
+            "known": counts.known,
+            "defaults": counts.defaults,
+            "default_rate": ratio(counts.defaults.astype(float), counts.known.astype(float)),
+        }
     )
-    table = pd.DataFrame({"rows": rows, "known": known, "defaults": defaults})[rows > 0]
-    table.insert(0, "period", [panel.calendar.label(first + offset) for offset in table.index])
-    return table.assign(default_rate=table["defaults"] / table["known"].where(table["known"] > 0)).reset_index(
-        drop=True
-    )
+    return table[table["rows"] > 0].reset_index(drop=True)
 
 
 def field_sources(panel: Panel) -> pd.DataFrame:
     """Each field that the study maps or derives, and where it comes from."""
-    settings, found = panel.settings, []
+    settings = panel.settings
+    found: list[tuple[object, ...]] = []
     for name, field in FIELDS.items():
         if name in settings.columns:
             found.append((name, settings.columns[name], settings.units.get(name), None))

@@ -11,11 +11,25 @@ from .reading.times import Periods
 from .settings import Frequency
 
 PERIODS_PER_YEAR: dict[Frequency, int] = {"annual": 1, "quarterly": 4, "monthly": 12}
+FIRM_STEP = 1 << 32
 _UNITS = {1: "year", 4: "quarter", 12: "month"}
 _LABEL = re.compile(r"(\d{1,4})(?:Q([1-4])|-(0?[1-9]|1[0-2]))?")
 # A 52- or 53-week year ends within a week of the month's end that it stands for.
 _WEEK = np.timedelta64(7, "D")
 _DAY = np.timedelta64(1, "D")
+
+
+def days(dates: Dates) -> Ints:
+    return dates.view(np.int64)
+
+
+def firm_time_key(firm: Ints | None, time: Ints) -> Ints:
+    """One integer that sorts by firm, then by period or day. The whole market has no firm."""
+    if firm is None:
+        return time
+    key: Ints = np.multiply(firm, FIRM_STEP, dtype=np.int64)
+    key += time
+    return key
 
 
 def months_of(dates: Dates) -> Ints:
@@ -24,29 +38,31 @@ def months_of(dates: Dates) -> Ints:
 
 
 def month_ends(months: Ints) -> Dates:
-    return (months + (1 - 1970 * 12)).astype("M8[M]").astype("M8[D]") - _DAY
+    ends: Dates = (months + (1 - 1970 * 12)).astype("M8[M]").astype("M8[D]") - _DAY
+    return ends
 
 
 def add_months(dates: Dates, months: int) -> Dates:
     """The same day so many months on. A month's end stays a month's end."""
     if months == 0 or not len(dates):
         return dates
-    days = _span(dates)
-    month = months_of(days)
+    span = _span(dates)
+    month = months_of(span)
     end = month_ends(month + months)
-    same_day = month_ends(month + months - 1) + (days - month_ends(month - 1))
-    moved = np.where(days == month_ends(month), end, np.minimum(same_day, end))
-    shifted: Dates = moved[_offsets(dates, days)]
+    same_day = month_ends(month + months - 1) + (span - month_ends(month - 1))
+    moved = np.where(span == month_ends(month), end, np.minimum(same_day, end))
+    shifted: Dates = moved[_offsets(dates, span)]
     return shifted
 
 
 def _span(dates: Dates) -> Dates:
     """Every day from the first to the last. Calendar arithmetic is slow, so it is done per day and not per row."""
-    return np.arange(dates.min(), dates.max() + _DAY)
+    return np.arange(days(dates).min(), days(dates).max() + 1).view("M8[D]")
 
 
-def _offsets(dates: Dates, days: Dates) -> Ints:
-    return (dates - days[0]).view(np.int64)
+def _offsets(dates: Dates, span: Dates) -> Ints:
+    offsets: Ints = days(dates) - days(span)[0]
+    return offsets
 
 
 @dataclass(frozen=True)
@@ -73,7 +89,7 @@ class Calendar:
         """The period of a label. A year in a quarterly or monthly panel gives its first period, or its `last`."""
         match = _LABEL.fullmatch(str(label).strip().upper())
         if match is None:
-            raise InputError(f'"{label}" in the study is not a period. Write it as 2009, "2009Q3" or "2009-07".')
+            raise InputError(f'"{label}" is not a period. Write it as 2009, "2009Q3" or "2009-07".')
         year, quarter, month = match.groups()
         part, length = (int(quarter), 3) if quarter else (int(month), 1) if month else (1, 12)
         return (int(year) * 12 + (part * length - 1 if last else (part - 1) * length)) // self.months
@@ -98,33 +114,33 @@ class Timing:
 
 def time_rows(firm: Ints, spelled: Periods, frequency: Frequency | None) -> Timing:
     """Place rows, none of them blank, on a calendar. A fiscal year takes the name of the year in which it ends."""
-    days = _span(spelled.dates)
-    day = _offsets(spelled.dates, days)
+    span = _span(spelled.dates)
+    day = _offsets(spelled.dates, span)
     used = np.bincount(day) > 0
-    month, ends = _nearest_month_ends(days)
+    month, ends = _nearest_month_ends(span)
     if frequency:
         calendar = Calendar(PERIODS_PER_YEAR[frequency])
     elif spelled.unit in ("year", "quarter"):
         calendar = Calendar(1 if spelled.unit == "year" else 4)
     else:
         calendar = Calendar(_periods_per_year(firm, month[day]))
-    if (days[used] == month_ends(months_of(days[used]) - 1) + _DAY).all():
+    if (span[used] == month_ends(months_of(span[used]) - 1) + _DAY).all():
         # Dates that are all the first of a month name that month, or the quarter or year that it opens.
-        month = months_of(days)
+        month = months_of(span)
         month += (calendar.months - 1) * (month[used] % calendar.months == 0).all()
         ends = month_ends(month)
     return Timing(calendar, (month // calendar.months)[day], ends[day])
 
 
-def _nearest_month_ends(days: Dates) -> tuple[Ints, Dates]:
-    month = months_of(days - _WEEK)
+def _nearest_month_ends(dates: Dates) -> tuple[Ints, Dates]:
+    month = months_of(dates - _WEEK)
     ends = month_ends(month)
-    return month, np.where(np.abs(days - ends) <= _WEEK, ends, days)
+    return month, np.where(np.abs(dates - ends) <= _WEEK, ends, dates)
 
 
 def _periods_per_year(firm: Ints, month: Ints) -> int:
     """By the usual step between a firm's rows. Where no firm has two rows, a period is a year."""
-    steps = np.diff(np.sort((firm.astype(np.int64) << 20) + month))
-    steps = steps[(steps > 0) & (steps < 1 << 19)]
+    steps = np.diff(np.sort(firm_time_key(firm, month)))
+    steps = steps[(steps > 0) & (steps < FIRM_STEP // 2)]
     usual = np.quantile(steps, 0.5, method="lower") if len(steps) else 12
     return 12 if usual < 3 else 4 if usual < 9 else 1

@@ -1,21 +1,21 @@
 """Companion files of values by date, wide or long, read into series."""
 
-import re
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..arrays import Dates, Floats, Ints
 from ..errors import Finding, InputError
 from ..words import count, listing
+from .calendar import days, firm_time_key
 from .fields import FIELDS
-from .matching import firm_column, match_firms, no_firm_matches, unmatched
+from .matching import date_columns, firm_column, match_firms, no_firm_matches, unmatched
 from .reading.table import Table
 from .rows import Rows
-from .series import Series, firm_date_key
+from .series import Series
 from .settings import MARKET_SERIES, PanelSettings
 
-_DATE_NAME = re.compile(r"date|day|month|week|quarter|period|year|time|caldt", re.IGNORECASE)
 _VALUE_NAMES = {
     "market_equity": ("market_equity", "value", "market_cap", "mktcap", "market value", "me", "mv", "dlycap", "mthcap"),
     "share_price": ("share_price", "value", "adj close", "price", "prc", "close"),
@@ -45,7 +45,12 @@ def read_series(key: str, table: Table, rows: Rows, settings: PanelSettings) -> 
     """The series that the study names under `files.<key>`, in the panel's units and with its firms' codes."""
     if "period" not in settings.columns:
         raise InputError(f"A series (files.{key}) needs the date of each forecast. Map the period (columns.period).")
-    date = _date_column(key, table)
+    date = next(date_columns(table, table.columns), None)
+    if date is None:
+        raise InputError(
+            f"{table.name} (files.{key}) has no column of dates. A series has dates down and firms across, "
+            "or the three columns firm, date and value."
+        )
     if key in MARKET_SERIES:
         column = _value_column(key, table, (date,), settings)
         cells = _Cells(None, table.dates(date), table.numbers(column), table.findings([column]))
@@ -65,7 +70,7 @@ def read_series(key: str, table: Table, rows: Rows, settings: PanelSettings) -> 
 
 def _in_order(key: str, table: Table, cells: _Cells, usable: Ints) -> Ints:
     """The usable cells by firm and date. One that repeats another is left out; one that contradicts it is refused."""
-    keys = firm_date_key(np.zeros(1, int) if cells.firm is None else cells.firm[usable], cells.dates[usable])
+    keys = firm_time_key(None if cells.firm is None else cells.firm[usable], days(cells.dates[usable]))
     if (keys[1:] > keys[:-1]).all():
         return usable
     order = np.argsort(keys, kind="stable")
@@ -77,24 +82,7 @@ def _in_order(key: str, table: Table, cells: _Cells, usable: Ints) -> Ints:
             f"the first on {cells.dates[usable[clashes.argmax()]]}. Keep one value per "
             f"{'date' if cells.firm is None else 'firm and date: add up the classes of shares, or choose one'}."
         )
-    return usable[np.append(True, ~repeats)]
-
-
-def _date_column(key: str, table: Table) -> str:
-    """The first column of dates, trying those that are named like one before the others."""
-    for column in sorted(table.columns[:_LONG_COLUMNS], key=lambda name: not _DATE_NAME.search(name)):
-        try:
-            periods = table.periods(column)
-        except InputError as error:
-            if error.remedies:
-                raise
-        else:
-            if not np.isnat(periods.dates).all() and (periods.unit != "year" or _DATE_NAME.search(column)):
-                return column
-    raise InputError(
-        f"{table.name} (files.{key}) has no column of dates. A series has dates down and firms across, "
-        "or the three columns firm, date and value."
-    )
+    return np.compress(np.append(True, ~repeats), usable)
 
 
 def _value_column(key: str, table: Table, taken: tuple[str, ...], settings: PanelSettings) -> str:
@@ -126,7 +114,7 @@ def _firm_cells(key: str, table: Table, date: str, rows: Rows, settings: PanelSe
     return _Cells(firms, table.dates(date), np.where(firms >= 0, table.numbers(column), np.nan), findings)
 
 
-def _wide_cells(table: Table, date: str, columns: np.ndarray, codes: Ints) -> _Cells:
+def _wide_cells(table: Table, date: str, columns: NDArray[np.str_], codes: Ints) -> _Cells:
     matched = np.argsort(codes)[(codes < 0).sum() :]
     names, dates = columns[matched].tolist(), table.dates(date)
     values = np.concatenate([table.numbers(name) for name in names])

@@ -35,12 +35,17 @@ def filtered(panel: Panel) -> Panel:
 
 
 def _in_periods(panel: Panel) -> Bools:
-    chosen, kept = panel.settings.filter, np.ones(panel.rows, bool)
-    if chosen.first_period is not None:
-        kept &= panel.period >= panel.calendar.parse(chosen.first_period)
-    if chosen.last_period is not None:
-        kept &= panel.period <= panel.calendar.parse(chosen.last_period, last=True)
-    return kept
+    return (panel.period >= _bound(panel, "first_period")) & (panel.period <= _bound(panel, "last_period"))
+
+
+def _bound(panel: Panel, key: str) -> int:
+    label, last = getattr(panel.settings.filter, key), key == "last_period"
+    if label is None:
+        return int(panel.period.max() if last else panel.period.min())
+    try:
+        return panel.calendar.parse(label, last)
+    except InputError as error:
+        raise InputError(f"Under filter.{key}: {error}", [Remedy("Remove it", {"filter": {key: None}})]) from None
 
 
 def _in_segments(panel: Panel) -> Bools:

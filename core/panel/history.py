@@ -7,10 +7,10 @@ import numpy as np
 from ..arrays import Bools, Ints
 from ..errors import Finding, InputError, Remedy
 from ..words import count, listing
-from .calendar import add_months
+from .calendar import add_months, days
 from .exits import KINDS, kind_of
 from .flags import misread_flag, read_flags
-from .outcomes import NO_EVENTS, UNSPECIFIED, Events, History, days
+from .outcomes import NO_EVENTS, UNSPECIFIED, Events, History
 from .records import Records
 from .rows import Rows
 from .settings import ExitKind, OutcomeSettings

@@ -22,6 +22,10 @@ def has_firm_series(panel: Panel) -> bool:
     return _per_year(panel, _FIRM) > 0
 
 
+def has_frequent_series(panel: Panel) -> bool:
+    return _per_year(panel, _FIRM) >= 12
+
+
 def has_index(panel: Panel) -> bool:
     return _per_year(panel, _INDEX) > 0
 

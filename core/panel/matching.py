@@ -1,6 +1,7 @@
 """Finding the study's columns in a file, and the panel's firms in a companion file."""
 
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from .reading.table import Table
 from .settings import PanelSettings
 
 _COLUMNS_SEARCHED = 30
+_DATE_NAME = re.compile(r"date|dte$|dt$|day|week|month|quarter|period|year|time|when", re.IGNORECASE)
 
 
 def require_column(table: Table, column: str, key: str) -> str:
@@ -63,6 +65,21 @@ def firm_column(table: Table, panel_names: NDArray[Any]) -> str | None:
             # Of two columns that match, such as ids 1 to 50 and a flag of 1s, the one that matches more firms wins.
             shares[column] = matched.sum() * matched.mean()
     return max(shares, key=shares.__getitem__, default=None)
+
+
+def date_columns(table: Table, among: Iterable[str]) -> Iterator[str]:
+    """The columns that hold dates, with those that are named so first."""
+    for column in sorted(list(among)[:_COLUMNS_SEARCHED], key=lambda name: not _DATE_NAME.search(name)):
+        try:
+            periods = table.periods(column)
+        except InputError as error:
+            # Reading such a column later raises the error again, which is what the analyst needs to hear.
+            asks_order = any("day_first" in remedy.changes.get("data", {}) for remedy in error.remedies)
+            if asks_order or "date" in column.casefold():
+                yield column
+        else:
+            if not np.isnat(periods.dates).all() and (periods.unit != "year" or _DATE_NAME.search(column)):
+                yield column
 
 
 def no_firm_matches(table: Table, panel_names: NDArray[Any], key: str) -> InputError:

@@ -7,9 +7,9 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Bools, Dates, Ints
+from ..arrays import Bools, Ints
 from ..errors import Finding, InputError, Remedy
-from .calendar import add_months
+from .calendar import add_months, days, firm_time_key
 from .exits import KINDS
 from .reading.cells import Labels
 from .rows import Rows
@@ -26,10 +26,6 @@ _EXIT_NAMES = ("active", "default", "liquidation", "merger", "other")
 _EXIT_OF_KIND = np.array([_EXIT_NAMES.index(kind if kind in _EXIT_NAMES else "other") for kind in KINDS])
 
 
-def _key(firm: Ints, time: Ints) -> Ints:
-    return (firm.astype(np.int64) << 32) + time
-
-
 @dataclass(frozen=True, eq=False)
 class Events:
     """Things that happened to firms, sorted by firm and then time. `kind` is a position in `KINDS`."""
@@ -41,7 +37,7 @@ class Events:
     @classmethod
     def of(cls, firm: Ints, time: Ints, kind: Ints | int = UNSPECIFIED) -> Self:
         """In order, with one event per firm and time: of several kinds, the one that comes first in `KINDS`."""
-        kinds, keys = np.broadcast_to(kind, firm.shape), _key(firm, time)
+        kinds, keys = np.broadcast_to(kind, firm.shape), firm_time_key(firm, time)
         order = np.lexsort((kinds, keys))
         first = order[np.unique(keys[order], return_index=True)[1]]
         return cls(firm[first], time[first].astype(np.int64), kinds[first])
@@ -72,16 +68,30 @@ class Events:
         """Per row, the position of the firm's first event in (start, end], or -1."""
         if not len(self):
             return np.full(len(firm), -1)
-        keys = np.append(_key(self.firm, self.time), _NEVER)
-        following = np.searchsorted(keys, _key(firm, start), side="right")
-        return np.where(keys[following] <= _key(firm, end), following, -1)
+        keys = np.append(firm_time_key(self.firm, self.time), _NEVER)
+        following = np.searchsorted(keys, firm_time_key(firm, start), side="right")
+        return np.where(keys[following] <= firm_time_key(firm, end), following, -1)
+
+
+@dataclass(frozen=True, eq=False)
+class OutcomeCounts:
+    """The rows of each group, by their outcome."""
+
+    unknown: Ints
+    survivors: Ints
+    defaults: Ints
+
+    @classmethod
+    def of(cls, outcome: Outcome, group: Ints) -> Self:
+        cells = np.bincount(3 * group.astype(np.int64) + (outcome + 1), minlength=3 * (int(group.max()) + 1))
+        return cls(*cells.reshape(-1, 3).T)
+
+    @property
+    def known(self) -> Ints:
+        return self.survivors + self.defaults
 
 
 NO_EVENTS = Events(*np.zeros((3, 0), np.int64))
-
-
-def days(dates: Dates) -> Ints:
-    return dates.astype("M8[D]").astype(np.int64)
 
 
 @dataclass(frozen=True, eq=False)

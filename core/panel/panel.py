@@ -12,9 +12,10 @@ from numpy.typing import NDArray
 
 from ..arrays import Dates, Floats, Ints
 from ..errors import Finding
-from .calendar import Calendar, add_months
+from .calendar import Calendar, add_months, firm_time_key
 from .fields import FIELDS
-from .outcomes import History, Outcome
+from .outcomes import History, Outcome, OutcomeCounts
+from .ratios import ratio
 from .reading.cells import Labels
 from .reading.table import Table
 from .rows import Rows, Step
@@ -135,10 +136,14 @@ class Panel:
 
     def trailing_default_rate(self) -> Floats:
         """Per row, the default rate of the latest period whose outcomes are in by its forecast."""
-        index = self.period - self.period.min()
-        known, defaults = np.bincount(index, self.outcome >= 0), np.bincount(index, self.outcome == 1)
-        rates = np.divide(defaults, known, out=np.full(len(known), np.nan), where=known > 0)
-        return np.append(np.full(self.horizon, np.nan), rates)[index]
+        counts = self.by_period
+        rates = ratio(counts.defaults.astype(float), counts.known.astype(float))
+        return np.append(np.full(self.horizon, np.nan), rates).take(self.period - self.period.min())
+
+    @cached_property
+    def by_period(self) -> OutcomeCounts:
+        """From the first period to the last."""
+        return OutcomeCounts.of(self.outcome, self.period - self.period.min())
 
     def has(self, name: str) -> bool:
         """Whether a name is a field or ratio that can be had, a ratio of the user's, or a column of the file."""
@@ -169,7 +174,9 @@ class Panel:
         return self._values[name]
 
     def labels(self, name: str) -> Labels:
-        labels = self.table.labels(self.resolver.require_column(name))
+        """In a firm's id or a segment `NA` is a name. In any other column it is missing."""
+        read = self.table.labels if name in ("firm", "segment") else self.table.categories
+        labels = read(self.resolver.require_column(name))
         return Labels(self.arranged.of(labels.codes), labels.names)
 
     def variables(self) -> tuple[str, ...]:
@@ -207,4 +214,4 @@ class Panel:
 
     @cached_property
     def _keys(self) -> Ints:
-        return (self.firm.astype(np.int64) << 32) + self.period
+        return firm_time_key(self.firm, self.period)

@@ -32,7 +32,9 @@ class Recipe:
 def ratio(numerator: Floats, denominator: Floats) -> Floats:
     """Missing where the denominator is zero or negative."""
     with np.errstate(invalid="ignore", over="ignore"):
-        return np.divide(numerator, denominator, out=np.full(len(denominator), np.nan), where=denominator > 0)
+        quotient = np.full(len(denominator), np.nan)
+        np.divide(numerator, denominator, out=quotient, where=denominator > 0)
+    return quotient
 
 
 def _log(values: Floats) -> Floats:
@@ -97,7 +99,8 @@ def _quarterly_profitability(panel: Panel, _income: Floats, equity: Floats, liab
     """Four quarters, with weights that halve each quarter (Campbell, Hilscher and Szilagyi 2008)."""
     quarter = panel.calendar.periods_per_year // 4
     profitability = ratio(panel.resolver.flow_over("net_income", quarter), equity + liabilities)
-    average: Floats = sum(panel.lag(profitability, back * quarter) / 2**back for back in range(4)) / np.float64(15 / 8)
+    lags = [panel.lag(profitability, back * quarter) for back in range(4)]
+    average: Floats = np.average(lags, axis=0, weights=[8, 4, 2, 1])
     return average
 
 
@@ -128,7 +131,7 @@ RECIPES: dict[str, tuple[Recipe, ...]] = {
             (),
             market.volatility,
             "Equity volatility comes from the series, over the year up to each forecast.",
-            market.has_firm_series,
+            market.has_frequent_series,
         ),
     ),
     "equity_return": (

@@ -9,12 +9,11 @@ from ..arrays import Ints
 from ..errors import Finding, InputError, Remedy
 from ..words import listing
 from .exits import kind_of
-from .matching import firm_column, match_firms, no_firm_matches, require_column, unmatched
+from .matching import date_columns, firm_column, match_firms, no_firm_matches, require_column, unmatched
 from .reading.table import Table
 from .rows import Rows
 from .settings import PanelSettings
 
-_DATE_NAME = re.compile(r"date|dte|dt$|year|when|period|quarter|month", re.IGNORECASE)
 _FLAG_NAME = re.compile(r"(is_?)?(default(ed)?|failed|bankrupt)([ _]?flag)?|flag", re.IGNORECASE)
 _TYPE_NAME = re.compile(r"type|reason|kind|status|dlrsn|dlstcd|^event$|^exit$", re.IGNORECASE)
 
@@ -85,7 +84,7 @@ def _event_columns(events: Table, firm: str, settings: PanelSettings) -> tuple[s
     exit_type = _named(events, settings, "type", "exit_type")
     free = [column for column in events.columns if column not in (firm, flag, date, exit_type)]
     if date is None:
-        dated = [column for column in free if _holds_dates(events, column)]
+        dated = list(date_columns(events, free))
         if len(dated) > 1:
             raise InputError(
                 f"{events.name} has dates in {listing(dated)}. Which is the date of the default? Set events.date.",
@@ -95,17 +94,6 @@ def _event_columns(events: Table, firm: str, settings: PanelSettings) -> tuple[s
     free = [column for column in free if column != date]
     flag = flag or next(filter(_FLAG_NAME.fullmatch, free), None)
     return flag, date, exit_type or next((c for c in free if c != flag and _holds_types(events, c)), None)
-
-
-def _holds_dates(events: Table, column: str) -> bool:
-    named = _DATE_NAME.search(column) is not None
-    try:
-        periods = events.periods(column)
-    except InputError as error:
-        if error.remedies or (named and not _TYPE_NAME.search(column)):
-            raise
-        return False
-    return not np.isnat(periods.dates).all() and (named or periods.unit != "year")
 
 
 def _holds_types(events: Table, column: str) -> bool:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from ..arrays import Bools, Dates, Ints
 from ..errors import Finding, InputError, Remedy
 from ..words import count, listing
-from .calendar import Calendar, Timing, month_ends, time_rows
+from .calendar import Calendar, Timing, days, firm_time_key, month_ends, time_rows
 from .reading.table import Table
 from .reading.times import Periods
 from .settings import PanelSettings
@@ -77,20 +77,22 @@ def arrange(table: Table, settings: PanelSettings) -> Rows:
     if blank.all():
         raise InputError("No row has both a firm and a period. Check columns.firm and columns.period.")
     source = np.flatnonzero(~blank)
-    timing = _timing(firm[source], spelled, source, settings)
+    if blank.any():
+        firm, spelled = firm[source], spelled and replace(spelled, dates=spelled.dates[source])
+    timing = _timing(firm, spelled, settings)
     account = (Step("Rows in the file", table.rows),)
-    rows = Rows(source, firm[source], names, timing.period, timing.ends, timing.calendar, account)
+    rows = Rows(source, firm, names, timing.period, timing.ends, timing.calendar, account)
     if blank.any():
         rows = replace(rows, account=(*account, Step("No firm or no period", len(rows))))
         rows = rows.noting(_blank_keys(table, blank))
     return _without_repeats(_in_order(rows), table, settings)
 
 
-def _timing(firm: Ints, spelled: Periods | None, source: Ints, settings: PanelSettings) -> Timing:
+def _timing(firm: Ints, spelled: Periods | None, settings: PanelSettings) -> Timing:
     if spelled is None:
-        period = np.ones(len(source), np.int64)
+        period = np.ones(len(firm), np.int64)
         return Timing(Calendar(), period, month_ends(period * 12 + 11))
-    return time_rows(firm, replace(spelled, dates=spelled.dates[source]), settings.data.frequency)
+    return time_rows(firm, spelled, settings.data.frequency)
 
 
 def _blank_keys(table: Table, blank: Bools) -> Finding:
@@ -103,8 +105,7 @@ def _blank_keys(table: Table, blank: Bools) -> Finding:
 
 
 def _in_order(rows: Rows) -> Rows:
-    days = (rows.ends - rows.ends.min()).view(np.int64)
-    key = rows.firm.astype(np.int64) * (days.max() + 1) + days
+    key = firm_time_key(rows.firm, days(rows.ends))
     return rows if (key[1:] >= key[:-1]).all() else rows.take(np.argsort(key, kind="stable"))
 
 

@@ -6,19 +6,12 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import Dates, Floats, Ints
-from .calendar import add_months
+from .calendar import FIRM_STEP, add_months, days, firm_time_key
 
-_DAY_BITS = 24
-_DAY_ZERO = 1 << (_DAY_BITS - 1)
 # How many days old the last value may be, by values a year, and still count as the value at a date.
 _FRESH_DAYS = {252: 14, 52: 14, 12: 35, 4: 100, 1: 370}
 # The longest usual step in days, by values a year.
 _STEP_DAYS = {252: 4, 52: 10, 12: 45, 4: 135}
-
-
-def firm_date_key(firm: Ints, dates: Dates) -> Ints:
-    """One integer that sorts by firm, then date."""
-    return (firm.astype(np.int64) << _DAY_BITS) + (dates.astype(np.int64) + _DAY_ZERO)
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +26,7 @@ class Series:
     def per_year(self) -> int:
         """Values a year: 252, 52, 12, 4 or 1, by the usual step between a firm's dates."""
         steps = np.diff(self._keys)
-        steps = steps[steps < _DAY_ZERO]
+        steps = steps[steps < FIRM_STEP // 2]
         usual = np.median(steps[:: len(steps) // 100_000 + 1]) if len(steps) else np.inf
         return next((per_year for per_year, longest in _STEP_DAYS.items() if usual <= longest), 1)
 
@@ -50,10 +43,10 @@ class Series:
 
     @cached_property
     def _keys(self) -> Ints:
-        return firm_date_key(np.zeros(1, int) if self.firm is None else self.firm, self.dates)
+        return self._key(self.firm, self.dates)
 
-    def _key(self, firm: Ints, dates: Dates) -> Ints:
-        return firm_date_key(np.zeros(1, int) if self.firm is None else firm, dates)
+    def _key(self, firm: Ints | None, dates: Dates) -> Ints:
+        return firm_time_key(None if self.firm is None else firm, days(dates))
 
     def _after(self, firm: Ints, dates: Dates) -> Ints:
         return np.searchsorted(self._keys, self._key(firm, dates), side="right")

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...arrays import Floats
+from ...arrays import Ints
 from ...errors import Finding, Remedy
 from ...words import count, percent
 from ..calendar import add_months
@@ -23,15 +23,14 @@ def check(panel: Panel) -> Iterator[Finding]:
     if panel.history is None:
         return
     yield from _missed(panel.cut.whole if panel.cut else panel, panel.history)
-    index = panel.period - panel.period.min()
-    known, defaults = np.bincount(index, panel.outcome >= 0), np.bincount(index, panel.outcome == 1)
+    known, defaults = panel.by_period.known, panel.by_period.defaults
     if not defaults.any():
         yield _no_defaults(panel, int(known.sum()))
         return
     too_few = list(_too_few(panel))
     yield from too_few
     yield from _oversampled(panel, defaults.sum() / known.sum())
-    if separates(panel, index):
+    if separates(panel.by_period):
         message = (
             "The period alone separates the defaults: they lie in some periods and the survivors in others. "
             "Anything that drifts over time will seem to predict them. Draw both from the same periods."
@@ -116,18 +115,18 @@ def _oversampled(panel: Panel, rate: float) -> Iterator[Finding]:
         yield Finding("oversampling", None, int((panel.outcome == 1).sum()), message, serious=True)
 
 
-def _bunched(panel: Panel, known: Floats, defaults: Floats) -> Iterator[Finding]:
+def _bunched(panel: Panel, known: Ints, defaults: Ints) -> Iterator[Finding]:
     idle = known[defaults == 0].sum()
     if idle > 0.75 * known.sum():
         message = (
-            f"All the defaults lie in {count(np.count_nonzero(defaults), panel.calendar.unit)} of "
+            f"All the defaults lie in {count(int(np.count_nonzero(defaults)), panel.calendar.unit)} of "
             f"{np.count_nonzero(known)}. Part of a model's AUC may come from telling bad times from good, and not "
             "one firm from another. Rank within periods on the Discrimination page to see how much."
         )
         yield Finding("bunched_defaults", panel.settings.columns["period"], int(idle), message)
 
 
-def _quiet_end(panel: Panel, known: Floats, defaults: Floats) -> Iterator[Finding]:
+def _quiet_end(panel: Panel, known: Ints, defaults: Ints) -> Iterator[Finding]:
     """Late periods with no default where many were due: the file was probably closed before they could be seen."""
     last = np.flatnonzero(defaults)[-1]
     later = known[last + 1 :].sum()

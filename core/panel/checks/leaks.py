@@ -2,14 +2,15 @@
 
 import numpy as np
 
-from ...arrays import Floats, Ints
+from ...arrays import Floats
 from ...errors import Finding
 from ...words import percent
 from ..fields import label_of
+from ..outcomes import OutcomeCounts
 from ..panel import Panel
 
 _NEARLY_ALL = 0.9
-_CURE = "It was probably recorded after the default, or built from it. Leave it out, or use its value at the forecast."
+_CURE = "It was probably recorded after the default, or built from it. Leave it out, or use an earlier value."
 
 
 def in_values(panel: Panel, name: str, values: Floats) -> tuple[Finding, ...]:
@@ -20,30 +21,31 @@ def in_values(panel: Panel, name: str, values: Floats) -> tuple[Finding, ...]:
     defaults, survivors = np.sort(values[is_default]), values[(panel.outcome == 0) & present]
     if firms < 5 or not len(survivors):
         return ()
-    # A few defaults can all rank high by chance, so with few of them the separation must be complete. With many, a
-    # twentieth are spared in a second try, lest a few miscoded ones hide a leak.
-    limits = [(0, _NEARLY_ALL), (len(defaults) // 20, 0.995)] if firms >= 10 else [(0, 0.999)]
+    # A few defaults can all rank high by chance, so the fewer they are, the more complete the separation must be.
+    # With many, a twentieth are spared in a second try, lest a few miscoded ones hide a leak.
+    limits = [(0, _NEARLY_ALL), (len(defaults) // 20, 0.995)] if firms >= 20 else [(0, 0.99 if firms >= 10 else 0.999)]
     for spared, limit in limits:
         share = max(np.mean(survivors < defaults[spared]), np.mean(survivors > defaults[-1 - spared]))
         if share > limit:
             message = (
                 f"{_named(name)} alone separates the defaults: {percent(share)} of survivors lie on one side of "
-                f"{'95% of the defaults' if spared else 'every default'}, which no honest forecast achieves. {_CURE}"
+                f"{'95% of the defaults' if spared else 'every default'}. Honest forecasts hardly ever do that. "
+                f"{_CURE}"
             )
             return (Finding("leak", name, len(defaults) + len(survivors), message, serious=True),)
     return ()
 
 
 def in_labels(panel: Panel, name: str) -> tuple[Finding, ...]:
-    if not separates(panel, panel.labels(name).codes + 1):
+    if not separates(OutcomeCounts.of(panel.outcome, panel.labels(name).codes + 1)):
         return ()
     message = f"{_named(name)} alone separates the defaults: its values hold either defaults or survivors. {_CURE}"
     return (Finding("leak", name, int((panel.outcome >= 0).sum()), message, serious=True),)
 
 
-def separates(panel: Panel, group: Ints) -> bool:
+def separates(counts: OutcomeCounts) -> bool:
     """Whether nearly all defaults are in groups that mostly default, and nearly all survivors are in the others."""
-    defaults, survivors = np.bincount(group, panel.outcome == 1), np.bincount(group, panel.outcome == 0)
+    defaults, survivors = counts.defaults, counts.survivors
     if min(defaults.sum(), survivors.sum()) < 5:
         return False
     risky = defaults > survivors

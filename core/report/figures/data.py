@@ -34,7 +34,7 @@ def defaults_by_period(table: pd.DataFrame, unit: str = "period") -> Figure:
         "Defaults",
         height=270,
         xaxis_type="category",
-        xaxis_nticks=11,
+        xaxis_nticks=8,
         xaxis_showgrid=False,
         yaxis_rangemode="tozero",
         yaxis2=right | {"tickformat": ".2~%", "title": {"text": "Default rate"}},

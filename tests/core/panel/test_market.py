@@ -68,7 +68,12 @@ def test_nothing_after_a_forecast_changes_it():
 def test_a_long_file_in_any_order_gives_the_same_as_a_wide_one():
     wide = prices("W-FRI")
     long = (
-        wide[["A", "B"]].reset_index().melt("date", var_name="ticker", value_name="cap").sample(frac=1, random_state=0)
+        wide[["A", "B"]]
+        .reset_index()
+        .melt("date", var_name="ticker", value_name="cap")
+        .rename(columns={"date": "t"})
+        .iloc[:, ::-1]
+        .sample(frac=1, random_state=0)
     )
     panel = panel_of(ROWS, {"market_equity": pd.concat([long, long[:5]])})
     assert_array_equal(panel.values("equity_volatility"), with_series(wide).values("equity_volatility"))

@@ -205,6 +205,7 @@ def test_a_flag_and_dates_that_disagree_are_reported():
         ({"id": ["A", "A"], "date": ["2005-03-15", "2003-05-20"]}, "0 1 - -"),
         ({"id": ["A"], "year": [2004]}, "0 0 1 -"),
         ({"id": ["A"], "date": ["2005-03-15"], "reason": ["Merger"]}, "0 0 0 0"),
+        ({"name": ["Acme", "Bolt"], "id": ["A", "B"], "on": ["2005-03-15"] * 2, "type": ["ch 11", "sold"]}, "0 0 0 1"),
         ({"id": ["A"]}, "0 0 0 1"),
         ({"id": ["A", "B"], "failed": ["yes", "no"]}, "0 0 0 1"),
         ({"firm": ["A", "A", "B"], "period": [2002, 2003, 2003], "default": [0, 1, 0]}, "0 0 1 -"),
@@ -226,6 +227,11 @@ def test_a_whole_number_matches_its_text_and_events_that_match_no_firm_are_count
 def test_events_that_match_no_firm_at_all_are_refused():
     with pytest.raises(InputError, match="leading zeros"):
         panel_of(rows(), {"events": {"id": ["Z"], "date": ["2002-05-20"]}})
+
+
+def test_event_dates_with_no_day_over_twelve_are_asked_about():
+    with pytest.raises(InputError, match="day_first"):
+        panel_of(rows(), {"events": {"id": ["A", "B"], "filed": ["03/04/2003", "05/06/2004"]}})
 
 
 def test_two_columns_of_dates_in_the_events_are_asked_about():

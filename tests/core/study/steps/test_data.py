@@ -12,7 +12,8 @@ from core.study.study import Study
 def run(*models):
     random = np.random.default_rng(0)
     failed, noise = np.arange(600) < 30, random.normal(size=600)
-    frame = pd.DataFrame({"failed": failed, "copy": failed * 1.0, "noise": 100 * noise, "sum": 100 * noise + failed})
+    frame = pd.DataFrame({"failed": failed, "copy": failed * 1.0, "noise": noise})
+    frame["sum"] = noise + np.roll(failed, 1)
     frame["gappy"] = frame["noise"].mask(frame.index % 10 == 0)
     study = {"columns": {"default": "failed"}, "validation": {"scheme": "in_sample"}, "models": list(models)}
     return Results(Files(frame), Study.parse(study))
@@ -32,7 +33,7 @@ def test_a_leaking_column_is_named_once_and_only_if_a_model_reads_it():
 
 
 def test_a_leak_that_only_the_fitted_score_shows_is_found():
-    fitted = {"name": "fit", "kind": "hazard", "covariates": ["noise", "sum"], "winsorize": 0, "firth": True}
+    fitted = {"name": "fit", "kind": "hazard", "covariates": ["noise", "sum"], "winsorize": 0}
     assert leaks(run(fitted)) == ["fit"]
 
 
