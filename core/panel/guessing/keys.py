@@ -91,8 +91,8 @@ def _pair(table: Table, firm: Choice, period: Choice) -> _Pair:
     firms, periods = table.labels(firm.column), table.labels(period.column)
     rows = _rows_of_some_firms(firms.codes)
     keys = firms.codes[rows].astype(np.int64) * (len(periods.names) + 1) + periods.codes[rows]
-    known = np.count_nonzero(firms.codes >= 0) / table.rows
-    told_apart = known * (np.count_nonzero(np.diff(np.sort(keys))) + 1) / max(1, len(keys))
+    known = int(np.count_nonzero(firms.codes >= 0)) / table.rows
+    told_apart = known * (int(np.count_nonzero(np.diff(np.sort(keys)))) + 1) / max(1, len(keys))
     # An amount may repeat by chance, so a column with no telling name has to repeat often.
     return _Pair(firm, period, len(firms.names) <= (0.95 if firm.named else 0.6) * table.rows * known, told_apart)
 

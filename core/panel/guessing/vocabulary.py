@@ -8,8 +8,8 @@ PLAIN_NAMES = {
     "rssd id, rssd, cik, lei, siren, firm, company, borrower, obligor, issuer, counterparty, customer, client, entity, "
     "bank, firm code, company code, company number, registration number, id, isin, cusip, sedol, ticker, tic, symbol, "
     "firm name, company name, borrower name, bank name, name",
-    "period": "period, fiscal year, fyear, fy, year, financial year, report year, reporting year, yr, year and quarter, "
-    "quarter, qtr, fiscal quarter, yq, year and month, month, yyyymm, statement date, "
+    "period": "period, fiscal year, fyear, fy, year, financial year, report year, reporting year, yr, "
+    "year and quarter, quarter, qtr, fiscal quarter, yq, year and month, month, yyyymm, statement date, "
     "balance sheet date, report date, reporting date, reporting period, period end, period end date, fiscal year end, "
     "year end, closing date, as of date, observation date, snapshot date, datadate, date, time, jahr, annee, exercice",
     "default": "default, default flag, defaulted, is default, default indicator, default status, failed, failure, "

@@ -71,7 +71,7 @@ class Column:
         """A long column is not parsed for this if cells from all over it leave no doubt."""
         if len(self.cells) > 10 * _ROWS_PROBED:
             probe = parse_numbers(spread_over(self.cells, _ROWS_PROBED), self.file.missing_spellings)
-            if max(probe.unread.size, np.count_nonzero(~np.isnan(probe.values))) > 0.9 * _ROWS_PROBED:
+            if max(probe.unread.size, int(np.isfinite(probe.values).sum())) > 0.9 * _ROWS_PROBED:
                 return probe.outnumber_text
         return self.parsed.outnumber_text
 

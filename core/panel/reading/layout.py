@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import accumulate, zip_longest
+from itertools import islice, zip_longest
 from statistics import median_low
 
 import numpy as np
@@ -20,12 +20,14 @@ Row = Sequence[str]
 
 TOP_ROWS = 60
 _FOOT_ROWS = 40
+_COLUMNS_JUDGED = 5_000
 _VALUE = re.compile(
     r"(?i)[-+−(\s$€£¥]*[.,]?\d[-+\d.,'’/:%)\s$€£¥]*(e[-+]?\d+)?(?<!,)|fy ?\d+|\d+-?[qm]\d+|q\d.\d+|\d*-?[a-z]{3}-\d+"
 )
+_YEAR = re.compile(r"(FY ?)?(19|20)\d\d")
 _TOTAL = re.compile(
-    r"(?i)(grand |sub-?)?(totals?|totale|totaal|totaux|sum|summe|suma|gesamt\w*|average|mean|median|count)"
-    r"( (général|general|all|of all)\b.*)?( ?\(.*\))?:?"
+    r"(?i)(grand |sub-?)?(totals?|totale|totaal|totaux|sum|summe|suma|gesamt\w*|average|mean|median|count"
+    r"|min(imum)?|max(imum)?|st(d|andard)?\.? ?dev(iation)?\.?)( (général|general|all|of all)\b.*)?( ?\(.*\))?:?"
 )
 _REMARK = re.compile(
     r"(?i)(sources?|notes?|quelle|fuente|fonte)\s*:|[*#©†]+ ?[a-z]|\(?\d+ (rows?|records?)\b"
@@ -56,59 +58,62 @@ def _filled(row: Row) -> int:
 
 
 def find_header(name: str, top: Sequence[Row]) -> Header:
-    """The header is the row with the most words, down to the first full row of values. Cells come trimmed."""
-    fullest = max(map(_filled, top), default=0)
-    if not fullest:
+    """Cells come trimmed."""
+    if not any(map(any, top)):
         raise InputError(f'"{name}" is empty. It should have a header, and below it a row for each firm and period.')
-    full = [at for at, row in enumerate(top) if _filled(row) > fullest / 2 and not _is_comment(row, fullest)]
-    full = full or [next(at for at, row in enumerate(top) if any(row))]
-    values = {at: sum(map(is_value, top[at])) for at in full}
-    usual_values, usual_filled = median_low(values.values()), median_low(_filled(top[at]) for at in full)
-    first_data = next(
-        (at for at in full if values[at] > usual_values / 2 and _filled(top[at]) >= usual_filled), full[0]
-    )
-    start = max((at for at in full if at <= first_data), key=lambda at: sum(map(_is_word, top[at])))
+    judged = [row[:_COLUMNS_JUDGED] for row in top]
+    start = _wordiest_row(judged)
     headings, end = tuple(top[start]), start + 1
     for upper in (start - 1, start):
-        if 0 <= upper < len(top) - 1 and _is_row_of_years(top[upper + 1]):
+        if 0 <= upper < len(top) - 2 and _is_row_of_years(judged[upper + 1], judged[upper + 2]):
             headings, start, end = _stacked(top[upper], top[upper + 1]), upper, upper + 2
-    _refuse_data_as_header(name, headings, top[end:], start)
+    _refuse_data_as_header(name, judged[start], [row for row in judged[end:] if any(row)], start)
     notes = [skipped(at + 1, row, "above the header") for at, row in enumerate(top[:start]) if any(row)]
-    while end < len(top) and _is_second_heading(top[end], top[end + 1 :]):
+    while end < len(top) and _is_second_heading(judged[end], judged[end + 1 :]):
         notes.append(skipped(end + 1, top[end], "a second row of headings"))
         end += 1
     return Header(headings, end, (*([f"The header is in row {start + 1}."] if start else []), *notes))
 
 
+def _wordiest_row(top: Sequence[Row]) -> int:
+    """The header is the row with the most words, down to the first full row of values."""
+    fullest = max(map(_filled, top))
+    full = [at for at, row in enumerate(top) if _filled(row) > fullest / 2 and not _is_comment(row, fullest)]
+    full = full or [max(range(len(top)), key=lambda at: _filled(top[at]))]
+    values = {at: sum(map(is_value, top[at])) for at in full}
+    usual_values, usual_filled = median_low(values.values()), median_low(_filled(top[at]) for at in full)
+    data = (at for at in full if values[at] > usual_values / 2 and _filled(top[at]) >= usual_filled)
+    first_data = next(data, full[0])
+    return max((at for at in full if at <= first_data), key=lambda at: sum(map(_is_word, top[at])))
+
+
 def _is_comment(row: Row, fullest: int) -> bool:
-    return _filled(row) < fullest and is_remark(row)
+    return next(filter(None, row)).endswith(":") or (_filled(row) < fullest and is_remark(row))
 
 
-def _is_row_of_years(row: Row) -> bool:
+def _is_row_of_years(row: Row, below: Row) -> bool:
     """The lower half of a vendor's header, which repeats the same years under each item."""
-    years = [cell for cell in row if re.fullmatch(r"(FY ?)?(19|20)\d\d", cell)]
-    return (
-        2 <= len(set(years)) <= len(years) / 2
-        and len(years) >= _filled(row) - 3
-        and not any(is_value(cell) for cell in set(row) - set(years))
-    )
+    years = list(filter(_YEAR.fullmatch, row))
+    only_years = len(years) >= _filled(row) - 3 and not any(map(is_value, set(row) - set(years)))
+    return only_years and 2 <= len(set(years)) <= len(years) / 2 and sum(map(bool, map(_YEAR.fullmatch, below))) < 4
 
 
 def _stacked(items: Row, years: Row) -> tuple[str, ...]:
     """An item in a merged cell stands over every year up to the next item."""
-    pairs = list(zip_longest(items, years, fillvalue=""))
-    spanning = accumulate((item for item, _ in pairs), lambda last, item: item or last)
-    return tuple(
-        f"{over} {year}" if is_value(year) else year or item for over, (item, year) in zip(spanning, pairs, strict=True)
-    )
+    headings, over = [], ""
+    for item, year in zip_longest(items, years, fillvalue=""):
+        over = item or over
+        headings.append(f"{over} {year}" if is_value(year) else year or item)
+    return tuple(headings)
 
 
 def _refuse_data_as_header(name: str, headings: Row, below: Sequence[Row], start: int) -> None:
-    values = [cell for cell in headings if is_value(cell)]
-    recurs = any(row[at] == cell for row in below for at, cell in enumerate(headings[: len(row)]) if cell)
-    repeated = any(tuple(row) == tuple(headings) for row in below)
-    fractions = any(re.fullmatch(r"-?\d+[.,]\d*[1-9]", cell) for cell in values)
-    if len(values) >= _filled(headings) / 2 and not repeated and (recurs or fractions):
+    """A header may be made of numbers, such as firms' ids above their prices, but then its corner stands out."""
+    values = list(filter(is_value, headings))
+    if not below or len(values) < _filled(headings) / 2 or is_value(headings[0]) != is_value(below[0][0]):
+        return
+    recurs = any(cell and cell == later for row in below for cell, later in zip(headings, row, strict=False))
+    if headings not in below and (recurs or any(re.fullmatch(r"-?\d+[.,]\d*[1-9]", cell) for cell in values)):
         raise InputError(
             f'"{name}" seems to have no header: row {start + 1} already holds data ({_shown(headings)}). '
             "Add a row above it that names the columns."
@@ -154,7 +159,7 @@ def trim(grid: Grid, headings: Row) -> Grid:
     empty = _empty_rows(grid)
     if empty.any():
         grid = grid.keeping(~empty)
-        if between := np.count_nonzero(np.trim_zeros(~empty, "b") == 0):
+        if between := int(np.count_nonzero(np.trim_zeros(~empty, "b") == 0)):
             grid = grid.noting(f"Skipped {count(between, 'empty row')}.")
     return _without_footer(_without_repeated_header(grid, headed))
 
@@ -185,7 +190,8 @@ def _empty_rows(grid: Grid) -> Bools:
 def _without_footer(grid: Grid) -> Grid:
     rows = len(grid.lines)
     start = max(0, rows - _FOOT_ROWS)
-    foot = list(zip(*(as_text(cells[start:]).to_pylist() for cells in grid.cells.values()), strict=True))
+    columns = islice(grid.cells.values(), _COLUMNS_JUDGED)
+    foot = list(zip(*(as_text(cells[start:]).to_pylist() for cells in columns), strict=True))
     notes: list[str] = []
     while len(foot) > 1 and (why := _why_not_data(grid, foot)):
         notes.append(skipped(grid.lines[start + len(foot) - 1], foot.pop(), why))
@@ -205,8 +211,10 @@ def _why_not_data(grid: Grid, foot: list[tuple[str, ...]]) -> str | None:
     above = [earlier for earlier in foot[:-1] if not is_total(earlier) and _filled(earlier) > 1]
     if not any(map(is_value, row[2:])) and is_remark(row):
         return "a note"
-    if len(row) > 2 and _filled(row) == 1 and _is_word(max(row)) and all(max(row) not in other for other in above):
-        return "a note"
+    if len(row) > 2 and _filled(row) == 1 and _is_word(max(row)):
+        # Unless it names a firm of the rows above, or is not the only firm with nothing beside it.
+        pattern = "".join("-" if _filled(earlier) == 1 else "x" for earlier in foot)
+        return None if "-x" in pattern or any(max(row) in earlier for earlier in above) else "a note"
     if not is_total(row) or not above:
         return None
     # Total is also the name of an oil company, whose rows look like any other firm's.
@@ -220,7 +228,7 @@ def _why_not_data(grid: Grid, foot: list[tuple[str, ...]]) -> str | None:
 
 def _adds_up(grid: Grid, row: Row, rows_above: int) -> bool:
     """Whether one of the row's figures is the sum of its column."""
-    for cell, cells in zip(row, grid.cells.values(), strict=True):
+    for cell, cells in zip(row, grid.cells.values(), strict=False):
         if is_value(cell):
             parsed = parse_numbers(cells)
             values = parsed.settled("," if parsed.marks == {","} else ".")

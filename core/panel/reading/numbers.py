@@ -1,5 +1,6 @@
 """Numbers as people write them: `1.234,5`, `(1,234)`, `1 234`, `$1,234`, `−5`, `12%`."""
 
+import re
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -79,21 +80,22 @@ def _floats(cells: Cells) -> Floats:
 
 def _parse_plain(text: Cells, missing: frozenset[str]) -> Numbers | None:
     """The quick way, for a column of bare numbers whose decimal mark is clear from a few of them."""
-    probe = spread_over(text, _PROBE)
-    blank = is_spelled(probe, missing)
-    if len(blanks := pc.unique(probe.filter(blank))):
-        text, probe = pc.if_else(pc.is_in(text, blanks), None, text), probe.filter(pc.invert(blank))
-    clear = probe.filter(pc.invert(pc.match_substring_regex(probe, _THOUSANDS_OR_DECIMAL)))
-    mark: Mark = "," if _any_holds(clear, ",") else "."
-    shown = _any_holds(clear, mark)
-    if (mark == "," or not shown) and _any_holds(text, "."):
+    probe = [cell for cell in spread_over(text, _PROBE).to_pylist() if cell]
+    if blanks := {cell for cell in probe if cell.lower() in missing}:
+        text = pc.if_else(pc.is_in(text, pa.array(blanks, pa.string())), None, text)
+        probe = [cell for cell in probe if cell not in blanks]
+    if re.search(r"[^-+\d.,eE]", "".join(probe)):  # a cast that fails is slow
+        return None
+    marked = (cell for cell in probe if ("." in cell or "," in cell) and not re.match(_THOUSANDS_OR_DECIMAL, cell))
+    clear = next(marked, "")
+    mark: Mark = "," if "," in clear else "."
+    if "." not in clear and _any_holds(text, "."):
         return None
     try:
-        for cells in (probe, text):  # failing is slow, so the few go first
-            values = _floats(pc.replace_substring(cells, ",", ".") if mark == "," else cells)
+        values = _floats(pc.replace_substring(text, ",", ".") if mark == "," else text)
     except pa.ArrowInvalid:
         return None
-    return Numbers(values, marks=frozenset([mark] if shown else []))
+    return Numbers(values, marks=frozenset([mark] if clear else []))
 
 
 def _any_holds(text: Cells, mark: str) -> bool:

@@ -1,5 +1,7 @@
 """The ways in: a panel's file, a companion file, or a DataFrame."""
 
+import re
+
 import pandas as pd
 
 from ...errors import InputError
@@ -57,4 +59,9 @@ def _read_grid(upload: Upload, settings: ReadSettings, most_columns: int) -> Gri
 def _with_rows(name: str, grid: Grid) -> Grid:
     if not grid.cells or not len(grid.lines):
         raise InputError(f'"{name}" has a header but no rows of data. Export it again with its rows.')
+    if len(grid.cells) == 1 and re.search(r"\w[,;]\w.*[,;]", heading := next(iter(grid.cells))):
+        raise InputError(
+            f'"{name}" has each row in a single cell, under "{heading[:60]}", as when a spreadsheet opens a CSV with '
+            "the wrong separator and saves it again. Use the original file, or split the text into columns."
+        )
     return grid

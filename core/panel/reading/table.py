@@ -1,6 +1,7 @@
 """A file as a table. A column is parsed when it is first asked for, and in the way that it is asked for."""
 
 import hashlib
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -14,11 +15,13 @@ from ...settings import nearest
 from ...words import listing
 from .cells import Labels, as_text
 from .column import Column, Conventions
+from .findings import number_findings, rounded_ids
 from .grid import Grid, name_key
-from .number_findings import number_findings
 from .settings import ReadSettings
 from .times import Periods
 from .upload import Upload
+
+_ID_HEADING = re.compile(r"(?i)^(firm|company|borrower|obligor|cusip|lei)$|(^|[ _])id($|[ _])")
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,7 +106,12 @@ class Table:
     def findings(self, columns: Iterable[str]) -> tuple[Finding, ...]:
         """What to know about the file, and about those of these columns that hold numbers."""
         numeric = [column for column in dict.fromkeys(map(self._column, columns)) if column.is_numeric]
-        return (*self.grid.findings, *(finding for column in numeric for finding in number_findings(column)))
+        return (*self._file_findings, *(finding for column in numeric for finding in number_findings(column)))
+
+    @cached_property
+    def _file_findings(self) -> tuple[Finding, ...]:
+        ids = map(self._column, filter(_ID_HEADING.search, self.columns[:10]))
+        return (*self.grid.findings, *(finding for column in ids for finding in rounded_ids(column)))
 
     @cached_property
     def _by_key(self) -> dict[str, str]:

@@ -106,7 +106,7 @@ def parse_times(spellings: Sequence[str], day_first: bool | None = None) -> Peri
     moments = _in_one_order(texts, parts, day_first)
     units = [moment.unit if moment else None for moment in moments]
     if "year" in units and "quarter" in units:
-        rarer = min(("year", "quarter"), key=units.count)
+        rarer: Unit = "year" if units.count("year") <= units.count("quarter") else "quarter"
         raise UnreadableTimeError(units.index(rarer), "mixes whole years with quarters")
     found = {unit for unit in units if unit}
     ends = np.array([moment.end if moment else None for moment in moments], dtype="datetime64[D]")

@@ -49,7 +49,7 @@ _STREAMS: dict[Format, Callable[[IO[bytes]], BufferedIOBase]] = {
     "xz": lzma.LZMAFile,
 }
 _UNPACKED_ON_TRUST = 2**27
-_CHUNK = 2**24
+_CHUNK = 2**20
 _MOST_LAYERS = 3
 
 

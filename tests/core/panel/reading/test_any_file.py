@@ -100,7 +100,7 @@ def test_any_mix_of_forms_gives_the_same_values_or_a_question_whose_answer_does(
 
 
 ROWS = [
-    ["firm", "year", "default", "assets"],
+    ["firm", "year", "failed", "assets"],
     *[[f"Société {n // 2}", 2008 + n % 2, n // 5, n * 1.5] for n in range(6)],
 ]
 FRAME = pd.DataFrame(ROWS[1:], columns=ROWS[0])

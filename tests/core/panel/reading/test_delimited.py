@@ -31,6 +31,8 @@ SAVED_AS = {
     "units row": CLEAN.replace("\n", "\n,,USD m\n", 1),
     "repeated header": CLEAN.replace("B,", "firm,year,Total Assets\nB,"),
     "details above": "Exported:,2020-01-31\nUser:,risk\n\n" + CLEAN,
+    "details as wide as the table": "Report:,Loans,Final\n\n" + CLEAN,
+    "statistics": CLEAN + "Mean,,20.25\nMax,,30\n",
     "title with other separators": "Panel; final, v2 | draft\n" + CLEAN,
     "comments": "# made by a script, in 2020\n" + CLEAN + "Confidential\n",
     "totals with a year": CLEAN + "Total,6026,60.75\n",
@@ -64,6 +66,7 @@ def test_a_firm_called_total_is_kept():
 def test_a_firm_with_no_figures_is_still_a_row():
     assert read("firm,a,b\nA,n.a.,n.a.\nB,1,2\nB,,\n").rows == 3
     assert read("firm,default_date\nA,2009-01-31\nB,\n").rows == 2
+    assert read("firm,default_date,type\nA,,\nB,2009-01-31,merger\nC,,\n").rows == 3
 
 
 @pytest.mark.parametrize(("name", "encoding"), [("Łódź Spółka", "cp1250"), ("Сбербанк России", "cp1251")])
@@ -91,6 +94,11 @@ def test_the_row_numbers_that_r_leaves_out_of_the_header_do_not_shift_the_column
 
 def test_a_header_of_numeric_ids_is_a_header():
     assert read("Prices\ndate,10001,10002\n2009-01-30,5,6\n2009-02-27,7,8\n").columns == ("date", "10001", "10002")
+    assert read("date,1,2\n2009-01-30,1,2\n").columns == ("date", "1", "2")
+
+
+def test_a_first_row_full_of_years_is_not_part_of_the_header():
+    assert read("firm,year,fy,founded,listed\nA,2009,2009,1990,1990\nB,2010,2010,1990,1991\n").rows == 2
 
 
 def test_a_quoted_cell_may_hold_separators_quotes_and_line_breaks():
@@ -105,6 +113,7 @@ def test_a_quoted_cell_may_hold_separators_quotes_and_line_breaks():
         (" \n\n", "empty"),
         ("firm,year,assets\n", "no rows"),
         ("firm,year,assets", "no rows"),
+        ('"firm,year,x"\n"A,2009,1"\n', "single cell"),
         ("A,2008,1.5\nA,2009,2.5\n", "no header"),
         (CLEAN + "C, Inc,2009,1\nD,2009,1\n", 'Row 5 of "panel.csv" has 4 cells where the header has 3'),
         (CLEAN + "C,2009\nD,2009,1\n", 'Row 5 of "panel.csv" has 2 cells'),

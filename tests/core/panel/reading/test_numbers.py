@@ -119,6 +119,11 @@ def test_an_id_loses_only_what_a_program_added():
     assert names(table, "x") == ["1004", "1004", "001004", "Société A", "Société A", None, None]
 
 
+def test_ids_that_a_spreadsheet_has_rounded_are_pointed_out():
+    (finding,) = read("firm,x\n12345E10,1\n1.23457E+18,2\n").findings([])
+    assert (finding.check, finding.rows) == ("rounded_ids", 1)
+
+
 def test_in_a_flag_na_is_a_blank():
     flags = column_of(["1", "NA", "0", "-9"], missing_values=[-9]).categories("x")
     assert (flags.names.tolist(), flags.codes.tolist()) == (["0", "1"], [1, -1, 0, -1])

@@ -1,11 +1,14 @@
-"""What the analyst should know about the way a column of numbers was read."""
+"""What the analyst should know about the way a column was read."""
 
 from collections.abc import Iterator
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from ...errors import Finding
 from ...words import count
+from .cells import as_bools
 from .column import Column
 from .settings import answer
 
@@ -20,6 +23,20 @@ _MARK_NAMES = {".": "point", ",": "comma"}
 def number_findings(column: Column) -> Iterator[Finding]:
     for check in (_unread_cells, _assumed_thousands, _other_decimal_mark, _missing_codes):
         yield from check(column)
+
+
+def rounded_ids(column: Column) -> Iterator[Finding]:
+    """A spreadsheet keeps 15 digits of a number, and writes only 6 of a long one to a CSV."""
+    labels = column.labels
+    form = r"^\d{17,}$" if pa.types.is_floating(column.cells.type) else r"^\d([.,]\d+)?[Ee]\+\d\d$"
+    rounded = np.append(as_bools(pc.match_substring_regex(pa.array(labels.names, pa.string()), form)), False)
+    if rounded.any():
+        rows = np.flatnonzero(rounded[labels.codes])
+        message = (
+            f'In "{column.name}", {column.quote(rows[0])} looks like a long id that a spreadsheet has rounded, so '
+            "different firms may now share it. Export that column as text."
+        )
+        yield Finding("rounded_ids", column.name, rows.size, message)
 
 
 def _unread_cells(column: Column) -> Iterator[Finding]:
