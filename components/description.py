@@ -31,9 +31,9 @@ def show(results: Results) -> None:
 def _variables(results: Results) -> None:
     described = display.need(results.description.variables(), "models")
     differences = described.differences
-    display.sentence(sentences.differences(differences))
+    display.sentence(sentences.differences(described.input_differences))
     if len(differences):
-        display.chart(figures.differences(differences), "differences")
+        display.chart(figures.differences(described.input_differences), "differences")
         medians, means = ["median_defaulters", "median_survivors"], ["mean_defaulters", "mean_survivors"]
         _table(
             differences, "description_tests", columns=["variable", *medians, *means, "significant", "z_rank", "t_welch"]

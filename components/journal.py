@@ -7,18 +7,17 @@ from core.report.journal import Journal
 
 from . import display
 
-_ROW_HEIGHT = 26
+_ROW_HEIGHT = 28
 _MOST_LINES = 40
+_MOST_COMPACT = 7
+"""So many regressions fit across a laptop's screen with each error beside its estimate."""
 
 
 def show(table: Journal, name: str) -> None:
     """`name` is that of the downloaded files, and is unique on its page."""
-    lines = [*table.body, *table.statistics]
+    lines = [*(table.compact_body if len(table.headings[1:]) <= _MOST_COMPACT else table.body), *table.statistics]
     keys = [str(place) for place in range(len(table.headings))]
-    config = {
-        key: st.column_config.TextColumn(heading, alignment="center")
-        for key, heading in zip(keys, table.headings, strict=True)
-    }
+    config = {key: st.column_config.TextColumn(heading) for key, heading in zip(keys, table.headings, strict=True)}
     config[keys[0]] = st.column_config.TextColumn("", pinned=True)
     with st.container(gap=None):
         st.dataframe(

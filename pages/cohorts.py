@@ -96,8 +96,7 @@ def agreement() -> None:
 def mean_scores() -> None:
     means = display.need(results.agreement.mean_scores())
     display.sentence(agreement_sentences.MEAN_SCORES)
-    columns = ["variable", "role", "mean_all", "mean_defaulters", "mean_survivors", "t_welch", "z_mean"]
-    display.table(means, "mean_scores", agreement_terms.TERMS, [*columns, "spearman_outcome"])
+    display.table(means, "mean_scores", agreement_terms.TERMS)
 
 
 display.finding(sentences.finding(cohorts, ranking[0]))

@@ -11,6 +11,7 @@ from scipy.special import stdtr
 
 from ..errors import NotApplicable
 from ..stats.ranks import Ranks, spearman
+from ..stats.two_groups import compare_means
 from .sample import Sample
 
 _QUARTILES = list(product(range(1, 5), repeat=2))
@@ -53,6 +54,20 @@ def _measures(first: Ranks, second: Ranks) -> tuple[Any, ...]:
     rho, degrees = spearman(first, second), first.size - 2
     t = math.inf if abs(rho) >= 1 else abs(rho) * math.sqrt(degrees / (1 - rho**2))
     return first.size, rho, float(2 * stdtr(degrees, -t)) if degrees else math.nan
+
+
+def mean_scores(sample: Sample) -> pd.DataFrame:
+    """Each score as published, and its probability where it has one besides (Agarwal and Taffler 2006, Table 2)."""
+    outcome, rows = Ranks.of(sample.outcome.astype(np.float64)), []
+    for name, model in sample.models.items():
+        correlation = spearman(sample.ranks(name), outcome)
+        measures = {"probability" if model.is_probability else "score": model.published}
+        if model.probability is not None:
+            measures["probability"] = model.probability
+        for measure, values in measures.items():
+            means = compare_means(values[sample.rows], sample.classes)
+            rows.append({"model": name, "measure": measure, **vars(means), "spearman_outcome": correlation})
+    return pd.DataFrame(rows)
 
 
 class _OwnRanks:

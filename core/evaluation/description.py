@@ -1,28 +1,29 @@
 """The sample described: how defaulters differ from survivors, how the inputs correlate, and how firms leave."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..arrays import Bools, Floats, Ints
+from ..arrays import Bools, Floats
 from ..errors import NotApplicable
 from ..models.scores import Scores
 from ..panel.panel import Panel
+from ..stats.auc import Classes, placements
 from ..stats.correlation import correlation_matrix
 from ..stats.ranks import Ranks
 from ..stats.significance import LEVEL, holm, two_sided
-from ..stats.two_groups import Summary, compare_groups
+from ..stats.two_groups import Summary, compare_means
 from ..work import stage
-from .sample import ENOUGH_DEFAULTS, Sample
+from .discrimination import z_score
+from .sample import ENOUGH_DEFAULTS
 
 _KEY = ["role", "variable"]
 _SUMMARY_COLUMNS = [*_KEY, "group", "rows", "infinite", "mean", "sd", "minimum", "q1", "median", "q3", "maximum"]
 _TEST_COLUMNS = [*_KEY, "rows", "defaults", "mean_all", "mean_defaulters", "mean_survivors", "t_welch", "z_mean"]
-_TEST_COLUMNS += ["median_defaulters", "median_survivors", "share_higher", "spearman_outcome", "z_rank", "p_rank"]
+_TEST_COLUMNS += ["median_defaulters", "median_survivors", "share_higher", "z_rank", "p_rank"]
 _FEWEST_ROWS = 3
 
 
@@ -33,35 +34,32 @@ class Description:
     summary: pd.DataFrame
     differences: pd.DataFrame
 
-
-@dataclass(frozen=True, eq=False)
-class _Variable:
-    role: str
-    name: str
-    values: Floats
+    @property
+    def input_differences(self) -> pd.DataFrame:
+        """Those of the inputs, or of the scores where there is no input."""
+        inputs = self.differences[self.differences["role"] == "input"]
+        return inputs if len(inputs) else self.differences
 
 
 def describe(panel: Panel, inputs: tuple[str, ...], scores: tuple[Scores, ...]) -> Description | NotApplicable:
     """Each variable on all the rows that have it and a known outcome. Where no outcome is known, on all rows."""
-    variables = [_Variable("input", name, panel.values(name)) for name in inputs]
-    variables += [_Variable("score", model.name, model.published) for model in scores if model.failure is None]
-    described = _describe(panel, _described_rows(panel), variables)
-    if described.summary.empty:
+    variables = {("input", name): panel.values(name) for name in inputs}
+    variables |= {("score", model.name): model.published for model in scores if model.failure is None}
+    described, by_outcome = _described_rows(panel), bool((panel.outcome >= 0).any())
+    everyone = Classes(panel.outcome[described] == 1, panel.firm[described].astype(np.intp))
+    summaries, differences = [], []
+    with stage("Describing the sample") as advance:
+        for done, (key, column) in enumerate(variables.items(), 1):
+            values, classes = _present(column[described], everyone)
+            ranks = Ranks.of(values)
+            groups = _summaries(values, ranks, classes, by_outcome)
+            summaries += [(*key, group, *vars(summary).values()) for group, summary in groups.items()]
+            if classes.events and classes.others:
+                differences.append(dict(zip(_KEY, key, strict=True)) | _difference(values, ranks, classes, groups))
+            advance(done / len(variables))
+    if not summaries:
         return NotApplicable("There is nothing to describe yet. Map some fields, or choose a model.")
-    return described
-
-
-def describe_scores(sample: Sample) -> pd.DataFrame:
-    """The `differences` of each score on the matched sample, and of its probability where it has one besides."""
-    variables = [_Variable("score", name, model.published) for name, model in sample.models.items()]
-    variables += [
-        _Variable("probability", name, model.probability)
-        for name, model in sample.models.items()
-        if model.probability is not None and not model.is_probability
-    ]
-    matched = np.zeros(sample.panel.rows, dtype=bool)
-    matched[sample.rows] = True
-    return _describe(sample.panel, matched, variables).differences
+    return Description(pd.DataFrame(summaries, columns=_SUMMARY_COLUMNS), _with_significance(differences))
 
 
 def _described_rows(panel: Panel) -> Bools:
@@ -69,42 +67,35 @@ def _described_rows(panel: Panel) -> Bools:
     return known if known.any() else ~known
 
 
-def _describe(panel: Panel, described: Bools, variables: list[_Variable]) -> Description:
-    summaries: list[tuple[Any, ...]] = []
-    differences = []
-    with stage("Describing the sample") as advance:
-        for done, variable in enumerate(variables, 1):
-            rows = np.flatnonzero(described & ~np.isnan(variable.values))
-            values, defaulted = variable.values[rows], panel.outcome[rows] == 1
-            ranks = Ranks.of(values)
-            groups = dict(_groups(values[ranks.order[::-1]], panel.outcome[rows][ranks.order[::-1]]))
-            summaries += [(variable.role, variable.name, name, *vars(of).values()) for name, of in groups.items()]
-            if len(groups) == 3:
-                differences.append(_difference(variable, groups, values, ranks, defaulted, panel.firm[rows]))
-            advance(done / len(variables))
-    return Description(pd.DataFrame(summaries, columns=_SUMMARY_COLUMNS), _with_significance(differences))
+def _present(values: Floats, classes: Classes) -> tuple[Floats, Classes]:
+    present = ~np.isnan(values)
+    if present.all():
+        return values, classes
+    return values[present], Classes(classes.event[present], classes.cluster[present])
 
 
-def _groups(rising: Floats, outcome: Ints) -> Iterator[tuple[str, Summary]]:
-    for name, values in (("all", rising), ("defaulters", rising[outcome == 1]), ("survivors", rising[outcome == 0])):
-        if len(values):
-            yield name, Summary.of_sorted(values)
+def _summaries(values: Floats, ranks: Ranks, classes: Classes, by_outcome: bool) -> dict[str, Summary]:
+    order = ranks.order[::-1]
+    rising, defaulted = values[order], classes.event[order]
+    groups = {"all": rising} | (
+        {"defaulters": rising[defaulted], "survivors": rising[~defaulted]} if by_outcome else {}
+    )
+    return {name: Summary.of_sorted(group) for name, group in groups.items() if len(group)}
 
 
-def _difference(
-    variable: _Variable, groups: dict[str, Summary], values: Floats, ranks: Ranks, defaulted: Bools, firm: Ints
-) -> dict[str, Any]:
-    test = compare_groups(values, ranks, defaulted, firm)
-    return {
-        "role": variable.role,
-        "variable": variable.name,
-        "rows": groups["all"].rows,
-        "defaults": groups["defaulters"].rows,
-        **{f"mean_{name}": group.mean for name, group in groups.items()},
-        **{f"median_{name}": group.median for name, group in groups.items()},
-        **vars(test),
-        "p_rank": two_sided(test.z_rank),
-        "enough": len(np.unique(firm[defaulted])) >= ENOUGH_DEFAULTS,
+def _difference(values: Floats, ranks: Ranks, classes: Classes, groups: dict[str, Summary]) -> dict[str, Any]:
+    """Mann and Whitney's test is that of the AUC, and so takes its clustered error."""
+    placed = placements(ranks, classes)
+    z_rank = z_score(placed.area - 0.5, placed.se_cluster())
+    return vars(compare_means(values, classes)) | {
+        "rows": len(values),
+        "defaults": classes.events,
+        "median_defaulters": groups["defaulters"].median,
+        "median_survivors": groups["survivors"].median,
+        "share_higher": placed.area,
+        "z_rank": z_rank,
+        "p_rank": two_sided(z_rank),
+        "enough": len(np.unique(classes.cluster[classes.event_rows])) >= ENOUGH_DEFAULTS,
     }
 
 

@@ -1,6 +1,5 @@
 """Information content: logits of the outcome on the models' scores, alone, in pairs, together and with controls."""
 
-import math
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass
 from itertools import combinations
@@ -13,9 +12,11 @@ from pydantic import Field, field_validator
 from ..errors import NotApplicable
 from ..settings import Settings
 from ..stats.binary import BinaryFit, fit_binary
+from ..stats.likelihood_ratio import likelihood_ratio
 from ..stats.non_nested import compare_fits
+from ..stats.sandwich import Errors
 from ..stats.separation import Separation
-from ..stats.significance import LEVEL, chi_square_tail, holm, two_sided
+from ..stats.significance import LEVEL, holm, two_sided
 from ..work import stage
 from .regressors import Regressors, Transform
 
@@ -23,7 +24,7 @@ Models = tuple[str, ...]
 
 _FIT_COLUMNS = ["regression", "rows", "defaults", "log_likelihood", "pseudo_r2", "reason"]
 _COEFFICIENT_COLUMNS = ["regression", "term", "estimate", "se", "se_white", "se_cluster", "wald_shumway"]
-_RATIO_COLUMNS = ["added", "given", "likelihood_ratio", "p", "likelihood_ratio_cluster", "p_cluster"]
+_RATIO_COLUMNS = ["added", "given", "degrees", "likelihood_ratio", "p", "likelihood_ratio_cluster", "p_cluster"]
 _TEST_COLUMNS = ["model_a", "model_b", "difference", "z_vuong", "z_vuong_cluster", "z_clarke", "p_cluster", "same_fit"]
 
 
@@ -53,12 +54,12 @@ class Regression:
     name: str
     models: Models
     fit: BinaryFit | NotApplicable
-    coefficients: pd.DataFrame | None = None
+    errors: Errors | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class Information:
-    """Regressions of the same rows. `ratios` tests each model of a regression against that regression without it."""
+    """Regressions of the same rows. `ratios` tests each against those in it that hold one model, or else none."""
 
     fits: pd.DataFrame
     coefficients: pd.DataFrame
@@ -85,7 +86,7 @@ def _regress(regressors: Regressors, models: Models) -> Regression:
     fit = fit_binary(regressors.outcome, covariates)
     if isinstance(fit, NotApplicable):
         return Regression(name, models, _explained(fit, regressors, models))
-    return Regression(name, models, fit, fit.coefficients(regressors.outcome, covariates, regressors.firm))
+    return Regression(name, models, fit, fit.errors(regressors.outcome, covariates, regressors.firm))
 
 
 def _explained(failure: NotApplicable, regressors: Regressors, models: Models) -> NotApplicable:
@@ -100,22 +101,17 @@ def _explained(failure: NotApplicable, regressors: Regressors, models: Models) -
     return failure
 
 
-def each_left_out(models: Models) -> tuple[Models, ...]:
-    return tuple(tuple(other for other in models if other != model) for model in models)
-
-
 def summarise(
     regressors: Regressors, shown: tuple[Regression, ...], nested: tuple[Regression, ...] = ()
 ) -> Information:
     """Tidy tables of the `shown` regressions. The `nested` ones only serve to test them."""
-    known = {frozenset(regression.models): regression for regression in (*nested, *shown)}
-    shown = tuple({frozenset(regression.models): regression for regression in shown}.values())
+    known = {regression.models: regression for regression in (*nested, *shown)}
     fits = pd.DataFrame([_fit_row(regression) for regression in shown], columns=_FIT_COLUMNS)
     coefficients = [
         (regression.name, *row)
         for regression in shown
-        if regression.coefficients is not None
-        for row in regression.coefficients.to_numpy()
+        if regression.errors is not None
+        for row in regression.errors.table()[_COEFFICIENT_COLUMNS[1:]].to_numpy()
     ]
     ratios = [row for regression in shown for row in _ratio_rows(regression, known)]
     return Information(
@@ -134,18 +130,14 @@ def _fit_row(regression: Regression) -> tuple[Any, ...]:
     return regression.name, fit.rows, fit.defaults, fit.log_likelihood, max(fit.pseudo_r2, 0.0), None
 
 
-def _ratio_rows(whole: Regression, known: dict[frozenset[str], Regression]) -> Iterable[tuple[Any, ...]]:
-    """The clustered ratio is Rao and Scott's: the plain one over the design effect of the added coefficient."""
-    if not isinstance(whole.fit, BinaryFit) or whole.coefficients is None:
+def _ratio_rows(whole: Regression, known: dict[Models, Regression]) -> Iterable[dict[str, Any]]:
+    if not isinstance(whole.fit, BinaryFit) or whole.errors is None:
         return
-    effects = (whole.coefficients["se_cluster"].to_numpy() / whole.fit.se) ** 2
-    for added in whole.models:
-        given = known.get(frozenset(whole.models) - {added})
-        if given is not None and isinstance(given.fit, BinaryFit):
-            ratio = max(2 * (whole.fit.log_likelihood - given.fit.log_likelihood), 0.0)
-            effect = effects[whole.fit.terms.index(added)]
-            clustered = ratio / effect if effect > 0 else math.nan
-            yield added, given.name, ratio, chi_square_tail(ratio, 1), clustered, chi_square_tail(clustered, 1)
+    for kept in combinations(whole.models, 1 if len(whole.models) > 1 else 0):
+        part, added = known.get(kept), [model for model in whole.models if model not in kept]
+        if added and part is not None and isinstance(part.fit, BinaryFit):
+            test = likelihood_ratio(whole.fit.log_likelihood - part.fit.log_likelihood, whole.errors, added)
+            yield {"added": " + ".join(added), "given": part.name} | asdict(test)
 
 
 @dataclass(frozen=True, eq=False)

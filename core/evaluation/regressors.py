@@ -149,7 +149,7 @@ def _check_controls(inputs: Inputs, names: tuple[str, ...]) -> None:
     for name in names:
         if inputs.has(name) and name not in (INTERCEPT, BASELINE):
             continue
-        lacking = [field for field in inputs.lacks([name]) if field != name]
+        lacking = [field for field in inputs.panel.lacks([name]) if field != name]
         if name in (INTERCEPT, BASELINE):
             cause = "that is the name of a term of the regressions. Rename the column."
         elif lacking:

@@ -57,6 +57,12 @@ class Journal:
     def body(self) -> list[Line]:
         return [line for pair in zip(self.estimates, self.errors, strict=True) for line in pair]
 
+    @property
+    def compact_body(self) -> list[Line]:
+        """One line for each term, with the error beside the estimate."""
+        pairs = zip(self.estimates, self.errors, strict=True)
+        return [tuple(f"{above} {below}".strip() for above, below in zip(*pair, strict=True)) for pair in pairs]
+
     def text(self) -> str:
         parts = [[self.headings], self.body, list(self.statistics)]
         widths = [max(map(len, column)) for column in zip(*(line for part in parts for line in part), strict=True)]
@@ -69,11 +75,10 @@ class Journal:
 
     def csv(self) -> bytes:
         """An error shares its estimate's cell: alone in its brackets, a spreadsheet would read it as negative."""
-        pairs = zip(self.estimates, self.errors, strict=True)
-        joined = [[f"{above} {below}".strip() for above, below in zip(*pair, strict=True)] for pair in pairs]
         statistics = [[cell.replace("−", "-") for cell in line] for line in self.statistics]
         headings = ["Term", *(f"Regression {name}" if name[1:-1].isdecimal() else name for name in self.headings[1:])]
-        return csv_bytes(pd.DataFrame([*joined, *statistics, [self.note]], columns=headings))
+        note = [self.note, *[""] * len(headings[1:])]
+        return csv_bytes(pd.DataFrame([*self.compact_body, *statistics, note], columns=headings))
 
     def latex(self) -> str:
         """A `tabular` that needs no package."""
@@ -105,9 +110,9 @@ def journal(
 ) -> Journal:
     """A column for each row of `fits`, which `key` names in both tables. `error` is one of `ERRORS`.
 
-    `coefficients` has a `term`, an `estimate` and its errors. `label` words a term, and `statistics` lists the columns
-    of `fits` to print at the foot, where any fit has them. With too few defaults to call anything significant, switch
-    off `stars`.
+    `coefficients` has a `term`, an `estimate` and its errors. Terms come as they first appear there, the constant last.
+    `label` words a term, and `statistics` lists the columns of `fits` to print at the foot, where any fit has them.
+    With too few defaults to call anything significant, switch off `stars`.
     """
     names = list(fits[key])
     rows = coefficients[coefficients[key].isin(names)]

@@ -1,13 +1,12 @@
-"""A variable summed up, and tests of whether it differs between events and other rows."""
+"""A variable summed up, and tests of whether its mean differs between events and other rows."""
 
 import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints
-from .auc import Classes, placements
-from .ranks import Ranks
+from ..arrays import Floats
+from .auc import Classes
 
 
 @dataclass(frozen=True)
@@ -43,46 +42,34 @@ def _quantile(rising: Floats, share: float) -> float:
 
 
 @dataclass(frozen=True)
-class GroupDifference:
-    """Each statistic is positive where the events have the higher values. Both z are clustered."""
+class Means:
+    """Of the finite values. `z_mean` is that of a regression on the event's dummy, with clustered errors."""
 
-    t_welch: float
-    z_mean: float
-    share_higher: float
-    """Of all pairs of an event and another row, those where the event is higher, ties counting half."""
-    z_rank: float
-    spearman_outcome: float
+    mean_all: float = math.nan
+    mean_defaulters: float = math.nan
+    mean_survivors: float = math.nan
+    t_welch: float = math.nan
+    z_mean: float = math.nan
 
 
-def compare_groups(values: Floats, ranks: Ranks, event: Bools, cluster: Ints) -> GroupDifference:
-    """Both groups must occur. `ranks` are those of `values`, and a `cluster` is a code that is not negative."""
-    classes = Classes(event, cluster)
-    placed = placements(ranks, classes)
+@np.errstate(over="ignore", invalid="ignore", divide="ignore")
+def compare_means(values: Floats, classes: Classes) -> Means:
+    """Both tests are positive where the events have the higher mean."""
     finite = np.isfinite(values)
-    keep = slice(None) if finite.all() else finite
-    with np.errstate(over="ignore", invalid="ignore"):
-        t_welch, z_mean = _mean_tests(values[keep], event[keep], cluster[keep])
-    centred = ranks.doubled - (ranks.size + 1.0)
-    spread = math.sqrt(centred @ centred * classes.events * classes.others / ranks.size)
-    correlation = -float(centred[classes.event_rows].sum()) / spread if spread else math.nan
-    return GroupDifference(t_welch, z_mean, placed.area, _z(placed.area - 0.5, placed.se_cluster()), correlation)
-
-
-def _mean_tests(values: Floats, event: Bools, cluster: Ints) -> tuple[float, float]:
-    """Welch's t, and the z of a regression on the group's dummy with clustered errors."""
-    events, others = values[event], values[~event]
-    m, n = len(events), len(others)
-    if min(m, n) < 2:
-        return math.nan, math.nan
-    if values.min() == values.max():
-        return 0.0, 0.0
-    gap = float(events.mean() - others.mean())
-    influence = (others.mean() - values) / n
-    influence[event] = (events - events.mean()) / m
-    sums, clusters = np.bincount(cluster, influence), np.count_nonzero(np.bincount(cluster))
-    clustered = sums @ sums * clusters / (clusters - 1) if clusters > 1 else math.nan
-    return _z(gap, math.sqrt(events.var(ddof=1) / m + others.var(ddof=1) / n)), _z(gap, math.sqrt(clustered))
-
-
-def _z(gap: float, se: float) -> float:
-    return gap / se if se else math.copysign(math.inf, gap) if gap else 0.0
+    if not finite.all():
+        values, classes = values[finite], Classes(classes.event[finite], classes.cluster[finite])
+    m, n = classes.events, classes.others
+    if not m or not n:
+        return Means()
+    # Measured from one of the values, a constant is exactly 0 throughout, and so shows no gap.
+    origin, deviations = values[0], values - values[0]
+    events = deviations[classes.event_rows]
+    of_events, of_others = events.mean(), (deviations.sum() - events.sum()) / n
+    influence = (of_others - deviations) / n
+    influence[classes.event_rows] = 0
+    welch = influence @ influence * n / (n - 1) + events.var() / (m - 1)
+    influence[classes.event_rows] = (events - of_events) / m
+    sums, gap = np.bincount(classes.cluster, influence), of_events - of_others
+    errors = np.sqrt([welch, sums @ sums * classes.cluster_factors[2]])
+    tests = (np.full(2, np.nan) if min(m, n) < 2 else gap / errors if gap else np.zeros(2)).tolist()
+    return Means(*(float(origin + mean) for mean in (deviations.mean(), of_events, of_others)), *tests)

@@ -103,4 +103,4 @@ def _reading(test: Any, too_few_defaults: bool) -> str:
         return "Same ranking"
     if too_few_defaults or np.isnan(test.z_cluster):
         return "Cannot tell"
-    return "Adds" if test.adds else "Wrong way" if test.significant else "Not shown"
+    return "Adds" if test.adds else "Wrong way" if test.significant else "Not proven"

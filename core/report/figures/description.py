@@ -6,13 +6,21 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from ...panel.fields import label_of
+from ...panel.fields import FIELDS, label_of
 from ...words import fixed
 from ..terms.description import EXITS
 from .grid import grid, square
 from .look import BAD, DIVERGING, GOOD, NEUTRAL, Figure, figure, plain, short, translucent
 
+_MOST_BARS = 12
+# Pale enough at both ends for dark text.
+_CORRELATION = [(0, "#DE8A74"), DIVERGING[1], (1, "#62A5D0")]
 _EXIT_COLOURS = {"default": BAD, "liquidation": "#E69F00", "merger": GOOD, "other": NEUTRAL}
+
+
+def _tick(label: str) -> str:
+    """Only users' names may be too long."""
+    return plain(label) if any(label == field.label for field in FIELDS.values()) else short(label)
 
 
 def triangle(a: pd.Series, b: pd.Series, correlation: pd.Series, label: Callable[[str], str], height: int) -> Figure:
@@ -24,8 +32,8 @@ def triangle(a: pd.Series, b: pd.Series, correlation: pd.Series, label: Callable
         square(names, b, a, values, blank)[1:, :-1]
         for values, blank in ((correlation, np.nan), (written, ""), (about, ""))
     )
-    labels = [short(label(name)) for name in names]
-    return grid(labels[:-1], labels[1:], colour, text, hover, height=height, colorscale=DIVERGING, zmin=-1, zmax=1)
+    labels = [_tick(label(name)) for name in names]
+    return grid(labels[:-1], labels[1:], colour, text, hover, height=height, colorscale=_CORRELATION, zmin=-1, zmax=1)
 
 
 def correlations(table: pd.DataFrame, measure: str = "spearman") -> Figure:
@@ -34,8 +42,9 @@ def correlations(table: pd.DataFrame, measure: str = "spearman") -> Figure:
 
 
 def differences(table: pd.DataFrame) -> Figure:
-    """How often a defaulter has the higher value, from the widest gap down. A gap that may be chance is pale."""
+    """How often a defaulter has the higher value, for the widest gaps. A gap that may be chance is pale."""
     rows = table.sort_values("share_higher", key=lambda share: (share - 0.5).abs(), ascending=False, kind="stable")
+    rows = rows.head(_MOST_BARS)
     bars = go.Bar(
         x=rows["share_higher"] - 0.5,
         y=list(range(len(rows))),
@@ -50,11 +59,11 @@ def differences(table: pd.DataFrame) -> Figure:
         "How often a defaulter is higher than a survivor",
         height=80 + 22 * len(rows),
         margin_t=8,
-        xaxis_range=[0, 1],
+        xaxis_range=[-0.03, 1.03],
         xaxis_tickvals=[0, 0.25, 0.5, 0.75, 1],
         xaxis_ticktext=["Never", "25%", "No difference", "75%", "Always"],
         yaxis_tickvals=list(range(len(rows))),
-        yaxis_ticktext=[short(label_of(name)) for name in rows["variable"]],
+        yaxis_ticktext=[_tick(label_of(name)) for name in rows["variable"]],
         yaxis_autorange="reversed",
         yaxis_showgrid=False,
         yaxis_zeroline=False,

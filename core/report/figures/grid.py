@@ -34,7 +34,7 @@ def grid(
         hoverongaps=False,
         xgap=2,
         ygap=2,
-        showscale="colorbar" in scale,
+        showscale="colorbar" in scale or len(down) > _MOST_WRITTEN,
         **scale,
     )
     # Places and not names are the coordinates, as two long names may be shortened to the same label.

@@ -8,8 +8,9 @@ from ..journal import Journal, journal
 def regression_table(information: Information, error: str) -> Journal:
     """The regressions that could be fitted, numbered."""
     models = set(information.models)
+    models_first = information.coefficients.sort_values("term", key=lambda terms: ~terms.isin(models), kind="stable")
     return journal(
-        information.coefficients,
+        models_first,
         information.fits[information.fits["reason"].isna()],
         "regression",
         error,

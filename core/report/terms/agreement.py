@@ -1,13 +1,16 @@
 """The terms of the agreement tables."""
 
 from . import description
-from .term import COUNT, P_VALUE, Term, Terms, coded, percent
+from .term import COUNT, P_VALUE, Term, Terms, coded, decimals, percent
 
 SAMPLES = {"matched": "Rows that all models score", "pairwise": "Rows that each pair scores"}
 
 TERMS: Terms = {
     **description.TERMS,
-    "variable": Term("Model"),
+    "measure": Term("Measure", coded({"score": "Score", "probability": "Probability"}), "A probability is a fraction."),
+    "spearman_outcome": Term(
+        "Risk against default", decimals(2), "The rank correlation of risk with default. Rare defaults keep it small."
+    ),
     "sample": Term("Sample", coded(SAMPLES)),
     "p_spearman": Term("p", P_VALUE, "Against no correlation. It treats a firm's rows as independent."),
     "same_quartile": Term(

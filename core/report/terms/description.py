@@ -9,7 +9,7 @@ _VARIABLE = Style(label_of, None)
 _Z = "Beyond ±1.96 a single gap is unlikely to be chance."
 
 TERMS: Terms = {
-    "role": Term("Kind", coded({"input": "Input", "score": "Score", "probability": "Probability"})),
+    "role": Term("Kind", coded({"input": "Input", "score": "Score"})),
     "variable": Term("Variable", _VARIABLE),
     "group": Term("Group", coded({"all": "All", "defaulters": "Defaulters", "survivors": "Survivors"})),
     "infinite": Term("Infinite", COUNT, "Infinite values rank, but are left out of the mean and the spread."),
@@ -32,7 +32,6 @@ TERMS: Terms = {
         percent(0),
         "How often a defaulter has a higher value than a survivor. 50% is no difference.",
     ),
-    "spearman_outcome": Term("Correlation with default", decimals(2), "Spearman's. Rare defaults keep it small."),
     "z_rank": Term("z, ranks by firm", decimals(1), f"Mann and Whitney's test, allowing for repeated firms. {_Z}"),
     "p_rank": Term("p, one variable", P_VALUE, "Of the test on ranks."),
     "p_holm": Term("p, all variables", P_VALUE, "Of the test on ranks, raised for testing many variables (Holm)."),

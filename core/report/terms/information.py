@@ -1,6 +1,6 @@
 """The terms of the information-content tables."""
 
-from .term import NUMBER, P_VALUE, YES_NO, Term, Terms, decimals
+from .term import COUNT, NUMBER, P_VALUE, YES_NO, Term, Terms, decimals
 
 TRANSFORMS = {
     "normal_scores": "Normal scores",
@@ -8,8 +8,6 @@ TRANSFORMS = {
     "log_odds": "Log-odds",
     "none": "As they are",
 }
-
-_CHI = "Above 3.84 it is unlikely to be chance."
 
 TERMS: Terms = {
     "regression": Term("Regression"),
@@ -21,7 +19,7 @@ TERMS: Terms = {
     "se": Term("SE, plain", NUMBER, "Standard error that trusts the model and treats all rows as independent."),
     "se_white": Term("SE, White", NUMBER, "Standard error that holds if the model's form is wrong."),
     "se_cluster": Term("SE, by firm", NUMBER, "Standard error that also allows for a firm's rows being alike."),
-    "wald_shumway": Term("Wald, Shumway", decimals(2), f"(estimate / SE)², over the mean rows per firm. {_CHI}"),
+    "wald_shumway": Term("Wald, Shumway", decimals(2), "(estimate / SE)², over the mean rows per firm."),
     "difference": Term("Gap in fit", decimals(1), "The log-likelihood of model A's regression less that of B's."),
     "z_vuong": Term("z, Vuong", decimals(2), "Positive favours model A. It treats a firm's rows as independent."),
     "z_vuong_cluster": Term(
@@ -36,11 +34,12 @@ TERMS: Terms = {
     "same_fit": Term("Same fit", YES_NO, "The two regressions give every row the same probability."),
     "p_holm": Term("p, all pairs", P_VALUE, "The p-value by firm, raised for testing many pairs at once (Holm)."),
     "significant": Term("Real gap", YES_NO, "The corrected p-value is under 0.05, and at least 20 firms default."),
-    "added": Term("Model added"),
-    "given": Term("To", help="The regression without that model."),
-    "likelihood_ratio": Term("Likelihood ratio", decimals(1), f"Twice the gain in log-likelihood. {_CHI}"),
+    "added": Term("Added"),
+    "given": Term("To", help="The regression without them."),
+    "degrees": Term("Models added", COUNT, "The degrees of freedom."),
+    "likelihood_ratio": Term("Likelihood ratio", decimals(1), "Twice the gain in log-likelihood."),
     "p": Term("p, plain", P_VALUE, "It treats a firm's rows as independent, so it is too small at long horizons."),
-    "likelihood_ratio_cluster": Term("Ratio, by firm", decimals(1), f"Scaled for repeated firms (Rao-Scott). {_CHI}"),
+    "likelihood_ratio_cluster": Term("Ratio, by firm", decimals(1), "Scaled for repeated firms (Rao and Scott)."),
 }
 
 TITLES = {

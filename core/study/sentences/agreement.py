@@ -6,8 +6,8 @@ from ...evaluation.agreement import Agreement
 from ...words import fixed, percent
 
 MEAN_SCORES = (
-    "Each score as published, on the rows that all models score. A mean probability far from the default rate shows a "
-    "model that is badly calibrated, however well it ranks."
+    "Each score as published, and its probability for the model's own horizon, on the rows that all models score. "
+    "Both tests are of the gap between defaulters and survivors."
 )
 
 

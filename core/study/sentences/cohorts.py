@@ -19,8 +19,8 @@ def finding(cohorts: Cohorts, leader: str) -> str:
     if adding := cohorts.adding_to(leader):
         know = "know" if adding[1:] else "knows"
         return f"{leader} has the highest AUC, but {listing(adding)} still {know} something that it misses."
-    others = "no other model adds anything" if len(tests) > 1 else f"{tests['second'].iloc[0]} adds nothing"
-    return f"{leader} has the highest AUC, and {others} to it that chance could not explain."
+    others = "no other model is" if len(tests) > 1 else f"{tests['second'].iloc[0]} is not"
+    return f"{leader} has the highest AUC, and {others} proven to add to it."
 
 
 def pair(cohorts: Cohorts, first: str, second: str) -> str:
@@ -38,12 +38,12 @@ def pair(cohorts: Cohorts, first: str, second: str) -> str:
     )
     if cohorts.too_few_defaults or math.isnan(test["p_holm"]):
         return counts
-    p = p_clause(test["p_holm"])
+    p = f"{p_clause(test['p_holm'])}, allowing for all pairs"
     if test["adds"]:
-        return f"{counts} Over all its ranks, {second} adds information ({p})."
+        return f"{counts} {second} adds information ({p})."
     if test["significant"]:
         return f"{counts} Once {first} is known, {second} points the wrong way ({p})."
-    return f"{counts} Chance could explain that ({p})."
+    return f"{counts} That {second} adds information is not proven ({p})."
 
 
 def matrix(cohorts: Cohorts) -> str:
@@ -55,7 +55,7 @@ def matrix(cohorts: Cohorts) -> str:
     total = f"In {tests['adds'].sum()} of {count(len(tests), 'test')}, the second model adds to the first."
     if not complete:
         return total + " Every model misses something, so a blend may beat them all." * bool(len(tests))
-    return total + f" No model is shown to add to {listing(complete, 'or')}." * bool(by_first.any())
+    return total + f" No model is proven to add to {listing(complete, 'or')}." * bool(by_first.any())
 
 
 def halves(first: str) -> str:

@@ -7,19 +7,16 @@ from ...words import count, fixed, number, percent
 
 
 def differences(table: pd.DataFrame) -> str:
-    """Of the inputs, or of the scores where there is no input."""
     if table.empty:
         return "Without both defaulters and survivors, there is no difference to test."
-    inputs = table[table["role"] == "input"]
-    rows, noun = (inputs, "input") if len(inputs) else (table, "score")
-    real = rows[rows["significant"]]
+    real, noun = table[table["significant"]], table["role"].iloc[0]
     if real.empty:
         return (
             f"No {noun} differs between defaulters and survivors by more than chance, or too few firms default to tell."
         )
     widest = real.loc[(real["share_higher"] - 0.5).abs().idxmax()]
     return (
-        f"Defaulters differ from survivors in {len(real)} of {count(len(rows), noun)}, and most in "
+        f"Defaulters differ from survivors in {len(real)} of {count(len(table), noun)}, and most in "
         f"{phrase_of(widest['variable'])}: their median is {number(widest['median_defaulters'])}, against "
         f"{number(widest['median_survivors'])}."
     )

@@ -46,7 +46,7 @@ def tests(contest: Contest) -> str:
 
 def additions(information: Information, given: str, known: str) -> str:
     """Which models improve the regression named `given`. `known` words what that holds."""
-    ratios = information.ratios[information.ratios["given"] == given]
+    ratios = information.ratios[(information.ratios["given"] == given) & (information.ratios["degrees"] == 1)]
     if information.too_few_defaults or ratios.empty:
         return _TOO_FEW if information.too_few_defaults else f"Nothing can be tested against {known}."
     real = ratios["p_cluster"] < LEVEL

@@ -3,8 +3,7 @@
 import pandas as pd
 
 from ...errors import NotApplicable
-from ...evaluation.agreement import Agreement, agreement
-from ...evaluation.description import describe_scores
+from ...evaluation.agreement import Agreement, agreement, mean_scores
 from .topic import Topic, applicable
 
 
@@ -13,7 +12,7 @@ class AgreementSteps(Topic):
         return self.on_sample(agreement, pairwise)
 
     def mean_scores(self) -> pd.DataFrame | NotApplicable:
-        return self.on_sample(describe_scores)
+        return self.on_sample(mean_scores)
 
     def tables(self) -> dict[str, pd.DataFrame]:
         views = [view for view in map(self.between_models, (False, True)) if isinstance(view, Agreement)]

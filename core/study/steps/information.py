@@ -11,7 +11,6 @@ from ...evaluation.information import (
     Models,
     Regression,
     contest,
-    each_left_out,
     regress,
     summarise,
 )
@@ -94,10 +93,9 @@ class InformationSteps(Topic):
 
     def _summary(self, regressors: Regressors, pairs: tuple[Regression, ...] = ()) -> Information:
         shown, models = (*self._alone(regressors), *pairs), self._together(regressors)
-        nested = self._regress(regressors, each_left_out(models)) if len(models) > 2 else ()
-        if len(models) > 1:
+        if all(regression.models != models for regression in shown):
             shown += self._regress(regressors, (models,))
-        return self.pipeline.cached(summarise, regressors, shown, nested)
+        return self.pipeline.cached(summarise, regressors, shown)
 
     def _together(self, regressors: Regressors) -> Models:
         """Those of the chosen models that have scores and are no control."""

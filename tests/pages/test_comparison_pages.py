@@ -1,0 +1,57 @@
+"""The Cohorts page, the regressions of the Hazard page, and the description on the Data page."""
+
+import pytest
+
+from support import pages
+from support.pages import checked, open_page, text_of
+from support.rivals import rivals, study_of
+
+FRAME = rivals().assign(total_assets=lambda frame: 1 + frame.index % 13)
+STUDY = study_of(FRAME, "good", "other", "copy")
+
+
+@pytest.mark.parametrize(
+    ("page", "tab", "said"),
+    [
+        ("cohorts", "Heatmap", "other adds information"),
+        ("cohorts", "Which adds to which", "of 6 tests"),
+        ("cohorts", "Observed and expected", "noisy copy of good"),
+        ("cohorts", "Agreement", "good and copy are the most alike"),
+        ("cohorts", "Mean scores", "Each score as published"),
+        ("hazard", "Information content", "400 rows with no earlier default rate"),
+        ("hazard", "In pairs", "Beside good, other improves the fit"),
+        ("hazard", "With controls", "Choose controls"),
+        ("hazard", "Vuong and Clarke", "Do not rely on Clarke's test"),
+        ("data", "Description", "Defaulters differ from survivors in 3 of 3 inputs"),
+    ],
+)
+def test_each_tab_says_what_it_found(page, tab, said):
+    assert said in text_of(open_page(page, FRAME, STUDY, (page, tab)))
+
+
+def test_picking_the_second_model_as_the_first_finds_another_second():
+    app = open_page("cohorts", FRAME, STUDY)
+    checked(app.selectbox(key="first model").select("other").run())
+    assert app.selectbox(key="second model").value == "good"
+    assert "Among firms that other ranks alike" in text_of(app)
+
+
+def test_the_choice_of_error_is_kept_in_the_study_and_printed():
+    app = open_page("hazard", FRAME, STUDY)
+    checked(app.selectbox(key="information.standard_error").select("shumway").run())
+    assert pages.study_of(app).information.standard_error == "shumway"
+    assert "Wald statistics" in text_of(app)
+
+
+def test_one_click_adds_the_usual_controls():
+    study = STUDY | {"columns": STUDY["columns"] | {"total_assets": "total_assets"}}
+    app = open_page("hazard", FRAME, study, ("hazard", "With controls"))
+    checked(next(button for button in app.button if button.label == "Use size").click().run())
+    assert pages.study_of(app).information.controls == ("size",)
+    assert "Beside the controls, good, other and copy each improve the fit." in text_of(app)
+
+
+def test_with_one_model_there_are_regressions_but_no_cohorts():
+    study = study_of(FRAME, "good")
+    assert "Only good is fitted here" in text_of(open_page("hazard", FRAME, study))
+    assert "Add another" in text_of(open_page("cohorts", FRAME, study))
