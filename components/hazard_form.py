@@ -10,14 +10,13 @@ from core.models.hazard.levels import MOST_TEXT_LEVELS
 from core.models.hazard.spec import BlendSpec, HazardSpec
 from core.panel.fields import label_of
 from core.panel.panel import Panel
-from core.report.terms.hazard import EXITS, LINKS, TERMS
+from core.report.terms.hazard import BASELINES, EXITS, LINKS, TERMS
 from core.words import percent
 
 from . import controls, state
 from .models import adding, editing
 from .text import escape
 
-_BASELINES = {"age": "Firm age", "period": "Period", "trailing_rate": "Trailing default rate"}
 _IMPUTATIONS = {"none": "Leave the row out", "median": "Fill with the median", "mean": "Fill with the mean"}
 _SHARES = (0.0, 0.005, 0.01, 0.025, 0.05, 0.1)
 
@@ -78,8 +77,8 @@ def _baseline(spec: HazardSpec, panel: Panel) -> None:
     possible = {"age": panel.has("age"), "period": panel.has_periods, "trailing_rate": panel.has_periods}
     st.multiselect(
         "Baseline hazard",
-        [part for part in _BASELINES if possible[part] or part in spec.baseline],
-        format_func=_BASELINES.__getitem__,
+        [part for part in BASELINES if possible[part] or part in spec.baseline],
+        format_func=BASELINES.__getitem__,
         placeholder="A constant",
         help="What all firms share: dummies for their age or for the period, or the latest known default rate. "
         "Period dummies cannot forecast. Firm age is offered once the field age is mapped.",
@@ -182,7 +181,7 @@ def _estimator(spec: HazardSpec, panel: Panel) -> None:
     )
     plain_logit = {"link": "logit", "random_effect": False, "firth": False}
     st.selectbox(
-        "Other exits",
+        "The event",
         list(EXITS),
         format_func=EXITS.__getitem__,
         disabled=not panel.has_exit_types and spec.exits == "censored",

@@ -1,6 +1,6 @@
 """The hazard-model lab: build specifications, set them in columns, and examine one at a time."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from typing import Any
 
@@ -14,7 +14,7 @@ from core.models.hazard.spec import HazardSpec
 from core.models.lineup import entry_of
 from core.report import hazard_journal
 from core.report.figures import hazard as figures
-from core.report.journal import ERRORS
+from core.report.journal import ERRORS, Journal
 from core.report.terms.hazard import TERMS
 from core.study.results import Results
 from core.study.sentences import hazard as sentences
@@ -25,6 +25,7 @@ from .models import editing
 from .text import escape
 
 _OPEN = "open specification"
+_DRAWN = ("typical_low", "typical_high")
 
 
 def show(results: Results) -> None:
@@ -51,8 +52,8 @@ def show(results: Results) -> None:
 
 
 def _choose(specs: Mapping[str, HazardSpec]) -> HazardSpec:
-    name = st.session_state.get(_OPEN)
-    spec = specs[name] if name in specs else next(iter(specs.values()))
+    name = st.session_state.get(_OPEN, "")
+    spec = specs.get(name) or next(iter(specs.values()))
     with st.container(horizontal=True, vertical_alignment="center"):
         chosen = controls.bind("specification", spec.name, partial(st.session_state.__setitem__, _OPEN))
         st.pills(
@@ -87,8 +88,7 @@ def _specifications(results: Results, spec: HazardSpec) -> None:
                 _failure(other, failure)
         if estimations := results.hazard.estimations():
             display.sentence(sentences.finding(estimations))
-            journal.show(hazard_journal.specifications(estimations, _chosen_error()), "hazard_models")
-            _error_choice()
+            _journal(partial(hazard_journal.specifications, estimations), results.hazard.specs(), "hazard_models")
         if isinstance(estimation := results.hazard.estimation(spec), Estimation):
             display.note(
                 f"{spec.name} is fitted on all periods. {' '.join(sentences.notes(results.panel(), estimation))}"
@@ -103,19 +103,21 @@ def _failure(spec: HazardSpec, failure: NotApplicable) -> None:
             st.button(escape(remedy.label), key=key, on_click=editing.edit, args=(spec, remedy.changes))
 
 
-def _chosen_error() -> str:
-    return str(st.session_state.get("lab errors", "cluster"))
-
-
-def _error_choice() -> None:
-    st.selectbox(
-        "In brackets",
-        list(ERRORS),
-        format_func=ERRORS.__getitem__,
-        key="lab errors",
-        persist_state="session",
-        width=220,
-    )
+def _journal(lay_out: Callable[[str, bool], Journal], specs: Iterable[HazardSpec], name: str) -> None:
+    table = st.container()
+    with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
+        error = st.selectbox(
+            "In brackets",
+            list(ERRORS),
+            format_func=ERRORS.__getitem__,
+            key="lab errors",
+            persist_state="session",
+            width=220,
+        )
+        dummies = any({"age", "period"}.intersection(spec.baseline) for spec in specs)
+        in_full = dummies and st.toggle("Show the baseline's dummies", key="lab dummies", persist_state="session")
+    with table:
+        journal.show(lay_out(error, in_full), name)
 
 
 def _examine(view: Callable[[Results, Estimation], None], results: Results, spec: HazardSpec) -> None:
@@ -138,7 +140,9 @@ def _effects(results: Results, estimation: Estimation) -> None:
     display.sentence(sentences.effects(estimation, table))
     display.chart(figures.effects(table), "marginal_effects")
     display.note("A typical change is one standard deviation, or the step from the reference level for a dummy.")
-    _table(table, "fit_effects", ("against", "typical_low", "typical_high"))
+    typical = [column for column in table if column.startswith("typical_") and column not in _DRAWN]
+    per_unit = [column for column in table if column in ("marginal_effect", "se_effect", "odds_ratio", "hazard_ratio")]
+    display.table(table, "fit_effects", TERMS, ["term", *typical, *per_unit])
 
 
 def _age(results: Results, estimation: Estimation) -> None:
@@ -181,8 +185,7 @@ def _exits(results: Results, estimation: Estimation) -> None:
     display.sentence(sentences.exits(estimation, comparison))
     for failed in comparison.fits.dropna(subset="failure").itertuples():
         display.warning(f"{TERMS['exits'].write(failed.exits)} could not be fitted. {failed.failure}")
-    journal.show(hazard_journal.exits(estimation, comparison, _chosen_error()), "exits")
-    _error_choice()
+    _journal(partial(hazard_journal.exits, estimation, comparison), [estimation.spec], "exits")
     display.note(sentences.RARE_EXITS)
 
 

@@ -58,6 +58,10 @@ class BinaryFit:
         )
 
     @property
+    def covariates(self) -> tuple[str, ...]:
+        return self.terms[1:]
+
+    @property
     def se(self) -> Floats:
         return np.sqrt(np.diag(self.covariance)[: len(self.terms)])
 
@@ -69,14 +73,14 @@ class BinaryFit:
     def index(self, covariates: Covariates, rows: int | None = None) -> Floats:
         """The linear predictor. Only a fit without covariates needs to be told how many `rows` (default: its own)."""
         if rows is None:
-            rows = len(covariates[self.terms[1]]) if self.terms[1:] else self.rows
-        return Design.as_given(covariates, self.terms[1:], rows).index(self.estimates)
+            rows = len(covariates[self.covariates[0]]) if self.covariates else self.rows
+        return Design.as_given(covariates, self.covariates, rows).index(self.estimates)
 
     def predict(self, covariates: Covariates, rows: int | None = None) -> Floats:
         return LINKS[self.link].probability(self.index(covariates, rows))
 
     def average(self, covariates: Covariates, rows: int) -> Average:
-        design = Design.as_given(covariates, self.terms[1:], rows)
+        design = Design.as_given(covariates, self.covariates, rows)
         index, link = design.index(self.estimates), LINKS[self.link]
         return Average(float(link.probability(index).mean()), design.sums(link.density(index)) / rows)
 
@@ -88,7 +92,7 @@ class BinaryFit:
         return self.errors(outcome, covariates, firm).table()
 
     def errors(self, outcome: Bools, covariates: Covariates, firm: Ints) -> Errors:
-        design = Design.as_given(covariates, self.terms[1:], self.rows)
+        design = Design.as_given(covariates, self.covariates, self.rows)
         scores, meat = np.empty(self.rows), np.zeros_like(self.covariance)
         for rows, block in design.blocks():
             scores[rows] = LINKS[self.link].likelihood(self.estimates @ block, outcome[rows]).score

@@ -86,6 +86,11 @@ class Design:
         total = weights.sum()
         return np.array([total, *(np.array([weights @ column for column in self.columns]) - total * self.centres)])
 
+    def spreads(self) -> Floats:
+        """A typical distance from the centre for each term, which outliers do not move."""
+        distances = (np.abs(column - centre) for column, centre in zip(self.columns, self.centres, strict=True))
+        return np.array([1.0, *(np.median(distance[distance > 0]) for distance in distances)])
+
     def uncentring(self) -> Floats:
         """The matrix that turns coefficients of this design into those of the covariates as given."""
         matrix = np.eye(self.width)

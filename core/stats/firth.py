@@ -18,6 +18,8 @@ from .newton import PATIENT, Surface, climb, invert
 from .sandwich import Errors
 from .separation import collinearity
 
+_PRIOR_DEVIATION = 2.5
+
 
 class FirthFit(BinaryFit):
     """Its log-likelihood and information are those without the penalty, at the penalised estimates."""
@@ -34,12 +36,22 @@ def fit_firth(outcome: Bools, covariates: Covariates, link: LinkName = "logit") 
         return design
     if obstacle := collinearity(design):
         return obstacle
-    surface, start = partial(_penalised, design, outcome, link), constant_start(design, outcome, link)
-    summit = climb(surface, start, design.reach, PATIENT)
+    summit = climb(partial(_penalised, design, outcome, link), _start(design, outcome, link), design.reach, PATIENT)
     plain = binary_surface(design, outcome, link, summit.estimates)
     return FirthFit.at(
         replace(summit, value=plain.value, covariance=invert(plain.information)[0]), design, outcome, link
     )
+
+
+def _start(design: Design, outcome: Bools, link: LinkName) -> Floats:
+    """The fit under a weak ridge, which has one summit. Firth's has a false one near zero for each wild outlier."""
+    ridge = (design.spreads() / _PRIOR_DEVIATION) ** 2
+
+    def surface(estimates: Floats) -> Surface:
+        plain, pull = binary_surface(design, outcome, link, estimates), ridge * estimates
+        return Surface(plain.value - pull @ estimates / 2, plain.gradient - pull, plain.information + np.diag(ridge))
+
+    return climb(surface, constant_start(design, outcome, link), design.reach, PATIENT).estimates
 
 
 def _penalised(design: Design, outcome: Bools, link: LinkName, estimates: Floats) -> Surface:

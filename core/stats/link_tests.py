@@ -10,6 +10,8 @@ from .links import LINKS
 from .significance import chi_square_tail
 
 _ADDED = "Silva's variable"
+_WILD = 1e6
+"""z(ρ) is in units of the index, and explodes in a row where the null link's density all but vanishes."""
 
 
 def davidson_mackinnon(one: BinaryFit, other: BinaryFit) -> float:
@@ -21,8 +23,10 @@ def silva(
     null: BinaryFit, rival: BinaryFit, rho: int, outcome: Bools, covariates: Covariates
 ) -> BinaryFit | NotApplicable:
     """Silva's (2001) test: `null` refitted with z(ρ), for ρ of 0 or 1, as its last term."""
-    widened = {**covariates, _ADDED: _silva_variable(null, rival, rho, covariates)}
-    fit = fit_binary(outcome, widened, null.link, start=np.append(null.estimates, 0))
+    added = _silva_variable(null, rival, rho, covariates)
+    if np.abs(added).max() > _WILD:
+        return NotApplicable("A few extreme rows would decide it. Winsorise more.")
+    fit = fit_binary(outcome, {**covariates, _ADDED: added}, null.link, start=np.append(null.estimates, 0))
     return NotApplicable("The two links fit these rows too much alike.") if isinstance(fit, NotApplicable) else fit
 
 

@@ -11,6 +11,9 @@ from ..arrays import Bools, Floats
 
 LinkName = Literal["logit", "probit", "cloglog"]
 
+LARGEST_LOG_ODDS = 18.4207
+"""Those of a probability of 0.99999999, where Agarwal and Taffler (2006) bound them."""
+
 _LARGEST_EXPONENT = 700.0
 _LOG_ROOT_TWO_PI = 0.5 * np.log(2 * np.pi)
 

@@ -23,8 +23,8 @@ from .sandwich import Errors, FirmRows
 from .significance import chi_square_tail
 
 _NODES = (8, 16, 32, 64, 128, 256, 512)
-_SETTLED = 2e-3
-"""Nodes are doubled until that moves the log-likelihood by less than this."""
+_SETTLED = 1e-5
+"""Nodes are doubled until that moves the log-likelihood by less than this share. The last rule is far closer still."""
 _PACE = Pace(steps=12, gain=1e-5, move=3e-3, halvings=4)
 """Too few nodes make the value and its gradient disagree, so each rule gets only a few tries."""
 _LARGEST_SIGMA = 25.0
@@ -63,7 +63,7 @@ class RandomInterceptFit(BinaryFit):
         return np.minimum(probability, 1)
 
     def average(self, covariates: Covariates, rows: int) -> Average:
-        design = Design.as_given(covariates, self.terms[1:], rows)
+        design = Design.as_given(covariates, self.covariates, rows)
         index, slope, by_sigma = design.index(self.estimates), np.zeros(rows), 0.0
         for z, weight in self._population():
             density = weight * LINKS[self.link].density(index + self.sigma * z)
@@ -73,7 +73,7 @@ class RandomInterceptFit(BinaryFit):
 
     def errors(self, outcome: Bools, covariates: Covariates, firm: Ints) -> Errors:
         """Only firms have scores here, so White's errors are the clustered ones without G/(G − 1)."""
-        firms = _Firms.of(Design.as_given(covariates, self.terms[1:], self.rows), outcome, firm, self.link)
+        firms = _Firms.of(Design.as_given(covariates, self.covariates, self.rows), outcome, firm, self.link)
         parts = firms.integrals(self.nodes, np.append(self.estimates, self.sigma))
         scores = np.hstack([part.firm_scores for part in parts])
         return Errors.of(self.terms, self.estimates, self.covariance, scores @ scores.T, scores, self.rows)
@@ -109,7 +109,7 @@ def fit_random_intercept(
         summit = climb(partial(firms.surface, nodes), start, reach, _PACE, longest)
         if abs(summit.estimates[-1]) > _LARGEST_SIGMA:
             break
-        if summit.converged and abs(summit.value - last) < _SETTLED:
+        if summit.converged and abs(summit.value - last) < _SETTLED * abs(summit.value):
             return _finished(pooled, design, summit, nodes)
         start, last = summit.estimates, summit.value
     return NotApplicable(

@@ -20,7 +20,7 @@ class Separation(NotApplicable):
 
 def collinearity(design: Design) -> NotApplicable | None:
     """Names the first covariate that the constant and the earlier ones determine, and those that do."""
-    spreads = _spreads(design)
+    spreads = design.spreads()
     gram = np.zeros((design.width, design.width))
     for _, block in design.blocks():
         directions = _directions(block, spreads)
@@ -57,12 +57,6 @@ def _splits(column: Column, outcome: Bools) -> bool:
     return bool(defaults.min() >= survivors.max() or defaults.max() <= survivors.min())
 
 
-def _spreads(design: Design) -> Floats:
-    """A typical distance from the centre for each term, which outliers do not move."""
-    distances = (np.abs(column - centre) for column, centre in zip(design.columns, design.centres, strict=True))
-    return np.array([1.0, *(np.median(distance[distance > 0]) for distance in distances)])
-
-
 def _directions(block: Floats, spreads: Floats) -> Floats:
     """Rows at unit length. That changes neither rank nor separation, and keeps an outlier from drowning the rest."""
     scaled = block / spreads[:, None]
@@ -72,7 +66,7 @@ def _directions(block: Floats, spreads: Floats) -> Floats:
 
 def _separating_set(design: Design, outcome: Bools) -> list[str]:
     """Covariates that separate together, none of which can be spared."""
-    spreads = _spreads(design)
+    spreads = design.spreads()
     signed = np.empty((design.width, design.rows))
     for rows, block in design.blocks():
         signed[:, rows] = _directions(block, spreads) * (2.0 * outcome[rows] - 1)

@@ -37,7 +37,7 @@ def test_separation_is_named_and_firths_fit_is_one_click_away():
     app = open_lab([{"kind": "hazard", "covariates": ["dummy"]}], frame, {"default": "default"})
     assert "Separation: dummy predicts" in text_of(app)
     cells = click(app, "Use Firth's fit").dataframe[0].value.to_numpy().ravel()
-    assert {"3.045", "−3.045"} <= set(cells)
+    assert {"3.045", "−3.045"} <= set(" ".join(cells).replace("*", "").split())
 
 
 def test_the_lab_builds_a_studys_first_model():

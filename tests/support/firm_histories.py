@@ -17,7 +17,7 @@ def _histories(firms, seed):
         for year in range(2001, 2009):
             debt, profit, noise = random.normal(size=3)
             index = -2.6 + debt - 0.7 * profit + 0.8 * (sector == "Mining") - 0.08 * (year - born)
-            leaves = ["", "bankruptcy", "merger"][np.argmax([0, index, -2.8 + 0.6 * profit] + random.gumbel(size=3))]
+            leaves = ["", "bankruptcy", "merger"][np.argmax(random.gumbel([0, index, -2.8 + 0.6 * profit]))]
             rows.append(
                 (f"F{firm:04}", year, int(leaves == "bankruptcy"), leaves, year - born, sector, debt, profit, noise)
             )

@@ -35,13 +35,15 @@ def marginal_effects(estimation: Estimation) -> pd.DataFrame:
     )
     for column, sign in (("typical_effect", 0), ("typical_low", -1), ("typical_high", 1)):
         table[column] = (table["marginal_effect"] + sign * Z_95 * table["se_effect"]) * table["typical_change"]
-    errors = estimation.errors
-    places = [errors.terms.index(term) for term in table["term"]]
     if ratio := _RATIOS.get(estimation.spec.link):
+        errors, change = estimation.errors, table["typical_change"].to_numpy(float)
+        places = [errors.terms.index(term) for term in table["term"]]
         with np.errstate(over="ignore"):
+            table[ratio] = np.exp(errors.estimates[places])
             for suffix, sign in (("", 0), ("_low", -1), ("_high", 1)):
-                table[ratio + suffix] = np.exp(errors.estimates + sign * Z_95 * errors.se)[places]
-            table[f"typical_{ratio}"] = np.exp(errors.estimates[places] * table["typical_change"].astype(float))
+                table[f"typical_{ratio}{suffix}"] = np.exp(
+                    (errors.estimates + sign * Z_95 * errors.se)[places] * change
+                )
     return of_model(estimation.spec.name, table)
 
 

@@ -64,8 +64,11 @@ class Estimation:
         return self.fit.recipe.terms(self.learner.variables, self.rows)
 
     def coefficients(self) -> pd.DataFrame:
-        p_values = [two_sided(z) for z in self.errors.estimates / np.where(self.errors.se > 0, self.errors.se, np.nan)]
-        return of_model(self.spec.name, self.errors.table().assign(p_value=p_values))
+        table, se = self.errors.table(), self.errors.se
+        table["p_value"] = [two_sided(z) for z in self.errors.estimates / np.where(se > 0, se, np.nan)]
+        steps = {term for dummies in self.fit.recipe.dummies if dummies.ordered for term in dummies.terms}
+        one_equation = [False, *(term in steps for term in self.fit.regression.covariates)]
+        return of_model(self.spec.name, table.assign(baseline_dummy=np.resize(one_equation, len(table))))
 
     def statistics(self) -> dict[str, object]:
         """Its row of the `fits` table."""

@@ -25,6 +25,8 @@ def _obstacle(inputs: Inputs, spec: HazardSpec) -> str | None:
         return f"It has no covariates, so every firm would get the same score. Choose {wanted} (covariates)."
     if spec.exits != "censored" and not inputs.panel.has_exit_types:
         return 'The panel does not say how firms leave. Map exit_type, or set exits = "censored".'
+    if {"period", "trailing_rate"} & set(spec.baseline) and inputs.panel.period.min() == inputs.panel.period.max():
+        return "Its baseline varies by period, and the panel has only one. Map the period, or change the baseline."
     if "age" in spec.baseline and inputs.panel.has(AGE) and not inputs.panel.is_numeric(AGE):
         return "The field age holds text, and a baseline by age needs years. Map another column to age."
     return None

@@ -8,6 +8,7 @@ from scipy.special import logit
 
 from ...arrays import Bools, Floats, Ints
 from ...panel.panel import Panel
+from ...stats.links import LARGEST_LOG_ODDS
 from ..inputs import Inputs
 from .levels import OPEN_END, Factor
 from .spec import BlendSpec, HazardSpec
@@ -15,7 +16,6 @@ from .spec import BlendSpec, HazardSpec
 AGE = "age"
 BASELINE_RATE = "baseline_rate"
 
-_LARGEST_LOG_ODDS = 18.4207
 _BLANK_LEVEL = "(blank)"
 
 
@@ -82,5 +82,5 @@ def _numbers(inputs: Inputs, spec: HazardSpec, name: str) -> Floats:
         return inputs.values(name)
     if not scores.is_probability:
         return scores.risk
-    log_odds: Floats = np.clip(logit(scores.published), -_LARGEST_LOG_ODDS, _LARGEST_LOG_ODDS)
+    log_odds: Floats = np.clip(logit(scores.published), -LARGEST_LOG_ODDS, LARGEST_LOG_ODDS)
     return log_odds if scores.higher_is == "riskier" else -log_odds

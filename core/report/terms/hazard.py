@@ -6,6 +6,7 @@ from ...panel.fields import label_of
 from .term import COMMON, COUNT, NUMBER, P_VALUE, YES_NO, Style, Term, Terms, coded, decimals, percent
 
 LINKS = {"logit": "Logit", "probit": "Probit", "cloglog": "Cloglog"}
+BASELINES = {"age": "Firm age", "period": "Period", "trailing_rate": "Trailing default rate"}
 EXITS = {"censored": "Default alone", "pooled": "All exits pooled", "competing": "Competing risks"}
 _FIXED_TERMS = {"intercept": "Constant", "baseline_rate": "Baseline rate"}
 _RULES = {"average_rate": "Average rate", "one_half": "One half"}
@@ -27,6 +28,7 @@ _VARIABLE = Style(term_label, None)
 TERMS: Terms = {
     "link": Term("Link", coded(LINKS), "The curve that turns the sum of the terms into a probability."),
     "exits": Term("Exits", coded(EXITS), "How firms that leave without defaulting, such as by merger, are treated."),
+    "baseline": Term("Baseline", help="The part of the hazard that all firms of an age, or in a period, share."),
     "event": Term("Event"),
     "events": Term("Events", COUNT, "The exits that are modelled: defaults, unless other exits are pooled or compete."),
     "parameters": Term("Parameters", COUNT),
@@ -46,6 +48,7 @@ TERMS: Terms = {
     "se_cluster": Term("SE, by firm", NUMBER, "Standard error that allows for a firm's rows being alike."),
     "wald_shumway": Term("Wald, Shumway", decimals(2), "(Estimate/SE)², divided by the mean number of rows per firm."),
     "p_value": Term("p", P_VALUE, "How often chance alone would give a result this strong."),
+    "baseline_dummy": Term("Baseline dummy", YES_NO, "A dummy for an age or a period."),
     "component": Term("Component", help="A weighted sum of the standardised covariates, uncorrelated with the others."),
     "eigenvalue": Term("Eigenvalue", decimals(3), "The component's variance. One covariate alone has 1."),
     "drop_to_next": Term("Drop to next", decimals(3)),
@@ -62,14 +65,14 @@ TERMS: Terms = {
     "typical_effect": Term("Its effect", percent(2), "The marginal effect times the typical change, in points."),
     "typical_low": Term("95% from", percent(2), _LOW),
     "typical_high": Term("95% to", percent(2), _HIGH),
-    "odds_ratio": Term("Odds ratio", NUMBER, "What one more unit multiplies the odds by. 1 is no effect."),
-    "odds_ratio_low": Term("95% from", NUMBER, _LOW),
-    "odds_ratio_high": Term("95% to", NUMBER, _HIGH),
-    "typical_odds_ratio": Term("Its odds ratio", NUMBER, "What the typical change multiplies the odds by."),
-    "hazard_ratio": Term("Hazard ratio", NUMBER, "What one more unit multiplies the hazard by. 1 is no effect."),
-    "hazard_ratio_low": Term("95% from", NUMBER, _LOW),
-    "hazard_ratio_high": Term("95% to", NUMBER, _HIGH),
+    "odds_ratio": Term("Odds ratio per unit", NUMBER, "What one whole unit more multiplies the odds by."),
+    "typical_odds_ratio": Term("Its odds ratio", NUMBER, "What the typical change multiplies the odds by. 1 is none."),
+    "typical_odds_ratio_low": Term("95% from", NUMBER, _LOW),
+    "typical_odds_ratio_high": Term("95% to", NUMBER, _HIGH),
+    "hazard_ratio": Term("Hazard ratio per unit", NUMBER, "What one whole unit more multiplies the hazard by."),
     "typical_hazard_ratio": Term("Its hazard ratio", NUMBER, "What the typical change multiplies the hazard by."),
+    "typical_hazard_ratio_low": Term("95% from", NUMBER, _LOW),
+    "typical_hazard_ratio_high": Term("95% to", NUMBER, _HIGH),
     "age": Term("Age", COUNT, "In whole years. The top age holds all older firms too."),
     "entrants": Term("Entrants", COUNT, "Firms first seen at this age. They count from here on, and not before."),
     "observed_hazard": Term("Observed", percent(2), "Events as a share of the rows at this age."),
@@ -100,7 +103,7 @@ TERMS: Terms = {
 STATISTICS: Terms = {
     column: TERMS.get(column) or COMMON[column]
     for column in (
-        *("link", "exits", "rows", "firms", "defaults", "events", "log_likelihood", "pseudo_r2", "aic"),
+        *("link", "baseline", "exits", "rows", "firms", "defaults", "events", "log_likelihood", "pseudo_r2", "aic"),
         *("auc_in_sample", "sigma_u", "rho", "p_sigma_u"),
     )
 }

@@ -77,7 +77,7 @@ def notes(panel: Panel, estimation: Estimation) -> list[str]:
     ):
         found.append(f"Tested away as insignificant: {listing(dropped)}.")
     if spec.firth:
-        found.append("Firth's penalty keeps the estimates finite. Its errors are the plain ones.")
+        found.append("Firth's penalty keeps the estimates finite.")
     if isinstance(regression := estimation.fit.regression, RandomInterceptFit):
         found.append(_firm_effect(regression, too_few_defaults(estimation)) + _overlap(panel))
     return found
@@ -87,7 +87,9 @@ def _firm_effect(fit: RandomInterceptFit, too_few: bool) -> str:
     size = f"Lasting differences between firms make up {percent(round(fit.rho, 4))} of the unexplained variance"
     if too_few:
         return f"{size}."
-    return f"{size}, {'more than' if fit.p_sigma < LEVEL else 'which'} chance would give ({p_clause(fit.p_sigma)})."
+    return (
+        f"{size}, {'more than' if fit.p_sigma < LEVEL else 'no more than'} chance could give ({p_clause(fit.p_sigma)})."
+    )
 
 
 def _overlap(panel: Panel) -> str:
@@ -134,14 +136,14 @@ def age(estimation: Estimation, table: pd.DataFrame) -> str:
     young, old = table[table["age"] < median], table[table["age"] >= median]
     if young.empty:
         return f"Most rows are at the age of {median}, so the data say little about age."
-    rates = [percent(part["events"].sum() / part["rows"].sum()) for part in (young, old)]
+    rates = [percent(part["events"].sum() / part["rows"].sum(), 2) for part in (young, old)]
     seen = (
         f"The rate of {_event(estimation)} is {rates[0]} for firms under {count(median, 'year')} old, "
         f"and {rates[1]} for the rest."
     )
     if "adjusted_hazard" not in table:
         return f"{seen} Add firm age to the baseline to see how much of that is age itself."
-    alone = [percent(np.average(part["adjusted_hazard"], weights=part["rows"])) for part in (young, old)]
+    alone = [percent(np.average(part["adjusted_hazard"], weights=part["rows"]), 2) for part in (young, old)]
     return f"{seen} With all else equal, it would be {alone[0]} and {alone[1]}."
 
 
@@ -161,12 +163,13 @@ def links(panel: Panel, estimation: Estimation, comparison: LinkComparison) -> s
 def _silva(tests: pd.DataFrame) -> str:
     """By z(1), as Rommer reads it."""
     tests = tests[(tests["added"] == "z(1)") & tests["p_value"].notna()]
+    tested = list(dict.fromkeys(tests["null_link"]))
     rejected = list(dict.fromkeys(tests.loc[tests["p_value"] < LEVEL, "null_link"]))
     if tests.empty:
-        return "Silva's test cannot be run here."
+        return "Silva's test with z(1) cannot be run here."
     if not rejected:
-        return "Silva's test with z(1) rejects no link."
-    undecided = ", so it prefers none" if len(rejected) == tests["null_link"].nunique() > 1 else ""
+        return f"Silva's test with z(1) does not reject {listing((f'the {link}' for link in tested), 'or')}."
+    undecided = ", so it prefers none" if len(rejected) == len(tested) > 1 else ""
     return f"Silva's test with z(1) rejects {listing(f'the {link}' for link in rejected)}{undecided}."
 
 

@@ -167,6 +167,13 @@ def test_firths_fit_maximises_the_penalised_likelihood(link):
     np.testing.assert_allclose(fit_firth(outcome, covariates, link).estimates, best.x, rtol=1e-4, atol=1e-5)
 
 
+def test_a_wild_outlier_does_not_trap_firths_fit_near_zero():
+    outcome, covariates, _ = simulated()
+    covariates["profit"][np.flatnonzero(~outcome)[0]] = 1e7
+    plain = fit_binary(outcome, covariates)
+    np.testing.assert_allclose(fit_firth(outcome, covariates).estimates, plain.estimates, rtol=0.03)
+
+
 def test_firths_fit_gives_no_sandwich_errors_and_tests_with_the_observed_ones():
     errors = fit_firth(HALF_OF_THE_ONES, DUMMY).errors(HALF_OF_THE_ONES, DUMMY, np.arange(20))
     assert errors.table()[["se_white", "se_cluster"]].isna().all(axis=None)

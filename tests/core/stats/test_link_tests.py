@@ -44,3 +44,10 @@ def test_links_cannot_be_told_apart_on_a_lone_dummy():
     outcome, covariates = np.arange(40) % 7 == 0, {"listed": np.arange(40) < 15}
     logit, probit = (fit_binary(outcome, covariates, link) for link in ORACLES)
     assert "too much alike" in silva(logit, probit, 1, outcome, covariates).reason
+
+
+def test_silvas_test_declines_where_one_extreme_row_would_decide_it():
+    outcome, covariates, _ = probit_world(500)
+    covariates["leverage"][np.flatnonzero(~outcome)[0]] = -30
+    logit, probit = (fit_binary(outcome, covariates, link) for link in ORACLES)
+    assert "extreme rows" in silva(probit, logit, 1, outcome, covariates).reason

@@ -72,3 +72,16 @@ def test_terms_are_worded_by_their_fields_labels_and_users_names_stay():
     assert term_label("merger: intercept") == "Merger: Constant"
     assert term_label("segment = R&D: other") == "Segment = R&D: other"
     assert term_label("my ratio") == "my ratio"
+
+
+def test_a_baseline_is_one_line_at_the_foot_unless_its_dummies_are_asked_for():
+    estimations = shared_lab().estimations()
+    brief, full = (hazard_journal.specifications(estimations, in_full=in_full) for in_full in (False, True))
+    assert ("Baseline", "Firm age", "Constant") in brief.statistics
+    assert "Firm age 3" in full.text()
+    assert "Firm age 3" not in brief.text()
+
+
+def test_the_table_says_where_plain_errors_stand_in_for_clustered_ones():
+    estimations = lab([{"name": "penalised", "covariates": ["debt"], "firth": True}]).estimations()
+    assert hazard_journal.specifications(estimations).note.endswith("Only plain errors exist for penalised.")
