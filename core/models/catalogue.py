@@ -1,6 +1,6 @@
 """Every kind of model, and the reading of a study's list of models."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from graphlib import CycleError, TopologicalSorter
 from typing import Annotated, Any
 
@@ -20,6 +20,8 @@ MOST_MODELS = 40
 CATALOGUE: Mapping[str, Kind[Any]] = {
     kind.kind: kind for family in (published, structural, ready_made, hazard, boosting) for kind in family.KINDS
 }
+
+_OUTPUTS = {"probability", *(output for kind in CATALOGUE.values() for output in kind.outputs)}
 
 
 def kind_of(spec: ModelSpec) -> Kind[Any]:
@@ -42,7 +44,23 @@ def parse_model(entry: Any) -> ModelSpec:
 
 def owner_of(variable: str, names: Collection[str]) -> str | None:
     """The model, among `names`, whose score or output a variable is."""
-    return next((name for name in (variable, variable.rpartition(".")[0]) if name in names), None)
+    model, _, output = variable.rpartition(".")
+    return variable if variable in names else model if model in names and output in _OUTPUTS else None
+
+
+def built_on(spec: ModelSpec, models: Iterable[ModelSpec]) -> tuple[str, ...]:
+    """The models that must be scored before this one.
+
+    Where a model is named after its own column, that name still means the column to all but a blend. Otherwise a
+    second model on a PD in per cent would divide it by 100 twice.
+    """
+    names = [model.name for model in models if spec.kind == "blend" or not _named_after_its_column(model)]
+    owners = (owner_of(variable, set(names) - {spec.name}) for variable in spec.variables())
+    return tuple(dict.fromkeys(owner for owner in owners if owner is not None))
+
+
+def _named_after_its_column(spec: ModelSpec) -> bool:
+    return spec.name.casefold() in (variable.strip().casefold() for variable in spec.variables())
 
 
 def depends_on(spec: ModelSpec, names: Collection[str]) -> tuple[str, ...]:
@@ -61,7 +79,7 @@ def _fit_together(specs: tuple[ModelSpec, ...]) -> tuple[ModelSpec, ...]:
         if folded.count(name.casefold()) > 1:
             raise ValueError(f'Two models are named "{name}", so no result could tell them apart. Give each a name.')
     try:
-        TopologicalSorter({spec.name: depends_on(spec, names) for spec in specs}).prepare()
+        TopologicalSorter({spec.name: built_on(spec, specs) for spec in specs}).prepare()
     except CycleError as error:
         circle = listing(f'"{name}"' for name in error.args[1][1:])
         raise ValueError(f"The models {circle} take each other as inputs. Rename one, or change its inputs.") from None

@@ -16,7 +16,8 @@ _FEWEST_ROWS = 3
 
 def _score(inputs: Inputs, _spec: ModelSpec) -> Measure:
     panel = inputs.panel
-    mean, spread = panel.over_history(_mean_return), panel.over_history(_spread_of_returns)
+    with np.errstate(invalid="ignore", over="ignore"):
+        mean, spread = panel.over_history(_mean_and_spread).T
     capital = inputs.values("be_ta")
     bound = _chebyshev(mean, capital, spread)
 
@@ -40,29 +41,17 @@ def _chebyshev(mean: Floats, capital: Floats, spread: Floats) -> Floats:
     return np.where(np.isnan(cushion) | np.isnan(spread), np.nan, bound)
 
 
-def _mean_return(panel: Panel) -> Floats:
-    rows, total, _ = _sums(panel)
-    mean: Floats = panel.values("ni_ta") + total / rows
-    return mean
-
-
-def _spread_of_returns(panel: Panel) -> Floats:
-    rows, total, squares = _sums(panel)
-    variance = np.maximum(squares - total**2 / rows, 0) / np.maximum(rows - 1, 1)
-    return np.where(rows >= _FEWEST_ROWS, np.sqrt(variance), np.nan)
-
-
-def _sums(panel: Panel) -> Floats:
-    """Count, sum and sum of squares of the window's returns, less the row's own so that equal returns give 0."""
-    sums = np.zeros((3, panel.rows))
-    sums[0] = 1
+def _mean_and_spread(panel: Panel) -> Floats:
+    """Of the returns in each row's window. They are summed as gaps to the row's own, so that equal ones give 0."""
+    rows, total, squares = np.ones(panel.rows), np.zeros(panel.rows), np.zeros(panel.rows)
     for back, gap in _earlier_returns(panel):
         known = np.isfinite(gap)
         gap = np.where(known, gap, 0)
-        sums[0, back:] += known
-        sums[1, back:] += gap
-        sums[2, back:] += gap**2
-    return sums
+        rows[back:] += known
+        total[back:] += gap
+        squares[back:] += gap**2
+    variance = np.where(rows >= _FEWEST_ROWS, np.maximum(squares - total**2 / rows, 0) / (rows - 1), np.nan)
+    return np.column_stack([panel.values("ni_ta") + total / rows, np.sqrt(variance)])
 
 
 def _earlier_returns(panel: Panel) -> Iterator[tuple[int, Floats]]:
@@ -70,9 +59,7 @@ def _earlier_returns(panel: Panel) -> Iterator[tuple[int, Floats]]:
     periods = _YEARS * panel.calendar.periods_per_year
     for back in range(1, min(periods, panel.rows)):
         inside = (firm[back:] == firm[:-back]) & (period[back:] - period[:-back] < periods)
-        with np.errstate(invalid="ignore"):
-            gap = returns[:-back] - returns[back:]
-        yield back, np.where(inside, gap, np.nan)
+        yield back, np.where(inside, returns[:-back] - returns[back:], np.nan)
 
 
 HANNAN_HANWECK = Kind(

@@ -20,9 +20,11 @@ class Inputs:
 
     def model(self, name: str) -> Scores | None:
         """The model whose score or output `name` is, if it is one."""
-        whole = next((scores for scores in self.others if scores.name == name), None)
-        owner = name.rpartition(".")[0]
-        return whole or next((scores for scores in self.others if scores.name == owner), None)
+        by_name = {scores.name: scores for scores in self.others}
+        if name in by_name:
+            return by_name[name]
+        owner = by_name.get(name.rpartition(".")[0])
+        return None if owner and _output(owner, name) is None and self.panel.has(name) else owner
 
     def has(self, name: str) -> bool:
         scores = self.model(name)

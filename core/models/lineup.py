@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from itertools import count
 from typing import Any
 
-from .catalogue import depends_on, kind_of, owner_of, parse_model
+from .catalogue import built_on, kind_of, owner_of, parse_model
 from .declaration import RESERVED_NAMES, ModelSpec
 
 Lineup = tuple[ModelSpec, ...]
@@ -36,16 +36,15 @@ def replacing(models: Lineup, name: str, new: ModelSpec) -> Lineup:
         return new.name + variable.removeprefix(name) if owner_of(variable, names) == name else variable
 
     def updated(spec: ModelSpec) -> ModelSpec:
-        return changed(spec, spec.renaming(follow)) if name in depends_on(spec, names) else spec
+        return changed(spec, spec.renaming(follow)) if name in built_on(spec, models) else spec
 
     return tuple(new if spec.name == name else updated(spec) for spec in models)
 
 
 def removing(models: Lineup, names: Iterable[str]) -> Lineup:
     """Without these models, and without those that are built on them."""
-    # Where a model bears the name of its own column, that name still means the column once the model is gone.
-    every, gone = [spec.name for spec in models if spec.name not in spec.variables()], set(names)
-    while more := {spec.name for spec in models if gone.intersection(depends_on(spec, every))} - gone:
+    gone = set(names)
+    while more := {spec.name for spec in models if gone.intersection(built_on(spec, models))} - gone:
         gone |= more
     return tuple(spec for spec in models if spec.name not in gone)
 
@@ -53,7 +52,7 @@ def removing(models: Lineup, names: Iterable[str]) -> Lineup:
 def restoring(models: Lineup, removed: Lineup, names: Iterable[str]) -> Lineup:
     """With these removed models put back, and those of the removed that they are built on."""
     by_name, wanted = {spec.name: spec for spec in removed}, set(names)
-    while more := {other for name in wanted for other in depends_on(by_name[name], by_name)} - wanted:
+    while more := {other for name in wanted for other in built_on(by_name[name], removed)} - wanted:
         wanted |= more
     return (*models, *(spec for spec in removed if spec.name in wanted))
 

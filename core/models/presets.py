@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..panel.panel import Panel
-from .catalogue import CATALOGUE, depends_on, parse_model
+from .catalogue import CATALOGUE, owner_of, parse_model
 from .inputs import Inputs
 from .lineup import Lineup, adding
 from .scoring import why_not
@@ -73,7 +73,8 @@ def _select(panel: Panel, slots: list[Slot]) -> Selection:
 
 def _why_not(panel: Panel, entry: Entry, chosen: Lineup, slots: list[Slot]) -> str | None:
     spec = parse_model(entry)
-    built_on = set(depends_on(spec, [slot.name for slot in slots]))
+    others = {slot.name for slot in slots} - {spec.name}
+    built_on = {owner for variable in spec.variables() if (owner := owner_of(variable, others))}
     if absent := built_on - {model.name for model in chosen}:
         return f"It is built on {min(absent)}."
     if built_on:

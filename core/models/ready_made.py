@@ -85,8 +85,8 @@ def _probability(values: Floats, spec: ColumnSpec) -> Measure | NotApplicable:
 
 
 def _rating(inputs: Inputs, spec: ColumnSpec) -> Measure | NotApplicable:
-    if inputs.model(spec.column):
-        return NotApplicable(f'"{spec.column}" comes from another model, so it is no rating. Set scale to "score".')
+    if inputs.model(spec.column) or not inputs.panel.resolver.column(spec.column):
+        return NotApplicable(f'"{spec.column}" is worked out, not read, so it is no rating. Set scale to "score".')
     labels = inputs.panel.labels(spec.column)
     rows_of = np.bincount(labels.codes + 1, minlength=len(labels.names) + 1)[1:]
     spellings = [str(name) for name in labels.names]

@@ -1,9 +1,11 @@
 """One model's scores for a panel, with an account of the rows that got none."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 
+from ..arrays import Bools
 from ..errors import InputError, NotApplicable, Remedy
 from ..panel.fields import FIELDS, phrase_of
 from ..panel.panel import Panel
@@ -12,7 +14,7 @@ from ..words import listing
 from .catalogue import depends_on, kind_of
 from .declaration import Measure, ModelSpec
 from .fitting import fit_and_score
-from .gaps import Gaps, missing, tally
+from .gaps import missing, tally
 from .inputs import Inputs
 from .scores import Scores
 from .validation import ValidationSettings, plan_fits
@@ -36,7 +38,7 @@ def score(
     measure = kind.score(inputs, spec)
     if isinstance(measure, NotApplicable):
         return _failed(panel, spec, measure.reason, measure.remedies)
-    return _scores(inputs, spec, measure)
+    return _scores(inputs, spec, measure, {})
 
 
 def why_not(inputs: Inputs, spec: ModelSpec) -> str | None:
@@ -82,7 +84,7 @@ def _fitted(inputs: Inputs, spec: ModelSpec, validation: ValidationSettings) -> 
     if isinstance(learner, NotApplicable):
         return _failed(panel, spec, learner.reason, learner.remedies)
     fitting = fit_and_score(learner, panel, plan, spec.name)
-    scores = _scores(inputs, spec, fitting.measure, fitting.unplanned.items())
+    scores = _scores(inputs, spec, fitting.measure, fitting.unplanned)
     failures = [window.failure for window in fitting.windows if window.failure]
     # The last window has the most rows, so its reason is the least likely to be a mere shortage of them.
     failure = failures[-1] if scores.failure and failures else scores.failure
@@ -90,13 +92,14 @@ def _fitted(inputs: Inputs, spec: ModelSpec, validation: ValidationSettings) -> 
     return replace(scores, failure=failure, in_sample=in_sample, windows=fitting.windows, remedies=fitting.remedies)
 
 
-def _scores(inputs: Inputs, spec: ModelSpec, measure: Measure, foremost: Gaps = ()) -> Scores:
+def _scores(inputs: Inputs, spec: ModelSpec, measure: Measure, foremost: Mapping[str, Bools]) -> Scores:
     kind = kind_of(spec)
     needs = kind.needs_of(spec)
-    unscored = tally(measure.published, foremost, missing(inputs, needs), measure.gaps.items())
+    unscored = tally(measure.published, foremost.items(), missing(inputs, needs), measure.gaps.items())
     failure = None
     if sum(unscored.values()) == inputs.panel.rows:
-        failure = f"It could score no row. The commonest reason: {max(unscored, key=lambda reason: unscored[reason])}."
+        reasons = [reason for reason in unscored if reason not in foremost]
+        failure = f"It could score no row. The commonest reason: {max(reasons, key=unscored.__getitem__)}."
     reads = (*needs, *(kind.reads(inputs, spec) if kind.reads else ()))
     return Scores(
         name=spec.name,

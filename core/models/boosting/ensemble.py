@@ -74,7 +74,7 @@ def fit_ensemble(variables: Variables, outcome: Bools) -> Ensemble:
     with _one_thread():
         trees = HistGradientBoostingClassifier(**_TREES).fit(_for_trees(bins), outcome)
         design = basis[bins.T].reshape(len(outcome), -1)
-        logit = LogisticRegression(C=_RIDGE, solver="newton-cholesky", tol=1e-8).fit(design, outcome)
+        logit = LogisticRegression(C=_RIDGE, solver="newton-cholesky", tol=1e-5).fit(design, outcome)
     curves = logit.coef_.reshape(len(variables), -1) @ basis.T + logit.intercept_ / len(variables)
     return Ensemble(limits, trees, curves)
 

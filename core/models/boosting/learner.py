@@ -13,7 +13,7 @@ from .ensemble import Ensemble, Variables, distinct_variables, fit_ensemble
 
 # With rare defaults, more survivors cost time and teach next to nothing. Drawing them shifts only the intercept.
 _SURVIVORS_PER_DEFAULT = 30
-_FEWEST_SURVIVORS, _MOST_SURVIVORS, _MOST_DEFAULTS = 10_000, 80_000, 20_000
+_FEWEST_SURVIVORS, _MOST_SURVIVORS, _MOST_DEFAULTS = 10_000, 40_000, 10_000
 _PROBES_PER_OUTCOME = 200
 _BLOCK = 100_000
 _SEED = 2001

@@ -10,7 +10,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from core.models.catalogue import CATALOGUE, depends_on, kind_of, parse_model
+from core.models.catalogue import CATALOGUE, built_on, kind_of, parse_model
 from core.models.scoring import score
 from core.models.validation import ValidationSettings
 from core.panel.fields import FIELDS
@@ -46,7 +46,7 @@ def all_scores(frame, series, unit=1e6):
     panel = panel_of(frame, files, data={"money_unit": unit}, outcome={"horizon_months": 24})
     scores = {}
     for spec in SPECS:
-        others = tuple(scores[name] for name in depends_on(spec, scores))
+        others = tuple(scores[name] for name in built_on(spec, SPECS))
         scores[spec.name] = score(panel, spec, ValidationSettings(first_period=YEAR), others)
     assert {name: model.failure for name, model in scores.items() if model.failure} == {}
     index = pd.MultiIndex.from_arrays([panel.firm_names[panel.firm], panel.period], names=["firm", "period"])

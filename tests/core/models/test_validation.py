@@ -67,6 +67,12 @@ def test_a_window_without_defaults_says_so_and_the_others_are_scored():
     assert coefficients_table((scores,))["window"].unique().tolist() == ["2002", "2003", "2005", "2006"]
 
 
+def test_a_covariate_that_is_always_blank_is_blamed_and_not_the_early_periods():
+    assert (
+        "reason: z is missing" in logit(risky_rows().assign(z=np.nan), covariates=("z",), first_period=2006)[1].failure
+    )
+
+
 def test_collinear_covariates_fail_by_name():
     frame = risky_rows().eval("twice = 2 * x")
     assert "twice" in logit(frame, covariates=("x", "twice"))[1].failure
