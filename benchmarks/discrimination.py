@@ -18,7 +18,7 @@ PROC = f"""
 suppressMessages(library(pROC))
 data <- matrix(data, ncol = {MODELS + 1})
 job <- function() {{
-  curves <- lapply(1:{MODELS}, function(k) roc(data[, 1], data[, k + 1], levels = c(0, 1), direction = "<", quiet = TRUE))
+  curves <- lapply(1:{MODELS}, function(k) roc(data[, 1], data[, k + 1], levels = 0:1, direction = "<", quiet = TRUE))
   z <- combn({MODELS}, 2, function(k) roc.test(curves[[k[1]]], curves[[k[2]]], method = "delong")$statistic)
   c(sapply(curves, auc), sqrt(sapply(curves, var, method = "delong")), z)
 }}

@@ -36,7 +36,7 @@ def timed(job: Callable[[], Answer], repeats: int = 3) -> Timed[Answer]:
 
 
 def in_r(script: str, data: Floats, repeats: int = 2) -> Timed[Floats]:
-    """Time the function `job`, which `script` defines, inside R. It finds the numbers of `data`, row by row, in `data`."""
+    """Time the function `job`, which `script` defines, inside R. There `data` holds the numbers, row by row."""
     with tempfile.TemporaryDirectory() as scratch:
         data.astype(np.float64).tofile(Path(scratch, "data"))
         program = f"""data <- readBin("data", "double", {data.size})

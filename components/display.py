@@ -111,7 +111,7 @@ def chart(figure: Figure, name: str) -> None:
         "modeBarButtons": [["toImage", "zoom2d", "resetScale2d"]],
         "toImageButtonOptions": {"filename": name, "scale": 2},
     }
-    st.plotly_chart(figure, theme=None, key=f"chart {name}", config=config)
+    st.plotly_chart(figure, key=f"chart {name}", config=config)
 
 
 def table(frame: pd.DataFrame, name: str, terms: Terms | None = None, columns: Sequence[str] | None = None) -> None:

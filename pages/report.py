@@ -13,6 +13,7 @@ from core.report.provenance import provenance
 from core.report.workbook import workbook
 
 results = state.results()
+results.require_defaults()
 verdict = results.verdict()
 
 

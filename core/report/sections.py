@@ -188,7 +188,7 @@ def _firms(results: Results, _palette: Palette) -> Iterator[Block]:
     watchlist = _need(results.firms.latest())
     measure = "pd" if watchlist.has_pds else "rank"
     yield Lead(about_firms.finding(watchlist))
-    yield f"The riskiest firms, with their {'probability of default' if watchlist.has_pds else 'rank'} under each model:"
+    yield f"The riskiest firms, with their {'chance of default' if watchlist.has_pds else 'rank'} under each model:"
     columns = ["rank", "firm", *watchlist.by_model(measure)[:_MODELS_ACROSS]]
     yield grid(watchlist.table.head(_WATCHED), firms.terms_for(watchlist.models, brief=True), columns)
     yield Note(about_firms.sources(watchlist, results.firms.pds()))

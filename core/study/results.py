@@ -4,7 +4,7 @@ from functools import cached_property
 
 import pandas as pd
 
-from ..errors import Finding
+from ..errors import Finding, InputError
 from ..work import stage
 from .cache import Cache
 from .pipeline import Files, Pipeline
@@ -48,6 +48,13 @@ class Results(Pipeline):
     def verdict(self) -> Verdict:
         return verdict(self)
 
+    def require_defaults(self) -> None:
+        """The pages show a panel with no defaults, to help mend it. A run that is asked to compare refuses it."""
+        for finding in self.data.input_findings():
+            if finding.check == "no_defaults" and self.study.methods:
+                cure = "To score the panel without testing, set methods = [] in the study."
+                raise InputError(f"{finding.message} {cure}", finding.remedies)
+
     def _topics(self) -> list[tuple[str, Topic, Method | None]]:
         """Each topic in the order of the report, with the method that switches it on."""
         return [
@@ -67,6 +74,7 @@ class Results(Pipeline):
     @cached_property
     def tables_by_topic(self) -> dict[str, dict[str, pd.DataFrame]]:
         """Every table of the study's methods."""
+        self.require_defaults()
         concluded = self.verdict()
         checks = pd.DataFrame(map(vars, concluded.findings), columns=["check", "column", "rows", "message", "serious"])
         tables = {"verdict": {"verdict": concluded.table(), "checks": checks}}

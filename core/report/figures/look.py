@@ -23,13 +23,13 @@ DIVERGING = [(0, "#B5482E"), (0.5, "#F4F4F4"), (1, "#1F6FA3")]
 
 _GRID = "rgba(128,128,128,0.18)"
 _AXIS: dict[str, Any] = {
+    "showgrid": True,
     "gridcolor": _GRID,
     "zerolinecolor": _GRID,
-    "linecolor": _GRID,
     "automargin": True,
     "ticklabelstandoff": 4,
+    "tickfont": {"size": 13},
 }
-_AXIS |= {"title": {"standoff": 10, "font": {"size": 13}}}
 _TEMPLATE = go.layout.Template(
     layout={
         "colorway": _COLOURS,
@@ -93,10 +93,12 @@ def figure(traces: Iterable[Any], x_title: str = "", y_title: str = "", height: 
     base = {
         "template": _TEMPLATE,
         "height": height,
-        "margin": {"l": 10, "r": 16, "t": 30, "b": 10},
+        "margin": {"l": 10, "r": 16, "t": 30, "b": 10, "pad": 0},
         "font": {"size": 13, "family": '"Source Sans", "Segoe UI", system-ui, sans-serif'},
         "plot_bgcolor": "rgba(0,0,0,0)",
-        "xaxis": {"title": {"text": x_title}},
-        "yaxis": {"title": {"text": y_title}},
+        # Set here as well as in the template, which the dashboard overlays with its light or dark theme.
+        "xaxis": _AXIS | {"title": {"text": x_title, "standoff": 10, "font": {"size": 13}}},
+        "yaxis": _AXIS | {"title": {"text": y_title, "standoff": 10, "font": {"size": 13}}},
+        "legend": {"font": {"size": 13}},
     }
     return go.Figure(list(traces), go.Layout(base, **layout))

@@ -73,7 +73,8 @@ def _basis(sample: Sample) -> str:
     label, first, last = sample.panel.calendar.label, sample.period.min(), sample.period.max()
     span = f" from {label(first)} to {label(last)}" * bool(first < last)
     within = f" within {count(sample.panel.horizon_months, 'month')}" * sample.panel.has_periods
-    return f"This rests on {count(sample.size, 'forecast')}{span}, and {count(sample.defaulting_firms, 'firm')} that defaulted{within}."
+    failed = count(sample.defaulting_firms, "firm")
+    return f"This rests on {count(sample.size, 'forecast')}{span}, and {failed} that defaulted{within}."
 
 
 def over_time(by_period: pd.DataFrame, ranking: list[str], unit: str) -> str:
@@ -96,7 +97,8 @@ def over_time(by_period: pd.DataFrame, ranking: list[str], unit: str) -> str:
 def additions(cohorts: Cohorts, leader: str) -> str:
     if adding := cohorts.adding_to(leader):
         spot = "spot" if adding[1:] else "spots"
-        return f"Yes. Among firms that {leader} ranks alike, {listing(adding)} still {spot} defaulters, so a blend may do better."
+        alike = f"Among firms that {leader} ranks alike"
+        return f"Yes. {alike}, {listing(adding)} still {spot} defaulters, so a blend may do better."
     if cohorts.tests.loc[cohorts.tests["first"] == leader, "z_cluster"].isna().all():
         return f"That cannot be tested here, as no other model varies where {leader} leaves any doubt."
-    return f"Nothing that the data can show. Once {leader} is known, no other model spots more defaulters than chance would."
+    return f"Nothing that the data can show. Once {leader} is known, no other model does better than chance."
