@@ -24,7 +24,7 @@ def test_the_page_opens_on_the_best_two_models_out_of_time():
         ("Borrowers", "of the market outright"),
         ("Prices", "in the last period"),
         ("All pairs", "a earns more than its rival"),
-        ("Regimes", "all three regimes"),
+        ("Regimes", "all of the three regimes"),
         ("Sensitivity", "a stays ahead"),
     ],
 )

@@ -110,7 +110,7 @@ def by_period(table: pd.DataFrame, market: Market) -> str:
         return "The market runs for one period only."
     return (
         f"{ahead} earns more in {(ours > theirs).sum()} of {count(len(ours), 'period')}. "
-        f"It makes a loss in {(ours < 0).sum()} of them, and {behind} in {(theirs < 0).sum()}."
+        f"It makes a loss in {(ours < 0).sum() or 'none'} of them, and {behind} in {(theirs < 0).sum() or 'none'}."
     )
 
 
@@ -159,9 +159,10 @@ def tournament(accounts: pd.DataFrame, too_few_defaults: bool) -> str:
 def regimes(table: pd.DataFrame, market: Market) -> str:
     ahead, _ = _in_order(market)
     gaps = table.loc[table["bank"] == ahead, "profit_gap"]
-    held = "all" if (gaps > 0).all() else f"{(gaps > 0).sum()} of the"
+    held = ("none", "one", "two", "all")[(gaps > 0).sum()]
     return (
-        f"{ahead} earns more under {held} three regimes. Its lead runs from {money(gaps.min())} to {money(gaps.max())}."
+        f"{ahead} earns more under {held} of the three regimes. "
+        f"The gap runs from {money(gaps.min())} to {money(gaps.max())}."
     )
 
 
