@@ -7,6 +7,7 @@ from typing import Any
 import streamlit as st
 
 from components import controls, display, state
+from components.data.mapping import stop_marking_guesses
 from components.text import escape
 from core.errors import InputError
 from core.panel.reading.upload import Upload
@@ -51,13 +52,18 @@ def bar() -> None:
     with right, st.container(horizontal=True, horizontal_alignment="right"):
         with st.popover("Load a study", icon=":material/folder_open:", key="load a study"):
             display.note("A study restores every choice. Load it before or after its panel.")
-            _uploader("study", "A saved study (.toml)", lambda upload: state.load_study(upload.content))
+            _uploader("study", "A saved study (.toml)", _load_study)
         help_text = "An empty panel with a column for each field, to fill in."
         display.download("Template", (FOLDER / "template.csv").read_bytes, "template.csv", help=help_text)
         if (files := state.files()) is not None:
             with st.popover("Start again", icon=":material/restart_alt:", key="start again"):
                 st.button("Forget my choices, and keep the file", on_click=state.start_afresh, width="stretch")
                 st.button("Back to the sample", on_click=state.use_sample, disabled=files.simulated, width="stretch")
+
+
+def _load_study(upload: Upload) -> None:
+    state.load_study(upload.content)
+    stop_marking_guesses()
 
 
 def companions() -> None:

@@ -66,7 +66,7 @@ def _handle_rows_after_default(rows: Rows, history: History) -> Rows:
         "Keep them only if firms recover and can default again."
     )
     remedy = Remedy("Keep them", {"outcome": {"after_default": "keep"}})
-    finding = Finding("after_default", None, later, message, remedies=(remedy,))
+    finding = Finding("after_default", None, later, message, later > len(rows) / 4, (remedy,))
     return rows.without(after, "After the firm's default").noting(finding)
 
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Bools, Ints
+from ..arrays import Bools, Dates, Ints
 from ..errors import Finding, InputError, Remedy
 from ..words import count, listing
 from .calendar import add_months, days
@@ -16,6 +16,7 @@ from .rows import Rows
 from .settings import ExitKind, OutcomeSettings
 
 DEFAULT_KINDS = ("bankruptcy", "distress")
+_FAR = np.timedelta64(25 * 365, "D")
 
 
 def read_history(records: Records, rows: Rows, settings: OutcomeSettings, has_periods: bool) -> History:
@@ -77,7 +78,7 @@ class _Reader:
     def dated(self, column: str) -> History:
         firm, kinds = self.records.firm, self._kinds()
         dates = self.records.table.dates(column)[self.records.source]
-        has_date = ~np.isnat(dates)
+        has_date = ~np.isnat(dates) & ~self._placeholders(dates, column)
         if self.records.flag:
             marked, _ = self._flags()
             self._note_undated(marked & ~np.isin(firm, firm[has_date]), column)
@@ -89,6 +90,18 @@ class _Reader:
         is_default = events.of_kinds(self.counted)
         until = int(dated.time[dated.of_kinds(self.counted)].max(initial=days(self.rows.ends).max()))
         return History(True, events.where(is_default), events.where(~is_default), NO_EVENTS, until, self.settings)
+
+    def _placeholders(self, dates: Dates, column: str) -> Bools:
+        """Databases write 1900-01-01, 1960-01-01 or 2099-12-31 where there is no date."""
+        far: Bools = (dates < self.rows.ends.min() - _FAR) | (dates > self.rows.ends.max() + _FAR)
+        if far.any():
+            message = (
+                f'Read as no default: {count(far.sum(), "date")} in "{column}" over 25 years outside the panel, '
+                f"such as {dates[far.argmax()]}. If they are real, correct them or the period."
+            )
+            all_far = bool(far.sum() == np.count_nonzero(~np.isnat(dates)))
+            self.findings.append(Finding("outcome", column, int(far.sum()), message, serious=all_far))
+        return far
 
     def _flags(self) -> tuple[Bools, Bools]:
         """Which records are marked, and which are blank. A bare list of firms marks them all."""

@@ -47,6 +47,7 @@ def test_a_warning_is_cured_with_one_click():
 def test_a_saved_study_says_which_columns_no_longer_match():
     app = open_page("data", FRAME, {"columns": COLUMNS | {"cash": "che", "sales": "sale"}})
     assert '"che" (columns.cash) or "sale" (columns.sales)' in text_of(app)
+    assert "guess" not in app.selectbox(key="columns.period").label
     assert "not in file" in app.selectbox(key="columns.cash").label
     assert study_of(click(app, "Leave them unmapped")).columns == COLUMNS
 
@@ -71,6 +72,17 @@ def test_a_ratio_and_a_filter_are_added_to_the_study():
     app = checked(app.selectbox(key="first_period").select("2002").run())
     assert list(study_of(app).ratios) == ["X1/X2"]
     assert "6 rows of 3 firms, 2002 to 2003" in text_of(app)
+
+
+def test_a_unit_and_a_constant_are_set_and_removed():
+    app = open_page("data", FRAME, {"columns": COLUMNS | {"equity_volatility": "X2"}}, ("data", "Units and constants"))
+    app.selectbox(key="unit field").select("equity_volatility")
+    app.selectbox(key="constant field").select("risk_free_rate")
+    app = checked(app.number_input(key="constant").set_value(0.03).run())
+    app = click(click(app, "Set the unit"), "Set the value")
+    assert "Risk-free rate is 0.0300 in every row." in text_of(app)
+    assert study_of(app).units == {"equity_volatility": 0.01}
+    assert study_of(click(app, "Remove")).units == {}
 
 
 @pytest.mark.parametrize(

@@ -65,10 +65,10 @@ def _missed(panel: Panel, history: History) -> Iterator[Finding]:
     defaults, rows, months = history.defaults.firsts(), panel.arranged, panel.horizon_months
     if not history.dated and history.settings.flag != "during":
         return
-    start = history.start(rows)
-    caught = defaults.first_within(rows.firm, start, history.end(rows, months))
-    # Defaults before the panel's first forecast are not the panel's to catch.
-    missed = defaults.time > start.min()
+    start, end = history.start(rows), history.end(rows, months)
+    caught = defaults.first_within(rows.firm, start, end)
+    # Defaults before the first forecast, or beyond the last horizon, are not the panel's to catch.
+    missed = (defaults.time > start.min()) & (defaults.time <= end.max())
     missed[caught[caught >= 0]] = False
     if missed.any():
         message = (

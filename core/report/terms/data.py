@@ -23,7 +23,7 @@ CHECKS = {
     "missingness": "Blanks that go with default",
     "negative": "Signs",
     "no_defaults": "No defaults",
-    "outcome": "Flag against dates",
+    "outcome": "Default dates",
     "oversampling": "Oversampled defaults",
     "text_in_numbers": "Text among numbers",
     "units": "Units",

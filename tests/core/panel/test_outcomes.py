@@ -75,6 +75,13 @@ def test_the_last_period_is_unknown_under_dates_unless_defaults_were_observed_fo
     assert outcomes(panel_of(frame, outcome={"observed_until": "2007-12-31"}), "B") == "0 0 0 0 0 0"
 
 
+@pytest.mark.parametrize("placeholder", ["1960-01-01", "2099-12-31"])
+def test_a_placeholder_date_is_no_default_and_that_is_disclosed(placeholder):
+    panel = panel_of(rows().assign(default_date=["2005-03-15"] * 4 + [placeholder] * 6))
+    assert (outcomes(panel), outcomes(panel, "B")) == ("0 0 0 1", "0 0 0 0 0 ?")
+    assert findings(panel, "outcome")[0].rows == 6
+
+
 def test_the_last_period_is_unknown_under_during():
     assert outcomes(panel_of(rows(default=[0, 0, 0, 1]), outcome={"flag": "during"}), "B") == "0 0 0 0 0 ?"
 

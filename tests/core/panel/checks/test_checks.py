@@ -83,6 +83,8 @@ def test_assets_left_in_millions_are_found_only_where_a_model_needs_their_size()
 def test_a_code_for_missing_is_found_in_a_column_that_a_model_reads():
     frame = clean().assign(cover=lambda rows: np.where(rows.index % 50, 0.5, -99.99))
     assert only(check_inputs(panel_of(frame), ("cover",))).check == "missing_code"
+    assert only(check_inputs(panel_of(frame), ())).column == "cover"
+    assert check_inputs(panel_of(frame), ("tl_ta",)) == ()
 
 
 def test_negative_assets_are_counted_and_the_first_is_named():
