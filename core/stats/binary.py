@@ -92,14 +92,12 @@ class BinaryFit:
         return self.errors(outcome, covariates, firm).table()
 
     def errors(self, outcome: Bools, covariates: Covariates, firm: Ints) -> Errors:
-        design = Design.as_given(covariates, self.covariates, self.rows)
-        scores, meat = np.empty(self.rows), np.zeros_like(self.covariance)
-        for rows, block in design.blocks():
-            scores[rows] = LINKS[self.link].likelihood(self.estimates @ block, outcome[rows]).score
-            block *= scores[rows]
-            meat += block @ block.T
-        firm_scores = FirmRows.of(firm).term_sums(scores, design)
-        return Errors.of(self.terms, self.estimates, self.covariance, meat, firm_scores, self.rows)
+        firms, likelihood = FirmRows.of(firm), LINKS[self.link].likelihood
+        design, outcome = firms.grouped(Design.as_given(covariates, self.covariates, self.rows)), outcome[firms.order]
+        blocks = (
+            (rows, block * likelihood(self.estimates @ block, outcome[rows]).score) for rows, block in design.blocks()
+        )
+        return Errors.of(self.terms, self.estimates, self.covariance, firms.score_sums(blocks, design.width), self.rows)
 
 
 def constant_log_likelihood(counts: Ints) -> float:
@@ -145,8 +143,7 @@ def binary_surface(
             row = RowLikelihood(weights[rows] * row.value, weights[rows] * row.score, weights[rows] * row.curvature)
         value += row.value.sum()
         gradient += block @ row.score
-        block *= np.sqrt(row.curvature)
-        information += block @ block.T
+        information += (block * row.curvature) @ block.T
     return Surface(float(value), gradient, information)
 
 

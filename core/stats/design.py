@@ -14,7 +14,9 @@ Covariates = Mapping[str, Column]
 
 INTERCEPT = "intercept"
 
-_BLOCK_ROWS = 8192
+_BLOCK_ROWS = (2048, 8192)
+_BLOCK_PRODUCTS = 600_000
+"""Rows times terms squared. Under a million, OpenBLAS multiplies matrices without first copying them."""
 _CENTRE_ROWS = 501
 
 
@@ -62,10 +64,11 @@ class Design:
         return self._fill(np.empty((self.width, rows.stop - rows.start)), rows)
 
     def blocks(self) -> Iterator[tuple[slice, Floats]]:
-        """Each block takes the place of the last, so the caller may overwrite it and must not keep it."""
-        space = np.empty((self.width, min(self.rows, _BLOCK_ROWS)))
-        for first in range(0, self.rows, _BLOCK_ROWS):
-            rows = slice(first, first + _BLOCK_ROWS)
+        """Each block takes the place of the last, so the caller must not keep it."""
+        size = int(np.clip(_BLOCK_PRODUCTS // self.width**2, *_BLOCK_ROWS))
+        space = np.empty((self.width, min(self.rows, size)))
+        for first in range(0, self.rows, size):
+            rows = slice(first, first + size)
             yield rows, self._fill(space[:, : self.rows - first], rows)
 
     def _fill(self, block: Floats, rows: slice) -> Floats:

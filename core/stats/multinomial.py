@@ -54,14 +54,12 @@ class MultinomialFit:
         return Average(float(each[0].mean()), np.concatenate(slopes) / rows)
 
     def errors(self, outcome: Ints, covariates: Covariates, firm: Ints) -> Errors:
-        design, firms = Design.as_given(covariates, self.covariates, len(outcome)), FirmRows.of(firm)
-        residuals = _indicators(outcome, len(self.events)) - self._probabilities(design)
-        meat = np.zeros_like(self.covariance)
-        for rows, block in design.blocks():
-            scores = _products(residuals[:, rows], block)
-            meat += scores @ scores.T
-        firm_scores = np.vstack([firms.term_sums(residual, design) for residual in residuals])
-        return Errors.of(self.terms, self.estimates, self.covariance, meat, firm_scores, len(outcome))
+        firms = FirmRows.of(firm)
+        design = firms.grouped(Design.as_given(covariates, self.covariates, len(outcome)))
+        residuals = _indicators(outcome[firms.order], len(self.events)) - self._probabilities(design)
+        blocks = ((rows, _products(residuals[:, rows], block)) for rows, block in design.blocks())
+        scores = firms.score_sums(blocks, len(self.estimates))
+        return Errors.of(self.terms, self.estimates, self.covariance, scores, len(outcome))
 
     def _probabilities(self, design: Design) -> Floats:
         indices = np.array([design.index(equation) for equation in self.estimates.reshape(len(self.events), -1)])

@@ -19,7 +19,7 @@ from .design import Covariates, Design
 from .effects import Average
 from .links import LINKS, LinkName
 from .newton import Pace, Summit, Surface, climb
-from .sandwich import Errors, FirmRows
+from .sandwich import Errors, FirmRows, ScoreSums
 from .significance import chi_square_tail
 
 _NODES = (8, 16, 32, 64, 128, 256, 512)
@@ -76,7 +76,7 @@ class RandomInterceptFit(BinaryFit):
         firms = _Firms.of(Design.as_given(covariates, self.covariates, self.rows), outcome, firm, self.link)
         parts = firms.integrals(self.nodes, np.append(self.estimates, self.sigma))
         scores = np.hstack([part.firm_scores for part in parts])
-        return Errors.of(self.terms, self.estimates, self.covariance, scores @ scores.T, scores, self.rows)
+        return Errors.of(self.terms, self.estimates, self.covariance, ScoreSums(scores @ scores.T, scores), self.rows)
 
     def _population(self) -> Iterator[tuple[float, float]]:
         """The trapezoid rule, which stays exact where a large σ turns the link into a step."""
@@ -159,8 +159,7 @@ class _Firms:
     @classmethod
     def of(cls, design: Design, outcome: Bools, firm: Ints, link: LinkName) -> "_Firms":
         rows = FirmRows.of(firm)
-        grouped = design if isinstance(rows.order, slice) else design.take(rows.order)
-        return cls(grouped, outcome[rows.order], link, rows.starts, np.diff(rows.starts, append=len(firm)))
+        return cls(rows.grouped(design), outcome[rows.order], link, rows.starts, np.diff(rows.starts, append=len(firm)))
 
     def surface(self, nodes: int, parameters: Floats) -> Surface:
         value, gradient, information = 0.0, np.zeros(len(parameters)), np.zeros((len(parameters),) * 2)

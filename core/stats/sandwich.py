@@ -1,5 +1,6 @@
 """White's and the clustered standard errors of a fit, from its scores."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,6 +8,14 @@ import pandas as pd
 
 from ..arrays import Floats, Ints
 from .design import Design
+
+
+@dataclass(frozen=True, eq=False)
+class ScoreSums:
+    """The summed outer `products` of the rows' scores, and the scores summed `by_firm`, with firms across."""
+
+    products: Floats
+    by_firm: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,12 +31,20 @@ class FirmRows:
         grouped = firm[order]
         return cls(order, np.flatnonzero(np.concatenate([[True], grouped[1:] != grouped[:-1]])))
 
-    def term_sums(self, scores: Floats, design: Design) -> Floats:
-        """Each row's score times each term as given, summed by firm: terms down and firms across."""
-        sums, product = np.empty((design.width, len(self.starts))), np.empty(design.rows)
-        for line, column in zip(sums, (1.0, *design.columns), strict=True):
-            np.add.reduceat(np.multiply(scores, column, out=product)[self.order], self.starts, out=line)
-        return sums
+    def grouped(self, design: Design) -> Design:
+        return design if isinstance(self.order, slice) else design.take(self.order)
+
+    def score_sums(self, blocks: Iterable[tuple[slice, Floats]], parameters: int) -> ScoreSums:
+        """`blocks` hold the scores of the grouped rows: parameters down, and the rows of their slice across."""
+        products, by_firm = np.zeros((parameters, parameters)), np.zeros((parameters, len(self.starts)))
+        for rows, scores in blocks:
+            # Without the copy NumPy picks the symmetric routine, which is slower on so few lines.
+            products += scores @ scores.copy().T
+            firms = slice(
+                np.searchsorted(self.starts, rows.start, "right") - 1, np.searchsorted(self.starts, rows.stop)
+            )
+            by_firm[:, firms] += np.add.reduceat(scores, np.maximum(self.starts[firms] - rows.start, 0), axis=1)
+        return ScoreSums(products, by_firm)
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,13 +60,11 @@ class Errors:
     firms: int
 
     @classmethod
-    def of(
-        cls, terms: tuple[str, ...], estimates: Floats, observed: Floats, meat: Floats, firm_scores: Floats, rows: int
-    ) -> "Errors":
-        """`meat` sums the outer products of the rows' scores. `firm_scores` has parameters down and firms across."""
-        firms = firm_scores.shape[1]
-        clustered = observed @ (firm_scores @ firm_scores.T) @ observed * (firms / (firms - 1) if firms > 1 else np.nan)
-        return cls(terms, estimates, observed, observed @ meat @ observed, clustered, rows, firms)
+    def of(cls, terms: tuple[str, ...], estimates: Floats, observed: Floats, scores: ScoreSums, rows: int) -> "Errors":
+        firms = scores.by_firm.shape[1]
+        between = scores.by_firm @ scores.by_firm.T * (firms / (firms - 1) if firms > 1 else np.nan)
+        white, clustered = (observed @ meat @ observed for meat in (scores.products, between))
+        return cls(terms, estimates, observed, white, clustered, rows, firms)
 
     @property
     def covariance(self) -> Floats:

@@ -62,6 +62,15 @@ def test_a_large_fit_is_the_same_from_a_subsample_from_a_given_start_and_in_stat
         np.testing.assert_allclose(fit_binary(outcome, covariates, start=start).estimates, oracle.params, rtol=1e-8)
 
 
+def test_firms_that_span_blocks_of_rows_are_clustered_whole():
+    outcome, covariates, _ = simulated(20_000)
+    firm = np.arange(20_000) // 999
+    clustered = {"groups": firm, "use_correction": False}
+    oracle = sm.Logit(outcome, matrix(covariates)).fit(disp=False, cov_type="cluster", cov_kwds=clustered)
+    table = fit_binary(outcome, covariates).coefficients(outcome, covariates, firm)
+    np.testing.assert_allclose(table.se_cluster, oracle.bse * np.sqrt(21 / 20), rtol=1e-5)
+
+
 def test_a_constant_alone_predicts_the_default_rate():
     outcome = np.arange(10) < 3
     fit = fit_binary(outcome, {}, "cloglog")
