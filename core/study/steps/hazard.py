@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from ...errors import NotApplicable
-from ...models.catalogue import depends_on
+from ...models.catalogue import built_on
 from ...models.hazard.alternatives import ExitComparison, LinkComparison, compare_exits, compare_links
 from ...models.hazard.diagnostics import ComponentTables, component_tables, correct_predictions
 from ...models.hazard.effects import hazard_by_age, marginal_effects
@@ -20,7 +20,7 @@ class HazardSteps(Topic):
 
     def estimation(self, spec: HazardSpec) -> Estimation | NotApplicable:
         pipeline = self.pipeline
-        others = depends_on(spec, [model.name for model in pipeline.study.models])
+        others = built_on(spec, pipeline.study.models)
         return pipeline.cached(estimate, pipeline.panel(), spec, tuple(map(pipeline.scores, others)))
 
     def estimations(self) -> list[Estimation]:
