@@ -47,7 +47,9 @@ def controlled(results: Results) -> None:
         _settings(results)
     information = display.need(results.information.controlled())
     display.sentence(sentences.additions(information, "controls", "the controls"))
-    _regressions(results, information, "information_controls", sentences.controls(results.study.information))
+    _regressions(
+        results, information, "information_controls", sentences.controls(results.study.information, results.panel())
+    )
 
 
 def tests(results: Results) -> None:

@@ -8,6 +8,8 @@ from core.report.journal import Journal
 from . import display
 
 _ROW_HEIGHT = 28
+_PIXELS_A_LETTER = 6
+_LONGEST_LABEL = 45
 _MOST_LINES = 40
 _MOST_COMPACT = 7
 """So many regressions fit across a laptop's screen with each error beside its estimate."""
@@ -18,7 +20,8 @@ def show(table: Journal, name: str) -> None:
     lines = [*(table.compact_body if len(table.headings[1:]) <= _MOST_COMPACT else table.body), *table.statistics]
     keys = [str(place) for place in range(len(table.headings))]
     config = {key: st.column_config.TextColumn(heading) for key, heading in zip(keys, table.headings, strict=True)}
-    config[keys[0]] = st.column_config.TextColumn("", pinned=True)
+    width = _PIXELS_A_LETTER * (min(max(len(line[0]) for line in lines), _LONGEST_LABEL) + 3)
+    config[keys[0]] = st.column_config.TextColumn("", width=width, pinned=True)
     with st.container(gap=None):
         st.dataframe(
             pd.DataFrame(lines, columns=keys),

@@ -3,29 +3,36 @@
 from collections.abc import Callable
 from functools import partial
 
+import streamlit as st
+
 from components import display, hazard_lab, information, state
-from core.errors import NotApplicable
 from core.study.results import Results
 from core.study.sentences import information as sentences
 
-results = state.results()
+results, top = state.results(), st.container()
 
 
-def with_sample(show: Callable[[Results], None]) -> None:
-    """Only the regressions need the matched sample: the lab can build a study's first model."""
-    display.need_sample("information")
+def with_finding(show: Callable[[Results], None]) -> None:
+    with top:
+        display.need_sample("information")
+        display.finding(sentences.finding(display.need(results.information.contest())))
     show(results)
 
 
-if "information" in results.study.methods and not isinstance(contest := results.information.contest(), NotApplicable):
-    display.finding(sentences.finding(contest))
+def lab() -> None:
+    """It needs no matched sample, so it can build a study's first model, and an edit there rescores nothing."""
+    with top:
+        display.finding(sentences.LAB)
+    hazard_lab.show(results)
+
+
 display.tabs(
     "hazard",
     {
-        "Information content": partial(with_sample, information.overview),
-        "In pairs": partial(with_sample, information.pairs),
-        "With controls": partial(with_sample, information.controlled),
-        "Vuong and Clarke": partial(with_sample, information.tests),
-        "Model lab": partial(hazard_lab.show, results),
+        "Information content": partial(with_finding, information.overview),
+        "In pairs": partial(with_finding, information.pairs),
+        "With controls": partial(with_finding, information.controlled),
+        "Vuong and Clarke": partial(with_finding, information.tests),
+        "Model lab": lab,
     },
 )

@@ -7,18 +7,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..arrays import Bools, Floats
+from ..arrays import Bools, Floats, Ints
 from ..errors import NotApplicable
 from ..models.scores import Scores
+from ..panel.checks.defaults import ENOUGH_DEFAULTS
 from ..panel.panel import Panel
-from ..stats.auc import Classes, placements
+from ..stats.auc import Classes, events_by_run, placements
 from ..stats.correlation import correlation_matrix
 from ..stats.ranks import Ranks
 from ..stats.significance import LEVEL, holm, two_sided
 from ..stats.two_groups import Summary, compare_means
 from ..work import stage
 from .discrimination import z_score
-from .sample import ENOUGH_DEFAULTS
 
 _KEY = ["role", "variable"]
 _SUMMARY_COLUMNS = [*_KEY, "group", "rows", "infinite", "mean", "sd", "minimum", "q1", "median", "q3", "maximum"]
@@ -33,6 +33,8 @@ class Description:
 
     summary: pd.DataFrame
     differences: pd.DataFrame
+    correlations: pd.DataFrame | NotApplicable
+    """Of each pair of inputs, on the described rows that have all the inputs."""
 
     @property
     def input_differences(self) -> pd.DataFrame:
@@ -47,11 +49,15 @@ def describe(panel: Panel, inputs: tuple[str, ...], scores: tuple[Scores, ...]) 
     variables |= {("score", model.name): model.published for model in scores if model.failure is None}
     described, by_outcome = _described_rows(panel), bool((panel.outcome >= 0).any())
     everyone = Classes(panel.outcome[described] == 1, panel.firm[described].astype(np.intp))
-    summaries, differences = [], []
+    complete = np.logical_and.reduce([described, *(np.isfinite(panel.values(name)) for name in inputs)])
+    summaries, differences, complete_ranks = [], [], []
     with stage("Describing the sample") as advance:
         for done, (key, column) in enumerate(variables.items(), 1):
-            values, classes = _present(column[described], everyone)
+            present = described & ~np.isnan(column)
+            values, classes = column[present], _among(everyone, present[described])
             ranks = Ranks.of(values)
+            if key[0] == "input" and complete.any():
+                complete_ranks.append(_ranks_among(ranks, complete[present]))
             groups = _summaries(values, ranks, classes, by_outcome)
             summaries += [(*key, group, *vars(summary).values()) for group, summary in groups.items()]
             if classes.events and classes.others:
@@ -59,7 +65,8 @@ def describe(panel: Panel, inputs: tuple[str, ...], scores: tuple[Scores, ...]) 
             advance(done / len(variables))
     if not summaries:
         return NotApplicable("There is nothing to describe yet. Map some fields, or choose a model.")
-    return Description(pd.DataFrame(summaries, columns=_SUMMARY_COLUMNS), _with_significance(differences))
+    summary, tests = pd.DataFrame(summaries, columns=_SUMMARY_COLUMNS), _with_significance(differences)
+    return Description(summary, tests, _correlate(panel, inputs, complete, complete_ranks))
 
 
 def _described_rows(panel: Panel) -> Bools:
@@ -67,11 +74,14 @@ def _described_rows(panel: Panel) -> Bools:
     return known if known.any() else ~known
 
 
-def _present(values: Floats, classes: Classes) -> tuple[Floats, Classes]:
-    present = ~np.isnan(values)
-    if present.all():
-        return values, classes
-    return values[present], Classes(classes.event[present], classes.cluster[present])
+def _among(classes: Classes, keep: Bools) -> Classes:
+    return classes if keep.all() else Classes(classes.event[keep], classes.cluster[keep])
+
+
+def _ranks_among(ranks: Ranks, keep: Bools) -> Ints:
+    """Twice the mid-ranks, less 1, of the kept rows among themselves. Counting is several times as quick as a sort."""
+    through = events_by_run(ranks, keep).astype(np.int32)
+    return ranks.by_row(2 * through - np.diff(through, prepend=np.int32(0)))[keep]
 
 
 def _summaries(values: Floats, ranks: Ranks, classes: Classes, by_outcome: bool) -> dict[str, Summary]:
@@ -105,18 +115,15 @@ def _with_significance(rows: list[dict[str, Any]]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=_TEST_COLUMNS).assign(p_holm=p_holm, significant=significant)
 
 
-def correlate(panel: Panel, inputs: tuple[str, ...]) -> pd.DataFrame | NotApplicable:
-    """Pearson's and Spearman's correlation of each pair of inputs, on the described rows that have all of them."""
+def _correlate(
+    panel: Panel, inputs: tuple[str, ...], complete: Bools, ranks: list[Ints]
+) -> pd.DataFrame | NotApplicable:
     if len(inputs) < 2:
         return NotApplicable("Correlations take two inputs. Map more fields, or choose a model that has several.")
-    complete = _described_rows(panel)
-    for name in inputs:
-        complete &= np.isfinite(panel.values(name))
     rows = np.flatnonzero(complete)
     if len(rows) < _FEWEST_ROWS:
         return NotApplicable("Hardly any row has all the inputs. Leave out the models whose inputs are mostly missing.")
     pearson = correlation_matrix([panel.values(name) for name in inputs], rows)
-    ranks = [Ranks.of(panel.values(name)[rows]).doubled for name in inputs]
     spearman = correlation_matrix(ranks, np.arange(len(rows)))
     a, b = np.triu_indices(len(inputs), 1)
     names = np.array(inputs, dtype=object)

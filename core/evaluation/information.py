@@ -107,16 +107,12 @@ def summarise(
     """Tidy tables of the `shown` regressions. The `nested` ones only serve to test them."""
     known = {regression.models: regression for regression in (*nested, *shown)}
     fits = pd.DataFrame([_fit_row(regression) for regression in shown], columns=_FIT_COLUMNS)
-    coefficients = [
-        (regression.name, *row)
-        for regression in shown
-        if regression.errors is not None
-        for row in regression.errors.table()[_COEFFICIENT_COLUMNS[1:]].to_numpy()
-    ]
+    tables = [one.errors.table().assign(regression=one.name) for one in shown if one.errors is not None]
+    coefficients = pd.concat(tables, ignore_index=True) if tables else pd.DataFrame()
     ratios = [row for regression in shown for row in _ratio_rows(regression, known)]
     return Information(
         fits.astype({"rows": "Int64", "defaults": "Int64", "log_likelihood": float, "pseudo_r2": float}),
-        pd.DataFrame(coefficients, columns=_COEFFICIENT_COLUMNS),
+        coefficients.reindex(columns=_COEFFICIENT_COLUMNS),
         pd.DataFrame(ratios, columns=_RATIO_COLUMNS),
         tuple(regressors.scores),
         regressors.too_few_defaults,

@@ -9,19 +9,19 @@ from scipy.special import logit
 from ..arrays import Bools, Floats, Ints
 from ..errors import InputError, NotApplicable, Remedy
 from ..models.hazard.levels import Factor, learn_dummies
+from ..models.hazard.variables import BASELINE_RATE
 from ..models.inputs import Inputs
 from ..models.scores import Scores
+from ..panel.checks.defaults import ENOUGH_DEFAULTS
 from ..panel.fields import phrase_of
 from ..settings import nearest
 from ..stats.design import INTERCEPT, Column
+from ..stats.links import LARGEST_LOG_ODDS
 from ..words import listing
-from .sample import ENOUGH_DEFAULTS, Sample
+from .sample import Sample
 
 Transform = Literal["normal_scores", "winsorize", "log_odds", "none"]
 
-BASELINE = "baseline_rate"
-LARGEST_LOG_ODDS = 18.4207
-"""Those of a probability of 0.99999999 (Agarwal and Taffler 2006)."""
 FEWEST_PERIODS = 4
 
 
@@ -64,7 +64,7 @@ def regressors_of(sample: Sample, transform: Transform, share: float, baseline: 
     rate = _baseline_rate(sample) if baseline else None
     if rate is None:
         return Regressors(sample.rows, sample.outcome, sample.classes.cluster, scores, {})
-    whole = Regressors(sample.rows, sample.outcome, sample.classes.cluster, scores, {BASELINE: rate})
+    whole = Regressors(sample.rows, sample.outcome, sample.classes.cluster, scores, {BASELINE_RATE: rate})
     return whole.within(~np.isnan(rate))
 
 
@@ -147,10 +147,10 @@ def _control(inputs: Inputs, part: Regressors, name: str, share: float) -> dict[
 
 def _check_controls(inputs: Inputs, names: tuple[str, ...]) -> None:
     for name in names:
-        if inputs.has(name) and name not in (INTERCEPT, BASELINE):
+        if inputs.has(name) and name not in (INTERCEPT, BASELINE_RATE):
             continue
         lacking = [field for field in inputs.panel.lacks([name]) if field != name]
-        if name in (INTERCEPT, BASELINE):
+        if name in (INTERCEPT, BASELINE_RATE):
             cause = "that is the name of a term of the regressions. Rename the column."
         elif lacking:
             cause = f"it needs {listing(map(phrase_of, lacking))}. Map that, or take the control out."

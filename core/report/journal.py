@@ -154,7 +154,7 @@ def _cell(estimate: float, spread: float, is_wald: bool, stars: bool) -> _Cell:
 
 def _rounded(value: float) -> str:
     """Three decimals, unless the covariate's unit makes the coefficient tiny or huge."""
-    return fixed(value, 3) if 0.001 <= abs(value) < 1000 else number(value, 2)
+    return fixed(value, 3) if 0.01 <= abs(value) < 1000 else number(value, 2)
 
 
 def _one_line(text: object) -> str:

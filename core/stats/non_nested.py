@@ -29,10 +29,10 @@ def compare_fits(first: Floats, second: Floats, cluster: Ints) -> NonNestedTest:
     total = float(gaps.sum())
     centred = gaps - total / len(gaps)
     sums = np.bincount(cluster, centred)
-    clustered = sums @ sums * len(sums) / (len(sums) - 1) if len(sums) > 1 else math.nan
+    clustered = float(sums @ sums) * len(sums) / (len(sums) - 1) if len(sums) > 1 else math.nan
     wins, decided = np.count_nonzero(gaps > 0), np.count_nonzero(gaps)
     clarke = (wins - decided / 2) / math.sqrt(decided / 4)
-    return NonNestedTest(_z(total, centred @ centred), _z(total, clustered), float(clarke), same_fit=False)
+    return NonNestedTest(_z(total, float(centred @ centred)), _z(total, clustered), float(clarke), same_fit=False)
 
 
 def _z(total: float, variance: float) -> float:

@@ -12,7 +12,7 @@ def natural_spline(values: Floats, knots: Floats) -> list[Floats]:
     """
 
     def cubed_beyond(knot: float) -> Floats:
-        beyond = np.maximum(values - knot, 0)
+        beyond: Floats = np.maximum(values - knot, 0)
         return beyond * beyond * beyond
 
     if len(knots) < 3:

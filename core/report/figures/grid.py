@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from .look import Figure, figure
 
+_MOST_LEVEL = 6
 _MOST_WRITTEN = 20
 """With more rows than this, the cells are too small for their text."""
 
@@ -38,7 +39,7 @@ def grid(
         **scale,
     )
     # Places and not names are the coordinates, as two long names may be shortened to the same label.
-    axes = {
+    axes: dict[str, Any] = {
         f"{axis}_{key}": value
         for axis, labels in (("xaxis", across), ("yaxis", down))
         for key, value in {
@@ -48,6 +49,9 @@ def grid(
             "zeroline": False,
         }.items()
     }
+    if len(across) > _MOST_LEVEL and max(map(len, across)) > 3:
+        # Left to choose, Plotly slants long labels to the right, and drops those that then leave the figure.
+        axes["xaxis_tickangle"] = -35
     return figure([heatmap], *titles, max(height, 18 * len(down) + 100), yaxis_autorange="reversed", margin_t=8, **axes)
 
 

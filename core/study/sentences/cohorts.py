@@ -3,7 +3,7 @@
 import math
 
 from ...evaluation.cohorts import Cohorts
-from ...evaluation.sample import ENOUGH_DEFAULTS
+from ...panel.checks.defaults import ENOUGH_DEFAULTS
 from ...words import count, fixed, listing, p_clause
 
 _TOO_FEW = f"Fewer than {ENOUGH_DEFAULTS} firms default here, too few to say whether one model adds to another."

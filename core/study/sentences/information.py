@@ -3,11 +3,16 @@
 import numpy as np
 
 from ...evaluation.information import Contest, Information, InformationSettings
-from ...evaluation.regressors import BASELINE, FEWEST_PERIODS, LARGEST_LOG_ODDS, Regressors
-from ...evaluation.sample import ENOUGH_DEFAULTS, Sample
+from ...evaluation.regressors import FEWEST_PERIODS, Regressors
+from ...evaluation.sample import Sample
+from ...models.hazard.variables import BASELINE_RATE
+from ...panel.checks.defaults import ENOUGH_DEFAULTS
+from ...panel.panel import Panel
+from ...stats.links import LARGEST_LOG_ODDS
 from ...stats.significance import LEVEL
 from ...words import count, fixed, listing, percent
 
+LAB = "Build a hazard model of your own, and set it beside the others."
 CLARKE = (
     "Do not rely on Clarke's test. It counts rows, nearly all of which are survivors, and so it usually names a winner "
     "even between two equally good models. It is shown only because the literature prints it."
@@ -74,15 +79,16 @@ def reading(settings: InformationSettings) -> str:
 
 def rows(regressors: Regressors, sample: Sample, settings: InformationSettings) -> str:
     """Why there is no baseline rate, or which rows it costs. Empty if there is nothing to say."""
-    if settings.baseline and BASELINE not in regressors.shared:
+    if settings.baseline and BASELINE_RATE not in regressors.shared:
         return f"There is no baseline rate: it takes {FEWEST_PERIODS} periods with a known earlier default rate."
     lost = sample.size - len(regressors.rows)
     return f"{count(lost, 'row')} with no earlier default rate for the baseline are left out." * bool(lost)
 
 
-def controls(settings: InformationSettings) -> str:
+def controls(settings: InformationSettings, panel: Panel) -> str:
     clipped = f" Numeric controls are clipped by {percent(settings.winsorize)} at each end." * bool(settings.winsorize)
-    return f"These regressions use only the rows that have every control.{clipped}"
+    stand_ins = panel.stand_ins(name for name in settings.controls if panel.has(name))
+    return " ".join([f"These regressions use only the rows that have every control.{clipped}", *stand_ins])
 
 
 def cautions(information: Information, regressors: Regressors, settings: InformationSettings) -> list[str]:

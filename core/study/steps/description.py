@@ -3,7 +3,7 @@
 import pandas as pd
 
 from ...errors import NotApplicable
-from ...evaluation.description import Description, correlate, describe, exits_by_period
+from ...evaluation.description import Description, describe, exits_by_period
 from ...models.catalogue import depends_on, kind_of, owner_of
 from ...panel.fields import FIELDS
 from .topic import Topic, applicable
@@ -29,7 +29,8 @@ class DescriptionSteps(Topic):
         return self.pipeline.cached(describe, self.pipeline.panel(), self.inputs(), self.pipeline.all_scores())
 
     def correlations(self) -> pd.DataFrame | NotApplicable:
-        return self.pipeline.cached(correlate, self.pipeline.panel(), self.inputs())
+        described = self.variables()
+        return described if isinstance(described, NotApplicable) else described.correlations
 
     def exits(self) -> pd.DataFrame | NotApplicable:
         return self.pipeline.cached(exits_by_period, self.pipeline.panel())

@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 from core.errors import NotApplicable
-from core.evaluation.description import correlate, describe, exits_by_period
+from core.evaluation.description import describe, exits_by_period
 from core.models.scores import Scores
 from support.panels import panel_of
 from support.rivals import KEEP, rivals
@@ -47,7 +47,7 @@ def test_without_an_outcome_all_rows_are_described_and_nothing_is_tested():
 def test_correlations_are_those_of_pandas_on_the_complete_rows():
     frame = FRAME.assign(flat=0.1, huge=1e12 + FRAME["copy"] * 1e9)
     names = ["good", "other", "huge", "flat"]
-    table = correlate(panel_of(frame, outcome=KEEP), tuple(names))
+    table = describe(panel_of(frame, outcome=KEEP), tuple(names), ()).correlations
     for measure in ("pearson", "spearman"):
         wanted = frame[names].dropna().corr(measure).to_numpy()[np.triu_indices(4, 1)]
         np.testing.assert_allclose(table[measure], wanted)
