@@ -138,7 +138,8 @@ class Panel:
         """Per row, the default rate of the latest period whose outcomes are in by its forecast."""
         counts = self.by_period
         rates = ratio(counts.defaults.astype(float), counts.known.astype(float))
-        return np.append(np.full(self.horizon, np.nan), rates).take(self.period - self.period.min())
+        trailing: Floats = np.append(np.full(self.horizon, np.nan), rates)[self.period - self.period.min()]
+        return trailing
 
     @cached_property
     def by_period(self) -> OutcomeCounts:

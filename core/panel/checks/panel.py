@@ -1,11 +1,15 @@
 """All the checks of a panel, and of the variables that a study reads from it."""
 
-from ...errors import Finding
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+
+from ...errors import Finding, InputError
 from ..fields import FIELDS
 from ..panel import Panel
 from . import accounts, defaults, leaks, units
 
-_MOST_COLUMNS = 60
+_MOST_CELLS = 1_000_000
 
 
 def check_panel(panel: Panel) -> tuple[Finding, ...]:
@@ -26,9 +30,18 @@ def check_inputs(panel: Panel, names: tuple[str, ...]) -> tuple[Finding, ...]:
     sources = [source for name in names for source in panel.resolver.sources(name)]
     mapped = [name for name in panel.settings.columns if FIELDS[name].is_numeric]
     columns = dict.fromkeys(panel.resolver.column(name) for name in (*mapped, *sources) if panel.is_numeric(name))
-    if not names:
-        # Until a model is chosen, any column may become its input.
-        taken = set(map(panel.table.find, panel.settings.columns.values()))
-        columns |= dict.fromkeys(column for column in panel.table.columns[:_MOST_COLUMNS] if column not in taken)
     needs_unit = "ohlson_size" in sources and "total_assets" in sources
-    return (*panel.table.findings(filter(None, columns)), *(units.money_unit(panel) if needs_unit else ()))
+    used = [column for column in columns if column]
+    return (*panel.table.findings(used), *(units.money_unit(panel) if needs_unit else ()), *_unused(panel, used))
+
+
+def _unused(panel: Panel, used: list[str]) -> Iterator[Finding]:
+    """Codes for missing in columns that a model may yet read. A large file is not parsed just for this."""
+    table = panel.table
+    if table.rows * len(table.columns) > _MOST_CELLS:
+        return
+    taken = {*used, *map(table.find, panel.settings.columns.values())}
+    for column in (column for column in table.columns if column not in taken):
+        with suppress(InputError):
+            codes = [finding for finding in table.findings([column]) if finding.check == "missing_code"]
+            yield from (replace(finding, serious=False) for finding in codes)

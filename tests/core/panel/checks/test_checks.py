@@ -80,11 +80,10 @@ def test_assets_left_in_millions_are_found_only_where_a_model_needs_their_size()
     assert check_inputs(panel_of(clean(), data={"money_unit": 1e6}), ("ohlson_size",)) == ()
 
 
-def test_a_code_for_missing_is_found_in_a_column_that_a_model_reads():
+def test_a_code_for_missing_is_serious_only_in_a_column_that_a_model_reads():
     frame = clean().assign(cover=lambda rows: np.where(rows.index % 50, 0.5, -99.99))
-    assert only(check_inputs(panel_of(frame), ("cover",))).check == "missing_code"
-    assert only(check_inputs(panel_of(frame), ())).column == "cover"
-    assert check_inputs(panel_of(frame), ("tl_ta",)) == ()
+    used, unused = (only(check_inputs(panel_of(frame), (name,))) for name in ("cover", "tl_ta"))
+    assert (used.check, used.serious, unused.check, unused.serious) == ("missing_code", True, "missing_code", False)
 
 
 def test_negative_assets_are_counted_and_the_first_is_named():
