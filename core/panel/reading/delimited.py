@@ -82,20 +82,22 @@ def _separator(content: bytes) -> str:
         return declared[1].decode()
     lines = [line[:2_000].strip(" ") for line in _unquoted_lines(content) if line.strip()]
 
-    def fit(separator: str) -> tuple[int, int]:
+    def fit(separator: str) -> tuple[bool, int, int]:
         rows = [line.split(separator) for line in lines if separator in line]
         alike = max(Counter(map(len, rows)).values(), default=0)
-        return sum(is_value(cell.strip()) for row in rows for cell in row), alike
+        return alike > 1, sum(is_value(cell.strip()) for row in rows for cell in row), alike
 
     best = max("\t;|,", key=fit)
-    # Spaces are the last resort, as names hold them too: for when the other separator is not even in the header.
+    _, values, _ = fit(best)
+    return " " if not values and _is_lined_up_by_spaces(lines) else best
+
+
+def _is_lined_up_by_spaces(lines: list[str]) -> bool:
+    """The last resort, as names hold spaces too. The header may lack a name for a column of row numbers."""
     widths = {len(line.split()) for line in lines[1:]}
-    lined_up = len(widths) == 1 and 1 < len(lines[0].split()) >= min(widths) - 1
-    return (
-        " "
-        if lined_up and min(widths) > 1 and not any(mark in lines[0] for mark in "\t;|,") and not fit(best)[0]
-        else best
-    )
+    if len(widths) != 1 or re.search(r"[\t;|,]", lines[0]):
+        return False
+    return min(widths) > 1 and len(lines[0].split()) >= max(2, min(widths) - 1)
 
 
 def _without_padding(content: bytes, separator: str) -> bytes:

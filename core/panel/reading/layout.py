@@ -21,9 +21,9 @@ Row = Sequence[str]
 TOP_ROWS = 60
 _FOOT_ROWS = 40
 _COLUMNS_JUDGED = 5_000
-_VALUE = re.compile(
-    r"(?i)[-+−(\s$€£¥]*[.,]?\d[-+\d.,'’/:%)\s$€£¥]*(e[-+]?\d+)?(?<!,)|fy ?\d+|\d+-?[qm]\d+|q\d.\d+|\d*-?[a-z]{3}-\d+"
-)
+_NUMBER_OR_DATE = r"[-+−(\s$€£¥]*[.,]?\d[-+\d.,'’/:%)\s$€£¥]*(e[-+]?\d+)?(?<!,)"
+_TIME_WITH_LETTERS = r"fy ?\d+|\d+-?[qm]\d+|q\d.\d+|[a-z]{3}-\d\d|\d\d?[- ]?[a-z]{3}[- ]?\d{2,4}"
+_VALUE = re.compile(f"{_NUMBER_OR_DATE}|{_TIME_WITH_LETTERS}", re.IGNORECASE)
 _YEAR = re.compile(r"(FY ?)?(19|20)\d\d")
 _TOTAL = re.compile(
     r"(?i)(grand |sub-?)?(totals?|totale|totaal|totaux|sum|summe|suma|gesamt\w*|average|mean|median|count"

@@ -101,6 +101,10 @@ def test_a_first_row_full_of_years_is_not_part_of_the_header():
     assert read("firm,year,fy,founded,listed\nA,2009,2009,1990,1990\nB,2010,2010,1990,1991\n").rows == 2
 
 
+def test_a_comma_in_the_title_does_not_choose_the_separator():
+    assert read("Loan book, 2020\n\nfirm;date;assets\nA;28May2019;#N/A\n").columns == ("firm", "date", "assets")
+
+
 def test_a_quoted_cell_may_hold_separators_quotes_and_line_breaks():
     table = read('firm,year,x\n"A, ""the"" first\nline",2009,1\nB 5" pipes,2009,2\n')
     assert names(table, "firm") == ['A, "the" first\nline', 'B 5" pipes']
