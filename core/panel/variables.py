@@ -96,6 +96,8 @@ class Variables:
         else:
             cells = self._panel.arranged.of(self._table.numbers(self.require_column(name)))
         cells *= self._settings.scale(name)
+        if FIELDS[name].is_money:
+            cells[np.isinf(cells)] = np.nan
         return np.abs(cells) if name == "share_price" else cells
 
     def require_column(self, name: str) -> str:

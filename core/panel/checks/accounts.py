@@ -28,6 +28,7 @@ _BALANCE_TOLERANCE = 0.05
 
 def check(panel: Panel) -> Iterator[Finding]:
     yield from _mapped_twice(panel)
+    yield from _infinite(panel)
     yield from _signs(panel)
     yield from _balance(panel)
 
@@ -41,6 +42,13 @@ def _mapped_twice(panel: Panel) -> Iterator[Finding]:
         if len(names) > 1:
             message = f'"{column}" is mapped as {listing(names)}. Unless one is meant to stand in, correct the mapping.'
             yield Finding("mapping", column, panel.rows, message)
+
+
+def _infinite(panel: Panel) -> Iterator[Finding]:
+    for name, column in panel.settings.columns.items():
+        if FIELDS[name].is_money:
+            infinite = panel.arranged.of(np.isinf(panel.table.numbers(column)))
+            yield from _found(panel, "balance", name, infinite, "is infinite", "It is read as missing.")
 
 
 def _signs(panel: Panel) -> Iterator[Finding]:

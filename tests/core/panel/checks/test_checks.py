@@ -108,6 +108,14 @@ def test_accounts_that_do_not_add_up_are_found(change, said):
     assert said in finding.message
 
 
+def test_an_infinite_amount_is_missing_and_that_is_disclosed():
+    frame = clean()
+    frame.loc[0, "total_assets"] = np.inf
+    panel = panel_of(frame)
+    assert np.isnan(panel.values("tl_ta")[0])
+    assert only(check_panel(panel)).rows == 1
+
+
 def test_one_column_mapped_as_two_fields_is_noted():
     assert only(check_panel(panel_of(clean(), columns={"ebit": "net_income"}))).check == "mapping"
 
