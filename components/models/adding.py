@@ -11,6 +11,7 @@ from core.report.terms.models import DIRECTIONS, SCALE_HELP, SCALES
 from .. import state
 from . import editing
 
+_KINDS = {"hazard": "Hazard model", "blend": "Blend", "boosting": "Challenger", "refit": "Refit"}
 _MOST_GRADES = 200
 
 
@@ -63,25 +64,32 @@ def fitted_form(refits: Sequence[Mapping[str, Any]]) -> None:
     if not popover.open:
         return
     with popover:
-        labels = {"hazard": "Hazard model", "blend": "Blend", "boosting": "Challenger", "refit": "Refit"}
-        kind = st.segmented_control("Kind", list(labels), default="hazard", required=True, format_func=labels.get)
-        if kind == "refit":
-            entry = st.selectbox(
-                "A published score, with its coefficients estimated afresh on this panel",
-                refits,
-                format_func=lambda refit: refit["name"],
-                placeholder="Tick a published score first",
-            )
+        kind = st.segmented_control(
+            "Kind", list(_KINDS), default="hazard", required=True, format_func=_KINDS.__getitem__
+        )
+        # The button sits beside the list, whose open menu covers what is above or below.
+        with st.container(horizontal=True, vertical_alignment="bottom", width=540):
+            entry = _refit(refits) if kind == "refit" else _fitted(kind)
             _add_button(entry or {}, "add fitted", ready=entry is not None)
-            return
-        if kind == "blend":
-            picked = st.multiselect("Models to blend", [spec.name for spec in state.study().models])
-        else:
-            label = "Covariates" if kind == "hazard" else "Covariates, on top of its own"
-            picked = st.multiselect(label, variables(), format_func=label_of)
-        st.caption("Its other options are on its card." if kind != "boosting" else "It has no other options.")
-        entry = {"name": labels[kind], "kind": kind, "covariates": picked}
-        _add_button(entry, "add fitted", ready=bool(picked) or kind == "boosting")
+        st.caption("You can change these, and any other options, on its card.")
+
+
+def _refit(refits: Sequence[Mapping[str, Any]]) -> Mapping[str, Any] | None:
+    return st.selectbox(
+        "A published score's inputs, with coefficients estimated on this panel",
+        refits,
+        format_func=lambda refit: refit["name"],
+        placeholder="Tick a published score first",
+    )
+
+
+def _fitted(kind: str) -> Mapping[str, Any] | None:
+    if kind == "blend":
+        picked = st.multiselect("Models to blend", [spec.name for spec in state.study().models], wrap=True)
+    else:
+        label = "Covariates" if kind == "hazard" else "Covariates, on top of its own"
+        picked = st.multiselect(label, variables(), format_func=label_of, wrap=True)
+    return {"name": _KINDS[kind], "kind": kind, "covariates": picked} if picked or kind == "boosting" else None
 
 
 def _add_button(entry: Mapping[str, Any], popover: str, ready: bool) -> None:

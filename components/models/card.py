@@ -41,7 +41,7 @@ def _card(spec: ModelSpec) -> None:
     left, right = st.columns(2, gap="large")
     with left:
         _declaration(spec)
-    with right:
+    with right.container():
         options_form(spec)
     with left if has_options(spec) else right:
         scores = state.results().scores(spec.name)
@@ -104,6 +104,9 @@ def _learnt(scores: Scores) -> None:
         display.sentence(sentences.coefficients(coefficients))
         if coefficients["window"].nunique() > 1:
             display.chart(figures.coefficients(coefficients, colour), "window_coefficients")
+            crowded = coefficients["term"].nunique() > figures.MOST_PANELS + 1
+            rest = f" Only the first {figures.MOST_PANELS} coefficients are drawn." * crowded
+            display.note(f"Each point is the fit that scores that period or fold, with its 95% interval.{rest}")
     if not scores.windows:
         return
     with st.expander("The fits in numbers", key="fits in numbers"):

@@ -13,7 +13,7 @@ from .inputs import Inputs
 Gaps = Iterable[tuple[str, Bools]]
 """Reasons, each with the rows for which it holds."""
 
-_LOOK_BACK = ("intwo", "chin")
+LOOK_BACK = ("intwo", "chin")
 
 
 def tally(published: Floats, *sources: Gaps) -> dict[str, int]:
@@ -42,12 +42,20 @@ def missing(inputs: Inputs, names: Iterable[str]) -> Iterator[tuple[str, Bools]]
                 yield _reason(panel, source), blank & np.isnan(panel.values(source))
 
 
+def no_history(inputs: Inputs) -> str | None:
+    """Why a model that looks back cannot run, on a panel with a single period."""
+    whole = inputs.panel.cut.whole if inputs.panel.cut else inputs.panel
+    if whole.period.min() < whole.period.max():
+        return None
+    return "It needs each firm's earlier years, and the panel has one period. Map the firm and the period."
+
+
 def _reason(panel: Panel, name: str) -> str:
     """Why a variable is blank although all that it is built from is there."""
     label = label_of(name)
     if panel.resolver.column(name):
         return f"{label} is missing"
-    if name in _LOOK_BACK:
+    if name in LOOK_BACK:
         return "The firm has no net income for the year before"
     if list(panel.resolver.sources(name)) == [name]:
         return f"{label} has too few values in its series"

@@ -7,6 +7,7 @@ import numpy as np
 from ..arrays import Floats
 from ..panel.panel import Panel
 from .declaration import Kind, Measure, ModelSpec
+from .gaps import no_history
 from .inputs import Inputs
 from .scores import Driver
 
@@ -71,5 +72,6 @@ HANNAN_HANWECK = Kind(
     note="An upper bound on the probability, not an estimate of it. It needs three rows of history.",
     spec=ModelSpec,
     needs=("ni_ta", "be_ta"),
+    obstacle=lambda inputs, _spec: no_history(inputs),
     score=_score,
 )

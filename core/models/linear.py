@@ -11,6 +11,7 @@ from pydantic import Field
 from ..arrays import Floats, Ints
 from ..words import percent
 from .declaration import Kind, Measure, ModelSpec
+from .gaps import LOOK_BACK, no_history
 from .inputs import Inputs
 from .scores import Direction, Driver
 
@@ -52,10 +53,16 @@ def linear_score(
         formula=f"{symbol} = {formula}",
         spec=spec,
         needs=tuple(formula.weights),
+        obstacle=partial(_obstacle, formula),
         higher_is=higher_is,
         score=partial(_score, formula, 1 if higher_is == "riskier" else -1),
         **declared,
     )
+
+
+def _obstacle(formula: Formula, inputs: Inputs, _spec: ModelSpec) -> str | None:
+    looks_back = any(name in formula.weights and not inputs.panel.resolver.is_given(name) for name in LOOK_BACK)
+    return no_history(inputs) if looks_back else None
 
 
 def _score(formula: Formula, towards_default: int, inputs: Inputs, spec: ModelSpec) -> Measure:

@@ -224,11 +224,18 @@ _STARTERS = (
     ("ohlson_o",),
     ("zmijewski",),
     ("taffler_z",),
-    ("merton_two_equation", "merton_iterative"),
+    ("merton_two_equation",),
 )
+_PLAIN_RATIOS = ("tl_ta", "ni_ta", "wc_ta", "re_ta", "ebit_ta", "me_tl", "sales_ta", "size")
 
 
 def default_models(panel: Panel) -> Lineup:
-    """The best-known models that the panel can run, one of each line. They need no fit, so they come at once."""
+    """The best-known models that the panel can run, one of each line. Failing those, whatever its fields allow.
+
+    An unmapped column is never chosen: its direction is not known, and it may give the outcome away.
+    """
     entries = ([{"name": CATALOGUE[kind].name, "kind": kind} for kind in line] for line in _STARTERS)
-    return _select(panel, [Slot("", line) for line in entries]).models
+    starters = _select(panel, [Slot("", line) for line in entries]).models
+    ratios = [name for name in _PLAIN_RATIOS if panel.resolver.can_build(name)]
+    fitted = Slot("Hazard model", [{"kind": "hazard", "covariates": ratios}])
+    return starters or _select(panel, [_plain("hannan_hanweck"), fitted]).models

@@ -32,7 +32,8 @@ def score(
     kind, inputs = kind_of(spec), Inputs(panel, others)
     _check_names(inputs, spec)
     if reason := why_not(inputs, spec):
-        return _failed(panel, spec, reason)
+        keys = ", ".join(_lacking(inputs, spec))
+        return _failed(panel, spec, f"{reason} Map {keys} under [columns]." if keys else reason)
     if kind.score is None:
         return _fitted(inputs, spec, validation or ValidationSettings())
     measure = kind.score(inputs, spec)
@@ -43,18 +44,24 @@ def score(
 
 def why_not(inputs: Inputs, spec: ModelSpec) -> str | None:
     """Why a model cannot run on this panel, as far as that is clear without running it."""
-    kind, picked = kind_of(spec), spec.variables()
+    kind = kind_of(spec)
     if failed := [f'"{scores.name}"' for scores in inputs.others if scores.failure]:
         return f"It is built on {listing(failed)}, which could not run."
-    needs = [name for name in kind.needs_of(spec) if name not in picked]
-    lacking = dict.fromkeys(
-        [*inputs.panel.lacks(needs), *inputs.panel.lacks(name for name in picked if not inputs.has(name))]
-    )
-    if lacking:
-        return f"It lacks {listing(map(phrase_of, lacking), most=12)}. Map {', '.join(lacking)} under [columns]."
+    reasons = []
+    if lacking := _lacking(inputs, spec):
+        reasons.append(f"It lacks {listing(map(phrase_of, lacking), most=len(lacking))}.")
     if kind.learner and not inputs.panel.has_outcome:
-        return "It learns from defaults, and the panel has no outcome. Map a default flag or a default date."
-    return kind.obstacle(inputs, spec) if kind.obstacle else None
+        reasons.append("It learns from defaults, and the panel has no outcome. Map a default flag or a default date.")
+    if kind.obstacle and all(map(inputs.has, spec.variables())):
+        reasons.append(kind.obstacle(inputs, spec) or "")
+    return " ".join(reasons).strip() or None
+
+
+def _lacking(inputs: Inputs, spec: ModelSpec) -> tuple[str, ...]:
+    """The fields to map. A name that the analyst picked may be any column, but a kind's own need must be mapped."""
+    picked = spec.variables()
+    absent = [name for name in picked if not inputs.has(name) and not inputs.model(name)]
+    return inputs.panel.lacks([*(name for name in kind_of(spec).needs_of(spec) if name not in picked), *absent])
 
 
 def _check_names(inputs: Inputs, spec: ModelSpec) -> None:

@@ -32,7 +32,7 @@ def test_only_models_that_can_run_are_offered_and_the_others_say_what_they_lack(
     assert "tick Altman's Z" not in [box.key for box in app.checkbox]
     checked(app.checkbox("tick Zmijewski").check().run())
     assert names(app) == ["Zmijewski"]
-    assert "1 model is tested on 900 of the 900 rows" in text_of(app)
+    assert "1 model is tested on all 900 rows" in text_of(app)
 
 
 def test_a_second_tick_brings_back_a_model_with_all_that_it_is_built_on():

@@ -4,10 +4,11 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from ...panel.fields import label_of
-from .look import NEUTRAL, Figure, figure, plain, short, translucent
+from .look import NEUTRAL, Figure, figure, plain, translucent
 
 _MOST_BARS = 12
-_MOST_PANELS = 12
+MOST_PANELS = 12
+_LONGEST_TITLE = 44
 _COLUMNS = 3
 _PANEL_HEIGHT = 170
 
@@ -28,12 +29,12 @@ def importances(table: pd.DataFrame, colour: str) -> Figure:
 
 def coefficients(table: pd.DataFrame, colour: str) -> Figure:
     """A small chart for each coefficient, as each has its own scale, with 95% bands where the errors are known."""
-    terms = [term for term in table["term"].unique() if term != "intercept"][:_MOST_PANELS] or ["intercept"]
+    terms = [term for term in table["term"].unique() if term != "intercept"][:MOST_PANELS] or ["intercept"]
     rows = -(-len(terms) // _COLUMNS)
     grid = figure([], height=40 + _PANEL_HEIGHT * rows, showlegend=False).set_subplots(
         rows,
         min(_COLUMNS, len(terms)),
-        subplot_titles=[short(label_of(term)) for term in terms],
+        subplot_titles=[_title(label_of(term)) for term in terms],
         vertical_spacing=0.36 / rows,
         horizontal_spacing=0.07,
     )
@@ -44,7 +45,12 @@ def coefficients(table: pd.DataFrame, colour: str) -> Figure:
     windows = list(table["window"].unique())
     grid.update_xaxes(type="category", categoryarray=windows, dtick=-(-len(windows) // 5), tickangle=0, showgrid=False)
     grid.update_yaxes(rangemode="tozero", zerolinecolor=NEUTRAL, nticks=5, exponentformat="power")
+    grid.update_xaxes(tickfont_size=12).update_yaxes(tickfont_size=12)
     return grid.update_annotations(font_size=13)
+
+
+def _title(label: str) -> str:
+    return plain(label if len(label) <= _LONGEST_TITLE else f"{label[: _LONGEST_TITLE - 1]}…")
 
 
 def _path(path: pd.DataFrame, colour: str) -> list[go.Scatter]:

@@ -19,13 +19,13 @@ _SERIOUS_LOSS = 0.5
 def finding(coverage: pd.DataFrame, panel: Panel) -> str:
     running = coverage[coverage["failure"].isna()]
     if coverage.empty:
-        return "No model is chosen yet. Tick one, or add a column of your own."
+        return "No model is chosen yet. Tick one, add a column of the file, or fit a model on several."
     if running.empty:
         return "None of the chosen models can run on this panel."
     rows, models = int(running["matched_rows"].iloc[0]), count(len(running), "model")
-    share = f"{rows:,} of the {count(panel.rows, 'row')}"
+    share = f"{'all' if rows == panel.rows else f'{rows:,} of the'} {count(panel.rows, 'row')}"
     if not panel.has_outcome:
-        return f"{share} have a score from every model. With no outcome in the panel, none can be tested."
+        return f"The models score {share}. With no outcome in the panel, none can be tested."
     verb = "is tested on" if len(running) == 1 else "are compared on"
     return f"{models} {verb} {share}, with {count(running['matched_defaults'].iloc[0], 'default')}."
 
@@ -128,9 +128,8 @@ def coefficients(table: pd.DataFrame) -> str:
         return "It was fitted once. The Hazard page tests its coefficients."
     slopes = table[table["term"] != "intercept"].groupby("term", sort=False)["estimate"]
     turned = (slopes.min() < 0) & (slopes.max() > 0)
-    fits = f"{table['window'].nunique()} fits (the bands are 95% intervals)"
+    fits = f"{table['window'].nunique()} fits"
     if not turned.any():
         return f"Every coefficient keeps its sign over the {fits}."
-    return (
-        f"Over the {fits} the sign changes for {listing(map(phrase_of, turned.index[turned]))}, so do not lean on it."
-    )
+    unsteady = listing(map(phrase_of, turned.index[turned]))
+    return f"Over the {fits} the sign changes for {unsteady}, so read little into those signs."

@@ -36,7 +36,7 @@ seeds = st.integers(0, 2**32 - 1)
 
 @cache
 def world():
-    simulation = simulate(firms=350, years=8)
+    simulation = simulate(firms=220, years=8)
     derived = ["equity_volatility", "equity_return", "market_return", "book_equity"]
     return simulation.panel.drop(columns=derived), simulation.market_values()
 

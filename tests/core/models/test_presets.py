@@ -58,9 +58,17 @@ def test_what_a_panel_cannot_run_is_left_out_or_altered_and_said_so():
     merton = selection.models[-1]
     assert (merton.kind, merton.barrier) == ("merton_two_equation", "liabilities")
     assert "Ohlson's O is left out. It lacks" in selection.departures[0]
-    assert "Merton is the nearest model" in selection.departures[1]
+    assert "Hannan-Hanweck is left out. It needs each firm's earlier years" in selection.departures[1]
+    assert "Merton is the nearest model" in selection.departures[2]
 
 
 def test_the_default_models_are_those_that_can_run_with_one_of_altmans():
     assert [spec.kind for spec in default_models(panel_of(ACCOUNTS))] == ["altman_z_prime", "zmijewski"]
-    assert default_models(panel_of({"unknown": [1.0]})) == ()
+    one_period = panel_of(ACCOUNTS | {"depreciation": [1.0]})
+    assert "ohlson_o" not in [spec.kind for spec in default_models(one_period)]
+
+
+def test_with_no_published_score_the_default_is_a_fit_on_the_mapped_ratios_alone():
+    cells = {"default": [0, 1], "unknown": [1.0, 2.0]}
+    assert default_models(panel_of(cells)) == ()
+    assert [spec.covariates for spec in default_models(panel_of(cells | {"wc_ta": [0.1, 0.2]}))] == [("wc_ta",)]

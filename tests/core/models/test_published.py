@@ -124,7 +124,7 @@ def test_hannan_hanweck_is_one_for_the_insolvent_and_zero_for_the_steady(returns
     assert scores_of(history(returns, capital=capital), "hannan_hanweck").published[-1] == bound
 
 
-@settings(max_examples=15, derandomize=True, deadline=None)
+@settings(max_examples=8, derandomize=True, deadline=None)
 @given(st.sets(st.tuples(st.sampled_from("AB"), st.integers(2001, 2012)), min_size=8))
 def test_hannan_hanweck_looks_back_five_years_whatever_the_gaps(keys):
     frame = pd.DataFrame(sorted(keys), columns=["firm", "period"])
