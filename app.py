@@ -2,5 +2,7 @@
 
 import streamlit as st
 
+from components.housekeeping import lifespan
+
 # With a folder named `pages` beside the script that Streamlit runs, a deep link would bypass the shell.
-app = st.App("components/shell.py")
+app = st.App("components/shell.py", lifespan=lifespan)

@@ -4,8 +4,10 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
+from weakref import WeakValueDictionary
 
 import streamlit as st
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from core.errors import InputError
 from core.panel.reading.upload import Upload
@@ -28,6 +30,13 @@ class _Visitor:
     results: Results | None = None
     refusal: InputError | None = None
 
+    def forget(self) -> None:
+        self.files, self.results, self.cache = None, None, Cache()
+
+
+VISITORS: WeakValueDictionary[str, _Visitor] = WeakValueDictionary()
+"""By session, for the housekeeping alone."""
+
 
 def _visitor() -> _Visitor:
     if "visitor" not in st.session_state:
@@ -40,6 +49,8 @@ def _visitor() -> _Visitor:
 def begin_run() -> None:
     """A reload starts a new session, so the address remembers that the sample is not what the visitor was seeing."""
     visitor = _visitor()
+    if context := get_script_run_ctx():
+        VISITORS[context.session_id] = visitor
     visitor.cache.trim()
     visitor.results = None
     own_data = visitor.files is None or not visitor.files.simulated

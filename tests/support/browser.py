@@ -12,6 +12,18 @@ from pathlib import Path
 
 ROOT = Path(__file__).parents[2]
 CHROMIUM = os.environ.get("CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
+PAGES = [
+    "Data",
+    "Models",
+    "Verdict",
+    "Discrimination",
+    "Cohorts",
+    "Hazard",
+    "Calibration",
+    "Lending",
+    "Firms",
+    "Report",
+]
 FLAGS = [
     "--disable-gpu",
     "--disable-quic",
@@ -72,7 +84,7 @@ def chromium():
 class Visit:
     """One visitor. Each action waits until the page has settled. `page` is Playwright's."""
 
-    def __init__(self, browser, url, size=(1366, 768), scheme="light"):
+    def __init__(self, browser, url, size=(1366, 768), scheme="light", settled=True):
         context = browser.new_context(viewport={"width": size[0], "height": size[1]}, color_scheme=scheme)
         self.requests = []
         context.on("request", lambda request: self.requests.append(request.url))
@@ -80,7 +92,8 @@ class Visit:
         self.page.set_default_timeout(120_000)
         self.page.goto(url)
         self.page.get_by_role("heading", level=1).wait_for()
-        self.settle()
+        if settled:
+            self.settle()
 
     def settle(self, quiet_ms=400):
         self.page.evaluate("window.busyAt = performance.now()")
@@ -120,6 +133,16 @@ class Visit:
     def upload(self, path, nth=0):
         self.page.locator("input[type=file]").nth(nth).set_input_files(path)
         return self.settle(1000)
+
+    def open_study(self, panel, study=None):
+        """Upload a panel on the Data page, and then a saved study."""
+        self.go("Data").upload(panel)
+        self.page.get_by_test_id("stMarkdownContainer").get_by_text(Path(panel).name).first.wait_for()
+        if study:
+            self.settle().click("Load a study")
+            self.page.get_by_test_id("stPopoverBody").locator("input[type=file]").set_input_files(study)
+            self.settle(1000).page.keyboard.press("Escape")
+        return self.settle()
 
     def download(self, label):
         with self.page.expect_download() as download:

@@ -1,0 +1,71 @@
+"""What ten times the data costs in time and in memory. Each run is a process of its own, from the file to the tables."""
+
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet
+import tomli_w
+
+from .panels import FIRMS_A_MILLION_ROWS, write_study
+
+MOST_GROWTH = 12
+MOST_GB = 8
+_YEARS = 5
+
+# A child inherits the peak memory of a large parent, so a small process in between starts the run and measures it.
+_MEASURE = """
+import resource, subprocess, sys, time
+start = time.perf_counter()
+subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL)
+peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
+print(time.perf_counter() - start, peak * (1 if sys.platform == "darwin" else 1024) / 1e9)
+"""
+
+
+def lines() -> Iterator[str]:
+    yield "| data | seconds | growth | peak GB | growth | met |\n|---|--:|--:|--:|--:|---|"
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        sizes = {"100,000": 0.1, "1M": 1, "10M": 10}
+        panels = (
+            (f"{rows} rows", write_study(folder, int(size * FIRMS_A_MILLION_ROWS))) for rows, size in sizes.items()
+        )
+        yield from _steps(panels)
+        yield from _steps((f"daily prices of {firms:,} firms", _daily(folder, firms)) for firms in (100, 1000, 10_000))
+
+
+def _steps(runs: Iterable[tuple[str, tuple[Path, Path]]]) -> Iterator[str]:
+    before = None
+    for label, (panel, study) in runs:
+        run = [sys.executable, "-m", "defaultlab", "run", panel, "--study", study, "--out", panel.parent / "out"]
+        cost = np.array(subprocess.check_output([sys.executable, "-c", _MEASURE, *run, "--tables-only"]).split(), float)
+        slower, larger = ("", "") if before is None else (f"{ratio:.1f}×" for ratio in cost / before)
+        met = cost[1] <= MOST_GB and (before is None or (cost / before <= MOST_GROWTH).all())
+        yield f"| {label} | {cost[0]:.1f} | {slower} | {cost[1]:.2f} | {larger} | {'yes' if met else 'no'} |"
+        before = cost
+
+
+def _daily(folder: Path, firms: int) -> tuple[Path, Path]:
+    """Five years of market values in long form, scored by the iterative and the maximum-likelihood Merton model."""
+    days = pd.bdate_range("2015-01-01", f"{2014 + _YEARS}-12-31").to_numpy().astype("datetime64[D]")
+    walk = np.random.default_rng(0).normal(0, 0.025, (firms, len(days))).cumsum(axis=1)
+    ids = np.arange(firms)
+    series = {"firm": ids.repeat(len(days)), "date": np.tile(days, firms), "value": 100 * np.exp(walk).ravel()}
+    pyarrow.parquet.write_table(pa.table(series), folder / "daily.parquet")
+    panel = {"firm": ids.repeat(_YEARS), "period": np.tile(2015 + np.arange(_YEARS), firms), "total_liabilities": 150}
+    pd.DataFrame(panel).to_csv(folder / "firms.csv", index=False)
+    study = {
+        "methods": [],
+        "columns": {name: name for name in panel},
+        "constants": {"risk_free_rate": 0.03},
+        "files": {"market_equity": "daily.parquet"},
+        "models": [{"kind": "merton_iterative"}, {"kind": "merton_mle"}],
+    }
+    (folder / "daily.toml").write_text(tomli_w.dumps(study))
+    return folder / "firms.csv", folder / "daily.toml"

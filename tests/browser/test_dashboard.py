@@ -1,0 +1,134 @@
+"""The dashboard as an analyst uses it, in Chromium."""
+
+import io
+import re
+import subprocess
+import sys
+import tomllib
+import zipfile
+from urllib.parse import urlparse
+
+import pandas as pd
+import pytest
+import tomli_w
+
+from core.panel.simulator import simulate
+from core.words import fixed, money
+from support.browser import PAGES, ROOT, Visit
+from support.studies import AWKWARD_NAMES, awkward_panel, column_study
+
+pytestmark = pytest.mark.browser
+
+FIELDS = {
+    "Total assets": "total_assets",
+    "Current assets": "current_assets",
+    "Total liabilities": "total_liabilities",
+    "Current liabilities": "current_liabilities",
+    "Net income": "net_income",
+    "Depreciation": "depreciation",
+}
+
+
+@pytest.fixture(scope="module")
+def vendor_file(tmp_path_factory):
+    """Nameless columns, and "failed" on every row of a firm that fails."""
+    panel = simulate(firms=1200, seed=11).panel
+    failed = panel.groupby("firm")["default"].transform("max").map({0: "alive", 1: "failed"})
+    columns = {"company": panel["firm"], "year": panel["period"], "status": failed}
+    columns |= {f"X{number}": panel[field] for number, field in enumerate(FIELDS.values(), 1)}
+    path = tmp_path_factory.mktemp("upload") / "vendor.csv"
+    pd.DataFrame(columns).to_csv(path, index=False)
+    return path
+
+
+def assert_sound(visit):
+    assert visit.page.get_by_test_id("stException").count() == 0, visit.text()
+    assert not re.search(r"\b(nan|NaN)\b", visit.text())
+
+
+def hosts(visit):
+    return {urlparse(address).hostname for address in visit.requests if address.startswith(("http", "ws"))}
+
+
+def test_from_an_upload_to_the_same_numbers_as_the_command(browser, url, vendor_file, tmp_path):
+    visit = Visit(browser, url)
+    assert "Simulated" in visit.text()
+    visit.open_study(vendor_file)
+    for number, label in enumerate(FIELDS, 1):
+        visit.choose(label, f"X{number}")
+    visit.choose("Money is in", "Millions")
+    for title in PAGES:
+        visit.go(title)
+        assert_sound(visit)
+        assert "vendor.csv" in visit.text()
+        assert visit.page.get_by_role("heading", level=3).count(), f"{title} has no finding"
+
+    before = visit.go("Lending").text()
+    for _ in range(5):
+        visit.page.get_by_role("slider", name="Loss given default").press("ArrowRight")
+        visit.settle()
+    changed = visit.text()
+    assert changed != before
+    verdict, discrimination = visit.go("Verdict").text(), visit.go("Discrimination").text()
+    assert visit.go("Lending").text() == changed
+
+    study = visit.go("Report").download("Study file")
+    assert tomllib.loads(study.decode())["lending"]["loss_given_default"] == 0.45
+    assert tomllib.loads(study.decode())["outcome"]["flag"] == "ever"
+    (tmp_path / "study.toml").write_bytes(study)
+    run = ["run", vendor_file, "--study", tmp_path / "study.toml", "--out", tmp_path / "out", "--tables-only"]
+    subprocess.run([sys.executable, "-m", "defaultlab", *run], check=True, cwd=ROOT)
+    tables = tmp_path / "out/tables"
+    assert all(answer in verdict for answer in pd.read_csv(tables / "verdict.csv")["answer"])
+    assert all(fixed(auc, 3) in discrimination for auc in pd.read_csv(tables / "discrimination.csv")["auc"])
+    assert money(abs(pd.read_csv(tables / "lending_gap.csv").loc[0, "profit_gap"])) in changed
+
+    with zipfile.ZipFile(io.BytesIO(visit.download("Download the whole pack"))) as pack:
+        assert {"report.html", "results.xlsx", "study.toml"} <= set(pack.namelist())
+        for table in tables.iterdir():
+            assert pack.read(f"tables/{table.name}") == table.read_bytes(), table.name
+    assert hosts(visit) == {"localhost"}
+
+
+def test_a_reload_does_not_swap_an_upload_for_the_sample(browser, url, vendor_file):
+    visit = Visit(browser, url).open_study(vendor_file).go("Lending")
+    visit.page.reload()
+    visit.page.get_by_text("Your file is no longer here").wait_for()
+    assert "Simulated sample data" not in visit.settle().text()
+    assert "Simulated sample data" in visit.click("Use the simulated sample").text()
+
+
+def test_a_cold_link_opens_its_page_in_the_shell_and_evidence_opens_its_tab(browser, url):
+    visit = Visit(browser, f"{url}/lending")
+    assert "Simulated sample data" in visit.text()
+    visit.go("Verdict").page.get_by_role("link", name="Evidence").nth(1).click()
+    visit.page.get_by_role("tab", name="By period", selected=True).wait_for()
+
+
+def test_two_visitors_see_only_their_own_data_and_names_show_as_written(browser, url, vendor_file, tmp_path):
+    frame = awkward_panel()
+    frame.to_csv(tmp_path / "secret.csv", index=False)
+    (tmp_path / "study.toml").write_bytes(tomli_w.dumps(column_study(frame, *AWKWARD_NAMES)).encode())
+    first = Visit(browser, url).open_study(tmp_path / "secret.csv", tmp_path / "study.toml")
+    second = Visit(browser, url)
+    assert "Simulated sample data" in second.text()
+    second.open_study(vendor_file)
+    for title in PAGES:
+        mine, theirs = first.go(title).text(), second.go(title).text()
+        assert_sound(first)
+        assert "secret.csv" in mine
+        assert "vendor.csv" not in mine
+        assert "SIM0" not in mine
+        assert not any(secret in theirs for secret in ("secret.csv", "@F0", *AWKWARD_NAMES))
+        assert not re.search(r"&(amp|lt|gt|#\d+);|\\[*<$]", mine), title
+        assert first.page.get_by_test_id("stMain").locator("img, .katex, em").count() == 0
+    assert all(name in first.go("Discrimination").text() for name in AWKWARD_NAMES)
+    assert AWKWARD_NAMES[0] in first.go("Verdict").page.get_by_role("heading", level=3).inner_text()
+
+    (tmp_path / "report.html").write_bytes(first.go("Report").download("Report"))
+    report = Visit(browser, (tmp_path / "report.html").as_uri(), settled=False)
+    assert report.page.locator(".chart").count() == report.page.locator(".chart:has(.main-svg)").count() > 5
+    assert all(name in report.page.inner_text("body") for name in AWKWARD_NAMES)
+    assert all(name in report.page.locator("#discrimination .chart").first.text_content() for name in AWKWARD_NAMES[:4])
+    assert hosts(first) == hosts(second) == {"localhost"}
+    assert hosts(report) == set()
