@@ -139,7 +139,10 @@ def _effects(results: Results, estimation: Estimation) -> None:
         display.stop("This specification has a baseline and no covariates. Add some to see their effects.")
     display.sentence(sentences.effects(estimation, table))
     display.chart(figures.effects(table), "marginal_effects")
-    display.note("A typical change is one standard deviation, or the step from the reference level for a dummy.")
+    display.note(
+        "A typical change is one standard deviation more, or for a dummy the step from its reference level. "
+        "The strongest term is on top: a small probability has more room to rise than to fall."
+    )
     typical = [column for column in table if column.startswith("typical_") and column not in _DRAWN]
     per_unit = [column for column in table if column in ("marginal_effect", "se_effect", "odds_ratio", "hazard_ratio")]
     display.table(table, "fit_effects", TERMS, ["term", *typical, *per_unit])

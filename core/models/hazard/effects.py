@@ -1,6 +1,7 @@
 """What a fitted specification says: each term's effect on the probability, and the hazard at each age."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -15,69 +16,89 @@ from .estimation import Estimation, of_model
 from .levels import Dummies
 from .variables import AGE, age_factor
 
-_NUDGE = 1e-4
-"""Half the step, in standard deviations, of the central difference that gives a slope."""
+_NUDGE = 1e-6
+"""The difference that gives a slope moves the index, and the term in standard deviations, by no more than this."""
 _RATIOS = {"logit": "odds_ratio", "cloglog": "hazard_ratio"}
 
 
-def marginal_effects(estimation: Estimation) -> pd.DataFrame:
-    """Average marginal effects: a slope for a continuous term, and the change from the reference level for a dummy.
+@dataclass(frozen=True, eq=False)
+class _Effect:
+    """A term's effect per unit, and that of a typical `change` in it. A dummy is measured `against` a level."""
 
-    `typical_effect` is that of one standard deviation, or of the whole step of a dummy. Baseline dummies are left out.
+    term: str
+    marginal: Average
+    change: float
+    typical: Average
+    against: str | None = None
+
+
+def marginal_effects(estimation: Estimation) -> pd.DataFrame:
+    """Average marginal effects: a slope for a continuous term, and the whole step for a dummy, the baseline's aside.
+
+    `typical_effect` is worked out and not read off the slope, which for a rare event would overshoot zero.
     """
-    covariance = estimation.errors.covariance
-    table = pd.DataFrame(
-        [
-            (term, against, effect.value, effect.se(covariance), step)
-            for term, against, effect, step in _effects(estimation)
-        ],
-        columns=["term", "against", "marginal_effect", "se_effect", "typical_change"],
-    )
-    for column, sign in (("typical_effect", 0), ("typical_low", -1), ("typical_high", 1)):
-        table[column] = (table["marginal_effect"] + sign * Z_95 * table["se_effect"]) * table["typical_change"]
+    errors, effects = estimation.errors, [*_of_numbers(estimation), *_of_levels(estimation)]
+    places = [errors.terms.index(effect.term) for effect in effects]
+    change = np.array([effect.change for effect in effects])
+    typical = np.array([effect.typical.value for effect in effects])
+    margin = Z_95 * np.array([effect.typical.se(errors.covariance) for effect in effects])
+    table = {
+        "term": [effect.term for effect in effects],
+        "against": [effect.against for effect in effects],
+        "marginal_effect": [effect.marginal.value for effect in effects],
+        "se_effect": [effect.marginal.se(errors.covariance) for effect in effects],
+        "typical_change": change,
+        "standardised": errors.estimates[places] * change,
+        "typical_effect": typical,
+        "typical_low": typical - margin,
+        "typical_high": typical + margin,
+    }
     if ratio := _RATIOS.get(estimation.spec.link):
-        errors, change = estimation.errors, table["typical_change"].to_numpy(float)
-        places = [errors.terms.index(term) for term in table["term"]]
         with np.errstate(over="ignore"):
             table[ratio] = np.exp(errors.estimates[places])
-            for suffix, sign in (("", 0), ("_low", -1), ("_high", 1)):
-                table[f"typical_{ratio}{suffix}"] = np.exp(
-                    (errors.estimates + sign * Z_95 * errors.se)[places] * change
-                )
-    return of_model(estimation.spec.name, table)
+            for suffix, z in (("", 0), ("_low", -Z_95), ("_high", Z_95)):
+                table[f"typical_{ratio}{suffix}"] = np.exp((errors.estimates + z * errors.se)[places] * change)
+    return of_model(estimation.spec.name, pd.DataFrame(table))
 
 
-def _effects(estimation: Estimation) -> Iterator[tuple[str, str | None, Average, float]]:
-    """Each term, its reference level if it has one, its effect per unit, and a typical change in it."""
+def _of_numbers(estimation: Estimation) -> Iterator[_Effect]:
     recipe, terms = estimation.fit.recipe, estimation.terms()
-    dummy_terms = {term for dummies in recipe.dummies for term in dummies.terms}
-    for term in (term for term in terms if term not in dummy_terms):
-        values = terms[term]
-        limits = None if recipe.components else recipe.limits.get(term)
-        low: Column
-        high: Column
-        if limits and limits.two_valued:
-            step = span = limits.high - limits.low
-            low, high = np.full(len(values), limits.low), np.full(len(values), limits.high)
+    dummies = {term for dummies in recipe.dummies for term in dummies.terms}
+    as_is = _average(estimation, terms)
+
+    def at(term: str, values: Column) -> Average:
+        return _average(estimation, terms | {term: values})
+
+    for term, values in terms.items():
+        if term in dummies:
+            continue
+        if (limits := recipe.limits.get(term)) and limits.two_valued:
+            low, high = (at(term, np.full(len(values), value)) for value in (limits.low, limits.high))
+            step = limits.high - limits.low
+            yield _Effect(term, high.change_from(low, per=step), step, high.change_from(low))
         else:
             step = float(values.std(ddof=1))
-            span, low, high = 2 * _NUDGE * step, values - _NUDGE * step, values + _NUDGE * step
-        above, below = (_average(estimation, terms | {term: moved}) for moved in (high, low))
-        yield term, None, above.change_from(below, per=span), step
-    for dummies in recipe.dummies:
+            nudge = _NUDGE / max(1 / step, abs(estimation.errors.estimates[estimation.errors.terms.index(term)]))
+            slope = at(term, values + nudge).change_from(as_is, per=nudge)
+            yield _Effect(term, slope, step, at(term, values + step).change_from(as_is))
+
+
+def _of_levels(estimation: Estimation) -> Iterator[_Effect]:
+    for dummies in estimation.fit.recipe.dummies:
         if not dummies.ordered:
-            reference, *others = _by_level(estimation, terms, dummies)
+            reference, *others = _by_level(estimation, dummies)
             for term, level in zip(dummies.terms[1:], others, strict=True):
-                yield term, dummies.terms[0], level.change_from(reference), 1.0
+                step = level.change_from(reference)
+                yield _Effect(term, step, 1.0, step, against=dummies.terms[0])
 
 
 def _average(estimation: Estimation, terms: Covariates) -> Average:
     return estimation.fit.regression.average(terms, len(estimation.rows))
 
 
-def _by_level(estimation: Estimation, terms: dict[str, Column], dummies: Dummies) -> list[Average]:
+def _by_level(estimation: Estimation, dummies: Dummies) -> list[Average]:
     """The mean probability if every row were at each level in turn."""
-    rows = len(estimation.rows)
+    terms, rows = estimation.terms(), len(estimation.rows)
     return [_average(estimation, terms | dummies.all_at(place, rows)) for place in range(len(dummies.terms))]
 
 
@@ -107,7 +128,7 @@ def hazard_by_age(panel: Panel, estimation: Estimation) -> pd.DataFrame | NotApp
     )
     factors = zip(estimation.fit.recipe.dummies, estimation.learner.variables.factors, strict=True)
     if dummies := next((dummies for dummies, used in factors if used.ordered and used.name == AGE), None):
-        steps = _by_level(estimation, estimation.terms(), dummies)
+        steps = _by_level(estimation, dummies)
         hazard = np.array([step.value for step in steps])
         # On the log-odds scale, so that the interval stays between 0 and 1.
         width = Z_95 * np.array([step.se(estimation.errors.covariance) for step in steps]) / (hazard * (1 - hazard))

@@ -13,8 +13,8 @@ _MOST_LOADINGS = 10
 
 
 def effects(table: pd.DataFrame) -> Figure:
-    """The effect of a typical change in each term, the largest on top."""
-    table = table.sort_values("typical_effect", key=abs, ascending=False)
+    """The effect of a typical change in each term, the strongest on top."""
+    table = table.sort_values("standardised", key=abs, ascending=False)
     points = table["typical_effect"] * 100
     bars = go.Bar(
         x=points,

@@ -76,6 +76,8 @@ def notes(panel: Panel, estimation: Estimation) -> list[str]:
         dropped := [n for n in recipe.components.names[: spec.components] if n not in recipe.kept]
     ):
         found.append(f"Tested away as insignificant: {listing(dropped)}.")
+    if "period" in spec.baseline:
+        found.append("Period dummies cannot forecast, so under walk-forward it has no score on the other pages.")
     if spec.firth:
         found.append("Firth's penalty keeps the estimates finite.")
     if isinstance(regression := estimation.fit.regression, RandomInterceptFit):
@@ -99,7 +101,7 @@ def _overlap(panel: Panel) -> str:
 
 
 def effects(estimation: Estimation, table: pd.DataFrame) -> str:
-    top = table.loc[table["typical_effect"].abs().idxmax()]
+    top = table.loc[table["standardised"].abs().idxmax()]
     limits = estimation.fit.recipe.limits.get(top["term"])
     if isinstance(top["against"], str):
         change = f"{top['term']}, in place of {top['against']},"
@@ -109,8 +111,8 @@ def effects(estimation: Estimation, table: pd.DataFrame) -> str:
         change = f"one standard deviation more of {phrase_of(top['term'])}"
     doubt = ", though it could be chance" if top["typical_low"] <= 0 <= top["typical_high"] else ""
     return (
-        f"The largest effect{doubt}: {change} {'raises' if top['typical_effect'] > 0 else 'lowers'} the probability of "
-        f"{_event(estimation)} by about {number(abs(top['typical_effect']) * 100, 2)} percentage points. "
+        f"The strongest term{doubt}: {change} {'raises' if top['typical_effect'] > 0 else 'lowers'} the probability of "
+        f"{_event(estimation)} by {number(abs(top['typical_effect']) * 100, 2)} percentage points. "
         f"The average is {percent(estimation.event.mean())}."
     )
 

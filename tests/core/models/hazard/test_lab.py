@@ -47,6 +47,12 @@ def test_marginal_effects_and_their_clustered_errors_match_statsmodels(link):
         assert "odds_ratio" not in table
 
 
+def test_the_typical_effect_is_the_change_in_the_mean_prediction():
+    oracle = smf.logit("default ~ debt + profit", FRAME).fit(disp=False)
+    richer = oracle.predict(FRAME.assign(profit=FRAME.profit + FRAME.profit.std())).mean()
+    assert marginal_effects(fitted()).typical_effect[1] == pytest.approx(richer - FRAME.default.mean())
+
+
 def test_a_levels_effect_is_the_change_from_the_reference_level_for_all_rows():
     oracle = smf.logit("default ~ debt + sector", FRAME).fit(disp=False)
     mining, retail = (oracle.predict(FRAME.assign(sector=sector)).mean() for sector in ("Mining", "Retail"))
