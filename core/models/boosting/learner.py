@@ -12,7 +12,7 @@ from ..scores import Driver
 from .ensemble import Ensemble, Variables, distinct_variables, fit_ensemble
 
 # With rare defaults, more survivors cost time and teach next to nothing. Drawing them shifts only the intercept.
-_SURVIVORS_PER_DEFAULT = 30
+_SURVIVORS_PER_DEFAULT = 20
 _FEWEST_SURVIVORS, _MOST_SURVIVORS, _MOST_DEFAULTS = 10_000, 40_000, 10_000
 _PROBES_PER_OUTCOME = 200
 _BLOCK = 100_000
