@@ -4,7 +4,7 @@ import pandas as pd
 
 from ...errors import NotApplicable
 from ...evaluation.description import Description, describe, exits_by_period
-from ...models.catalogue import depends_on, kind_of, owner_of
+from ...models.catalogue import built_on, kind_of, owner_of
 from ...panel.fields import FIELDS
 from .topic import Topic, applicable
 
@@ -18,7 +18,7 @@ class DescriptionSteps(Topic):
             name
             for spec in study.models
             for name in (*kind_of(spec).needs_of(spec), *spec.variables())
-            if not owner_of(name, depends_on(spec, names))
+            if not owner_of(name, built_on(spec, study.models))
         ]
         read += [name for name in study.information.controls if not owner_of(name, names)]
         mapped = [name for name in study.columns if FIELDS[name].is_numeric]
