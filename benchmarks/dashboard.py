@@ -35,7 +35,7 @@ def lines() -> Iterator[str]:
         with serve() as (url, server):
             start = time.perf_counter()
             visits = [Visit(browser, url, settled=False)]
-            yield f"The first visit paints its verdict {_until_verdict(visits[0], start):.1f} s after the server is up.\n"
+            yield f"The first visit shows its verdict {_until_verdict(visits[0], start):.1f} s after the start.\n"
             memory = {"before any upload": _gigabytes(server)}
             visits[0].open_study(panel, study)
             columns = [_tour(visits), _tour(visits)]

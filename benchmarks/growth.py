@@ -1,4 +1,4 @@
-"""What ten times the data costs in time and in memory. Each run is a process of its own, from the file to the tables."""
+"""What ten times the data costs in time and in memory. Each run is a whole process, from the file to the tables."""
 
 import subprocess
 import sys

@@ -61,6 +61,7 @@ def run(
     from .report.folder import check_folder, write_folder
     from .report.pack import pack
     from .study.opening import open_study
+    from .study.sentences.verdict import guesses
 
     # A polite kill then unwinds as Ctrl-C does, which leaves the folder as it was.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
@@ -74,8 +75,9 @@ def run(
     except InputError as error:
         _say(str(error), err=True)
         raise typer.Exit(_BAD_INPUT) from None
-    label = "The panel is simulated: no firm in it exists.\n\n" * results.files.simulated
-    _say(f"{label}{verdict}\n\nThe results are in {out}")
+    simulated = ["The panel is simulated: no firm in it exists."] * results.files.simulated
+    guessed = [] if results.given.sets("columns") else [guesses(results.study, results.guess())]
+    _say("\n\n".join([*simulated, verdict, *guessed, f"The results are in {out}"]))
 
 
 def _say(text: str, err: bool = False) -> None:

@@ -86,7 +86,7 @@ def _consequences(results: Results, result: Discrimination, sample: Sample) -> I
     methods, (leader, *others) = results.study.methods, result.ranking
     by_period = results.discrimination.by_period()
     if not isinstance(by_period, NotApplicable) and by_period["period"].nunique() > 1:
-        over_time = sentences.over_time(by_period, result.ranking, sample.panel.calendar.unit)
+        over_time = sentences.over_time(by_period, result, sample.panel.calendar.unit)
         yield Statement("Does it hold over time?", over_time, "discrimination", "By period")
     if others and "cohorts" in methods and not isinstance(cohorts := results.cohorts.analysis(), NotApplicable):
         yield Statement(

@@ -7,6 +7,8 @@ from ...evaluation.cohorts import Cohorts
 from ...evaluation.discrimination import Discrimination
 from ...evaluation.sample import Sample
 from ...panel.checks.defaults import ENOUGH_DEFAULTS
+from ...panel.guessing.guess import Guess
+from ...panel.settings import PanelSettings
 from ...words import count, fixed, listing, p_clause, percent
 
 NO_METHODS = "The models have scored the panel. The study asks for no comparison, so there is no verdict."
@@ -32,7 +34,7 @@ def headline(decision: str, result: Discrimination, sample: Sample, findings: tu
     if decision == "alone":
         said = f"{leader} ranks these firms better than chance. Add another model to compare it with."
     elif decision == "tie":
-        said = f"The data cannot tell {listing([leader, *result.level_with_leader])} apart."
+        said = f"There is no clear winner: the data cannot tell {leader} apart from {listing(result.level_with_leader, 'or')}."
     else:
         said = f"{leader} is the best of {count(len(others) + 1, 'model')} on these firms, and its lead is real."
     if sample.models[leader].in_sample:
@@ -77,8 +79,8 @@ def _basis(sample: Sample) -> str:
     return f"This rests on {count(sample.size, 'forecast')}{span}, and {failed} that defaulted{within}."
 
 
-def over_time(by_period: pd.DataFrame, ranking: list[str], unit: str) -> str:
-    leader, *others = ranking
+def over_time(by_period: pd.DataFrame, result: Discrimination, unit: str) -> str:
+    leader, *others = result.ranking
     areas = by_period.pivot(index="period", columns="model", values="auc").dropna()
     periods = f"{count(len(areas), unit)} with defaults"
     if len(areas) < 2:
@@ -91,7 +93,8 @@ def over_time(by_period: pd.DataFrame, ranking: list[str], unit: str) -> str:
     if not ahead and not behind:
         return f"{leader} and {others[0]} are level in all {periods}."
     answer = "Yes" if ahead == len(areas) else "Mostly" if 3 * ahead >= 2 * len(areas) else "Not steadily"
-    return f"{answer}. {leader} is ahead of {others[0]} in {ahead} of the {periods}."
+    tally = f"{leader} is ahead of {others[0]} in {ahead} of the {periods}."
+    return f"The lead is not proven. {tally}" if others[0] in result.level_with_leader else f"{answer}. {tally}"
 
 
 def additions(cohorts: Cohorts, leader: str) -> str:
@@ -102,3 +105,15 @@ def additions(cohorts: Cohorts, leader: str) -> str:
     if cohorts.tests.loc[cohorts.tests["first"] == leader, "z_cluster"].isna().all():
         return f"That cannot be tested here, as no other model varies where {leader} leaves any doubt."
     return f"Nothing that the data can show. Once {leader} is known, no other model does better than chance."
+
+
+def guesses(study: PanelSettings, guess: Guess) -> str:
+    """For a run whose study maps no columns, where no page shows what was assumed."""
+    mapped = ", ".join(f'{field} = "{column}"' for field, column in study.columns.items()) or "none"
+    flag = ""
+    if "default" in study.columns and guess.changes.get("outcome", {}).get("flag") == study.outcome.flag:
+        flag = f' The flag is read as "{study.outcome.flag}". {guess.reasons.get("flag", "")}'
+    return (
+        f"The columns were guessed: {mapped}.{flag} The money unit is {study.data.money_unit:,.0f}. "
+        "If any of that is wrong, correct it in study.toml and run again with --study."
+    )
