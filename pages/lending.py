@@ -64,7 +64,7 @@ def prices() -> None:
 def tournament() -> None:
     accounts = display.need(steps.tournament()).accounts
     accounts = accounts[accounts["pricing"] == market.terms.pricing]
-    display.sentence(sentences.tournament(accounts, isinstance(gap, NotApplicable)))
+    display.sentence(sentences.tournament(accounts, isinstance(steps.gap(market), NotApplicable)))
     display.chart(figures.tournament(accounts, list(sample.names)), "lending_tournament")
     display.note("Each cell is what the bank of its row earns above the rival of its column. Small gaps may be luck.")
     table(
@@ -89,13 +89,12 @@ def sensitivity() -> None:
     table(profits, "lending_sensitivity", columns=["assumption", "value", "profit", "rival_profit", "profit_gap"])
 
 
-gap = steps.gap(market)
-display.finding(sentences.finding(market, gap))
+headline = st.container()
 results, form = st.columns([10, 3])
 with form:
     terms_form(sample)
 with results:
-    display.sentence(sentences.certainty(market, gap))
+    certainty = st.container()
     display.note(sentences.basis(market))
     with st.container():
         for caution in sentences.cautions(steps.terms, applicants, steps.market(steps.terms.pricing)):
@@ -113,3 +112,9 @@ with results:
             "Sensitivity": sensitivity,
         },
     )
+# Resampling takes longest, so it comes last, and the charts follow a slider at once.
+gap = steps.gap(market)
+with headline:
+    display.finding(sentences.finding(market, gap))
+with certainty:
+    display.sentence(sentences.certainty(market, gap))

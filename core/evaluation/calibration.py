@@ -16,7 +16,7 @@ from ..stats import forecast_tests
 from ..stats.ranks import Ranks
 from ..stats.significance import LEVEL, chi_square_tail, two_sided
 from ..words import listing
-from .probabilities import Probabilities, probabilities
+from .probabilities import Forecaster, Probabilities
 from .sample import Sample
 from .views import HORIZONS
 
@@ -94,9 +94,10 @@ def calibrate(
 
 def by_horizon(sample: Sample, remap: bool) -> pd.DataFrame | NotApplicable:
     """Mean PDs against default rates for one to five years, as far as the panel reaches."""
-    panel, scores, table = sample.panel, sample.models.values(), []
+    forecasters = [Forecaster(sample.panel, scores, remap) for scores in sample.models.values()]
+    table = []
     for months in HORIZONS:
-        tested = _tested(panel, tuple(probabilities(panel, model, months, remap) for model in scores), months)
+        tested = _tested(sample.panel, tuple(model.probabilities(months) for model in forecasters), months)
         if not isinstance(tested, NotApplicable):
             table += [_level(model, tested) for model in tested.models]
     return pd.DataFrame(table) if table else NotApplicable("No model has PDs to test at one to five years.")

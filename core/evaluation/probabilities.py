@@ -1,11 +1,12 @@
 """A probability of default from any score, learnt only from outcomes that were known at the time."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, Ints
 from ..errors import NotApplicable
 from ..models.scores import Scores
 from ..panel.checks.defaults import ENOUGH_DEFAULTS
@@ -30,38 +31,58 @@ class Probabilities:
 
 
 def probabilities(panel: Panel, scores: Scores, months: int, remap: bool) -> Probabilities | NotApplicable:
-    """The model's own probability where it is for this horizon, else its score mapped to one."""
-    if scores.failure is not None or not scores.scored:
-        return NotApplicable(scores.failure or f"{scores.name} scores no row.")
-    own_months = None if scores.probability is None else scores.probability_months
-    if scores.probability is not None and own_months == months and not remap:
-        return Probabilities(scores.name, scores.probability, months, "own", own_months, scores.in_sample)
-    values = _mapped(panel, scores.risk, months) if panel.has_outcome else None
-    if values is None:
-        return NotApplicable(
-            f"{scores.name} has no PD. Its score is mapped to one on earlier periods, which takes {ENOUGH_DEFAULTS} "
-            "firms that defaulted before a period that it scores."
-        )
-    source: Source = "mapped" if scores.probability is None else "remapped"
-    return Probabilities(scores.name, values, months, source, own_months, scores.in_sample)
+    return Forecaster(panel, scores, remap).probabilities(months)
 
 
-def _mapped(panel: Panel, risk: Floats, months: int) -> Floats | None:
-    """Walk forward, and learn the map anew once a year. None where no period has enough defaults before it."""
-    outcome, year = panel.outcome_at(months), panel.calendar.periods_per_year
-    horizon = panel.calendar.periods_in(months)
-    scored = np.flatnonzero(~np.isnan(risk))
-    defaults = scored[outcome[scored] == 1]
-    first_defaults = np.sort(panel.period[defaults[np.unique(panel.firm[defaults], return_index=True)[1]]])
-    last = panel.period[scored].max()
-    if len(first_defaults) < ENOUGH_DEFAULTS or (first := first_defaults[ENOUGH_DEFAULTS - 1] + horizon) > last:
-        return None
-    rows = scored[np.argsort(risk[scored])]
-    risk, period, outcome = risk[rows], panel.period[rows], outcome[rows]
-    defaulted, survived = np.flatnonzero(outcome == 1), outcome == 0
-    values = np.full(panel.rows, np.nan)
-    for start in range(first, last + 1, year):
-        due = np.flatnonzero((period >= start) & (period < start + year))
-        known = period <= start - horizon
-        values[rows[due]] = chance_of_event(risk[due], risk[defaulted[known[defaulted]]], risk[known & survived])
-    return None if np.isnan(values).all() else values
+@dataclass(frozen=True, eq=False)
+class Forecaster:
+    """One model's PDs for any horizon, from one sort of its scores."""
+
+    panel: Panel
+    scores: Scores
+    remap: bool
+
+    def probabilities(self, months: int) -> Probabilities | NotApplicable:
+        """The model's own probability where it is for this horizon, else its score mapped to one."""
+        scores = self.scores
+        if scores.failure is not None or not scores.scored:
+            return NotApplicable(scores.failure or f"{scores.name} scores no row.")
+        own_months = None if scores.probability is None else scores.probability_months
+        if scores.probability is not None and own_months == months and not self.remap:
+            return Probabilities(scores.name, scores.probability, months, "own", own_months, scores.in_sample)
+        values = self._mapped(months)
+        if np.isnan(values).all():
+            return NotApplicable(
+                f"{scores.name} has no PD. Its score is mapped to one on earlier periods, which takes "
+                f"{ENOUGH_DEFAULTS} firms that defaulted before a period that it scores."
+            )
+        source: Source = "mapped" if scores.probability is None else "remapped"
+        return Probabilities(scores.name, values, months, source, own_months, scores.in_sample)
+
+    @cached_property
+    def _rows(self) -> Ints:
+        """The scored rows, from the safest."""
+        scored = np.flatnonzero(~np.isnan(self.scores.risk))
+        return scored[np.argsort(self.scores.risk[scored])]
+
+    def _mapped(self, months: int) -> Floats:
+        """Walk forward, and learn the map anew once a year."""
+        panel, year = self.panel, self.panel.calendar.periods_per_year
+        outcome, horizon = panel.outcome_at(months), panel.calendar.periods_in(months)
+        values = np.full(panel.rows, np.nan)
+        enough = _period_with_enough(panel, np.flatnonzero((outcome == 1) & ~np.isnan(self.scores.risk)))
+        if enough is None:
+            return values
+        risk, period, outcome = self.scores.risk[self._rows], panel.period[self._rows], outcome[self._rows]
+        defaulted, survived = np.flatnonzero(outcome == 1), outcome == 0
+        for start in range(enough + horizon, period.max() + 1, year):
+            due, known = np.flatnonzero((period >= start) & (period < start + year)), period <= start - horizon
+            defaults, survivors = risk[defaulted[known[defaulted]]], risk.compress(known & survived)
+            values[self._rows[due]] = chance_of_event(risk[due], defaults, survivors)
+        return values
+
+
+def _period_with_enough(panel: Panel, defaults: Ints) -> int | None:
+    """The first period by which enough firms have one of these rows."""
+    first_of_firm = np.sort(panel.period[defaults[np.unique(panel.firm[defaults], return_index=True)[1]]])
+    return int(first_of_firm[ENOUGH_DEFAULTS - 1]) if len(first_of_firm) >= ENOUGH_DEFAULTS else None

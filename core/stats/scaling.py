@@ -19,20 +19,19 @@ def chance_of_event(scores: Floats, events: Floats, others: Floats) -> Floats:
     """
     if not len(events) or not len(others):
         return np.full(len(scores), np.nan)
-    known = len(events) + len(others)
+    # A stable sort merges two sorted runs in one pass.
+    known = np.sort(np.concatenate([events, others]), kind="stable")
 
     def normal_scores(values: Floats) -> Floats:
-        doubled_rank = sum(
-            np.searchsorted(rows, values) + np.searchsorted(rows, values, "right") for rows in (events, others)
-        )
-        normal: Floats = ndtri((doubled_rank + 1) / (2 * known + 2))
+        doubled_rank = np.searchsorted(known, values) + np.searchsorted(known, values, "right")
+        normal: Floats = ndtri((doubled_rank + 1) / (2 * len(known) + 2))
         return normal
 
     event_edges, other_edges = _edges(len(events)), _edges(len(others))
     x = normal_scores(np.concatenate([_middles(events, event_edges), _middles(others, other_edges)]))
     weights = np.concatenate([np.diff(event_edges), np.diff(other_edges)])
     is_event = np.arange(len(x)) < len(event_edges) - 1
-    start, reach = np.array([logit(len(events) / known), 0.0]), np.array([1, np.abs(x).max()])
+    start, reach = np.array([logit(len(events) / len(known)), 0.0]), np.array([1, np.abs(x).max()])
     # Under separation there is no best fit. Platt's (1999) targets, just short of 1 and 0, then give one.
     for targets in (is_event.astype(np.float64), np.where(is_event, 1 - 1 / (len(events) + 2), 1 / (len(others) + 2))):
         fit = climb(partial(_surface, np.array([np.ones(len(x)), x]), targets, weights), start, reach, Pace(gain=1e-7))

@@ -19,7 +19,8 @@ def finding(result: Calibration) -> str:
     )
     if len(result.table) == 1:
         return f"{best['model']} expects {level}."
-    return f"The PDs of {best['model']} have the smallest error. It expects {level}."
+    off = not 1 / _WIDE_MISS <= best["mean_pd"] / best["default_rate"] <= _WIDE_MISS
+    return f"The PDs of {best['model']} have the smallest error{', but it' if off else '. It'} expects {level}."
 
 
 def levels(result: Calibration, grades: pd.DataFrame) -> str:
@@ -28,12 +29,14 @@ def levels(result: Calibration, grades: pd.DataFrame) -> str:
     if result.too_few_defaults:
         return f"The tested rows hold {count(table['defaults'].iloc[0], 'default')}."
     ratios = dict(zip(table["model"], table["mean_pd"] / table["default_rate"], strict=True))
-    high = {model: f"{model} ({number(ratio, 2)} times)" for model, ratio in ratios.items() if ratio > _WIDE_MISS}
-    low = {model: f"{model} ({percent(ratio)})" for model, ratio in ratios.items() if ratio < 1 / _WIDE_MISS}
+    high = {
+        model: f"{model} ({number(ratio, 2)} times as many)" for model, ratio in ratios.items() if ratio > _WIDE_MISS
+    }
+    low = {model: f"{model} ({percent(ratio)} of them)" for model, ratio in ratios.items() if ratio < 1 / _WIDE_MISS}
     red = [model for model in grades.loc[grades["light"] == "red", "model"].unique() if model not in high | low]
     parts = [
         (high, f"Far more defaults than occur are expected by {listing(high.values())}."),
-        (low, f"Only a part of the defaults is expected by {listing(low.values())}."),
+        (low, f"Far fewer defaults than occur are expected by {listing(low.values())}."),
         (red, f"The PDs of {listing(red)} are clearly too low in some grade."),
     ]
     return " ".join(text for models, text in parts if models) or "No model is far off on average, or red in any grade."
