@@ -9,6 +9,7 @@ from pydantic import Field
 
 from ..arrays import Bools, Ints
 from ..errors import InputError, NotApplicable, Remedy
+from ..panel.checks.defaults import ENOUGH_DEFAULTS
 from ..panel.panel import Panel
 from ..settings import Settings
 from ..words import count
@@ -16,8 +17,6 @@ from ..words import count
 Scheme = Literal["walk_forward", "cross_validation", "in_sample"]
 
 FOLDS = 5
-ENOUGH_DEFAULTS = 20
-"""A walk-forward starts, unless told otherwise, once it can learn from so many defaulting firms."""
 
 _SEED = 1968
 _TELLING_COLUMNS = 12
