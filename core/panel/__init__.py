@@ -1,0 +1,1 @@
+"""From a file to a checked panel of firms and periods."""
