@@ -1,5 +1,6 @@
 """A whole study as a process, against a process that only imports pandas and scipy.stats and reads the file."""
 
+import compileall
 import os
 import subprocess
 import sys
@@ -17,6 +18,8 @@ FIRMS = 7_000
 
 def jobs() -> Iterator[Race]:
     """Set PANEL and STUDY to time a study of your own. Otherwise the panel is simulated."""
+    # pip compiles the peer's modules when it installs them, but not those of a checkout.
+    compileall.compile_dir(Path(__file__).parents[1] / "core", quiet=1)
     with tempfile.TemporaryDirectory() as scratch:
         own = "PANEL" in os.environ
         panel, study = (

@@ -12,6 +12,7 @@ import streamlit as st
 from streamlit import runtime
 
 from core.report.figures.look import figure
+from core.work import workers
 
 from . import state
 
@@ -24,7 +25,8 @@ async def lifespan(_app: st.App) -> AsyncIterator[None]:
     figure([{"type": "scatter"}]).to_json()
     gc.freeze()
     sweeper = asyncio.create_task(_sweep())
-    yield
+    with workers():
+        yield
     sweeper.cancel()
 
 

@@ -5,6 +5,8 @@ from contextlib import AbstractContextManager, ExitStack, contextmanager, nullco
 from contextvars import ContextVar
 from typing import TypeVar
 
+from threadpoolctl import threadpool_limits
+
 from .errors import InputError
 
 Item = TypeVar("Item")
@@ -47,14 +49,21 @@ def stage(label: str) -> AbstractContextManager[Advance]:
 
 @contextmanager
 def workers(jobs: int = 1, scheduler: str | None = None) -> Iterator[None]:
-    """Inside this context, `spread` uses so many local cores, or the Dask cluster at this address."""
+    """Inside this context, `spread` uses so many local cores, or the Dask cluster at this address.
+
+    Linear algebra keeps to one thread. Its matrices are too thin to gain from more, and the last digits of a sum would
+    depend on their number.
+    """
     with ExitStack() as stack:
+        stack.enter_context(threadpool_limits(1, "blas"))
         if scheduler or jobs > 1:
             from joblib import parallel_config
 
             if scheduler:
                 stack.enter_context(_cluster(scheduler))
-            stack.enter_context(parallel_config("dask", n_jobs=-1) if scheduler else parallel_config(n_jobs=jobs))
+                stack.enter_context(parallel_config("dask", n_jobs=-1))
+            else:
+                stack.enter_context(parallel_config("loky", n_jobs=jobs, inner_max_num_threads=1))
             stack.enter_context(_setting(_parallel, True))
         yield
 

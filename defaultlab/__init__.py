@@ -43,8 +43,9 @@ def run(
 ) -> Results:
     """Run a study on a panel. Without a study, the guesses are used. Bad input raises `InputError`."""
     results = _load("study.opening").open_study(panel, study)
-    tables = {name: _plain(table) for name, table in results.tables().items()}
-    return Results(tables=tables, verdict=results.verdict().text(), study=results.study.as_dict())
+    with _load("work").workers():
+        tables = {name: _plain(table) for name, table in results.tables().items()}
+        return Results(tables=tables, verdict=results.verdict().text(), study=results.study.as_dict())
 
 
 def _plain(table: pd.DataFrame) -> pd.DataFrame:

@@ -35,7 +35,8 @@ class Discrimination:
 
     def test(self, a: str, b: str) -> Any:
         """The row of `tests` about these two, in whichever order it has them."""
-        return self.tests[self.tests["model_a"].isin([a, b]) & self.tests["model_b"].isin([a, b])].iloc[0]
+        pairs = list(map(set, zip(self.tests["model_a"], self.tests["model_b"], strict=True)))
+        return self.tests.iloc[pairs.index({a, b})]
 
     @property
     def level_with_leader(self) -> list[str]:

@@ -78,6 +78,14 @@ class Sample:
         ranks = {name: ranks.subset(keep) for name, ranks in self._ranks.items()}
         return Sample(self.panel, self.rows[keep], self.outcome[keep], self.models, ranks)
 
+    def against(self, outcome: Ints) -> "Sample | NotApplicable":
+        """The same models against another outcome of the panel. Where that only drops rows, nothing is sorted again."""
+        other = matched_sample(self.panel, tuple(self.models.values()), outcome)
+        kept = outcome[self.rows] >= 0
+        if isinstance(other, NotApplicable) or np.count_nonzero(kept) < other.size:
+            return other
+        return Sample(self.panel, other.rows, other.outcome, self.models, self.within(kept)._ranks)
+
     def split(self, codes: Ints) -> dict[int, "Sample"]:
         """One sample for each code, such as each period."""
         order = np.argsort(codes, kind="stable")

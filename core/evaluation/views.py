@@ -86,10 +86,9 @@ def by_segment(sample: Sample) -> pd.DataFrame | NotApplicable:
 
 def by_horizon(sample: Sample) -> pd.DataFrame:
     """The same scores against defaults within one to five years."""
-    panel, scores = sample.panel, tuple(sample.models.values())
     tables = []
     for months in HORIZONS:
-        part = sample if months == panel.horizon_months else matched_sample(panel, scores, panel.outcome_at(months))
+        part = sample if months == sample.panel.horizon_months else sample.against(sample.panel.outcome_at(months))
         tables.append(_areas("horizon_months", {months: part}, sample.names))
     return pd.concat(tables, ignore_index=True)
 
@@ -99,7 +98,7 @@ def by_view(sample: Sample) -> pd.DataFrame:
     parts: dict[object, Sample | NotApplicable] = {"pooled": sample, "within_period": sample.ranked_within_periods()}
     if sample.panel.has_severe_defaults:
         severe = sample.panel.outcome_at(sample.panel.horizon_months, severe_only=True)
-        parts["severe"] = matched_sample(sample.panel, tuple(sample.models.values()), severe)
+        parts["severe"] = sample.against(severe)
     return _areas("view", parts, sample.names)
 
 

@@ -92,9 +92,10 @@ class Ranks:
 
     def subset(self, keep: Bools) -> "Ranks":
         """The ranks of `values[keep]`, with no new sort."""
-        rows = self.order[keep[self.order]]
-        position = np.cumsum(keep, dtype=np.int32) - 1
-        return Ranks(position[rows].astype(np.intp), _run_ends(self.doubled[rows]))
+        kept = keep[self.order]
+        position = np.cumsum(keep, dtype=np.int32)
+        through = np.cumsum(kept)[self.ends - 1]
+        return Ranks(np.subtract(position[self.order[kept]], 1, dtype=np.intp), through[_steps(through) > 0])
 
     def within(self, group: Ints) -> MidRanks:
         """Each row's rank among the rows that have its group code."""
@@ -113,7 +114,7 @@ class Ranks:
         return self.order[np.argsort(narrow[self.order], kind="stable")], sizes
 
     def _run_lengths(self) -> Ints:
-        return np.diff(self.ends, prepend=0)
+        return _steps(self.ends)
 
     def _doubled_by_run(self) -> Ints:
         return 2 * self.ends - self._run_lengths() + 1
@@ -124,6 +125,12 @@ def spearman(first: Ranks, second: Ranks) -> float:
     a, b = (ranks.doubled - (ranks.size + 1.0) for ranks in (first, second))
     spread = float(np.sqrt((a @ a) * (b @ b)))
     return float(a @ b) / spread if spread else float("nan")
+
+
+def _steps(totals: Ints) -> Ints:
+    steps = totals.copy()
+    steps[1:] -= totals[:-1]
+    return steps
 
 
 def _cut(doubled: Ints, size: Ints | int, count: int) -> Ints:

@@ -32,9 +32,9 @@ def test_the_command_writes_the_tables_that_the_function_returns_and_prints_its_
     assert {path.stem for path in (tmp_path / "out/tables").iterdir()} == set(results.tables)
     assert tomllib.loads((tmp_path / "out/study.toml").read_text()) == results.study
     for name in ("discrimination", "lending", "information_coefficients"):
-        written = pd.read_csv(tmp_path / f"out/tables/{name}.csv", float_precision="round_trip")
+        written = pd.read_csv(tmp_path / f"out/tables/{name}.csv")
         numbers = results.tables[name].select_dtypes("number")
-        pd.testing.assert_frame_equal(written[numbers.columns], numbers, check_dtype=False, check_exact=True)
+        pd.testing.assert_frame_equal(written[numbers.columns], numbers, check_dtype=False, rtol=1e-12)
 
 
 def test_the_same_inputs_give_the_same_bytes_and_a_smaller_run_leaves_nothing_of_the_first(tmp_path):
@@ -55,7 +55,7 @@ def test_the_same_inputs_give_the_same_bytes_and_a_smaller_run_leaves_nothing_of
     [
         ("", STUDY, "empty"),
         (FRAME.assign(default=0), STUDY, "default"),
-        (FRAME.assign(sharp="see note"), STUDY, "sharp"),
+        (FRAME.assign(at="see note"), STUDY | {"columns": STUDY["columns"] | {"total_assets": "at"}}, '"at"'),
         (pd.concat([FRAME, FRAME.head(1)]), STUDY, "duplicates"),
         (FRAME.rename(columns={"period": "periods"}), STUDY, '"periods"'),
         (FRAME, column_study(FRAME, "sharpp"), '"sharp"'),

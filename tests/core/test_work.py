@@ -19,7 +19,8 @@ def tables():
 
 @pytest.fixture(scope="module")
 def serial():
-    return tables()
+    with workers():
+        return tables()
 
 
 @pytest.fixture(scope="module")

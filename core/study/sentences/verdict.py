@@ -34,7 +34,8 @@ def headline(decision: str, result: Discrimination, sample: Sample, findings: tu
     if decision == "alone":
         said = f"{leader} ranks these firms better than chance. Add another model to compare it with."
     elif decision == "tie":
-        said = f"There is no clear winner: the data cannot tell {leader} apart from {listing(result.level_with_leader, 'or')}."
+        level = listing(result.level_with_leader, "or")
+        said = f"There is no clear winner: the data cannot tell {leader} apart from {level}."
     else:
         said = f"{leader} is the best of {count(len(others) + 1, 'model')} on these firms, and its lead is real."
     if sample.models[leader].in_sample:
