@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Iterable
+from typing import SupportsFloat
 
 BLANK = "–"
 
 
-def count(amount: float, noun: str, plural: str | None = None) -> str:
+def count(amount: SupportsFloat, noun: str, plural: str | None = None) -> str:
     """`1 firm`, `1,204 firms`."""
-    return f"{amount:,.0f} {noun if amount == 1 else plural or noun + 's'}"
+    return f"{float(amount):,.0f} {noun if amount == 1 else plural or noun + 's'}"
 
 
 def listing(names: Iterable[str], last: str = "and", most: int = 6) -> str:

@@ -18,7 +18,7 @@ verdict = results.verdict()
 
 
 def offer(title: str, about: str, label: str, content: Callable[[], bytes | str], file_name: str) -> None:
-    with st.container(border=True, height="stretch", vertical_alignment="distribute"):
+    with next(columns).container(border=True, height="stretch", vertical_alignment="distribute"):
         st.markdown(f"**{title}**  \n{about}")
         display.download(label, content, file_name, width="stretch")
 
@@ -30,33 +30,11 @@ with st.container(horizontal=True, vertical_alignment="center"):
     display.download("Download the whole pack", partial(zipped, results), "defaultlab-pack.zip", type="primary")
     display.note("All four below, in one zip file. It is made when you click, which takes a while for a large panel.")
 
-offers = [
-    (
-        "For the committee",
-        "A one-page summary, then the evidence. It opens offline and prints to A4.",
-        "Report",
-        partial(report, results),
-        "report.html",
-    ),
-    (
-        "For the analyst",
-        "Every table on a formatted sheet of its own.",
-        "Workbook",
-        partial(workbook, results),
-        "results.xlsx",
-    ),
-    ("For a script", "Every table as CSV, in full precision.", "Tables", partial(zipped, results, True), "tables.zip"),
-    (
-        "For next time",
-        "Every choice that you made, and none of the data.",
-        "Study file",
-        results.study.to_toml,
-        "study.toml",
-    ),
-]
-for column, offered in zip(st.columns(len(offers)), offers, strict=True):
-    with column:
-        offer(*offered)
+columns = iter(st.columns(4))
+offer("For the committee", "A one-page summary, then the evidence.", "Report", partial(report, results), "report.html")
+offer("For the analyst", "Every table on a formatted sheet.", "Workbook", partial(workbook, results), "results.xlsx")
+offer("For a script", "Every table as CSV, in full precision.", "Tables", partial(zipped, results, True), "tables.zip")
+offer("For next time", "All your choices, and none of the data.", "Study file", results.study.to_toml, "study.toml")
 
 st.markdown("**To get the same numbers again**, run this, or load the study file beside the panel on the Data page.")
 st.code("defaultlab run PANEL --study study.toml --out results", language=None)

@@ -44,7 +44,7 @@ class Curve:
 
     def along(self, axis: Axis) -> Floats:
         refused = self.rows if axis == "share_of_rows" else self.rows - self.defaults
-        return np.divide(refused, refused[-1], dtype=np.float64)
+        return np.divide(refused, int(refused[-1]), dtype=np.float64)
 
     def kolmogorov_smirnov(self) -> float:
         return float(np.abs(self.caught - self.along("share_of_survivors")).max())

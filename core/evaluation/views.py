@@ -29,13 +29,13 @@ class View(Settings):
     pair: tuple[str, str] | None = None
     ranks: Literal["pooled", "within_period"] = "pooled"
     defaults: Literal["all", "severe"] = "all"
-    horizon_months: int | None = Field(None, gt=0)
+    horizon_months: int | None = Field(default=None, gt=0, le=600)
     period: int | str | None = None
     segment: str | None = None
 
 
 class DiscriminationSettings(View):
-    cut_off: float = Field(0.1, ge=0, le=1)
+    cut_off: float = Field(default=0.1, ge=0, le=1)
 
     def view(self) -> View:
         return View(**self.model_dump(exclude={"cut_off"}))

@@ -86,7 +86,7 @@ def placements(ranks: Ranks, classes: Classes) -> Placements:
 
 def events_by_run(ranks: Ranks, event: Bools) -> Ints:
     """The number of events ranked in or above each run of ties: every curve is a few lines on top of this."""
-    return np.cumsum(event[ranks.order])[ranks.ends - 1]
+    return np.cumsum(event[ranks.order], dtype=np.intp)[ranks.ends - 1]
 
 
 def se_hanley_mcneil(area: float, classes: Classes) -> float:

@@ -9,10 +9,10 @@ import pandas as pd
 
 from ..errors import InputError, NotApplicable
 from ..evaluation.sample import Sample, matched_sample
-from ..models.catalogue import kind_of
+from ..models.catalogue import built_on, kind_of
 from ..models.presets import default_models
 from ..models.scores import Scores
-from ..models.scoring import depends_on, score
+from ..models.scoring import score
 from ..panel.build import build_panel
 from ..panel.guessing.guess import Guess, guess
 from ..panel.panel import Panel
@@ -91,9 +91,8 @@ class Pipeline:
 
     def scores(self, name: str) -> Scores:
         if name not in self._scores:
-            specs = {spec.name: spec for spec in self.study.models}
-            spec = specs[name]
-            others = tuple(self.scores(other) for other in depends_on(spec, tuple(specs)))
+            spec = next(spec for spec in self.study.models if spec.name == name)
+            others = tuple(self.scores(other) for other in built_on(spec, self.study.models))
             validation = self.study.validation if kind_of(spec).learner else None
             with stage(f"Scoring {name}"):
                 self._scores[name] = self.cached(score, self.panel(), spec, validation, others)

@@ -37,7 +37,7 @@ def curves(points: pd.DataFrame, kind: CurveKind, palette: Palette, bands: pd.Da
         x, y = curve[kind.axis], curve["share_of_defaults"]
         traces.append(go.Scatter(x=x, y=y, mode="lines", hovertemplate=hover, **palette.trace(model)))
     traces.append(go.Scatter(x=diagonal, y=diagonal, mode="lines", name="Coin toss", line=coin, hoverinfo="skip"))
-    scale = {"xaxis_range": [-0.005, 1.005], "xaxis_tickformat": ".0%"}
+    scale: dict[str, object] = {"xaxis_range": [-0.005, 1.005], "xaxis_tickformat": ".0%"}
     if kind.logarithmic:
         scale = {"xaxis_type": "log", "xaxis_range": [-3, 0], "xaxis_dtick": 1, "xaxis_tickformat": ".1~%"}
     corner = {"orientation": "v", "x": 0.99, "xanchor": "right", "y": 0.03}

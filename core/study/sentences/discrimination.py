@@ -1,7 +1,5 @@
 """What the AUCs, the curves and their breakdowns say."""
 
-from typing import Any
-
 import pandas as pd
 
 from ...errors import Finding
@@ -83,27 +81,19 @@ def deciles(table: pd.DataFrame) -> str:
     return f"The riskiest tenth under {best['model']} holds {percent(best['share_of_defaults'])} of all defaults."
 
 
-def leaders(table: pd.DataFrame, key: str) -> pd.Series:
-    """The model with the highest AUC at each level of a breakdown that has any."""
-    known = table.dropna(subset="auc")
-    return known.loc[known.groupby(key, sort=False)["auc"].idxmax()].set_index(key)["model"]
-
-
 def breakdown(table: pd.DataFrame, key: str, noun: str, leader: str) -> str:
-    best, levels = leaders(table, key), table[key].nunique()
-    if best.empty:
+    areas = table.pivot(index=key, columns="model", values="auc")
+    known = areas.dropna()
+    if known.empty:
         return f"No {noun} holds both defaults and survivors."
-    left_out = f" There is no AUC for {count(levels - len(best), noun)} without defaults or without survivors."
-    if table["model"].nunique() == 1:
-        span = f"The AUC runs from {fixed(table['auc'].min(), 2)} to {fixed(table['auc'].max(), 2)}."
-        return span + left_out * (levels > len(best))
-    top = _at_the_top(table, key, leader)
-    return f"{leader} has the highest AUC in {top} of {count(len(best), noun)}." + left_out * (levels > len(best))
-
-
-def _at_the_top(table: pd.DataFrame, key: str, model: str) -> int:
-    highest: Any = table.groupby(key, sort=False)["auc"].transform("max")
-    return int(((table["model"] == model) & (table["auc"] == highest)).sum())
+    if len(areas.columns) == 1:
+        said = f"The AUC runs from {fixed(known[leader].min(), 2)} to {fixed(known[leader].max(), 2)}."
+    else:
+        on_top = (known[leader] == known.max(axis="columns")).sum()
+        said = f"{leader} has the highest AUC in {on_top} of {count(len(known), noun)}."
+    if left_out := len(areas) - len(known):
+        return f"{said} There is no AUC for {count(left_out, noun)} without defaults or without survivors."
+    return said
 
 
 def samples(others: OtherSamples) -> str:

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from ...evaluation.sample import ENOUGH_DEFAULTS
 from ...models.hazard.alternatives import ANY_EXIT, ExitComparison, LinkComparison
 from ...models.hazard.diagnostics import ComponentTables
 from ...models.hazard.estimation import Estimation
 from ...models.hazard.learner import FEWEST_EXITS
+from ...panel.checks.defaults import ENOUGH_DEFAULTS
 from ...panel.fields import phrase_of
 from ...panel.panel import Panel
 from ...stats.random_intercept import RandomInterceptFit

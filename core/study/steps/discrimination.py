@@ -34,6 +34,7 @@ class DiscriminationSteps(Topic):
 
     def viewed(self, view: views.View) -> Viewed | NotApplicable:
         cached = self.pipeline.cached
+        samples: tuple[Sample, ...] | NotApplicable
         if view == views.View():
             sample = self.pipeline.sample()
             samples = sample if isinstance(sample, NotApplicable) else (sample,)
