@@ -63,13 +63,6 @@ def _named_after_its_column(spec: ModelSpec) -> bool:
     return spec.name.casefold() in (variable.strip().casefold() for variable in spec.variables())
 
 
-def depends_on(spec: ModelSpec, names: Collection[str]) -> tuple[str, ...]:
-    """The models among `names` that must be scored before this one. A model may bear the name of its own column."""
-    others = set(names) - {spec.name}
-    owners = (owner_of(variable, others) for variable in spec.variables())
-    return tuple(dict.fromkeys(owner for owner in owners if owner is not None))
-
-
 def _fit_together(specs: tuple[ModelSpec, ...]) -> tuple[ModelSpec, ...]:
     if len(specs) > MOST_MODELS:
         raise ValueError(f"There are {len(specs)} models, and the limit is {MOST_MODELS}. Remove some.")

@@ -11,15 +11,13 @@ from ..panel.fields import FIELDS, phrase_of
 from ..panel.panel import Panel
 from ..settings import nearest
 from ..words import listing
-from .catalogue import depends_on, kind_of
+from .catalogue import kind_of
 from .declaration import Measure, ModelSpec
 from .fitting import fit_and_score
 from .gaps import missing, tally
 from .inputs import Inputs
 from .scores import Scores
 from .validation import ValidationSettings, plan_fits
-
-__all__ = ["depends_on", "score", "why_not"]
 
 
 def score(

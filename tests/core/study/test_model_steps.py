@@ -39,6 +39,16 @@ def test_gaps_that_two_models_share_are_reported_although_neither_alone_costs_a_
     assert "thin and twin shrink the matched sample by 67%, from 6 rows to 2" in messages[0]
 
 
+def test_a_model_named_after_its_column_does_not_hide_that_column_or_one_with_a_longer_name():
+    frame, per_cent = pd.DataFrame({"pd": [50], "pd.old": [20]}), {**MODELS[0], "scale": "percent"}
+    models = [
+        per_cent | {"name": name, "column": column}
+        for name, column in zip(["pd", "b", "c"], ["pd", *frame], strict=True)
+    ]
+    results = Results(Files(frame), Study.parse({"columns": {}, "models": models}))
+    assert [scores.probability[0] for scores in results.all_scores()] == [0.5, 0.5, 0.2]
+
+
 def test_the_scores_table_has_every_row_and_blanks_for_what_is_unknown():
     scores = Results(Files(FRAME), STUDY).models.tables()["scores"]
     assert list(scores.columns) == ["firm", "period", "outcome", "wide", "thin", "zmijewski"]
