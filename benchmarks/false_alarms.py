@@ -1,13 +1,13 @@
 """How often each comparison test cries wolf, and how often it finds a real difference, on simulated panels.
 
-    python -m benchmarks.false_alarms [--runs 1000] [--jobs 2]
+    python -m benchmarks.false_alarms [--runs 1000] [--jobs 2] [--only "False alarms, 1 year"]
 
 Exits with 1 if a test that the verdict uses rejects a true null outside 3% to 7% of the time.
 """
 
 import argparse
 import sys
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 import pandas as pd
@@ -40,6 +40,10 @@ ALLOWED = (0.03, 0.07)
 
 AUC, COHORT, PROFIT = "AUC, clustered by firm", "Cohorts, net and clustered by firm", "Out-of-time profit gap"
 IN_THE_VERDICT = (AUC, COHORT, PROFIT)
+
+RIVALS = {"False alarms": ("equal", "copy"), "Power": ("better", "informed")}
+"""What the first model meets in a test for a winner, and in a test for new information."""
+COLUMNS = tuple(f"{question}, {horizon}" for question in RIVALS for horizon in HORIZONS)
 
 _SEED = 2014
 
@@ -122,14 +126,14 @@ def finds_news(sample: Sample) -> dict[str, bool]:
     }
 
 
-def one_run(run: int) -> pd.DataFrame:
+def one_run(run: int, columns: tuple[str, ...] = COLUMNS) -> pd.DataFrame:
     """Tests down, and whether each rejected in each setting across."""
-    frame, rejected = simulate(run), {}
-    for horizon, months in HORIZONS.items():
-        pair = partial(against, panel_of(frame, months))
-        rejected[f"False alarms, {horizon}"] = finds_a_winner(pair("equal")) | finds_news(pair("copy"))
-        rejected[f"Power, {horizon}"] = finds_a_winner(pair("better")) | finds_news(pair("informed"))
-    return pd.DataFrame(rejected, dtype=float).sort_index(axis=1)
+    panel, rejected = cache(partial(panel_of, simulate(run))), {}
+    for column in columns:
+        question, horizon = column.split(", ")
+        rival, addition = (against(panel(HORIZONS[horizon]), name) for name in RIVALS[question])
+        rejected[column] = finds_a_winner(rival) | finds_news(addition)
+    return pd.DataFrame(rejected, dtype=float)
 
 
 def markdown(rates: pd.DataFrame) -> str:
@@ -143,14 +147,16 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--runs", type=int, default=1_000)
     parser.add_argument("--jobs", type=int, default=1)
+    parser.add_argument("--only", choices=COLUMNS, help="one column of the table")
     options = parser.parse_args()
+    work = partial(one_run, columns=(options.only,) if options.only else COLUMNS)
     with workers(options.jobs):
-        rates = sum(spread(one_run, range(options.runs), "Simulating")) / options.runs
+        rates = sum(spread(work, range(options.runs), "Simulating")) / options.runs
     print(markdown(rates))
     alarms = rates.loc[list(IN_THE_VERDICT)].filter(like="False alarms")
     off = alarms.index[((alarms < ALLOWED[0]) | (alarms > ALLOWED[1])).any(axis=1)]
     for test in off:
-        print(f"{test} does not hold its level.", file=sys.stderr)
+        print(f"{test} is outside 3% to 7% in these runs.", file=sys.stderr)
     return int(len(off) > 0)
 
 
