@@ -32,8 +32,8 @@ def column_form() -> None:
         if column is None:
             return
         scales = list(SCALES) if panel.is_numeric(column) else ["rating"]
-        scale = st.selectbox("It holds", scales, format_func=SCALES.get, help=SCALE_HELP)
-        entry = {"name": label_of(column), "kind": "column", "column": column, "scale": scale}
+        scale = st.selectbox("It holds", scales, format_func=SCALES.__getitem__, help=SCALE_HELP)
+        entry: dict[str, Any] = {"name": label_of(column), "kind": "column", "column": column, "scale": scale}
         if scale == "rating":
             entry["order"] = st.multiselect(**grades_in(column))
         else:
@@ -41,7 +41,7 @@ def column_form() -> None:
                 "A higher value is",
                 list(DIRECTIONS),
                 None if scale == "score" else 0,
-                DIRECTIONS.get,
+                DIRECTIONS.__getitem__,
                 horizontal=True,
                 help="You say which end is risky. Reading it from the defaults would flatter the model.",
             )

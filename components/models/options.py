@@ -58,9 +58,11 @@ def _column(spec: ColumnSpec) -> None:
     st.selectbox("Column", columns, format_func=label_of, **_bound(spec, "column"))
     with st.container(horizontal=True):
         scale = controls.bind("column option scale", spec.scale, rescale)
-        st.selectbox("It holds", list(SCALES), format_func=SCALES.get, help=SCALE_HELP, **scale)
+        st.selectbox("It holds", list(SCALES), format_func=SCALES.__getitem__, help=SCALE_HELP, **scale)
         if spec.scale != "rating":
-            st.selectbox("A higher value is", list(DIRECTIONS), format_func=DIRECTIONS.get, **_bound(spec, "higher_is"))
+            st.selectbox(
+                "A higher value is", list(DIRECTIONS), format_func=DIRECTIONS.__getitem__, **_bound(spec, "higher_is")
+            )
     if spec.scale in ("probability", "percent"):
         st.number_input("Horizon of the PD, in months", 1, **_bound(spec, "horizon_months"))
     if spec.scale == "rating" and panel.resolver.column(spec.column):

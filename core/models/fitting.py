@@ -45,7 +45,8 @@ def fit_and_score(learner: Learner[Any], panel: Panel, plan: Plan, name: str) ->
     attempts = spread(partial(_attempt, learner, panel.outcome, plan.group), splits, f"Fitting {name}")
 
     probability = np.full(panel.rows, np.nan)
-    fits, remedies = {}, {}
+    fits = {}
+    remedies: dict[str, Remedy] = {}
     for split, attempt in zip(splits, attempts, strict=True):
         if isinstance(attempt.fit, NotApplicable):
             remedies |= {remedy.label: remedy for remedy in attempt.fit.remedies}

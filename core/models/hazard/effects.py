@@ -79,8 +79,8 @@ def _of_numbers(estimation: Estimation) -> Iterator[_Effect]:
         else:
             step = float(values.std(ddof=1))
             nudge = _NUDGE / max(1 / step, abs(estimation.errors.estimates[estimation.errors.terms.index(term)]))
-            slope = at(term, values + nudge).change_from(as_is, per=nudge)
-            yield _Effect(term, slope, step, at(term, values + step).change_from(as_is))
+            slope = at(term, np.add(values, nudge, dtype=np.float64)).change_from(as_is, per=nudge)
+            yield _Effect(term, slope, step, at(term, np.add(values, step, dtype=np.float64)).change_from(as_is))
 
 
 def _of_levels(estimation: Estimation) -> Iterator[_Effect]:

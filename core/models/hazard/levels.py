@@ -80,7 +80,7 @@ def _steps(factor: Factor, counts: Ints, merge_below: int) -> tuple[list[str], I
     """Neighbours are joined until each step has an event and a survivor, without which it has no finite estimate."""
     seen = np.flatnonzero(counts.any(axis=1))
     steps: list[list[int]] = [[]]
-    for code in seen:
+    for code in seen.tolist():
         steps[-1].append(code)
         if _enough(counts[steps[-1]].sum(axis=0), max(1, merge_below)):
             steps.append([])
