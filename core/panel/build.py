@@ -3,16 +3,17 @@
 from collections.abc import Mapping
 
 from ..errors import Finding, InputError, Remedy
+from ..settings import nearest
 from ..words import count, listing
 from .companions import read_series
-from .fields import FIELDS, Measure, phrase_of
+from .fields import FIELDS
 from .filters import filtered
 from .history import read_history
-from .matching import refuse_absent_columns
 from .outcomes import History
 from .panel import Panel
 from .reading.table import Table
-from .records import find_records
+from .records import OUTCOME, find_records
+from .repeats import without_repeats
 from .rows import Rows, arrange
 from .settings import PanelSettings
 
@@ -20,9 +21,8 @@ from .settings import PanelSettings
 def build_panel(table: Table, companions: Mapping[str, Table], settings: PanelSettings) -> Panel:
     """`companions` is keyed as the study's [files] is."""
     events = companions.get("events")
-    refuse_absent_columns(table, events, settings)
-    rows = arrange(table, settings)
-    _ask_about_flows(rows, settings)
+    _refuse_absent_columns(table, events, settings)
+    rows = without_repeats(arrange(table, settings), table, settings)
     history = None
     if records := find_records(table, events, rows, settings):
         history = read_history(records, rows, settings.outcome, "period" in settings.columns)
@@ -35,15 +35,17 @@ def build_panel(table: Table, companions: Mapping[str, Table], settings: PanelSe
     return filtered(panel)
 
 
-def _ask_about_flows(rows: Rows, settings: PanelSettings) -> None:
-    flows = [phrase_of(name) for name in settings.columns if FIELDS[name].measure is Measure.FLOW]
-    if flows and rows.calendar.periods_per_year > 1 and settings.data.flows is None:
-        unit = rows.calendar.unit
-        choices = {"per_period": f"One {unit}", "annual": "The last twelve months", "year_to_date": "January to date"}
+def _refuse_absent_columns(table: Table, events: Table | None, settings: PanelSettings) -> None:
+    absent = {field: column for field, column in settings.columns.items() if table.find(column) is None}
+    if events:  # the outcome's columns may be there instead
+        absent = {field: column for field, column in absent.items() if not (field in OUTCOME and events.find(column))}
+    if absent:
+        named = listing((f'"{column}" (columns.{field})' for field, column in absent.items()), "or", most=12)
+        hint = nearest(next(iter(absent.values())), table.columns) if len(absent) == 1 else ""
+        these = "it" if len(absent) == 1 else "them"
         raise InputError(
-            f"The panel has a row a {unit}, and the models need flows over a year. How long a time do the figures for "
-            f'{listing(flows, most=3)} cover? Set data.flows to "per_period", "annual" or "year_to_date".',
-            [Remedy(label, {"data": {"flows": choice}}) for choice, label in choices.items()],
+            f"{table.name} has no column {named}.{hint} Map {these} to the right column, or leave {these} out.",
+            [Remedy(f"Leave {these} unmapped", {"columns": dict.fromkeys(absent)})],
         )
 
 

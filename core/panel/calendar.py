@@ -15,7 +15,7 @@ FIRM_STEP = 1 << 32
 _UNITS = {1: "year", 4: "quarter", 12: "month"}
 _LABEL = re.compile(r"(\d{1,4})(?:Q([1-4])|-(0?[1-9]|1[0-2]))?")
 # A 52- or 53-week year ends within a week of the month's end that it stands for.
-_WEEK = np.timedelta64(7, "D")
+WEEK = np.timedelta64(7, "D")
 _DAY = np.timedelta64(1, "D")
 
 
@@ -133,9 +133,9 @@ def time_rows(firm: Ints, spelled: Periods, frequency: Frequency | None) -> Timi
 
 
 def _nearest_month_ends(dates: Dates) -> tuple[Ints, Dates]:
-    month = months_of(dates - _WEEK)
+    month = months_of(dates - WEEK)
     ends = month_ends(month)
-    return month, np.where(np.abs(dates - ends) <= _WEEK, ends, dates)
+    return month, np.where(np.abs(dates - ends) <= WEEK, ends, dates)
 
 
 def _periods_per_year(firm: Ints, month: Ints) -> int:

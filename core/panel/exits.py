@@ -4,8 +4,7 @@ import re
 from collections.abc import Mapping
 from typing import get_args
 
-from .flags import spelling
-from .settings import ExitKind
+from .settings import ExitKind, spelling
 
 KINDS: tuple[ExitKind, ...] = get_args(ExitKind)
 

@@ -65,6 +65,7 @@ GROUPS: dict[str, tuple[Field, ...]] = {
         Field("depreciation", "Depreciation", _FLOW, "Depreciation and amortisation, as a positive amount."),
         Field("funds_from_operations", "Funds from operations", _FLOW, "Income with non-cash charges added back."),
         Field("dividends", "Dividends", _FLOW, "The total paid to shareholders, as a positive amount."),
+        Field("year_end_month", "Month of the year's end", _NUMBER, "1 to 12, for income given as a year to date."),
     ),
     "Market": (
         Field("market_equity", "Market equity", _STOCK, "The market value of the firm's shares."),
@@ -133,3 +134,9 @@ def phrase_of(name: str) -> str:
     """The label as it stands inside a sentence."""
     label = label_of(name)
     return label[0].lower() + label[1:] if name in FIELDS and label[1].islower() else label
+
+
+def unit_name(unit: float) -> str:
+    """A money unit in words."""
+    names = {1: "whole currency units", 1e3: "thousands", 1e6: "millions", 1e9: "billions"}
+    return names.get(unit, f"units of {unit:,.0f}")

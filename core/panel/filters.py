@@ -8,9 +8,9 @@ from ..arrays import Bools
 from ..errors import InputError, Remedy
 from ..settings import nearest
 from ..words import listing
-from .flags import spelling
 from .panel import Cut, Panel
 from .rows import Step
+from .settings import spelling
 
 
 def filtered(panel: Panel) -> Panel:

@@ -8,13 +8,13 @@ from ..arrays import Bools
 from ..errors import Finding, InputError, Remedy
 from ..settings import nearest
 from ..words import count, listing, percent
+from .exits import kind_of
 from .reading.cells import Labels
-from .rows import Rows
-from .settings import Cell, OutcomeSettings
+from .settings import Cell, spelling
 
 _DEFAULT_WORDS = frozenset(
     {"1", "true", "t", "yes", "y", "x", "default", "defaulted", "failed", "fail", "failure", "bankrupt", "bankruptcy"}
-    | {"bad", "distress", "distressed", "insolvent", "dead", "oui", "ja", "si", "sí", "wahr", "vrai"}
+    | {"bad", "distress", "distressed", "insolvent", "dead", "oui", "ja", "j", "si", "sí", "wahr", "vrai"}
 )
 _SURVIVOR_WORDS = frozenset(
     {"0", "false", "f", "no", "n", "alive", "active", "survived", "survivor", "healthy", "good", "solvent", "none"}
@@ -32,15 +32,6 @@ class Flags:
     marked: Bools
     blank: Bools
     findings: tuple[Finding, ...]
-
-
-def spelling(cell: Cell) -> str:
-    """A cell as it is matched: without case and outer spaces, with `1.0`, `01` and `true` all spelled `1`."""
-    text = str(cell).strip().casefold()
-    try:
-        return f"{float(text.replace(',', '.')):.15g}"
-    except ValueError:
-        return {"true": "1", "false": "0"}.get(text, text)
 
 
 def read_flags(labels: Labels, column: str, default_values: tuple[Cell, ...] | None) -> Flags:
@@ -62,8 +53,11 @@ def read_flags(labels: Labels, column: str, default_values: tuple[Cell, ...] | N
     if not blank.any():
         return Flags(marked, blank, ())
     blanks = count(int(blank.sum()), "row")
-    if is_default.all():
-        message = f'"{column}" holds only defaults and blanks, so a blank is read as no default ({blanks}).'
+    others = [kind_of(name, column, {}) for name in labels.names[~is_default]]
+    # Where no value stands for a survivor, as in a column of the reasons for leaving, that is what a blank is.
+    if all(kind in ("merger", "liquidation", "other") for kind in others):
+        held = "defaults, other exits" if others else "defaults"
+        message = f'"{column}" holds only {held} and blanks, so a blank is read as no default ({blanks}).'
         return Flags(marked, np.zeros_like(blank), (Finding("blank_flags", column, int(blank.sum()), message),))
     message = f'"{column}" is blank in {blanks}. Their outcome is unknown: they are scored, and enter no test.'
     return Flags(marked, blank, (Finding("blank_flags", column, int(blank.sum()), message),))
@@ -94,30 +88,3 @@ def _choices(labels: Labels) -> list[Remedy]:
         )
         for code in np.argsort(rows, kind="stable")
     ]
-
-
-def misread_flag(rows: Rows, marked: Bools, column: str, settings: OutcomeSettings) -> tuple[Finding, ...]:
-    """Whether the pattern of marks within firms is at odds with how the study reads them."""
-    firms = len(rows.firm_names)
-    marks, size = np.bincount(rows.firm[marked], minlength=firms), np.bincount(rows.firm, minlength=firms)
-    telling = (marks > 0) & (size > 1)
-    if not telling.any():
-        return ()
-    ever = Remedy("Read it as marking every row", {"outcome": {"flag": "ever"}})
-    if settings.flag == "ever":
-        odd = telling & (np.bincount(rows.firm[marked & rows.is_last()], minlength=firms) == 0)
-        seen = 'is not on the last row of {firms}, yet it is read as "ever", which puts each default after that row'
-        remedies = [Remedy("Read it as marking the row before", {"outcome": {"flag": "ahead"}})]
-    elif (marks == size)[telling].mean() > 0.8:
-        odd, remedies = telling & (marks == size), [ever]
-        seen = 'marks every row of {firms}, so it looks like "ever". As read, each of them defaults at its first row'
-    else:
-        # Several marks in a row: a flag for a longer horizon, or one that stays on after the default.
-        odd, remedies = telling & (marks > 1) & (settings.flag == "ahead"), [ever]
-        remedies.append(Remedy("Read it as marking the default's period", {"outcome": {"flag": "during"}}))
-        seen = "marks several rows of {firms}, and the first of them is taken for the last row before the default"
-    if odd.sum() <= telling.sum() * (0.1 if settings.flag == "ever" else 0.5):
-        return ()
-    seen = seen.format(firms=count(odd.sum(), "firm"))
-    message = f'"{column}" {seen}. That may put defaults in the wrong {rows.calendar.unit}s. Check outcome.flag.'
-    return (Finding("flag", column, int(marks[odd].sum()), message, True, tuple(remedies)),)

@@ -9,7 +9,8 @@ from ..errors import Finding, InputError, Remedy
 from ..words import count, listing
 from .calendar import add_months, days
 from .exits import KINDS, kind_of
-from .flags import misread_flag, read_flags
+from .flag_pattern import misread_flag
+from .flags import read_flags
 from .outcomes import NO_EVENTS, UNSPECIFIED, Events, History
 from .records import Records
 from .rows import Rows
@@ -79,10 +80,20 @@ class _Reader:
         firm, kinds = self.records.firm, self._kinds()
         dates = self.records.table.dates(column)[self.records.source]
         has_date = ~np.isnat(dates) & ~self._placeholders(dates, column)
-        if self.records.flag:
+        if flag := self.records.flag:
             marked, _ = self._flags()
-            self._note_undated(marked & ~np.isin(firm, firm[has_date]), column)
-            self._note_unflagged(has_date & ~np.isin(firm, firm[marked]) & (kinds == UNSPECIFIED), column)
+            self._note_conflict(
+                column,
+                marked & ~np.isin(firm, firm[has_date]),
+                f'Flagged in "{flag}" with no date in "{column}"',
+                "their defaults are missed. Fill in the dates",
+            )
+            self._note_conflict(
+                column,
+                has_date & ~np.isin(firm, firm[marked]) & (kinds == UNSPECIFIED),
+                f'Dated in "{column}" and never flagged in "{flag}"',
+                "they count as defaults. If the column dates every exit, map an exit type",
+            )
         exits = self._undated_exits(kinds, during=0)
         dated = self._specified(Events.of(firm[has_date], days(dates[has_date]), kinds[has_date]), exits)
         self._note_set_aside(dated.where(~dated.of_kinds(self.counted)))
@@ -153,29 +164,14 @@ class _Reader:
         if self.records.flag and self.records.source is self.rows.source:
             self.findings.extend(misread_flag(self.rows, marked, self.records.flag, self.settings))
 
-    def _note_undated(self, undated: Bools, column: str) -> None:
-        if undated.any():
-            firms = count(len(np.unique(self.records.firm[undated])), "firm")
-            message = (
-                f'Flagged in "{self.records.flag}" with no date in "{column}": {firms}. The dates decide, so their '
-                "defaults are missed. Fill in the dates, or use the flag alone."
-            )
-            self._note_conflict(column, undated, message)
-
-    def _note_unflagged(self, unflagged: Bools, column: str) -> None:
-        if unflagged.any():
-            firms = count(len(np.unique(self.records.firm[unflagged])), "firm")
-            message = (
-                f'Dated in "{column}" and never flagged in "{self.records.flag}": {firms}. The dates decide, so they '
-                "count as defaults. If the column dates every exit, map an exit type, or use the flag alone."
-            )
-            self._note_conflict(column, unflagged, message)
-
-    def _note_conflict(self, column: str, rows: Bools, message: str) -> None:
-        remedies = (
-            () if self.records.period is None else (Remedy("Use the flag alone", {"columns": {"default_date": None}}),)
-        )
-        self.findings.append(Finding("outcome", column, int(rows.sum()), message, True, remedies))
+    def _note_conflict(self, column: str, rows: Bools, seen: str, effect: str) -> None:
+        """Where the flag and the dates disagree."""
+        if rows.any():
+            firms = count(len(np.unique(self.records.firm[rows])), "firm")
+            flag_alone = Remedy("Use the flag alone", {"columns": {"default_date": None}})
+            remedies = () if self.records.period is None else (flag_alone,)
+            message = f"{seen}: {firms}. The dates decide, so {effect}, or use the flag alone."
+            self.findings.append(Finding("outcome", column, int(rows.sum()), message, True, remedies))
 
     def _note_set_aside(self, exits: Events) -> None:
         if len(exits):

@@ -1,4 +1,4 @@
-"""Finding the study's columns in a file, and the panel's firms in a companion file."""
+"""Finding the panel's firms, and the dates, in a companion file."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -9,45 +9,12 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..arrays import Ints
-from ..errors import Finding, InputError, Remedy
-from ..settings import nearest
+from ..errors import Finding, InputError
 from ..words import count, listing
 from .reading.table import Table
-from .settings import PanelSettings
 
 _COLUMNS_SEARCHED = 30
 _DATE_NAME = re.compile(r"date|dte$|dt$|day|week|month|quarter|period|year|time|when", re.IGNORECASE)
-
-
-def require_column(table: Table, column: str, key: str) -> str:
-    """The file's own spelling of a column that the study names under `key`."""
-    found = table.find(column)
-    if found is None:
-        cure = nearest(column, table.columns) or f" It has {listing(table.columns)}."
-        raise InputError(f'{table.name} has no column "{column}", which the study names under {key}.{cure}')
-    return found
-
-
-def absent_columns(table: Table, events: Table | None, settings: PanelSettings) -> dict[str, str]:
-    """The mapped fields whose columns the file lacks. The outcome's may be in the file of events instead."""
-    elsewhere = ("default", "default_date", "exit_type") if events else ()
-    return {
-        field: column
-        for field, column in settings.columns.items()
-        if table.find(column) is None and not (events and field in elsewhere and events.find(column))
-    }
-
-
-def refuse_absent_columns(table: Table, events: Table | None, settings: PanelSettings) -> None:
-    absent = absent_columns(table, events, settings)
-    if absent:
-        named = listing((f'"{column}" (columns.{field})' for field, column in absent.items()), "or", most=12)
-        hint = nearest(next(iter(absent.values())), table.columns) if len(absent) == 1 else ""
-        these = "it" if len(absent) == 1 else "them"
-        raise InputError(
-            f"{table.name} has no column {named}.{hint} Map {these} to the right column, or leave {these} out.",
-            [Remedy(f"Leave {these} unmapped", {"columns": dict.fromkeys(absent)})],
-        )
 
 
 def match_firms(names: Iterable[str], panel_names: NDArray[Any]) -> Ints:

@@ -47,6 +47,11 @@ class Panel:
     _values: dict[str, Floats] = field(default_factory=dict, init=False, repr=False)
 
     @property
+    def whole(self) -> Panel:
+        """The panel before the filters."""
+        return self.cut.whole if self.cut else self
+
+    @property
     def rows(self) -> int:
         return len(self.arranged)
 
@@ -211,7 +216,7 @@ class Panel:
 
     @cached_property
     def resolver(self) -> Variables:
-        return Variables(self) if self.cut is None else self.cut.whole.resolver
+        return self.whole.resolver if self.cut else Variables(self)
 
     @cached_property
     def _keys(self) -> Ints:

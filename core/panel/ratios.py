@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..arrays import Floats
-from . import market
-from .fields import phrase_of
+from . import flows, market
+from .fields import label_of, phrase_of
 
 if TYPE_CHECKING:
     from .panel import Panel
@@ -49,8 +49,8 @@ def _over(numerator: str, denominator: str) -> Recipe:
     return Recipe((numerator, denominator), lambda _, top, bottom: ratio(top, bottom))
 
 
-def _difference(name: str, whole: str, part: str) -> Recipe:
-    note = f"{phrase_of(name).capitalize()} is {phrase_of(whole)} less {phrase_of(part)}."
+def _difference(name: str, whole: str, part: str, verb: str = "is") -> Recipe:
+    note = f"{label_of(name)} {verb} {phrase_of(whole)} less {phrase_of(part)}."
     return Recipe((whole, part), lambda _, a, b: a - b, note)
 
 
@@ -63,7 +63,7 @@ def _latest(name: str) -> Recipe:
     return Recipe(
         (),
         lambda panel: market.latest(panel, name),
-        f"{phrase_of(name).capitalize()} is the last value of its series up to each forecast.",
+        f"{label_of(name)} is the last value of its series up to each forecast.",
         lambda panel: panel.series(name) is not None,
     )
 
@@ -98,7 +98,7 @@ def _no_credit_interval(
 def _quarterly_profitability(panel: Panel, _income: Floats, equity: Floats, liabilities: Floats) -> Floats:
     """Four quarters, with weights that halve each quarter (Campbell, Hilscher and Szilagyi 2008)."""
     quarter = panel.calendar.periods_per_year // 4
-    profitability = ratio(panel.resolver.flow_over("net_income", quarter), equity + liabilities)
+    profitability = ratio(flows.summed(panel, "net_income", quarter), equity + liabilities)
     lags = [panel.lag(profitability, back * quarter) for back in range(4)]
     average: Floats = np.average(lags, axis=0, weights=[8, 4, 2, 1])
     return average
@@ -108,13 +108,7 @@ _MARKET_ASSETS = ("market_equity", "total_liabilities")
 
 RECIPES: dict[str, tuple[Recipe, ...]] = {
     "book_equity": (_difference("book_equity", "total_assets", "total_liabilities"),),
-    "total_liabilities": (
-        Recipe(
-            ("total_assets", "book_equity"),
-            lambda _, assets, equity: assets - equity,
-            "Total liabilities are total assets less book equity.",
-        ),
-    ),
+    "total_liabilities": (_difference("total_liabilities", "total_assets", "book_equity", verb="are"),),
     "working_capital": (_difference("working_capital", "current_assets", "current_liabilities"),),
     "funds_from_operations": (_funds("pretax_income"), _funds("net_income")),
     "market_equity": (

@@ -7,13 +7,17 @@ import numpy as np
 
 from ..arrays import Ints
 from ..errors import Finding, InputError, Remedy
+from ..settings import nearest
 from ..words import listing
 from .exits import kind_of
-from .matching import date_columns, firm_column, match_firms, no_firm_matches, require_column, unmatched
+from .matching import date_columns, firm_column, match_firms, no_firm_matches, unmatched
 from .reading.table import Table
 from .rows import Rows
 from .settings import PanelSettings
 
+OUTCOME = ("default", "default_date", "exit_type")
+
+_DEFAULT_NAME = re.compile(r"default|fail|bankr|insolv|clos(ing|ed|ure)|filing|filed", re.IGNORECASE)
 _FLAG_NAME = re.compile(r"(is_?)?(default(ed)?|failed|bankrupt)([ _]?flag)?|flag", re.IGNORECASE)
 _TYPE_NAME = re.compile(r"type|reason|kind|status|dlrsn|dlstcd|^event$|^exit$", re.IGNORECASE)
 
@@ -36,12 +40,10 @@ def find_records(table: Table, events: Table | None, rows: Rows, settings: Panel
     """None if the study maps no outcome. A file of events takes the place of the panel's own columns."""
     if events is not None:
         return _event_records(events, rows, settings)
-    flag, date, exit_type = (settings.columns.get(name) for name in ("default", "default_date", "exit_type"))
-    return (
-        Records(table, rows.source, rows.firm, rows.period, flag, date, exit_type)
-        if flag or date or exit_type
-        else None
-    )
+    flag, date, exit_type = map(settings.columns.get, OUTCOME)
+    if not (flag or date or exit_type):
+        return None
+    return Records(table, rows.source, rows.firm, rows.period, flag, date, exit_type)
 
 
 def _event_records(events: Table, rows: Rows, settings: PanelSettings) -> Records:
@@ -74,7 +76,10 @@ def _event_records(events: Table, rows: Rows, settings: PanelSettings) -> Record
 def _named(events: Table, settings: PanelSettings, key: str, field: str) -> str | None:
     """The column chosen under [events], else the one that has the name mapped to the field."""
     if chosen := getattr(settings.events, key):
-        return require_column(events, chosen, f"events.{key}")
+        if found := events.find(chosen):
+            return found
+        cure = nearest(chosen, events.columns) or f" It has {listing(events.columns)}."
+        raise InputError(f'{events.name} has no column "{chosen}", which the study names under events.{key}.{cure}')
     return events.find(settings.columns[field]) if field in settings.columns else None
 
 
@@ -83,17 +88,21 @@ def _event_columns(events: Table, firm: str, settings: PanelSettings) -> tuple[s
     flag, date = _named(events, settings, "flag", "default"), _named(events, settings, "date", "default_date")
     exit_type = _named(events, settings, "type", "exit_type")
     free = [column for column in events.columns if column not in (firm, flag, date, exit_type)]
-    if date is None:
-        dated = list(date_columns(events, free))
-        if len(dated) > 1:
-            raise InputError(
-                f"{events.name} has dates in {listing(dated)}. Which is the date of the default? Set events.date.",
-                [Remedy(column, {"events": {"date": column}}) for column in dated],
-            )
-        date = next(iter(dated), None)
+    date = date or _date_of_default(events, free)
     free = [column for column in free if column != date]
     flag = flag or next(filter(_FLAG_NAME.fullmatch, free), None)
     return flag, date, exit_type or next((c for c in free if c != flag and _holds_types(events, c)), None)
+
+
+def _date_of_default(events: Table, among: list[str]) -> str | None:
+    dated = list(date_columns(events, among))
+    telling = list(filter(_DEFAULT_NAME.search, dated))
+    if len(dated) > 1 and len(telling) != 1:
+        raise InputError(
+            f"{events.name} has dates in {listing(dated)}. Which is the date of the default? Set events.date.",
+            [Remedy(column, {"events": {"date": column}}) for column in dated],
+        )
+    return next(iter(telling or dated), None)
 
 
 def _holds_types(events: Table, column: str) -> bool:

@@ -110,3 +110,12 @@ def _refuse_unknown(table: str, given: Iterable[str], known: Iterable[str]) -> N
         if key not in known:
             cure = nearest(key, known) or f" The keys are {', '.join(known)}."
             raise ValueError(f'Under {table} in the study: "{key}" is not a known key.{cure}')
+
+
+def spelling(cell: Cell) -> str:
+    """A cell as it is matched: without case and outer spaces, with `1.0`, `01` and `true` all spelled `1`."""
+    text = str(cell).strip().casefold()
+    try:
+        return f"{float(text.replace(',', '.')):.15g}"
+    except ValueError:
+        return {"true": "1", "false": "0"}.get(text, text)

@@ -11,6 +11,7 @@ from ..arrays import Floats
 from ..errors import InputError
 from ..settings import nearest
 from ..words import listing, number
+from . import flows
 from .fields import FIELDS, Measure, label_of, phrase_of
 from .ratios import RECIPES, Recipe, ratio
 
@@ -114,30 +115,11 @@ class Variables:
         if own := self._settings.ratios.get(name):
             return ratio(self.values(own.numerator), self.values(own.denominator))
         if self.is_given(name):
-            is_summed = (
-                FIELDS[name].measure is Measure.FLOW and self._panel.sums_flows and name in self._settings.columns
-            )
-            return self._annual(name) if is_summed else self.cells(name)
+            is_summed = self._panel.sums_flows and name in flows.mapped(self._panel)
+            return flows.annual(self._panel, name) if is_summed else self.cells(name)
         if recipe := self._recipe_in_use(name):
             return recipe.formula(self._panel, *map(self.values, recipe.needs))
         return self._panel.arranged.of(self._table.numbers(self.require_column(name)))
-
-    def _annual(self, name: str) -> Floats:
-        """The flow over the last twelve months."""
-        panel, year = self._panel, self._panel.calendar.periods_per_year
-        if self._settings.data.flows != "year_to_date":
-            return self.flow_over(name, year)
-        # This year so far, plus what last year added from the same point to its end.
-        so_far, elapsed = self.cells(name), panel.period % year + 1
-        rest = panel.lag(so_far, elapsed) - panel.lag(so_far, year)
-        return so_far + np.where(elapsed == year, 0, rest)
-
-    def flow_over(self, name: str, periods: int) -> Floats:
-        """The sum of a flow over the last so many periods, in a panel whose flows are not annual."""
-        panel, flow = self._panel, self.cells(name)
-        if self._settings.data.flows == "year_to_date":
-            flow = flow - np.where(panel.period % panel.calendar.periods_per_year == 0, 0, panel.lag(flow))
-        return sum((panel.lag(flow, back) for back in range(1, periods)), flow)
 
     def _recipe_in_use(self, name: str) -> Recipe | None:
         return None if self.is_given(name) or self.column(name) else self._recipe(name, ())

@@ -1,4 +1,4 @@
-"""Checks of the outcome and the calendar."""
+"""Checks of the outcome."""
 
 from collections.abc import Iterator
 
@@ -19,10 +19,9 @@ _PLAUSIBLE_YEARLY_RATE = 0.15
 
 
 def check(panel: Panel) -> Iterator[Finding]:
-    yield from _gaps(panel)
     if panel.history is None:
         return
-    yield from _missed(panel.cut.whole if panel.cut else panel, panel.history)
+    yield from _missed(panel.whole, panel.history)
     known, defaults = panel.by_period.known, panel.by_period.defaults
     if not defaults.any():
         yield _no_defaults(panel, int(known.sum()))
@@ -39,25 +38,6 @@ def check(panel: Panel) -> Iterator[Finding]:
     elif not too_few:
         yield from _bunched(panel, known, defaults)
         yield from _quiet_end(panel, known, defaults)
-
-
-def _gaps(panel: Panel) -> Iterator[Finding]:
-    whole = panel.cut.whole if panel.cut else panel
-    steps, calendar = np.diff(whole.period)[np.diff(whole.firm) == 0], panel.calendar
-    gaps = int(np.count_nonzero(steps > 1))
-    if gaps and calendar.periods_per_year > 1 and (steps % calendar.periods_per_year == 0).all():
-        message = (
-            f"Each firm has at most one row a year, yet the panel is read in {calendar.unit}s. Set data.frequency."
-        )
-        yield Finding(
-            "gaps", None, gaps, message, remedies=(Remedy("Read it in years", {"data": {"frequency": "annual"}}),)
-        )
-    elif gaps:
-        message = (
-            f"After a gap in a firm's history: {count(gaps, 'row')}. "
-            f"They have no {calendar.unit} before them, so models that need one leave them unscored."
-        )
-        yield Finding("gaps", None, gaps, message)
 
 
 def _missed(panel: Panel, history: History) -> Iterator[Finding]:

@@ -7,14 +7,14 @@ from dataclasses import replace
 from ...errors import Finding, InputError
 from ..fields import FIELDS
 from ..panel import Panel
-from . import accounts, defaults, leaks, units
+from . import accounts, defaults, leaks, timing, units
 
 _MOST_CELLS = 1_000_000
 
 
 def check_panel(panel: Panel) -> tuple[Finding, ...]:
     """What can be said whatever the models."""
-    return (*panel.findings, *defaults.check(panel), *units.check(panel), *accounts.check(panel))
+    return (*panel.findings, *timing.check(panel), *defaults.check(panel), *units.check(panel), *accounts.check(panel))
 
 
 def check_variable(panel: Panel, name: str) -> tuple[Finding, ...]:

@@ -8,7 +8,7 @@ from ...arrays import Floats
 from ...errors import Finding, Remedy
 from ...words import number
 from .. import market
-from ..fields import FIELDS, label_of, phrase_of
+from ..fields import FIELDS, label_of, phrase_of, unit_name
 from ..panel import Panel
 from ..ratios import ratio
 
@@ -30,7 +30,6 @@ _FRACTIONS = {
     **{"tl_ta": 5.0, "cl_ta": 5.0, "wc_ta": 3.0, "re_ta": 5.0, "be_ta": 2.0, "ni_ta": 0.8, "ebit_ta": 0.8},
     **{"sales_ta": 20.0, "me_tl": 40.0, "be_tl": 20.0, "ca_cl": 30.0},
 }
-_UNIT_NAMES = {1: "whole currency units", 1e3: "thousands", 1e6: "millions", 1e9: "billions"}
 _LEAST_VOLATILITY = 0.06
 
 
@@ -52,7 +51,7 @@ def money_unit(panel: Panel) -> Iterator[Finding]:
         units = [
             unit for unit in (1e3, 1e6, 1e9) if unit > panel.money_unit and assets / panel.money_unit * unit < 1e12
         ]
-        remedies = tuple(Remedy(f"Money is in {_UNIT_NAMES[unit]}", {"data": {"money_unit": unit}}) for unit in units)
+        remedies = tuple(Remedy(f"Money is in {unit_name(unit)}", {"data": {"money_unit": unit}}) for unit in units)
         yield Finding("units", _column(panel, "total_assets"), panel.rows, message, True, remedies)
 
 
@@ -125,13 +124,11 @@ def _other_unit(panel: Panel, name: str, key: str, multiple: float, other: str, 
     )
     if unit >= 1:
         what = phrase_of(key) if key in FIELDS else "the series"
-        remedy = Remedy(f"Read {what} in {_UNIT_NAMES.get(unit, f'units of {unit:,.0f}')}", {"units": {key: unit}})
+        remedy = Remedy(f"Read {what} in {unit_name(unit)}", {"units": {key: unit}})
     else:
         # Nothing is counted in fractions of a currency unit, so it is the money unit that was left too small.
         larger = panel.money_unit / unit
-        label = (
-            f"Money is in {_UNIT_NAMES.get(larger, f'units of {larger:,.0f}')}, and {phrase_of(name)} in whole units"
-        )
+        label = f"Money is in {unit_name(larger)}, and {phrase_of(name)} in whole units"
         remedy = Remedy(label, {"data": {"money_unit": larger}, "units": {key: 1}})
     return Finding("units", _column(panel, name), panel.rows, message, True, (remedy,))
 

@@ -8,13 +8,11 @@ from typing import Any
 import numpy as np
 
 from ...errors import InputError
-from ..fields import FIELDS, Measure
+from ..fields import FIELDS, Measure, unit_name
 from ..reading.table import Table
 from .keys import Keys, guess_keys
 from .names import Match, match_names
 from .outcome import guess_outcome
-
-_UNIT_NAMES = {1e3: "thousands", 1e6: "millions", 1e9: "billions"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,7 +105,7 @@ def _units(figures: dict[str, Match]) -> Guess:
         says = f"{source.vendor.name} gives amounts" if source.vendor and implied else f'"{source.column}" is'
         changes["data"]["money_unit"] = unit
         changes["units"] = {name: match.unit for name, match in counted.items() if match.unit not in (None, unit)}
-        reasons["money_unit"] = f"{says} in {_UNIT_NAMES[unit]}."
+        reasons["money_unit"] = f"{says} in {unit_name(unit)}."
     vendors = [match.vendor for name, match in money.items() if match.vendor and FIELDS[name].measure is Measure.FLOW]
     if vendors and vendors[0].flows:
         changes["data"]["flows"] = vendors[0].flows

@@ -10,11 +10,12 @@ import numpy as np
 from ...arrays import Ints
 from ...errors import InputError
 from ..reading.table import Table
-from .names import Match
+from .names import Match, words_of
 
 _MOST_CANDIDATES = 6
 _ROWS_COMPARED = 100_000
 _MOSTLY = 0.98
+_ID_WORDS = frozenset({"id", "no", "nr", "number", "code", "key"})
 _DATED = re.compile(r"^(19|20)\d\d(\d\d){0,2}(\.0)?$|\d[-/QqMm]\d|[a-zA-Z].?\d\d|\d\.\d\d\.")
 _OTHER_TIMES = re.compile(
     r"(?i)found|incorp|birth|establ|ipo|default|fail|bankr|exit|delist|event|matur|origin|start|since"
@@ -45,6 +46,9 @@ def guess_keys(table: Table, matches: dict[str, list[Match]]) -> Keys:
     others = {column: table.first_cells(column) for column in table.columns if column not in named}
     times = list(islice(_times_by_values(table, others), _MOST_CANDIDATES))
     ids = list(islice(_ids_by_values(table, others), _MOST_CANDIDATES))
+    if best and best.repeats and "name" not in words_of(best.firm.column):
+        # Two firms may share a name. Rows that share an id are repeats, which a column such as `indfmt` would hide.
+        ids = [choice for choice in ids if _ID_WORDS.intersection(words_of(choice.column))]
     found = _best_pair(table, firms + ids, periods + times)
     if found and found.is_panel:
         return Keys(found.firm, found.period)

@@ -11,7 +11,7 @@ from ..fields import FIELDS
 from .vocabulary import NEVER_BY_NAME, PLAIN_NAMES, VENDORS, Vendor
 
 _UNITS = {
-    1e3: {"th", "k", "thousand", "thousands", "000", "000s", "1000", "1000s", "tsd"},
+    1e3: {"th", "k", "thousand", "thousands", "000", "000s", "1000", "1000s", "tsd", "teur", "tchf"},
     1e6: {"m", "mn", "mm", "mil", "mln", "mio", "million", "millions"},
     1e9: {"bn", "bil", "billion", "billions"},
 }

@@ -1,4 +1,4 @@
-"""Which columns say what became of a firm, and which way a flag is meant."""
+"""Which columns say what became of a firm."""
 
 import re
 from collections.abc import Iterator
@@ -11,18 +11,18 @@ import numpy as np
 from ...arrays import Bools
 from ...errors import InputError
 from ..exits import kind_of
-from ..flags import read_flags, spelling
+from ..flags import read_flags
 from ..reading.table import Table
+from ..settings import spelling
 from .keys import Choice, Keys, is_period
+from .marks import MOSTLY, find_marks, meaning_of
 from .names import Match, words_of
 
-_ABOUT_DEFAULT = re.compile(r"default|bankr|\bfail|distress|insolv|\b(def|dflt|bad)\b")
+_ABOUT_DEFAULT = re.compile(r"default|bankr|\bfail|distress|insolv|ausfall|\b(def|dflt|bad)\b")
 _ABOUT_SURVIVAL = re.compile(r"(is )?(alive|active|survived?|survivor|survival|solvent|healthy|no[nt]? ?default(ed)?)")
 _ABOUT_AN_OUTCOME = re.compile(r"(firm |company )?(status|outcome|event|target|class|label|flag|y)( (label|flag))?")
 _ABOUT_THE_PAST = re.compile(r"\b(prior|past|prev|previous|history|lag|lagged|ever before|predicted|pred|prob\w*)\b")
-_LOOKS_AHEAD = re.compile(r"next|ahead|forward|fwd|future|lead|within|\bt ?1\b|\d+ ?(y|yr|m|year|month)s?\b")
 _MOST_FLAG_VALUES = 4
-_MOSTLY = 0.9
 
 
 @dataclass(frozen=True)
@@ -32,16 +32,6 @@ class OutcomeGuess:
     columns: dict[str, Choice]
     settings: dict[str, Any] = field(default_factory=dict)
     reasons: dict[str, str] = field(default_factory=dict)
-
-
-@dataclass(frozen=True)
-class _Marks:
-    """Where in their firms' histories the marked rows fall, as shares of the marked firms that have several rows."""
-
-    firms: int
-    on_every_row: float
-    on_last_row_only: float
-    to_the_end: float
 
 
 def guess_outcome(table: Table, matches: dict[str, list[Match]], keys: Keys, figures: list[str]) -> OutcomeGuess:
@@ -140,7 +130,7 @@ def _is_read(table: Table, column: str) -> bool:
 
 
 def _fit_as_event(table: Table, column: str, keys: Keys) -> float:
-    marks = _marks(table, _marked(table, column), keys)
+    marks = find_marks(table, _marked(table, column), keys)
     return marks.on_last_row_only if marks else 0.0
 
 
@@ -153,8 +143,8 @@ def _flag_by_values(table: Table, keys: Keys, taken: set[str]) -> Choice | None:
         if any(_ABOUT_DEFAULT.search(name.lower()) for name in table.categories(column).names):
             return Choice(column, f'The values of "{column}" speak of default.', named=False)
     unexplained = [column for column in flags if not re.search(r"merg|acqui|exit|last|delist|cens", column.lower())]
-    endings = [(column, _marks(table, _marked(table, column), keys)) for column in unexplained]
-    ending = [column for column, marks in endings if marks and marks.firms >= 3 and marks.on_last_row_only >= _MOSTLY]
+    endings = [(column, find_marks(table, _marked(table, column), keys)) for column in unexplained]
+    ending = [column for column, marks in endings if marks and marks.firms >= 3 and marks.on_last_row_only >= MOSTLY]
     if len(ending) == 1:
         return Choice(ending[0], f'"{ending[0]}" marks the last row of some firms, and no other.', named=False)
     at_an_edge = len(flags) == 1 and flags[0] in (table.columns[0], table.columns[-1])
@@ -166,27 +156,6 @@ def _flag_by_values(table: Table, keys: Keys, taken: set[str]) -> Choice | None:
     return None
 
 
-def _marks(table: Table, marked: Bools | None, keys: Keys) -> _Marks | None:
-    if marked is None or keys.firm is None or keys.period is None:
-        return None
-    try:
-        dates = table.dates(keys.period.column)
-    except InputError:
-        return None
-    firm = table.labels(keys.firm.column).codes
-    rows = np.flatnonzero(np.isin(firm, firm[marked & (firm >= 0)], kind="table") & ~np.isnat(dates))
-    rows = rows[np.lexsort((dates[rows], firm[rows]))]
-    starts = np.flatnonzero(np.diff(firm[rows], prepend=-1))
-    sizes = np.diff(starts, append=len(rows))
-    if not (several := sizes > 1).any():
-        return None
-    hits = np.add.reduceat(marked[rows], starts, dtype=np.int64)
-    first_hit = np.minimum.reduceat(np.where(marked[rows], np.arange(len(rows)), len(rows)), starts)
-    to_the_end = first_hit + hits == starts + sizes
-    shares = (hits == sizes, to_the_end & (hits == 1), to_the_end)
-    return _Marks(int(several.sum()), *(float(share[several].mean()) for share in shares))
-
-
 def _reading(table: Table, flag: Choice, keys: Keys, figures: list[str]) -> OutcomeGuess:
     settings: dict[str, Any] = {}
     reasons: dict[str, str] = {}
@@ -195,7 +164,7 @@ def _reading(table: Table, flag: Choice, keys: Keys, figures: list[str]) -> Outc
         reasons["default_values"] = f'"{flag.column}" marks survivors, so {values[0]} is a default.'
     marked = _marked(table, flag.column)
     marked = _rarer_value(table, flag.column) if marked is None else marked
-    settings["flag"], reasons["flag"] = _meaning(table, flag.column, marked, _marks(table, marked, keys), figures)
+    settings["flag"], reasons["flag"] = meaning_of(table, flag.column, marked, find_marks(table, marked, keys), figures)
     return OutcomeGuess({"default": flag}, settings, reasons)
 
 
@@ -204,24 +173,3 @@ def _rarer_value(table: Table, column: str) -> Bools:
     codes = table.categories(column).codes
     rarest: Bools = codes == np.argmin(np.bincount(codes[codes >= 0]))
     return rarest
-
-
-def _meaning(table: Table, column: str, marked: Bools, marks: _Marks | None, figures: list[str]) -> tuple[str, str]:
-    if marks and marks.on_every_row >= _MOSTLY:
-        return "ever", "Where a firm is marked, all its rows are."
-    if _LOOKS_AHEAD.search(_heading(column)):
-        return "ahead", f'The name "{column}" looks ahead.'
-    if marks and _lack_figures(table, marked, figures):
-        return "during", "The marked rows have no accounts, as is usual in the period of a default."
-    if marks and marks.firms >= 3 and marks.to_the_end >= _MOSTLY and marks.on_last_row_only < 0.5:
-        return "during", "Once a firm is marked it stays marked, as a firm in default does."
-    return "ahead", "The marked row is taken to come before the default. The values cannot confirm that, so check it."
-
-
-def _lack_figures(table: Table, marked: Bools, figures: list[str]) -> bool:
-    if not figures or marked.all():
-        return False
-    with suppress(InputError):
-        blank = np.logical_and.reduce([np.isnan(table.numbers(column)) for column in figures[:3]])
-        return bool(blank[marked].mean() >= _MOSTLY and blank[~marked].mean() < 0.5)
-    return False

@@ -7,19 +7,20 @@ PLAIN_NAMES = {
     "entity id, bank id, gvkey, permno, permco, bvd id number, bvd id, cert, cert number, fdic cert, fdic, idrssd, "
     "rssd id, rssd, cik, lei, siren, firm, company, borrower, obligor, issuer, counterparty, customer, client, entity, "
     "bank, firm code, company code, company number, registration number, id, isin, cusip, sedol, ticker, tic, symbol, "
-    "firm name, company name, borrower name, bank name, name",
+    "kundennummer, kunden nr, kreditnehmer, firm name, company name, borrower name, bank name, name",
     "period": "period, fiscal year, fyear, fy, year, financial year, report year, reporting year, yr, "
-    "year and quarter, quarter, qtr, fiscal quarter, yq, year and month, month, yyyymm, statement date, "
+    "datadate, year and quarter, quarter, qtr, fiscal quarter, yq, year and month, month, yyyymm, statement date, "
     "balance sheet date, report date, reporting date, reporting period, period end, period end date, fiscal year end, "
-    "year end, closing date, as of date, observation date, snapshot date, datadate, date, time, jahr, annee, exercice",
+    "year end, closing date, as of date, observation date, snapshot date, date, time, jahr, geschaftsjahr, "
+    "bilanzstichtag, stichtag, annee, exercice",
     "default": "default, default flag, defaulted, is default, default indicator, default status, failed, failure, "
     "fail, bankrupt, bankruptcy, is bankrupt, distress, distressed, insolvent, insolvency, ausfall, defaut",
     "default_date": "default date, date of default, date defaulted, defaulted on, bankruptcy date, date of bankruptcy, "
     "failure date, date of failure, fail date, insolvency date, credit event date, credit event, default year, "
-    "year of default, bankruptcy year, failure year",
+    "year of default, bankruptcy year, failure year, ausfalldatum",
     "exit_type": "exit type, exit reason, type of exit, reason for exit, event type, delisting reason, exit",
-    "total_assets": "assets, assets total, total asset, tot assets, balance sheet total, ta",
-    "current_assets": "total current assets, current assets total",
+    "total_assets": "assets, assets total, total asset, tot assets, balance sheet total, ta, bilanzsumme",
+    "current_assets": "total current assets, current assets total, umlaufvermogen",
     "cash": "cash and short term investments, cash and cash equivalents, cash and equivalents, "
     "cash and cash equivalent",
     "inventory": "inventories, total inventory, total inventories, inventories total",
@@ -31,14 +32,14 @@ PLAIN_NAMES = {
     "deposits": "total deposits, customer deposits, deposits total",
     "working_capital": "net working capital",
     "book_equity": "book value of equity, total equity, shareholders equity, stockholders equity, shareholders funds, "
-    "total shareholders equity, total stockholders equity, common equity, net worth, equity",
+    "total shareholders equity, total stockholders equity, common equity, net worth, equity, eigenkapital",
     "retained_earnings": "accumulated earnings, retained profits",
     "sales": "net sales, total sales, revenue, revenues, total revenue, total revenues, net revenue, turnover, "
-    "net sales or revenues, operating revenue turnover, operating revenue",
+    "net sales or revenues, operating revenue turnover, operating revenue, umsatz, umsatzerlose",
     "ebit": "earnings before interest and taxes, earnings before interest and tax, operating profit, operating income",
     "pretax_income": "pretax profit, profit before tax, profit before taxes, income before tax, income before taxes, "
     "earnings before tax, earnings before taxes, pbt, ebt",
-    "net_income": "net profit, net income loss, net earnings, profit after tax, profit for the year",
+    "net_income": "net profit, net income loss, net earnings, profit after tax, profit for the year, jahresuberschuss",
     "depreciation": "depreciation and amortization, depreciation and amortisation, depreciation amortization",
     "funds_from_operations": "ffo",
     "dividends": "dividends paid, total dividends, cash dividends, cash dividends paid",
@@ -52,7 +53,7 @@ PLAIN_NAMES = {
     "market_value": "total market value, index market value",
     "risk_free_rate": "risk free, rf, rf rate, t bill rate, treasury rate, rate, interest rate",
     "price_index": "gnp deflator, gnp price index, gdp deflator",
-    "segment": "sector, industry, industry group, industry sector",
+    "segment": "sector, industry, industry group, industry sector, branche",
     "age": "firm age, company age, age years, years in business",
     "exposure": "ead, exposure at default, loan amount",
     "wc_ta": "nwc ta, working capital total assets, working capital assets",

@@ -26,7 +26,8 @@ SPREADSHEET_ERRORS = frozenset({"#n/a", "#div/0!", "#value!", "#ref!", "#name?",
 MISSING_SPELLINGS = SPREADSHEET_ERRORS | {
     *("", ".", "..", "...", "-", "--", "---", "–", "—", "−", "?", "\\n", "$-", "$ -"),
     *("na", "n/a", "n.a.", "n.a", "n. a.", "<na>", "@na", "#na", "nan", "-nan", "nat", "null", "(null)", "none"),
-    *("nm", "n/m", "n.m.", "nmf", "ns", "n.s.", "n.s", "nd", "n/d", "n.d.", "n.c.", "k.a.", "missing", "(blank)"),
+    *("nm", "n/m", "n.m.", "nmf", "ns", "n.s.", "n.s", "nd", "n/d", "n.d.", "n.c.", "k.a.", "n.v.", "missing"),
+    "(blank)",
     *("not available", "#n/a n/a", "#n/a n.a.", "#n/a field not applicable", "#n/a invalid security", "#nv", "#n/d"),
     *(f".{letter}" for letter in "abcdefghijklmnopqrstuvwxyz"),  # Stata's and SAS's kinds of missing
 }
@@ -102,10 +103,9 @@ def as_text(cells: Cells) -> Cells:
 
 
 def is_filled(cells: Cells) -> Bools:
-    filled = (
-        pc.not_equal(as_text(cells), "") if not holds_numbers(cells) else pc.invert(cells.is_null(nan_is_null=True))
-    )
-    return as_bools(filled)
+    if holds_numbers(cells):
+        return ~as_bools(cells.is_null(nan_is_null=True))
+    return as_bools(pc.not_equal(as_text(cells), ""))
 
 
 def is_spelled(text: Cells, spellings: frozenset[str]) -> Cells:

@@ -19,14 +19,15 @@ from . import limits
 from .cells import Cells, as_bools
 from .encoding import decode
 from .grid import Grid, column_names
-from .layout import TOP_ROWS, Header, Row, find_header, is_remark, is_total, is_value, skipped, trim
+from .header import TOP_ROWS, Header, find_header
+from .row_kinds import Row, is_remark, is_total, is_value, skipped
+from .separators import find_separator, first_lines, top_width, without_padding
 from .settings import Mark, ReadSettings
+from .trimming import trim
 from .upload import Upload
 
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "vertical bars", ",": "commas", " ": "spaces"}
 _USUAL_MARKS: dict[str, Mark] = {",": ".", ";": ","}
-_LINE = re.compile(rb"[^\r\n]*(?:\r\n|\r|\n|$)")
-_TOP_BYTES = 2**22
 _BLOCK_BYTES = 2**20
 _MOST_ODD_LINES = 100_000
 
@@ -42,9 +43,9 @@ class _Top:
 def read_delimited(upload: Upload, settings: ReadSettings, most_columns: int) -> Grid:
     text = decode(upload, settings.encoding)
     name = upload.name
-    separator = _separator(text.content)
-    content = _without_padding(text.content, separator)
-    limits.check_columns(name, _top_width(content, separator), most_columns)
+    separator = find_separator(text.content)
+    content = without_padding(text.content, separator)
+    limits.check_columns(name, top_width(content, separator), most_columns)
     top = _top(name, content, separator)
     header = find_header(name, top.rows)
     header, width = _fit_to_rows(header, top.rows)
@@ -58,66 +59,11 @@ def read_delimited(upload: Upload, settings: ReadSettings, most_columns: int) ->
     body = _Body(name, content, top.ends[header.rows - 1], separator, header, width)
     grid = body.read()
     grid = replace(grid, notes=(*notes, *grid.notes), findings=text.findings, usual_mark=_USUAL_MARKS.get(separator))
-    return trim(grid, header.headings)
-
-
-def _first_lines(content: bytes) -> list[bytes]:
-    """Enough lines to find the header, and fewer where they are very long."""
-    lines: list[bytes] = []
-    for match in islice(_LINE.finditer(content), 5 * TOP_ROWS):
-        if not match[0] or (match.start() > _TOP_BYTES and len(lines) > 5):
-            break
-        lines.append(match[0])
-    return lines
-
-
-def _unquoted_lines(content: bytes) -> list[str]:
-    top = b"".join(_first_lines(content)[:TOP_ROWS]).decode()
-    return re.sub(r'"[^"]*"', lambda quoted: "0" if is_value(quoted[0][1:-1]) else "x", top).splitlines()
-
-
-def _separator(content: bytes) -> str:
-    """The separator that sets the most values free. Counting separators would be misled by decimal commas."""
-    if declared := re.match(rb'(?i)"?sep=([\t -~])"?[;,\t]*[\r\n]', content):
-        return declared[1].decode()
-    lines = [line[:2_000].strip(" ") for line in _unquoted_lines(content) if line.strip()]
-
-    def fit(separator: str) -> tuple[bool, int, int]:
-        rows = [line.split(separator) for line in lines if separator in line]
-        alike = max(Counter(map(len, rows)).values(), default=0)
-        return alike > 1, sum(is_value(cell.strip()) for row in rows for cell in row), alike
-
-    best = max("\t;|,", key=fit)
-    _, values, _ = fit(best)
-    return " " if not values and _is_lined_up_by_spaces(lines) else best
-
-
-def _is_lined_up_by_spaces(lines: list[str]) -> bool:
-    """The last resort, as names hold spaces too. The header may lack a name for a column of row numbers."""
-    widths = {len(line.split()) for line in lines[1:]}
-    if len(widths) != 1 or re.search(r"[\t;|,]", lines[0]):
-        return False
-    return min(widths) > 1 and len(lines[0].split()) >= max(2, min(widths) - 1)
-
-
-def _without_padding(content: bytes, separator: str) -> bytes:
-    """Takes out the spaces that line up columns, or that would hide an opening quote."""
-    mark = re.escape(separator.encode())
-    if separator == " ":
-        return re.sub(rb'(?m)("[^"]*")|^ +| +(?=\r|$)|( ) +', rb"\1\2", content)
-    if b'"' in content and re.search(rb'%s +"[^"\r\n]*" *(%s|[\r\n])' % (mark, mark), content[:_TOP_BYTES]):
-        return re.sub(rb'(?m)(^|%s) *("(?:[^"]|"")*") *' % mark, rb"\1\2", content)
-    return content
-
-
-def _top_width(content: bytes, separator: str) -> int:
-    """The width of the first line, counted before its cells are made."""
-    first = _LINE.match(content)
-    return re.sub(rb'"[^"]*"', b"", first[0] if first else b"").rstrip(b",;\t\r\n").count(separator.encode()) + 1
+    return trim(grid, header)
 
 
 def _top(name: str, content: bytes, separator: str) -> _Top:
-    lines = _first_lines(content)
+    lines = first_lines(content)
     ends = np.cumsum([len(line) for line in lines])
     reader = csv.reader((line.decode() for line in lines), delimiter=separator)
     top = _Top([], [])
@@ -186,7 +132,7 @@ class _Body:
         self._check_quotes(grid)
         if not self.content.endswith((b"\n", b"\r")):
             grid = grid.noting("The last row has no line end. If the file was cut short, its last cell is incomplete.")
-        return grid.noting(*[skipped(line, row, "not a row of data") for line, row in odd.items() if any(row)][:50])
+        return grid.skipping(*[skipped(line, row, "not a row of data") for line, row in odd.items() if any(row)][:50])
 
     def _parse(self, on_odd_row: Any) -> Any:
         names = [str(position) for position in range(self.width)]

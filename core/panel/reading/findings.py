@@ -1,4 +1,4 @@
-"""What the analyst should know about the way a column was read."""
+"""What the analyst should know about the way a file and its columns were read."""
 
 from collections.abc import Iterator
 
@@ -17,12 +17,20 @@ _CODES = (
     *(-99.0, -99.9, -99.99, -999.0, -999.9, -999.99, -9999.0, -9999.99, -99999.0, -999999.0, -9999999.0),
     *(999.0, 999.99, 9999.0, 9999.99, 99999.0, 999999.0, 9999999.0, 99999999.0, 999999999.0),
 )
+_MOST_LISTED = 10
 _MARK_NAMES = {".": "point", ",": "comma"}
 
 
 def number_findings(column: Column) -> Iterator[Finding]:
     for check in (_unread_cells, _assumed_thousands, _other_decimal_mark, _missing_codes):
         yield from check(column)
+
+
+def skipped_rows(name: str, sentences: tuple[str, ...]) -> Iterator[Finding]:
+    if sentences:
+        more = " …" if len(sentences) > _MOST_LISTED else ""
+        message = f'Not all of "{name}" is data. {" ".join(sentences[:_MOST_LISTED])}{more}'
+        yield Finding("skipped_rows", None, len(sentences), message)
 
 
 def rounded_ids(column: Column) -> Iterator[Finding]:

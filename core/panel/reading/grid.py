@@ -22,6 +22,8 @@ class Grid:
     findings: tuple[Finding, ...] = ()
     usual_mark: Mark | None = None
     sheets: tuple[str, ...] = ()
+    skipped: tuple[str, ...] = ()
+    """A sentence for each row that holds something, but no data."""
 
     def keeping(self, rows: Bools) -> "Grid":
         kept = int(rows.sum())
@@ -36,6 +38,9 @@ class Grid:
 
     def noting(self, *notes: str) -> "Grid":
         return replace(self, notes=(*self.notes, *notes))
+
+    def skipping(self, *sentences: str) -> "Grid":
+        return replace(self, skipped=(*self.skipped, *sentences))
 
 
 def tidy_name(header: str) -> str:

@@ -1,7 +1,7 @@
 """Numbers as people write them: `1.234,5`, `(1,234)`, `1 234`, `$1,234`, `−5`, `12%`."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pyarrow as pa
@@ -57,12 +57,9 @@ class Numbers:
 
 def parse_numbers(cells: Cells, missing: frozenset[str] = MISSING_SPELLINGS) -> Numbers:
     if cells.type == MIXED:
-        stored, typed = (
-            _floats(pc.struct_field(cells, "number")),
-            parse_numbers(pc.struct_field(cells, "text"), missing),
-        )
-        values = np.where(np.isnan(stored), typed.values, stored)
-        return Numbers(values, typed.unread, typed.in_doubt, typed.under_comma, typed.marks)
+        stored = _floats(pc.struct_field(cells, "number"))
+        typed = parse_numbers(pc.struct_field(cells, "text"), missing)
+        return replace(typed, values=np.where(np.isnan(stored), typed.values, stored))
     if pa.types.is_date(cells.type):
         return Numbers(np.full(len(cells), np.nan), np.flatnonzero(as_bools(cells.is_valid())))
     if not pa.types.is_string(cells.type):

@@ -7,11 +7,13 @@ import pandas as pd
 from ...errors import InputError
 from . import limits
 from .delimited import read_delimited
+from .frames import frame_grid
 from .grid import Grid
+from .parquet import read_parquet
 from .settings import ReadSettings
 from .split_periods import join_periods
+from .stata_sas import read_sas, read_stata
 from .table import Table
-from .typed import frame_grid, read_parquet, read_sas, read_stata
 from .upload import Upload, unpack
 from .wide import lengthen
 from .workbook import read_workbook

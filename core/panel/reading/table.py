@@ -15,7 +15,7 @@ from ...settings import nearest
 from ...words import listing
 from .cells import Labels, as_text
 from .column import Column, Conventions
-from .findings import number_findings, rounded_ids
+from .findings import number_findings, rounded_ids, skipped_rows
 from .grid import Grid, name_key
 from .settings import ReadSettings
 from .times import Periods
@@ -57,7 +57,7 @@ class Table:
     def notes(self) -> tuple[str, ...]:
         """How the file was read, and what was skipped."""
         comma = self.grid.usual_mark != "." and self._conventions.decimal == ","
-        return (*self.grid.notes, *(["Numbers have a decimal comma."] if comma else []))
+        return (*self.grid.notes, *self.grid.skipped, *(["Numbers have a decimal comma."] if comma else []))
 
     @property
     def sheets(self) -> tuple[str, ...]:
@@ -111,7 +111,8 @@ class Table:
     @cached_property
     def _file_findings(self) -> tuple[Finding, ...]:
         ids = map(self._column, filter(_ID_HEADING.search, self.columns[:10]))
-        return (*self.grid.findings, *(finding for column in ids for finding in rounded_ids(column)))
+        rounded = (finding for column in ids for finding in rounded_ids(column))
+        return (*self.grid.findings, *skipped_rows(self.name, self.grid.skipped), *rounded)
 
     @cached_property
     def _by_key(self) -> dict[str, str]:

@@ -1,7 +1,5 @@
 """Excel and OpenDocument workbooks."""
 
-import re
-import zipfile
 from collections.abc import Iterator, Sequence
 from io import BytesIO
 from typing import TYPE_CHECKING
@@ -14,16 +12,15 @@ from ...words import listing
 from . import limits
 from .cells import as_text, from_values
 from .grid import Grid, column_names, name_key
-from .layout import TOP_ROWS, find_header, is_value, trim
+from .header import TOP_ROWS, find_header
+from .row_kinds import is_value
 from .settings import answer
+from .trimming import trim
 from .upload import Upload, refusing_damage
+from .workbook_size import check_unpacked_size
 
 if TYPE_CHECKING:
     from python_calamine import CalamineSheet, CalamineWorkbook
-
-# The reference of a cell that has content: an empty one, which only carries a format, closes itself.
-_FILLED_CELL = re.compile(rb"""c [^<>]*?\br=["']([A-Z]+)(\d+)["'][^<>]*(?<!/)>""")
-_CHUNK = 2**24
 
 
 def read_workbook(upload: Upload, chosen: str | None, most_columns: int) -> Grid:
@@ -31,7 +28,7 @@ def read_workbook(upload: Upload, chosen: str | None, most_columns: int) -> Grid
 
     with refusing_damage(upload.name, "a workbook"):
         if upload.content.startswith(b"PK"):
-            _check_unpacked_size(upload)
+            check_unpacked_size(upload)
         elif "EncryptedPackage".encode("utf-16-le") in upload.content:
             raise _locked(upload.name)
         try:
@@ -50,7 +47,7 @@ def read_workbook(upload: Upload, chosen: str | None, most_columns: int) -> Grid
     cells = dict(zip(column_names(header.headings), columns, strict=False))
     lines, findings = np.arange(len(body)) + header.rows + 1, tuple(_other_tables(sheet, rivals))
     grid = Grid(cells, lines, (note, *header.notes), findings, sheets=tuple(workbook.sheet_names))
-    return trim(grid, header.headings)
+    return trim(grid, header)
 
 
 def _locked(name: str) -> InputError:
@@ -59,26 +56,6 @@ def _locked(name: str) -> InputError:
 
 def _as_text(rows: Sequence[Sequence[object]]) -> list[list[str]]:
     return [as_text(from_values(row)).to_pylist() for row in rows]
-
-
-def _check_unpacked_size(upload: Upload) -> None:
-    """Goes through the archive without keeping it. Reading to the end also proves the sizes that it states."""
-    with zipfile.ZipFile(BytesIO(upload.content)) as archive:
-        limits.check_size(upload.name, sum(part.file_size for part in archive.infolist()))
-        for part in archive.infolist():
-            rows = columns = 0
-            with archive.open(part) as stream:
-                tail = b""
-                while chunk := stream.read(_CHUNK):
-                    if "worksheets/" in part.filename and (cells := _FILLED_CELL.findall(tail + chunk)):
-                        letters, numbers = map(set, zip(*cells, strict=True))
-                        rows, columns = max(rows, *map(int, numbers)), max(columns, *map(_column_number, letters))
-                        limits.check_sheet_area(upload.name, rows, columns)
-                    tail = chunk[-200:]
-
-
-def _column_number(letters: bytes) -> int:
-    return sum((letter - ord("A") + 1) * int(26**place) for place, letter in enumerate(reversed(letters)))
 
 
 def _named_sheet(name: str, workbook: "CalamineWorkbook", chosen: str) -> "CalamineSheet":

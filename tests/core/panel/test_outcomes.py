@@ -242,10 +242,34 @@ def test_event_dates_with_no_day_over_twelve_are_asked_about():
 
 
 def test_two_columns_of_dates_in_the_events_are_asked_about():
-    events = {"events": {"id": ["A"], "filed": ["2003-05-20"], "emerged": ["2005-03-15"]}}
+    events = {"events": {"id": ["A"], "began": ["2003-05-20"], "emerged": ["2005-03-15"]}}
     with pytest.raises(InputError, match=r"events\.date") as asked:
         panel_of(rows(), events)
     assert outcomes(panel_of(rows(), events, **asked.value.remedies[0].changes)) == "0 1 - -"
+
+
+def test_of_two_columns_of_dates_the_one_named_for_the_failure_is_taken():
+    events = {"events": {"Cert": ["A"], "Updated Date": ["2005-03-15"], "Closing Date": ["2003-05-20"]}}
+    assert outcomes(panel_of(rows(), events)) == "0 1 - -"
+
+
+@pytest.mark.parametrize(
+    ("column", "default", "other", "expected"),
+    [("dlrsn", "02", "01", "0 0 0 1"), ("why", "bankrupt", "acquired", "0 0 0 1"), ("why", "2", "1", "? ? ? 1")],
+)
+def test_a_blank_among_reasons_for_leaving_is_a_survivor(column, default, other, expected):
+    frame = rows(**{column: [None, None, None, default]})
+    frame.loc[9, column] = other
+    assert outcomes(panel_of(frame, columns={"default": column}, outcome={"default_values": [default]})) == expected
+
+
+def test_accounts_dated_after_their_forecast_are_found():
+    frame = rows(default_date=["2005-09-15"] * 4)
+    frame["datadate"] = [f"{year + 1}-05-31" for year in frame["period"]]
+    (found,) = findings(panel_of(frame), "timing")
+    assert (found.column, found.rows) == ("datadate", 10)
+    assert not findings(panel_of(frame, **found.remedies[0].changes), "timing")
+    assert not findings(panel_of(frame, outcome={"reporting_lag_months": 6}), "timing")
 
 
 def test_the_trailing_default_rate_is_that_of_the_horizon_before():

@@ -3,6 +3,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from core.errors import InputError
+from core.panel.checks.panel import check_panel
 from core.panel.fields import FIELDS, Measure
 from core.panel.ratios import RECIPES
 from support.panels import panel_of
@@ -90,12 +91,6 @@ def test_changes_in_income_look_one_year_back_within_the_firm():
     assert_array_equal(panel.values("intwo"), [np.nan, 1, np.nan, np.nan, 0])
 
 
-def test_a_quarterly_panel_must_say_what_its_flows_cover():
-    with pytest.raises(InputError, match=r"data\.flows") as asked:
-        panel_of({"firm": "A", "period": QUARTERS, "sales": 1})
-    assert len(asked.value.remedies) == 3
-
-
 @pytest.mark.parametrize(
     ("flows", "income"), [("per_period", [1, 2, 3, 4, 5, 6]), ("year_to_date", [1, 3, 6, 10, 5, 11])]
 )
@@ -105,6 +100,40 @@ def test_quarterly_flows_are_summed_over_twelve_months(flows, income):
     assert_array_equal(panel.values("net_income"), [np.nan, np.nan, np.nan, 10, 14, 18])
     assert_allclose(panel.values("nimtaavg")[-1], np.average([0.06, 0.05, 0.04, 0.03], weights=[8, 4, 2, 1]))
     assert panel.values("market_equity")[-1] == 60
+
+
+def about_flows(panel):
+    return [finding for finding in check_panel(panel) if finding.check == "flows"]
+
+
+def test_quarterly_flows_are_taken_as_annual_with_a_warning_until_the_study_says():
+    cells = {"firm": "A", "period": QUARTERS, "sales": 1}
+    (warning,) = about_flows(panel_of(cells))
+    assert_array_equal(panel_of(cells).values("sales"), [1] * 6)
+    assert warning.serious
+    assert [about_flows(panel_of(cells, **remedy.changes)) for remedy in warning.remedies] == [[], [], []]
+
+
+@pytest.mark.parametrize(
+    ("periods", "year_end"),
+    [
+        (QUARTERS, 6),
+        (QUARTERS, 5),
+        (["2008-04-30", "2008-07-31", "2008-10-31", "2009-01-31", "2009-04-30", "2009-07-31"], 7),
+    ],
+)
+def test_a_year_to_date_starts_with_the_fiscal_year(periods, year_end):
+    # The quarters bring 3, 4, 5, 6, 7 and 8, and the first two of the year, which are not in the file, 1 and 2.
+    cells = {"firm": "A", "period": periods, "sales": [6, 10, 5, 11, 18, 26]}
+    assert about_flows(panel_of(cells, data={"flows": "year_to_date"}))
+    panel = panel_of(cells | {"year_end_month": year_end}, data={"flows": "year_to_date"})
+    assert_array_equal(panel.values("sales"), [np.nan, 10, np.nan, np.nan, 22, 26])
+    assert not about_flows(panel)
+
+
+def test_a_year_to_date_is_missing_where_the_end_of_the_year_is():
+    cells = {"firm": "A", "period": QUARTERS, "sales": [1, 3, 6, 10, 5, 11], "year_end_month": [12] * 5 + [None]}
+    assert_array_equal(panel_of(cells, data={"flows": "year_to_date"}).values("sales")[-2:], [14, np.nan])
 
 
 def test_a_ratio_of_ones_own_takes_fields_and_columns():

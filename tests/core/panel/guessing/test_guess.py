@@ -148,7 +148,8 @@ def test_a_period_with_a_slip_or_a_doubt_is_still_guessed_so_that_it_is_asked_ab
         ("default", LAST_ROW, "ahead"),
         ("default", EVERY_ROW, "ever"),
         ("default", [0, 0, 1, 1] * 3 + [0] * 20, "during"),
-        ("default_next_2y", [0, 0, 1, 1] * 3 + [0] * 20, "ahead"),
+        ("default_next_2y", [0, 0, 1, 1] * 3 + [0] * 20, "ever"),
+        ("default_next_year", [0, 0, 1, 1] * 2 + [0, 1, 1, 1] + [0] * 20, "ahead"),
         ("default", [1 + flag for flag in EVERY_ROW], "ever"),
         ("default", NEVER, "ahead"),
         ("status_label", ["failed" if flag else "alive" for flag in EVERY_ROW], "ever"),
@@ -210,3 +211,28 @@ def test_the_template_maps_itself_and_every_guess_has_a_reason():
     found = guess(table)
     assert found.changes["columns"] == {column: column for column in table.columns if column in FIELDS}
     assert found.reasons.keys() == {*found.changes["columns"], "flag"}
+
+
+def test_a_column_that_tells_repeated_rows_apart_is_the_firm_only_if_it_is_named_as_an_id():
+    twice = {"gvkey": FIRMS * 2, "fyear": YEARS * 2}
+    apart = [f"{firm}{copy}" for copy in "12" for firm in FIRMS]
+    assert mapped(twice | {"statement": apart})["firm"] == "gvkey"
+    assert mapped(twice | {"loan_id": apart})["firm"] == "loan_id"
+    assert mapped({"name": FIRMS * 2, "year": YEARS * 2, "ref": apart})["firm"] == "ref"
+
+
+def test_fiscal_quarters_give_way_to_the_dates_of_their_statements():
+    ends = ["2008-09-30", "2008-12-31", "2009-03-31", "2009-06-30"] * 8
+    assert mapped({"gvkey": FIRMS, "fyearq": 2009, "fqtr": [1, 2, 3, 4] * 8, "datadate": ends})["period"] == "datadate"
+
+
+def test_a_german_export_is_mapped():
+    columns = {"Name": FIRMS, "Kundennummer": FIRMS, "Geschäftsjahr": YEARS, "Bilanzsumme (TEUR)": AMOUNTS}
+    changes = guessed(columns | {"Ausfallkennzeichen": ["NJ"[flag] for flag in LAST_ROW]})
+    assert changes["columns"] == {
+        "firm": "Kundennummer",
+        "period": "Geschäftsjahr",
+        "default": "Ausfallkennzeichen",
+        "total_assets": "Bilanzsumme (TEUR)",
+    }
+    assert changes["data"] == {"money_unit": 1e3}

@@ -146,3 +146,10 @@ def test_the_preview_shows_cells_as_written_under_their_row_numbers():
         2: {"firm": "007", "x": "1,50"},
         3: {"firm": "8", "x": ""},
     }
+
+
+def test_skipped_rows_are_a_finding():
+    (found,) = read(f"Loan book\n\n{CLEAN}Source: ledger\n").findings([])
+    assert (found.check, found.rows, found.serious) == ("skipped_rows", 2, False)
+    assert "Loan book" in found.message
+    assert "Source: ledger" in found.message

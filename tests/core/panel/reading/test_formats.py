@@ -155,3 +155,21 @@ def test_a_table_does_not_change_with_the_frame_that_it_came_from():
     frame.loc[0, "assets"] = 9.0
     assert numbers(before, "assets") == [1.234, 20]
     assert frame_table(FRAME, ReadSettings()).sha256 == before.sha256 != frame_table(frame, ReadSettings()).sha256
+
+
+def test_categories_of_periods_and_of_intervals_keep_their_meaning():
+    years = pd.Categorical(pd.PeriodIndex(["2009", None, "2008"], freq="Y"))
+    table = frame_table(pd.DataFrame({"year": years, "band": pd.cut([1, 5, 5], [0, 2, 9])}), ReadSettings())
+    assert dates(table, "year") == ["2009-12-31", "NaT", "2008-12-31"]
+    assert names(table, "band") == ["(0, 2]", "(2, 9]", "(2, 9]"]
+
+
+def test_an_index_with_no_name_counts_as_columns_unless_it_numbers_the_rows():
+    table = frame_table(FRAME.set_index(["firm", "year"]).rename_axis([None, None]), ReadSettings())
+    assert (names(table, "column 1"), numbers(table, "column 2")) == (["007", "B"], [2008, 2009])
+    assert frame_table(FRAME.iloc[[1, 0]], ReadSettings()).columns == ("firm", "year", "assets")
+
+
+def test_parquet_text_is_read_however_it_is_encoded():
+    content = saved(FRAME, "to_parquet", use_dictionary=False, column_encoding={"firm": "DELTA_BYTE_ARRAY"})
+    assert names(read(content), "firm") == ["007", "B"]

@@ -72,3 +72,18 @@ def test_a_stream_too_large_to_take_on_trust_is_still_read_whole(monkeypatch):
 def test_a_stray_cell_in_the_far_corner_of_a_sheet_is_refused():
     rows = [["firm", "x"], ["A", 1], *[[]] * 100_000, [*[None] * 4_000, "stray"]]
     assert "100,003 rows and 4,001 columns" in str(refusal(read, xlsx({"Panel": rows})))
+
+
+def as_parquet(frame):
+    return saved(frame, "to_parquet", store_schema=False)
+
+
+def as_workbook(frame):
+    return xlsx({"Panel": [list(frame), *frame.to_numpy().tolist()]})
+
+
+@pytest.mark.parametrize("save", [as_parquet, as_workbook])
+def test_a_text_that_is_stored_once_counts_for_each_of_its_cells(save, monkeypatch):
+    monkeypatch.setattr(limits, "MOST_BYTES", 500_000)
+    assert read(save(FRAME.assign(note=["long" * 2_500, *["short"] * 99]))).rows == 100
+    assert "limit for a file" in str(refusal(read, save(FRAME.assign(note="long" * 2_500))))
