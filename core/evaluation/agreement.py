@@ -12,7 +12,7 @@ from scipy.special import stdtr
 from ..errors import NotApplicable
 from ..stats.ranks import Ranks, spearman
 from ..stats.two_groups import compare_means
-from .sample import Sample
+from .sample import Names, Sample
 
 _QUARTILES = list(product(range(1, 5), repeat=2))
 _PAIR = ["sample", "model_a", "model_b"]
@@ -36,17 +36,22 @@ def agreement(sample: Sample, pairwise: bool = False) -> Agreement | NotApplicab
     """On the matched sample, or `pairwise`: on all the rows with a known outcome that the two models score."""
     if len(sample.names) < 2:
         return NotApplicable("Agreement takes two models, and only one has scores. Add another.")
-    ranks_of = _OwnRanks(sample) if pairwise else None
-    rows, cells = [], []
-    for a, b in sample.pairs():
-        pair = ("pairwise" if pairwise else "matched", a, b)
-        first, second = ranks_of.shared(a, b) if ranks_of else (sample.ranks(a), sample.ranks(b))
-        counts = np.bincount(4 * first.groups(4) + second.groups(4) - 5, minlength=16)
-        rows.append((*pair, *_measures(first, second), counts[::5].sum() / first.size))
-        cells += [(*pair, *quartiles, n, n / first.size) for quartiles, n in zip(_QUARTILES, counts, strict=True)]
+    rows, cells = {}, {}
+    for part, pairs in sample.widened(sample.pairs()) if pairwise else [(sample, list[Names](sample.pairs()))]:
+        quartile = {name: part.ranks(name).groups(4).astype(np.int8) for name in set().union(*pairs)}
+        for a, b in pairs:
+            pair = ("pairwise" if pairwise else "matched", a, b)
+            counts = np.bincount(4 * quartile[a] + quartile[b] - 5, minlength=16)
+            rows[a, b] = (*pair, *_measures(part.ranks(a), part.ranks(b)), counts[::5].sum() / part.size)
+            cells[a, b] = [(*pair, *cell, n, n / part.size) for cell, n in zip(_QUARTILES, counts, strict=True)]
     return Agreement(
-        pd.DataFrame(rows, columns=[*_PAIR, "rows", "spearman", "p_spearman", "same_quartile"]),
-        pd.DataFrame(cells, columns=[*_PAIR, "quartile_a", "quartile_b", "rows", "share"]),
+        pd.DataFrame(
+            [rows[pair] for pair in sample.pairs()], columns=[*_PAIR, "rows", "spearman", "p_spearman", "same_quartile"]
+        ),
+        pd.DataFrame(
+            [cell for pair in sample.pairs() for cell in cells[pair]],
+            columns=[*_PAIR, "quartile_a", "quartile_b", "rows", "share"],
+        ),
     )
 
 
@@ -68,25 +73,3 @@ def mean_scores(sample: Sample) -> pd.DataFrame:
             means = compare_means(values[sample.rows], sample.classes)
             rows.append({"model": name, "measure": measure, **vars(means), "spearman_outcome": correlation})
     return pd.DataFrame(rows)
-
-
-class _OwnRanks:
-    """Each model's ranks among all the testable rows that it scores, sorted at most once."""
-
-    def __init__(self, matched: Sample) -> None:
-        self._matched = matched
-        known = matched.panel.outcome >= 0
-        self._scored = {name: known & ~np.isnan(model.published) for name, model in matched.models.items()}
-        self._ranks: dict[str, Ranks] = {}
-
-    def shared(self, a: str, b: str) -> tuple[Ranks, Ranks]:
-        both = self._scored[a] & self._scored[b]
-        if np.count_nonzero(both) == self._matched.size:
-            return self._matched.ranks(a), self._matched.ranks(b)
-        first, second = (self._own(name).subset(both[self._scored[name]]) for name in (a, b))
-        return first, second
-
-    def _own(self, name: str) -> Ranks:
-        if name not in self._ranks:
-            self._ranks[name] = Ranks.of(self._matched.models[name].risk[self._scored[name]])
-        return self._ranks[name]

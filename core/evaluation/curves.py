@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import Floats, Ints
-from ..stats.auc import events_by_run
+from ..stats.auc import Steps
 from ..stats.significance import Z_95
 from .sample import Sample
 
@@ -32,11 +32,13 @@ class Curve:
 
     @classmethod
     def of(cls, sample: Sample, model: str) -> "Curve":
-        ranks = sample.ranks(model)
-        rows, defaults = np.append(0, ranks.ends), np.append(0, events_by_run(ranks, sample.outcome))
-        rises = np.diff(defaults) > 0
-        corner = np.concatenate([[True], rises[1:] | rises[:-1], [True]])
-        return cls(sample, model, rows[corner], defaults[corner])
+        steps = Steps.of(sample.ranks(model), sample.outcome)
+        rows, first = np.unique(np.concatenate([[0], steps.corners, [sample.size]]), return_index=True)
+        return cls(sample, model, rows, np.append(0, np.cumsum(steps.events)).repeat(2)[first])
+
+    def defaults_among(self, rows: Ints) -> Ints:
+        """Among so many of the riskiest rows, where that splits no tie."""
+        return self.defaults[np.searchsorted(self.rows, rows, side="right") - 1]
 
     @cached_property
     def caught(self) -> Floats:
@@ -72,22 +74,24 @@ def band(curve: Curve, axis: Axis) -> pd.DataFrame:
     between 0 and 1.
     """
     sample, ranks = curve.sample, curve.sample.ranks(curve.model)
-    firm, default = sample.classes.cluster[ranks.order], sample.outcome[ranks.order]
-    counted = np.ones_like(default) if axis == "share_of_rows" else ~default
-    wanted = np.linspace(0, 1, _BAND_POINTS + 1)[1:] ** 2 * sample.size
+    wanted = np.ceil(np.linspace(0, 1, _BAND_POINTS + 1)[1:] ** 2 * sample.size).astype(ranks.ends.dtype)
     cuts = np.append(0, np.unique(ranks.ends[np.searchsorted(ranks.ends, wanted)]))
-    x, y = (np.append(0, np.cumsum(flags))[cuts] / flags.sum() for flags in (counted, default))
+    caught, left_out = curve.defaults_among(cuts), int(axis == "share_of_survivors")
+    m, n = sample.defaults, sample.size - left_out * sample.defaults
+    x, y = (cuts - left_out * caught) / n, caught / m
     slope = np.gradient(y) / np.maximum(np.gradient(x), 1 / sample.size)
+    firm = sample.classes.cluster
+    firms = int(firm[-1]) + 1
 
-    firms = int(firm.max()) + 1
-    weight_x, weight_y = counted / counted.sum(), default / default.sum()
-    all_x, all_y = np.bincount(firm, weight_x), np.bincount(firm, weight_y)
-    firm_x, firm_y, variance = np.zeros(firms), np.zeros(firms), np.zeros(len(cuts))
+    def shares_by_firm(rows: Ints | slice) -> Floats:
+        of_rows = firm[rows]
+        defaults = np.bincount(of_rows[sample.outcome[rows]], minlength=firms)
+        return np.array([(np.bincount(of_rows, minlength=firms) - left_out * defaults) / n, defaults / m])
+
+    whole, refused, variance = shares_by_firm(slice(None)), np.zeros((2, firms)), np.zeros(len(cuts))
     for at in range(1, len(cuts)):
-        rows = slice(cuts[at - 1], cuts[at])
-        firm_x += np.bincount(firm[rows], weight_x[rows], firms)
-        firm_y += np.bincount(firm[rows], weight_y[rows], firms)
-        moves = firm_y - y[at] * all_y - slope[at] * (firm_x - x[at] * all_x)
+        refused += shares_by_firm(ranks.order[cuts[at - 1] : cuts[at]])
+        moves = [-slope[at], 1] @ refused + [slope[at] * x[at], -y[at]] @ whole
         variance[at] = moves @ moves
     inside = (y > 0) & (y < 1) & (variance > 0)
     size = np.divide(y * (1 - y), variance, out=np.full(len(y), float(sample.defaulting_firms)), where=inside)

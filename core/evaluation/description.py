@@ -12,7 +12,7 @@ from ..errors import NotApplicable
 from ..models.scores import Scores
 from ..panel.checks.defaults import ENOUGH_DEFAULTS
 from ..panel.panel import Panel
-from ..stats.auc import Classes, events_by_run, placements
+from ..stats.auc import Classes, placements
 from ..stats.correlation import correlation_matrix
 from ..stats.ranks import Ranks
 from ..stats.significance import LEVEL, holm, two_sided
@@ -80,7 +80,7 @@ def _among(classes: Classes, keep: Bools) -> Classes:
 
 def _ranks_among(ranks: Ranks, keep: Bools) -> Ints:
     """Twice the mid-ranks, less 1, of the kept rows among themselves. Counting is several times as quick as a sort."""
-    through = events_by_run(ranks, keep).astype(np.int32)
+    through = np.cumsum(keep[ranks.order], dtype=np.int32)[ranks.ends - 1]
     return ranks.by_row(2 * through - np.diff(through, prepend=np.int32(0)))[keep]
 
 

@@ -48,7 +48,7 @@ class Discrimination:
 def discriminate(sample: Sample) -> Discrimination:
     placements = {name: auc.placements(sample.ranks(name), sample.classes) for name in sample.names}
     models = {name: _model_row(sample, name, placements[name]) for name in sample.names}
-    class_ranks = {name: auc.ClassRanks.of(sample.ranks(name), sample.classes) for name in sample.names}
+    class_ranks = {name: auc.ClassRanks.of(sample.ranks(name), placements[name]) for name in sample.names}
     tests = [
         _test_row(models[a], models[b], placements[a] - placements[b], class_ranks[a].correlation(class_ranks[b]))
         | {"same_ranking": np.array_equal(sample.ranks(a).doubled, sample.ranks(b).doubled)}

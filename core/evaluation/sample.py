@@ -1,5 +1,7 @@
 """The rows on which models are compared."""
 
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import combinations
@@ -14,6 +16,8 @@ from ..panel.panel import Panel
 from ..stats.auc import Classes
 from ..stats.ranks import Ranks
 from ..words import count, listing
+
+Names = tuple[str, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,6 +89,17 @@ class Sample:
         if isinstance(other, NotApplicable) or np.count_nonzero(kept) < other.size:
             return other
         return Sample(self.panel, other.rows, other.outcome, self.models, self.within(kept)._ranks)
+
+    def widened(self, groups: Iterable[Names]) -> Iterator[tuple["Sample", list[Names]]]:
+        """For each group of models, all the rows that it scores. Groups with the same rows share one sample."""
+        scored = {name: np.packbits(~np.isnan(model.published)) for name, model in self.models.items()}
+        known, sharing = np.packbits(self.panel.outcome >= 0), defaultdict(list)
+        for names in groups:
+            sharing[np.bitwise_and.reduce([known, *(scored[name] for name in names)]).tobytes()].append(names)
+        for packed, sharers in sharing.items():
+            rows = np.flatnonzero(np.unpackbits(np.frombuffer(packed, np.uint8)))
+            wider = Sample(self.panel, rows, self.panel.outcome[rows] == 1, self.models)
+            yield self if wider.size == self.size else wider, sharers
 
     def split(self, codes: Ints) -> dict[int, "Sample"]:
         """One sample for each code, such as each period."""

@@ -1,7 +1,6 @@
 """Other ways to look at discrimination than on the whole matched sample: fewer rows, other rows, other outcomes."""
 
 from dataclasses import dataclass
-from itertools import combinations
 from typing import Any, Literal
 
 import numpy as np
@@ -15,7 +14,7 @@ from ..panel.panel import Panel
 from ..settings import Settings
 from ..stats import auc
 from .discrimination import AREA_COLUMNS, area, z_score
-from .sample import Sample, matched_sample
+from .sample import Names, Sample, matched_sample
 
 HORIZONS = (12, 24, 36, 48, 60)
 MOST_SEGMENTS = 40
@@ -127,32 +126,21 @@ class OtherSamples:
 
 
 def other_samples(matched: Sample) -> OtherSamples:
-    panel, seen = matched.panel, {matched.rows.tobytes(): matched}
-    placements: dict[tuple[Sample, str], auc.Placements] = {}
-
-    def rows_of(*names: str) -> Sample:
-        """Models mostly share their rows, and so their sorts."""
-        scored = [~np.isnan(matched.models[name].published) for name in names]
-        rows = np.flatnonzero(np.logical_and.reduce([panel.outcome >= 0, *scored]))
-        return seen.setdefault(rows.tobytes(), Sample(panel, rows, panel.outcome[rows] == 1, matched.models))
-
-    def placed(sample: Sample, name: str) -> auc.Placements:
-        if (sample, name) not in placements:
-            placements[sample, name] = auc.placements(sample.ranks(name), sample.classes)
-        return placements[sample, name]
-
-    samples = [("matched", name, matched) for name in matched.names]
-    samples += [("own", name, rows_of(name)) for name in matched.names]
-    profiles = {sample: _profile(sample) for sample in seen.values()}
-    own = [{"sample": kind, "model": name} | area(placed(part, name)) | profiles[part] for kind, name, part in samples]
-    pairwise = []
-    for a, b in combinations(matched.names, 2):
-        part = rows_of(a, b)
-        gap = placed(part, a) - placed(part, b)
-        areas = (placed(part, a).area, placed(part, b).area, gap.area, z_score(gap.area, gap.se_cluster()))
-        pairwise.append((a, b, part.size, part.defaults, *areas))
+    singles: list[Names] = [(name,) for name in matched.names]
+    own, pairwise = {}, {}
+    for sample, groups in matched.widened([matched.names, *singles, *matched.pairs()]):
+        placed = {name: auc.placements(sample.ranks(name), sample.classes) for name in set().union(*groups)}
+        profile = _profile(sample)
+        if sample is matched:
+            own |= {("matched", name): area(placed[name]) | profile for name in matched.names}
+        own |= {("own", names[0]): area(placed[names[0]]) | profile for names in groups if len(names) == 1}
+        for a, b in (names for names in groups if len(names) == 2):
+            gap = placed[a] - placed[b]
+            areas = (placed[a].area, placed[b].area, gap.area, z_score(gap.area, gap.se_cluster()))
+            pairwise[a, b] = (a, b, sample.size, sample.defaults, *areas)
+    rows = [{"sample": kind, "model": name} | own[kind, name] for kind in ("matched", "own") for name in matched.names]
     columns = ["model_a", "model_b", "rows", "defaults", "auc_a", "auc_b", "difference", "z_cluster"]
-    return OtherSamples(pd.DataFrame(own), pd.DataFrame(pairwise, columns=columns))
+    return OtherSamples(pd.DataFrame(rows), pd.DataFrame([pairwise[pair] for pair in matched.pairs()], columns=columns))
 
 
 def _profile(sample: Sample) -> dict[str, float]:

@@ -83,7 +83,7 @@ def watchlist(panel: Panel, models: tuple[Scores, ...], pds: Pds, period: int, b
     """`period` is one of `scored_periods`. A model `by` that scores nobody then gives way to the mean."""
     rows = np.flatnonzero(panel.period == period)
     scored = np.array([~np.isnan(scores.published[rows]) for scores in models])
-    risks = {scores.name: scores.risk for scores, any_row in zip(models, scored.any(axis=1), strict=True) if any_row}
+    risks = {scores.name: scores.risk for scores, rows_of in zip(models, scored, strict=True) if rows_of.any()}
     rows, by = rows[scored.any(axis=0)], by if by in risks else None
     now = {name: _Standing.of(risk[rows]) for name, risk in risks.items()}
     percentiles = np.array([standing.percentile for standing in now.values()])

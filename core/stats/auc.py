@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import ndtri, owens_t
 
 from ..arrays import Bools, Floats, Ints
-from .ranks import Ranks, spearman
+from .ranks import Ranks, correlation
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,23 +70,43 @@ class Placements:
         return float(np.sqrt(np.maximum(classes.cluster_factors @ [a @ a, b @ b, 2 * (a @ b)], 0)))
 
 
+@dataclass(frozen=True, eq=False)
+class Steps:
+    """The runs of ties that hold events, from the top. The AUC and every curve are a few lines on top of these."""
+
+    starts: Ints
+    ends: Ints
+    """The places in the ranking where each run starts, and before which it ends."""
+    events: Ints
+    """How many each holds."""
+    event_rows: Ints
+    """Their rows, run after run."""
+
+    @classmethod
+    def of(cls, ranks: Ranks, event: Bools) -> "Steps":
+        places = np.flatnonzero(event[ranks.order]).astype(ranks.ends.dtype)
+        runs, events = np.unique(np.searchsorted(ranks.ends, places, side="right"), return_counts=True)
+        return cls(np.where(runs > 0, ranks.ends[runs - 1], 0), ranks.ends[runs], events, ranks.order[places])
+
+    @property
+    def corners(self) -> Ints:
+        return np.column_stack([self.starts, self.ends]).ravel().astype(np.int64)
+
+
 def placements(ranks: Ranks, classes: Classes) -> Placements:
     """An event's placement is the share of non-events below it, and a non-event's the share of events above it."""
     m, n = classes.events, classes.others
-    events_through = events_by_run(ranks, classes.event)
-    events_above = events_through - np.diff(events_through, prepend=0) / 2
-    by_row = ranks.by_row(events_above)
-    others_above = (ranks.doubled[classes.event_rows] - 1) / 2 - by_row[classes.event_rows]
-    area = 1 - float(others_above.sum()) / (m * n)
-    by_row /= m
-    by_row -= area
-    by_row[classes.event_rows] = 0
-    return Placements(classes, area, 1 - others_above / n - area, by_row)
-
-
-def events_by_run(ranks: Ranks, event: Bools) -> Ints:
-    """The number of events ranked in or above each run of ties: every curve is a few lines on top of this."""
-    return np.cumsum(event[ranks.order], dtype=np.intp)[ranks.ends - 1]
+    steps = Steps.of(ranks, classes.event)
+    through = np.cumsum(steps.events)
+    events_above = through - steps.events / 2
+    others_above = (steps.starts + steps.ends) / 2 - events_above
+    area = 1 - float(others_above @ steps.events) / (m * n)
+    of_events = np.repeat(1 - others_above / n - area, steps.events)[np.argsort(steps.event_rows)]
+    # The others' placements stay level between the steps, and are halfway up within one.
+    levels = np.append(0, np.column_stack([events_above, through])) / m - area
+    of_others = ranks.unsorted(np.repeat(levels, np.diff(steps.corners, prepend=0, append=ranks.size)))
+    of_others[classes.event_rows] = 0
+    return Placements(classes, area, of_events, of_others)
 
 
 def se_hanley_mcneil(area: float, classes: Classes) -> float:
@@ -101,18 +121,23 @@ def se_hanley_mcneil(area: float, classes: Classes) -> float:
 
 @dataclass(frozen=True, eq=False)
 class ClassRanks:
-    """A score's ranks among the events alone, and among the others alone."""
+    """A score's ranks among the events alone, and among the others alone, doubled and centred."""
 
-    events: Ranks
-    others: Ranks
+    events: Floats
+    others: Ints
 
     @classmethod
-    def of(cls, ranks: Ranks, classes: Classes) -> "ClassRanks":
-        return cls(ranks.subset(classes.event), ranks.subset(~classes.event))
+    def of(cls, ranks: Ranks, placed: Placements) -> "ClassRanks":
+        """A row's rank in its class is its rank among all rows, less the rows of the other class above it."""
+        m, n, event = placed.classes.events, placed.classes.others, placed.classes.event
+        events = ranks.doubled[event] - np.rint(2 * n * (1 - placed.area - placed.of_events)) - (m + 1)
+        others = ranks.doubled - np.rint(2 * m * (placed.area + placed.of_others)).astype(np.int32) - (n + 1)
+        return cls(events, others[~event])
 
     def correlation(self, other: "ClassRanks") -> float:
         """The mean of the two Spearman correlations. A class in which a score is constant counts as uncorrelated."""
-        return float(np.nan_to_num([spearman(self.events, other.events), spearman(self.others, other.others)]).mean())
+        among_others = correlation(self.others.astype(np.float64), other.others.astype(np.float64))
+        return float(np.nan_to_num([correlation(self.events, other.events), among_others]).mean())
 
 
 def area_correlation(score_correlation: float, mean_area: float) -> float:

@@ -49,7 +49,9 @@ def _start(design: Design, outcome: Bools, link: LinkName) -> Floats:
 
     def surface(estimates: Floats) -> Surface:
         plain, pull = binary_surface(design, outcome, link, estimates), ridge * estimates
-        return Surface(plain.value - pull @ estimates / 2, plain.gradient - pull, plain.information + np.diag(ridge))
+        return Surface(
+            plain.value - float(pull @ estimates) / 2, plain.gradient - pull, plain.information + np.diag(ridge)
+        )
 
     return climb(surface, constant_start(design, outcome, link), design.reach, PATIENT).estimates
 

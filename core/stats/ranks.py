@@ -31,7 +31,10 @@ class MidRanks:
 
 @dataclass(frozen=True, eq=False)
 class Ranks:
-    """`order` lists the rows from the highest value down; each run of equal values stops before one of `ends`."""
+    """`order` lists the rows from the highest value down; each run of equal values stops before one of `ends`.
+
+    Both are 32-bit, which halves the memory of a large sample.
+    """
 
     order: Ints
     ends: Ints
@@ -58,7 +61,7 @@ class Ranks:
             settled = np.argsort(exact)[::-1]
             order[undecided], exact = order[undecided[settled]], exact[settled]
         last[undecided] = _last_of_run(exact)
-        return cls(order, np.flatnonzero(last) + 1)
+        return cls(order.astype(np.int32), _ends(last))
 
     @property
     def size(self) -> int:
@@ -67,10 +70,7 @@ class Ranks:
     @cached_property
     def doubled(self) -> Ints:
         """Twice each row's mid-rank."""
-        return self.by_row(self._doubled_by_run().astype(np.int32))
-
-    def mid_ranks(self) -> Floats:
-        return np.divide(self.doubled, 2, dtype=np.float64)
+        return self.by_row(self._doubled_by_run())
 
     def percentile(self) -> Floats:
         """(2r − 1)/(2n): near 0 for the highest value."""
@@ -86,32 +86,36 @@ class Ranks:
 
     def by_row(self, by_run: NDArray[Scalar]) -> NDArray[Scalar]:
         """Hand each run's value to its rows."""
-        result = np.empty(self.size, by_run.dtype)
-        result[self.order] = by_run if len(self.ends) == self.size else np.repeat(by_run, self._run_lengths())
+        return self.unsorted(self._by_place(by_run))
+
+    def unsorted(self, by_place: NDArray[Scalar]) -> NDArray[Scalar]:
+        """Values that are listed in `order`, back in the order of the rows."""
+        result = np.empty_like(by_place)
+        result[self.order] = by_place
         return result
 
     def subset(self, keep: Bools) -> "Ranks":
         """The ranks of `values[keep]`, with no new sort."""
         kept = keep[self.order]
         position = np.cumsum(keep, dtype=np.int32)
-        through = np.cumsum(kept)[self.ends - 1]
-        return Ranks(np.subtract(position[self.order[kept]], 1, dtype=np.intp), through[_steps(through) > 0])
+        through = np.cumsum(kept, dtype=np.int32)[self.ends - 1]
+        return Ranks(position[self.order[kept]] - 1, through[_steps(through) > 0])
 
     def within(self, group: Ints) -> MidRanks:
         """Each row's rank among the rows that have its group code."""
         codes = group - group.min() if self.size else group
-        rows, sizes = self._by_group(codes)
-        sorted_codes = codes[rows]
-        ends = _run_ends(sorted_codes.astype(np.int64) * (2 * self.size + 1) + self.doubled[rows])
-        runs = Ranks(rows, ends)
-        group_start = (np.cumsum(sizes) - sizes)[sorted_codes[ends - 1]]
-        return MidRanks(runs.by_row(runs._doubled_by_run() - 2 * group_start), sizes[codes])
-
-    def _by_group(self, codes: Ints) -> tuple[Ints, Ints]:
-        sizes = np.bincount(codes)
+        sizes = np.bincount(codes).astype(np.int32)
         # NumPy's stable sort of 16-bit integers is a radix sort, and takes linear time.
-        narrow = codes.astype(np.uint16) if len(sizes) <= 2**16 else codes
-        return self.order[np.argsort(narrow[self.order], kind="stable")], sizes
+        places = np.argsort((codes.astype(np.uint16) if len(sizes) <= 2**16 else codes)[self.order], kind="stable")
+        last = _last_of_run(self._by_place(self.ends)[places])
+        stops = np.cumsum(sizes, dtype=np.int32)
+        last[stops[sizes > 0] - 1] = True
+        runs = Ranks(self.order[places], _ends(last))
+        doubled = runs._by_place(runs._doubled_by_run()) - np.repeat(2 * (stops - sizes), sizes)
+        return MidRanks(runs.unsorted(doubled), sizes[codes])
+
+    def _by_place(self, by_run: NDArray[Scalar]) -> NDArray[Scalar]:
+        return by_run if len(self.ends) == self.size else np.repeat(by_run, self._run_lengths())
 
     def _run_lengths(self) -> Ints:
         return _steps(self.ends)
@@ -122,7 +126,11 @@ class Ranks:
 
 def spearman(first: Ranks, second: Ranks) -> float:
     """Spearman's correlation, or NaN where either side is constant."""
-    a, b = (ranks.doubled - (ranks.size + 1.0) for ranks in (first, second))
+    return correlation(first.doubled - (first.size + 1.0), second.doubled - (second.size + 1.0))
+
+
+def correlation(a: Floats, b: Floats) -> float:
+    """Of values that are already centred, or NaN where either side is constant."""
     spread = float(np.sqrt((a @ a) * (b @ b)))
     return float(a @ b) / spread if spread else float("nan")
 
@@ -143,5 +151,5 @@ def _last_of_run(ordered: Floats | Ints) -> Bools:
     return last
 
 
-def _run_ends(ordered: Ints) -> Ints:
-    return np.flatnonzero(_last_of_run(ordered)) + 1
+def _ends(last_of_run: Bools) -> Ints:
+    return np.add(np.flatnonzero(last_of_run), 1, dtype=np.int32, casting="unsafe")

@@ -2,9 +2,10 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy import stats
 from sklearn.metrics import roc_auc_score
 
-from core.stats.auc import Classes, area_correlation, placements, se_hanley_mcneil
+from core.stats.auc import Classes, ClassRanks, area_correlation, placements, se_hanley_mcneil
 from core.stats.ranks import Ranks
 
 
@@ -38,6 +39,15 @@ def test_areas_errors_and_differences_match_a_count_of_all_pairs(seed):
     assert a.area == pytest.approx(roc_auc_score(np.arange(70) < m, first))
     for ours, kernel in [(a, kernel_of(first, m)), (a - b, kernel_of(first, m) - kernel_of(second, m))]:
         assert (ours.se_delong(), ours.se_cluster()) == pytest.approx(naive_errors(kernel, firms[:m], firms[m:]))
+
+
+@given(st.integers(0, 10_000))
+def test_the_scores_correlation_is_the_mean_of_spearmans_within_each_class(seed):
+    rng = np.random.default_rng(seed)
+    scores, event = rng.integers(0, 30, (2, 70)).astype(float), rng.permutation(70) < 20
+    a, b = (ClassRanks.of(r, placements(r, Classes(event, np.arange(70)))) for r in map(Ranks.of, scores))
+    expected = np.mean([stats.spearmanr(*scores[:, rows]).statistic for rows in (event, ~event)])
+    assert a.correlation(b) == pytest.approx(expected)
 
 
 def test_ties_count_half():
