@@ -10,7 +10,7 @@ from ..errors import Finding, InputError
 from ..words import count, listing
 from .calendar import days, firm_time_key
 from .fields import FIELDS
-from .matching import date_columns, firm_column, match_firms, no_firm_matches, unmatched
+from .matching import COLUMNS_SEARCHED, date_columns, firm_column, match_firms, no_firm_matches, unmatched
 from .reading.table import Table
 from .rows import Rows
 from .series import Series
@@ -24,7 +24,6 @@ _VALUE_NAMES = {
     "risk_free_rate": ("risk_free_rate", "value", "rate", "rf"),
     "price_index": ("price_index", "value", "cpi", "deflator"),
 }
-_LONG_COLUMNS = 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,7 +88,9 @@ def _value_column(key: str, table: Table, taken: tuple[str, ...], settings: Pane
     names = (settings.columns.get(key, key), *_VALUE_NAMES[key])
     if found := next((column for column in map(table.find, names) if column and column not in taken), None):
         return found
-    numeric = [column for column in table.columns[:_LONG_COLUMNS] if column not in taken and table.is_numeric(column)]
+    numeric = [
+        column for column in table.columns[:COLUMNS_SEARCHED] if column not in taken and table.is_numeric(column)
+    ]
     if len(numeric) != 1:
         held = f"numbers in {listing(numeric)}" if numeric else "no column of numbers"
         raise InputError(f'{table.name} (files.{key}) has {held}. Name the column of its values "{key}".')

@@ -27,7 +27,7 @@ _MOST_CHOICES = 6
 
 @dataclass(frozen=True, eq=False)
 class Flags:
-    """Per row of the file: is it marked as a default, and is its flag unknown."""
+    """Per row: is it marked as a default, and is its flag unknown."""
 
     marked: Bools
     blank: Bools

@@ -119,9 +119,10 @@ class _Reader:
         records = self.records
         if records.flag is None:
             return np.full(len(records.firm), records.type is None), np.zeros(len(records.firm), bool)
-        flags = read_flags(records.table.categories(records.flag), records.flag, self.settings.default_values)
+        labels = records.table.categories(records.flag).on(records.source)
+        flags = read_flags(labels, records.flag, self.settings.default_values)
         self.findings.extend(flags.findings)
-        return flags.marked[records.source], flags.blank[records.source]
+        return flags.marked, flags.blank
 
     def _kinds(self) -> Ints:
         records = self.records

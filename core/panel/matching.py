@@ -13,7 +13,7 @@ from ..errors import Finding, InputError
 from ..words import count, listing
 from .reading.table import Table
 
-_COLUMNS_SEARCHED = 30
+COLUMNS_SEARCHED = 30
 _DATE_NAME = re.compile(r"date|dte$|dt$|day|week|month|quarter|period|year|time|when", re.IGNORECASE)
 
 
@@ -26,7 +26,7 @@ def match_firms(names: Iterable[str], panel_names: NDArray[Any]) -> Ints:
 def firm_column(table: Table, panel_names: NDArray[Any]) -> str | None:
     """The column of a companion file that names the panel's firms, if one does."""
     shares = {}
-    for column in table.columns[:_COLUMNS_SEARCHED]:
+    for column in table.columns[:COLUMNS_SEARCHED]:
         matched = match_firms(table.labels(column).names, panel_names) >= 0
         if matched.any():
             # Of two columns that match, such as ids 1 to 50 and a flag of 1s, the one that matches more firms wins.
@@ -36,7 +36,7 @@ def firm_column(table: Table, panel_names: NDArray[Any]) -> str | None:
 
 def date_columns(table: Table, among: Iterable[str]) -> Iterator[str]:
     """The columns that hold dates, with those that are named so first."""
-    for column in sorted(list(among)[:_COLUMNS_SEARCHED], key=lambda name: not _DATE_NAME.search(name)):
+    for column in sorted(list(among)[:COLUMNS_SEARCHED], key=lambda name: not _DATE_NAME.search(name)):
         try:
             periods = table.periods(column)
         except InputError as error:
@@ -45,8 +45,15 @@ def date_columns(table: Table, among: Iterable[str]) -> Iterator[str]:
             if asks_order or "date" in column.casefold():
                 yield column
         else:
-            if not np.isnat(periods.dates).all() and (periods.unit != "year" or _DATE_NAME.search(column)):
+            in_doubt = periods.unit == "year" or _could_be_amounts(table, column)
+            if not np.isnat(periods.dates).all() and (_DATE_NAME.search(column) or not in_doubt):
                 yield column
+
+
+def _could_be_amounts(table: Table, column: str) -> bool:
+    """Any number of five digits passes for Excel's count of days. That is believed only of a first column."""
+    first = next(filter(None, table.first_cells(column)), "")
+    return column != table.columns[0] and re.fullmatch(r"\d{4,5}([.,]\d+)?", first) is not None
 
 
 def no_firm_matches(table: Table, panel_names: NDArray[Any], key: str) -> InputError:

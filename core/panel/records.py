@@ -10,7 +10,7 @@ from ..errors import Finding, InputError, Remedy
 from ..settings import nearest
 from ..words import listing
 from .exits import kind_of
-from .matching import date_columns, firm_column, match_firms, no_firm_matches, unmatched
+from .matching import COLUMNS_SEARCHED, date_columns, firm_column, match_firms, no_firm_matches, unmatched
 from .reading.table import Table
 from .rows import Rows
 from .settings import PanelSettings
@@ -19,6 +19,7 @@ OUTCOME = ("default", "default_date", "exit_type")
 
 _DEFAULT_NAME = re.compile(r"default|fail|bankr|insolv|clos(ing|ed|ure)|filing|filed", re.IGNORECASE)
 _FLAG_NAME = re.compile(r"(is_?)?(default(ed)?|failed|bankrupt)([ _]?flag)?|flag", re.IGNORECASE)
+_EXIT_TYPE_NAME = re.compile(r"(exit|event)[ _]?(type|reason|kind)", re.IGNORECASE)
 _TYPE_NAME = re.compile(r"type|reason|kind|status|dlrsn|dlstcd|^event$|^exit$", re.IGNORECASE)
 
 
@@ -91,7 +92,7 @@ def _event_columns(events: Table, firm: str, settings: PanelSettings) -> tuple[s
     date = date or _date_of_default(events, free)
     free = [column for column in free if column != date]
     flag = flag or next(filter(_FLAG_NAME.fullmatch, free), None)
-    return flag, date, exit_type or next((c for c in free if c != flag and _holds_types(events, c)), None)
+    return flag, date, exit_type or _type_column(events, [column for column in free if column != flag])
 
 
 def _date_of_default(events: Table, among: list[str]) -> str | None:
@@ -105,7 +106,11 @@ def _date_of_default(events: Table, among: list[str]) -> str | None:
     return next(iter(telling or dated), None)
 
 
-def _holds_types(events: Table, column: str) -> bool:
-    if not _TYPE_NAME.search(column):
-        return False
-    return any(kind_of(str(name), column, {}) for name in events.categories(column).names)
+def _type_column(events: Table, among: list[str]) -> str | None:
+    """Missing it would count every merger as a default, so the name alone or the values alone may show it."""
+    for column in among[:COLUMNS_SEARCHED]:
+        kinds = [kind_of(name, column, {}) for name in events.categories(column).names[:50]]
+        by_values = len(set(kinds) - {None}) > 1 and kinds.count(None) <= len(kinds) / 5
+        if _EXIT_TYPE_NAME.fullmatch(column) or by_values or (_TYPE_NAME.search(column) and any(kinds)):
+            return column
+    return None

@@ -1,6 +1,7 @@
 """Which of the file's rows form the panel, in what order, and the account of those that do not."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -40,8 +41,12 @@ class Rows:
         return len(self.source)
 
     def of(self, cells: NDArray[Any]) -> NDArray[Any]:
-        """A column of the file, on these rows."""
-        return cells[self.source]
+        """A column of the file, on these rows. It is not copied if they are all the file's, in its order."""
+        return cells if len(cells) == len(self) and self._keep_their_order else cells[self.source]
+
+    @cached_property
+    def _keep_their_order(self) -> bool:
+        return bool((self.source[1:] > self.source[:-1]).all())
 
     def without(self, dropped: Bools, reason: str) -> Self:
         if not dropped.any():

@@ -1,5 +1,6 @@
 """The tables of the study file that say how a file becomes a panel."""
 
+import re
 from collections.abc import Iterable
 from datetime import date
 from typing import Annotated, Literal, Self
@@ -114,7 +115,8 @@ def _refuse_unknown(table: str, given: Iterable[str], known: Iterable[str]) -> N
 
 def spelling(cell: Cell) -> str:
     """A cell as it is matched: without case and outer spaces, with `1.0`, `01` and `true` all spelled `1`."""
-    text = str(cell).strip().casefold()
+    # A data set that went from ARFF through Python to CSV holds b'1'.
+    text = re.sub(r"^b'(.*)'$", r"\1", str(cell).strip().casefold())
     try:
         return f"{float(text.replace(',', '.')):.15g}"
     except ValueError:

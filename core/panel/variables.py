@@ -96,9 +96,10 @@ class Variables:
             cells = np.full(self._panel.rows, self._settings.constants[name])
         else:
             cells = self._panel.arranged.of(self._table.numbers(self.require_column(name)))
-        cells *= self._settings.scale(name)
-        if FIELDS[name].is_money:
-            cells[np.isinf(cells)] = np.nan
+        if (scale := self._settings.scale(name)) != 1:
+            cells = cells * scale
+        if FIELDS[name].is_money and (infinite := np.isinf(cells)).any():
+            cells = np.where(infinite, np.nan, cells)
         return np.abs(cells) if name == "share_price" else cells
 
     def require_column(self, name: str) -> str:

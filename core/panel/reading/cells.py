@@ -49,6 +49,11 @@ class Labels:
         positions = np.append(np.where(unwanted, -1, np.cumsum(~unwanted) - 1), -1).astype(self.codes.dtype)
         return Labels(positions[self.codes], self.names[~unwanted])
 
+    def on(self, rows: Ints) -> "Labels":
+        """Some of the rows, with only the names that they use."""
+        codes = self.codes[rows]
+        return Labels(codes, self.names).without(np.bincount(codes + 1, minlength=len(self.names) + 1)[1:] == 0)
+
 
 def from_values(values: Sequence[object]) -> Cells:
     """The cells of a column of Python objects, as a sheet or a DataFrame of mixed types gives them."""

@@ -22,7 +22,7 @@ _MARK_NAMES = {".": "point", ",": "comma"}
 
 
 def number_findings(column: Column) -> Iterator[Finding]:
-    for check in (_unread_cells, _assumed_thousands, _other_decimal_mark, _missing_codes):
+    for check in (_unread_cells, _assumed_thousands, _assumed_decimals, _other_decimal_mark, _missing_codes):
         yield from check(column)
 
 
@@ -71,6 +71,22 @@ def _assumed_thousands(column: Column) -> Iterator[Finding]:
         )
         remedies = (answer("Commas mark thousands", decimal="."), answer("Commas mark decimals", decimal=","))
         yield Finding("decimal", column.name, parsed.in_doubt.size, message, remedies=remedies)
+
+
+def _assumed_decimals(column: Column) -> Iterator[Finding]:
+    """`512` and `1.234`, and never `0.5` or `1234`, is how whole amounts look where points mark thousands."""
+    parsed = column.parsed
+    if parsed.in_doubt.size < 3 or parsed.doubts_commas or parsed.marks or column.file.decimal:
+        return
+    whole = np.abs(np.delete(parsed.values, parsed.in_doubt))
+    if (whole > 0).any() and not (whole >= 1000).any():
+        row = parsed.in_doubt[0]
+        message = (
+            f'In "{column.name}", {column.quote(row)} is read as {column.numbers[row]:.15g}, but its points may mark '
+            'thousands, as each has three digits after it. If they do, set decimal = "," under [data].'
+        )
+        remedies = (answer("Points mark decimals", decimal="."), answer("Points mark thousands", decimal=","))
+        yield Finding("decimal", column.name, parsed.in_doubt.size, message, True, remedies)
 
 
 def _other_decimal_mark(column: Column) -> Iterator[Finding]:

@@ -272,6 +272,27 @@ def test_accounts_dated_after_their_forecast_are_found():
     assert not findings(panel_of(frame, outcome={"reporting_lag_months": 6}), "timing")
 
 
+@pytest.mark.parametrize(("column", "kinds"), [("what", ["merger", "bankruptcy"]), ("exit_type", ["M", "B"])])
+def test_a_merger_among_the_events_is_no_default_whatever_its_column_is_called(column, kinds):
+    events = {"events": {"id": ["A", "B"], "date": ["2005-03-15", "2006-03-15"], column: kinds}}
+    assert outcomes(panel_of(rows(), events)) == "0 0 0 0"
+
+
+def test_an_amount_among_the_events_is_not_taken_for_a_count_of_days():
+    assert outcomes(panel_of(rows(), {"events": {"id": ["A"], "owed": [37_500]}})) == "0 0 0 1"
+
+
+def test_the_flag_of_a_row_that_is_left_out_is_not_read():
+    frame = rows(default=[0, 0, 0, 1])
+    frame.loc[10] = ["Subtotal", None, 7]
+    assert outcomes(panel_of(frame)) == "0 0 0 1"
+
+
+def test_a_flag_written_as_python_bytes_is_understood():
+    frame = rows(default=[0, 0, 0, 1])
+    assert outcomes(panel_of(frame.assign(default=frame["default"].map("b'{}'".format)))) == "0 0 0 1"
+
+
 def test_the_trailing_default_rate_is_that_of_the_horizon_before():
     rates = panel_of(rows(default=[0, 0, 0, 1]), outcome={"horizon_months": 24}).trailing_default_rate()
     np.testing.assert_array_equal(rates[4:], [np.nan, np.nan, 0, 0, 0.5, 0.5])

@@ -133,3 +133,10 @@ def test_in_a_flag_na_is_a_blank():
 def test_a_number_written_in_full_comes_back_to_the_last_bit(values):
     assert numbers(column_of(values), "x") == values
     assert numbers(column_of([str(value).replace(".", ",") for value in values], ";", decimal=","), "x") == values
+
+
+def test_points_that_may_mark_thousands_get_a_warning():
+    cells = ["512", "1.234", "12.500", "3.071"]
+    (warning,) = column_of(cells, "\t").findings(["x"])
+    assert numbers(column_of(cells, "\t", **warning.remedies[1].changes["data"]), "x") == [512, 1234, 12500, 3071]
+    assert not column_of(["512.000", *cells[1:]], "\t").findings(["x"])
