@@ -8,6 +8,7 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..errors import NotApplicable
+from ..models.known import first_defaults, known_from
 from ..models.scores import Scores
 from ..panel.checks.defaults import ENOUGH_DEFAULTS
 from ..panel.panel import Panel
@@ -47,7 +48,7 @@ class Forecaster:
         scores = self.scores
         if scores.failure is not None or not scores.scored:
             return NotApplicable(scores.failure or f"{scores.name} scores no row.")
-        own_months = None if scores.probability is None else scores.probability_months
+        own_months = scores.probability_months
         if scores.probability is not None and own_months == months and not self.remap:
             return Probabilities(scores.name, scores.probability, months, "own", own_months, scores.in_sample)
         values = self._mapped(months)
@@ -68,21 +69,16 @@ class Forecaster:
     def _mapped(self, months: int) -> Floats:
         """Walk forward, and learn the map anew once a year."""
         panel, year = self.panel, self.panel.calendar.periods_per_year
-        outcome, horizon = panel.outcome_at(months), panel.calendar.periods_in(months)
+        outcome, known = panel.outcome_at(months), known_from(panel, months)
         values = np.full(panel.rows, np.nan)
-        enough = _period_with_enough(panel, np.flatnonzero((outcome == 1) & ~np.isnan(self.scores.risk)))
-        if enough is None:
+        firsts = first_defaults(panel, known, (outcome == 1) & ~np.isnan(self.scores.risk))
+        if len(firsts) < ENOUGH_DEFAULTS:
             return values
-        risk, period, outcome = self.scores.risk[self._rows], panel.period[self._rows], outcome[self._rows]
+        rows = self._rows
+        risk, period, outcome, known = self.scores.risk[rows], panel.period[rows], outcome[rows], known[rows]
         defaulted, survived = np.flatnonzero(outcome == 1), outcome == 0
-        for start in range(enough + horizon, period.max() + 1, year):
-            due, known = np.flatnonzero((period >= start) & (period < start + year)), period <= start - horizon
-            defaults, survivors = risk[defaulted[known[defaulted]]], risk.compress(known & survived)
-            values[self._rows[due]] = chance_of_event(risk[due], defaults, survivors)
+        for start in range(firsts[ENOUGH_DEFAULTS - 1], period.max() + 1, year):
+            due, past = np.flatnonzero((period >= start) & (period < start + year)), known <= start
+            defaults, survivors = risk[defaulted[past[defaulted]]], risk.compress(past & survived)
+            values[rows[due]] = chance_of_event(risk[due], defaults, survivors)
         return values
-
-
-def _period_with_enough(panel: Panel, defaults: Ints) -> int | None:
-    """The first period by which enough firms have one of these rows."""
-    first_of_firm = np.sort(panel.period[defaults[np.unique(panel.firm[defaults], return_index=True)[1]]])
-    return int(first_of_firm[ENOUGH_DEFAULTS - 1]) if len(first_of_firm) >= ENOUGH_DEFAULTS else None

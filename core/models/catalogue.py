@@ -44,8 +44,10 @@ def parse_model(entry: Any) -> ModelSpec:
 
 def owner_of(variable: str, names: Collection[str]) -> str | None:
     """The model, among `names`, whose score or output a variable is."""
+    if variable in names:
+        return variable
     model, _, output = variable.rpartition(".")
-    return variable if variable in names else model if model in names and output in _OUTPUTS else None
+    return model if model in names and output in _OUTPUTS else None
 
 
 def built_on(spec: ModelSpec, models: Iterable[ModelSpec]) -> tuple[str, ...]:

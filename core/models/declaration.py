@@ -49,10 +49,13 @@ class ModelSpec(Settings):
     def renaming(self, rename: Callable[[str], str]) -> dict[str, Any]:
         """The options that hold `variables()`, with `rename` applied to each, for when another model is renamed."""
         picked = set(self.variables())
-        options = self.model_dump(exclude={"name", "kind"}, exclude_defaults=True)
-        lists = {key: value for key, value in options.items() if isinstance(value, tuple) and picked >= set(value)}
-        single = {key: rename(value) for key, value in options.items() if isinstance(value, str) and value in picked}
-        return single | {key: tuple(map(rename, value)) for key, value in lists.items()}
+        renamed: dict[str, Any] = {}
+        for key, value in self.model_dump(exclude={"name", "kind"}, exclude_defaults=True).items():
+            if isinstance(value, str) and value in picked:
+                renamed[key] = rename(value)
+            elif isinstance(value, tuple) and picked.issuperset(value):
+                renamed[key] = tuple(map(rename, value))
+        return renamed
 
 
 Spec = TypeVar("Spec", bound=ModelSpec)
@@ -90,6 +93,10 @@ class Learner(Protocol[Fit]):
     def stand_ins(self) -> tuple[str, ...]:
         """What it fills in or assumes, in sentences."""
 
+    @property
+    def predicts_default(self) -> bool:
+        """False where its probability is that of a wider event, such as any exit."""
+
     def fit(self, rows: Ints) -> Fit | NotApplicable:
         """Learn from these rows alone. They are usable, in order, and hold both defaults and survivors.
 
@@ -97,7 +104,7 @@ class Learner(Protocol[Fit]):
         """
 
     def predict(self, fit: Fit, rows: Ints) -> Floats:
-        """The probability of default within the panel's horizon."""
+        """The probability of its event within the panel's horizon."""
 
     def weights(self, fit: Fit) -> pd.DataFrame:
         """`term` and `estimate`, and `se` if it is at hand."""

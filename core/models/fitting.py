@@ -40,9 +40,9 @@ class _Attempt:
 def fit_and_score(learner: Learner[Any], panel: Panel, plan: Plan, name: str) -> Fitting:
     """Each split's rows, scored by a fit that saw only what the split allows. A failed fit leaves its rows blank."""
     usable = learner.usable
-    with_rows = np.bincount(plan.group[usable], minlength=len(plan.splits[0].learns)) > 0
+    with_rows = np.bincount(plan.group[usable], minlength=plan.splits[-1].scores + 1) > 0
     splits = [split for split in plan.splits if with_rows[split.scores]]
-    attempts = spread(partial(_attempt, learner, panel.outcome, plan.group), splits, f"Fitting {name}")
+    attempts = spread(partial(_attempt, learner, panel.outcome, plan), splits, f"Fitting {name}")
 
     probability = np.full(panel.rows, np.nan)
     fits = {}
@@ -57,7 +57,7 @@ def fit_and_score(learner: Learner[Any], panel: Panel, plan: Plan, name: str) ->
     measure = Measure(
         published=probability,
         probability=probability,
-        probability_months=panel.horizon_months,
+        probability_months=panel.horizon_months if learner.predicts_default else None,
         is_probability=True,
         stand_ins=learner.stand_ins,
         gaps={"Too many inputs are blank": ~usable, FAILED_FIT: usable},
@@ -67,14 +67,14 @@ def fit_and_score(learner: Learner[Any], panel: Panel, plan: Plan, name: str) ->
     return Fitting(measure, tuple(attempt.window for attempt in attempts), tuple(remedies.values()), unplanned)
 
 
-def _attempt(learner: Learner[Any], outcome: Ints, group: Ints, split: Split) -> _Attempt:
+def _attempt(learner: Learner[Any], outcome: Ints, plan: Plan, split: Split) -> _Attempt:
     usable = learner.usable
-    rows = np.flatnonzero(split.learns[group] & usable & (outcome >= 0))
+    rows = np.flatnonzero(plan.learnt_by(split) & usable & (outcome >= 0))
     defaults = int(np.count_nonzero(outcome[rows]))
     fit = learner.fit(rows) if 0 < defaults < len(rows) else _one_class(len(rows), defaults)
     if isinstance(fit, NotApplicable):
         return _Attempt(Window(split.label, len(rows), defaults, failure=fit.reason), fit)
-    probability = learner.predict(fit, np.flatnonzero(usable & (group == split.scores)))
+    probability = learner.predict(fit, np.flatnonzero(usable & (plan.group == split.scores)))
     return _Attempt(Window(split.label, len(rows), defaults, learner.weights(fit)), fit, probability)
 
 

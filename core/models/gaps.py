@@ -9,11 +9,10 @@ from ..arrays import Bools, Floats
 from ..panel.fields import label_of
 from ..panel.panel import Panel
 from .inputs import Inputs
+from .look_back import LOOK_BACK
 
 Gaps = Iterable[tuple[str, Bools]]
 """Reasons, each with the rows for which it holds."""
-
-LOOK_BACK = ("intwo", "chin")
 
 
 def tally(published: Floats, *sources: Gaps) -> dict[str, int]:
@@ -40,14 +39,6 @@ def missing(inputs: Inputs, names: Iterable[str]) -> Iterator[tuple[str, Bools]]
         elif (blank := np.isnan(panel.values(name))).any():
             for source in reversed(list(panel.resolver.sources(name))):
                 yield _reason(panel, source), blank & np.isnan(panel.values(source))
-
-
-def no_history(inputs: Inputs) -> str | None:
-    """Why a model that looks back cannot run, on a panel with a single period."""
-    whole = inputs.panel.cut.whole if inputs.panel.cut else inputs.panel
-    if whole.period.min() < whole.period.max():
-        return None
-    return "It needs each firm's earlier years, and the panel has one period. Map the firm and the period."
 
 
 def _reason(panel: Panel, name: str) -> str:

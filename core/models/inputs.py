@@ -24,7 +24,8 @@ class Inputs:
         if name in by_name:
             return by_name[name]
         owner = by_name.get(name.rpartition(".")[0])
-        return None if owner and _output(owner, name) is None and self.panel.has(name) else owner
+        is_dotted_column = owner is not None and _output(owner, name) is None and self.panel.has(name)
+        return None if is_dotted_column else owner
 
     def has(self, name: str) -> bool:
         scores = self.model(name)

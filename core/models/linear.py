@@ -11,8 +11,8 @@ from pydantic import Field
 from ..arrays import Floats, Ints
 from ..words import percent
 from .declaration import Kind, Measure, ModelSpec
-from .gaps import LOOK_BACK, no_history
 from .inputs import Inputs
+from .look_back import LOOK_BACK, no_history
 from .scores import Direction, Driver
 
 
@@ -38,10 +38,9 @@ class Formula:
     months: int = 12
 
     def __str__(self) -> str:
-        terms = [f"{self.constant:+g}"] if self.constant else []
-        terms += [f"{weight:+g} {name}" for name, weight in self.weights.items()]
-        signed = " ".join(f"{term[0]} {term[1:]}" for term in terms).replace("-", "−")
-        return signed[2:] if signed[0] == "+" else f"−{signed[2:]}"
+        terms = [f"{self.constant:g}"] if self.constant else []
+        terms += [f"{weight:g} {name}" for name, weight in self.weights.items()]
+        return " + ".join(terms).replace("+ -", "− ").replace("-", "−")
 
 
 def linear_score(

@@ -129,7 +129,7 @@ def _mitchell(panel: Panel, ratios: tuple[str, ...]) -> Iterator[Slot]:
 
     distance = "Distance to default"
     indicators = (f"{distance}.asset_value", distance, f"{distance}.asset_volatility")
-    kind = "merton_two_equation" if panel.has("market_equity") and panel.has("equity_volatility") else "merton_book"
+    kind = "merton_book" if panel.lacks(["market_equity", "equity_volatility"]) else "merton_two_equation"
     unlisted = {} if kind == "merton_book" else {"unlisted": "book"}
     barriers = ("deposits", "liabilities")
     yield Slot(distance, [{"kind": kind, "barrier": barrier, **unlisted} for barrier in barriers])

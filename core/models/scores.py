@@ -50,7 +50,7 @@ class Scores:
     kind: str = "column"
     probability: Floats | None = None
     probability_months: int | None = None
-    """The horizon that `probability` is for."""
+    """The horizon within which `probability` is that of a default. None if it is no PD."""
     is_probability: bool = False
     """Whether `published` itself is a probability, as a fraction."""
     in_sample: bool = False

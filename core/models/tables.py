@@ -1,5 +1,7 @@
 """The models' scores, and the account of how they came about, as tidy tables."""
 
+from itertools import pairwise
+
 import numpy as np
 import pandas as pd
 
@@ -38,12 +40,12 @@ def zones_table(panel: Panel, models: tuple[Scores, ...]) -> pd.DataFrame:
         zones = CATALOGUE[model.kind].zones
         if zones is None or model.failure:
             continue
-        cells = np.bincount(3 * (zones.of(model.published) + 1) + panel.outcome + 1, minlength=3 * len(zones.names) + 3)
-        limits = (-np.inf, *zones.limits, np.inf)
-        for place, (unknown, survivors, defaults) in enumerate(cells.reshape(-1, 3)[1:].tolist()):
-            rate = defaults / (survivors + defaults) if survivors + defaults else np.nan
-            size = unknown + survivors + defaults
-            rows.append((model.name, zones.names[place], *limits[place : place + 2], size, defaults, rate))
+        zone = zones.of(model.published)
+        for place, (low, high) in enumerate(pairwise((-np.inf, *zones.limits, np.inf))):
+            outcome = panel.outcome[zone == place]
+            known, defaults = np.count_nonzero(outcome >= 0), np.count_nonzero(outcome == 1)
+            rate = defaults / known if known else np.nan
+            rows.append((model.name, zones.names[place], low, high, len(outcome), defaults, rate))
     return pd.DataFrame(rows, columns=["model", "zone", "zone_from", "zone_to", "rows", "defaults", "default_rate"])
 
 

@@ -1,5 +1,6 @@
 """Which rows a fitted model learns from, and which it then scores. No model knows of this."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import islice
 from typing import Literal
@@ -13,6 +14,7 @@ from ..panel.checks.defaults import ENOUGH_DEFAULTS
 from ..panel.panel import Panel
 from ..settings import Settings
 from ..words import count
+from .known import first_defaults, known_from
 
 Scheme = Literal["walk_forward", "cross_validation", "in_sample"]
 
@@ -37,20 +39,26 @@ class ValidationSettings(Settings):
 
 @dataclass(frozen=True, eq=False)
 class Split:
-    """One fit: it learns from the groups marked in `learns`, and scores the group `scores`."""
+    """One fit: it learns from the batches in `learns`, and scores the group `scores`."""
 
     label: str
-    learns: Bools
+    learns: Sequence[int]
     scores: int
 
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """Each row's group (its period or its fold), and the fits that score those groups."""
+    """The fits, and each row's part in them."""
 
     scheme: Scheme
     group: Ints
+    """With which rows it is scored: its period or its fold."""
+    batch: Ints
+    """With which rows it is learnt from: the period from which its outcome is known, or its fold."""
     splits: tuple[Split, ...]
+
+    def learnt_by(self, split: Split) -> Bools:
+        return np.isin(self.batch, split.learns, kind="table")
 
 
 def plan_fits(panel: Panel, settings: ValidationSettings) -> Plan | NotApplicable:
@@ -59,29 +67,28 @@ def plan_fits(panel: Panel, settings: ValidationSettings) -> Plan | NotApplicabl
     if scheme == "walk_forward":
         return _walk_forward(panel, settings)
     if scheme == "cross_validation":
-        folds = tuple(Split(f"Fold {fold + 1}", np.arange(FOLDS) != fold, fold) for fold in range(FOLDS))
-        return Plan(scheme, _folds(panel), folds)
-    return Plan(scheme, np.zeros(panel.rows, dtype=np.int8), (Split("All periods", np.array([True]), 0),))
+        fold, folds = _folds(panel), range(FOLDS)
+        splits = (Split(f"Fold {held + 1}", tuple(other for other in folds if other != held), held) for held in folds)
+        return Plan(scheme, fold, fold, tuple(splits))
+    together = np.zeros(panel.rows, dtype=np.int8)
+    return Plan(scheme, together, together, (Split("All periods", (0,), 0),))
 
 
 def _walk_forward(panel: Panel, settings: ValidationSettings) -> Plan | NotApplicable:
-    first = _first_period(panel, settings)
+    known = known_from(panel, panel.horizon_months)
+    first = _first_period(panel, settings, known)
     if isinstance(first, NotApplicable):
         return first
-    start = int(panel.period.min())
-    group = panel.period - start
-    has_rows = np.bincount(group) > 0
-    periods = start + np.arange(len(has_rows))
-    years = np.inf if settings.window_years is None else settings.window_years
-    splits = []
-    for period in periods[has_rows & (periods >= first)].tolist():
-        latest = period - panel.horizon
-        learns = (periods <= latest) & (periods > latest - years * panel.calendar.periods_per_year)
-        splits.append(Split(panel.calendar.label(period), learns, period - start))
-    return Plan("walk_forward", group, tuple(splits))
+    start, last = int(panel.period.min()), int(panel.period.max())
+    window = settings.window_years * panel.calendar.periods_per_year if settings.window_years else last - start + 1
+    splits = (
+        Split(panel.calendar.label(period), range(max(start, period - window + 1), period + 1), period)
+        for period in range(max(first, start), last + 1)
+    )
+    return Plan("walk_forward", panel.period, known, tuple(splits))
 
 
-def _first_period(panel: Panel, settings: ValidationSettings) -> int | NotApplicable:
+def _first_period(panel: Panel, settings: ValidationSettings, known: Ints) -> int | NotApplicable:
     last = int(panel.period.max())
     if settings.first_period is not None:
         first = panel.calendar.parse(settings.first_period)
@@ -93,17 +100,14 @@ def _first_period(panel: Panel, settings: ValidationSettings) -> int | NotApplic
                 [Remedy("Start when there are enough defaults", {"validation": {"first_period": None}})],
             )
         return first
-    defaults = np.flatnonzero(panel.outcome == 1)
-    _, earliest = np.unique(panel.firm[defaults], return_index=True)
-    known_from = np.sort(panel.period[defaults[earliest]]) + panel.horizon
-    known_from = known_from[known_from <= last]
-    if len(known_from) < ENOUGH_DEFAULTS:
+    defaults = first_defaults(panel, known, (panel.outcome == 1) & (known <= last))
+    if len(defaults) < ENOUGH_DEFAULTS:
         return NotApplicable(
-            f"By the last period only {count(len(known_from), 'default')} can be learnt from, and a walk-forward "
+            f"By the last period only {count(len(defaults), 'default')} can be learnt from, and a walk-forward "
             f"waits for {ENOUGH_DEFAULTS}. Choose cross-validation (validation.scheme), or set the first period to "
             "score (validation.first_period)."
         )
-    return int(known_from[ENOUGH_DEFAULTS - 1])
+    return int(defaults[ENOUGH_DEFAULTS - 1])
 
 
 def _folds(panel: Panel) -> Ints:

@@ -39,6 +39,7 @@ class BoostingLearner:
     """Each row's place in an order that does not depend on the file's."""
     usable: Bools
     stand_ins: tuple[str, ...] = ()
+    predicts_default: bool = True
 
     def fit(self, rows: Ints) -> BoostingFit | NotApplicable:
         rng = np.random.default_rng(_SEED)

@@ -1,5 +1,6 @@
 """The `hazard` and `blend` kinds."""
 
+from dataclasses import replace
 from typing import Any
 
 from ...panel.panel import Panel
@@ -41,31 +42,27 @@ def _cannot_forecast(spec: HazardSpec) -> str | None:
     )
 
 
-KINDS: tuple[Kind[Any], ...] = (
-    Kind(
-        kind="hazard",
-        label="Hazard model",
-        family="fitted",
-        source="Shumway (2001); Rommer (2005); Mitchell (2015)",
-        formula="PD = F(baseline + b₁x₁ + … + bₖxₖ), with F the logit, probit or complementary log-log link",
-        note="Its coefficients are fitted to this panel's defaults, on the covariates that you choose.",
-        spec=HazardSpec,
-        needs=_needs,
-        obstacle=_obstacle,
-        learner=HazardLearner.of,
-        cannot_forecast=_cannot_forecast,
-    ),
-    Kind(
-        kind="blend",
-        label="Blend of models",
-        family="fitted",
-        source="A hazard model on other models' scores",
-        formula="PD = F(baseline + b₁s₁ + … + bₖsₖ), with each score s rising with risk, and a probability as log-odds",
-        note="It learns only from rows that all of its models score, so it starts later than a fitted model within it.",
-        spec=BlendSpec,
-        needs=_needs,
-        obstacle=_obstacle,
-        learner=HazardLearner.of,
-        cannot_forecast=_cannot_forecast,
-    ),
+_HAZARD = Kind(
+    kind="hazard",
+    label="Hazard model",
+    family="fitted",
+    source="Shumway (2001); Rommer (2005); Mitchell (2015)",
+    formula="PD = F(baseline + b₁x₁ + … + bₖxₖ), with F the logit, probit or complementary log-log link",
+    note="Its coefficients are fitted to this panel's defaults, on the covariates that you choose.",
+    spec=HazardSpec,
+    needs=_needs,
+    obstacle=_obstacle,
+    learner=HazardLearner.of,
+    cannot_forecast=_cannot_forecast,
 )
+_BLEND = replace(
+    _HAZARD,
+    kind="blend",
+    label="Blend of models",
+    source="A hazard model on other models' scores",
+    formula="PD = F(baseline + b₁s₁ + … + bₖsₖ), with each score s rising with risk, and a probability as log-odds",
+    note="It learns only from rows that all of its models score, so it starts later than a fitted model within it.",
+    spec=BlendSpec,
+)
+
+KINDS: tuple[Kind[Any], ...] = (_HAZARD, _BLEND)

@@ -53,15 +53,19 @@ class HazardLearner:
         return self.variables.usable
 
     @property
+    def predicts_default(self) -> bool:
+        return self.spec.exits != "pooled"
+
+    @property
     def stand_ins(self) -> tuple[str, ...]:
-        disclosures = {
-            f"A missing covariate is filled with the {self.spec.impute} of the training rows.": self.spec.impute
-            != "none",
-            "The score is the chance of any exit, mergers included, and so is no probability of default.": (
-                self.spec.exits == "pooled"
-            ),
-        }
-        return tuple(sentence for sentence, applies in disclosures.items() if applies)
+        sentences = []
+        if self.spec.impute != "none":
+            sentences.append(f"A missing covariate is filled with the {self.spec.impute} of the training rows.")
+        if not self.predicts_default:
+            sentences.append(
+                "The score is the chance of any exit, mergers included, and so is no probability of default."
+            )
+        return tuple(sentences)
 
     def fit(self, rows: Ints) -> HazardFit | NotApplicable:
         recipe = learn_recipe(self.variables, rows, self.events(rows), self.spec)

@@ -92,7 +92,9 @@ def _steps(factor: Factor, counts: Ints, merge_below: int) -> tuple[list[str], I
 
 
 def _span(first: str, last: str) -> str:
-    return first if first == last else first + OPEN_END if last.endswith(OPEN_END) else f"{first}–{last}"
+    if first == last:
+        return first
+    return first + OPEN_END if last.endswith(OPEN_END) else f"{first}–{last}"
 
 
 def _pools(

@@ -1,7 +1,7 @@
 """From a model's variables to the terms of its regression. All of it is learnt from the training rows alone."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ...arrays import Floats, Ints
 from ...errors import NotApplicable, Remedy
@@ -63,7 +63,7 @@ def learn_recipe(variables: Variables, rows: Ints, events: Ints, spec: HazardSpe
     components = _components(recipe.numbers(variables, rows), len(rows), spec.components)
     if isinstance(components, NotApplicable):
         return components
-    return Recipe(limits, tuple(dummies), rate, components, components.names[: spec.components])
+    return replace(recipe, components=components, kept=components.names[: spec.components])
 
 
 def _components(numbers: Mapping[str, Floats], rows: int, wanted: int) -> Components | NotApplicable:

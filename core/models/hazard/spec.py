@@ -64,22 +64,20 @@ class HazardSpec(ModelSpec):
 
     @model_validator(mode="after")
     def _options_go_together(self) -> Self:
-        clashes = {
-            "Firth's penalty and a random intercept cannot be combined": self.firth and self.random_effect,
-            "Competing risks are a multinomial logit, which takes no other link, no random_effect and no firth": (
-                self.exits == "competing" and (self.link != "logit" or self.random_effect or self.firth)
-            ),
-            "Period dummies already hold the trailing default rate, so the baseline takes only one of them": (
-                {"period", "trailing_rate"} <= set(self.baseline)
-            ),
-            "drop_insignificant tests principal components away, so it needs components": (
-                self.drop_insignificant and self.components is None
-            ),
-        }
-        for clash, present in clashes.items():
-            if present:
-                raise ValueError(f'{clash}. Change the options of "{self.name}".')
+        if clash := self._clash():
+            raise ValueError(f'{clash}. Change the options of "{self.name}".')
         return self
+
+    def _clash(self) -> str | None:
+        if self.firth and self.random_effect:
+            return "Firth's penalty and a random intercept cannot be combined"
+        if self.exits == "competing" and (self.link != "logit" or self.random_effect or self.firth):
+            return "Competing risks are a multinomial logit, which takes no other link, no random_effect and no firth"
+        if "period" in self.baseline and "trailing_rate" in self.baseline:
+            return "Period dummies already hold the trailing default rate, so the baseline takes only one of them"
+        if self.drop_insignificant and self.components is None:
+            return "drop_insignificant tests principal components away, so it needs components"
+        return None
 
 
 class BlendSpec(HazardSpec):

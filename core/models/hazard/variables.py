@@ -10,6 +10,7 @@ from ...arrays import Bools, Floats, Ints
 from ...panel.panel import Panel
 from ...stats.links import LARGEST_LOG_ODDS
 from ..inputs import Inputs
+from ..known import latest_default_rate
 from .levels import OPEN_END, Factor
 from .spec import BlendSpec, HazardSpec
 
@@ -44,7 +45,7 @@ def read_variables(inputs: Inputs, spec: HazardSpec) -> Variables:
         usable &= factors[-1].codes >= 0
     if "period" in spec.baseline:
         factors.append(_period_factor(panel))
-    rate = 100 * panel.trailing_default_rate() if "trailing_rate" in spec.baseline else None
+    rate = 100 * latest_default_rate(panel) if "trailing_rate" in spec.baseline else None
     if rate is not None:
         usable &= ~np.isnan(rate)
     return Variables(numbers, tuple(factors), rate, usable)

@@ -8,6 +8,7 @@ import numpy as np
 from ...arrays import Bools, Floats
 from ...panel.panel import Panel
 from ...panel.series import Series
+from ..look_back import YEARS, recent
 from .options import BARRIER_WEIGHTS, BookSpec, MertonSpec
 from .solver import BLOCK, solve_two_equations
 from .windows import SeriesSolver, Windows, fit_windows
@@ -17,15 +18,15 @@ NO_VOLATILITY = "Has no equity volatility"
 SHORT_WINDOW = "Has under half a year of market values"
 _NOT_CONVERGED = "The solver did not converge"
 
-_BOOK_YEARS = 5
 _LOWEST_BOOK_VOLATILITY = 0.01
 
 
 @dataclass(frozen=True, eq=False)
 class Assets:
-    """One estimate for each row of the panel. It means nothing on the rows in `gaps`, which say why."""
+    """One estimate for each row of the panel. The rows in `gaps` get no score, for the reason given."""
 
     value: Floats
+    """`nan` where it is not known. A row with no score may still have one, for the next year's return."""
     volatility: Floats
     dividend_rate: Floats
     gaps: Mapping[str, Bools]
@@ -38,8 +39,8 @@ def barrier_of(panel: Panel, spec: MertonSpec) -> Floats:
 
 
 def dividends_of(panel: Panel, spec: MertonSpec) -> Floats | None:
-    """The dividends, if this model allows for them here."""
-    counted = isinstance(spec, BookSpec) and spec.dividends and panel.has("dividends")
+    """The dividends, if this model allows for them and they are mapped. A column of that name is not enough."""
+    counted = isinstance(spec, BookSpec) and spec.dividends and not panel.lacks(["dividends"])
     return panel.values("dividends") if counted else None
 
 
@@ -48,9 +49,9 @@ def two_equation_assets(panel: Panel, spec: MertonSpec) -> Assets:
     rate, gaps = _snapshot(panel, spec)
     barrier, maturity = _discounted_barrier(panel, spec), spec.maturity_years
     growth = np.exp(rate * maturity)
-    # These are exact for a firm with no debt.
-    value, volatility = equity.copy(), equity_volatility * growth
-    levered = (barrier > 0) & ~any_gap(gaps)
+    complete = ~any_gap(gaps)
+    levered, debt_free = complete & (barrier > 0), complete & (barrier == 0)
+    value, volatility = np.where(debt_free, [equity, equity_volatility * growth], np.nan)
     rows = np.flatnonzero(levered)
     for block in np.split(rows, range(BLOCK, len(rows), BLOCK)):
         solution = solve_two_equations(
@@ -65,7 +66,7 @@ def naive_assets(panel: Panel, spec: MertonSpec) -> Assets:
     """Bharath and Shumway (2008): debt at face value, with a volatility of 5 points plus a quarter of equity's."""
     equity, equity_volatility = panel.values("market_equity"), panel.values("equity_volatility")
     barrier = barrier_of(panel, spec)
-    value = equity + barrier
+    value = np.where((equity > 0) & (barrier >= 0), equity + barrier, np.nan)
     volatility = (equity * equity_volatility + barrier * (0.05 + 0.25 * equity_volatility)) / value
     return Assets(value, volatility, *_snapshot(panel, spec))
 
@@ -97,9 +98,9 @@ def book_assets(panel: Panel, spec: MertonSpec) -> Assets:
     rate = np.zeros(panel.rows) if dividends is None else dividends / value
     gaps = {
         "Its total assets are not positive": value <= 0,
-        f"Has no change in total assets to measure in the last {_BOOK_YEARS} years": np.isnan(volatility),
+        f"Has no change in total assets to measure in the last {YEARS} years": np.isnan(volatility),
     }
-    return Assets(value, volatility, rate, gaps | _dividend_gaps(rate))
+    return Assets(np.where(value > 0, value, np.nan), volatility, rate, gaps | _dividend_gaps(rate))
 
 
 def any_gap(gaps: Mapping[str, Bools]) -> Bools:
@@ -125,7 +126,7 @@ def _snapshot(panel: Panel, spec: MertonSpec) -> tuple[Floats, dict[str, Bools]]
 
 
 def _liabilities(panel: Panel, spec: MertonSpec) -> Floats:
-    return panel.values("total_liabilities") if panel.has("total_liabilities") else barrier_of(panel, spec)
+    return barrier_of(panel, spec) if panel.lacks(["total_liabilities"]) else panel.values("total_liabilities")
 
 
 def _dividend_gaps(rate: Floats) -> dict[str, Bools]:
@@ -136,15 +137,11 @@ def _dividend_gaps(rate: Floats) -> dict[str, Bools]:
 
 
 def _downside_volatility(panel: Panel) -> Floats:
-    assets, per_year = panel.values("total_assets"), panel.calendar.periods_per_year
+    assets = panel.values("total_assets")
     logs = np.log(np.where(assets > 0, assets, np.nan))
-    falls = np.minimum(logs - panel.lag(logs), 0) ** 2
-    known = ~np.isnan(falls)
-    falls[~known] = 0
-    total, changes = falls.copy(), known.astype(np.int64)
-    for back in range(1, _BOOK_YEARS * per_year):
-        same_firm = panel.firm[back:] == panel.firm[:-back]
-        inside = same_firm & (panel.period[back:] - panel.period[:-back] < _BOOK_YEARS * per_year)
-        total[back:] += np.where(inside, falls[:-back], 0)
-        changes[back:] += inside & known[:-back]
-    return np.asarray(np.maximum(np.sqrt(per_year * total / changes), _LOWEST_BOOK_VOLATILITY))
+    squares, changes = np.zeros((2, panel.rows))
+    for change in recent(panel, logs - panel.lag(logs)):
+        squares += np.where(change < 0, change**2, 0)
+        changes += ~np.isnan(change)
+    volatility = np.sqrt(panel.calendar.periods_per_year * squares / changes)
+    return np.asarray(np.maximum(volatility, _LOWEST_BOOK_VOLATILITY))

@@ -1,7 +1,8 @@
 """From any estimate of the assets to a distance to default, its probability and what drives it."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from scipy.special import ndtr
@@ -10,8 +11,8 @@ from ...arrays import Bools, Floats
 from ...panel.panel import Panel
 from ...words import count
 from ..declaration import Measure
+from ..drivers import against_peers
 from ..inputs import Inputs
-from ..scores import Driver
 from .assets import (
     NO_MARKET_VALUE,
     NO_VOLATILITY,
@@ -27,8 +28,6 @@ from .options import BookSpec, MarketSpec, MertonSpec
 Estimator = Callable[[Panel, MertonSpec], Assets]
 Listing = Callable[[Panel], bool]
 """Whether a panel has the market data that an estimator reads."""
-
-_DRIVERS = ("Debt barrier / asset value", "Asset volatility", "Expected asset growth after dividends")
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,34 +59,33 @@ def measure(estimate: Estimator, is_listed: Listing, inputs: Inputs, spec: Merto
     barrier = barrier_of(panel, spec)
     gaps = {"Its default barrier is negative": barrier < 0, **position.gaps}
     value, volatility = np.where(any_gap(gaps) | np.isnan(barrier), np.nan, [position.value, position.volatility])
-    parts = (barrier / value, volatility, position.net_drift)
-    distance = distance_to_default(*parts, maturity)
-    no_return = {"Has no asset value a year earlier, for the asset return": np.isnan(position.net_drift)}
+    parts = {
+        "Debt barrier / asset value": barrier / value,
+        "Asset volatility": volatility,
+        "Expected asset growth after dividends": position.net_drift,
+    }
+    if spec.drift == "asset_return":
+        gaps["Has no asset value a year earlier, for the asset return"] = np.isnan(position.net_drift)
 
-    def explain(row: int) -> tuple[Driver, ...]:
-        peers = (panel.period == panel.period[row]) & ~np.isnan(distance)
-        own = np.array([values[row] for values in parts])
-        typical = np.array([np.median(values[peers]) for values in parts])
-        leverage, risk, growth = np.where(np.eye(len(parts), dtype=bool), typical, own).T
-        with np.errstate(invalid="ignore"):
-            pushes = distance_to_default(leverage, risk, growth, maturity) - distance[row]
-        return tuple(map(Driver, _DRIVERS, own.tolist(), typical.tolist(), pushes.tolist()))
+    def risk(leverage: Floats, volatility: Floats, net_drift: Floats) -> Floats:
+        return -distance_to_default(leverage, volatility, net_drift, maturity)
 
+    distance = -risk(*parts.values())
     return Measure(
         distance,
         ndtr(-distance),
         probability_months=round(12 * maturity),
         outputs={"asset_value": value, "asset_volatility": volatility},
         stand_ins=position.stand_ins,
-        gaps=gaps | no_return if spec.drift == "asset_return" else gaps,
-        explain=explain,
+        gaps=gaps,
+        explain=partial(against_peers, risk, parts, distance, panel.period),
     )
 
 
 def _position(estimate: Estimator, panel: Panel, spec: MertonSpec) -> _Position:
     assets = estimate(panel, spec)
     stand_ins: tuple[str, ...] = ()
-    if dividends_of(panel, spec) is not None and estimate is not book_assets and not panel.has("total_liabilities"):
+    if dividends_of(panel, spec) is not None and estimate is not book_assets and panel.lacks(["total_liabilities"]):
         stand_ins = ("In the dividend rate, the default barrier stands in for total liabilities.",)
     net_drift = _drift(assets, estimate, panel, spec) - assets.dividend_rate
     return _Position(assets.value, assets.volatility, net_drift, assets.gaps, stand_ins)
@@ -109,9 +107,7 @@ def _drift(assets: Assets, estimate: Estimator, panel: Panel, spec: MertonSpec) 
 def _asset_return(assets: Assets, estimate: Estimator, panel: Panel, spec: MertonSpec) -> Floats:
     def a_year_earlier(whole: Panel) -> Floats:
         then = assets if whole is panel else estimate(whole, spec)
-        # Total assets are known in a firm's first row, although their volatility is not.
-        unknown = then.value <= 0 if estimate is book_assets else any_gap(then.gaps)
-        return whole.lag(np.where(unknown, np.nan, then.value), whole.calendar.periods_per_year)
+        return whole.lag(then.value, whole.calendar.periods_per_year)
 
     dividends = dividends_of(panel, spec)
     return (assets.value + (0 if dividends is None else dividends)) / panel.over_history(a_year_earlier) - 1
@@ -123,7 +119,7 @@ def _with_books(estimate: Estimator, is_listed: Listing, panel: Panel, spec: Mer
     book = _position(book_assets, panel, BookSpec(**shared))
     if not is_listed(panel):
         sentence = "The panel has no market data for this model, so the book-value model stands in for every row."
-        return _Position(book.value, book.volatility, book.net_drift, book.gaps, (sentence,))
+        return replace(book, stand_ins=(sentence,))
     market = _position(estimate, panel, spec)
     absent = (NO_MARKET_VALUE, NO_VOLATILITY, SHORT_WINDOW)
     unlisted = any_gap({reason: rows for reason, rows in market.gaps.items() if reason in absent})

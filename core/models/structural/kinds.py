@@ -27,7 +27,7 @@ def _needs(observed: tuple[str, ...], discounts: bool, spec: MertonSpec) -> tupl
 
 
 def _has_snapshot(panel: Panel) -> bool:
-    return all(map(panel.has, _SNAPSHOT))
+    return not panel.lacks(_SNAPSHOT)
 
 
 def _has_series(panel: Panel) -> bool:

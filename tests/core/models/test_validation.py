@@ -36,9 +36,11 @@ def test_a_period_is_scored_from_the_outcomes_known_by_then(months, window, lear
 def test_a_window_in_years_spans_four_times_as_many_quarters():
     frame = risky_rows(firms=5, years=16)
     frame["period"] = [f"{2001 + step // 4}Q{step % 4 + 1}" for step in frame["period"] - 2001]
-    plan = plan_fits(panel_of(frame, outcome=KEEP), ValidationSettings(first_period=2004, window_years=1))
+    panel = panel_of(frame, outcome=KEEP)
+    plan = plan_fits(panel, ValidationSettings(first_period=2004, window_years=1))
     assert plan.splits[0].label == "2004Q1"
-    assert np.flatnonzero(plan.splits[0].learns).tolist() == [5, 6, 7, 8]
+    learnt = np.unique(panel.period[plan.learnt_by(plan.splits[0])])
+    assert list(map(panel.calendar.label, learnt)) == ["2002Q2", "2002Q3", "2002Q4", "2003Q1"]
 
 
 def test_the_walk_starts_once_twenty_firms_are_known_to_have_defaulted():

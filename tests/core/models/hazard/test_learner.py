@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from scipy.special import logit
 
 from core.errors import InputError
+from core.evaluation.probabilities import probabilities
 from core.models.catalogue import parse_model
 from core.models.hazard.estimation import estimate
 from core.models.scoring import score
@@ -222,6 +223,12 @@ def test_pooled_exits_are_a_logit_of_any_exit_and_competing_risks_a_multinomial(
     np.testing.assert_allclose(
         competing.published, sm.MNLogit(kinds, design).fit(disp=False).predict()[:, 1], rtol=1e-6
     )
+
+
+@pytest.mark.parametrize(("exits", "source"), [("pooled", "remapped"), ("competing", "own"), ("censored", "own")])
+def test_the_chance_of_any_exit_is_not_passed_on_as_a_pd(exits, source):
+    panel = panel_of(histories())
+    assert probabilities(panel, score(panel, spec(exits=exits), IN_SAMPLE), 12, remap=False).source == source
 
 
 def test_a_kind_of_exit_that_is_too_rare_for_an_equation_is_censored():

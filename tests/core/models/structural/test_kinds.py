@@ -230,3 +230,29 @@ def test_a_volatile_firm_is_told_that_volatility_drives_its_score():
     top = scores.drivers(2).iloc[0]
     assert (top["term"], top["typical"]) == ("Asset volatility", pytest.approx(0.305))
     assert top["push"] == pytest.approx(scores.published[0] - scores.published[2])
+
+
+@pytest.mark.parametrize("kind", [*SNAPSHOT_KINDS, "merton_book"])
+def test_a_column_named_dividends_counts_only_if_it_is_mapped(kind):
+    frame = pd.DataFrame(FIRM | {"firm": "A", "period": [2008, 2009], "total_assets": [100, 90]})
+    unmapped = panel_of(frame.assign(dividends=5.0), columns={"dividends": None})
+    spec = parse_model({"kind": kind})
+    np.testing.assert_array_equal(score(unmapped, spec).published, score(panel_of(frame), spec).published)
+
+
+def test_two_equations_give_no_score_without_the_rate_even_with_a_fixed_drift():
+    scores = scored("merton_two_equation", FIRM | {"risk_free_rate": [0.03, np.nan]}, drift=0.05)
+    assert np.isnan(scores.published).tolist() == [False, True]
+
+
+@pytest.mark.parametrize("kind", SNAPSHOT_KINDS)
+@pytest.mark.parametrize("barrier", [np.nan, -5])
+def test_a_year_without_a_barrier_has_no_asset_value_to_measure_a_return_from(kind, barrier):
+    rows = FIRM | {"firm": "A", "period": [2007, 2008, 2009], "total_liabilities": [barrier, 60, 60]}
+    assert np.isnan(scored(kind, rows, drift="asset_return").published).tolist() == [True, True, False]
+
+
+def test_the_naive_asset_return_needs_no_volatility_for_the_year_before():
+    rows = FIRM | {"firm": "A", "period": [2008, 2009], "market_equity": [20, 40], "equity_volatility": [np.nan, 0.5]}
+    found = scored("merton_naive", rows, drift="asset_return").published[1]
+    assert found == pytest.approx(distance(100, 60, 0.305, 100 / 80 - 1))

@@ -1,0 +1,37 @@
+"""From which period on an outcome may be learnt from."""
+
+import numpy as np
+
+from ..arrays import Bools, Floats, Ints
+from ..panel.calendar import add_months, days
+from ..panel.outcomes import OutcomeCounts
+from ..panel.panel import Panel
+from ..panel.ratios import ratio
+
+
+def known_from(panel: Panel, months: int) -> Ints:
+    """Per row, the first period in which every forecast comes after its outcome over so many months.
+
+    That is H periods on. Where fiscal years end on different dates, a row whose horizon is still open at that
+    period's earliest forecast waits one more.
+    """
+    first, horizon = int(panel.period.min()), panel.calendar.periods_in(months)
+    place = panel.period - first
+    earliest_forecast = np.full(int(place.max()) + horizon + 1, np.iinfo(np.int64).max)
+    np.minimum.at(earliest_forecast, place, days(panel.forecast_dates))
+    still_open = days(add_months(panel.forecast_dates, months)) > earliest_forecast[place + horizon]
+    return np.asarray(panel.period + horizon + still_open)
+
+
+def first_defaults(panel: Panel, known: Ints, defaults: Bools) -> Ints:
+    """For each firm among `defaults`, the period from which it is known to default, in rising order."""
+    rows = np.flatnonzero(defaults)
+    _, first_of_firm = np.unique(panel.firm[rows], return_index=True)
+    return np.sort(known[rows[first_of_firm]])
+
+
+def latest_default_rate(panel: Panel) -> Floats:
+    """Per row, the default rate among the outcomes that became known in its period."""
+    first = panel.period.min()
+    counts = OutcomeCounts.of(panel.outcome, known_from(panel, panel.horizon_months) - first)
+    return ratio(counts.defaults.astype(float), counts.known.astype(float))[panel.period - first]
