@@ -34,4 +34,5 @@ def latest_default_rate(panel: Panel) -> Floats:
     """Per row, the default rate among the outcomes that became known in its period."""
     first = panel.period.min()
     counts = OutcomeCounts.of(panel.outcome, known_from(panel, panel.horizon_months) - first)
-    return ratio(counts.defaults.astype(float), counts.known.astype(float))[panel.period - first]
+    rates: Floats = ratio(counts.defaults.astype(float), counts.known.astype(float))[panel.period - first]
+    return rates

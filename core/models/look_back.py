@@ -2,7 +2,10 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from ..arrays import Floats
+from ..panel.calendar import firm_time_key
 from ..panel.panel import Panel
 from .inputs import Inputs
 
@@ -12,10 +15,13 @@ LOOK_BACK = ("intwo", "chin")
 
 
 def recent(panel: Panel, values: Floats) -> Iterator[Floats]:
-    """The values themselves, then each of their lags within the last five years."""
+    """The values themselves, then those of the row before, and so on: `nan` outside the firm's last five years."""
+    periods, keys = YEARS * panel.calendar.periods_per_year, firm_time_key(panel.firm, panel.period)
     yield values
-    for back in range(1, YEARS * panel.calendar.periods_per_year):
-        yield panel.lag(values, back)
+    for back in range(1, periods):
+        earlier = np.full(panel.rows, np.nan)
+        np.copyto(earlier[back:], values[:-back], where=keys[back:] - keys[:-back] < periods)
+        yield earlier
 
 
 def no_history(inputs: Inputs) -> str | None:

@@ -88,7 +88,7 @@ def _rating(inputs: Inputs, spec: ColumnSpec) -> Measure | NotApplicable:
     if inputs.model(spec.column) or not inputs.panel.resolver.column(spec.column):
         return NotApplicable(f'"{spec.column}" is worked out, not read, so it is no rating. Set scale to "score".')
     labels = inputs.panel.labels(spec.column)
-    rows_of = np.bincount(labels.codes + 1, minlength=len(labels.names) + 1)[1:]
+    rows_of = np.bincount(labels.codes[labels.codes >= 0], minlength=len(labels.names))
     spellings = [str(name) for name in labels.names]
     found = notches(spellings, spec.order)
     is_unknown = np.isin(spellings, found.unknown) & (rows_of > 0)
@@ -99,8 +99,9 @@ def _rating(inputs: Inputs, spec: ColumnSpec) -> Measure | NotApplicable:
             f'"{spec.column}" holds {unknown}, which S&P, Fitch and Moody\'s do not use, so the order of its grades '
             "is not known. List them under order, safest first."
         )
-    gaps = {f"The rating is not on the scale: {unknown}": np.append(is_unknown, False)[labels.codes]}
-    gaps["The firm is not rated"] = np.ones(len(labels.codes), dtype=bool)
+    # A blank has the code -1, which picks the appended value.
+    off_scale = np.append(is_unknown, False)[labels.codes]
+    gaps = {f"The rating is not on the scale: {unknown}": off_scale, "The firm is not rated": ~off_scale}
     return Measure(np.append(found.values, np.nan)[labels.codes], gaps=gaps)
 
 

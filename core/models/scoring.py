@@ -50,9 +50,9 @@ def why_not(inputs: Inputs, spec: ModelSpec) -> str | None:
         reasons.append(f"It lacks {listing(map(phrase_of, lacking), most=len(lacking))}.")
     if kind.learner and not inputs.panel.has_outcome:
         reasons.append("It learns from defaults, and the panel has no outcome. Map a default flag or a default date.")
-    if kind.obstacle and all(map(inputs.has, spec.variables())):
-        reasons.append(kind.obstacle(inputs, spec) or "")
-    return " ".join(reasons).strip() or None
+    if kind.obstacle and all(map(inputs.has, spec.variables())) and (obstacle := kind.obstacle(inputs, spec)):
+        reasons.append(obstacle)
+    return " ".join(reasons) or None
 
 
 def _lacking(inputs: Inputs, spec: ModelSpec) -> tuple[str, ...]:
