@@ -50,7 +50,5 @@ def run(
 
 def _plain(table: pd.DataFrame) -> pd.DataFrame:
     """A copy that the caller may change, with text as text and not as categories."""
-    categories = table.select_dtypes("category")
-    return table.astype({name: column.cat.categories.dtype for name, column in categories.items()}).reset_index(
-        drop=True
-    )
+    text = {name: column.cat.categories.dtype for name, column in table.select_dtypes("category").items()}
+    return table.astype(text).reset_index(drop=True).copy()

@@ -11,6 +11,7 @@ from ..errors import InputError, NotApplicable, Remedy
 from ..models.hazard.levels import Factor, learn_dummies
 from ..models.hazard.variables import BASELINE_RATE
 from ..models.inputs import Inputs
+from ..models.known import latest_default_rate
 from ..models.scores import Scores
 from ..panel.checks.defaults import ENOUGH_DEFAULTS
 from ..panel.fields import phrase_of
@@ -70,7 +71,7 @@ def regressors_of(sample: Sample, transform: Transform, share: float, baseline: 
 
 def _baseline_rate(sample: Sample) -> Floats | None:
     """In per cent. None where it would leave too few periods or one kind of outcome, or where it never moves."""
-    rate = 100 * sample.panel.trailing_default_rate()[sample.rows]
+    rate = 100 * latest_default_rate(sample.panel)[sample.rows]
     known = ~np.isnan(rate)
     periods = np.count_nonzero(np.bincount(sample.period[known] - sample.period.min()))
     defaults = np.count_nonzero(sample.outcome & known)

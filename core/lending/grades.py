@@ -7,6 +7,7 @@ import numpy as np
 from ..arrays import Floats, Ints
 from ..errors import NotApplicable, Remedy
 from ..evaluation.sample import Sample
+from ..models.known import known_from
 from .terms import LoanSize
 
 
@@ -58,13 +59,15 @@ def grade_applicants(sample: Sample, grades: int, loan_size: LoanSize) -> Applic
     for name in sample.names:
         ranks = sample.ranks(name).within(period)
         grade[name], percentile[name] = (ranks.groups(grades) - 1).astype(np.int8), ranks.percentile()
-    timeline = _timeline(sample, np.flatnonzero(present) + first)
+    timeline = _timeline(sample, np.flatnonzero(present) + first, period)
     return Applicants(sample, timeline, period, grades, grade, percentile, exposure)
 
 
-def _timeline(sample: Sample, periods: Ints) -> Timeline:
-    panel = sample.panel
-    known = np.searchsorted(periods, periods - panel.horizon, side="right")
+def _timeline(sample: Sample, periods: Ints, place: Ints) -> Timeline:
+    """A period informs prices once all its outcomes are known, which takes one more where fiscal years are mixed."""
+    panel, complete_from = sample.panel, periods.astype(np.int64)
+    np.maximum.at(complete_from, place, known_from(panel, panel.horizon_months)[sample.rows].astype(np.int64))
+    known = np.searchsorted(complete_from, periods, side="right")
     return Timeline(tuple(panel.calendar.label(int(period)) for period in periods), known, panel.horizon_months)
 
 

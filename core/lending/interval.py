@@ -65,19 +65,25 @@ def profit_gap(applicants: Applicants, market: Market) -> ProfitGap | NotApplica
             f"The market sees defaults of only {count(defaulting_firms, 'firm')}. "
             f"It takes {ENOUGH_DEFAULTS} to tell a real gap in profit from luck."
         )
-    se = _standard_error(applicants, market)
-    margin = se * float(stdtrit(SPLITS, 1 - LEVEL / 2))
+    # One order of the banks, so that they get the same interval when they change places.
+    banks = (min(market.banks), max(market.banks))
+    whole = replace(market, cells=sort_into_cells(applicants, banks, terms.cut_off))
+    borrowers = _borrowers(applicants, cell_of_rows(applicants, banks, terms.cut_off))
+    batches = range(SPLITS // _SPLITS_A_BATCH)
+    differences = spread(partial(_half_differences, whole, borrowers), batches, "Resampling firms")
+    se = float(np.sqrt(np.mean(np.square(differences))))
+    degrees = 1 / (1 / SPLITS + 1 / (_deciding_firms(whole, borrowers, sample.firm) or defaulting_firms))
+    margin = se * float(stdtrit(degrees, 1 - LEVEL / 2))
     gap, low, high = market.gap, market.gap - margin, market.gap + margin
     return ProfitGap(terms.pricing, *market.banks, gap, se, low, high, *map(terms.basis_points, (gap, low, high)))
 
 
-def _standard_error(applicants: Applicants, market: Market) -> float:
-    # One order of the banks, so that they get the same interval when they change places.
-    banks, cut_off = (min(market.banks), max(market.banks)), market.terms.cut_off
-    whole = replace(market, cells=sort_into_cells(applicants, banks, cut_off))
-    work = partial(_half_differences, whole, _borrowers(applicants, cell_of_rows(applicants, banks, cut_off)))
-    differences = spread(work, range(SPLITS // _SPLITS_A_BATCH), "Resampling firms")
-    return float(np.sqrt(np.mean(np.square(differences))))
+def _deciding_firms(market: Market, borrowers: _Borrowers, firm: Ints) -> float:
+    """How many defaulters the error rests on, by Satterthwaite's rule: those that cost one bank more than the other."""
+    rows = borrowers.default_rows
+    lead = ((market.won[0] - market.won[1]) * (market.demand > 0))[borrowers.cell[rows]]
+    squares = np.bincount(firm[rows], lead if borrowers.exposure is None else lead * borrowers.exposure[rows]) ** 2
+    return float(squares.sum() ** 2 / (squares @ squares)) if squares.any() else 0.0
 
 
 def _borrowers(applicants: Applicants, cell: Ints) -> _Borrowers:

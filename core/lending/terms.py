@@ -21,6 +21,7 @@ class Terms(Settings):
     """The two models that are looked at in detail. Left out, they are the two with the highest AUC."""
     pricing: Pricing = "out_of_time"
     market_size: float = Field(default=100_000, gt=0, le=1e18)
+    """In millions, as all the market's money then is."""
     loss_given_default: float = Field(default=0.40, gt=0, le=1)
     base_spread: float = Field(default=0.003, ge=0, le=1)
     grades: int = Field(default=20, ge=2, le=50)

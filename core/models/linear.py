@@ -66,21 +66,24 @@ def _obstacle(formula: Formula, inputs: Inputs, _spec: ModelSpec) -> str | None:
 
 def _score(formula: Formula, towards_default: int, inputs: Inputs, spec: ModelSpec) -> Measure:
     period = inputs.panel.period
-    ratios = {name: inputs.values(name) for name in formula.weights}
-    stand_ins: tuple[str, ...] = ()
-    if isinstance(spec, WinsorizedSpec) and spec.winsorize:
-        ratios = {name: _clipped_by_period(values, period, spec.winsorize) for name, values in ratios.items()}
-        stand_ins = (f"The top and bottom {percent(spec.winsorize)} of each input are clipped within each period.",)
+    share = spec.winsorize if isinstance(spec, WinsorizedSpec) else 0
+    stand_ins = (f"The top and bottom {percent(share)} of each input are clipped within each period.",) if share else ()
+
+    def values_of(name: str) -> Floats:
+        """Read anew for the drivers, so that the scores do not keep every ratio in memory."""
+        return _clipped_by_period(inputs.values(name), period, share) if share else inputs.values(name)
+
     total = np.full(len(period), float(formula.constant))
     with np.errstate(invalid="ignore", over="ignore"):
         for name, weight in formula.weights.items():
-            total += weight * ratios[name]
+            total += weight * values_of(name)
 
     def explain(row: int) -> tuple[Driver, ...]:
         peers = (period == period[row]) & ~np.isnan(total)
         drivers = []
         for name, weight in formula.weights.items():
-            value, typical = float(ratios[name][row]), float(np.median(ratios[name][peers]))
+            values = values_of(name)
+            value, typical = float(values[row]), float(np.median(values[peers]))
             drivers.append(Driver(name, value, typical, towards_default * weight * (value - typical)))
         return tuple(drivers)
 

@@ -13,7 +13,8 @@ from .scores import Scores
 def scores_table(panel: Panel, models: tuple[Scores, ...]) -> pd.DataFrame:
     """Each row's outcome, and each model's score as published."""
     outcome = pd.arrays.IntegerArray(panel.outcome, panel.outcome < 0, copy=True)
-    return pd.DataFrame(_keys(panel) | {"outcome": outcome} | {model.name: model.published for model in models})
+    scores = {model.name: model.published for model in models}
+    return pd.DataFrame(_keys(panel) | {"outcome": outcome} | scores, copy=False)
 
 
 def probabilities_table(panel: Panel, models: tuple[Scores, ...]) -> pd.DataFrame:
@@ -21,7 +22,7 @@ def probabilities_table(panel: Panel, models: tuple[Scores, ...]) -> pd.DataFram
     implied = {
         model.name: model.probability for model in models if model.probability is not None and not model.is_probability
     }
-    return pd.DataFrame(_keys(panel) | implied) if implied else pd.DataFrame()
+    return pd.DataFrame(_keys(panel) | implied, copy=False) if implied else pd.DataFrame()
 
 
 def _keys(panel: Panel) -> dict[str, pd.Categorical]:

@@ -41,7 +41,9 @@ def _refuse_absent_columns(table: Table, events: Table | None, settings: PanelSe
         absent = {field: column for field, column in absent.items() if not (field in OUTCOME and events.find(column))}
     if absent:
         named = listing((f'"{column}" (columns.{field})' for field, column in absent.items()), "or", most=12)
-        hint = nearest(next(iter(absent.values())), table.columns) if len(absent) == 1 else ""
+        taken = set(map(table.find, settings.columns.values()))
+        free = (column for column in table.columns if column not in taken)
+        hint = nearest(next(iter(absent.values())), free) if len(absent) == 1 else ""
         these = "it" if len(absent) == 1 else "them"
         raise InputError(
             f"{table.name} has no column {named}.{hint} Map {these} to the right column, or leave {these} out.",

@@ -15,7 +15,6 @@ from ..errors import Finding
 from .calendar import Calendar, add_months, firm_time_key
 from .fields import FIELDS
 from .outcomes import History, Outcome, OutcomeCounts
-from .ratios import ratio
 from .reading.cells import Labels
 from .reading.table import Table
 from .rows import Rows, Step
@@ -138,13 +137,6 @@ class Panel:
     def exits(self) -> Labels:
         """How each row's firm left within the horizon: active, default, liquidation, merger or other; -1 if unknown."""
         return Labels(self.outcome, np.array([], str)) if self.history is None else self.history.exits(self.arranged)
-
-    def trailing_default_rate(self) -> Floats:
-        """Per row, the default rate of the latest period whose outcomes are in by its forecast."""
-        counts = self.by_period
-        rates = ratio(counts.defaults.astype(float), counts.known.astype(float))
-        trailing: Floats = np.append(np.full(self.horizon, np.nan), rates)[self.period - self.period.min()]
-        return trailing
 
     @cached_property
     def by_period(self) -> OutcomeCounts:

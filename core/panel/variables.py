@@ -83,12 +83,19 @@ class Variables:
         return recipe.note if recipe else None
 
     def values(self, name: str) -> Floats:
-        if name not in self._values:
+        values = self._values.get(name)
+        if values is None:
             with np.errstate(invalid="ignore", over="ignore"):  # infinite cells give missing results
                 values = self._compute(name)
             values.flags.writeable = False
-            self._values[name] = values
-        return self._values[name]
+            if not self._is_quickly_rebuilt(name):
+                self._values[name] = values
+        return values
+
+    def _is_quickly_rebuilt(self, name: str) -> bool:
+        """A ratio of other variables is not kept: on a large panel the ratios would outweigh the file."""
+        recipe = self._recipe_in_use(name)
+        return recipe is not None and bool(recipe.needs) and FIELDS[name].measure is Measure.RATIO
 
     def cells(self, name: str) -> Floats:
         """A mapped field or a constant, in the study's units, before any flow is annualised."""

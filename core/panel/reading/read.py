@@ -3,6 +3,7 @@
 import re
 
 import pandas as pd
+import pyarrow as pa
 
 from ...errors import InputError
 from . import limits
@@ -53,6 +54,7 @@ def _read_grid(upload: Upload, settings: ReadSettings, most_columns: int) -> Gri
             grid = read_sas(file, most_columns)
         case _:
             grid = read_delimited(file, settings, most_columns)
+    pa.default_memory_pool().release_unused()
     if file is not upload:
         grid = grid.noting(f"It was unpacked from a {upload.format} archive.")
     return _with_rows(upload.name, grid)

@@ -7,6 +7,7 @@ from core.models.known import known_from, latest_default_rate
 from core.models.scores import Scores
 from support.models import risky_rows, scores_of
 from support.panels import panel_of
+from support.studies import noisy_views, results_of
 
 KEEP = {"after_default": "keep"}
 
@@ -18,7 +19,8 @@ def test_on_one_calendar_an_outcome_is_known_a_horizon_later(months, quarters, l
     frame["period"] = [f"{2001 + step // 4}Q{step % 4 + 1}" for step in frame["period"] - 2001]
     panel = panel_of(frame, outcome=KEEP | {"horizon_months": months, "reporting_lag_months": lag})
     np.testing.assert_array_equal(known_from(panel, months), panel.period + quarters)
-    np.testing.assert_array_equal(latest_default_rate(panel), panel.trailing_default_rate())
+    rates = pd.Series(panel.outcome).where(panel.outcome >= 0).groupby(panel.period).mean()
+    np.testing.assert_allclose(latest_default_rate(panel), rates.reindex(panel.period - quarters))
 
 
 def test_a_december_filers_outcome_is_not_known_to_the_next_years_march_filer():
@@ -50,3 +52,11 @@ def test_with_mixed_year_ends_no_later_default_moves_a_forecast(forecast):
 
     assert not np.isnan(until_today(frame)).all()
     np.testing.assert_array_equal(until_today(frame), until_today(unseen))
+
+
+def test_a_period_informs_the_loan_markets_prices_only_once_its_late_filers_outcomes_are_in():
+    frame = noisy_views({"a": 1, "b": 1}, firms=300, years=5)
+    march = frame["firm"].str[-1].isin(list("01234"))
+    mixed = frame.assign(period=frame["period"].astype(str) + np.where(march, "-03-31", "-12-31"))
+    periods_known = [results_of(rows, "a", "b").lending.applicants().timeline.known.tolist() for rows in (frame, mixed)]
+    assert periods_known == [[0, 1, 2, 3, 4], [0, 0, 1, 2, 3]]

@@ -67,7 +67,7 @@ def test_any_panel_is_built_and_checked_or_refused_in_plain_words(cells, files, 
         findings += [finding for name in names for finding in check_variable(panel, name)]
         assert not any(" nan" in finding.message for finding in findings)
         assert ((panel.exits().codes == 1) == (panel.outcome == 1)).all()
-        assert defaults_by_period(panel)["rows"].sum() == len(panel.trailing_default_rate()) == panel.rows
+        assert defaults_by_period(panel)["rows"].sum() == len(panel.outcome) == panel.rows
         account = account_of_rows(panel, {})
         assert account["removed"].sum() + account["rows"].iloc[-1] == ROWS
         assert "cash" in field_sources(panel)["field"].tolist()

@@ -5,6 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from core.errors import InputError
+from core.models.known import latest_default_rate
 from core.panel.checks.panel import check_panel
 from support.panels import panel_of
 
@@ -294,7 +295,7 @@ def test_a_flag_written_as_python_bytes_is_understood():
 
 
 def test_the_trailing_default_rate_is_that_of_the_horizon_before():
-    rates = panel_of(rows(default=[0, 0, 0, 1]), outcome={"horizon_months": 24}).trailing_default_rate()
+    rates = latest_default_rate(panel_of(rows(default=[0, 0, 0, 1]), outcome={"horizon_months": 24}))
     np.testing.assert_array_equal(rates[4:], [np.nan, np.nan, 0, 0, 0.5, 0.5])
 
 

@@ -1,4 +1,5 @@
 import tomllib
+from pathlib import Path
 
 import pytest
 
@@ -58,3 +59,18 @@ def test_a_study_with_no_models_and_no_columns_stays_so_when_saved():
 def test_an_edit_merges_tables_and_none_removes_a_key():
     study = Study.parse({"columns": {"firm": "id", "period": "year"}}).edit({"columns": {"firm": None, "age": "a"}})
     assert study.columns == {"period": "year", "age": "a"}
+
+
+def holds(whole, part):
+    if isinstance(part, dict):
+        return all(key in whole and holds(whole[key], value) for key, value in part.items())
+    if isinstance(part, list):
+        return len(whole) == len(part) and all(map(holds, whole, part))
+    return whole == part
+
+
+def test_a_stored_study_of_format_1_opens_whole_and_is_saved_whole():
+    stored = Path(__file__).with_name("format_1.toml").read_bytes()
+    saved = Study.from_toml(stored).to_toml()
+    assert holds(tomllib.loads(saved), tomllib.loads(stored.decode()))
+    assert Study.from_toml(saved.encode()).to_toml() == saved
