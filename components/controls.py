@@ -45,10 +45,10 @@ def select(path: Path, label: str, options: Options, default: Any = None, **more
     return st.selectbox(label, list(labels), index, lambda option: labels[option], **_bound(path, value), **more)
 
 
-def switch(path: Path, label: str, options: Options, default: Any = None, **more: Any) -> Any:
+def switch(path: Path, label: str, options: Options, **more: Any) -> Any:
     """One of a few options, all in view."""
     labels = _labels(options)
-    value = current(path) if current(path) in labels else next(iter(labels)) if default is None else default
+    value = current(path) if current(path) in labels else next(iter(labels))
     return st.segmented_control(
         label,
         list(labels),

@@ -7,15 +7,18 @@ from typing import Any, NoReturn, TypeVar
 import pandas as pd
 import streamlit as st
 
-from core.errors import NotApplicable, Remedy
+from core.errors import Finding, InputError, NotApplicable, Remedy
 from core.evaluation.sample import Sample
 from core.report.csv import csv_bytes
 from core.report.figures.look import Figure, Palette
-from core.report.terms.term import Terms, term_of
+from core.report.terms.term import Term, Terms, term_of
+from core.study.sentences.models import in_sample
+from core.study.sentences.verdict import leak_caution
 from core.study.study import Method
 from core.words import BLANK, count, listing
 
 from . import navigation, state
+from .labels import with_labels
 from .text import escape
 
 Result = TypeVar("Result")
@@ -23,6 +26,8 @@ Result = TypeVar("Result")
 _MOST_ROWS = 500
 _ROWS_IN_VIEW = 12
 _ROW_HEIGHT = 33
+_LETTER_WIDTH = 7
+_WIDEST_COLUMN = 480
 
 
 class CannotShowError(Exception):
@@ -43,8 +48,19 @@ def note(text: str) -> None:
 
 
 def warning(text: str, remedies: Iterable[Remedy] = ()) -> None:
-    st.warning(escape(text))
+    st.warning(escape(with_labels(text)))
     remedy_buttons(remedies, text)
+
+
+def error(fault: InputError) -> None:
+    st.error(escape(with_labels(str(fault))))
+    remedy_buttons(fault.remedies, f"error {fault}")
+
+
+def advice(finding: Finding) -> None:
+    """A finding in a list of them."""
+    sentence(with_labels(finding.message))
+    remedy_buttons(finding.remedies, f"advice {finding.message}")
 
 
 def remedy_buttons(remedies: Iterable[Remedy], about: str) -> None:
@@ -57,7 +73,7 @@ def remedy_buttons(remedies: Iterable[Remedy], about: str) -> None:
 
 def stop(reason: str, page: str | None = None, remedies: Iterable[Remedy] = ()) -> NoReturn:
     """Say what is missing, link to the page where it is set, and go no further."""
-    st.info(escape(reason))
+    st.info(escape(with_labels(reason)))
     remedy_buttons(remedies, reason)
     if page:
         navigation.link(page)
@@ -80,9 +96,18 @@ def need_sample(method: Method | None = None, models: int = 1) -> Sample:
     sample = need(results.sample(), "models" if (panel.outcome == 1).any() else "data")
     if len(sample.names) < models:
         stop(f"This page compares models, and only {listing(sample.names)} has scores. Add another.", "models")
-    if fitted := [name for name, scores in sample.models.items() if scores.in_sample]:
-        st.caption(f":orange-badge[In sample] {escape(listing(fitted))}: fitted on the defaults that are tested here.")
+    cautions()
     return sample
+
+
+def cautions() -> None:
+    """What would mislead the reader of any results page: a suspected leak, and in-sample scores."""
+    results = state.results()
+    with st.container():
+        if leak := leak_caution(results.findings()):
+            warning(leak)
+        if flattered := in_sample(results.all_scores()):
+            st.markdown(f":orange-badge[In sample] {escape(flattered)}")
 
 
 def palette() -> Palette:
@@ -123,16 +148,24 @@ def table(frame: pd.DataFrame, name: str, terms: Terms | None = None, columns: S
     # Numbers stay numbers under their rounded text, so that a click on a heading sorts them.
     text = {key: shown[key].astype(object).map(term.write) for key, term in by_key.items() if term.style.excel is None}
     styled = shown.assign(**text).style.format({key: by_key[key].write for key in by_key.keys() - text.keys()})
-    config = {
-        key: st.column_config.Column(term.heading, help=escape(term.help) or None) for key, term in by_key.items()
-    }
+    config = {key: _column(term, shown[key]) for key, term in by_key.items()}
     height: Any = "content" if len(shown) <= _ROWS_IN_VIEW else _ROW_HEIGHT * _ROWS_IN_VIEW
-    with st.container(gap=None):
-        st.dataframe(styled, hide_index=True, column_config=config, placeholder=BLANK, height=height)
+    # Headings cannot be right-aligned, so in a stretched table a number would sit nearer to the next heading.
+    with st.container(gap=None, width="content"):
+        st.dataframe(styled, hide_index=True, column_config=config, placeholder=BLANK, height=height, width="content")
         with st.container(horizontal=True, horizontal_alignment="right", vertical_alignment="center"):
             if len(frame) > len(shown):
                 note(f"The first {len(shown)} of {count(len(frame), 'row')}. The download has all of them.")
+            elif len(frame) > _ROWS_IN_VIEW:
+                note(f"Scroll for all {count(len(frame), 'row')}.")
             download("CSV", partial(csv_bytes, frame), f"{name}.csv", type="tertiary")
+
+
+def _column(term: Term, values: pd.Series) -> Any:
+    """Streamlit sizes a column by its first rows only, and clips a longer cell further down."""
+    letters = max((len(term.write(value)) for value in values), default=0)
+    width = min(_LETTER_WIDTH * (letters + 3), _WIDEST_COLUMN) if letters >= len(term.heading) else None
+    return st.column_config.Column(term.heading, width=width, help=escape(term.help) or None)
 
 
 def download(label: str, content: Callable[[], bytes | str], file_name: str, **more: Any) -> None:

@@ -90,9 +90,8 @@ def _specifications(results: Results, spec: HazardSpec) -> None:
             display.sentence(sentences.finding(estimations))
             _journal(partial(hazard_journal.specifications, estimations), results.hazard.specs(), "hazard_models")
         if isinstance(estimation := results.hazard.estimation(spec), Estimation):
-            display.note(
-                f"{spec.name} is fitted on all periods. {' '.join(sentences.notes(results.panel(), estimation))}"
-            )
+            notes = sentences.notes(results.panel(), estimation)
+            display.note(" ".join([f"{spec.name} is fitted here on all periods, in sample.", *notes]))
 
 
 def _failure(spec: HazardSpec, failure: NotApplicable) -> None:

@@ -11,7 +11,7 @@ _ROW_HEIGHT = 28
 _PIXELS_A_LETTER = 6
 _LONGEST_LABEL = 45
 _MOST_LINES = 40
-_MOST_COMPACT = 7
+_MOST_COMPACT = 6
 """So many regressions fit across a laptop's screen with each error beside its estimate."""
 
 

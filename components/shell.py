@@ -16,10 +16,13 @@ ICON = str(Path(__file__).with_name("icon.svg"))
 def say_which_data() -> None:
     files = state.files()
     if files is None:
-        st.warning(
-            "Your file is no longer here: nothing is stored, so a reload or a restart forgets it. "
-            "Upload it again on the Data page, with your saved study if you have one."
-        )
+        if state.study_awaits_panel():
+            st.info("The study is loaded. Now upload its panel, on the Data page.")
+        else:
+            st.warning(
+                "Your file is no longer here: nothing is stored, so a reload or a restart forgets it. "
+                "Upload it again on the Data page, with your saved study if you have one."
+            )
         st.button("Use the simulated sample instead", on_click=state.use_sample)
     elif files.simulated:
         st.badge("Simulated sample data, not real firms", color="orange", icon=":material/science:")
@@ -34,8 +37,7 @@ def show(page: st.Page) -> None:
         pass
     except InputError as error:
         if state.files() is not None:
-            st.error(escape(error))
-            display.remedy_buttons(error.remedies, f"page {error}")
+            display.error(error)
         if page.url_path != "data":
             navigation.link("data")
         if page.url_path not in ("data", "models") and state.files() is not None:

@@ -23,7 +23,7 @@ _OWN_DATA = "own-data"
 @dataclass
 class _Visitor:
     files: Files | None
-    """None where a reload has lost the analyst's upload."""
+    """None where a reload has lost the analyst's upload, or a study was loaded before its panel."""
     study: Study
     study_was_loaded: bool = False
     cache: Cache = field(default_factory=Cache)
@@ -143,6 +143,13 @@ def load_study(content: bytes) -> None:
     visitor = _visitor()
     with refusals():
         visitor.study, visitor.study_was_loaded = Study.from_toml(content), True
+        if visitor.files and visitor.files.simulated and visitor.study.columns and not _study_fits():
+            visitor.forget()
+
+
+def study_awaits_panel() -> bool:
+    visitor = _visitor()
+    return visitor.files is None and visitor.study_was_loaded
 
 
 def start_afresh() -> None:

@@ -65,7 +65,12 @@ def _more(terms: Terms, sample: Sample) -> None:
     left, right = st.columns(2)
     with left:
         controls.number(
-            "lending.market_size", "Market size", 1.0, step=1000.0, format="%.0f", help="All money is in its units."
+            "lending.market_size",
+            "Market, in millions",
+            1.0,
+            step=1000.0,
+            format="%.0f",
+            help="All the money that borrowers ask for in one period.",
         )
         controls.percent(
             "lending.pd_floor", "PD floor", 0.01, 0.5, 0.01, help="The least one-year PD in a Basel risk weight."

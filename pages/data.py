@@ -25,15 +25,14 @@ def overview() -> Panel | None:
     try:
         panel = results.panel()
     except InputError as error:
-        st.error(escape(error))
-        display.remedy_buttons(error.remedies, str(error))
+        display.error(error)
         return None
     display.finding(sentences.finding(panel, steps.by_period()))
     serious = [finding for finding in steps.input_findings() if finding.serious]
     for finding in serious[:WARNINGS_IN_VIEW]:
         display.warning(finding.message, finding.remedies)
     if serious[WARNINGS_IN_VIEW:]:
-        display.note(f"Checks has {len(serious) - WARNINGS_IN_VIEW} more such warnings.")
+        display.note(f"The Checks tab has all {len(serious)} warnings.")
     return panel
 
 
@@ -53,8 +52,7 @@ def list_findings(findings: Iterable[Finding]) -> None:
         with st.container(border=True, gap="xsmall"):
             name = escape(CHECKS.get(finding.check, finding.check.replace("_", " ").capitalize()))
             st.markdown(f"**{name}**{' :orange-badge[Could overturn the verdict]' if finding.serious else ''}")
-            display.sentence(finding.message)
-            display.remedy_buttons(finding.remedies, f"check {finding.message}")
+            display.advice(finding)
 
 
 def checks() -> None:

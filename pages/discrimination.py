@@ -15,7 +15,6 @@ from core.study.sentences import discrimination as sentences
 sample = display.need_sample("discrimination")
 steps, palette = state.results().discrimination, display.palette()
 table = partial(display.table, terms=TERMS)
-leader = steps.ranking()[0]
 AREA = ["rows", "defaults", "auc", "auc_low", "auc_high"]
 
 
@@ -59,9 +58,9 @@ def tests() -> None:
     table(viewed.result.tests, "auc_tests", columns=["model_a", "model_b", "difference", "significant", "p_holm", *z])
     dominance = steps.dominance(viewed)
     display.sentence(sentences.dominance(dominance, viewed.result.ranking[0]))
-    table(dominance.table, "dominance")
-    if len(dominance.crossings):
-        with st.expander("Where the curves cross"):
+    with st.expander("Where the curves cross"):
+        table(dominance.table, "dominance")
+        if len(dominance.crossings):
             table(dominance.crossings, "crossings")
 
 
@@ -86,7 +85,7 @@ def deciles() -> None:
 
 def breakdown(result: pd.DataFrame | NotApplicable, key: str, noun: str, title: str, ordered: bool = True) -> None:
     areas = display.need(result, "data")
-    display.sentence(sentences.breakdown(areas, key, noun, leader))
+    display.sentence(sentences.breakdown(areas, key, noun, steps.ranking()))
     display.chart(figures.breakdown(areas, key, title, palette, ordered), f"auc_by_{noun}")
     table(areas, f"auc_by_{noun}", columns=[key, "model", *AREA, "accuracy_ratio"])
 
@@ -97,10 +96,10 @@ def samples() -> None:
     profile = ["firms", "default_rate", "median_assets", "median_leverage"]
     table(others.own, "auc_by_sample", columns=["sample", "model", "rows", "auc", *profile])
     if len(others.pairwise):
-        display.sentence("Each pair of models, on all the rows that both score:")
-        table(others.pairwise, "auc_pairwise")
-    display.sentence("The matched sample again, with other ways to rank and to count a default:")
-    table(display.need(steps.by_view()), "auc_by_view", columns=["view", "model", *AREA])
+        with st.expander("Each pair of models, on all the rows that both score"):
+            table(others.pairwise, "auc_pairwise")
+    with st.expander("The matched sample, with other ways to rank and to count a default"):
+        table(display.need(steps.by_view()), "auc_by_view", columns=["view", "model", *AREA])
 
 
 overall = display.need(steps.matched())

@@ -5,11 +5,10 @@ from functools import partial
 import streamlit as st
 
 from components import display, state
-from components.text import escape
+from components.oversampling import warn_of_oversampling
 from core.report.figures import firms as figures
 from core.report.terms.firms import terms_for
 from core.study.sentences import firms as sentences
-from core.words import listing
 
 TOP = 50
 CHARTED = 7
@@ -22,6 +21,7 @@ periods = display.need(steps.periods(), "models")
 models = [scores.name for scores in results.all_scores() if scores.scored]
 leader = steps.leader()
 
+display.cautions()
 heading = st.container()
 with st.container(horizontal=True, vertical_alignment="bottom"):
     by = st.selectbox(
@@ -52,8 +52,8 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
     )
 with heading:
     display.finding(sentences.finding(watchlist))
-    if fitted := [scores.name for scores in results.all_scores() if scores.in_sample]:
-        st.caption(f":orange-badge[In sample] {escape(listing(fitted))}: fitted with hindsight of these defaults.")
+    if measure == "pd":
+        warn_of_oversampling()
 
 table = partial(display.table, terms=terms_for(watchlist.models, brief=True))
 each_model = watchlist.by_model(measure)

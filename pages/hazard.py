@@ -8,6 +8,7 @@ import streamlit as st
 from components import display, hazard_lab, information, state
 from core.study.results import Results
 from core.study.sentences import information as sentences
+from core.study.sentences.verdict import leak_caution
 
 results, top = state.results(), st.container()
 
@@ -22,6 +23,8 @@ def with_finding(show: Callable[[Results], None]) -> None:
 def lab() -> None:
     """It needs no matched sample, so it can build a study's first model, and an edit there rescores nothing."""
     with top:
+        if leak := leak_caution(results.data.input_findings()):
+            display.warning(leak)
         display.finding(sentences.LAB)
     hazard_lab.show(results)
 

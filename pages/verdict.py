@@ -5,6 +5,7 @@ import streamlit as st
 from components import display, navigation, state
 from components.text import escape
 from core.report.figures.discrimination import areas
+from core.study.sentences.discrimination import AREAS
 from core.words import count
 
 results = state.results()
@@ -17,7 +18,8 @@ for warning in verdict.warnings:
 if verdict.decision == "untested":
     navigation.link("data")
     navigation.link("models")
-    navigation.link("firms", "See the riskiest firms")
+    if any(scores.scored for scores in results.all_scores()):
+        navigation.link("firms", "See the riskiest firms")
 else:
     answers, chart = st.columns([3, 2], gap="medium")
     for statement in verdict.statements:
@@ -28,14 +30,11 @@ else:
             display.sentence(statement.text)
     with chart:
         display.chart(areas(display.need(results.discrimination.matched()), display.palette()), "auc")
-        display.note(
-            "Further right is better: 0.5 is a coin toss and 1 is perfect. Lines may overlap although a gap is real."
-        )
+        display.note(AREAS)
         if results.files.simulated:
             navigation.link("data", "Try it on your own panel")
 
 if notes := [finding for finding in verdict.findings if not finding.serious]:
     with st.expander(f"{count(len(notes), 'note')} on the data and the models"):
         for finding in notes:
-            display.sentence(finding.message)
-            display.remedy_buttons(finding.remedies, finding.message)
+            display.advice(finding)

@@ -102,9 +102,7 @@ def _units() -> None:
     left, right = st.columns(2)
     key = left.selectbox("Field", list(fields), None, fields.__getitem__, key="unit field")
     measure = FIELDS[series.get(key, key)].measure if key else Measure.STOCK
-    options = (
-        _SCALES if measure in (Measure.RATE, Measure.RATIO) else UNITS | _SCALES if measure is Measure.NUMBER else UNITS
-    )
+    options = {Measure.RATE: _SCALES, Measure.RATIO: _SCALES, Measure.NUMBER: names}.get(measure, UNITS)
     unit = right.selectbox("Is in", list(options), format_func=options.__getitem__)
     _add("Set the unit", lambda: {"units": {key: unit}}, ready=key is not None)
 

@@ -105,7 +105,7 @@ def _learnt(scores: Scores) -> None:
         if coefficients["window"].nunique() > 1:
             display.chart(figures.coefficients(coefficients, colour), "window_coefficients")
             crowded = coefficients["term"].nunique() > figures.MOST_PANELS + 1
-            rest = f" Only the first {figures.MOST_PANELS} coefficients are drawn." * crowded
+            rest = f" Only the first {figures.MOST_PANELS} coefficients are drawn." if crowded else ""
             display.note(f"Each point is the fit that scores that period or fold, with its 95% interval.{rest}")
     if not scores.windows:
         return

@@ -8,6 +8,7 @@ from plotly.offline import get_plotlyjs
 
 from ..errors import NotApplicable
 from ..study.results import Results
+from ..study.sentences.discrimination import AREAS
 from ..work import stage
 from .figures.discrimination import areas
 from .figures.look import Palette
@@ -34,9 +35,10 @@ def report(results: Results) -> bytes:
         shown = [term for part in parts for block in part.blocks if isinstance(block, Grid) for term in block.terms]
         page = templates.get_template("report.html").render(
             file_name=results.files.name,
-            simulated=SIMULATED * results.files.simulated,
+            simulated=SIMULATED if results.files.simulated else "",
             verdict=verdict,
             summary_chart=None if isinstance(result, NotApplicable) else areas(result, palette, 190, _SUMMARY_MODELS),
+            about_chart=AREAS,
             sections=parts,
             glossary={term.heading: term.help for term in reversed(shown) if term.help and term.heading not in palette},
             provenance=provenance(results),

@@ -28,7 +28,7 @@ def write_folder(folder: Path, files: Mapping[str, Writer]) -> None:
     """Write `files`, by relative path, in place of an earlier run's."""
     folder = folder.resolve()
     manifest = "".join(f"{name}\n" for name in files).encode()
-    everything = {**files, _MANIFEST: lambda target: target.write(manifest)}
+    everything: dict[str, Writer] = {**files, _MANIFEST: lambda target: target.write(manifest)}
     try:
         with tempfile.TemporaryDirectory(prefix=".defaultlab-", dir=_staging_place(folder)) as scratch:
             new, old = Path(scratch, "new"), Path(scratch, "old")
@@ -37,10 +37,9 @@ def write_folder(folder: Path, files: Mapping[str, Writer]) -> None:
                 with (new / name).open("wb") as target:
                     write(target)
             if folder.exists():
-                outgoing = [
-                    name for name in sorted({*_written_before(folder), *everything}) if (folder / name).is_file()
-                ]
-                _move_all([(folder / n, old / n) for n in outgoing] + [(new / n, folder / n) for n in everything])
+                replaced = sorted({*_written_before(folder), *everything})
+                outgoing = [(folder / name, old / name) for name in replaced if (folder / name).is_file()]
+                _move_all([*outgoing, *((new / name, folder / name) for name in everything)])
             else:
                 _move_all([(new, folder)])
     except OSError as error:

@@ -120,7 +120,7 @@ def journal(
         (name, term): _cell(estimate, spread, error == "shumway", stars)
         for name, term, estimate, spread in rows[[key, "term", "estimate", _COLUMNS[error]]].itertuples(index=False)
     }
-    terms = sorted(dict.fromkeys(rows["term"]), key=lambda term: (term in _FIXED_TERMS) + (term == INTERCEPT))
+    terms = sorted(dict.fromkeys(rows["term"]), key=lambda term: (term in _FIXED_TERMS, term == INTERCEPT))
     by_term = {term: [cells.get((name, term), _Cell("", "")) for name in names] for term in terms}
     return Journal(
         ("", *(f"({place})" if numbered else _one_line(name) for place, name in enumerate(names, 1))),
@@ -134,7 +134,7 @@ def journal(
             for column, term in statistics.items()
             if column in fits and fits[column].notna().any()
         ),
-        _NOTES[error] + stars * " * p < 0.05, ** p < 0.01, *** p < 0.001.",
+        f"{_NOTES[error]} * p < 0.05, ** p < 0.01, *** p < 0.001." if stars else _NOTES[error],
     )
 
 
@@ -147,9 +147,12 @@ class _Cell:
 def _cell(estimate: float, spread: float, is_wald: bool, stars: bool) -> _Cell:
     if not spread >= 0:
         return _Cell(_rounded(estimate), "")
-    z = math.sqrt(spread) if is_wald else estimate / spread if spread else 0.0
-    earned = sum(two_sided(z) < level for level in _LEVELS) * stars
-    return _Cell(_rounded(estimate) + "*" * earned, f"({fixed(spread, 2) if is_wald else _rounded(spread)})")
+    if is_wald:
+        z, error = math.sqrt(spread), fixed(spread, 2)
+    else:
+        z, error = estimate / spread if spread else 0.0, _rounded(spread)
+    earned = sum(two_sided(z) < level for level in _LEVELS) if stars else 0
+    return _Cell(_rounded(estimate) + "*" * earned, f"({error})")
 
 
 def _rounded(value: float) -> str:

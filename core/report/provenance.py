@@ -11,7 +11,8 @@ def provenance(results: Results) -> list[tuple[str, str]]:
     """Labels with their values."""
     table = results.table()
     lines = [("Data file", results.files.name), ("SHA-256", table.sha256)]
-    lines += [("Kind of data", SIMULATED)] * results.files.simulated
+    if results.files.simulated:
+        lines.append(("Kind of data", SIMULATED))
     lines.append(("How it was read", " ".join([f"{count(table.rows, 'row')}.", *table.notes])))
     for name in dict.fromkeys(results.study.files.values()):
         lines += [("Companion file", name), ("Its SHA-256", results.files.companions[name].sha256)]
@@ -24,5 +25,5 @@ def stand_ins(results: Results) -> list[str]:
     for model in results.all_scores():
         for sentence in model.stand_ins:
             users.setdefault(sentence, []).append(model.name)
-    said = [sentence + f" Used by {', '.join(names)}." * bool(names) for sentence, names in users.items()]
+    said = [f"{sentence} Used by {', '.join(names)}." if names else sentence for sentence, names in users.items()]
     return said or ["None: every input is a mapped column."]

@@ -20,6 +20,7 @@ from ..study.sentences import hazard as about_hazard
 from ..study.sentences import information as about_information
 from ..study.sentences import lending as about_lending
 from ..study.sentences import models as about_models
+from ..study.sentences import verdict as about_verdict
 from ..study.study import Method
 from .figures import calibration as calibration_figures
 from .figures import cohorts as cohort_figures
@@ -52,6 +53,11 @@ class Note:
 
 
 @dataclass(frozen=True)
+class Caution:
+    text: str
+
+
+@dataclass(frozen=True)
 class Grid:
     """A table, written out."""
 
@@ -59,7 +65,7 @@ class Grid:
     rows: list[tuple[str, ...]]
 
 
-Block = str | Lead | Note | Grid | Journal | Figure
+Block = str | Lead | Note | Caution | Grid | Journal | Figure
 
 
 @dataclass(frozen=True)
@@ -82,8 +88,20 @@ def sections(results: Results, palette: Palette) -> list[Section]:
                 blocks.extend(write(results, palette))
             except _EndOfSectionError as reason:
                 blocks.append(str(reason))
-            found += [Section(anchor, title, blocks)] * bool(blocks)
+            if blocks:
+                found.append(Section(anchor, title, [*_cautions(results, anchor), *blocks]))
     return found
+
+
+def _cautions(results: Results, anchor: str) -> list[Caution]:
+    """A section may be read on its own, so it repeats what would mislead its reader."""
+    if anchor in ("models", "data"):
+        return []
+    findings = results.findings()
+    said = [about_verdict.leak_caution(findings), about_models.in_sample(results.all_scores())]
+    if anchor in ("lending", "calibration", "firms"):
+        said += [finding.message for finding in findings if finding.check == "oversampling"]
+    return [Caution(text) for text in said if text]
 
 
 def grid(table: pd.DataFrame, terms: Terms, columns: Sequence[str] | None = None) -> Grid:
@@ -116,15 +134,16 @@ def _discrimination(results: Results, palette: Palette) -> Iterator[Block]:
     yield grid(result.table, terms, areas)
     if others:
         tests = result.tests[(result.tests["model_a"] == leader) | (result.tests["model_b"] == leader)]
-        yield f"{about_aucs.tests(result)} These are the tests of {leader}."
+        shown = f" The table has the pairs with {leader}." if len(others) > 1 else ""
+        yield about_aucs.tests(result) + shown
         yield grid(tests, terms, ["model_a", "model_b", "difference", "significant", "p_holm", "z_cluster", "z_delong"])
     errors = steps.classification(viewed)
     yield about_aucs.classification(errors)
     yield grid(errors, terms, ["model", "defaults_refused", "survivors_refused", "type_1_error", "type_2_error"])
     by_period = _need(steps.by_period())
     if by_period["period"].nunique() > 1:
-        yield about_aucs.breakdown(by_period, "period", results.panel().calendar.unit, leader)
-        yield auc_figures.breakdown(by_period, "period", "", palette, ordered=True, height=300)
+        yield about_aucs.breakdown(by_period, "period", results.panel().calendar.unit, result.ranking)
+        yield auc_figures.breakdown(by_period, "period", "Period", palette, ordered=True, height=300)
     yield about_aucs.samples(_need(steps.other_samples()))
 
 
@@ -171,7 +190,8 @@ def _lending(results: Results, palette: Palette) -> Iterator[Block]:
     gap, bridge = steps.gap(market), breakdown.bridge(market)
     yield Lead(about_lending.finding(market, gap))
     yield f"{about_lending.certainty(market, gap)} {about_lending.basis(market)}"
-    yield from about_lending.cautions(steps.terms, applicants, steps.market(steps.terms.pricing))
+    yield from map(Caution, about_lending.cautions(steps.terms, applicants, steps.market(steps.terms.pricing)))
+    yield Note(about_lending.assumptions(market.terms))
     account = ["bank", "market_share", "defaulter_share", "average_spread", "revenue", "loss", "profit"]
     yield grid(pd.DataFrame(market.accounts), lending.TERMS, account)
     yield about_lending.bridge(bridge)

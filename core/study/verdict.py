@@ -71,7 +71,7 @@ def verdict(results: Results) -> Verdict:
 
 
 def _decide(result: Discrimination, findings: tuple[Finding, ...]) -> Decision:
-    if any(finding.check == "leak" and finding.serious for finding in findings):
+    if sentences.leaks(findings):
         return "leak"
     if result.too_few_defaults:
         return "too_few_defaults"
@@ -99,11 +99,9 @@ def _consequences(results: Results, result: Discrimination, sample: Sample) -> I
 def _worth(results: Results, leader: str) -> str:
     market = results.lending.of_leaders()
     if isinstance(market, NotApplicable):
-        return f"It cannot be priced out of time. {market.reason}"
+        return f"That cannot be told here. {market.reason}"
     gap = results.lending.gap(market)
     if isinstance(gap, NotApplicable):
         return gap.reason
-    surprise = f" So the higher AUC of {leader} did not pay here." * (market.gap < 0)
-    return (
-        f"{about_lending.finding(market, gap)}{surprise} {about_lending.certainty(market, gap)} {sentences.OUT_OF_TIME}"
-    )
+    said = f"{about_lending.worth(market, gap)} {sentences.OUT_OF_TIME}"
+    return f"The higher AUC of {leader} did not pay here. {said}" if market.gap < 0 else said

@@ -13,9 +13,11 @@ import pytest
 import tomli_w
 
 from core.panel.simulator import simulate
-from core.words import fixed, money
+from core.report.document import report
+from core.study.sentences.lending import amount
+from core.words import fixed
 from support.browser import PAGES, ROOT, Visit
-from support.studies import AWKWARD_NAMES, awkward_panel, column_study
+from support.studies import AWKWARD_NAMES, awkward_panel, column_study, noisy_views, results_of
 
 pytestmark = pytest.mark.browser
 
@@ -81,7 +83,7 @@ def test_from_an_upload_to_the_same_numbers_as_the_command(browser, url, vendor_
     tables = tmp_path / "out/tables"
     assert all(answer in verdict for answer in pd.read_csv(tables / "verdict.csv")["answer"])
     assert all(fixed(auc, 3) in discrimination for auc in pd.read_csv(tables / "discrimination.csv")["auc"])
-    assert money(abs(pd.read_csv(tables / "lending_gap.csv").loc[0, "profit_gap"])) in changed
+    assert amount(abs(pd.read_csv(tables / "lending_gap.csv").loc[0, "profit_gap"])) in changed
 
     with zipfile.ZipFile(io.BytesIO(visit.download("Download the whole pack"))) as pack:
         assert {"report.html", "results.xlsx", "study.toml"} <= set(pack.namelist())
@@ -96,6 +98,27 @@ def test_a_reload_does_not_swap_an_upload_for_the_sample(browser, url, vendor_fi
     visit.page.get_by_text("Your file is no longer here").wait_for()
     assert "Simulated sample data" not in visit.settle().text()
     assert "Simulated sample data" in visit.click("Use the simulated sample").text()
+
+
+def test_a_study_loaded_first_waits_for_its_panel_and_names_a_renamed_column(browser, url, vendor_file, tmp_path):
+    columns = {"firm": "company", "period": "year", "default": "status", "total_assets": "Assets"}
+    (tmp_path / "study.toml").write_text(tomli_w.dumps({"columns": columns, "outcome": {"flag": "ever"}}))
+    visit = Visit(browser, url).go("Data").load_study(tmp_path / "study.toml")
+    assert "Now upload its panel" in visit.text()
+    assert 'has no column "Assets"' in visit.open_study(vendor_file).text()
+    assert "Defaults within 12 months" in visit.choose("Total assets", "X1").text()
+
+
+def test_the_printed_summary_keeps_to_one_page_with_many_warnings(browser, tmp_path):
+    frame = noisy_views({"sharp": 0.3, "blunt": 1.5}, firms=700)
+    failing = [{"name": f"Altman {number}", "kind": "altman_z"} for number in range(12)]
+    results = results_of(frame, models=[*column_study(frame, "sharp", "blunt")["models"], *failing])
+    assert len(results.verdict().warnings) >= 12
+    (tmp_path / "report.html").write_bytes(report(results))
+    page = Visit(browser, (tmp_path / "report.html").as_uri(), settled=False).page
+    page.wait_for_load_state()
+    page.emulate_media(media="print")
+    assert page.locator("#summary").bounding_box()["height"] < (297 - 2 * 16) / 25.4 * 96
 
 
 def test_a_cold_link_opens_its_page_in_the_shell_and_evidence_opens_its_tab(browser, url):
@@ -126,9 +149,9 @@ def test_two_visitors_see_only_their_own_data_and_names_show_as_written(browser,
     assert AWKWARD_NAMES[0] in first.go("Verdict").page.get_by_role("heading", level=3).inner_text()
 
     (tmp_path / "report.html").write_bytes(first.go("Report").download("Report"))
-    report = Visit(browser, (tmp_path / "report.html").as_uri(), settled=False)
-    assert report.page.locator(".chart").count() == report.page.locator(".chart:has(.main-svg)").count() > 5
-    assert all(name in report.page.inner_text("body") for name in AWKWARD_NAMES)
-    assert all(name in report.page.locator("#discrimination .chart").first.text_content() for name in AWKWARD_NAMES[:4])
+    opened = Visit(browser, (tmp_path / "report.html").as_uri(), settled=False)
+    assert opened.page.locator(".chart").count() == opened.page.locator(".chart:has(.main-svg)").count() > 5
+    assert all(name in opened.page.inner_text("body") for name in AWKWARD_NAMES)
+    assert all(name in opened.page.locator("#discrimination .chart").first.text_content() for name in AWKWARD_NAMES[:4])
     assert hosts(first) == hosts(second) == {"localhost"}
-    assert hosts(report) == set()
+    assert hosts(opened) == set()

@@ -17,7 +17,7 @@ def page(frame=FRAME, tab=None, models=(MODELS[1], *PDS), **tables):
 def test_the_page_names_the_best_pds_those_far_off_and_where_each_comes_from():
     text = text_of(page())
     assert text.startswith("The PDs of truth have the smallest error")
-    assert "expected by tripled" in text
+    assert "far too high for tripled" in text
     assert "mapped to a PD on earlier periods for b" in text
 
 

@@ -19,7 +19,7 @@ STUDY = study_of(FRAME, "good", "other", "copy")
         ("cohorts", "Agreement", "good and copy are the most alike"),
         ("cohorts", "Mean scores", "Each score as published"),
         ("hazard", "Information content", "400 rows with no earlier default rate"),
-        ("hazard", "In pairs", "Beside good, other improves the fit"),
+        ("hazard", "In pairs", "other improves the fit of good"),
         ("hazard", "With controls", "Choose controls"),
         ("hazard", "Vuong and Clarke", "Do not rely on Clarke's test"),
         ("data", "Description", "Defaulters differ from survivors in 3 of 3 inputs"),
@@ -48,7 +48,7 @@ def test_one_click_adds_the_usual_controls():
     app = open_page("hazard", FRAME, study, ("hazard", "With controls"))
     checked(next(button for button in app.button if button.label == "Use size").click().run())
     assert pages.study_of(app).information.controls == ("size",)
-    assert "Beside the controls, good, other and copy each improve the fit." in text_of(app)
+    assert "good, other and copy each improve the fit of the controls." in text_of(app)
 
 
 def test_with_one_model_there_are_regressions_but_no_cohorts():

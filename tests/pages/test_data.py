@@ -46,7 +46,7 @@ def test_a_warning_is_cured_with_one_click():
 
 def test_a_saved_study_says_which_columns_no_longer_match():
     app = open_page("data", FRAME, {"columns": COLUMNS | {"cash": "che", "sales": "sale"}})
-    assert '"che" (columns.cash) or "sale" (columns.sales)' in text_of(app)
+    assert '"che" (“Cash”) or "sale" (“Sales”)' in text_of(app)
     assert "guess" not in app.selectbox(key="columns.period").label
     assert "not in file" in app.selectbox(key="columns.cash").label
     assert study_of(click(app, "Leave them unmapped")).columns == COLUMNS

@@ -49,3 +49,26 @@ def test_a_method_that_is_off_is_switched_on_with_one_click():
     app = open_page("discrimination", FRAME, STUDY | {"methods": ["lending"]})
     checked(next(button for button in app.button if button.label == "Switch it on").click().run())
     assert study_of(app).methods == ("lending", "discrimination")
+
+
+@pytest.mark.parametrize("page", RESULTS)
+def test_a_leak_is_named_on_every_page_of_results(page):
+    leaking = FRAME.assign(overdue=100 * FRAME["default"] + FRAME["blunt"])
+    assert "overdue may give the outcome away" in text_of(
+        open_page(page, leaking, column_study(leaking, "sharp", "overdue"))
+    )
+
+
+@pytest.mark.parametrize("page", RESULTS)
+def test_in_sample_scores_are_labelled_on_every_page_of_results(page):
+    fitted = {"name": "fitted", "kind": "hazard", "covariates": ["sharp"]}
+    study = STUDY | {"models": [fitted, STUDY["models"][1]], "validation": {"scheme": "in_sample"}}
+    text = text_of(open_page(page, FRAME, study))
+    assert "In sample" in text
+    assert "is real." not in text.replace("a gap is real.", "")
+
+
+def test_a_message_names_the_control_and_not_the_key_of_the_study():
+    text = text_of(open_page("verdict", FRAME.rename(columns={"period": "year"}), STUDY))
+    assert "“Period”" in text
+    assert "columns.period" not in text

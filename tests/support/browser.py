@@ -138,10 +138,12 @@ class Visit:
         """Upload a panel on the Data page, and then a saved study."""
         self.go("Data").upload(panel)
         self.page.get_by_test_id("stMarkdownContainer").get_by_text(Path(panel).name).first.wait_for()
-        if study:
-            self.settle().click("Load a study")
-            self.page.get_by_test_id("stPopoverBody").locator("input[type=file]").set_input_files(study)
-            self.settle(1000).page.keyboard.press("Escape")
+        return self.settle().load_study(study) if study else self.settle()
+
+    def load_study(self, study):
+        self.click("Load a study")
+        self.page.get_by_test_id("stPopoverBody").locator("input[type=file]").set_input_files(study)
+        self.settle(1000).page.keyboard.press("Escape")
         return self.settle()
 
     def download(self, label):

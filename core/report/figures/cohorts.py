@@ -84,11 +84,7 @@ def matrix(cohorts: Cohorts, height: int = 320) -> Figure:
     names, rows = list(tests["first"].unique()), list(tests.itertuples())
     sign = np.sign(tests["z_cluster"].fillna(0)) * tests["significant"]
     readings = [_reading(test, cohorts.too_few_defaults) for test in rows]
-    hovers = [
-        f"Does {plain(test.second)} add to {plain(test.first)}?<br>{reading}"
-        + f"<br>z = {fixed(test.z_cluster, 1)}, {plain(p_clause(test.p_holm))}" * (not np.isnan(test.p_holm))
-        for test, reading in zip(rows, readings, strict=True)
-    ]
+    hovers = [_about_test(test, reading) for test, reading in zip(rows, readings, strict=True)]
     colour, text, hover = (
         square(names, tests["first"], tests["second"], values, blank)
         for values, blank in ((sign, np.nan), (readings, ""), (hovers, ""))
@@ -98,9 +94,18 @@ def matrix(cohorts: Cohorts, height: int = 320) -> Figure:
     return grid(labels, labels, colour, text, hover, titles, height, colorscale=scale, zmin=-1, zmax=1)
 
 
+def _about_test(test: Any, reading: str) -> str:
+    said = f"Does {plain(test.second)} add to {plain(test.first)}?<br>{reading}"
+    return (
+        said if np.isnan(test.p_holm) else f"{said}<br>z = {fixed(test.z_cluster, 1)}, {plain(p_clause(test.p_holm))}"
+    )
+
+
 def _reading(test: Any, too_few_defaults: bool) -> str:
     if test.same_ranking:
         return "Same ranking"
     if too_few_defaults or np.isnan(test.z_cluster):
         return "Cannot tell"
-    return "Adds" if test.adds else "Wrong way" if test.significant else "Not proven"
+    if test.adds:
+        return "Adds"
+    return "Wrong way" if test.significant else "Not proven"

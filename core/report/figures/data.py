@@ -37,5 +37,5 @@ def defaults_by_period(table: pd.DataFrame, unit: str = "period") -> Figure:
         xaxis_nticks=8,
         xaxis_showgrid=False,
         yaxis_rangemode="tozero",
-        yaxis2=right | {"tickformat": ".2~%", "title": {"text": "Default rate"}},
+        yaxis2=right | {"tickformat": ".2~%", "title": {"text": "Default rate", "font": {"size": 13}}},
     )

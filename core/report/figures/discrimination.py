@@ -31,17 +31,16 @@ CURVES = {
 def curves(points: pd.DataFrame, kind: CurveKind, palette: Palette, bands: pd.DataFrame | None = None) -> Figure:
     diagonal = np.geomspace(0.001, 1, 60) if kind.logarithmic else np.array([0.0, 1.0])
     coin = {"color": NEUTRAL, "dash": "dot", "width": 1}
-    traces = [*([] if bands is None else _bands(bands, palette))]
+    traces = [] if bands is None else list(_bands(bands, palette))
     for model, curve in points.groupby("model", sort=False):
         hover = "Refusing %{x:.1%} avoids %{y:.1%} of defaults"
         x, y = curve[kind.axis], curve["share_of_defaults"]
         traces.append(go.Scatter(x=x, y=y, mode="lines", hovertemplate=hover, **palette.trace(model)))
     traces.append(go.Scatter(x=diagonal, y=diagonal, mode="lines", name="Coin toss", line=coin, hoverinfo="skip"))
     scale: dict[str, object] = {"xaxis_range": [-0.005, 1.005], "xaxis_tickformat": ".0%"}
-    if kind.logarithmic:
-        scale = {"xaxis_type": "log", "xaxis_range": [-3, 0], "xaxis_dtick": 1, "xaxis_tickformat": ".1~%"}
     corner = {"orientation": "v", "x": 0.99, "xanchor": "right", "y": 0.03}
     if kind.logarithmic:
+        scale = {"xaxis_type": "log", "xaxis_range": [-3, 0], "xaxis_dtick": 1, "xaxis_tickformat": ".1~%"}
         corner = {"orientation": "v", "x": 0.02, "y": 0.98, "yanchor": "top"}
     return figure(
         traces, kind.x_title, kind.y_title, 380, yaxis_range=[0, 1.01], yaxis_tickformat=".0%", legend=corner, **scale
@@ -79,7 +78,7 @@ def areas(result: Discrimination, palette: Palette, height: int = 380, most: int
         )
         for place, row in enumerate(table.itertuples())
     ]
-    labels = [short(row.Index) + "<br>(in sample)" * row.in_sample for row in table.itertuples()]
+    labels = [short(row.Index) + ("<br>(in sample)" if row.in_sample else "") for row in table.itertuples()]
     return figure(
         traces,
         "AUC, with its 95% interval",
@@ -114,8 +113,12 @@ def breakdown(
         )
         for model, part in table.groupby("model", sort=False)
     ]
-    spacing = {} if ordered else {"scattermode": "group", "scattergap": 0.5}
-    return figure(traces, x_title, "AUC", height, xaxis_type="category", showlegend=True, **spacing)
+    chart = figure(traces, x_title, "AUC", height, xaxis_type="category", showlegend=True)
+    if ordered:
+        return chart
+    # Plotly would start the axis of grouped points at 0, as it does for bars.
+    lowest = np.nanmin([0.5, *table["auc"], *table["auc_low"]])
+    return chart.update_layout(scattermode="group", scattergap=0.5, yaxis_range=[lowest - 0.02, 1.02])
 
 
 def deciles(table: pd.DataFrame, palette: Palette) -> Figure:

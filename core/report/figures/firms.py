@@ -18,11 +18,11 @@ def _axis(letter: str, settings: dict[str, Any]) -> dict[str, Any]:
     return {f"{letter}axis_{key}": value for key, value in settings.items()}
 
 
-def _rows(traces: list[go.Scatter], labels: list[str], x_title: str, **layout: Any) -> Figure:
+def _rows(traces: list[go.Scatter], labels: list[str], x_title: str, y_title: str = "Firm", **layout: Any) -> Figure:
     """A line of the chart for each label, the first on top."""
     axis = {"tickvals": list(range(len(labels))), "ticktext": labels, "zeroline": False}
     axis |= {"range": [len(labels) - 0.5, -0.5]}
-    return figure(traces, x_title, height=100 + 21 * max(len(labels), 6), **_axis("y", axis), **layout)
+    return figure(traces, x_title, y_title, height=100 + 21 * max(len(labels), 6), **_axis("y", axis), **layout)
 
 
 def _names(firms: pd.DataFrame) -> list[str]:
@@ -55,7 +55,7 @@ def _written(values: pd.Series, measure: str) -> list[str]:
 def riskiest(watchlist: Watchlist, measure: str, palette: Palette, most: int = 10) -> Figure:
     """The top of the list, with each model's `pd` or `rank`."""
     firms = watchlist.table.head(most)
-    scale = {"xaxis_tickformat": ".0%" if firms[watchlist.by_model("pd")].max().max() > 0.05 else ".2~%"}
+    scale = {"xaxis_tickformat": ".2~%"}
     title = "Probability of default"
     if measure == "rank":
         scale = {"xaxis_type": "log", "xaxis_dtick": "1", "xaxis_tickformat": ",d"}
@@ -95,7 +95,7 @@ def history(firm: History, measure: str, palette: Palette) -> Figure:
     periods = {"type": "category", "categoryorder": "array", "categoryarray": list(firm.rows), "nticks": 9}
     title = "Probability of default" if measure == "pd" else _SHARE
     scale = {"tickformat": ".2~%", "rangemode": "tozero"} if measure == "pd" else _WHOLE_LIST
-    return figure(lines, "", title, 340, showlegend=True, **_axis("x", periods), **_axis("y", scale))
+    return figure(lines, "Period", title, 340, showlegend=True, **_axis("x", periods), **_axis("y", scale))
 
 
 def drivers(table: pd.DataFrame) -> Figure:
@@ -112,5 +112,6 @@ def drivers(table: pd.DataFrame) -> Figure:
         [bars],
         list(map(plain, shown["term"])),
         "← safer    Push on the score    riskier →",
+        y_title="",
         xaxis_zerolinecolor=NEUTRAL,
     )

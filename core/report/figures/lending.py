@@ -15,6 +15,7 @@ from .look import BAD, DIVERGING, GOOD, NEUTRAL, Figure, Palette, figure, plain,
 
 _ZERO_LINE = {"yaxis_zerolinecolor": NEUTRAL}
 _MOST_LABELLED = 12
+_PROFIT = "Profit, in millions"
 
 
 def profits(market: Market, palette: Palette, height: int = 300) -> Figure:
@@ -33,7 +34,7 @@ def profits(market: Market, palette: Palette, height: int = 300) -> Figure:
                 hovertemplate="%{x}: %{text}",
             )
         )
-    return figure(bars, height=height, **_ZERO_LINE)
+    return figure(bars, y_title="Millions", height=height, **_ZERO_LINE)
 
 
 def profit_bridge(bridge: Bridge, palette: Palette, height: int = 300) -> Figure:
@@ -43,7 +44,7 @@ def profit_bridge(bridge: Bridge, palette: Palette, height: int = 300) -> Figure
     if bridge.profit < bridge.rival_profit:
         effects, ends = -effects, ends[::-1]
     (behind, start), (ahead, end) = ends
-    texts = [money(start), *("+" * bool(effect > 0) + money(effect) for effect in effects), money(end)]
+    texts = [money(start), *(f"+{money(effect)}" if effect > 0 else money(effect) for effect in effects), money(end)]
     levels = start + np.cumsum([0, *effects])
     bars = go.Bar(
         x=list(range(5)),
@@ -66,7 +67,7 @@ def profit_bridge(bridge: Bridge, palette: Palette, height: int = 300) -> Figure
     room = 0.12 * (high - low) or 1
     return figure(
         [bars, joins],
-        y_title="Profit",
+        y_title=_PROFIT,
         height=height,
         showlegend=False,
         xaxis_tickvals=list(range(5)),
@@ -75,7 +76,7 @@ def profit_bridge(bridge: Bridge, palette: Palette, height: int = 300) -> Figure
         xaxis_range=[-0.6, 4.6],
         xaxis_showgrid=False,
         xaxis_zeroline=False,
-        yaxis_range=[low - room * (min(*effects, start, end) < 0), high + room],
+        yaxis_range=[low - room if min(*effects, start, end) < 0 else low, high + room],
         **_ZERO_LINE,
     )
 
@@ -96,7 +97,7 @@ def by_period(table: pd.DataFrame, palette: Palette) -> Figure:
         )
         for bank, part in table.groupby("bank", sort=False)
     ]
-    return figure(bars, "Period of the loan", "Profit", 320, xaxis_type="category", **_ZERO_LINE)
+    return figure(bars, "Period of the loan", _PROFIT, 320, xaxis_type="category", **_ZERO_LINE)
 
 
 def borrowers(table: pd.DataFrame, fates: Mapping[str, str]) -> Figure:
@@ -131,7 +132,8 @@ def prices(table: pd.DataFrame, palette: Palette) -> Figure:
         )
         for bank, part in table.groupby("bank", sort=False)
     ]
-    return figure(lines, "Grade (1 is the riskiest)", "Spread", 320, yaxis_tickformat=".2~%", yaxis_rangemode="tozero")
+    axes = {"xaxis_range": [0.5, table["grade"].max() + 0.5], "yaxis_tickformat": ".2~%", "yaxis_rangemode": "tozero"}
+    return figure(lines, "Grade (1 is the riskiest)", "Spread", 320, **axes)
 
 
 def tournament(accounts: pd.DataFrame, models: list[str]) -> Figure:
@@ -151,7 +153,7 @@ def tournament(accounts: pd.DataFrame, models: list[str]) -> Figure:
         zmax=reach,
         xgap=2,
         ygap=2,
-        colorbar={"title": {"text": "Profit gap"}, "thickness": 12},
+        colorbar={"title": {"text": "Profit gap,<br>in millions"}, "thickness": 12},
     )
     axis = {"tickvals": places, "ticktext": labels, "showgrid": False, "zeroline": False}
     heatmap = figure([cells], "Rival", "Bank", max(320, 120 + 28 * len(models)))
@@ -172,12 +174,12 @@ def regimes(table: pd.DataFrame, palette: Palette) -> Figure:
         )
         for bank, part in table.groupby("bank", sort=False)
     ]
-    return figure(bars, y_title="Profit", height=300, **_ZERO_LINE)
+    return figure(bars, y_title=_PROFIT, height=300, **_ZERO_LINE)
 
 
 def sensitivity(table: pd.DataFrame, market: Market, palette: Palette) -> Figure:
     """A panel for each assumption, with both profits and a line at the study's value."""
-    chart, parts = figure([], y_title="Profit", height=320, **_ZERO_LINE), table.groupby("assumption", sort=False)
+    chart, parts = figure([], y_title=_PROFIT, height=320, **_ZERO_LINE), table.groupby("assumption", sort=False)
     for place, (assumption, part) in enumerate(parts):
         axis = f"x{place + 1}" if place else "x"
         for bank, column in zip(market.banks, ("profit", "rival_profit"), strict=True):

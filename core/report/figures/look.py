@@ -27,6 +27,7 @@ _AXIS: dict[str, Any] = {
     "gridcolor": _GRID,
     "zerolinecolor": _GRID,
     "automargin": True,
+    "exponentformat": "none",
     "ticklabelstandoff": 4,
     "tickfont": {"size": 13},
 }

@@ -9,7 +9,7 @@ TERMS: Terms = {
     **description.TERMS,
     "measure": Term("Measure", coded({"score": "Score", "probability": "Probability"}), "A probability is a fraction."),
     "spearman_outcome": Term(
-        "Risk against default", decimals(2), "The rank correlation of risk with default. Rare defaults keep it small."
+        "Correlation with default", decimals(2), "Of the ranks of risk. Rare defaults keep it small."
     ),
     "sample": Term("Sample", coded(SAMPLES)),
     "p_spearman": Term("p", P_VALUE, "Against no correlation. It treats a firm's rows as independent."),

@@ -14,6 +14,11 @@ _FATES = {
 }
 _INTERVAL = "end of the gap's interval, from resampling firms and pricing again."
 
+
+def _money(heading: str, meaning: str = "") -> Term:
+    return Term(f"{heading} (millions)", MONEY, meaning)
+
+
 TERMS: Terms = {
     "pricing": Term(
         "Pricing",
@@ -28,27 +33,27 @@ TERMS: Terms = {
     "average_spread": Term(
         "Average spread", percent(2), "What borrowers pay above the risk-free rate, for the whole horizon."
     ),
-    "revenue": Term("Revenue", MONEY, "The spreads on all loans."),
-    "loss": Term("Loss", MONEY, "The loans that default, times the loss given default."),
-    "profit": Term("Profit", MONEY, "Revenue less loss, in the units of the market's size."),
+    "revenue": _money("Revenue", "The spreads on all loans."),
+    "loss": _money("Loss", "The loans that default, times the loss given default."),
+    "profit": _money("Profit", "Revenue less loss."),
     "return_on_capital": Term(
         "Return on loans", percent(2), "Profit over the money lent: the paper's return on capital employed."
     ),
-    "risk_weighted_assets": Term(
-        "Risk-weighted assets", MONEY, "Loans weighted by Basel's internal-ratings formula, at the bank's own PDs."
+    "risk_weighted_assets": _money(
+        "Risk-weighted assets", "Loans weighted by Basel's internal-ratings formula, at the bank's own PDs."
     ),
     "return_on_rwa": Term("Return on RWA", percent(2), "Profit over risk-weighted assets."),
-    "profit_gap": Term("Profit gap", MONEY, "The bank's profit less the rival's."),
-    "rival_profit": Term("Rival's profit", MONEY),
-    "se": Term("Standard error", MONEY, "Of the gap, from resampling firms and pricing again."),
-    "low": Term("95% from", MONEY, f"The lower {_INTERVAL}"),
-    "high": Term("95% to", MONEY, f"The upper {_INTERVAL}"),
+    "profit_gap": _money("Profit gap", "The bank's profit less the rival's."),
+    "rival_profit": _money("Rival's profit"),
+    "se": _money("Standard error", "Of the gap, from resampling firms and pricing again."),
+    "low": _money("95% from", f"The lower {_INTERVAL}"),
+    "high": _money("95% to", f"The upper {_INTERVAL}"),
     "gap_bp": Term("Gap (bp)", decimals(1), "In basis points: hundredths of a per cent of the whole market."),
     "low_bp": Term("95% from (bp)", decimals(1), f"The lower {_INTERVAL}"),
     "high_bp": Term("95% to (bp)", decimals(1), f"The upper {_INTERVAL}"),
-    "volume_effect": Term("Volume", MONEY, "From lending more or less, at the two banks' mean margin."),
-    "price_effect": Term("Price", MONEY, "From a higher or lower average spread, on the two banks' mean volume."),
-    "loss_effect": Term("Losses", MONEY, "From a lower or higher loss rate, on the two banks' mean volume."),
+    "volume_effect": _money("Volume", "From lending more or less, at the two banks' mean margin."),
+    "price_effect": _money("Price", "From a higher or lower average spread, on the two banks' mean volume."),
+    "loss_effect": _money("Losses", "From a lower or higher loss rate, on the two banks' mean volume."),
     "weight": Term("Weight", percent(1), "The period's share of all loans. So weighted, the periods give the totals."),
     "fate": Term("Borrowers", coded(_FATES), "What became of the application."),
     "expected_default_rate": Term("Expected rate", percent(2), "The default rate that the lending bank expected."),

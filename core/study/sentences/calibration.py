@@ -15,12 +15,15 @@ def finding(result: Calibration) -> str:
         return f"Fewer than {ENOUGH_DEFAULTS} firms default here, too few to judge a PD. The figures are only a guide."
     best = result.table.loc[result.table["brier"].idxmin()]
     level = (
-        f"{percent(best['mean_pd'])} to default within {span(result.months)}, and {percent(best['default_rate'])} do"
+        f"{percent(best['mean_pd'])} of firms to default within {span(result.months)}, "
+        f"and {percent(best['default_rate'])} do"
     )
     if len(result.table) == 1:
         return f"{best['model']} expects {level}."
-    off = not 1 / _WIDE_MISS <= best["mean_pd"] / best["default_rate"] <= _WIDE_MISS
-    return f"The PDs of {best['model']} have the smallest error{', but it' if off else '. It'} expects {level}."
+    smallest = f"The PDs of {best['model']} have the smallest error"
+    if 1 / _WIDE_MISS <= best["mean_pd"] / best["default_rate"] <= _WIDE_MISS:
+        return f"{smallest}. It expects {level}."
+    return f"{smallest}, but it expects {level}."
 
 
 def levels(result: Calibration, grades: pd.DataFrame) -> str:
@@ -30,14 +33,20 @@ def levels(result: Calibration, grades: pd.DataFrame) -> str:
         return f"The tested rows hold {count(table['defaults'].iloc[0], 'default')}."
     ratios = dict(zip(table["model"], table["mean_pd"] / table["default_rate"], strict=True))
     high = {
-        model: f"{model} ({number(ratio, 2)} times as many)" for model, ratio in ratios.items() if ratio > _WIDE_MISS
+        model: f"{model} ({number(ratio, 2)} times the default rate)"
+        for model, ratio in ratios.items()
+        if ratio > _WIDE_MISS
     }
-    low = {model: f"{model} ({percent(ratio)} of them)" for model, ratio in ratios.items() if ratio < 1 / _WIDE_MISS}
+    low = {
+        model: f"{model} ({percent(ratio)} of the default rate)"
+        for model, ratio in ratios.items()
+        if ratio < 1 / _WIDE_MISS
+    }
     red = [model for model in grades.loc[grades["light"] == "red", "model"].unique() if model not in high | low]
     parts = [
-        (high, f"Far more defaults than occur are expected by {listing(high.values())}."),
-        (low, f"Far fewer defaults than occur are expected by {listing(low.values())}."),
-        (red, f"The PDs of {listing(red)} are clearly too low in some grade."),
+        (high, f"The PDs are far too high for {listing(high.values())}."),
+        (low, f"The PDs are far too low for {listing(low.values())}."),
+        (red, f"The PDs are clearly too low in at least one grade for {listing(red)}."),
     ]
     return " ".join(text for models, text in parts if models) or "No model is far off on average, or red in any grade."
 
@@ -57,11 +66,13 @@ def sources(result: Calibration) -> str:
 
 
 def caveat(result: Calibration) -> str:
-    overlap = " One default also counts in several rows here, as the horizon spans several periods."
-    return (
+    said = (
         "The Hosmer-Lemeshow, Spiegelhalter and Jeffreys tests treat defaults as independent. Bad years bring them "
-        f"together, so on a large panel these tests reject even good PDs.{overlap * result.overlapping}"
+        "together, so on a large panel these tests reject even good PDs."
     )
+    if result.overlapping:
+        return f"{said} One default also counts in several rows here, as the horizon spans several periods."
+    return said
 
 
 def lights(table: pd.DataFrame, noun: str) -> str:

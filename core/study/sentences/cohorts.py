@@ -53,9 +53,11 @@ def matrix(cohorts: Cohorts) -> str:
     by_first = tests.groupby("first", sort=False)["adds"].any()
     complete = list(by_first.index[~by_first])
     total = f"In {tests['adds'].sum()} of {count(len(tests), 'test')}, the second model adds to the first."
+    if not by_first.any():
+        return total
     if not complete:
-        return total + " Every model misses something, so a blend may beat them all." * bool(len(tests))
-    return total + f" No model is proven to add to {listing(complete, 'or')}." * bool(by_first.any())
+        return f"{total} Every model misses something, so a blend may beat them all."
+    return f"{total} No model is proven to add to {listing(complete, 'or')}."
 
 
 def halves(first: str) -> str:

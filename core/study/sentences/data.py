@@ -26,10 +26,10 @@ def finding(panel: Panel, by_period: pd.DataFrame) -> str:
     known, defaults = by_period["known"].sum(), by_period["defaults"].sum()
     if not known:
         return f"{size}. No outcome is known yet."
-    horizon = count(panel.horizon_months, "month")
+    within = f" within {count(panel.horizon_months, 'month')}" if panel.has_periods else ""
     if not defaults:
-        return f"{size}. None defaults within {horizon}."
-    return f"{size}. Defaults within {horizon}: {defaults:,}, or {percent(defaults / known)}."
+        return f"{size}. None defaults{within}."
+    return f"{size}. Defaults{within}: {defaults:,}, or {percent(defaults / known)}."
 
 
 def outcome(panel: Panel, by_period: pd.DataFrame) -> str:
@@ -52,7 +52,7 @@ def checks(findings: Sequence[Finding]) -> str:
     if not findings:
         return "The checks found nothing amiss in the outcome, the units, the accounts or the models' inputs."
     if not serious:
-        return f"Nothing was found that could overturn the verdict. There {_are(len(findings), 'note')} to be aware of."
+        return f"The checks left {count(len(findings), 'note')}, and found nothing that could overturn the verdict."
     return f"{count(serious, 'finding')} could overturn the verdict. Settle {'it' if serious == 1 else 'them'} first."
 
 
@@ -69,7 +69,3 @@ def rows(account: pd.DataFrame) -> str:
         f"{end} {last['rows']:,} of the file's {count(first['rows'], 'row')} ({share}). "
         f"The largest loss is {count(largest['removed'], 'row')}: {reason}."
     )
-
-
-def _are(amount: int, noun: str) -> str:
-    return f"{'is' if amount == 1 else 'are'} {count(amount, noun)}"

@@ -1,5 +1,7 @@
 """What the AUCs, the curves and their breakdowns say."""
 
+from collections.abc import Sequence
+
 import pandas as pd
 
 from ...errors import Finding
@@ -10,6 +12,7 @@ from ...panel.checks.defaults import ENOUGH_DEFAULTS
 from ...words import count, fixed, listing, percent
 
 READING = "The nearer a curve is to the top left, the more defaults the model avoids for the business that it refuses."
+AREAS = "Further right is better: 0.5 is a coin toss and 1 is perfect. Lines may overlap although a gap is real."
 
 
 def finding(result: Discrimination) -> str:
@@ -24,19 +27,28 @@ def finding(result: Discrimination) -> str:
     if result.tests.empty:
         return f"On its own rows, {best} ranks best. The models score different rows, so the gaps are not tested."
     if level := result.level_with_leader:
-        return f"{best} has the highest AUC, but the data cannot tell it apart from {listing(level)}."
-    return f"{best} ranks firms best, and its lead over {'every other model' if others[1:] else others[0]} is real."
+        return f"{best} has the highest AUC, but the data cannot tell it apart from {listing(level, 'or')}."
+    rivals = "every other model" if len(others) > 1 else others[0]
+    if result.table.set_index("model").loc[leader, "in_sample"]:
+        return f"{best} ranks firms better than {rivals}, but only in sample."
+    return f"{best} ranks firms best, and its lead over {rivals} is real."
 
 
 def tests(result: Discrimination) -> str:
     if result.too_few_defaults:
         return f"With fewer than {ENOUGH_DEFAULTS} defaulting firms, no gap is called real."
-    real = int(result.tests["significant"].sum())
     same = result.tests[result.tests["same_ranking"]]
     twins = "".join(
         f" {a} and {b} give the same ranking." for a, b in zip(same["model_a"], same["model_b"], strict=True)
     )
-    return f"Of {count(len(result.tests), 'gap')} between two models, {real} cannot be put down to chance.{twins}"
+    return real_gaps(result.tests["significant"], "AUC") + twins
+
+
+def real_gaps(significant: pd.Series, measure: str) -> str:
+    """`significant` has an entry for each pair of models."""
+    if len(significant) > 1:
+        return f"In {significant.sum()} of {len(significant)} pairs, the gap in {measure} is too wide to be chance."
+    return f"The gap in {measure} {'is too wide to be' if significant.any() else 'could be'} chance."
 
 
 def wrong_way(result: Discrimination) -> list[Finding]:
@@ -58,7 +70,9 @@ def dominance(result: Dominance, leader: str) -> str:
     pairs = result.table[(result.table["model_a"] == leader) | (result.table["model_b"] == leader)]
     others = pairs["model_a"].where(pairs["model_a"] != leader, pairs["model_b"])
     below, crossed = others[pairs["always_above"] == leader], others[pairs["crossings"] > 0]
-    parts = [f"{leader} is at least as good as {listing(below)} at every cut-off."] * bool(len(below))
+    parts = []
+    if len(below):
+        parts.append(f"{leader} is at least as good as {listing(below)} at every cut-off.")
     if len(crossed):
         parts.append(f"The curve of {leader} crosses that of {listing(crossed)}, so it is not best at every cut-off.")
     return " ".join(parts) or "The curves coincide."
@@ -66,11 +80,12 @@ def dominance(result: Dominance, leader: str) -> str:
 
 def classification(table: pd.DataFrame) -> str:
     best = table.loc[table["type_1_error"].idxmin()]
-    return (
-        f"Refusing the riskiest {percent(best['cut_off'])} of applicants, {best['model']} avoids the most defaults: "
-        f"{percent(1 - best['type_1_error'])} of them. It also turns away {percent(best['type_2_error'])} of the "
+    said = (
+        f"Refusing the riskiest {percent(best['cut_off'])} of applicants, {best['model']} avoids "
+        f"{percent(1 - best['type_1_error'])} of the defaults, and turns away {percent(best['type_2_error'])} of the "
         "firms that would have paid."
     )
+    return f"{said} No other model avoids more." if len(table) > 1 else said
 
 
 def deciles(table: pd.DataFrame) -> str:
@@ -81,16 +96,19 @@ def deciles(table: pd.DataFrame) -> str:
     return f"The riskiest tenth under {best['model']} holds {percent(best['share_of_defaults'])} of all defaults."
 
 
-def breakdown(table: pd.DataFrame, key: str, noun: str, leader: str) -> str:
+def breakdown(table: pd.DataFrame, key: str, noun: str, ranking: Sequence[str]) -> str:
+    leader, *others = ranking
     areas = table.pivot(index=key, columns="model", values="auc")
     known = areas.dropna()
     if known.empty:
         return f"No {noun} holds both defaults and survivors."
-    if len(areas.columns) == 1:
+    if not others:
         said = f"The AUC runs from {fixed(known[leader].min(), 2)} to {fixed(known[leader].max(), 2)}."
     else:
         on_top = (known[leader] == known.max(axis="columns")).sum()
         said = f"{leader} has the highest AUC in {on_top} of {count(len(known), noun)}."
+        if (ahead := (known[leader] > known[others[0]]).sum()) > on_top:
+            said += f" It is ahead of the runner-up, {others[0]}, in {ahead}."
     if left_out := len(areas) - len(known):
         return f"{said} There is no AUC for {count(left_out, noun)} without defaults or without survivors."
     return said

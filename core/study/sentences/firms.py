@@ -71,8 +71,8 @@ def disagreements(watchlist: Watchlist) -> str:
     firm = watchlist.table.loc[gap.idxmax()]
     high, low = (_share(firm[f"{firm[side]}.percentile"]) for side in ("most_worried", "least_worried"))
     return (
-        f"The models differ most on {_named(firm['firm'], 'firm')}, which is riskier than {high} of firms "
-        f"under {firm['most_worried']} and than {low} under {firm['least_worried']}. They are over half the list "
+        f"The models differ most on {_named(firm['firm'], 'firm')}. {firm['most_worried']} finds it riskier than "
+        f"{high} of firms, and {firm['least_worried']} riskier than only {low}. The models are over half the list "
         f"apart on {(gap > _HALF).sum():,} of {count(gap.count(), 'firm')}."
     )
 
@@ -84,7 +84,8 @@ def standing(history: History, rows: pd.DataFrame, dated: bool) -> str:
     place = f"{subject} ranks {high['rank']:,} of {high['firms']:,} under {high['model']}"
     if high["rank"] != low["rank"]:
         place += f", the most worried model, and {low['rank']:,} of {low['firms']:,} under {low['model']}, the least"
-    return f"{place}. Rank 1 is the riskiest." + " It then defaulted." * int(rows["outcome"].sum() > 0)
+    fate = " It then defaulted." if rows["outcome"].sum() > 0 else ""
+    return f"{place}.{fate} Rank 1 is the riskiest."
 
 
 def drivers(table: pd.DataFrame, model: str) -> str:

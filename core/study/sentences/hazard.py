@@ -51,7 +51,8 @@ def _significant_terms(estimation: Estimation) -> str:
     table = estimation.coefficients().set_index("term")
     table = table.loc[estimation.fit.recipe.own_terms]
     real = table[table["p_value"] < LEVEL]
-    rising, falling = (list(map(phrase_of, real.index[side * real["estimate"] > 0])) for side in (1, -1))
+    rising = [phrase_of(term) for term in real.index[real["estimate"] > 0]]
+    falling = [phrase_of(term) for term in real.index[real["estimate"] < 0]]
     clauses = [
         f"{verb} with {listing(terms, most=4)}" for verb, terms in (("rises", rising), ("falls", falling)) if terms
     ]
@@ -72,9 +73,8 @@ def notes(panel: Panel, estimation: Estimation) -> list[str]:
         found.append(f"It leaves out {count(left_out, 'row')} with a missing input.")
     if recipe.dummies:
         found.append(f"Dummies are measured against {'; '.join(dummies.terms[0] for dummies in recipe.dummies)}.")
-    if recipe.components and (
-        dropped := [n for n in recipe.components.names[: spec.components] if n not in recipe.kept]
-    ):
+    components = recipe.components.names[: spec.components] if recipe.components else ()
+    if dropped := [name for name in components if name not in recipe.kept]:
         found.append(f"Tested away as insignificant: {listing(dropped)}.")
     if "period" in spec.baseline:
         found.append("Period dummies cannot forecast, so under walk-forward it has no score on the other pages.")
@@ -95,7 +95,9 @@ def _firm_effect(fit: RandomInterceptFit, too_few: bool) -> str:
 
 
 def _overlap(panel: Panel) -> str:
-    return (panel.horizon > 1) * (
+    if panel.horizon == 1:
+        return ""
+    return (
         " The horizon spans several periods, so one default counts in several rows and this test rejects too readily."
     )
 

@@ -11,6 +11,7 @@ from ...panel.panel import Panel
 from ...stats.links import LARGEST_LOG_ODDS
 from ...stats.significance import LEVEL
 from ...words import count, fixed, listing, percent
+from .discrimination import real_gaps
 
 LAB = "Build a hazard model of your own, and set it beside the others."
 CLARKE = (
@@ -32,10 +33,9 @@ def finding(contest: Contest) -> str:
     if not others:
         return f"Only {best} is fitted here {fit}, so there is no rival to set it against."
     if level := contest.level_with(best):
-        return f"{best} explains defaults best {fit}, but the data cannot tell it apart from {listing(level)}."
-    return (
-        f"{best} explains defaults best {fit}, and its lead over {'every other' if others[1:] else others[0]} is real."
-    )
+        return f"{best} explains defaults best {fit}, but the data cannot tell it apart from {listing(level, 'or')}."
+    rivals = "every other model" if len(others) > 1 else others[0]
+    return f"{best} explains defaults best {fit}, and leads {rivals} by more than chance."
 
 
 def tests(contest: Contest) -> str:
@@ -43,10 +43,7 @@ def tests(contest: Contest) -> str:
         return _TOO_FEW
     same = contest.tests[contest.tests["same_fit"]]
     twins = "".join(f" {row.model_a} and {row.model_b} give the same fit." for row in same.head(3).itertuples())
-    real = contest.tests["significant"].sum()
-    return (
-        f"Of {count(len(contest.tests), 'gap')} in fit between two models, {real} cannot be put down to chance.{twins}"
-    )
+    return real_gaps(contest.tests["significant"], "fit") + twins
 
 
 def additions(information: Information, given: str, known: str) -> str:
@@ -58,8 +55,8 @@ def additions(information: Information, given: str, known: str) -> str:
     adding, idle = list(ratios.loc[real, "added"]), list(ratios.loc[~real, "added"])
     if not adding:
         return f"Beside {known}, no model improves the fit by more than chance would."
-    rest = f" For {listing(idle)}, the gain could be chance." * bool(idle)
-    return f"Beside {known}, {listing(adding)} {'each improve' if adding[1:] else 'improves'} the fit.{rest}"
+    rest = f" For {listing(idle)}, the gain could be chance." if idle else ""
+    return f"{listing(adding)} {'each improve' if adding[1:] else 'improves'} the fit of {known}.{rest}"
 
 
 def reading(settings: InformationSettings) -> str:
@@ -73,7 +70,7 @@ def reading(settings: InformationSettings) -> str:
     }[settings.transform]
     return (
         "Each column is a logit of default. Scores are turned so that higher is riskier. A coefficient is the rise in "
-        f"the log-odds of default for {unit}."
+        f"the log-odds of default for {unit}. Fit is not ranking, so the best fit need not be the verdict's winner."
     )
 
 
@@ -82,20 +79,23 @@ def rows(regressors: Regressors, sample: Sample, settings: InformationSettings) 
     if settings.baseline and BASELINE_RATE not in regressors.shared:
         return f"There is no baseline rate: it takes {FEWEST_PERIODS} periods with a known earlier default rate."
     lost = sample.size - len(regressors.rows)
-    return f"{count(lost, 'row')} with no earlier default rate for the baseline are left out." * bool(lost)
+    return f"{count(lost, 'row')} with no earlier default rate for the baseline are left out." if lost else ""
 
 
 def controls(settings: InformationSettings, panel: Panel) -> str:
-    clipped = f" Numeric controls are clipped by {percent(settings.winsorize)} at each end." * bool(settings.winsorize)
-    stand_ins = panel.stand_ins(name for name in settings.controls if panel.has(name))
-    return " ".join([f"These regressions use only the rows that have every control.{clipped}", *stand_ins])
+    said = ["These regressions use only the rows that have every control."]
+    if settings.winsorize:
+        said.append(f"Numeric controls are clipped by {percent(settings.winsorize)} at each end.")
+    return " ".join([*said, *panel.stand_ins(name for name in settings.controls if panel.has(name))])
 
 
 def cautions(information: Information, regressors: Regressors, settings: InformationSettings) -> list[str]:
     """Regressions that could not be fitted, and scores that the limits of the log-odds flatten."""
     failed = information.fits.dropna(subset="reason").groupby("reason", sort=False)["regression"]
     said = [f"Not fitted: {listing(names, most=3)}. {reason}" for reason, names in failed]
-    for name, values in regressors.scores.items() if settings.transform == "log_odds" else ():
+    if settings.transform != "log_odds":
+        return said
+    for name, values in regressors.scores.items():
         if (share := float(np.mean(np.abs(values) == LARGEST_LOG_ODDS))) > _MUCH_CLIPPED:
             said.append(
                 f"{percent(share)} of the scores of {name} are clipped at ±{fixed(LARGEST_LOG_ODDS, 2)} and lose their "

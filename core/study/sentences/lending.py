@@ -10,7 +10,7 @@ from ...lending.grades import Applicants
 from ...lending.interval import ProfitGap
 from ...lending.market import Market
 from ...lending.terms import Terms
-from ...words import count, fixed, listing, money, number, percent
+from ...words import count, fixed, listing, number, percent
 from .calibration import span
 
 REGIMES = {
@@ -25,16 +25,18 @@ ASSUMPTIONS = {
 }
 
 
+def amount(millions: float) -> str:
+    """`172 million`, `1.25 billion`. The market's size, and so all money, is in millions."""
+    size, unit = (millions / 1000, "billion") if abs(round(millions)) >= 1000 else (millions, "million")
+    return f"{fixed(size, 0) if size % 1 == 0 else number(size)} {unit}"
+
+
 def finding(market: Market, gap: ProfitGap | NotApplicable) -> str:
     if isinstance(gap, NotApplicable):
         return "Too few firms default here to say which model earns more. The figures are only a guide."
     if not market.gap:
         return f"Banks using {listing(market.banks)} make the same profit."
-    ahead, behind = _in_order(market)
-    start = "In sample, a" if market.terms.pricing == "in_sample" else "A"
-    more = f"{money(abs(market.gap))} more {per_horizon(market)}"
-    lead = f"{start} bank using {ahead} earns {more} than a rival using {behind}, in a market of {_size(market.terms)}"
-    return f"{lead}." if gap.excludes_zero else f"{lead}. That could be luck."
+    return f"{_lead(market)}." if gap.excludes_zero else f"{_lead(market)}. That could be luck."
 
 
 def certainty(market: Market, gap: ProfitGap | NotApplicable) -> str:
@@ -43,12 +45,41 @@ def certainty(market: Market, gap: ProfitGap | NotApplicable) -> str:
         return gap.reason
     if not gap.se:
         return "The gap is the same whichever firms are drawn."
-    low, high = (gap.low, gap.high) if gap.profit_gap >= 0 else (-gap.high, -gap.low)
-    points = [fixed(market.terms.basis_points(amount), 1) for amount in (abs(gap.profit_gap), low, high)]
+    low, high = _interval(gap)
     return (
-        f"The gap is {points[0]} basis points. Its 95% interval is {money(low)} to {money(high)}, "
-        f"or {points[1]} to {points[2]} basis points."
+        f"The gap is {_points(market, abs(market.gap))} basis points. Its 95% interval is {amount(low)} to "
+        f"{amount(high)}, or {_points(market, low)} to {_points(market, high)} basis points."
     )
+
+
+def worth(market: Market, gap: ProfitGap) -> str:
+    """`finding` and `certainty` in brief, for the verdict."""
+    if not market.gap:
+        return finding(market, gap)
+    low, high = _interval(gap)
+    doubt = "and allowing for chance the gain is" if gap.excludes_zero else "but it could be luck: the gain may be"
+    points = _points(market, abs(market.gap))
+    return f"{_lead(market)}. That is {points} basis points, {doubt} {amount(low)} to {amount(high)}."
+
+
+def _lead(market: Market) -> str:
+    ahead, behind = _in_order(market)
+    start = "In sample, a" if market.terms.pricing == "in_sample" else "A"
+    months = market.cells.timeline.horizon_months
+    when = "a year" if months == 12 else f"over {span(months)}"
+    return (
+        f"{start} bank using {ahead} earns {amount(abs(market.gap))} {when} more than a rival using {behind}, "
+        f"in a market of {amount(market.terms.market_size)}"
+    )
+
+
+def _interval(gap: ProfitGap) -> tuple[float, float]:
+    """As the bank that is ahead sees it."""
+    return (gap.low, gap.high) if gap.profit_gap >= 0 else (-gap.high, -gap.low)
+
+
+def _points(market: Market, millions: float) -> str:
+    return fixed(market.terms.basis_points(millions), 1)
 
 
 def basis(market: Market) -> str:
@@ -61,18 +92,25 @@ def basis(market: Market) -> str:
         else f"In sample, {when}: the banks price from the very defaults that follow, which flatters both."
     )
     horizon = "" if months == 12 else f" Spreads and profits are for {span(months)}, not for one year."
-    return f"{how} Money is in the market's units, such as millions.{horizon}"
+    return f"{how} A basis point is 0.01% of the market.{horizon}"
 
 
-def per_horizon(market: Market) -> str:
-    months = market.cells.timeline.horizon_months
-    return "a year" if months == 12 else f"over {span(months)}"
+def assumptions(terms: Terms) -> str:
+    """For the report, where no form shows them."""
+    spread = f"the base spread is {percent(terms.base_spread, 2)}"
+    if terms.sets_its_flat_spread:
+        spread = f"every loan pays a spread of {percent(terms.flat_spread or 0, 2)}"
+    return (
+        f"Two banks compete for the same borrowers, who take the cheaper offer. A default costs "
+        f"{percent(terms.loss_given_default)} of the loan, {spread}, and each bank refuses the riskiest "
+        f"{percent(terms.cut_off)}. This compares the models. It is no forecast of a bank's income."
+    )
 
 
 def cautions(terms: Terms, applicants: Applicants, asked_for: Market | NotApplicable) -> Iterator[str]:
     """Where the market differs from what the study asked for."""
     if missing := [bank for bank in terms.banks or () if bank not in applicants.sample.names]:
-        yield f"lending.banks names {listing(missing)}, which the study does not compare. Another model stands in."
+        yield f"The study names {listing(missing)} as a bank, but does not compare it. Another model stands in."
     if isinstance(asked_for, NotApplicable):
         yield f"{asked_for.reason} These figures are in sample instead."
     if rows := applicants.without_exposure:
@@ -90,7 +128,7 @@ def bridge(steps: Bridge) -> str:
         "lower losses on what it lends": sign * steps.loss_effect,
     }
     main = max(causes, key=causes.__getitem__)
-    return f"What helps {ahead} most is {main}, worth {money(causes[main])}."
+    return f"What helps {ahead} most is {main}, worth {amount(causes[main])}."
 
 
 def capital(market: Market) -> str:
@@ -110,7 +148,8 @@ def by_period(table: pd.DataFrame, market: Market) -> str:
         return "The market runs for one period only."
     return (
         f"{ahead} earns more in {(ours > theirs).sum()} of {count(len(ours), 'period')}. "
-        f"It makes a loss in {(ours < 0).sum() or 'none'} of them, and {behind} in {(theirs < 0).sum() or 'none'}."
+        f"It makes a loss in {(ours < 0).sum() or 'none'} of the {len(ours)}, "
+        f"and {behind} in {(theirs < 0).sum() or 'none'}."
     )
 
 
@@ -162,7 +201,7 @@ def regimes(table: pd.DataFrame, market: Market) -> str:
     held = ("none", "one", "two", "all")[(gaps > 0).sum()]
     return (
         f"{ahead} earns more under {held} of the three regimes. "
-        f"The gap runs from {money(gaps.min())} to {money(gaps.max())}."
+        f"The gap runs from {amount(gaps.min())} to {amount(gaps.max())}."
     )
 
 
@@ -175,14 +214,10 @@ def sensitivity(table: pd.DataFrame, market: Market) -> str:
         return (
             f"The order depends on the {listing(turning)}: at some values {behind} earns at least as much as {ahead}."
         )
-    return f"{ahead} stays ahead over every range shown, by {money(leads.min())} to {money(leads.max())}."
+    return f"{ahead} stays ahead over every range shown, by {amount(leads.min())} to {amount(leads.max())}."
 
 
 def _in_order(market: Market) -> tuple[str, str]:
     """The bank with the higher profit first."""
     bank, rival = market.banks
     return (bank, rival) if market.gap >= 0 else (rival, bank)
-
-
-def _size(terms: Terms) -> str:
-    return fixed(terms.market_size, 0) if terms.market_size % 1 == 0 else number(terms.market_size)

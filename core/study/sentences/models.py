@@ -1,6 +1,6 @@
 """What the choice of models means for the comparison."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import pandas as pd
 
@@ -42,9 +42,16 @@ def cautions(models: tuple[Scores, ...]) -> Iterator[Finding]:
         verb, them = ("is", "it") if len(flattered) == 1 else ("are", "them")
         message = (
             f"{listing(model.name for model in flattered)} {verb} tested in sample, on the same defaults that went "
-            f"into the fit, which flatters {them}. For a fair test choose walk-forward (validation.scheme)."
+            f"into the fit, which flatters {them}. For a fair test, set validation.scheme to walk-forward "
+            "or cross-validation."
         )
         yield Finding("in_sample", None, max(model.scored for model in flattered), message, serious=True)
+
+
+def in_sample(models: Iterable[Scores]) -> str:
+    """The label that goes wherever such scores are shown, or nothing."""
+    fitted = [model.name for model in models if model.in_sample and not model.failure]
+    return f"The results flatter {listing(fitted)}, fitted on the very defaults that are tested." if fitted else ""
 
 
 def failed_fits(model: Scores) -> str:
@@ -59,7 +66,7 @@ def shrinkage(coverage: pd.DataFrame) -> Iterator[Finding]:
         rows, defaults = model.matched_rows + model.rows_lost, model.matched_defaults + model.defaults_lost
         loss = max(model.rows_lost / rows, model.defaults_lost / max(defaults, 1))
         if loss >= _NOTABLE_LOSS:
-            lost_defaults = f", and its defaults from {defaults:,} to {model.matched_defaults:,}" * bool(defaults)
+            lost_defaults = f", and its defaults from {defaults:,} to {model.matched_defaults:,}" if defaults else ""
             message = (
                 f"{model.model} shrinks the matched sample by {percent(model.rows_lost / rows)}, from {rows:,} rows to "
                 f"{model.matched_rows:,}{lost_defaults}. The other models may rank differently on the rows left out."
@@ -91,8 +98,9 @@ def validation(settings: ValidationSettings, panel: Panel) -> str:
         folds = f"The firms are dealt into {FOLDS} groups, and each group is scored by a model fitted on the others."
         if settings.scheme != scheme:
             return f"A panel with one period has no past to learn from, so it is cross-validated. {folds}"
-        several = panel.period.min() < panel.period.max()
-        return folds + " The fits see later periods of other firms, which no lender could." * bool(several)
+        if panel.period.min() < panel.period.max():
+            return f"{folds} The fits see later periods of other firms, which no lender could."
+        return folds
     past = (
         "all the outcomes"
         if settings.window_years is None

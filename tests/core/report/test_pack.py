@@ -110,3 +110,11 @@ def test_a_thin_panel_still_gets_a_pack(frame):
     assert results.verdict().headline in words_of(results)
     assert not re.search(r"\bnan\b", words_of(results))
     assert len(sheets(results)["scores"]) == len(frame)
+
+
+def test_each_section_that_ranks_models_repeats_a_leak():
+    frame = noisy_views({"sharp": 0.3}, firms=700)
+    frame["overdue"] = 100 * frame["default"] + frame["sharp"]
+    parts = report(results_of(frame, "sharp", "overdue")).decode().split('<section id="')[1:]
+    silent = {part.partition('"')[0] for part in parts if "overdue may give the outcome away" not in part}
+    assert silent == {"models", "data", "record"}

@@ -20,7 +20,8 @@ def test_a_clear_winner_is_named_with_its_steadiness_and_its_worth():
     assert "too wide to be chance" in answers(verdict)["Tests"]
     assert answers(verdict)["By period"].startswith(("Yes", "Mostly"))
     assert answers(verdict)["lending"].startswith("A bank using sharp earns")
-    assert f"{results.lending.of_leaders().gap:.1f}" in answers(verdict)["lending"]
+    assert f"{results.lending.of_leaders().gap:.0f} million a year" in answers(verdict)["lending"]
+    assert "in a market of 100 billion" in answers(verdict)["lending"]
     assert "basis points" in answers(verdict)["lending"]
 
 

@@ -99,7 +99,7 @@ def test_the_sentences_tell_a_helpful_model_from_a_copy():
     said, _ = said_and_drawn(results_of(FRAME, "good", "other", "copy"), "good", "copy")
     assert "good has the highest AUC, but other still knows something" in said
     assert "That copy adds information is not proven" in said
-    assert "Beside good, other improves the fit. For copy, the gain could be chance." in said
+    assert "other improves the fit of good. For copy, the gain could be chance." in said
     assert "good and copy are the most alike" in said
 
 

@@ -1,3 +1,5 @@
+import pytest
+
 from core.report.terms import lending
 from core.report.terms.term import COMMON
 from core.study.cache import Cache
@@ -52,6 +54,20 @@ def test_one_period_has_in_sample_rows_only_and_no_worth_out_of_time():
     one_period = steps(Files(FRAME.drop(columns=["firm", "period"])))
     assert set(one_period.tables()["lending"]["pricing"]) == {"in_sample"}
     assert "only one" in one_period.of_leaders().reason
+
+
+@pytest.mark.parametrize(
+    ("millions", "said"),
+    [
+        (172.1, "172 million"),
+        (-2.85, "−2.85 million"),
+        (0, "0 million"),
+        (1250, "1.25 billion"),
+        (100_000, "100 billion"),
+    ],
+)
+def test_money_is_read_out_in_millions_and_billions(millions, said):
+    assert sentences.amount(millions) == said
 
 
 def test_one_model_has_no_market():
