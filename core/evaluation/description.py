@@ -45,14 +45,15 @@ class Description:
 
 def describe(panel: Panel, inputs: tuple[str, ...], scores: tuple[Scores, ...]) -> Description | NotApplicable:
     """Each variable on all the rows that have it and a known outcome. Where no outcome is known, on all rows."""
-    variables = {("input", name): panel.values(name) for name in inputs}
-    variables |= {("score", model.name): model.published for model in scores if model.failure is None}
+    scored = {model.name: model.published for model in scores if model.failure is None}
+    variables = [*(("input", name) for name in inputs), *(("score", name) for name in scored)]
     described, by_outcome = _described_rows(panel), bool((panel.outcome >= 0).any())
     everyone = Classes(panel.outcome[described] == 1, panel.firm[described].astype(np.intp))
     complete = np.logical_and.reduce([described, *(np.isfinite(panel.values(name)) for name in inputs)])
     summaries, differences, complete_ranks = [], [], []
     with stage("Describing the sample") as advance:
-        for done, (key, column) in enumerate(variables.items(), 1):
+        for done, key in enumerate(variables, 1):
+            column = panel.values(key[1]) if key[0] == "input" else scored[key[1]]
             present = described & ~np.isnan(column)
             values, classes = column[present], _among(everyone, present[described])
             ranks = Ranks.of(values)
@@ -123,8 +124,9 @@ def _correlate(
     rows = np.flatnonzero(complete)
     if len(rows) < _FEWEST_ROWS:
         return NotApplicable("Hardly any row has all the inputs. Leave out the models whose inputs are mostly missing.")
-    pearson = correlation_matrix([panel.values(name) for name in inputs], rows)
     spearman = correlation_matrix(ranks, np.arange(len(rows)))
+    ranks.clear()  # so that the ranks and the values of every input are never in memory together
+    pearson = correlation_matrix([panel.values(name) for name in inputs], rows)
     a, b = np.triu_indices(len(inputs), 1)
     names = np.array(inputs, dtype=object)
     pairs = {"variable_a": names[a], "variable_b": names[b], "rows": len(rows)}
