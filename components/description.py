@@ -8,6 +8,7 @@ from core.report.figures import description as figures
 from core.report.terms.description import TERMS
 from core.study.results import Results
 from core.study.sentences import description as sentences
+from core.study.sentences.models import in_sample
 
 from . import display
 
@@ -34,6 +35,7 @@ def _variables(results: Results) -> None:
     display.sentence(sentences.differences(described.input_differences))
     if len(differences):
         display.chart(figures.differences(described.input_differences), "differences")
+        display.note(f"The widest gaps are drawn, and a grey one could be chance. {in_sample(results.all_scores())}")
         medians, means = ["median_defaulters", "median_survivors"], ["mean_defaulters", "mean_survivors"]
         _table(
             differences, "description_tests", columns=["variable", *medians, *means, "significant", "z_rank", "t_welch"]

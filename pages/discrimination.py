@@ -85,6 +85,8 @@ def deciles() -> None:
 
 def breakdown(result: pd.DataFrame | NotApplicable, key: str, noun: str, title: str, ordered: bool = True) -> None:
     areas = display.need(result, "data")
+    if areas.dropna(subset="auc")[key].nunique() == 1:
+        display.stop(f"Only one {noun} holds both defaults and survivors, so there is no other to compare it with.")
     display.sentence(sentences.breakdown(areas, key, noun, steps.ranking()))
     display.chart(figures.breakdown(areas, key, title, palette, ordered), f"auc_by_{noun}")
     table(areas, f"auc_by_{noun}", columns=[key, "model", *AREA, "accuracy_ratio"])

@@ -56,7 +56,6 @@ with heading:
         warn_of_oversampling()
 
 table = partial(display.table, terms=terms_for(watchlist.models, brief=True))
-each_model = watchlist.by_model(measure)
 
 
 def riskiest() -> None:
@@ -64,7 +63,7 @@ def riskiest() -> None:
     if stake := sentences.top(watchlist, TOP):
         display.sentence(stake)
     outcome = ["outcome"] if watchlist.table["outcome"].notna().any() else []
-    table(watchlist.table, "watchlist", columns=["rank", *watchlist.facts, *each_model, *outcome])
+    table(watchlist.table, "watchlist", columns=["rank", *watchlist.facts, *watchlist.by_model(measure), *outcome])
     display.note(sentences.sources(watchlist, steps.pds()))
 
 
@@ -79,7 +78,9 @@ def disagreements() -> None:
     display.sentence(sentences.disagreements(watchlist))
     if len(disputed := watchlist.disagreements(TOP)):
         display.chart(figures.disagreements(watchlist, disputed.head(10), palette), "disagreements")
-        table(disputed, "disagreements", columns=["firm", "most_worried", "least_worried", *each_model])
+        places = watchlist.by_model("percentile")
+        table(disputed, "disagreements", columns=["firm", "most_worried", "least_worried", *places])
+        display.note("Under each model is the share of firms that it finds safer than this one.")
 
 
 def one_firm() -> None:

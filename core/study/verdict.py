@@ -63,7 +63,8 @@ def verdict(results: Results) -> Verdict:
         return Verdict("untested", None, sentences.untested(sample), (), findings)
     findings = (*findings, *about_aucs.wrong_way(result))
     decision, leader = _decide(result, findings), result.ranking[0]
-    statements = [Statement("How sure is that?", sentences.certainty(result, sample), "discrimination", "Tests")]
+    question = "What do the suspect figures say?" if decision == "leak" else "How sure is that?"
+    statements = [Statement(question, sentences.certainty(result, sample), "discrimination", "Tests")]
     if decision in ("winner", "tie", "alone"):
         statements += _consequences(results, result, sample)
     headline = sentences.headline(decision, result, sample, findings)

@@ -72,3 +72,10 @@ def test_a_message_names_the_control_and_not_the_key_of_the_study():
     text = text_of(open_page("verdict", FRAME.rename(columns={"period": "year"}), STUDY))
     assert "“Period”" in text
     assert "columns.period" not in text
+
+
+@pytest.mark.parametrize("tab", ["By period", "By horizon"])
+def test_a_panel_of_one_period_has_no_breakdown_over_time(tab):
+    frame = FRAME.drop(columns=["firm", "period"])
+    app = open_page("discrimination", frame, column_study(frame, "sharp", "blunt"), ("discrimination", tab))
+    assert "no other to compare it with" in text_of(app)

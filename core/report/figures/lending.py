@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,7 +14,7 @@ from ...study.sentences.lending import ASSUMPTIONS, REGIMES
 from ...words import money, percent
 from .look import BAD, DIVERGING, GOOD, NEUTRAL, Figure, Palette, figure, plain, short
 
-_ZERO_LINE = {"yaxis_zerolinecolor": NEUTRAL}
+_MONEY_AXIS: dict[str, Any] = {"yaxis_zerolinecolor": NEUTRAL, "yaxis_separatethousands": True}
 _MOST_LABELLED = 12
 _PROFIT = "Profit, in millions"
 
@@ -29,12 +30,13 @@ def profits(market: Market, palette: Palette, height: int = 300) -> Figure:
                 name=short(account.bank),
                 marker_color=palette.colour(account.bank),
                 text=[money(amount) for amount in amounts],
+                textfont_size=11,
                 textposition="outside",
                 cliponaxis=False,
                 hovertemplate="%{x}: %{text}",
             )
         )
-    return figure(bars, y_title="Millions", height=height, **_ZERO_LINE)
+    return figure(bars, y_title="Millions", height=height, **_MONEY_AXIS)
 
 
 def profit_bridge(bridge: Bridge, palette: Palette, height: int = 300) -> Figure:
@@ -77,7 +79,7 @@ def profit_bridge(bridge: Bridge, palette: Palette, height: int = 300) -> Figure
         xaxis_showgrid=False,
         xaxis_zeroline=False,
         yaxis_range=[low - room if min(*effects, start, end) < 0 else low, high + room],
-        **_ZERO_LINE,
+        **_MONEY_AXIS,
     )
 
 
@@ -97,7 +99,7 @@ def by_period(table: pd.DataFrame, palette: Palette) -> Figure:
         )
         for bank, part in table.groupby("bank", sort=False)
     ]
-    return figure(bars, "Period of the loan", _PROFIT, 320, xaxis_type="category", **_ZERO_LINE)
+    return figure(bars, "Period of the loan", _PROFIT, 320, xaxis_type="category", **_MONEY_AXIS)
 
 
 def borrowers(table: pd.DataFrame, fates: Mapping[str, str]) -> Figure:
@@ -174,12 +176,12 @@ def regimes(table: pd.DataFrame, palette: Palette) -> Figure:
         )
         for bank, part in table.groupby("bank", sort=False)
     ]
-    return figure(bars, y_title=_PROFIT, height=300, **_ZERO_LINE)
+    return figure(bars, y_title=_PROFIT, height=300, **_MONEY_AXIS)
 
 
 def sensitivity(table: pd.DataFrame, market: Market, palette: Palette) -> Figure:
     """A panel for each assumption, with both profits and a line at the study's value."""
-    chart, parts = figure([], y_title=_PROFIT, height=320, **_ZERO_LINE), table.groupby("assumption", sort=False)
+    chart, parts = figure([], y_title=_PROFIT, height=320, **_MONEY_AXIS), table.groupby("assumption", sort=False)
     for place, (assumption, part) in enumerate(parts):
         axis = f"x{place + 1}" if place else "x"
         for bank, column in zip(market.banks, ("profit", "rival_profit"), strict=True):

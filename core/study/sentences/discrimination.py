@@ -30,7 +30,7 @@ def finding(result: Discrimination) -> str:
         return f"{best} has the highest AUC, but the data cannot tell it apart from {listing(level, 'or')}."
     rivals = "every other model" if len(others) > 1 else others[0]
     if result.table.set_index("model").loc[leader, "in_sample"]:
-        return f"{best} ranks firms better than {rivals}, but only in sample."
+        return f"In sample, {best} ranks firms better than {rivals}."
     return f"{best} ranks firms best, and its lead over {rivals} is real."
 
 

@@ -28,7 +28,7 @@ ASSUMPTIONS = {
 def amount(millions: float) -> str:
     """`172 million`, `1.25 billion`. The market's size, and so all money, is in millions."""
     size, unit = (millions / 1000, "billion") if abs(round(millions)) >= 1000 else (millions, "million")
-    return f"{fixed(size, 0) if size % 1 == 0 else number(size)} {unit}"
+    return f"{fixed(size, 0) if size % 1 == 0 else number(size).removesuffix('.0')} {unit}"
 
 
 def finding(market: Market, gap: ProfitGap | NotApplicable) -> str:
@@ -57,9 +57,9 @@ def worth(market: Market, gap: ProfitGap) -> str:
     if not market.gap:
         return finding(market, gap)
     low, high = _interval(gap)
-    doubt = "and allowing for chance the gain is" if gap.excludes_zero else "but it could be luck: the gain may be"
+    doubt = "Allowing for chance, the gain is" if gap.excludes_zero else "It could be luck: the gain may be"
     points = _points(market, abs(market.gap))
-    return f"{_lead(market)}. That is {points} basis points, {doubt} {amount(low)} to {amount(high)}."
+    return f"{_lead(market)}. That is {points} basis points. {doubt} {amount(low)} to {amount(high)}."
 
 
 def _lead(market: Market) -> str:

@@ -93,7 +93,7 @@ def _chance(result: Discrimination) -> str:
         rest = f" {listing(behind)} {'is' if len(behind) == 1 else 'are'} clearly behind {leader}." if behind else ""
         return f"Chance alone could make that gap ({p_clause(test['p_holm'])}).{rest}"
     rest = f" The lead over {listing(level)} is less steady from firm to firm, and could be chance." if level else ""
-    return f"That gap is too wide to be chance ({p_clause(test['p_holm'])}).{rest}"
+    return f"Such a gap is too wide to be chance ({p_clause(test['p_holm'])}).{rest}"
 
 
 def _basis(sample: Sample) -> str:
@@ -129,7 +129,7 @@ def additions(cohorts: Cohorts, leader: str) -> str:
         return f"Yes. {listing(adding)} {spot} defaulters that {leader} misses, so a blend may do better."
     if cohorts.tests.loc[cohorts.tests["first"] == leader, "z_cluster"].isna().all():
         return f"That cannot be tested here, as no other model varies where {leader} leaves any doubt."
-    return f"Nothing that the data can show. Once {leader} is known, no other model is proven to add to it."
+    return f"Nothing that the data can show. No other model is proven to add to {leader}."
 
 
 def guesses(study: PanelSettings, guess: Guess) -> str:
