@@ -1,5 +1,6 @@
 """The base of every package's settings: frozen, validated, and plain about what it refuses."""
 
+import re
 from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
 from typing import Any, Self
@@ -21,8 +22,12 @@ _EXPECTED = {
 
 
 def nearest(word: str, known: Iterable[str]) -> str:
-    """A sentence, with a leading space, that suggests the closest known word. Empty if none is close."""
-    by_folded = {name.casefold(): name for name in known}
+    """A sentence, with a leading space, that suggests the closest known word. Empty if none is close.
+
+    X18 is no slip for X10, but another column.
+    """
+    digits = re.findall(r"\d+", word)
+    by_folded = {name.casefold(): name for name in known if not digits or re.findall(r"\d+", name) in ([], digits)}
     close = get_close_matches(word.casefold(), by_folded, n=1)
     return f' Did you mean "{by_folded[close[0]]}"?' if close else ""
 

@@ -127,7 +127,8 @@ class OtherSamples:
 
 def other_samples(matched: Sample) -> OtherSamples:
     singles: list[Names] = [(name,) for name in matched.names]
-    own, pairwise = {}, {}
+    own: dict[tuple[str, str], dict[str, Any]] = {}
+    pairwise = {}
     for sample, groups in matched.widened([matched.names, *singles, *matched.pairs()]):
         placed = {name: auc.placements(sample.ranks(name), sample.classes) for name in set().union(*groups)}
         profile = _profile(sample)

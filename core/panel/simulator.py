@@ -245,7 +245,7 @@ def _opinions(random: Generator, firms: Firms, economy: Economy, fields: Fields)
     view[1:] = 0.6 * view[1:] + 0.4 * view[:-1]
     internal = expit(-5.2 + 1.1 * view + 0.55 * _persistent(random, shape, 0.8))
     market = 0.4 * view - 0.3 * firms.prospects - 0.15 * economy.cycle[:, None] + 0.35 * _persistent(random, shape, 0.5)
-    return {"internal_pd": np.maximum(internal, 0.0001).round(4), "bond_spread_bp": (170 * np.exp(market)).round()}
+    return {"Internal PD": np.maximum(internal, 0.0001).round(4), "Bond spread (bp)": (170 * np.exp(market)).round()}
 
 
 def _exits(random: Generator, firms: Firms, economy: Economy, fields: Fields) -> Ints:
@@ -275,7 +275,7 @@ def _panel(names: list[str], firms: Firms, fields: Fields, exits: Ints, listed: 
         "age": firms.age[year, firm],
     }
     panel = pd.DataFrame(facts | {name: values[year, firm] for name, values in fields.items()})
-    panel["internal_rating"] = RATINGS[np.searchsorted(RATING_LIMITS, panel["internal_pd"])]
+    panel["internal_rating"] = RATINGS[np.searchsorted(RATING_LIMITS, panel["Internal PD"])]
     return panel
 
 

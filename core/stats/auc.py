@@ -36,7 +36,7 @@ class Classes:
         rows = np.bincount(self.cluster)
         events = np.bincount(self.cluster[self.event_rows], minlength=len(rows))
         counts = np.array([np.count_nonzero(present) for present in (events, rows - events, rows)], dtype=float)
-        return counts / np.where(counts > 1, counts - 1, np.nan)
+        return np.divide(counts, np.where(counts > 1, counts - 1, np.nan), dtype=np.float64)
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,7 +132,7 @@ class ClassRanks:
         m, n, event = placed.classes.events, placed.classes.others, placed.classes.event
         events = ranks.doubled[event] - np.rint(2 * n * (1 - placed.area - placed.of_events)) - (m + 1)
         others = ranks.doubled - np.rint(2 * m * (placed.area + placed.of_others)).astype(np.int32) - (n + 1)
-        return cls(events, others[~event])
+        return cls(events.astype(np.float64), others[~event])
 
     def correlation(self, other: "ClassRanks") -> float:
         """The mean of the two Spearman correlations. A class in which a score is constant counts as uncorrelated."""

@@ -18,4 +18,4 @@ class Average:
         return Average((self.value - other.value) / per, (self.gradient - other.gradient) / per)
 
     def se(self, covariance: Floats) -> float:
-        return float(np.sqrt(max(self.gradient @ covariance @ self.gradient, 0)))
+        return float(np.sqrt(np.maximum(self.gradient @ covariance @ self.gradient, 0)))

@@ -126,7 +126,8 @@ class Ranks:
 
 def spearman(first: Ranks, second: Ranks) -> float:
     """Spearman's correlation, or NaN where either side is constant."""
-    return correlation(first.doubled - (first.size + 1.0), second.doubled - (second.size + 1.0))
+    a, b = (np.subtract(ranks.doubled, ranks.size + 1, dtype=np.float64) for ranks in (first, second))
+    return correlation(a, b)
 
 
 def correlation(a: Floats, b: Floats) -> float:

@@ -10,7 +10,7 @@ import pandas as pd
 from ..errors import InputError
 from ..panel.reading.limits import check_size
 from ..panel.reading.upload import Upload
-from .pipeline import Files
+from .pipeline import Files, Pipeline
 from .results import Results
 from .sample_study import is_sample
 from .study import MOST_BYTES, Study
@@ -37,7 +37,8 @@ def open_study(panel: PathLike | pd.DataFrame, study: PathLike | Mapping[str, An
         raise InputError(f"The panel is a {type(panel).__name__}. Give the path of a file, or a pandas DataFrame.")
     keys = {name: key for key, name in chosen.files.items()}
     companions = {name: _upload(folder / name, f"the file under files.{key}") for name, key in keys.items()}
-    return Results(Files(source, companions, simulated=isinstance(source, Upload) and is_sample(source)), chosen)
+    simulated = isinstance(source, Upload) and is_sample(source)
+    return Results(Files(Pipeline(Files(source), chosen).table(), companions, simulated), chosen)
 
 
 def _upload(path: Path, what: str) -> Upload:

@@ -29,14 +29,15 @@ from .study import Study
 class Files:
     """The data. Nothing here is a path, so no study can make the pipeline read a disk."""
 
-    panel: Upload | pd.DataFrame
+    panel: Upload | pd.DataFrame | Table
+    """A table, where the study cannot change and the file's bytes need not be kept."""
     companions: Mapping[str, Upload] = field(default_factory=dict)
     """By the name that the study's `files` table gives them."""
     simulated: bool = False
 
     @property
     def name(self) -> str:
-        return self.panel.name if isinstance(self.panel, Upload) else "a DataFrame"
+        return "a DataFrame" if isinstance(self.panel, pd.DataFrame) else self.panel.name
 
 
 class Pipeline:
@@ -47,6 +48,8 @@ class Pipeline:
         self._scores: dict[str, Scores] = {}
 
     def table(self) -> Table:
+        if isinstance(self.files.panel, Table):
+            return self.files.panel
         settings = self._read_settings()
         with stage("Reading the file"):
             if isinstance(self.files.panel, Upload):

@@ -6,7 +6,7 @@ from core.panel.simulator import simulate
 from support.pages import checked, open_page, text_of
 
 FIELDS = ["firm", "period", "default", "total_assets", "total_liabilities", "market_equity", "equity_volatility"]
-OWN_PD = {"name": "ours", "kind": "column", "column": "internal_pd", "higher_is": "riskier", "scale": "probability"}
+OWN_PD = {"name": "ours", "kind": "column", "column": "Internal PD", "higher_is": "riskier", "scale": "probability"}
 MODELS = [{"name": "merton", "kind": "merton_naive", "drift": 0.03}, OWN_PD]
 FRAME = simulate(firms=60, years=4).panel
 
@@ -24,7 +24,7 @@ def test_ordering_by_a_model_puts_its_riskiest_firm_first():
     app = firms_page("Watchlist")
     checked(widget(app, "Order by").set_value("ours").run())
     last = FRAME[FRAME["period"] == 2013]
-    worst = last.loc[last["internal_pd"].idxmax()]
+    worst = last.loc[last["Internal PD"].idxmax()]
     assert f"{worst['firm']} is the riskiest of {len(last)} firms in 2013 under ours, with a PD of" in text_of(app)
 
 

@@ -19,7 +19,6 @@ from .findings import number_findings, rounded_ids, skipped_rows
 from .grid import Grid, name_key
 from .settings import ReadSettings
 from .times import Periods
-from .upload import Upload
 
 _ID_HEADING = re.compile(r"(?i)^(firm|company|borrower|obligor|cusip|lei)$|(^|[ _])id($|[ _])")
 
@@ -31,14 +30,14 @@ class Table:
     name: str
     grid: Grid = field(repr=False)
     settings: ReadSettings
-    upload: Upload | None = None
+    file_sha256: str | None = None
     _columns: dict[str, Column] = field(default_factory=dict, repr=False)
 
     @cached_property
     def sha256(self) -> str:
         """Of the file's bytes, or of a DataFrame's names and cells."""
-        if self.upload:
-            return self.upload.sha256
+        if self.file_sha256:
+            return self.file_sha256
         digest = hashlib.sha256(repr(self.columns).encode())
         for cells in self.grid.cells.values():
             values = (as_text(cells) if pa.types.is_nested(cells.type) else cells).to_pandas()

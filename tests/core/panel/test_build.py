@@ -139,7 +139,7 @@ def test_a_lag_is_the_same_firms_value_exactly_so_many_periods_back(keys, period
     assert_array_equal(panel.lag(panel.values("cash"), periods), expected)
 
 
-def test_a_column_that_is_mapped_already_is_not_suggested_for_a_lost_one():
+def test_a_column_that_is_mapped_already_or_has_another_number_is_not_suggested_for_a_lost_one():
     with pytest.raises(InputError) as refusal:
-        panel_of({"X1": [1.0], "Assets": [2.0]}, columns={"cash": "X1", "total_assets": "X10"})
+        panel_of({"X18": [1.0], "X10 old": [2.0]}, columns={"cash": "X10 old", "total_assets": "X10"})
     assert "Did you mean" not in str(refusal.value)
