@@ -36,7 +36,8 @@ class Classes:
         rows = np.bincount(self.cluster)
         events = np.bincount(self.cluster[self.event_rows], minlength=len(rows))
         counts = np.array([np.count_nonzero(present) for present in (events, rows - events, rows)], dtype=float)
-        return np.divide(counts, np.where(counts > 1, counts - 1, np.nan), dtype=np.float64)
+        factors: Floats = counts / np.where(counts > 1, counts - 1, np.nan)
+        return factors
 
 
 @dataclass(frozen=True, eq=False)
