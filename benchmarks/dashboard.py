@@ -1,6 +1,7 @@
 """The dashboard on a million rows, in Chromium: one visitor, then five at once."""
 
 import os
+import statistics
 import tempfile
 import time
 from collections.abc import Iterator
@@ -25,6 +26,12 @@ _GO = """title => { window.arrival = new Promise(done => {
     poll();
 }); }"""
 
+_WATCH = """() => { window.arrival = new Promise(done => addEventListener("keydown", () => {
+    const start = performance.now(), finding = () => document.querySelector("h3")?.textContent, before = finding();
+    const poll = () => finding() !== before ? done((performance.now() - start) / 1000) : setTimeout(poll, 5);
+    poll();
+}, {once: true, capture: true})); }"""
+
 
 def lines() -> Iterator[str]:
     """Set PANEL and STUDY to time a study of your own. Otherwise the panel is simulated."""
@@ -39,6 +46,7 @@ def lines() -> Iterator[str]:
             memory = {"before any upload": _gigabytes(server)}
             visits[0].open_study(panel, study)
             columns = [_tour(visits), _tour(visits)]
+            yield f"A move of the LGD slider is answered in {_slide(visits[0]):.2f} s (the median of five).\n"
             memory["with one visitor"] = _gigabytes(server)
             visits += [Visit(browser, url).open_study(panel, study) for _ in range(VISITORS - 1)]
             columns += [_tour(visits[1:] + visits[:1]), _tour(visits), _tour(visits, together=False)]
@@ -68,6 +76,17 @@ def _tour(visits: list[Visit], together: bool = True) -> dict[str, float]:
             seconds[title] = max(seconds[title], *(visit.page.evaluate("window.arrival") for visit in group))
             group[-1].settle()
     return seconds
+
+
+def _slide(visit: Visit) -> float:
+    """From the key press until the sentence with the profit gap has changed."""
+    page, seconds = visit.go("Lending").page, []
+    for _ in range(5):
+        page.evaluate(_WATCH)
+        page.get_by_role("slider", name="Loss given default").press("ArrowRight")
+        seconds.append(page.evaluate("window.arrival"))
+        visit.settle()
+    return statistics.median(seconds)
 
 
 def _gigabytes(process: int) -> float:

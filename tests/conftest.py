@@ -1,4 +1,5 @@
 import os
+import sys
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -15,3 +16,9 @@ def pytest_runtest_setup(item):
     if item.get_closest_marker("browser") and not CHROMIUM:
         stop = pytest.fail if os.environ.get("REQUIRE_BROWSER") else pytest.skip
         stop("Chromium was not found. Install it, or set CHROMIUM to its path, to run the browser tests.")
+
+
+@pytest.fixture(autouse=True)
+def keep_the_main_module(monkeypatch):
+    """AppTest leaves its script as `__main__`, which a worker process that is spawned later would run."""
+    monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])
