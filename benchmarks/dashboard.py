@@ -14,7 +14,7 @@ from tests.support.browser import PAGES, Visit, chromium, serve
 from .panels import FIRMS_A_MILLION_ROWS, write_study
 
 VISITORS = 5
-_LINGER_SECONDS = 5
+_LINGER_SECONDS = 10
 
 # Timed inside the page: from the click until the page's script has ended and all its charts are drawn.
 _GO = """title => { window.arrival = new Promise(done => {
@@ -26,9 +26,9 @@ _GO = """title => { window.arrival = new Promise(done => {
     poll();
 }); }"""
 
-_WATCH = """() => { window.arrival = new Promise(done => addEventListener("keydown", () => {
-    const start = performance.now(), finding = () => document.querySelector("h3")?.textContent, before = finding();
-    const poll = () => finding() !== before ? done((performance.now() - start) / 1000) : setTimeout(poll, 5);
+_WATCH = """part => { window.arrival = new Promise(done => addEventListener("keydown", () => {
+    const start = performance.now(), text = () => document.querySelector(part)?.textContent, before = text();
+    const poll = () => text() !== before ? done((performance.now() - start) / 1000) : setTimeout(poll, 5);
     poll();
 }, {once: true, capture: true})); }"""
 
@@ -46,14 +46,15 @@ def lines() -> Iterator[str]:
             memory = {"before any upload": _gigabytes(server)}
             visits[0].open_study(panel, study)
             columns = [_tour(visits), _tour(visits)]
-            yield f"A move of the LGD slider is answered in {_slide(visits[0]):.2f} s (the median of five).\n"
+            chart, sentence = (_slide(visits[0], part) for part in ('[data-testid="stPlotlyChart"]', "h3"))
+            yield f"The LGD slider moves the chart in {chart:.2f} s, and the finding in {sentence:.2f} s.\n"
             memory["with one visitor"] = _gigabytes(server)
             visits += [Visit(browser, url).open_study(panel, study) for _ in range(VISITORS - 1)]
             columns += [_tour(visits[1:] + visits[:1]), _tour(visits), _tour(visits, together=False)]
             memory["with five"] = _gigabytes(server)
             for visit in visits:
                 visit.page.close()
-            time.sleep(4 * _LINGER_SECONDS)
+            time.sleep(2 * _LINGER_SECONDS)
             memory["after they have left"] = _gigabytes(server)
     yield "| seconds | first time | again | five click at once, first time | again | five take turns, again |"
     yield "|---|--:|--:|--:|--:|--:|"
@@ -78,11 +79,11 @@ def _tour(visits: list[Visit], together: bool = True) -> dict[str, float]:
     return seconds
 
 
-def _slide(visit: Visit) -> float:
-    """From the key press until the sentence with the profit gap has changed."""
+def _slide(visit: Visit, part: str) -> float:
+    """From the key press until the text in this part of the page has changed: the median of five."""
     page, seconds = visit.go("Lending").page, []
     for _ in range(5):
-        page.evaluate(_WATCH)
+        page.evaluate(_WATCH, part)
         page.get_by_role("slider", name="Loss given default").press("ArrowRight")
         seconds.append(page.evaluate("window.arrival"))
         visit.settle()

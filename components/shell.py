@@ -4,7 +4,7 @@ from pathlib import Path
 
 import streamlit as st
 
-from components import display, navigation, state
+from components import display, housekeeping, navigation, state
 from components.progress import Progress
 from components.text import escape
 from core.errors import InputError
@@ -47,6 +47,7 @@ def show(page: st.Page) -> None:
 st.set_page_config(page_icon=ICON, layout="wide", initial_sidebar_state=200)
 page = navigation.current_page()
 st.set_page_config(f"{page.title} · defaultlab")
+housekeeping.note_visit()
 state.begin_run()
 with st.container(horizontal=state.files() is not None, vertical_alignment="center"):
     st.title(page.title, anchor=False, width="content")

@@ -1,13 +1,12 @@
-"""What one visitor has: files, a study, and a cache of what follows from them. Nothing is shared between visitors."""
+"""What one visitor has: files, a study, and a cache of what follows from them. No other visitor sees them."""
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
+from functools import cache
 from typing import Any
-from weakref import WeakValueDictionary
 
 import streamlit as st
-from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from core.errors import InputError
 from core.panel.reading.upload import Upload
@@ -30,18 +29,24 @@ class _Visitor:
     results: Results | None = None
     refusal: InputError | None = None
 
-    def forget(self) -> None:
-        self.files, self.results, self.cache = None, None, Cache()
+
+@cache
+def finished_sample() -> tuple[Files, Cache]:
+    """The simulated files with their verdict worked out. It is all that visitors share, and none can add to it."""
+    sample, steps = sample_files(), Cache()
+    Results(sample, sample_study(), steps).verdict()
+    return sample, steps
 
 
-VISITORS: WeakValueDictionary[str, _Visitor] = WeakValueDictionary()
-"""By session, for the housekeeping alone."""
+def _on_the_sample() -> _Visitor:
+    sample, steps = finished_sample()
+    return _Visitor(sample, sample_study(), cache=steps.copy())
 
 
 def _visitor() -> _Visitor:
     if "visitor" not in st.session_state:
         reloaded = _OWN_DATA in st.query_params
-        st.session_state.visitor = _Visitor(None, Study()) if reloaded else _Visitor(sample_files(), sample_study())
+        st.session_state.visitor = _Visitor(None, Study()) if reloaded else _on_the_sample()
     visitor: _Visitor = st.session_state.visitor
     return visitor
 
@@ -49,8 +54,6 @@ def _visitor() -> _Visitor:
 def begin_run() -> None:
     """A reload starts a new session, so the address remembers that the sample is not what the visitor was seeing."""
     visitor = _visitor()
-    if context := get_script_run_ctx():
-        VISITORS[context.session_id] = visitor
     visitor.cache.trim()
     visitor.results = None
     own_data = visitor.files is None or not visitor.files.simulated
@@ -159,4 +162,4 @@ def start_afresh() -> None:
 
 
 def use_sample() -> None:
-    st.session_state.visitor = _Visitor(sample_files(), sample_study())
+    st.session_state.visitor = _on_the_sample()

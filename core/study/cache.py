@@ -52,6 +52,13 @@ class Cache:
             raise InputError(str(result), result.remedies)
         return result  # type: ignore[no-any-return]
 
+    def copy(self) -> "Cache":
+        """A cache that starts with these entries, and goes its own way."""
+        other = Cache()
+        with self._lock:
+            other._entries = self._entries.copy()
+        return other
+
     def trim(self, most_bytes: int = MOST_BYTES) -> None:
         """Forget the oldest entries past the bounds, but none that was used since the last call of this."""
         with self._lock:
