@@ -147,7 +147,7 @@ def load_study(content: bytes) -> None:
     with refusals():
         visitor.study, visitor.study_was_loaded = Study.from_toml(content), True
         if visitor.files and visitor.files.simulated and visitor.study.columns and not _study_fits():
-            visitor.forget()
+            visitor.files, visitor.results, visitor.cache = None, None, Cache()
 
 
 def study_awaits_panel() -> bool:
