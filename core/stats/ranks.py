@@ -18,11 +18,11 @@ class MidRanks:
     """For each row, twice its mid-rank r, which is a whole number, among the `size` rows that it is ranked with."""
 
     doubled: Ints
-    size: Ints
+    size: Ints | int
 
     def groups(self, count: int) -> Ints:
         """Each row's group from 1 to `count`. Ties stay together, so a group may be empty."""
-        return _cut(self.doubled, self.size, count)
+        return (self.doubled.astype(np.int64) - 1) * count // (2 * self.size) + 1
 
     def percentile(self) -> Floats:
         """(2r − 1)/(2n): near 0 for the highest value."""
@@ -73,12 +73,10 @@ class Ranks:
         return self.by_row(self._doubled_by_run())
 
     def percentile(self) -> Floats:
-        """(2r − 1)/(2n): near 0 for the highest value."""
-        return np.divide(self.doubled - 1, 2 * self.size, dtype=np.float64)
+        return MidRanks(self.doubled, self.size).percentile()
 
     def groups(self, count: int) -> Ints:
-        """Each row's group from 1 to `count`. Ties stay together, so a group may be empty."""
-        return _cut(self.doubled, self.size, count)
+        return MidRanks(self.doubled, self.size).groups(count)
 
     def normal_scores(self) -> Floats:
         """Φ⁻¹((r − ½)/n) with r counted from the lowest value, so that higher stays higher."""
@@ -140,10 +138,6 @@ def _steps(totals: Ints) -> Ints:
     steps = totals.copy()
     steps[1:] -= totals[:-1]
     return steps
-
-
-def _cut(doubled: Ints, size: Ints | int, count: int) -> Ints:
-    return (doubled.astype(np.int64) - 1) * count // (2 * size) + 1
 
 
 def _last_of_run(ordered: Floats | Ints) -> Bools:

@@ -46,6 +46,10 @@ class Results(Pipeline):
         return tuple(sorted((*self.data.findings(), *self.models.findings()), key=lambda finding: not finding.serious))
 
     def verdict(self) -> Verdict:
+        return self._verdict
+
+    @cached_property
+    def _verdict(self) -> Verdict:
         return verdict(self)
 
     def require_defaults(self) -> None:

@@ -48,5 +48,4 @@ TITLES = {
     "rows": "The account of rows",
     "defaults_by_period": "Defaults by period",
     "fields": "Where each field comes from",
-    "checks": "Checks of the data",
 }
