@@ -6,8 +6,9 @@ from importlib import import_module
 import pandas as pd
 
 from ..study.results import Results
-from .terms.firms import terms_for
-from .terms.term import Term, Terms, term_of
+from .terms.firms import by_model
+from .terms.models import A_COLUMN_A_MODEL
+from .terms.term import NUMBER, Term, Terms, term_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,9 +23,13 @@ class Exhibit:
 
 
 def exhibits(results: Results) -> list[Exhibit]:
-    found = []
+    models, found = [model.name for model in results.study.models], []
+    named = {name: Term(name, NUMBER) for name in models}
     for topic, tables in results.tables_by_topic.items():
         module = import_module(f".terms.{topic}", __package__)
-        terms = terms_for(model.name for model in results.study.models) if topic == "firms" else module.TERMS
-        found += [Exhibit(name, module.TITLES[name], table, terms) for name, table in tables.items()]
+        terms = {**module.TERMS, **by_model(models)}
+        found += [
+            Exhibit(name, module.TITLES[name], table, terms | named if name in A_COLUMN_A_MODEL else terms)
+            for name, table in tables.items()
+        ]
     return found

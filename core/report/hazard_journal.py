@@ -9,7 +9,7 @@ from ..models.hazard.alternatives import ExitComparison
 from ..models.hazard.estimation import Estimation, fits_table
 from ..study.sentences.hazard import too_few_defaults
 from .journal import Journal, journal
-from .terms.hazard import BASELINES, EXITS, STATISTICS, term_label
+from .terms.hazard import BASELINES, EXITS, term_label
 
 _SANDWICHES = {"cluster": "se_cluster", "white": "se_white"}
 
@@ -48,5 +48,5 @@ def _journal(coefficients: pd.DataFrame, fits: pd.DataFrame, error: str, in_full
     if (column := _SANDWICHES.get(error)) and (lacking := list(shown.loc[shown[column].isna(), "model"].unique())):
         shown = shown.assign(**{column: shown[column].fillna(shown["se"])})
         note = f" Only plain errors exist for {', '.join(lacking)}."
-    table = journal(shown, fits, "model", error, label=term_label, statistics=STATISTICS, stars=stars)
+    table = journal(shown, fits, "model", error, label=term_label, stars=stars)
     return replace(table, note=table.note + note)

@@ -10,18 +10,10 @@ from ..stats.design import INTERCEPT
 from ..stats.significance import two_sided
 from ..words import fixed, number
 from .csv import csv_bytes
-from .terms.term import COMMON, NUMBER, Term, Terms, decimals
+from .terms.hazard import FIXED_TERMS, STATISTICS
 
 ERRORS = {"cluster": "Clustered by firm", "white": "White", "plain": "Plain", "shumway": "Shumway's Wald"}
 """The choices of what stands in the brackets."""
-
-STATISTICS: Terms = {
-    "rows": COMMON["rows"],
-    "defaults": COMMON["defaults"],
-    "log_likelihood": Term("Log-likelihood", decimals(1), "How well the fit explains the outcomes. Higher is better."),
-    "pseudo_r2": Term("Pseudo-R²", decimals(3), "McFadden's: 0 for a constant alone, and 1 for perfect foresight."),
-    "sigma_u": Term("σ of the firm effect", NUMBER),
-}
 
 _COLUMNS = {"cluster": "se_cluster", "white": "se_white", "plain": "se", "shumway": "wald_shumway"}
 _NOTES = {
@@ -31,7 +23,6 @@ _NOTES = {
     "shumway": "Wald statistics, divided by the mean number of rows per firm, are in brackets.",
 }
 _LEVELS = (0.05, 0.01, 0.001)
-_FIXED_TERMS = {INTERCEPT: "Constant", "baseline_rate": "Baseline rate"}
 _LATEX = str.maketrans(
     {character: f"\\{character}" for character in "&%$#_{}"}
     # After a row's closing \\, LaTeX would read a bracket or a star as part of that command.
@@ -104,15 +95,13 @@ def journal(
     error: str = "cluster",
     *,
     label: Callable[[str], str] = str,
-    statistics: Terms = STATISTICS,
     numbered: bool = False,
     stars: bool = True,
 ) -> Journal:
     """A column for each row of `fits`, which `key` names in both tables. `error` is one of `ERRORS`.
 
     `coefficients` has a `term`, an `estimate` and its errors. Terms come as they first appear there, the constant last.
-    `label` words a term, and `statistics` lists the columns of `fits` to print at the foot, where any fit has them.
-    With too few defaults to call anything significant, switch off `stars`.
+    `label` words a term. With too few defaults to call anything significant, switch off `stars`.
     """
     names = list(fits[key])
     rows = coefficients[coefficients[key].isin(names)]
@@ -120,18 +109,18 @@ def journal(
         (name, term): _cell(estimate, spread, error == "shumway", stars)
         for name, term, estimate, spread in rows[[key, "term", "estimate", _COLUMNS[error]]].itertuples(index=False)
     }
-    terms = sorted(dict.fromkeys(rows["term"]), key=lambda term: (term in _FIXED_TERMS, term == INTERCEPT))
+    terms = sorted(dict.fromkeys(rows["term"]), key=lambda term: (term in FIXED_TERMS, term == INTERCEPT))
     by_term = {term: [cells.get((name, term), _Cell("", "")) for name in names] for term in terms}
     return Journal(
         ("", *(f"({place})" if numbered else _one_line(name) for place, name in enumerate(names, 1))),
         tuple(
-            (_FIXED_TERMS.get(term) or _one_line(label(term)), *(cell.estimate for cell in line))
+            (FIXED_TERMS.get(term) or _one_line(label(term)), *(cell.estimate for cell in line))
             for term, line in by_term.items()
         ),
         tuple(("", *(cell.error for cell in line)) for line in by_term.values()),
         tuple(
             (term.heading, *map(term.write, fits[column]))
-            for column, term in statistics.items()
+            for column, term in STATISTICS.items()
             if column in fits and fits[column].notna().any()
         ),
         f"{_NOTES[error]} * p < 0.05, ** p < 0.01, *** p < 0.001." if stars else _NOTES[error],

@@ -4,8 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ...words import count, percent
-from .description import triangle
-from .grid import grid
+from .grid import grid, triangle
 from .look import SEQUENTIAL, Figure, short
 
 _QUARTILES = ("Riskiest", "2", "3", "Safest")

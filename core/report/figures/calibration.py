@@ -7,7 +7,7 @@ import plotly.graph_objects as go
 from ...evaluation.calibration import CalibrationSettings
 from ...words import percent
 from ..terms.calibration import EXITS
-from .look import BAD, GOOD, NEUTRAL, SEQUENTIAL, Figure, Palette, figure
+from .look import BAD, GOOD, GUIDE, NEUTRAL, SEQUENTIAL, Figure, Palette, figure
 
 _LOWEST_SHOWN = 1e-4
 _DECADES = [1e-4, 1e-3, 1e-2, 1e-1, 1]
@@ -19,7 +19,6 @@ _MOST_LABELLED = 16
 
 def predicted_against_observed(grades: pd.DataFrame, palette: Palette, height: int = 380) -> Figure:
     """A point for each grade, on log scales. Rates too small for the scale, such as 0, sit on its edge."""
-    diagonal = {"color": NEUTRAL, "dash": "dot", "width": 1}
     traces = [
         go.Scatter(
             x=part["mean_pd"].clip(_LOWEST_SHOWN),
@@ -36,7 +35,7 @@ def predicted_against_observed(grades: pd.DataFrame, palette: Palette, height: i
     ]
     rates = grades[["mean_pd", "default_rate"]].clip(_LOWEST_SHOWN)
     ends = [rates.min(axis=None), rates.max(axis=None)]
-    traces.append(go.Scatter(x=ends, y=ends, mode="lines", name="PD is right", line=diagonal, hoverinfo="skip"))
+    traces.append(go.Scatter(x=ends, y=ends, mode="lines", name="PD is right", line=GUIDE, hoverinfo="skip"))
     ticks = [scale * decade for decade in _DECADES for scale in (1, 3)][:-1]
     axis = {"type": "log", "tickvals": ticks, "ticktext": ["≤ 0.01%", *(f"{tick * 100:g}%" for tick in ticks[1:])]}
     beside = {"orientation": "v", "x": 1.02, "y": 1, "yanchor": "top"}
@@ -131,7 +130,7 @@ def stability(index: pd.DataFrame, settings: CalibrationSettings, palette: Palet
         yaxis_range=[0, 1.12 * max(settings.red_stability, index["psi"].max())],
     )
     for name, limit in (("Amber", settings.amber_stability), ("Red", settings.red_stability)):
-        chart.add_hline(limit, line={"color": NEUTRAL, "dash": "dot", "width": 1}, annotation_text=name)
+        chart.add_hline(limit, line=GUIDE, annotation_text=name)
     return chart
 
 

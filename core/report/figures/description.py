@@ -1,39 +1,15 @@
 """The figures that describe the sample."""
 
-from collections.abc import Callable
-
-import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from ...panel.fields import FIELDS, label_of
-from ...words import fixed
+from ...panel.fields import label_of
 from ..terms.description import EXITS
-from .grid import grid, square
-from .look import BAD, DIVERGING, GOOD, NEUTRAL, Figure, figure, plain, short, translucent
+from .grid import triangle
+from .look import BAD, GOOD, NEUTRAL, Figure, figure, labelled, tick, translucent
 
 _MOST_BARS = 12
-# Pale enough at both ends for dark text.
-_CORRELATION = [(0, "#DE8A74"), DIVERGING[1], (1, "#62A5D0")]
 _EXIT_COLOURS = {"default": BAD, "liquidation": "#E69F00", "merger": GOOD, "other": NEUTRAL}
-
-
-def _tick(label: str) -> str:
-    """Only users' names may be too long."""
-    return plain(label) if any(label == field.label for field in FIELDS.values()) else short(label)
-
-
-def triangle(a: pd.Series, b: pd.Series, correlation: pd.Series, label: Callable[[str], str], height: int) -> Figure:
-    """The correlations of each pair once, with `a` coming before `b`."""
-    names = list(dict.fromkeys([*a, *b]))
-    written = [fixed(value, 2) for value in correlation]
-    about = [f"{plain(label(x))}<br>{plain(label(y))}<br>{value}" for x, y, value in zip(a, b, written, strict=True)]
-    colour, text, hover = (
-        square(names, b, a, values, blank)[1:, :-1]
-        for values, blank in ((correlation, np.nan), (written, ""), (about, ""))
-    )
-    labels = [_tick(label(name)) for name in names]
-    return grid(labels[:-1], labels[1:], colour, text, hover, height=height, colorscale=_CORRELATION, zmin=-1, zmax=1)
 
 
 def correlations(table: pd.DataFrame, measure: str = "spearman") -> Figure:
@@ -62,11 +38,7 @@ def differences(table: pd.DataFrame) -> Figure:
         xaxis_range=[-0.03, 1.03],
         xaxis_tickvals=[0, 0.25, 0.5, 0.75, 1],
         xaxis_ticktext=["Never", "25%", "No difference", "75%", "Always"],
-        yaxis_tickvals=list(range(len(rows))),
-        yaxis_ticktext=[_tick(label_of(name)) for name in rows["variable"]],
-        yaxis_autorange="reversed",
-        yaxis_showgrid=False,
-        yaxis_zeroline=False,
+        **labelled("y", [tick(label_of(name)) for name in rows["variable"]], autorange="reversed"),
     )
 
 

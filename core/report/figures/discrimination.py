@@ -10,7 +10,7 @@ import plotly.graph_objects as go
 from ...evaluation.curves import Axis
 from ...evaluation.discrimination import Discrimination
 from ...words import fixed
-from .look import NEUTRAL, Figure, Palette, figure, plain, short, translucent
+from .look import GUIDE, Figure, Palette, figure, labelled, plain, short, translucent
 
 
 @dataclass(frozen=True)
@@ -30,13 +30,12 @@ CURVES = {
 
 def curves(points: pd.DataFrame, kind: CurveKind, palette: Palette, bands: pd.DataFrame | None = None) -> Figure:
     diagonal = np.geomspace(0.001, 1, 60) if kind.logarithmic else np.array([0.0, 1.0])
-    coin = {"color": NEUTRAL, "dash": "dot", "width": 1}
     traces = [] if bands is None else list(_bands(bands, palette))
     for model, curve in points.groupby("model", sort=False):
         hover = "Refusing %{x:.1%} avoids %{y:.1%} of defaults"
         x, y = curve[kind.axis], curve["share_of_defaults"]
         traces.append(go.Scatter(x=x, y=y, mode="lines", hovertemplate=hover, **palette.trace(model)))
-    traces.append(go.Scatter(x=diagonal, y=diagonal, mode="lines", name="Coin toss", line=coin, hoverinfo="skip"))
+    traces.append(go.Scatter(x=diagonal, y=diagonal, mode="lines", name="Coin toss", line=GUIDE, hoverinfo="skip"))
     scale: dict[str, object] = {"xaxis_range": [-0.005, 1.005], "xaxis_tickformat": ".0%"}
     corner = {"orientation": "v", "x": 0.99, "xanchor": "right", "y": 0.03}
     if kind.logarithmic:
@@ -84,11 +83,7 @@ def areas(result: Discrimination, palette: Palette, height: int = 380, most: int
         "AUC, with its 95% interval",
         height=max(height, 34 * len(table) + 70),
         showlegend=False,
-        yaxis_tickvals=list(range(len(table))),
-        yaxis_ticktext=labels,
-        yaxis_range=[len(table) - 0.5, -0.6],
-        yaxis_zeroline=False,
-        yaxis_showgrid=False,
+        **labelled("y", labels, range=[len(table) - 0.5, -0.6]),
     )
 
 

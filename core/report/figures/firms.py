@@ -7,22 +7,17 @@ import plotly.graph_objects as go
 
 from ...evaluation.watchlist import History, Watchlist
 from ...words import number, percent
-from .look import BAD, GOOD, NEUTRAL, Figure, Palette, figure, plain, short
+from .look import BAD, GOOD, NEUTRAL, Figure, Palette, axis, figure, labelled, plain, short
 
 _SHARE = "Riskier than this share of firms"
 _WHOLE_LIST = {"range": [-0.02, 1.02], "tickformat": ".0%"}
 _MOST_DRIVERS = 12
 
 
-def _axis(letter: str, settings: dict[str, Any]) -> dict[str, Any]:
-    return {f"{letter}axis_{key}": value for key, value in settings.items()}
-
-
 def _rows(traces: list[go.Scatter], labels: list[str], x_title: str, y_title: str = "Firm", **layout: Any) -> Figure:
     """A line of the chart for each label, the first on top."""
-    axis = {"tickvals": list(range(len(labels))), "ticktext": labels, "zeroline": False}
-    axis |= {"range": [len(labels) - 0.5, -0.5]}
-    return figure(traces, x_title, y_title, height=100 + 21 * max(len(labels), 6), **_axis("y", axis), **layout)
+    rows = labelled("y", labels, range=[len(labels) - 0.5, -0.5], showgrid=True)
+    return figure(traces, x_title, y_title, height=100 + 21 * max(len(labels), 6), **rows, **layout)
 
 
 def _names(firms: pd.DataFrame) -> list[str]:
@@ -65,7 +60,7 @@ def riskiest(watchlist: Watchlist, measure: str, palette: Palette, most: int = 1
 
 def disagreements(watchlist: Watchlist, firms: pd.DataFrame, palette: Palette) -> Figure:
     dots = _dots(firms, watchlist, "percentile", palette)
-    return _rows(dots, _names(firms), _SHARE, **_axis("x", _WHOLE_LIST))
+    return _rows(dots, _names(firms), _SHARE, **axis("x", _WHOLE_LIST))
 
 
 def moves(firms: pd.DataFrame) -> Figure:
@@ -82,7 +77,7 @@ def moves(firms: pd.DataFrame) -> Figure:
         for place, firm in enumerate(firms.itertuples())
     ]
     title = f"{_SHARE}, from the period before to this one"
-    return _rows(arrows, _names(firms), title, showlegend=False, **_axis("x", _WHOLE_LIST))
+    return _rows(arrows, _names(firms), title, showlegend=False, **axis("x", _WHOLE_LIST))
 
 
 def history(firm: History, measure: str, palette: Palette) -> Figure:
@@ -95,7 +90,7 @@ def history(firm: History, measure: str, palette: Palette) -> Figure:
     periods = {"type": "category", "categoryorder": "array", "categoryarray": list(firm.rows), "nticks": 9}
     title = "Probability of default" if measure == "pd" else _SHARE
     scale = {"tickformat": ".2~%", "rangemode": "tozero"} if measure == "pd" else _WHOLE_LIST
-    return figure(lines, "Period", title, 340, showlegend=True, **_axis("x", periods), **_axis("y", scale))
+    return figure(lines, "Period", title, 340, showlegend=True, **axis("x", periods), **axis("y", scale))
 
 
 def drivers(table: pd.DataFrame) -> Figure:

@@ -1,17 +1,21 @@
 """A heatmap with a figure in each cell, which the cohorts, the agreement and the correlations share."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import plotly.graph_objects as go
 from numpy.typing import NDArray
 
-from .look import Figure, figure
+from ...words import fixed
+from .look import DIVERGING, Figure, figure, labelled, plain, tick
 
 _MOST_LEVEL = 6
 _MOST_WRITTEN = 20
 """With more rows than this, the cells are too small for their text."""
+# Pale enough at both ends for dark text.
+_CORRELATION = [(0, "#DE8A74"), DIVERGING[1], (1, "#62A5D0")]
 
 
 def grid(
@@ -38,21 +42,11 @@ def grid(
         showscale="colorbar" in scale or len(down) > _MOST_WRITTEN,
         **scale,
     )
-    # Places and not names are the coordinates, as two long names may be shortened to the same label.
-    axes: dict[str, Any] = {
-        f"{axis}_{key}": value
-        for axis, labels in (("xaxis", across), ("yaxis", down))
-        for key, value in {
-            "tickvals": list(range(len(labels))),
-            "ticktext": list(labels),
-            "showgrid": False,
-            "zeroline": False,
-        }.items()
-    }
+    axes = labelled("x", across) | labelled("y", down, autorange="reversed")
     if len(across) > _MOST_LEVEL and max(map(len, across)) > 3:
         # Left to choose, Plotly slants long labels to the right, and drops those that then leave the figure.
         axes["xaxis_tickangle"] = -35
-    return figure([heatmap], *titles, max(height, 18 * len(down) + 100), yaxis_autorange="reversed", margin_t=8, **axes)
+    return figure([heatmap], *titles, max(height, 18 * len(down) + 100), margin_t=8, **axes)
 
 
 def square(names: Sequence[str], rows: Sequence[str], columns: Sequence[str], values: Any, blank: Any) -> NDArray[Any]:
@@ -61,3 +55,16 @@ def square(names: Sequence[str], rows: Sequence[str], columns: Sequence[str], va
     matrix = np.full((len(names), len(names)), blank, dtype=float if isinstance(blank, float) else object)
     matrix[[place[name] for name in rows], [place[name] for name in columns]] = list(values)
     return matrix
+
+
+def triangle(a: pd.Series, b: pd.Series, correlation: pd.Series, label: Callable[[str], str], height: int) -> Figure:
+    """The correlations of each pair once, with `a` coming before `b`."""
+    names = list(dict.fromkeys([*a, *b]))
+    written = [fixed(value, 2) for value in correlation]
+    about = [f"{plain(label(x))}<br>{plain(label(y))}<br>{value}" for x, y, value in zip(a, b, written, strict=True)]
+    colour, text, hover = (
+        square(names, b, a, values, blank)[1:, :-1]
+        for values, blank in ((correlation, np.nan), (written, ""), (about, ""))
+    )
+    labels = [tick(label(name)) for name in names]
+    return grid(labels[:-1], labels[1:], colour, text, hover, height=height, colorscale=_CORRELATION, zmin=-1, zmax=1)

@@ -1,13 +1,14 @@
 """Figures of the hazard-model lab."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
 from ..terms.hazard import term_label
-from .look import BAD, DIVERGING, GOOD, NEUTRAL, Figure, Palette, figure, short, translucent
+from .look import BAD, DIVERGING, GOOD, GUIDE, NEUTRAL, Figure, Palette, figure, labelled, short, translucent
 
 _MOST_LOADINGS = 10
 
@@ -28,11 +29,7 @@ def effects(table: pd.DataFrame) -> Figure:
         [bars],
         "Effect of a typical change on the probability, in percentage points, with its 95% interval",
         height=110 + 32 * len(table),
-        yaxis_tickvals=np.arange(len(table)),
-        yaxis_ticktext=[short(term_label(term)) for term in table["term"]],
-        yaxis_autorange="reversed",
-        yaxis_showgrid=False,
-        yaxis_zeroline=False,
+        **_terms_down(table["term"]),
     )
 
 
@@ -47,7 +44,7 @@ def scree(table: pd.DataFrame, colour: str, height: int) -> Figure:
         hovertemplate="%{x}: %{y:.3f}, and %{customdata:.0%} of the variance so far<extra></extra>",
     )
     drawn = figure([line], "Component (filled: in the model)", "Eigenvalue", height, yaxis_rangemode="tozero")
-    return drawn.add_hline(1, line={"color": NEUTRAL, "dash": "dot", "width": 1})
+    return drawn.add_hline(1, line=GUIDE)
 
 
 def loadings(table: pd.DataFrame, height: int) -> Figure:
@@ -65,17 +62,11 @@ def loadings(table: pd.DataFrame, height: int) -> Figure:
         ygap=2,
         hovertemplate="Loading on %{x}: %{z:.2f}<extra></extra>",
     )
-    return figure(
-        [cells],
-        "Loadings",
-        height=height,
-        yaxis_tickvals=np.arange(len(variables)),
-        yaxis_ticktext=[short(term_label(variable)) for variable in variables],
-        yaxis_autorange="reversed",
-        yaxis_showgrid=False,
-        yaxis_zeroline=False,
-        xaxis_showgrid=False,
-    )
+    return figure([cells], "Loadings", height=height, xaxis_showgrid=False, **_terms_down(variables))
+
+
+def _terms_down(terms: Iterable[str]) -> dict[str, Any]:
+    return labelled("y", [short(term_label(term)) for term in terms], autorange="reversed")
 
 
 def hazard_by_age(table: pd.DataFrame, others: Sequence[pd.DataFrame], top_age: int, palette: Palette) -> Figure:

@@ -12,7 +12,7 @@ from ...lending.breakdown import Bridge
 from ...lending.market import Market
 from ...study.sentences.lending import ASSUMPTIONS, REGIMES
 from ...words import money, percent
-from .look import BAD, DIVERGING, GOOD, NEUTRAL, Figure, Palette, figure, plain, short
+from .look import BAD, DIVERGING, GOOD, GUIDE, NEUTRAL, Figure, Palette, figure, labelled, plain, short
 
 _MONEY_AXIS: dict[str, Any] = {"yaxis_zerolinecolor": NEUTRAL, "yaxis_separatethousands": True}
 _MOST_LABELLED = 12
@@ -67,18 +67,14 @@ def profit_bridge(bridge: Bridge, palette: Palette, height: int = 300) -> Figure
     )
     low, high = min(0, *levels), max(0, *levels)
     room = 0.12 * (high - low) or 1
+    steps = [_wrapped(behind), "Volume", "Price", "Losses", _wrapped(ahead)]
     return figure(
         [bars, joins],
         y_title=_PROFIT,
         height=height,
         showlegend=False,
-        xaxis_tickvals=list(range(5)),
-        xaxis_ticktext=[_wrapped(behind), "Volume", "Price", "Losses", _wrapped(ahead)],
-        xaxis_tickangle=0,
-        xaxis_range=[-0.6, 4.6],
-        xaxis_showgrid=False,
-        xaxis_zeroline=False,
         yaxis_range=[low - room if min(*effects, start, end) < 0 else low, high + room],
+        **labelled("x", steps, tickangle=0, range=[-0.6, 4.6]),
         **_MONEY_AXIS,
     )
 
@@ -141,7 +137,7 @@ def prices(table: pd.DataFrame, palette: Palette) -> Figure:
 def tournament(accounts: pd.DataFrame, models: list[str]) -> Figure:
     """Each bank's lead over each rival, for one pricing."""
     gaps = accounts.pivot(index="bank", columns="rival", values="profit_gap").reindex(index=models, columns=models)
-    places, labels = list(range(len(models))), [short(model) for model in models]
+    labels = [short(model) for model in models]
     reach = float(np.nanmax(np.abs(gaps))) or 1
     cells = go.Heatmap(
         z=gaps.to_numpy(),
@@ -157,9 +153,8 @@ def tournament(accounts: pd.DataFrame, models: list[str]) -> Figure:
         ygap=2,
         colorbar={"title": {"text": "Profit gap,<br>in millions"}, "thickness": 12},
     )
-    axis = {"tickvals": places, "ticktext": labels, "showgrid": False, "zeroline": False}
-    heatmap = figure([cells], "Rival", "Bank", max(320, 120 + 28 * len(models)))
-    return heatmap.update_xaxes(axis).update_yaxes(axis, autorange="reversed")
+    axes = labelled("x", labels) | labelled("y", labels, autorange="reversed")
+    return figure([cells], "Rival", "Bank", max(320, 120 + 28 * len(models)), **axes)
 
 
 def regimes(table: pd.DataFrame, palette: Palette) -> Figure:
@@ -195,8 +190,8 @@ def sensitivity(table: pd.DataFrame, market: Market, palette: Palette) -> Figure
                 hovertemplate="At %{x:.2~%}: profit %{customdata}",
                 **palette.trace(bank),
             )
-        now, dotted = getattr(market.terms, assumption), {"color": NEUTRAL, "dash": "dot", "width": 1}
-        chart.add_shape(type="line", xref=axis, x0=now, x1=now, yref="paper", y0=0, y1=1, line=dotted)
+        now = getattr(market.terms, assumption)
+        chart.add_shape(type="line", xref=axis, x0=now, x1=now, yref="paper", y0=0, y1=1, line=GUIDE)
         chart.layout[f"xaxis{place + 1}"] = {
             "domain": [place / len(parts), (place + 0.88) / len(parts)],
             "title": {"text": ASSUMPTIONS[assumption]},

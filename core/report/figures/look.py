@@ -1,10 +1,12 @@
 """One look for every figure. Text and paper colours are left unset, so a figure suits a light page and a dark one."""
 
 import html
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, TypeAlias
 
 import plotly.graph_objects as go
+
+from ...panel.fields import FIELDS
 
 Figure: TypeAlias = go.Figure
 
@@ -20,6 +22,8 @@ GOOD, BAD = "#3A8FB7", "#C8553D"
 """For gains and losses, and for survivors and defaults."""
 SEQUENTIAL = [(0, "#F7F3EE"), (0.35, "#F3C178"), (0.7, "#D9662B"), (1, "#7A1F0E")]
 DIVERGING = [(0, "#B5482E"), (0.5, "#F4F4F4"), (1, "#1F6FA3")]
+GUIDE = {"color": NEUTRAL, "dash": "dot", "width": 1}
+"""The line of a limit or a reference."""
 
 _GRID = "rgba(128,128,128,0.18)"
 _AXIS: dict[str, Any] = {
@@ -61,6 +65,11 @@ def short(text: object) -> str:
     return plain(name if len(name) <= _LONGEST_LABEL else f"{name[:half]}…{name[1 - half :]}")
 
 
+def tick(label: str) -> str:
+    """A variable's label for an axis. Only users' names may be too long."""
+    return plain(label) if any(label == field.label for field in FIELDS.values()) else short(label)
+
+
 def translucent(colour: str, opacity: float = 0.16) -> str:
     red, green, blue = bytes.fromhex(colour.removeprefix("#"))
     return f"rgba({red},{green},{blue},{opacity})"
@@ -87,6 +96,17 @@ class Palette:
             "line": {"color": self.colour(model), "dash": _DASHES[turn], "width": 2.2},
             "marker": {"color": self.colour(model), "symbol": _SYMBOLS[turn], "size": 7},
         }
+
+
+def axis(letter: str, settings: Mapping[str, Any]) -> dict[str, Any]:
+    """The settings of axis `x` or `y`, as keys for `figure`."""
+    return {f"{letter}axis_{key}": value for key, value in settings.items()}
+
+
+def labelled(letter: str, labels: Sequence[str], **more: Any) -> dict[str, Any]:
+    """An axis with these escaped labels at 0, 1, 2… Two long names may be shortened alike, so they cannot be keys."""
+    ticks = {"tickvals": list(range(len(labels))), "ticktext": list(labels), "showgrid": False, "zeroline": False}
+    return axis(letter, ticks | more)
 
 
 def figure(traces: Iterable[Any], x_title: str = "", y_title: str = "", height: int = 360, **layout: Any) -> Figure:

@@ -4,6 +4,8 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from ...panel.fields import label_of
+from ...stats.design import INTERCEPT
+from ...stats.significance import Z_95
 from .look import NEUTRAL, Figure, figure, plain, translucent
 
 _MOST_BARS = 12
@@ -29,7 +31,7 @@ def importances(table: pd.DataFrame, colour: str) -> Figure:
 
 def coefficients(table: pd.DataFrame, colour: str) -> Figure:
     """A small chart for each coefficient, as each has its own scale, with 95% bands where the errors are known."""
-    terms = [term for term in table["term"].unique() if term != "intercept"][:MOST_PANELS] or ["intercept"]
+    terms = [term for term in table["term"].unique() if term != INTERCEPT][:MOST_PANELS] or [INTERCEPT]
     rows = -(-len(terms) // _COLUMNS)
     grid = figure([], height=40 + _PANEL_HEIGHT * rows, showlegend=False).set_subplots(
         rows,
@@ -54,7 +56,7 @@ def _title(label: str) -> str:
 
 
 def _path(path: pd.DataFrame, colour: str) -> list[go.Scatter]:
-    window, estimate, margin = path["window"], path["estimate"], 1.96 * path["se"].astype(float).fillna(0)
+    window, estimate, margin = path["window"], path["estimate"], Z_95 * path["se"].astype(float).fillna(0)
     band = go.Scatter(
         x=[*window, *window[::-1]],
         y=[*(estimate + margin), *(estimate - margin)[::-1]],

@@ -1,6 +1,6 @@
 """The terms of the cohort tables."""
 
-from .term import COUNT, P_VALUE, YES_NO, Term, Terms, coded, decimals
+from .term import COUNT, P_VALUE, SIGNIFICANT, YES_NO, Term, Terms, coded, decimals
 
 HALVES = {"riskier": "Riskier half of the cohorts", "safer": "Safer half of the cohorts"}
 
@@ -27,10 +27,8 @@ TERMS: Terms = {
         "Net of the first model, and allowing for repeated firms. Above 1.96, one pair is unlikely to be chance.",
     ),
     "p_cluster": Term("p, one pair", P_VALUE, "How often a model with nothing new would give a z this far from 0."),
-    "p_holm": Term("p, all pairs", P_VALUE, "The p-value by firm, raised for testing many pairs at once (Holm)."),
-    "significant": Term("Beyond chance", YES_NO, "The corrected p-value is under 0.05, and at least 20 firms default."),
+    "significant": Term("Beyond chance", YES_NO, SIGNIFICANT),
     "adds": Term("Adds", YES_NO, "The rows that the second model finds riskier default more, beyond chance."),
-    "same_ranking": Term("Same ranking", YES_NO, "The two models put every row in the same order."),
     "reason": Term("Why not tested"),
 }
 

@@ -1,12 +1,11 @@
 """The terms of the tables that describe the sample."""
 
 from ...panel.fields import label_of
-from .term import COUNT, NUMBER, P_VALUE, YES_NO, Style, Term, Terms, coded, decimals, percent
+from .term import COUNT, NUMBER, P_VALUE, READING_Z, Style, Term, Terms, coded, decimals, percent
 
 EXITS = {"default": "Default", "liquidation": "Liquidation", "merger": "Merger", "other": "Other exit"}
 
 _VARIABLE = Style(label_of, None)
-_Z = "Beyond ±1.96 a single gap is unlikely to be chance."
 
 TERMS: Terms = {
     "role": Term("Kind", coded({"input": "Input", "score": "Score"})),
@@ -26,16 +25,17 @@ TERMS: Terms = {
     "median_defaulters": Term("Median, defaulters", NUMBER, "Of the rows followed by a default within the horizon."),
     "median_survivors": Term("Median, survivors", NUMBER),
     "t_welch": Term("t, means", decimals(1), "Welch's test of the gap in means. A few extreme values can sway it."),
-    "z_mean": Term("z, means by firm", decimals(1), f"The gap in means, allowing for repeated firms. {_Z}"),
+    "z_mean": Term("z, means by firm", decimals(1), f"The gap in means, allowing for repeated firms. {READING_Z}"),
     "share_higher": Term(
         "Defaulter higher",
         percent(0),
         "How often a defaulter has a higher value than a survivor. 50% is no difference.",
     ),
-    "z_rank": Term("z, ranks by firm", decimals(1), f"Mann and Whitney's test, allowing for repeated firms. {_Z}"),
+    "z_rank": Term(
+        "z, ranks by firm", decimals(1), f"Mann and Whitney's test, allowing for repeated firms. {READING_Z}"
+    ),
     "p_rank": Term("p, one variable", P_VALUE, "Of the test on ranks."),
     "p_holm": Term("p, all variables", P_VALUE, "Of the test on ranks, raised for testing many variables (Holm)."),
-    "significant": Term("Real gap", YES_NO, "The corrected p-value is under 0.05, and at least 20 firms default."),
     "variable_a": Term("Variable A", _VARIABLE),
     "variable_b": Term("Variable B", _VARIABLE),
     "spearman": Term("Spearman", decimals(2), "The correlation of the ranks: 1 for the same order, 0 for no relation."),

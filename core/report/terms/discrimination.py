@@ -1,8 +1,7 @@
 """The terms of the discrimination tables."""
 
-from .term import COUNT, NUMBER, P_VALUE, YES_NO, Term, Terms, coded, decimals, percent
+from .term import COUNT, NUMBER, P_VALUE, READING_Z, Term, Terms, coded, decimals, percent
 
-_Z = "Beyond ±1.96 a single gap is unlikely to be chance."
 VIEWS = {"pooled": "All periods pooled", "within_period": "Ranked within periods", "severe": "Severe defaults only"}
 SAMPLES = {"matched": "Matched", "pairwise": "One pair's", "own": "Each model's own"}
 
@@ -23,13 +22,10 @@ TERMS: Terms = {
     "difference": Term("AUC gap", decimals(3), "The AUC of model A less that of model B."),
     "difference_low": Term("95% from", decimals(3), "The lower end of the gap's interval, for this pair alone."),
     "difference_high": Term("95% to", decimals(3), "The upper end of the gap's interval, for this pair alone."),
-    "z_cluster": Term("z, by firm", decimals(2), f"The gap over its error, allowing for repeated firms. {_Z}"),
-    "z_delong": Term("z, DeLong", decimals(2), f"The gap over DeLong's error. {_Z}"),
-    "z_hanley_mcneil": Term("z, Hanley-McNeil", decimals(2), f"The gap over Hanley and McNeil's error. {_Z}"),
+    "z_cluster": Term("z, by firm", decimals(2), f"The gap over its error, allowing for repeated firms. {READING_Z}"),
+    "z_delong": Term("z, DeLong", decimals(2), f"The gap over DeLong's error. {READING_Z}"),
+    "z_hanley_mcneil": Term("z, Hanley-McNeil", decimals(2), f"The gap over Hanley and McNeil's error. {READING_Z}"),
     "p_cluster": Term("p, one pair", P_VALUE, "How often two equally good models would differ this much."),
-    "p_holm": Term("p, all pairs", P_VALUE, "The p-value by firm, raised for testing many pairs at once (Holm)."),
-    "significant": Term("Real gap", YES_NO, "The corrected p-value is under 0.05, and at least 20 firms default."),
-    "same_ranking": Term("Same ranking", YES_NO, "The two models put every row in the same order."),
     "share_of_rows": Term("Rows refused", percent(1), "The share of all rows, counted from the riskiest."),
     "share_of_survivors": Term("Survivors refused", percent(1), "The share of survivors beyond the cut-off."),
     "share_of_defaults": Term("Share of defaults", percent(1)),

@@ -38,10 +38,13 @@ TITLES = {"watchlist": "Watchlist for the latest period"}
 
 
 def terms_for(models: Iterable[str], brief: bool = False) -> Terms:
-    """With the watchlist's columns for each of these models. A `brief` heading is the model's name alone."""
-    by_model = {
+    return {**TERMS, **by_model(models, brief)}
+
+
+def by_model(models: Iterable[str], brief: bool = False) -> Terms:
+    """The columns such as `altman.rank`. A `brief` heading is the model's name alone."""
+    return {
         f"{name}.{measure}": Term(name if brief else f"{name}: {TERMS[measure].heading}", TERMS[measure].style, meaning)
         for name in models
         for measure, meaning in _HELP.items()
     }
-    return {**TERMS, **by_model}

@@ -2,13 +2,15 @@
 
 import re
 
+from ...models.hazard.variables import BASELINE_RATE
 from ...panel.fields import label_of
+from ...stats.design import INTERCEPT
 from .term import COMMON, COUNT, NUMBER, P_VALUE, YES_NO, Style, Term, Terms, coded, decimals, percent
 
 LINKS = {"logit": "Logit", "probit": "Probit", "cloglog": "Cloglog"}
 BASELINES = {"age": "Firm age", "period": "Period", "trailing_rate": "Trailing default rate"}
 EXITS = {"censored": "Default alone", "pooled": "All exits pooled", "competing": "Competing risks"}
-_FIXED_TERMS = {"intercept": "Constant", "baseline_rate": "Baseline rate"}
+FIXED_TERMS = {INTERCEPT: "Constant", BASELINE_RATE: "Baseline rate"}
 _RULES = {"average_rate": "Average rate", "one_half": "One half"}
 
 _LOW, _HIGH = "The lower end of the 95% interval.", "The upper end of the 95% interval."
@@ -20,7 +22,7 @@ def term_label(term: str) -> str:
         return f"{equation[1].capitalize()}: {term_label(equation[2])}"
     if dummy := re.fullmatch(r"(.+?)( = .*)", term) or re.fullmatch(r"(age|period)( \d.*)", term):
         return label_of(dummy[1]) + dummy[2]
-    return _FIXED_TERMS.get(term) or label_of(term)
+    return FIXED_TERMS.get(term) or label_of(term)
 
 
 _VARIABLE = Style(term_label, None)
@@ -32,8 +34,6 @@ TERMS: Terms = {
     "event": Term("Event"),
     "events": Term("Events", COUNT, "The exits that are modelled: defaults, unless other exits are pooled or compete."),
     "parameters": Term("Parameters", COUNT),
-    "log_likelihood": Term("Log-likelihood", decimals(1), "How well the fit explains the outcomes. Higher is better."),
-    "pseudo_r2": Term("Pseudo-R²", decimals(3), "McFadden's: 0 for a constant alone, and 1 for perfect foresight."),
     "aic": Term("AIC", decimals(1), "The fit, with a charge for each parameter. On the same rows, lower is better."),
     "auc_in_sample": Term("AUC, in sample", decimals(3), "For its own event, on the rows that it was fitted to."),
     "sigma_u": Term("σ of the firm effect", decimals(3), "The standard deviation of the firms' own intercepts."),
@@ -46,7 +46,6 @@ TERMS: Terms = {
     "se": Term("SE", NUMBER, "Standard error from the observed information."),
     "se_white": Term("SE, White", NUMBER, "Standard error that does not rely on the link being right."),
     "se_cluster": Term("SE, by firm", NUMBER, "Standard error that allows for a firm's rows being alike."),
-    "wald_shumway": Term("Wald, Shumway", decimals(2), "(Estimate/SE)², divided by the mean number of rows per firm."),
     "p_value": Term("p", P_VALUE, "How often chance alone would give a result this strong."),
     "baseline_dummy": Term("Baseline dummy", YES_NO, "A dummy for an age or a period."),
     "component": Term("Component", help="A weighted sum of the standardised covariates, uncorrelated with the others."),
@@ -108,7 +107,7 @@ STATISTICS: Terms = {
         *("auc_in_sample", "sigma_u", "rho", "p_sigma_u"),
     )
 }
-"""The foot of the lab's journal tables."""
+"""The foot of a journal's table, as far as its fits have them."""
 
 TITLES = {
     "fits": "Hazard models, fitted on all periods",

@@ -1,6 +1,6 @@
 """The terms of the information-content tables."""
 
-from .term import COUNT, NUMBER, P_VALUE, YES_NO, Term, Terms, decimals
+from .term import COUNT, NUMBER, P_VALUE, READING_Z, YES_NO, Term, Terms, decimals
 
 TRANSFORMS = {
     "normal_scores": "Normal scores",
@@ -11,29 +11,22 @@ TRANSFORMS = {
 
 TERMS: Terms = {
     "regression": Term("Regression"),
-    "log_likelihood": Term("Log-likelihood", decimals(1), "How well the fit explains the outcomes. Higher is better."),
-    "pseudo_r2": Term("Pseudo-R²", decimals(3), "McFadden's: 0 for a constant alone, and 1 for perfect foresight."),
     "reason": Term("Why not fitted"),
     "term": Term("Term"),
     "estimate": Term("Estimate", NUMBER, "The change in the log-odds of default for one unit more."),
     "se": Term("SE, plain", NUMBER, "Standard error that trusts the model and treats all rows as independent."),
     "se_white": Term("SE, White", NUMBER, "Standard error that holds if the model's form is wrong."),
     "se_cluster": Term("SE, by firm", NUMBER, "Standard error that also allows for a firm's rows being alike."),
-    "wald_shumway": Term("Wald, Shumway", decimals(2), "(estimate / SE)², over the mean rows per firm."),
     "difference": Term("Gap in fit", decimals(1), "The log-likelihood of model A's regression less that of B's."),
     "z_vuong": Term("z, Vuong", decimals(2), "Positive favours model A. It treats a firm's rows as independent."),
     "z_vuong_cluster": Term(
-        "z, Vuong by firm",
-        decimals(2),
-        "Positive favours model A. It allows for repeated firms. Beyond ±1.96 a single gap is unlikely to be chance.",
+        "z, Vuong by firm", decimals(2), f"Positive favours model A. It allows for repeated firms. {READING_Z}"
     ),
     "z_clarke": Term(
         "z, Clarke", decimals(2), "Counts the rows that each fits better. With rare defaults it misleads: ignore it."
     ),
     "p_cluster": Term("p, by firm", P_VALUE, "For this one test, allowing for repeated firms."),
     "same_fit": Term("Same fit", YES_NO, "The two regressions give every row the same probability."),
-    "p_holm": Term("p, all pairs", P_VALUE, "The p-value by firm, raised for testing many pairs at once (Holm)."),
-    "significant": Term("Real gap", YES_NO, "The corrected p-value is under 0.05, and at least 20 firms default."),
     "added": Term("Added"),
     "given": Term("To", help="The regression without them."),
     "degrees": Term("Models added", COUNT, "The degrees of freedom."),

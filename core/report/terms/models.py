@@ -76,3 +76,5 @@ TITLES = {
     "window_coefficients": "Coefficients over the fits",
     "importances": "What matters to the challenger",
 }
+A_COLUMN_A_MODEL = ("scores", "probabilities")
+"""In these tables, a column such as `failure` is the model of that name, and not the term."""

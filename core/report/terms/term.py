@@ -8,6 +8,8 @@ from typing import Any
 import pandas as pd
 
 from ... import words
+from ...panel.checks.defaults import ENOUGH_DEFAULTS
+from ...stats.significance import LEVEL
 
 
 @dataclass(frozen=True)
@@ -51,6 +53,9 @@ class Term:
 
 Terms = Mapping[str, Term]
 
+READING_Z = "Beyond ±1.96 a single gap is unlikely to be chance."
+SIGNIFICANT = f"The corrected p-value is under {LEVEL}, and at least {ENOUGH_DEFAULTS} firms default."
+
 COMMON: Terms = {
     "model": Term("Model"),
     "model_a": Term("Model A"),
@@ -64,6 +69,12 @@ COMMON: Terms = {
     "default_rate": Term("Default rate", percent(2), "Defaults as a share of the rows."),
     "horizon_months": Term("Horizon (months)", COUNT, "How far ahead a default is counted."),
     "in_sample": Term("In sample", YES_NO, "Fitted on the very defaults that it is tested on, which flatters it."),
+    "p_holm": Term("p, all pairs", P_VALUE, "The p-value by firm, raised for testing many pairs at once (Holm)."),
+    "significant": Term("Real gap", YES_NO, SIGNIFICANT),
+    "same_ranking": Term("Same ranking", YES_NO, "The two models put every row in the same order."),
+    "log_likelihood": Term("Log-likelihood", decimals(1), "How well the fit explains the outcomes. Higher is better."),
+    "pseudo_r2": Term("Pseudo-R²", decimals(3), "McFadden's: 0 for a constant alone, and 1 for perfect foresight."),
+    "wald_shumway": Term("Wald, Shumway", decimals(2), "(Estimate/SE)², divided by the mean number of rows per firm."),
 }
 
 

@@ -13,15 +13,14 @@ from ...words import count, fixed, listing, percent
 
 READING = "The nearer a curve is to the top left, the more defaults the model avoids for the business that it refuses."
 AREAS = "Further right is better: 0.5 is a coin toss and 1 is perfect. Lines may overlap although a gap is real."
+TOO_FEW = f"Fewer than {ENOUGH_DEFAULTS} firms default here, too few to judge a model. The figures are only a guide."
 
 
 def finding(result: Discrimination) -> str:
     leader, *others = result.ranking
     best = f"{leader} (AUC {fixed(result.auc(leader), 3)})"
     if result.too_few_defaults:
-        return (
-            f"Fewer than {ENOUGH_DEFAULTS} firms default here, too few to judge a model. The figures are only a guide."
-        )
+        return TOO_FEW
     if not others:
         return f"{leader} ranks a defaulter as riskier than a survivor {percent(result.auc(leader))} of the time."
     if result.tests.empty:

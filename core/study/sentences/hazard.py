@@ -16,6 +16,10 @@ from ...stats.random_intercept import RandomInterceptFit
 from ...stats.significance import LEVEL
 from ...words import count, fixed, listing, number, p_clause, percent
 
+RARE_EXITS = (
+    f"Every column is a logit. A kind of exit with fewer than {FEWEST_EXITS} cases gets no equation of its own."
+)
+
 _TOO_FEW = f"Fewer than {ENOUGH_DEFAULTS} firms default in these rows, too few to call anything significant."
 _CLOSE_AIC = 2
 """Burnham and Anderson's rule: specifications this close in AIC are about equally well supported."""
@@ -199,11 +203,6 @@ def _changed_by_pooling(estimation: Estimation, comparison: ExitComparison) -> s
     alone, pooled = (signs[(table["exits"] == exits).to_numpy()] for exits in ("censored", "pooled"))
     changed = [phrase_of(term) for term in alone.index if term in pooled.index and alone[term] != pooled[term]]
     return f"Pooling changes the sign or the significance of {listing(changed) or 'no covariate'}."
-
-
-RARE_EXITS = (
-    f"Every column is a logit. A kind of exit with fewer than {FEWEST_EXITS} cases gets no equation of its own."
-)
 
 
 def predictions(estimation: Estimation, table: pd.DataFrame) -> str:

@@ -6,12 +6,11 @@ from ...evaluation.information import Contest, Information, InformationSettings
 from ...evaluation.regressors import FEWEST_PERIODS, Regressors
 from ...evaluation.sample import Sample
 from ...models.hazard.variables import BASELINE_RATE
-from ...panel.checks.defaults import ENOUGH_DEFAULTS
 from ...panel.panel import Panel
 from ...stats.links import LARGEST_LOG_ODDS
 from ...stats.significance import LEVEL
 from ...words import count, fixed, listing, percent
-from .discrimination import real_gaps
+from .discrimination import TOO_FEW, real_gaps
 
 LAB = "Build a hazard model of your own, and set it beside the others."
 CLARKE = (
@@ -19,13 +18,12 @@ CLARKE = (
     "even between two equally good models. It is shown only because the literature prints it."
 )
 
-_TOO_FEW = f"Fewer than {ENOUGH_DEFAULTS} firms default here, too few to judge a model. The figures are only a guide."
 _MUCH_CLIPPED = 0.25
 
 
 def finding(contest: Contest) -> str:
     if contest.too_few_defaults:
-        return _TOO_FEW
+        return TOO_FEW
     if not contest.pseudo_r2:
         return "No model's regression could be fitted."
     best, *others = contest.pseudo_r2
@@ -40,7 +38,7 @@ def finding(contest: Contest) -> str:
 
 def tests(contest: Contest) -> str:
     if contest.too_few_defaults:
-        return _TOO_FEW
+        return TOO_FEW
     same = contest.tests[contest.tests["same_fit"]]
     twins = "".join(f" {row.model_a} and {row.model_b} give the same fit." for row in same.head(3).itertuples())
     return real_gaps(contest.tests["significant"], "fit") + twins
@@ -50,7 +48,7 @@ def additions(information: Information, given: str, known: str) -> str:
     """Which models improve the regression named `given`. `known` words what that holds."""
     ratios = information.ratios[(information.ratios["given"] == given) & (information.ratios["degrees"] == 1)]
     if information.too_few_defaults or ratios.empty:
-        return _TOO_FEW if information.too_few_defaults else f"Nothing can be tested against {known}."
+        return TOO_FEW if information.too_few_defaults else f"Nothing can be tested against {known}."
     real = ratios["p_cluster"] < LEVEL
     adding, idle = list(ratios.loc[real, "added"]), list(ratios.loc[~real, "added"])
     if not adding:

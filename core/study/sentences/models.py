@@ -10,6 +10,7 @@ from ...models.scores import Scores
 from ...models.validation import FOLDS, ValidationSettings
 from ...panel.fields import phrase_of
 from ...panel.panel import Panel
+from ...stats.design import INTERCEPT
 from ...words import count, listing, percent
 
 _NOTABLE_LOSS = 0.1
@@ -134,7 +135,7 @@ def importances(table: pd.DataFrame) -> str:
 def coefficients(table: pd.DataFrame) -> str:
     if table["window"].nunique() == 1:
         return "It was fitted once. The Hazard page tests its coefficients."
-    slopes = table[table["term"] != "intercept"].groupby("term", sort=False)["estimate"]
+    slopes = table[table["term"] != INTERCEPT].groupby("term", sort=False)["estimate"]
     turned = (slopes.min() < 0) & (slopes.max() > 0)
     fits = f"{table['window'].nunique()} fits"
     if not turned.any():
