@@ -52,6 +52,11 @@ def percent(share: float, decimals: int | None = None) -> str:
     return f"{fixed(share * 100, decimals)}%"
 
 
+def exact_percent(share: float) -> str:
+    """`12.5%`: a setting as it was given."""
+    return f"{share * 100:g}%"
+
+
 def p_value(p: float) -> str:
     """`0.042`, or `< 0.001`."""
     return "< 0.001" if p < 0.001 else fixed(p, 3)

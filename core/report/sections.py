@@ -153,17 +153,23 @@ def _cohorts(results: Results, _palette: Palette) -> Iterator[Block]:
     second = [*cohorts.adding_to(leader), *others][0]
     yield Lead(about_cohorts.finding(cohorts, leader))
     yield about_cohorts.pair(cohorts, leader, second)
-    yield cohort_figures.heatmap(cohorts.grid(leader, second))
-    yield Note(about_cohorts.reading("surprise"))
+    cells = cohorts.grid(leader, second)
+    yield cohort_figures.heatmap(cells)
+    if cells["expected"].notna().all():
+        yield Note(about_cohorts.reading("surprise"))
     yield about_cohorts.matrix(cohorts)
     yield cohort_figures.matrix(cohorts)
 
 
 def _information(results: Results, _palette: Palette) -> Iterator[Block]:
-    settings = results.study.information
-    yield Lead(about_information.finding(_need(results.information.contest())))
+    steps, settings = results.information, results.study.information
+    yield Lead(about_information.finding(_need(steps.contest())))
+    overview, regressors = _need(steps.overview()), _need(steps.regressors())
+    yield from map(Caution, about_information.cautions(overview, regressors, settings))
     yield about_information.reading(settings)
-    yield regression_table(_need(results.information.overview()), settings.standard_error)
+    yield regression_table(overview, settings.standard_error)
+    if rows := about_information.rows(regressors, _need(results.sample()), settings):
+        yield Note(rows)
 
 
 def _hazard_models(results: Results, _palette: Palette) -> Iterator[Block]:
@@ -174,9 +180,10 @@ def _hazard_models(results: Results, _palette: Palette) -> Iterator[Block]:
 
 def _calibration(results: Results, palette: Palette) -> Iterator[Block]:
     tested = _need(results.calibration.tested())
+    grades = results.calibration.by_grade(tested)
     yield Lead(about_calibration.finding(tested))
-    yield about_calibration.levels(tested, results.calibration.by_grade(tested))
-    yield calibration_figures.predicted_against_observed(results.calibration.by_grade(tested), palette)
+    yield about_calibration.levels(tested, grades)
+    yield calibration_figures.predicted_against_observed(grades, palette)
     yield Note(f"Each point is a grade. Above the dotted line the PD is too low. {about_calibration.sources(tested)}")
     columns = ["model", "mean_pd", "default_rate", "brier_skill", "p_hosmer_lemeshow", "p_spiegelhalter"]
     yield grid(tested.table, calibration.TERMS, columns)
@@ -208,7 +215,8 @@ def _firms(results: Results, _palette: Palette) -> Iterator[Block]:
     watchlist = _need(results.firms.latest())
     measure = "pd" if watchlist.has_pds else "rank"
     yield Lead(about_firms.finding(watchlist))
-    yield f"The riskiest firms, with their {'chance of default' if watchlist.has_pds else 'rank'} under each model:"
+    under = "each model" if len(watchlist.models) <= _MODELS_ACROSS else f"the first {_MODELS_ACROSS} models"
+    yield f"The riskiest firms, with their {'chance of default' if watchlist.has_pds else 'rank'} under {under}:"
     columns = ["rank", "firm", *watchlist.by_model(measure)[:_MODELS_ACROSS]]
     yield grid(watchlist.table.head(_WATCHED), firms.terms_for(watchlist.models, brief=True), columns)
     yield Note(about_firms.sources(watchlist, results.firms.pds()))

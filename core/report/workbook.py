@@ -20,6 +20,7 @@ from .terms.term import NUMBER, Term
 SHEET_ROWS = 1_048_576
 _WIDEST = 90
 _NUMBER = "[>=1000]#,##0;[<=-1000]-#,##0;0.0000"
+_TINY = 0.00005
 
 Formats = Callable[..., Any]
 
@@ -87,7 +88,7 @@ def _table(sheet: Any, exhibit: Exhibit, formats: Formats) -> None:
         if term.help:
             sheet.data_validation(0, place, 0, place, {"validate": "any", "input_message": term.help[:255]})
         columns.append(_cells(values, term))
-        number_format = _NUMBER if term.style is NUMBER else term.style.excel
+        number_format = _number_format(values, term)
         styles.append(formats(num_format=number_format) if number_format else formats(text_wrap=longest > _WIDEST))
     sheet.freeze_panes(1, 0)
     sheet.autofilter(0, 0, len(table), len(terms) - 1)
@@ -99,6 +100,13 @@ def _table(sheet: Any, exhibit: Exhibit, formats: Formats) -> None:
                 sheet.write_number(row, place, cell, styles[place])
             elif math.isinf(cell):
                 sheet.write_string(row, place, str(cell))
+
+
+def _number_format(values: pd.Series, term: Term) -> str | None:
+    """Four decimals line up, but would show a coefficient of 2.5e-9 as 0.0000."""
+    if term.style is NUMBER and not values.astype(float).abs().between(0, _TINY, inclusive="neither").any():
+        return _NUMBER
+    return term.style.excel
 
 
 def _cells(values: pd.Series, term: Term) -> list[Any]:

@@ -21,6 +21,8 @@ from core import words
         (words.percent(0.998), "99.8%"),
         (words.percent(0.99999), "> 99.9%"),
         (words.percent(1e-7), "< 0.01%"),
+        (words.exact_percent(0.125), "12.5%"),
+        (words.exact_percent(0.07), "7%"),
         (words.p_value(1e-30), "< 0.001"),
         (words.p_clause(0.0421), "p = 0.042"),
         (words.money(-2.853), "−2.85"),

@@ -5,7 +5,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from ...evaluation.calibration import CalibrationSettings
-from ...words import percent
+from ...words import exact_percent, percent
 from ..terms.calibration import EXITS
 from .look import BAD, GOOD, GUIDE, NEUTRAL, SEQUENTIAL, Figure, Palette, figure
 
@@ -37,7 +37,7 @@ def predicted_against_observed(grades: pd.DataFrame, palette: Palette, height: i
     ends = [rates.min(axis=None), rates.max(axis=None)]
     traces.append(go.Scatter(x=ends, y=ends, mode="lines", name="PD is right", line=GUIDE, hoverinfo="skip"))
     ticks = [scale * decade for decade in _DECADES for scale in (1, 3)][:-1]
-    axis = {"type": "log", "tickvals": ticks, "ticktext": ["≤ 0.01%", *(f"{tick * 100:g}%" for tick in ticks[1:])]}
+    axis = {"type": "log", "tickvals": ticks, "ticktext": ["≤ 0.01%", *map(exact_percent, ticks[1:])]}
     beside = {"orientation": "v", "x": 1.02, "y": 1, "yanchor": "top"}
     chart = figure(traces, "Predicted: mean PD of the grade", "Observed default rate", height, legend=beside)
     return chart.update_xaxes(axis).update_yaxes(axis)

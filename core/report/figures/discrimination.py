@@ -98,7 +98,7 @@ def breakdown(
     """AUCs along periods or horizons, joined by lines, or side by side with intervals for unordered levels."""
     traces = [
         go.Scatter(
-            x=[short(level) for level in part[key]],
+            x=[plain(level) for level in part[key]],
             y=part["auc"],
             mode="lines+markers" if ordered else "markers",
             error_y=None if ordered else _errors(part, palette.colour(model)),
@@ -111,6 +111,9 @@ def breakdown(
     chart = figure(traces, x_title, "AUC", height, xaxis_type="category", showlegend=True)
     if ordered:
         return chart
+    # Only the ticks are shortened, or two long names could fall on one place.
+    levels = table[key].unique()
+    chart.update_xaxes(tickvals=list(map(plain, levels)), ticktext=list(map(short, levels)))
     # Plotly would start the axis of grouped points at 0, as it does for bars.
     lowest = np.nanmin([0.5, *table["auc"], *table["auc_low"]])
     return chart.update_layout(scattermode="group", scattergap=0.5, yaxis_range=[lowest - 0.02, 1.02])

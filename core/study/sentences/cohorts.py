@@ -50,11 +50,15 @@ def matrix(cohorts: Cohorts) -> str:
     if cohorts.too_few_defaults:
         return _TOO_FEW
     tests = cohorts.tests.dropna(subset="z_cluster")
+    if tests.empty:
+        return "No model can be tested against another here."
     by_first = tests.groupby("first", sort=False)["adds"].any()
     complete = list(by_first.index[~by_first])
     total = f"In {tests['adds'].sum()} of {count(len(tests), 'test')}, the second model adds to the first."
     if not by_first.any():
         return total
+    if untested := [first for first in cohorts.tests["first"].unique() if first not in by_first]:
+        return f"{total} Nothing can be tested against {listing(untested, 'or')}."
     if not complete:
         return f"{total} Every model misses something, so a blend may beat them all."
     return f"{total} No model is proven to add to {listing(complete, 'or')}."

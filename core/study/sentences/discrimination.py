@@ -7,13 +7,15 @@ import pandas as pd
 from ...errors import Finding
 from ...evaluation.curves import Dominance
 from ...evaluation.discrimination import Discrimination
-from ...evaluation.views import OtherSamples
+from ...evaluation.views import MOST_SEGMENTS, OtherSamples
 from ...panel.checks.defaults import ENOUGH_DEFAULTS
-from ...words import count, fixed, listing, percent
+from ...words import count, exact_percent, fixed, listing, percent
 
 READING = "The nearer a curve is to the top left, the more defaults the model avoids for the business that it refuses."
 AREAS = "Further right is better: 0.5 is a coin toss and 1 is perfect. Lines may overlap although a gap is real."
 TOO_FEW = f"Fewer than {ENOUGH_DEFAULTS} firms default here, too few to judge a model. The figures are only a guide."
+
+_ROUGHLY = 0.05
 
 
 def finding(result: Discrimination) -> str:
@@ -79,10 +81,12 @@ def dominance(result: Dominance, leader: str) -> str:
 
 def classification(table: pd.DataFrame) -> str:
     best = table.loc[table["type_1_error"].idxmin()]
+    refused = best["defaults_refused"] + best["survivors_refused"]
+    rows = refused + best["defaults_accepted"] + best["survivors_accepted"]
     said = (
-        f"Refusing the riskiest {percent(best['cut_off'])} of applicants, {best['model']} avoids "
+        f"Refusing the riskiest {exact_percent(best['cut_off'])} of applicants, {best['model']} avoids "
         f"{percent(1 - best['type_1_error'])} of the defaults, and turns away {percent(best['type_2_error'])} of the "
-        "firms that would have paid."
+        f"firms that would have paid.{_with_ties(refused, rows, best['cut_off'])}"
     )
     return f"{said} No other model avoids more." if len(table) > 1 else said
 
@@ -92,7 +96,15 @@ def deciles(table: pd.DataFrame) -> str:
     best = top.loc[top["share_of_defaults"].idxmax()]
     if not best["rows"]:
         return "So many rows share a score that no model has a riskiest tenth. Ties are never split."
-    return f"The riskiest tenth under {best['model']} holds {percent(best['share_of_defaults'])} of all defaults."
+    ties = _with_ties(best["rows"], table.loc[table["model"] == best["model"], "rows"].sum(), 0.1)
+    return f"The riskiest tenth under {best['model']} holds {percent(best['share_of_defaults'])} of all defaults.{ties}"
+
+
+def _with_ties(taken: int, rows: int, share: float) -> str:
+    """A model with a few grades may take up to twice the share asked for, and so seem to catch more."""
+    if abs(taken - share * rows) <= max(1, _ROUGHLY * share * rows):
+        return ""
+    return f" As ties are never split, it takes {percent(taken / rows)} of the rows, not {exact_percent(share)}."
 
 
 def breakdown(table: pd.DataFrame, key: str, noun: str, ranking: Sequence[str]) -> str:
@@ -109,7 +121,9 @@ def breakdown(table: pd.DataFrame, key: str, noun: str, ranking: Sequence[str]) 
         if (ahead := (known[leader] > known[others[0]]).sum()) > on_top:
             said += f" It is ahead of the runner-up, {others[0]}, in {ahead}."
     if left_out := len(areas) - len(known):
-        return f"{said} There is no AUC for {count(left_out, noun)} without defaults or without survivors."
+        said += f" There is no AUC for {count(left_out, noun)} without defaults or without survivors."
+    if key == "segment" and len(areas) == MOST_SEGMENTS:
+        said += f" These are the {MOST_SEGMENTS} largest, and any smaller ones are left out."
     return said
 
 

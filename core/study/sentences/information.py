@@ -9,7 +9,7 @@ from ...models.hazard.variables import BASELINE_RATE
 from ...panel.panel import Panel
 from ...stats.links import LARGEST_LOG_ODDS
 from ...stats.significance import LEVEL
-from ...words import count, fixed, listing, percent
+from ...words import count, exact_percent, fixed, listing, percent
 from .discrimination import TOO_FEW, real_gaps
 
 LAB = "Build a hazard model of your own, and set it beside the others."
@@ -61,7 +61,7 @@ def reading(settings: InformationSettings) -> str:
     """What a coefficient means under this transform."""
     unit = {
         "normal_scores": "one standard deviation of the model's normal scores, so the models can be compared",
-        "winsorize": f"one unit of the score, with {percent(settings.winsorize)} clipped at each end and "
+        "winsorize": f"one unit of the score, with {exact_percent(settings.winsorize)} clipped at each end and "
         "probabilities as log-odds",
         "log_odds": "one unit of the model's own log-odds, so 1 means that its probabilities are spread rightly",
         "none": "one unit of the score",
@@ -77,13 +77,13 @@ def rows(regressors: Regressors, sample: Sample, settings: InformationSettings) 
     if settings.baseline and BASELINE_RATE not in regressors.shared:
         return f"There is no baseline rate: it takes {FEWEST_PERIODS} periods with a known earlier default rate."
     lost = sample.size - len(regressors.rows)
-    return f"{count(lost, 'row')} with no earlier default rate for the baseline are left out." if lost else ""
+    return f"Left out, with no earlier default rate for the baseline: {count(lost, 'row')}." if lost else ""
 
 
 def controls(settings: InformationSettings, panel: Panel) -> str:
     said = ["These regressions use only the rows that have every control."]
     if settings.winsorize:
-        said.append(f"Numeric controls are clipped by {percent(settings.winsorize)} at each end.")
+        said.append(f"Numeric controls are clipped by {exact_percent(settings.winsorize)} at each end.")
     return " ".join([*said, *panel.stand_ins(name for name in settings.controls if panel.has(name))])
 
 

@@ -10,7 +10,7 @@ from ...lending.grades import Applicants
 from ...lending.interval import ProfitGap
 from ...lending.market import Market
 from ...lending.terms import Terms
-from ...words import count, fixed, listing, number, percent
+from ...words import count, exact_percent, fixed, listing, number, percent
 from .calibration import span
 
 REGIMES = {
@@ -97,13 +97,16 @@ def basis(market: Market) -> str:
 
 def assumptions(terms: Terms) -> str:
     """For the report, where no form shows them."""
-    spread = f"the base spread is {percent(terms.base_spread, 2)}"
+    spread = f"the base spread is {exact_percent(terms.base_spread)}"
     if terms.sets_its_flat_spread:
-        spread = f"every loan pays a spread of {percent(terms.flat_spread or 0, 2)}"
+        spread = f"every loan pays a spread of {exact_percent(terms.flat_spread or 0)}"
+    refusal = "neither bank has a cut-off"
+    if terms.cut_off:
+        refusal = f"each bank refuses the riskiest {exact_percent(terms.cut_off)}"
     return (
-        f"Two banks compete for the same borrowers, who take the cheaper offer. A default costs "
-        f"{percent(terms.loss_given_default)} of the loan, {spread}, and each bank refuses the riskiest "
-        f"{percent(terms.cut_off)}. This compares the models. It is no forecast of a bank's income."
+        "Two banks compete for the same borrowers, who take the cheaper offer. A default costs "
+        f"{exact_percent(terms.loss_given_default)} of the loan, {spread}, and {refusal}. "
+        "This compares the models. It is no forecast of a bank's income."
     )
 
 

@@ -118,3 +118,29 @@ def test_each_section_that_ranks_models_repeats_a_leak():
     parts = report(results_of(frame, "sharp", "overdue")).decode().split('<section id="')[1:]
     silent = {part.partition('"')[0] for part in parts if "overdue may give the outcome away" not in part}
     assert silent == {"models", "data", "record"}
+
+
+def test_the_report_says_which_regression_could_not_be_fitted():
+    frame = noisy_views({"sharp": 0.3, "blunt": 2}, firms=700)
+    frame["overdue"] = 100 * frame["default"] + frame["sharp"]
+    text = words_of(results_of(frame, "sharp", "blunt", "overdue", methods=["information", "cohorts"]))
+    assert "Not fitted: overdue" in text
+    assert "the left is red" not in text, "nothing is expected of a model that separates, so the colours are counts"
+
+
+def test_a_model_named_like_a_term_keeps_its_name_and_its_numbers():
+    frame = noisy_views({"failure": 1, "importance": 1}, firms=20)
+    scores = sheets(results_of(frame, "failure", "importance", methods=[]))["scores"]
+    assert list(scores) == ["Firm", "Period", "Outcome", "failure", "importance"]
+    assert scores["failure"].tolist() == pytest.approx(frame["failure"].tolist())
+
+
+@pytest.mark.parametrize(("score", "four_decimals"), [(0.25, True), (0.0, True), (2.5e-9, False)])
+def test_the_workbook_never_shows_a_tiny_number_as_zero(score, four_decimals):
+    content = workbooks.workbook(results_of({"default": [1, 0], "a": [1.5, score]}, "a", methods=[]))
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        styles = re.search("<cellXfs.*</cellXfs>", (book := archive.read("xl/styles.xml").decode()))[0]
+        place = pd.ExcelFile(io.BytesIO(content), engine="calamine").sheet_names.index("scores") + 1
+        style = re.search(r'<c r="D3" s="(\d+)"', archive.read(f"xl/worksheets/sheet{place}.xml").decode())[1]
+    code = re.findall(r'<xf numFmtId="(\d+)"', styles)[int(style)]
+    assert bool(re.search(f'numFmtId="{code}" formatCode="[^"]*0.0000"', book)) == four_decimals

@@ -1,0 +1,20 @@
+from core.evaluation.views import View
+from core.report.figures import discrimination as figures
+from core.report.figures.look import Palette
+from support.studies import noisy_views, results_of
+
+
+def test_segments_whose_short_names_are_alike_keep_their_own_places():
+    names = {
+        "Retail": "Manufacture of other chemical products n.e.c.",
+        "Mining": "Manufacture of other food products n.e.c.",
+    }
+    results = results_of(noisy_views({"a": 1}, firms=300).replace({"segment": names}), "a")
+    chart = figures.breakdown(results.discrimination.by_segment(), "segment", "Segment", Palette("a"), ordered=False)
+    assert len(set(chart.data[0].x)) == 2
+
+
+def test_a_curve_has_hundreds_of_points_however_many_rows_it_rests_on():
+    steps = results_of(noisy_views({"a": 1}, firms=5000, level=-3), "a").discrimination
+    chart = figures.curves(steps.points(steps.viewed(View())), figures.CURVES["ROC"], Palette("a"))
+    assert 100 < len(chart.data[0].x) < 1000
