@@ -18,7 +18,7 @@ STUDY = study_of(FRAME, "good", "other", "copy")
         ("cohorts", "Observed and expected", "noisy copy of good"),
         ("cohorts", "Agreement", "good and copy are the most alike"),
         ("cohorts", "Mean scores", "Each score as published"),
-        ("hazard", "Information content", "400 rows with no earlier default rate"),
+        ("hazard", "Information content", "no earlier default rate for the baseline: 400 rows"),
         ("hazard", "In pairs", "other improves the fit of good"),
         ("hazard", "With controls", "Choose controls"),
         ("hazard", "Vuong and Clarke", "Do not rely on Clarke's test"),
