@@ -3,11 +3,13 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
 from contextvars import ContextVar
-from typing import TypeVar
+from pkgutil import resolve_name
+from typing import Any, TypeVar
 
 from threadpoolctl import threadpool_limits
 
 from .errors import InputError
+from .version import VERSION
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -18,6 +20,7 @@ Watcher = Callable[[str], AbstractContextManager[Advance]]
 """Given a task's label, shows the task for as long as its context lasts."""
 
 _CONNECT_SECONDS = 10
+_WORKER_SECONDS = 60
 
 
 def _unwatched(_label: str) -> AbstractContextManager[Advance]:
@@ -68,21 +71,43 @@ def workers(jobs: int = 1, scheduler: str | None = None) -> Iterator[None]:
         yield
 
 
-def _cluster(address: str) -> AbstractContextManager[object]:
+@contextmanager
+def _cluster(address: str) -> Iterator[None]:
     try:
         from distributed import Client
     except ImportError:
         raise InputError(
-            '--scheduler needs Dask, which is not installed. Install it with: pip install "dask[distributed]"'
+            "--scheduler needs Dask, which is not installed. Install defaultlab's cluster extra, or run: "
+            'pip install "dask[distributed]"'
         ) from None
     try:
-        client: AbstractContextManager[object] = Client(address, timeout=_CONNECT_SECONDS)  # type: ignore[no-untyped-call]
+        client = Client(address, timeout=_CONNECT_SECONDS)  # type: ignore[no-untyped-call]
     except (OSError, ValueError):
         raise InputError(
             f'No Dask scheduler answers at "{address}". Check the address and that the scheduler is running, '
             "or leave out --scheduler to run on this machine."
         ) from None
-    return client
+    with client:
+        _check_cluster(client, address)
+        yield
+
+
+def _check_cluster(client: Any, address: str) -> None:
+    """Dask waits for ever on work that its scheduler cannot load, and another version could change a result."""
+    version = f"{__package__}.version:VERSION"
+    try:
+        found = {client.run_on_scheduler(resolve_name, version)}
+        client.submit(resolve_name, version).result(timeout=_WORKER_SECONDS)
+        found |= set(client.run(resolve_name, version).values())
+    except ImportError:
+        found = set()
+    except TimeoutError:
+        raise InputError(f'The Dask cluster at "{address}" has no free worker. Start one, and try again.') from None
+    if found != {VERSION}:
+        raise InputError(
+            f'The Dask cluster at "{address}" does not have this defaultlab, so it cannot do the work. Install version '
+            f"{VERSION} for its scheduler and every worker, in the same way as here: all editable, or none."
+        )
 
 
 def spread(function: Callable[[Item], Result], items: Sequence[Item], label: str) -> list[Result]:

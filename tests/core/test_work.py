@@ -69,6 +69,22 @@ def test_a_worker_lost_halfway_changes_no_result(serial, cluster, tmp_path, monk
     assert mark.exists()
 
 
+@pytest.mark.parametrize(("name", "value"), [("VERSION", "0.0.0"), ("__package__", "not_installed")])
+def test_a_cluster_without_this_version_is_refused(cluster, monkeypatch, name, value):
+    monkeypatch.setattr(f"core.work.{name}", value)
+    with pytest.raises(InputError, match="does not have this defaultlab"), workers(scheduler=cluster.scheduler_address):
+        pass
+
+
+def test_a_cluster_without_workers_is_refused(monkeypatch):
+    from distributed import LocalCluster
+
+    with LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address="127.0.0.1:0") as empty:
+        monkeypatch.setattr("core.work._WORKER_SECONDS", 0.5)
+        with pytest.raises(InputError, match="no free worker"), workers(scheduler=empty.scheduler_address):
+            pass
+
+
 def test_an_address_with_no_scheduler_is_refused(monkeypatch):
     monkeypatch.setattr("core.work._CONNECT_SECONDS", 0.5)
     with socket.socket() as silent:
