@@ -27,7 +27,7 @@ from core.lending.terms import Terms
 from core.models.scores import Scores
 from core.panel.build import build_panel
 from core.panel.panel import Panel
-from core.panel.reading.read import frame_table
+from core.panel.reading.read import read_table
 from core.panel.settings import PanelSettings
 from core.stats.significance import LEVEL, Z_95
 from core.work import spread, workers
@@ -74,7 +74,7 @@ def simulate(run: int) -> pd.DataFrame:
 def panel_of(frame: pd.DataFrame, months: int) -> Panel:
     columns = {name: name for name in ("firm", "period", "default")}
     settings = PanelSettings.parse({"columns": columns, "outcome": {"flag": "ahead", "horizon_months": months}})
-    return build_panel(frame_table(frame, settings.data), {}, settings)
+    return build_panel(read_table(frame, settings.data), {}, settings)
 
 
 def against(panel: Panel, rival: str) -> Sample:

@@ -35,15 +35,8 @@ def dashboard(
     if context.invoked_subcommand is None:
         # A process of its own, in which Streamlit reads the settings beside app.py whatever the working folder.
         script = Path(__file__).parents[1] / "app.py"
-        command = [
-            sys.executable,
-            "-P",
-            "-m",
-            "streamlit",
-            "run",
-            str(script),
-            *([f"--server.port={port}"] * bool(port)),
-        ]
+        options = [f"--server.port={port}"] if port else []
+        command = [sys.executable, "-P", "-m", "streamlit", "run", str(script), *options]
         if os.name == "nt":
             raise typer.Exit(subprocess.call(command))
         os.execv(sys.executable, command)
@@ -60,11 +53,13 @@ def run(
 ) -> None:
     """Run a study without a browser, and print its verdict."""
     with _quick_imports():
+        from .memory import keep_freed_memory
         from .report.folder import check_folder, write_folder
         from .report.pack import pack
         from .study.opening import open_study
         from .study.sentences.verdict import guesses
 
+    keep_freed_memory()
     # A polite kill then unwinds as Ctrl-C does, which leaves the folder as it was.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:

@@ -5,6 +5,7 @@ the first model bunches them. Each cell is therefore set against the defaults th
 """
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import permutations
 from typing import Any
@@ -68,30 +69,32 @@ class _FirstSort:
 
     cohort: Ints
     curve: FittedLogit | NotApplicable
-    rate: Floats
-    """The default rate of each row's cohort."""
+    rates: Floats
+    """The default rate of each cohort."""
 
 
 def analyse_cohorts(sample: Sample, groups: int = 10) -> Cohorts | NotApplicable:
     if len(sample.names) < 2:
         return NotApplicable("Cohorts set one model against another, and only one has scores. Add another.")
-    counts, tests = [], []
+    pairs: list[tuple[Floats, dict[str, Any]]] = []
     with stage("Sorting into cohorts") as advance:
         for done, first in enumerate(sample.names, 1):
-            sort = _first_sort(sample, first, groups)
-            for second in (name for name in sample.names if name != first):
-                ranks = sample.ranks(second).within(sort.cohort)
-                counts.append(_count(sample, sort, sort.cohort * groups + ranks.groups(groups) - 1, groups))
-                tests.append(_test(sample, sort, first, second, 0.5 - ranks.percentile()))
+            pairs += _within_cohorts(sample, first, groups)
             advance(done / len(sample.names))
+    counts, tests = zip(*pairs, strict=True)
     cells = _cell_table(sample, np.hstack(counts), groups)
     return Cohorts(cells, _with_significance(pd.DataFrame(tests), sample), groups, sample.too_few_defaults)
 
 
-def _first_sort(sample: Sample, name: str, groups: int) -> _FirstSort:
-    cohort = sample.ranks(name).groups(groups) - 1
+def _within_cohorts(sample: Sample, first: str, groups: int) -> Iterator[tuple[Floats, dict[str, Any]]]:
+    """For each other model, the counts of its cells and its test."""
+    cohort = sample.ranks(first).groups(groups) - 1
     rates = np.bincount(cohort, sample.outcome) / np.maximum(np.bincount(cohort), 1)
-    return _FirstSort(cohort, _risk_curve(sample, name), rates[cohort])
+    sort = _FirstSort(cohort, _risk_curve(sample, first), rates)
+    for second in (name for name in sample.names if name != first):
+        ranks = sample.ranks(second).within(cohort)
+        counts = _count(sample, sort, cohort * groups + ranks.groups(groups) - 1, groups)
+        yield counts, _test(sample, sort, first, second, 0.5 - ranks.percentile())
 
 
 def _risk_curve(sample: Sample, name: str) -> FittedLogit | NotApplicable:
@@ -146,7 +149,7 @@ def _test(sample: Sample, sort: _FirstSort, first: str, second: str, riskiness: 
 
 def _trend(sample: Sample, sort: _FirstSort, riskiness: Floats) -> float:
     """The usual reading as a test: Cochran and Armitage's trend, taking all rows of a cohort to be equally risky."""
-    variance = float((sort.rate * (1 - sort.rate) * riskiness) @ riskiness)
+    variance = float(sort.rates * (1 - sort.rates) @ np.bincount(sort.cohort, riskiness**2))
     return float(riskiness[sample.classes.event_rows].sum()) / math.sqrt(variance) if variance else 0.0
 
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import combinations
+from itertools import combinations, pairwise
 from typing import Literal
 
 import numpy as np
@@ -66,34 +66,50 @@ def points(curves: tuple[Curve, ...]) -> pd.DataFrame:
     return pd.concat(parts, ignore_index=True)
 
 
-def band(curve: Curve, axis: Axis) -> pd.DataFrame:
+@dataclass(frozen=True, eq=False)
+class FirmMoments:
+    """At each of some `cuts` of a curve, the sums over firms of the products of four counts.
+
+    They are a firm's refused rows, its refused defaults, all its rows and all its defaults.
+    """
+
+    curve: Curve
+    cuts: Ints
+    products: Floats
+
+    @classmethod
+    def of(cls, curve: Curve) -> "FirmMoments":
+        sample, ranks, firm = curve.sample, curve.sample.ranks(curve.model), curve.sample.classes.cluster
+        wanted = np.ceil(np.linspace(0, 1, _BAND_POINTS + 1)[1:] ** 2 * sample.size).astype(ranks.ends.dtype)
+        cuts = np.append(0, np.unique(ranks.ends[np.searchsorted(ranks.ends, wanted)]))
+        counts = np.zeros((4, firm[-1] + 1))
+        counts[2:] = np.bincount(firm), np.bincount(firm, sample.outcome)
+        products = np.zeros((len(cuts), 4, 4))
+        for at, (start, stop) in enumerate(pairwise(cuts), 1):
+            rows = ranks.order[start:stop]
+            refused = firm.take(rows)
+            np.add.at(counts[0], refused, 1.0)
+            np.add.at(counts[1], refused[sample.outcome.take(rows)], 1.0)
+            products[at] = counts @ counts.T
+        return cls(curve, cuts, products)
+
+
+def band(moments: FirmMoments, axis: Axis) -> pd.DataFrame:
     """A pointwise 95% band, clustered by firm.
 
     A firm moves a point through its own defaults, and through its part in where the cut-off falls, times the curve's
     slope. The variance of those moves gives an effective number of defaults, and Wilson's interval keeps the band
     between 0 and 1.
     """
-    sample, ranks = curve.sample, curve.sample.ranks(curve.model)
-    wanted = np.ceil(np.linspace(0, 1, _BAND_POINTS + 1)[1:] ** 2 * sample.size).astype(ranks.ends.dtype)
-    cuts = np.append(0, np.unique(ranks.ends[np.searchsorted(ranks.ends, wanted)]))
+    curve, cuts, sample = moments.curve, moments.cuts, moments.curve.sample
     caught, left_out = curve.defaults_among(cuts), int(axis == "share_of_survivors")
     m, n = sample.defaults, sample.size - left_out * sample.defaults
     x, y = (cuts - left_out * caught) / n, caught / m
     slope = np.gradient(y) / np.maximum(np.gradient(x), 1 / sample.size)
-    firm = sample.classes.cluster
-    firms = int(firm[-1]) + 1
-
-    def shares_by_firm(rows: Ints | slice) -> Floats:
-        of_rows = firm[rows]
-        defaults = np.bincount(of_rows[sample.outcome[rows]], minlength=firms)
-        return np.array([(np.bincount(of_rows, minlength=firms) - left_out * defaults) / n, defaults / m])
-
-    whole, refused, variance = shares_by_firm(slice(None)), np.zeros((2, firms)), np.zeros(len(cuts))
-    for at in range(1, len(cuts)):
-        refused += shares_by_firm(ranks.order[cuts[at - 1] : cuts[at]])
-        moves = [-slope[at], 1] @ refused + [slope[at] * x[at], -y[at]] @ whole
-        variance[at] = moves @ moves
-    inside = (y > 0) & (y < 1) & (variance > 0)
+    per_row, per_default = -slope / n, 1 / m + left_out * slope / n
+    weights = np.column_stack([per_row, per_default, -x * per_row, -y / m + left_out * x * per_row])
+    variance = np.einsum("ci,cij,cj->c", weights, moments.products, weights)
+    inside = (y > 0) & (y < 1) & (variance > _TOUCHING / m)
     size = np.divide(y * (1 - y), variance, out=np.full(len(y), float(sample.defaulting_firms)), where=inside)
     centre = (size * y + Z_95**2 / 2) / (size + Z_95**2)
     half = Z_95 * np.sqrt(size * y * (1 - y) + Z_95**2 / 4) / (size + Z_95**2)

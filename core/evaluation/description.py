@@ -43,54 +43,58 @@ class Description:
         return inputs if len(inputs) else self.differences
 
 
+@dataclass(frozen=True, eq=False)
+class _Variable:
+    groups: dict[str, Summary]
+    difference: dict[str, Any] | None
+    """None unless the variable is seen in both groups."""
+    ranks: Ints | None
+    """Among the rows that enter the correlations."""
+
+
 def describe(panel: Panel, inputs: tuple[str, ...], scores: tuple[Scores, ...]) -> Description | NotApplicable:
     """Each variable on all the rows that have it and a known outcome. Where no outcome is known, on all rows."""
     scored = {model.name: model.published for model in scores if model.failure is None}
-    variables = [*(("input", name) for name in inputs), *(("score", name) for name in scored)]
-    described, by_outcome = _described_rows(panel), bool((panel.outcome >= 0).any())
-    everyone = Classes(panel.outcome[described] == 1, panel.firm[described].astype(np.intp))
+    keys = [*(("input", name) for name in inputs), *(("score", name) for name in scored)]
+    described = panel.outcome >= 0 if (panel.outcome >= 0).any() else np.ones(panel.rows, dtype=bool)
     complete = np.logical_and.reduce([described, *(np.isfinite(panel.values(name)) for name in inputs)])
-    summaries, differences, complete_ranks = [], [], []
+    summaries, differences, ranks = [], [], []
     with stage("Describing the sample") as advance:
-        for done, key in enumerate(variables, 1):
-            column = panel.values(key[1]) if key[0] == "input" else scored[key[1]]
-            present = described & ~np.isnan(column)
-            values, classes = column[present], _among(everyone, present[described])
-            ranks = Ranks.of(values)
-            if key[0] == "input" and complete.any():
-                complete_ranks.append(_ranks_among(ranks, complete[present]))
-            groups = _summaries(values, ranks, classes, by_outcome)
-            summaries += [(*key, group, *vars(summary).values()) for group, summary in groups.items()]
-            if classes.events and classes.others:
-                differences.append(dict(zip(_KEY, key, strict=True)) | _difference(values, ranks, classes, groups))
-            advance(done / len(variables))
+        for done, (role, name) in enumerate(keys, 1):
+            if role == "input":
+                variable = _variable(panel, panel.values(name), described, complete)
+            else:
+                variable = _variable(panel, scored[name], described, None)
+            summaries += [(role, name, group, *vars(summary).values()) for group, summary in variable.groups.items()]
+            if variable.difference:
+                differences.append({"role": role, "variable": name} | variable.difference)
+            if variable.ranks is not None:
+                ranks.append(variable.ranks)
+            advance(done / len(keys))
     if not summaries:
         return NotApplicable("There is nothing to describe yet. Map some fields, or choose a model.")
     summary, tests = pd.DataFrame(summaries, columns=_SUMMARY_COLUMNS), _with_significance(differences)
-    return Description(summary, tests, _correlate(panel, inputs, complete, complete_ranks))
+    return Description(summary, tests, _correlate(panel, inputs, complete, ranks))
 
 
-def _described_rows(panel: Panel) -> Bools:
-    known = panel.outcome >= 0
-    return known if known.any() else ~known
-
-
-def _among(classes: Classes, keep: Bools) -> Classes:
-    return classes if keep.all() else Classes(classes.event[keep], classes.cluster[keep])
-
-
-def _ranks_among(ranks: Ranks, keep: Bools) -> Ints:
-    """Twice the mid-ranks, less 1, of the kept rows among themselves. Counting is several times as quick as a sort."""
-    through = np.cumsum(keep[ranks.order], dtype=np.int32)[ranks.ends - 1]
-    return ranks.by_row(2 * through - np.diff(through, prepend=np.int32(0)))[keep]
+def _variable(panel: Panel, column: Floats, described: Bools, complete: Bools | None) -> _Variable:
+    present = described & ~np.isnan(column)
+    values, outcome = column[present], panel.outcome[present]
+    ranks, classes = Ranks.of(values), Classes(outcome == 1, panel.firm[present].astype(np.intp))
+    groups = _summaries(values, ranks, classes, by_outcome=bool((outcome >= 0).any()))
+    return _Variable(
+        groups,
+        _difference(values, ranks, classes, groups) if classes.events and classes.others else None,
+        None if complete is None else ranks.doubled_among(complete[present]),
+    )
 
 
 def _summaries(values: Floats, ranks: Ranks, classes: Classes, by_outcome: bool) -> dict[str, Summary]:
     order = ranks.order[::-1]
-    rising, defaulted = values[order], classes.event[order]
-    groups = {"all": rising} | (
-        {"defaulters": rising[defaulted], "survivors": rising[~defaulted]} if by_outcome else {}
-    )
+    rising, defaulted = values.take(order), classes.event.take(order)
+    groups = {"all": rising}
+    if by_outcome:
+        groups |= {"defaulters": rising[defaulted], "survivors": rising[~defaulted]}
     return {name: Summary.of_sorted(group) for name, group in groups.items() if len(group)}
 
 

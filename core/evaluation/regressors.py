@@ -92,7 +92,7 @@ def _transformed(sample: Sample, name: str, transform: Transform, share: float) 
 
 def _log_odds(model: Scores, rows: Ints) -> Floats:
     """A score with no probability, such as Altman's, is taken to be log-odds as it is."""
-    unbounded = model.risk[rows] if model.probability is None else logit(model.probability[rows])
+    unbounded = model.risk_of(rows) if model.probability is None else logit(model.probability[rows])
     return np.clip(unbounded, -LARGEST_LOG_ODDS, LARGEST_LOG_ODDS)
 
 

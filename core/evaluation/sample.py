@@ -14,7 +14,7 @@ from ..models.scores import Scores
 from ..panel.checks.defaults import ENOUGH_DEFAULTS
 from ..panel.panel import Panel
 from ..stats.auc import Classes
-from ..stats.ranks import Ranks
+from ..stats.ranks import Ranks, narrowed
 from ..words import count, listing
 
 Names = tuple[str, ...]
@@ -67,7 +67,7 @@ class Sample:
         return list(combinations(self.models, 2))
 
     def risk(self, name: str) -> Floats:
-        return self.models[name].risk[self.rows]
+        return self.models[name].risk_of(self.rows)
 
     def ranks(self, name: str) -> Ranks:
         """Rank 1 is the riskiest."""
@@ -103,7 +103,7 @@ class Sample:
 
     def split(self, codes: Ints) -> dict[int, "Sample"]:
         """One sample for each code, such as each period."""
-        order = np.argsort(codes, kind="stable")
+        order = np.argsort(narrowed(codes), kind="stable")
         parts = np.split(order, np.flatnonzero(np.diff(codes[order])) + 1)
         return {int(codes[at[0]]): Sample(self.panel, self.rows[at], self.outcome[at], self.models) for at in parts}
 
@@ -143,7 +143,8 @@ def _why_not(sample: Sample, known: Ints, scored: dict[str, Bools]) -> str:
     if sample.defaults:
         return f"All {count(sample.size, 'row')} that the models score default. Check how the default flag is read."
     fewest = min(sample.models, key=lambda name: np.count_nonzero(scored[name] & (known == 1)))
+    models = f"all of {listing(sample.models)}" if len(sample.models) > 1 else fewest
     return (
-        f"No default has a score from {'all of ' * (len(sample.models) > 1)}{listing(sample.models)}, so there is "
-        f"nothing to compare. Leave out {fewest}, which scores the fewest defaults, or map the fields that it needs."
+        f"No default has a score from {models}, so there is nothing to compare. "
+        f"Leave out {fewest}, which scores the fewest defaults, or map the fields that it needs."
     )

@@ -30,7 +30,7 @@ def stability(panel: Panel, scores: Scores, grades: int) -> Stability | NotAppli
     period = panel.period[scored]
     if not len(scored) or period.min() == period.max():
         return NotApplicable(f"Stability compares periods, and {scores.name} does not score two of them.")
-    grade = Ranks.of(scores.risk[scored]).groups(grades) - 1
+    grade = Ranks.of(scores.risk_of(scored)).groups(grades) - 1
     index, migration = _index(panel, period, grade, grades), _migration(panel, scored, grade, grades)
     for table in (index, migration):
         table.insert(0, "model", scores.name)

@@ -127,21 +127,37 @@ class OtherSamples:
 
 def other_samples(matched: Sample) -> OtherSamples:
     singles: list[Names] = [(name,) for name in matched.names]
-    own: dict[tuple[str, str], dict[str, Any]] = {}
-    pairwise = {}
-    for sample, groups in matched.widened([matched.names, *singles, *matched.pairs()]):
-        placed = {name: auc.placements(sample.ranks(name), sample.classes) for name in set().union(*groups)}
-        profile = _profile(sample)
-        if sample is matched:
-            own |= {("matched", name): area(placed[name]) | profile for name in matched.names}
-        own |= {("own", names[0]): area(placed[names[0]]) | profile for names in groups if len(names) == 1}
-        for a, b in (names for names in groups if len(names) == 2):
-            gap = placed[a] - placed[b]
-            areas = (placed[a].area, placed[b].area, gap.area, z_score(gap.area, gap.se_cluster()))
-            pairwise[a, b] = (a, b, sample.size, sample.defaults, *areas)
-    rows = [{"sample": kind, "model": name} | own[kind, name] for kind in ("matched", "own") for name in matched.names]
+    found: dict[Names, dict[str, Any]] = {}
+    for sample, groups in matched.widened([*singles, *matched.pairs()]):
+        found |= _compared_on(sample, groups)
+    shared = _compared_on(matched, singles)
+    own = [
+        {"sample": kind, "model": names[0]} | rows[names]
+        for kind, rows in (("matched", shared), ("own", found))
+        for names in singles
+    ]
     columns = ["model_a", "model_b", "rows", "defaults", "auc_a", "auc_b", "difference", "z_cluster"]
-    return OtherSamples(pd.DataFrame(rows), pd.DataFrame([pairwise[pair] for pair in matched.pairs()], columns=columns))
+    return OtherSamples(pd.DataFrame(own), pd.DataFrame([found[pair] for pair in matched.pairs()], columns=columns))
+
+
+def _compared_on(sample: Sample, groups: list[Names]) -> dict[Names, dict[str, Any]]:
+    """A row for each group, which is one model or a pair."""
+    placed = {name: auc.placements(sample.ranks(name), sample.classes) for name in set().union(*groups)}
+    profile = _profile(sample)
+    rows: dict[Names, dict[str, Any]] = {names: area(placed[names[0]]) | profile for names in groups if len(names) == 1}
+    for a, b in (names for names in groups if len(names) == 2):
+        gap = placed[a] - placed[b]
+        rows[a, b] = {
+            "model_a": a,
+            "model_b": b,
+            "rows": sample.size,
+            "defaults": sample.defaults,
+            "auc_a": placed[a].area,
+            "auc_b": placed[b].area,
+            "difference": gap.area,
+            "z_cluster": z_score(gap.area, gap.se_cluster()),
+        }
+    return rows
 
 
 def _profile(sample: Sample) -> dict[str, float]:

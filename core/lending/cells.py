@@ -1,5 +1,6 @@
 """Applicants whom two banks treat alike form a cell. The market needs only the cells, however many rows there are."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -20,25 +21,19 @@ class Tally:
     defaulted_amount: Floats
 
     @classmethod
-    def of(cls, cell: Ints, default_rows: Ints, exposure: Floats | None, taken: Floats | None = None) -> "Tally":
-        """Count rows into their cells: all of them, or those where `taken` is 1."""
+    def of(cls, cell: Ints, default_rows: Ints, exposure: Floats | None, cells: int = 0) -> "Tally":
+        """Count rows into their cells, of which there are at least so many."""
 
         def totals(weights: Floats | None) -> tuple[Floats, Floats]:
-            asked = np.bincount(cell, weights)
+            asked = np.bincount(cell, weights, cells)
             lost = np.bincount(cell[default_rows], None if weights is None else weights[default_rows], len(asked))
             return np.asarray(asked, dtype=np.float64), np.asarray(lost, dtype=np.float64)
 
-        counts = totals(taken)
-        amounts = counts if exposure is None else totals(exposure if taken is None else exposure * taken)
-        return cls(*counts, *amounts)
+        counts = totals(None)
+        return cls(*counts, *(counts if exposure is None else totals(exposure)))
 
-    def __sub__(self, part: "Tally") -> "Tally":
-        return Tally(
-            self.rows - part.rows,
-            self.defaults - part.defaults,
-            self.amount - part.amount,
-            self.defaulted_amount - part.defaulted_amount,
-        )
+    def map(self, change: Callable[[Floats], Floats]) -> "Tally":
+        return Tally(*map(change, vars(self).values()))
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +65,7 @@ def sort_into_cells(applicants: Applicants, banks: Pair, cut_off: float) -> Cell
     code = _codes(applicants, banks, cut_off)
     every = Tally.of(code, np.flatnonzero(applicants.sample.outcome), applicants.exposure)
     used = np.flatnonzero(every.rows)
-    tally = Tally(every.rows[used], every.defaults[used], every.amount[used], every.defaulted_amount[used])
+    tally = every.map(lambda counts: counts[used])
     period, *standings = np.unravel_index(used, (periods, 2 * grades, 2 * grades))
     grade, refused = np.divmod(standings, 2)
     slot = (np.arange(2)[:, None] * periods + period) * grades + grade
@@ -87,5 +82,5 @@ def _codes(applicants: Applicants, banks: Pair, cut_off: float) -> Ints:
     code = applicants.period.astype(np.intp)
     for name in banks:
         code *= 2 * applicants.grades
-        code += 2 * applicants.grade[name] + (applicants.percentile[name] < cut_off)
+        code += 2 * applicants.grade[name] + (applicants.ranks[name].percentile() < cut_off)
     return code

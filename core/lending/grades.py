@@ -8,6 +8,7 @@ from ..arrays import Floats, Ints
 from ..errors import NotApplicable, Remedy
 from ..evaluation.sample import Sample
 from ..models.known import known_from
+from ..stats.ranks import MidRanks
 from .terms import LoanSize
 
 
@@ -36,7 +37,8 @@ class Applicants:
     grades: int
     grade: dict[str, Ints]
     """From 0, the riskiest."""
-    percentile: dict[str, Floats]
+    ranks: dict[str, MidRanks]
+    """Within each period."""
     exposure: Floats | None
     """Each loan's size, or None where all are equal."""
 
@@ -55,12 +57,11 @@ def grade_applicants(sample: Sample, grades: int, loan_size: LoanSize) -> Applic
     first = sample.period.min()
     present = np.bincount(sample.period - first) > 0
     period = (np.cumsum(present, dtype=np.int32) - 1)[sample.period - first]
-    grade, percentile = {}, {}
-    for name in sample.names:
-        ranks = sample.ranks(name).within(period)
-        grade[name], percentile[name] = (ranks.groups(grades) - 1).astype(np.int8), ranks.percentile()
+    size = np.bincount(period).astype(np.int32).take(period)
+    ranks = {name: MidRanks(sample.ranks(name).within(period).doubled, size) for name in sample.names}
+    grade = {name: (ranks[name].groups(grades) - 1).astype(np.int8) for name in sample.names}
     timeline = _timeline(sample, np.flatnonzero(present) + first, period)
-    return Applicants(sample, timeline, period, grades, grade, percentile, exposure)
+    return Applicants(sample, timeline, period, grades, grade, ranks, exposure)
 
 
 def _timeline(sample: Sample, periods: Ints, place: Ints) -> Timeline:

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import stdtrit
 
 from ..arrays import Floats, Ints
@@ -23,6 +24,8 @@ from .market import Market
 
 SPLITS = 100
 _SPLITS_A_BATCH = 10
+_SPLITS_A_PASS = 5
+_LOTS = 2**_SPLITS_A_PASS
 _SEED = 2006
 
 
@@ -99,12 +102,22 @@ def _borrowers(applicants: Applicants, cell: Ints) -> _Borrowers:
 def _half_differences(market: Market, borrowers: _Borrowers, batch: int) -> list[float]:
     random = np.random.default_rng([_SEED, batch])
     differences = []
-    for _ in range(_SPLITS_A_BATCH):
-        draws = random.integers(2, size=len(borrowers.rows_per_firm), dtype=bool)
-        taken = np.repeat(draws[borrowers.draw_of_firm].astype(np.float64), borrowers.rows_per_firm)
-        half = Tally.of(borrowers.cell, borrowers.default_rows, borrowers.exposure, taken)
-        differences.append((_gap(market, half) - _gap(market, market.cells.tally - half)) / 2)
+    for _ in range(_SPLITS_A_BATCH // _SPLITS_A_PASS):
+        draws = [random.integers(2, size=len(borrowers.rows_per_firm), dtype=bool) for _ in range(_SPLITS_A_PASS)]
+        lots = _tally_by_lot(borrowers, np.packbits(draws, axis=0, bitorder="little")[0], len(market.cells.period))
+        for split in range(_SPLITS_A_PASS):
+            side = np.arange(_LOTS) >> split & 1
+            half, rest = (lots.map(partial(np.matmul, taken)) for taken in (1.0 * side, 1.0 - side))
+            differences.append((_gap(market, half) - _gap(market, rest)) / 2)
     return differences
+
+
+def _tally_by_lot(borrowers: _Borrowers, lot_of_draw: NDArray[np.uint8], cells: int) -> Tally:
+    """Lots down and cells across. A firm's lot has one bit for its side in each of several splits."""
+    code = np.repeat(lot_of_draw[borrowers.draw_of_firm].astype(np.intp) * cells, borrowers.rows_per_firm)
+    code += borrowers.cell
+    tally = Tally.of(code, borrowers.default_rows, borrowers.exposure, _LOTS * cells)
+    return tally.map(lambda counts: counts.reshape(_LOTS, cells))
 
 
 def _gap(market: Market, tally: Tally) -> float:

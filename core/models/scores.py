@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from ..arrays import Floats
+from ..arrays import Floats, Ints
 from ..errors import Remedy
 
 Direction = Literal["riskier", "safer"]
@@ -67,10 +67,13 @@ class Scores:
     windows: tuple[Window, ...] = ()
     explain: Callable[[int], tuple[Driver, ...]] | None = field(default=None, repr=False)
 
-    @cached_property
+    @property
     def risk(self) -> Floats:
         """The score turned so that higher is riskier."""
-        return self.published if self.higher_is == "riskier" else -self.published
+        return self.risk_of(slice(None))
+
+    def risk_of(self, rows: Ints | slice) -> Floats:
+        return self.published[rows] if self.higher_is == "riskier" else -self.published[rows]
 
     @cached_property
     def scored(self) -> int:

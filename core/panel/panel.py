@@ -44,6 +44,7 @@ class Panel:
     companions: Mapping[str, Series]
     cut: Cut | None = None
     _values: dict[str, Floats] = field(default_factory=dict, init=False, repr=False)
+    _outcomes: dict[tuple[int, bool], Outcome] = field(default_factory=dict, init=False, repr=False)
 
     @property
     def whole(self) -> Panel:
@@ -124,15 +125,19 @@ class Panel:
         """In periods, rounded up."""
         return self.calendar.periods_in(self.horizon_months) if self.has_periods else 1
 
-    @cached_property
+    @property
     def outcome(self) -> Outcome:
         return self.outcome_at(self.horizon_months)
 
     def outcome_at(self, months: int, severe_only: bool = False) -> Outcome:
-        """With `severe_only`, a lesser default counts as none."""
-        if self.history is None:
-            return np.full(self.rows, -1, np.int8)
-        return self.history.outcome(self.arranged, months, severe_only)
+        """Read-only. With `severe_only`, a lesser default counts as none."""
+        if (months, severe_only) not in self._outcomes:
+            outcome = np.full(self.rows, -1, np.int8)
+            if self.history is not None:
+                outcome = self.history.outcome(self.arranged, months, severe_only)
+            outcome.flags.writeable = False
+            self._outcomes[months, severe_only] = outcome
+        return self._outcomes[months, severe_only]
 
     def exits(self) -> Labels:
         """How each row's firm left within the horizon: active, default, liquidation, merger or other; -1 if unknown."""
@@ -191,12 +196,13 @@ class Panel:
 
     def lag(self, values: Floats, periods: int | Ints = 1) -> Floats:
         """Per row, the same firm's value exactly so many periods earlier, or missing if it has no such row."""
-        wanted = self._keys - periods
+        keys = firm_time_key(self.firm, self.period)
+        wanted = keys - periods
         earlier = np.maximum(np.arange(self.rows) - periods, 0)
         # Without gaps the row lies just that far back, so only rows after a gap need a search.
-        after_gap = np.flatnonzero((self._keys[earlier] < wanted) & (np.asarray(periods) > 1))
-        earlier[after_gap] = np.searchsorted(self._keys, wanted[after_gap])
-        return np.where(self._keys[earlier] == wanted, values[earlier], np.nan)
+        after_gap = np.flatnonzero((keys[earlier] < wanted) & (np.asarray(periods) > 1))
+        earlier[after_gap] = np.searchsorted(keys, wanted[after_gap])
+        return np.where(keys[earlier] == wanted, values[earlier], np.nan)
 
     def past(self, name: str, periods: int = 1) -> Floats:
         """A variable's lag, from rows that a filter has cut too."""
@@ -209,7 +215,3 @@ class Panel:
     @cached_property
     def resolver(self) -> Variables:
         return self.whole.resolver if self.cut else Variables(self)
-
-    @cached_property
-    def _keys(self) -> Ints:
-        return firm_time_key(self.firm, self.period)

@@ -31,9 +31,9 @@ class Recipe:
 
 def ratio(numerator: Floats, denominator: Floats) -> Floats:
     """Missing where the denominator is zero or negative."""
-    with np.errstate(invalid="ignore", over="ignore"):
-        quotient = np.full(len(denominator), np.nan)
-        np.divide(numerator, denominator, out=quotient, where=denominator > 0)
+    with np.errstate(all="ignore"):
+        quotient: Floats = np.divide(numerator, denominator, dtype=np.float64)
+    quotient[denominator <= 0] = np.nan
     return quotient
 
 

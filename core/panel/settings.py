@@ -97,6 +97,10 @@ class PanelSettings(Settings):
         """These tables alone, without those that a subclass adds."""
         return PanelSettings.model_construct(**{name: getattr(self, name) for name in PanelSettings.model_fields})
 
+    def read_settings(self) -> ReadSettings:
+        """The keys of `data` that change how a file is read."""
+        return ReadSettings(**{key: getattr(self.data, key) for key in ReadSettings.model_fields})
+
     def scale(self, name: str, series: bool = False) -> float:
         """What a field's cells are multiplied by, so that money is in `money_unit` and rates are fractions."""
         unit = self.units.get(f"{name}_series" if series else name, self.units.get(name))

@@ -93,9 +93,9 @@ class Variables:
         return values
 
     def _is_quickly_rebuilt(self, name: str) -> bool:
-        """A ratio of other variables is not kept: on a large panel the ratios would outweigh the file."""
+        """What is built from other variables is not kept: on a large panel the ratios would outweigh the file."""
         recipe = self._recipe_in_use(name)
-        return recipe is not None and bool(recipe.needs) and FIELDS[name].measure is Measure.RATIO
+        return recipe is not None and bool(recipe.needs)
 
     def cells(self, name: str) -> Floats:
         """A mapped field or a constant, in the study's units, before any flow is annualised."""

@@ -85,7 +85,7 @@ class Steps:
 
     @classmethod
     def of(cls, ranks: Ranks, event: Bools) -> "Steps":
-        places = np.flatnonzero(event[ranks.order]).astype(ranks.ends.dtype)
+        places = np.flatnonzero(event.take(ranks.order)).astype(ranks.ends.dtype)
         runs, events = np.unique(np.searchsorted(ranks.ends, places, side="right"), return_counts=True)
         return cls(np.where(runs > 0, ranks.ends[runs - 1], 0), ranks.ends[runs], events, ranks.order[places])
 

@@ -33,7 +33,8 @@ class MidRanks:
 class Ranks:
     """`order` lists the rows from the highest value down; each run of equal values stops before one of `ends`.
 
-    Both are 32-bit, which halves the memory of a large sample.
+    Both are 32-bit, which halves the memory of a large sample. With such indices, `take` and `put` are up to twice as
+    quick as brackets.
     """
 
     order: Ints
@@ -89,28 +90,37 @@ class Ranks:
     def unsorted(self, by_place: NDArray[Scalar]) -> NDArray[Scalar]:
         """Values that are listed in `order`, back in the order of the rows."""
         result = np.empty_like(by_place)
-        result[self.order] = by_place
+        result.put(self.order, by_place)
         return result
 
     def subset(self, keep: Bools) -> "Ranks":
         """The ranks of `values[keep]`, with no new sort."""
-        kept = keep[self.order]
-        position = np.cumsum(keep, dtype=np.int32)
-        through = np.cumsum(kept, dtype=np.int32)[self.ends - 1]
-        return Ranks(position[self.order[kept]] - 1, through[_steps(through) > 0])
+        position = np.where(keep, np.cumsum(keep, dtype=np.int32), 0).take(self.order)
+        kept = position > 0
+        through = self._through(kept)
+        return Ranks(position[kept] - 1, through[_steps(through) > 0])
+
+    def doubled_among(self, keep: Bools) -> Ints:
+        """`subset(keep).doubled`, in one pass less."""
+        through = self._through(keep.take(self.order))
+        return self.by_row(2 * through - _steps(through) + 1)[keep]
 
     def within(self, group: Ints) -> MidRanks:
         """Each row's rank among the rows that have its group code."""
-        codes = group - group.min() if self.size else group
+        codes = narrowed(group)
         sizes = np.bincount(codes).astype(np.int32)
-        # NumPy's stable sort of 16-bit integers is a radix sort, and takes linear time.
-        places = np.argsort((codes.astype(np.uint16) if len(sizes) <= 2**16 else codes)[self.order], kind="stable")
+        places = np.argsort(codes.take(self.order), kind="stable")
         last = _last_of_run(self._by_place(self.ends)[places])
         stops = np.cumsum(sizes, dtype=np.int32)
         last[stops[sizes > 0] - 1] = True
         runs = Ranks(self.order[places], _ends(last))
         doubled = runs._by_place(runs._doubled_by_run()) - np.repeat(2 * (stops - sizes), sizes)
-        return MidRanks(runs.unsorted(doubled), sizes[codes])
+        return MidRanks(runs.unsorted(doubled), sizes.take(codes))
+
+    def _through(self, counted: Bools) -> Ints:
+        """How many of the counted places lie in each run or above it."""
+        counts = np.cumsum(counted, dtype=np.int32)
+        return counts if len(self.ends) == self.size else counts.take(self.ends - 1)
 
     def _by_place(self, by_run: NDArray[Scalar]) -> NDArray[Scalar]:
         return by_run if len(self.ends) == self.size else np.repeat(by_run, self._run_lengths())
@@ -120,6 +130,15 @@ class Ranks:
 
     def _doubled_by_run(self) -> Ints:
         return 2 * self.ends - self._run_lengths() + 1
+
+
+def narrowed(codes: Ints) -> Ints:
+    """Codes from 0, in the smallest type. NumPy's stable sort takes one linear pass for each byte, up to two."""
+    if not len(codes):
+        return codes
+    first = codes.min()
+    narrow: Ints = (codes - first).astype(np.min_scalar_type(-1 - int(codes.max() - first)))
+    return narrow
 
 
 def spearman(first: Ranks, second: Ranks) -> float:

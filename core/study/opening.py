@@ -9,8 +9,10 @@ import pandas as pd
 
 from ..errors import InputError
 from ..panel.reading.limits import check_size
+from ..panel.reading.read import read_table
 from ..panel.reading.upload import Upload
-from .pipeline import Files, Pipeline
+from ..work import stage
+from .pipeline import Files
 from .results import Results
 from .sample_study import is_sample
 from .study import MOST_BYTES, Study
@@ -38,7 +40,14 @@ def open_study(panel: PathLike | pd.DataFrame, study: PathLike | Mapping[str, An
     keys = {name: key for key, name in chosen.files.items()}
     companions = {name: _upload(folder / name, f"the file under files.{key}") for name, key in keys.items()}
     simulated = isinstance(source, Upload) and is_sample(source)
-    return Results(Files(Pipeline(Files(source), chosen).table(), companions, simulated), chosen)
+    with stage("Reading the file"):
+        table = read_table(source, chosen.read_settings())
+    del source
+    results = Results(Files(table, companions, simulated), chosen)
+    # Once it is checked, the panel has its own copy of what it needs, and this study will not build another.
+    results.data.input_findings()
+    table.forget_numbers()
+    return results
 
 
 def _upload(path: Path, what: str) -> Upload:

@@ -16,8 +16,7 @@ from ..models.scoring import score
 from ..panel.build import build_panel
 from ..panel.guessing.guess import Guess, guess
 from ..panel.panel import Panel
-from ..panel.reading.read import frame_table, read_companion, read_table
-from ..panel.reading.settings import ReadSettings
+from ..panel.reading.read import read_companion, read_table
 from ..panel.reading.table import Table
 from ..panel.reading.upload import Upload
 from ..work import stage
@@ -50,11 +49,8 @@ class Pipeline:
     def table(self) -> Table:
         if isinstance(self.files.panel, Table):
             return self.files.panel
-        settings = self._read_settings()
         with stage("Reading the file"):
-            if isinstance(self.files.panel, Upload):
-                return self.cached(read_table, self.files.panel, settings)
-            return self.cached(frame_table, self.files.panel, settings)
+            return self.cached(read_table, self.files.panel, self.given.read_settings())
 
     def guess(self) -> Guess:
         return self.cached(guess, self.table())
@@ -71,7 +67,7 @@ class Pipeline:
         if name not in self.files.companions:
             raise InputError(f'The study uses "{name}" for {key}, but that file is not here. Upload it too.')
         with stage("Reading the file"):
-            return self.cached(read_companion, self.files.companions[name], self._read_settings())
+            return self.cached(read_companion, self.files.companions[name], self.given.read_settings())
 
     def panel(self) -> Panel:
         return self._panel
@@ -107,6 +103,3 @@ class Pipeline:
 
     def sample(self) -> Sample | NotApplicable:
         return self.cached(matched_sample, self.panel(), self.all_scores())
-
-    def _read_settings(self) -> ReadSettings:
-        return ReadSettings(**{key: getattr(self.given.data, key) for key in ReadSettings.model_fields})

@@ -4,7 +4,7 @@ import pandas as pd
 
 from core.panel.build import build_panel
 from core.panel.fields import FIELDS
-from core.panel.reading.read import frame_table
+from core.panel.reading.read import read_table
 from core.panel.settings import PanelSettings
 
 
@@ -16,5 +16,5 @@ def panel_of(cells, companions=None, **study):
     frame = pd.DataFrame(cells)
     columns = {name: name for name in frame.columns if name in FIELDS} | study.pop("columns", {})
     settings = PanelSettings.parse({"columns": {k: v for k, v in columns.items() if v is not None}, **study})
-    files = {key: frame_table(pd.DataFrame(file), settings.data) for key, file in (companions or {}).items()}
-    return build_panel(frame_table(frame, settings.data), files, settings)
+    files = {key: read_table(pd.DataFrame(file), settings.data) for key, file in (companions or {}).items()}
+    return build_panel(read_table(frame, settings.data), files, settings)

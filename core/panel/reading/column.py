@@ -117,14 +117,17 @@ class Column:
         names = pa.array(self.labels.names, pa.string())
         return self.labels.without(as_bools(is_spelled(names, self.file.missing_spellings | codes)))
 
-    @cached_property
+    @property
     def periods(self) -> Periods:
-        labels = self.categories
+        distinct = self._distinct_periods
+        return Periods(distinct.unit, np.append(distinct.dates, np.datetime64("NaT", "D"))[self.categories.codes])
+
+    @cached_property
+    def _distinct_periods(self) -> Periods:
         try:
-            distinct = parse_times(labels.names.tolist(), self.file.settings.day_first)
+            return parse_times(self.categories.names.tolist(), self.file.settings.day_first)
         except UnreadableTimeError as error:
             raise self._time_error(error) from None
-        return Periods(distinct.unit, np.append(distinct.dates, np.datetime64("NaT", "D"))[labels.codes])
 
     def _time_error(self, error: UnreadableTimeError) -> InputError:
         labels = self.categories

@@ -20,25 +20,20 @@ from .wide import lengthen
 from .workbook import read_workbook
 
 
-def read_table(upload: Upload, settings: ReadSettings) -> Table:
-    """A panel's file, in whichever format its bytes show. A wide one is reshaped."""
-    return _panel_table(upload.name, _read_grid(upload, settings, limits.MOST_PANEL_COLUMNS), settings, upload.sha256)
+def read_table(source: Upload | pd.DataFrame, settings: ReadSettings) -> Table:
+    """A DataFrame, or a panel's file in whichever format its bytes show. A wide one is reshaped."""
+    if isinstance(source, Upload):
+        name, sha256, grid = source.name, source.sha256, _read_grid(source, settings, limits.MOST_PANEL_COLUMNS)
+    else:
+        name, sha256 = "DataFrame", None
+        grid = _with_rows(name, frame_grid(name, source, limits.MOST_PANEL_COLUMNS))
+    return Table(name, join_periods(_with_rows(name, lengthen(name, grid, settings.layout))), settings, sha256)
 
 
 def read_companion(upload: Upload, settings: ReadSettings) -> Table:
     """A series or a file of events. It may have a column a firm, and the panel's `sheet` and `layout` do not apply."""
     grid = _read_grid(upload, settings.model_copy(update={"sheet": None}), limits.MOST_SERIES_COLUMNS)
     return Table(upload.name, grid, settings, upload.sha256)
-
-
-def frame_table(frame: pd.DataFrame, settings: ReadSettings) -> Table:
-    name = "DataFrame"
-    grid = _with_rows(name, frame_grid(name, frame, limits.MOST_PANEL_COLUMNS))
-    return _panel_table(name, grid, settings, None)
-
-
-def _panel_table(name: str, grid: Grid, settings: ReadSettings, sha256: str | None) -> Table:
-    return Table(name, join_periods(_with_rows(name, lengthen(name, grid, settings.layout))), settings, sha256)
 
 
 def _read_grid(upload: Upload, settings: ReadSettings, most_columns: int) -> Grid:

@@ -107,6 +107,12 @@ class Table:
         numeric = [column for column in dict.fromkeys(map(self._column, columns)) if column.is_numeric]
         return (*self._file_findings, *(finding for column in numeric for finding in number_findings(column)))
 
+    def forget_numbers(self) -> None:
+        """Free the columns that were read as numbers. One that is asked for again is parsed again."""
+        for column in self._columns.values():
+            for name in ("parsed", "numbers"):
+                vars(column).pop(name, None)
+
     @cached_property
     def _file_findings(self) -> tuple[Finding, ...]:
         ids = map(self._column, filter(_ID_HEADING.search, self.columns[:10]))

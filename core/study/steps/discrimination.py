@@ -48,7 +48,9 @@ class DiscriminationSteps(Topic):
         return self.pipeline.cached(curves.points, viewed.curves)
 
     def bands(self, viewed: Viewed, axis: curves.Axis) -> pd.DataFrame:
-        return pd.concat([self.pipeline.cached(curves.band, curve, axis) for curve in viewed.curves], ignore_index=True)
+        cached = self.pipeline.cached
+        bands = [cached(curves.band, cached(curves.FirmMoments.of, curve), axis) for curve in viewed.curves]
+        return pd.concat(bands, ignore_index=True)
 
     def dominance(self, viewed: Viewed) -> curves.Dominance:
         return self.pipeline.cached(curves.dominance, viewed.curves)

@@ -45,7 +45,7 @@ def test_a_long_curve_is_thinned_to_points_that_lie_on_it():
 
 def test_the_band_is_as_wide_as_a_bootstrap_of_firms():
     (curve,) = curves_of(FRAME, "sharp", outcome={"horizon_months": 48})
-    band = curves.band(curve, "share_of_survivors").iloc[12]
+    band = curves.band(curves.FirmMoments.of(curve), "share_of_survivors").iloc[12]
     sample, rng = curve.sample, np.random.default_rng(0)
     caught = []
     for _ in range(300):

@@ -32,6 +32,7 @@ def test_groups_follow_the_formula_and_keep_ties_together(values, count):
 def test_a_subset_is_ranked_as_if_sorted_again(values, random):
     keep = np.array([random.random() < 0.6 for _ in values])
     assert np.array_equal(Ranks.of(values).subset(keep).doubled / 2, stats.rankdata(-values[keep]))
+    assert np.array_equal(Ranks.of(values).doubled_among(keep) / 2, stats.rankdata(-values[keep]))
 
 
 @given(scores, st.randoms(use_true_random=False))

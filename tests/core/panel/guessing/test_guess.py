@@ -7,7 +7,7 @@ from core.panel.build import build_panel
 from core.panel.fields import FIELDS
 from core.panel.guessing.guess import guess
 from core.panel.guessing.vocabulary import PLAIN_NAMES, VENDORS
-from core.panel.reading.read import frame_table
+from core.panel.reading.read import read_table
 from core.panel.reading.settings import ReadSettings
 from core.panel.settings import PanelSettings
 from support.files import read
@@ -20,7 +20,7 @@ LAST_ROW, EVERY_ROW, NEVER = [0, 0, 0, 1] * 3 + [0] * 20, [1] * 12 + [0] * 20, [
 
 
 def guessed(columns):
-    return guess(frame_table(pd.DataFrame(columns), ReadSettings())).changes
+    return guess(read_table(pd.DataFrame(columns), ReadSettings())).changes
 
 
 def mapped(columns):
@@ -106,7 +106,7 @@ def test_a_vendor_s_codes_give_the_fields_and_their_unit(firm, period, assets, i
 
 
 def test_crsp_s_thousands_of_shares_meet_compustat_s_millions():
-    table = frame_table(
+    table = read_table(
         pd.DataFrame(KEYS | amounts("at", "lt", "sale") | {"prc": -12.5, "shrout": 2_000}), ReadSettings()
     )
     panel = build_panel(table, {}, PanelSettings.parse(guess(table).changes))

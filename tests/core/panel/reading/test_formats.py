@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 from core.panel.matching import match_firms
-from core.panel.reading.read import frame_table, read_companion
+from core.panel.reading.read import read_companion, read_table
 from core.panel.reading.settings import ReadSettings
 from core.panel.reading.upload import Upload
 from support.files import dates, names, numbers, ods, read, refusal, sas_transport, saved, xlsx, zipped
@@ -132,9 +132,7 @@ def test_typed_columns_keep_their_values(through_parquet):
     settings = {"missing_values": [-99.99]}
     frame = TYPED.set_index(["id", "quarter"])
     table = (
-        read(saved(frame, "to_parquet"), **settings)
-        if through_parquet
-        else frame_table(frame, ReadSettings(**settings))
+        read(saved(frame, "to_parquet"), **settings) if through_parquet else read_table(frame, ReadSettings(**settings))
     )
     assert names(table, "id") == ["1234567890123456789", "1234567890123456788"]
     assert (dates(table, "quarter"), dates(table, "day")) == (["2009-09-30", "2009-12-31"], ["2009-12-31", "NaT"])
@@ -144,30 +142,30 @@ def test_typed_columns_keep_their_values(through_parquet):
 
 def test_a_frame_of_mixed_objects_is_read_like_a_sheet():
     frame = pd.DataFrame({0: [1.234, "n.a.", None, "(5)"], "day": [datetime.date(2009, 1, 2), pd.NaT, None, "2010"]})
-    table = frame_table(frame, ReadSettings())
+    table = read_table(frame, ReadSettings())
     assert numbers(table, "0") == [1.234, None, None, -5]
     assert dates(table, "day") == ["2009-01-02", "NaT", "NaT", "2010-12-31"]
 
 
 def test_a_table_does_not_change_with_the_frame_that_it_came_from():
     frame = FRAME.copy()
-    before = frame_table(frame, ReadSettings())
+    before = read_table(frame, ReadSettings())
     frame.loc[0, "assets"] = 9.0
     assert numbers(before, "assets") == [1.234, 20]
-    assert frame_table(FRAME, ReadSettings()).sha256 == before.sha256 != frame_table(frame, ReadSettings()).sha256
+    assert read_table(FRAME, ReadSettings()).sha256 == before.sha256 != read_table(frame, ReadSettings()).sha256
 
 
 def test_categories_of_periods_and_of_intervals_keep_their_meaning():
     years = pd.Categorical(pd.PeriodIndex(["2009", None, "2008"], freq="Y"))
-    table = frame_table(pd.DataFrame({"year": years, "band": pd.cut([1, 5, 5], [0, 2, 9])}), ReadSettings())
+    table = read_table(pd.DataFrame({"year": years, "band": pd.cut([1, 5, 5], [0, 2, 9])}), ReadSettings())
     assert dates(table, "year") == ["2009-12-31", "NaT", "2008-12-31"]
     assert names(table, "band") == ["(0, 2]", "(2, 9]", "(2, 9]"]
 
 
 def test_an_index_with_no_name_counts_as_columns_unless_it_numbers_the_rows():
-    table = frame_table(FRAME.set_index(["firm", "year"]).rename_axis([None, None]), ReadSettings())
+    table = read_table(FRAME.set_index(["firm", "year"]).rename_axis([None, None]), ReadSettings())
     assert (names(table, "column 1"), numbers(table, "column 2")) == (["007", "B"], [2008, 2009])
-    assert frame_table(FRAME.iloc[[1, 0]], ReadSettings()).columns == ("firm", "year", "assets")
+    assert read_table(FRAME.iloc[[1, 0]], ReadSettings()).columns == ("firm", "year", "assets")
 
 
 def test_parquet_text_is_read_however_it_is_encoded():

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from core.panel.reading import limits, upload
-from core.panel.reading.read import frame_table, read_companion
+from core.panel.reading.read import read_companion, read_table
 from core.panel.reading.settings import ReadSettings
 from core.panel.reading.upload import Upload
 from support.files import read, refusal, saved, xlsx, zipped
@@ -31,7 +31,7 @@ def test_too_many_rows_are_refused(method, monkeypatch):
     assert read(content).rows == 100
     monkeypatch.setattr(limits, "MOST_ROWS", 99)
     assert "100 rows, and the limit is 99" in str(refusal(read, content))
-    assert "limit is 99" in str(refusal(frame_table, FRAME, ReadSettings()))
+    assert "limit is 99" in str(refusal(read_table, FRAME, ReadSettings()))
 
 
 def understated(archive):
