@@ -288,12 +288,13 @@ def _bridge(random: Generator, volatility: Floats) -> Floats:
 def _monthly(year_ends: Floats, bridge: Floats) -> Floats:
     elapsed = np.arange(1, 13)[:, None] / 12
     months = year_ends[:-1, None] ** (1 - elapsed) * year_ends[1:, None] ** elapsed * np.exp(bridge)
+    # Exactly, or a year-end of 370.35 would round up on one processor and down on another.
+    months[:, -1] = year_ends[1:]
     return np.vstack([year_ends[:1], months.reshape(-1, year_ends.shape[1])])
 
 
 def _significant(values: Floats, digits: int) -> Floats:
-    scale = 10 ** (digits - np.ceil(np.log10(values)))
-    return np.asarray(np.round(values * scale) / scale)
+    return np.char.mod(f"%.{digits}g", values).astype(float)
 
 
 def write_sample(folder: Path) -> None:
