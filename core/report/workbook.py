@@ -1,7 +1,6 @@
 """`results.xlsx`: the verdict and its provenance, the study, and a formatted sheet for each table."""
 
 import io
-import math
 from collections.abc import Callable
 from datetime import datetime
 from functools import cache
@@ -12,9 +11,9 @@ import xlsxwriter
 
 from ..study.results import Results
 from ..words import count
-from ..work import stage
 from .exhibits import Exhibit, exhibits
 from .provenance import provenance, stand_ins
+from .sheet_rows import Rows, with_rows
 from .terms.term import NUMBER, Term
 
 SHEET_ROWS = 1_048_576
@@ -27,7 +26,7 @@ Formats = Callable[..., Any]
 
 def workbook(results: Results) -> bytes:
     shown, content = exhibits(results), io.BytesIO()
-    with stage("Writing the workbook") as advance, xlsxwriter.Workbook(content, {"constant_memory": True}) as book:
+    with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
         # With a fixed date, the same inputs give the same bytes.
         book.set_properties({"title": "Comparison of default models", "created": datetime(2000, 1, 1)})
         formats = cache(lambda **properties: book.add_format({"valign": "top", **properties}))
@@ -36,10 +35,14 @@ def workbook(results: Results) -> bytes:
         study.set_column(0, 0, 110)
         for row, line in enumerate(results.study.to_toml().splitlines()):
             _write_text(study, row, 0, line, formats(font_name="Consolas"))
-        for done, exhibit in enumerate(shown, 1):
-            _table(book.add_worksheet(exhibit.name), exhibit, formats)
-            advance(done / len(shown))
-    return content.getvalue()
+        sheets = {}
+        for exhibit in shown:
+            sheet = book.add_worksheet(exhibit.name)
+            if note := _too_long(exhibit):
+                sheet.write_string(0, 0, exhibit.title + note)
+            elif rows := _lay_out(sheet, exhibit, formats):
+                sheets[len(book.worksheets())] = rows
+    return with_rows(content.getvalue(), sheets)
 
 
 def _summary(sheet: Any, results: Results, shown: list[Exhibit], formats: Formats) -> None:
@@ -74,32 +77,23 @@ def _too_long(exhibit: Exhibit) -> str:
     return f" ({count(len(exhibit.table), 'row')}, more than a sheet holds: see tables/{exhibit.name}.csv)"
 
 
-def _table(sheet: Any, exhibit: Exhibit, formats: Formats) -> None:
-    if note := _too_long(exhibit):
-        sheet.write_string(0, 0, exhibit.title + note)
-        return
+def _lay_out(sheet: Any, exhibit: Exhibit, formats: Formats) -> Rows | None:
+    """Headings, widths and formats. The rows, if there are any, are left to fill in."""
     table, terms = exhibit.table, exhibit.columns()
     heading = formats(bold=True, bg_color="#E3EDF5", bottom=1, text_wrap=True)
-    columns, styles = [], []
     for place, (term, (_, values)) in enumerate(zip(terms, table.items(), strict=True)):
         longest = max(map(len, map(term.write, values.head(200))), default=0)
         sheet.set_column(place, place, min(max(longest + 2, len(term.heading) + 4, 10), _WIDEST))
         _write_text(sheet, 0, place, term.heading, heading)
         if term.help:
             sheet.data_validation(0, place, 0, place, {"validate": "any", "input_message": term.help[:255]})
-        columns.append(_cells(values, term))
-        number_format = _number_format(values, term)
-        styles.append(formats(num_format=number_format) if number_format else formats(text_wrap=longest > _WIDEST))
+        if len(table):
+            number_format = _number_format(values, term)
+            style = formats(num_format=number_format) if number_format else formats(text_wrap=longest > _WIDEST)
+            sheet.write_blank(len(table), place, None, style)
     sheet.freeze_panes(1, 0)
     sheet.autofilter(0, 0, len(table), len(terms) - 1)
-    for row, cells in enumerate(zip(*columns, strict=True), 1):
-        for place, cell in enumerate(cells):
-            if isinstance(cell, str):
-                _write_text(sheet, row, place, cell, styles[place])
-            elif math.isfinite(cell):
-                sheet.write_number(row, place, cell, styles[place])
-            elif math.isinf(cell):
-                sheet.write_string(row, place, str(cell))
+    return Rows(table, terms) if table.size else None
 
 
 def _number_format(values: pd.Series, term: Term) -> str | None:
@@ -107,15 +101,6 @@ def _number_format(values: pd.Series, term: Term) -> str | None:
     if term.style is NUMBER and not values.astype(float).abs().between(0, _TINY, inclusive="neither").any():
         return _NUMBER
     return term.style.excel
-
-
-def _cells(values: pd.Series, term: Term) -> list[Any]:
-    """Numbers in full, or text. A missing value is NaN."""
-    if term.style.excel:
-        return list(values.to_numpy(dtype=float, na_value=math.nan).tolist())
-    return [
-        math.nan if missing else term.style.write(value) for value, missing in zip(values, values.isna(), strict=True)
-    ]
 
 
 def _write_text(sheet: Any, row: int, column: int, text: str, style: Any) -> None:
