@@ -33,6 +33,7 @@ def write_study(folder: Path, firms: int) -> tuple[Path, Path]:
         parts.append(part.assign(firm=part["firm"].astype(str) + f"-{seed}"))
     panel, study = folder / "simulated.csv", folder / "study.toml"
     with panel.open("wb") as file:
-        write_csv(pd.concat(parts, ignore_index=True), file)
+        # Year after year, as a register grows, so that a run has to sort it by firm.
+        write_csv(pd.concat(parts).sort_values("period", kind="stable", ignore_index=True), file)
     study.write_text(tomli_w.dumps(_STUDY))
     return panel, study
