@@ -6,40 +6,47 @@ from contextlib import ExitStack, contextmanager
 
 import streamlit as st
 
-from core.work import Advance
+from core.work import Advance, watched_by
 
 from .text import escape
 
 _PATIENCE = 0.5
-"""Seconds of work before anything is shown, and between updates, so that quick steps do not flicker."""
+"""Seconds between updates of the bar, and before the first, so that quick steps do not flicker."""
 
 
 class Progress:
-    """A `core.work.Watcher`. It keeps one place on the page, so that nothing below it is redrawn."""
+    """A spinner for the whole page, as short steps also add up to a wait, and a bar for work that counts its parts.
+
+    Each keeps one place on the page, so that nothing below is redrawn.
+    """
 
     def __init__(self) -> None:
-        self._place = st.empty()
-        self._busy = False
+        self._spinner, self._bar = st.empty(), st.empty()
+        self._depth = 0
 
     @contextmanager
-    def __call__(self, label: str) -> Iterator[Advance]:
+    def shown(self) -> Iterator[None]:
+        with ExitStack() as stack:
+            with self._spinner:
+                stack.enter_context(st.spinner("Working…", show_time=True))
+            stack.enter_context(watched_by(self._stage))
+            yield
+
+    @contextmanager
+    def _stage(self, label: str) -> Iterator[Advance]:
         shown_at = time.monotonic()
 
         def advance(share: float) -> None:
             nonlocal shown_at
             if time.monotonic() - shown_at > _PATIENCE:
                 shown_at = time.monotonic()
-                self._place.progress(share, escape(label))
+                self._bar.progress(share, escape(label), width=300)
 
-        if self._busy:
-            yield advance
-            return
-        self._busy = True
+        self._depth += 1
         try:
-            with ExitStack() as stack:
-                with self._place:
-                    stack.enter_context(st.spinner(f"{escape(label)}…", show_time=True))
-                yield advance
+            yield advance
         finally:
-            self._busy = False
-        self._place.empty()
+            self._depth -= 1
+        if not self._depth:
+            # Also where no bar was shown: Streamlit heeds a new click only when the page writes something.
+            self._bar.empty()

@@ -8,7 +8,6 @@ from components import display, housekeeping, navigation, state
 from components.progress import Progress
 from components.text import escape
 from core.errors import InputError
-from core.work import watched_by
 
 ICON = str(Path(__file__).with_name("icon.svg"))
 
@@ -56,5 +55,5 @@ with st.container(horizontal=state.files() is not None, vertical_alignment="cent
 refusal, place = state.take_refusal(), st.empty()
 if refusal:
     place.error(escape(f"{refusal} Your choices are as they were."))
-with watched_by(progress):
+with progress.shown():
     show(page)
