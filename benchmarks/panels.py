@@ -1,5 +1,6 @@
-"""Simulated panels of any size, with a study of four models through four comparisons."""
+"""What the jobs run on: simulated panels of any size, with four models through four comparisons, or real ones."""
 
+import os
 from pathlib import Path
 
 import pandas as pd
@@ -8,6 +9,8 @@ import tomli_w
 from core.panel.simulator import simulate
 from core.report.csv import write_csv
 
+SHARED = Path(os.environ.get("SHARED", Path(__file__).parents[2] / "shared"))
+"""Real panels, which are not part of the project. Without them, a job simulates one of the same size."""
 FIRMS_A_MILLION_ROWS = 96_000
 _COLUMNS = ["firm", "period", "default", "total_assets", "current_assets", "inventory", "total_liabilities"]
 _COLUMNS += ["current_liabilities", "long_term_debt", "retained_earnings", "sales", "ebit", "net_income"]
@@ -23,6 +26,11 @@ _STUDY = {
         {"name": "market_cover", "kind": "column", "column": "me_tl", "higher_is": "safer"},
     ],
 }
+
+
+def own_study() -> tuple[Path, Path] | None:
+    """The panel and the study that the variables PANEL and STUDY name."""
+    return (Path(os.environ["PANEL"]), Path(os.environ["STUDY"])) if "PANEL" in os.environ else None
 
 
 def write_study(folder: Path, firms: int) -> tuple[Path, Path]:

@@ -1,12 +1,11 @@
 """The logit with clustered errors against statsmodels, and the random-intercept logit against lme4."""
 
-import os
 from collections.abc import Iterator
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from benchmarks.panels import SHARED
 from benchmarks.race import Race, in_r, timed
 from core.arrays import Bools, Floats, Ints
 from core.errors import NotApplicable
@@ -14,7 +13,7 @@ from core.stats.binary import fit_binary
 from core.stats.random_intercept import fit_random_intercept
 
 _RATIOS = ["WC/TA", "RE/TA", "EBIT/TA", "ME/TL", "S/TA"]
-_TEXTBOOK = Path(os.environ.get("SHARED", Path(__file__).parents[2] / "shared"), "data", "loeffler_posch_panel.xlsx")
+_TEXTBOOK = SHARED / "data/loeffler_posch_panel.xlsx"
 
 _LME4 = """suppressMessages(library(lme4))
     panel <- as.data.frame(matrix(data, ncol = 7, byrow = TRUE))
