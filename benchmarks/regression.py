@@ -11,6 +11,7 @@ from core.arrays import Bools, Floats, Ints
 from core.errors import NotApplicable
 from core.stats.binary import fit_binary
 from core.stats.random_intercept import fit_random_intercept
+from core.work import workers
 
 _RATIOS = ["WC/TA", "RE/TA", "EBIT/TA", "ME/TL", "S/TA"]
 _TEXTBOOK = SHARED / "data/loeffler_posch_panel.xlsx"
@@ -56,7 +57,9 @@ def _clustered_logit() -> Race:
         fit = sm.Logit(outcome, matrix).fit(disp=False, cov_type="cluster", cov_kwds={"groups": firm})
         return np.array([fit.params, fit.bse])
 
-    mine, peer = timed(ours), timed(theirs, repeats=2)
+    with workers():
+        mine = timed(ours, repeats=5)
+    peer = timed(theirs, repeats=5)
     agree = np.allclose(mine.answer, peer.answer, rtol=1e-4, atol=0)
     return Race("Logit with clustered errors; 1M rows, 10 covariates", "statsmodels", mine, peer, agree, target=6)
 

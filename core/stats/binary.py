@@ -15,7 +15,7 @@ import pandas as pd
 
 from ..arrays import Bools, Floats, Ints
 from ..errors import NotApplicable
-from .design import INTERCEPT, Covariates, Design
+from .design import INTERCEPT, Covariates, Design, products
 from .effects import Average
 from .links import LINKS, LinkName, RowLikelihood
 from .newton import PATIENT, Pace, Summit, Surface, climb
@@ -92,10 +92,11 @@ class BinaryFit:
         return self.errors(outcome, covariates, firm).table()
 
     def errors(self, outcome: Bools, covariates: Covariates, firm: Ints) -> Errors:
-        firms, likelihood = FirmRows.of(firm), LINKS[self.link].likelihood
+        firms, score = FirmRows.of(firm), LINKS[self.link].score
         design, outcome = firms.grouped(Design.as_given(covariates, self.covariates, self.rows)), outcome[firms.order]
         blocks = (
-            (rows, block * likelihood(self.estimates @ block, outcome[rows]).score) for rows, block in design.blocks()
+            (rows, np.multiply(block, score(self.estimates @ block, outcome[rows]), out=block))
+            for rows, block in design.blocks()
         )
         return Errors.of(self.terms, self.estimates, self.covariance, firms.score_sums(blocks, design.width), self.rows)
 
@@ -113,11 +114,10 @@ def fit_binary(
     if isinstance(design, NotApplicable):
         return design
     surface = partial(binary_surface, design, outcome, link)
-    first = _pilot(design, outcome, link) if start is None else design.centred(start)
+    first = _start(design, outcome, link) if start is None else design.centred(start)
     # The information grows with the rarer class, so this leaves the same error in the index at any size.
-    summit = climb(
-        surface, first, design.reach, Pace(gain=2e-11 * min(np.count_nonzero(outcome), np.count_nonzero(~outcome)))
-    )
+    pace = Pace(gain=2e-11 * min(np.count_nonzero(outcome), np.count_nonzero(~outcome)))
+    summit = climb(surface, first, design.reach, pace)
     if not summit.converged:
         if obstacle := collinearity(design) or separation(design, outcome):
             return obstacle
@@ -143,7 +143,7 @@ def binary_surface(
             row = RowLikelihood(weights[rows] * row.value, weights[rows] * row.score, weights[rows] * row.curvature)
         value += row.value.sum()
         gradient += block @ row.score
-        information += (block * row.curvature) @ block.T
+        information += products(block, row.curvature)
     return Surface(float(value), gradient, information)
 
 
@@ -152,12 +152,23 @@ def constant_start(design: Design, outcome: Bools, link: LinkName) -> Floats:
     return np.concatenate([LINKS[link].index(rate), np.zeros(design.width - 1)])
 
 
-def _pilot(design: Design, outcome: Bools, link: LinkName) -> Floats:
-    """A start from a weighted case-control sample, which leaves about three passes over all the rows."""
-    start = constant_start(design, outcome, link)
+def _start(design: Design, outcome: Bools, link: LinkName) -> Floats:
+    """A sample's fit, and one cheap step on with the sample's information. That leaves about two full passes."""
+    pilot = _pilot(design, outcome, link)
+    if pilot is None:
+        return constant_start(design, outcome, link)
+    score = LINKS[link].score
+    gradient = np.sum([block @ score(pilot.estimates @ block, outcome[rows]) for rows, block in design.blocks()], 0)
+    step = pilot.covariance @ gradient
+    # A long step comes from wild rows that the sample missed, so its information does not serve.
+    return pilot.estimates + step if np.all(np.abs(step) * design.reach < 1) else pilot.estimates
+
+
+def _pilot(design: Design, outcome: Bools, link: LinkName) -> Summit | None:
+    """The fit of a weighted case-control sample, where there are rows enough to gain by it."""
     wanted = max(_PILOT_ROWS, design.rows // 40)
     if design.rows < 8 * wanted:
-        return start
+        return None
     classes = np.flatnonzero(outcome), np.flatnonzero(~outcome)
     taken = [rows[np.linspace(0, len(rows) - 1, min(wanted, len(rows))).astype(int)] for rows in classes]
     weights = np.concatenate(
@@ -165,5 +176,5 @@ def _pilot(design: Design, outcome: Bools, link: LinkName) -> Floats:
     )
     rows = np.concatenate(taken)
     surface = partial(binary_surface, design.take(rows), outcome[rows], link, weights=weights)
-    summit = climb(surface, start, design.reach, Pace(steps=15, gain=0.1, move=0.01))
-    return summit.estimates if summit.converged else start
+    summit = climb(surface, constant_start(design, outcome, link), design.reach, Pace(steps=15, gain=0.1, move=0.01))
+    return summit if summit.converged else None

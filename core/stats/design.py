@@ -103,3 +103,13 @@ class Design:
     def centred(self, estimates: Floats) -> Floats:
         """Coefficients of the covariates as given, as coefficients of this design."""
         return np.concatenate([[estimates[0] + estimates[1:] @ self.centres], estimates[1:]])
+
+
+def products(block: Floats, weights: Floats | float = 1.0) -> Floats:
+    """The weighted sum of products of every two lines of a block."""
+    # OpenBLAS takes lines four at a time, and lines left over cost it more than zeros that fill them up.
+    lines = len(block)
+    weighted = np.empty((lines + -lines % 4, block.shape[1]))
+    np.multiply(block, weights, out=weighted[:lines])
+    weighted[lines:] = 0
+    return (block @ weighted.T)[:, :lines]

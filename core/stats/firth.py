@@ -12,7 +12,7 @@ import numpy as np
 from ..arrays import Bools, Floats, Ints
 from ..errors import NotApplicable
 from .binary import BinaryFit, binary_surface, checked_design, constant_start
-from .design import Covariates, Design
+from .design import Covariates, Design, products
 from .links import LINKS, LinkName
 from .newton import PATIENT, Surface, climb, invert
 from .sandwich import Errors
@@ -64,7 +64,7 @@ def _penalised(design: Design, outcome: Bools, link: LinkName, estimates: Floats
         default, survivor = (LINKS[link].likelihood(index, np.full(len(index), event)) for event in (True, False))
         weight[rows] = -default.score * survivor.score
         slope[rows] = default.curvature * survivor.score + default.score * survivor.curvature
-        expected += (block * weight[rows]) @ block.T
+        expected += products(block, weight[rows])
     plain = binary_surface(design, outcome, link, estimates)
     if not np.isfinite(expected).all():
         return replace(plain, value=-np.inf)
@@ -74,5 +74,5 @@ def _penalised(design: Design, outcome: Bools, link: LinkName, estimates: Floats
         variance = np.einsum("tr,tr->r", inverse @ block, block)
         gradient = gradient + block @ (variance * slope[rows]) / 2
         # The penalty acts like extra rows weighted by leverage. Without them, a level of one row makes steps overshoot.
-        information = information + (block * (variance * weight[rows] ** 2)) @ block.T
+        information = information + products(block, variance * weight[rows] ** 2)
     return Surface(plain.value + np.linalg.slogdet(expected)[1] / 2, gradient, information)

@@ -15,7 +15,7 @@ from scipy.special import roots_hermitenorm
 from ..arrays import Bools, Floats, Ints
 from ..errors import NotApplicable
 from .binary import BinaryFit, fit_binary
-from .design import Covariates, Design
+from .design import Covariates, Design, products
 from .effects import Average
 from .links import LINKS, LinkName
 from .newton import Pace, Summit, Surface, climb
@@ -206,7 +206,7 @@ class _Firms:
         cross = block @ np.einsum("rq,rq->r", curvature, row_z)
         complete = np.block(
             [
-                [(block * curvature.sum(axis=1)) @ block.T, cross[:, None]],
+                [products(block, curvature.sum(axis=1)), cross[:, None]],
                 [cross[None, :], np.vdot(curvature * row_z, row_z)],
             ]
         )

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import Floats, Ints
-from .design import Design
+from .design import Design, products
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,15 +36,14 @@ class FirmRows:
 
     def score_sums(self, blocks: Iterable[tuple[slice, Floats]], parameters: int) -> ScoreSums:
         """`blocks` hold the scores of the grouped rows: parameters down, and the rows of their slice across."""
-        products, by_firm = np.zeros((parameters, parameters)), np.zeros((parameters, len(self.starts)))
+        outer, by_firm = np.zeros((parameters, parameters)), np.zeros((parameters, len(self.starts)))
         for rows, scores in blocks:
-            # Without the copy NumPy picks the symmetric routine, which is slower on so few lines.
-            products += scores @ scores.copy().T
+            outer += products(scores)
             firms = slice(
                 np.searchsorted(self.starts, rows.start, "right") - 1, np.searchsorted(self.starts, rows.stop)
             )
             by_firm[:, firms] += np.add.reduceat(scores, np.maximum(self.starts[firms] - rows.start, 0), axis=1)
-        return ScoreSums(products, by_firm)
+        return ScoreSums(outer, by_firm)
 
 
 @dataclass(frozen=True, eq=False)

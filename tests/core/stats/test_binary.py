@@ -62,6 +62,16 @@ def test_a_large_fit_is_the_same_from_a_subsample_from_a_given_start_and_in_stat
         np.testing.assert_allclose(fit_binary(outcome, covariates, start=start).estimates, oracle.params, rtol=1e-8)
 
 
+@pytest.mark.parametrize("link", LINKS)
+@pytest.mark.parametrize("wild", [-3.0, -60.0, 1e9])
+def test_a_large_fit_does_not_depend_on_a_wild_row_that_the_subsample_missed(link, wild):
+    outcome, covariates, _ = simulated(30_000)
+    covariates["profit"][np.flatnonzero(~outcome)[1]] = wild
+    quick, plain = (fit_binary(outcome, covariates, link, start) for start in (None, np.zeros(3)))
+    np.testing.assert_allclose(quick.estimates, plain.estimates, rtol=1e-7)
+    np.testing.assert_allclose(quick.se, plain.se, rtol=1e-5)
+
+
 def test_firms_that_span_blocks_of_rows_are_clustered_whole():
     outcome, covariates, _ = simulated(20_000)
     firm = np.arange(20_000) // 999
