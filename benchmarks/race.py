@@ -35,6 +35,13 @@ def timed(job: Callable[[], Answer], repeats: int = 3) -> Timed[Answer]:
     return min(runs, key=lambda run: run.seconds)
 
 
+def timed_in_turn(ours: Callable[[], Any], theirs: Callable[[], Any], repeats: int) -> tuple[Timed[Any], Timed[Any]]:
+    """For a close race: taking turns, both sides meet the same changes in the machine's speed."""
+    rounds = [(timed(ours, 1), timed(theirs, 1)) for _ in range(repeats)]
+    mine, peer = (min(runs, key=lambda run: run.seconds) for runs in zip(*rounds, strict=True))
+    return mine, peer
+
+
 def in_r(script: str, data: Floats, repeats: int = 2) -> Timed[Floats]:
     """Time the function `job`, which `script` defines, inside R. There `data` holds the numbers, row by row."""
     with tempfile.TemporaryDirectory() as scratch:

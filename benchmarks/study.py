@@ -10,7 +10,7 @@ from pathlib import Path
 import pandas as pd
 
 from .panels import SHARED, own_study, write_study
-from .race import Race, timed
+from .race import Race, timed_in_turn
 
 FIRMS = 7_000
 _AMERICAN = SHARED / "data/american_bankruptcy.csv", SHARED / "studies/american.toml"
@@ -29,7 +29,7 @@ def jobs() -> Iterator[Race]:
             "import sys, pandas, scipy.stats; print(len(pandas.read_csv(sys.argv[1])))",
             panel,
         ]
-        ours, theirs = (timed(lambda call=call: subprocess.check_output(call), 7) for call in (run, read))
+        ours, theirs = timed_in_turn(lambda: subprocess.check_output(run), lambda: subprocess.check_output(read), 9)
         rows = int(theirs.answer)
         agree = pd.read_csv(out / "tables/rows.csv")["rows"].iloc[0] == rows
         job = f"A whole study of {panel.name} ({rows:,} rows) with --tables-only, as a process"

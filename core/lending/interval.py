@@ -7,6 +7,7 @@ The ordinary bootstrap is too wide here: it counts twice the noise of loans that
 
 from dataclasses import dataclass, replace
 from functools import partial
+from operator import itemgetter
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,6 +27,8 @@ SPLITS = 100
 _SPLITS_A_BATCH = 10
 _SPLITS_A_PASS = 5
 _LOTS = 2**_SPLITS_A_PASS
+_HALVES = np.array([np.arange(_LOTS) >> split & 1 == side for split in range(_SPLITS_A_PASS) for side in (1, 0)], float)
+"""The two halves of each split down, and the lots that are in them across."""
 _SEED = 2006
 
 
@@ -105,10 +108,9 @@ def _half_differences(market: Market, borrowers: _Borrowers, batch: int) -> list
     for _ in range(_SPLITS_A_BATCH // _SPLITS_A_PASS):
         draws = [random.integers(2, size=len(borrowers.rows_per_firm), dtype=bool) for _ in range(_SPLITS_A_PASS)]
         lots = _tally_by_lot(borrowers, np.packbits(draws, axis=0, bitorder="little")[0], len(market.cells.period))
-        for split in range(_SPLITS_A_PASS):
-            side = np.arange(_LOTS) >> split & 1
-            half, rest = (lots.map(partial(np.matmul, taken)) for taken in (1.0 * side, 1.0 - side))
-            differences.append((_gap(market, half) - _gap(market, rest)) / 2)
+        halves = lots.map(partial(np.matmul, _HALVES))
+        gaps = [_gap(market, halves.map(itemgetter(half))) for half in range(len(_HALVES))]
+        differences += [(one - other) / 2 for one, other in zip(gaps[::2], gaps[1::2], strict=True)]
     return differences
 
 

@@ -3,6 +3,7 @@
 import os
 import tempfile
 from collections.abc import Callable, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 from typing import BinaryIO
@@ -11,6 +12,7 @@ from ..errors import InputError
 
 Writer = Callable[[BinaryIO], object]
 
+_WRITERS = 2
 _MANIFEST = ".defaultlab"
 """Lists what the last run wrote, so that the next one removes that and nothing else."""
 
@@ -32,10 +34,9 @@ def write_folder(folder: Path, files: Mapping[str, Writer]) -> None:
     try:
         with tempfile.TemporaryDirectory(prefix=".defaultlab-", dir=_staging_place(folder)) as scratch:
             new, old = Path(scratch, "new"), Path(scratch, "old")
-            for name, write in everything.items():
-                (new / name).parent.mkdir(parents=True, exist_ok=True)
-                with (new / name).open("wb") as target:
-                    write(target)
+            # Arrow writes a long table without Python's lock, so the next ones need not wait for it.
+            with ThreadPoolExecutor(_WRITERS) as writers:
+                list(writers.map(_write_file, [new / name for name in everything], everything.values()))
             if folder.exists():
                 replaced = sorted({*_written_before(folder), *everything})
                 outgoing = [(folder / name, old / name) for name in replaced if (folder / name).is_file()]
@@ -47,6 +48,12 @@ def write_folder(folder: Path, files: Mapping[str, Writer]) -> None:
             f'Cannot write to "{folder}": {error.strerror}. Close any of its files that are open, '
             "or give another folder with --out."
         ) from None
+
+
+def _write_file(path: Path, write: Writer) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with path.open("wb") as target:
+        write(target)
 
 
 def _staging_place(folder: Path) -> Path:

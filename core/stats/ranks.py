@@ -90,7 +90,7 @@ class Ranks:
     def unsorted(self, by_place: NDArray[Scalar]) -> NDArray[Scalar]:
         """Values that are listed in `order`, back in the order of the rows."""
         result = np.empty_like(by_place)
-        result.put(self.order, by_place)
+        result[self.order] = by_place
         return result
 
     def subset(self, keep: Bools) -> "Ranks":
