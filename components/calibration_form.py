@@ -4,7 +4,7 @@ import pandas as pd
 import streamlit as st
 
 from core.evaluation.views import HORIZONS
-from core.study.sentences.calibration import span
+from core.words import span
 
 from . import controls, state
 

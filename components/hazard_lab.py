@@ -12,7 +12,7 @@ from core.models.hazard.estimation import Estimation
 from core.models.hazard.kinds import starting_covariates
 from core.models.hazard.spec import HazardSpec
 from core.models.lineup import entry_of
-from core.report import hazard_journal
+from core.report import regressions
 from core.report.figures import hazard as figures
 from core.report.journal import ERRORS, Journal
 from core.report.terms.hazard import TERMS
@@ -88,7 +88,7 @@ def _specifications(results: Results, spec: HazardSpec) -> None:
                 _failure(other, failure)
         if estimations := results.hazard.estimations():
             display.sentence(sentences.finding(estimations))
-            _journal(partial(hazard_journal.specifications, estimations), results.hazard.specs(), "hazard_models")
+            _journal(partial(regressions.specifications, estimations), results.hazard.specs(), "hazard_models")
         if isinstance(estimation := results.hazard.estimation(spec), Estimation):
             notes = sentences.notes(results.panel(), estimation)
             display.note(" ".join([f"{spec.name} is fitted here on all periods, in sample.", *notes]))
@@ -187,7 +187,7 @@ def _exits(results: Results, estimation: Estimation) -> None:
     display.sentence(sentences.exits(estimation, comparison))
     for failed in comparison.fits.dropna(subset="failure").itertuples():
         display.warning(f"{TERMS['exits'].write(failed.exits)} could not be fitted. {failed.failure}")
-    _journal(partial(hazard_journal.exits, estimation, comparison), [estimation.spec], "exits")
+    _journal(partial(regressions.exits, estimation, comparison), [estimation.spec], "exits")
     display.note(sentences.RARE_EXITS)
 
 

@@ -6,8 +6,8 @@ import streamlit as st
 
 from core.evaluation.information import Information
 from core.panel.fields import label_of
-from core.report.figures.information import regression_table
 from core.report.journal import ERRORS
+from core.report.regressions import information_content
 from core.report.terms.information import TERMS, TRANSFORMS
 from core.study.results import Results
 from core.study.sentences import information as sentences
@@ -80,7 +80,7 @@ def _regressions(results: Results, information: Information, name: str, note: st
         display.warning(caution)
     if information.coefficients.empty:
         return
-    journal.show(regression_table(information, settings.standard_error), name)
+    journal.show(information_content(information, settings.standard_error), name)
     rows = sentences.rows(regressors, display.need(results.sample()), settings)
     display.note(f"{sentences.reading(settings)} {rows} {note}")
     if len(information.ratios):

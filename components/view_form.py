@@ -7,7 +7,7 @@ from core.evaluation.sample import Sample
 from core.evaluation.views import HORIZONS, View
 from core.report.terms.discrimination import SAMPLES, TERMS, VIEWS
 from core.study.sentences import discrimination as sentences
-from core.words import count
+from core.words import span
 
 from . import controls, display, state
 
@@ -39,7 +39,7 @@ def _choices(sample: Sample, view: View) -> None:
     )
     if sample.panel.has_severe_defaults:
         controls.switch("discrimination.defaults", "Defaults", {"all": "All", "severe": "Severe only"})
-    horizons = {months: count(months // 12, "year") for months in HORIZONS}
+    horizons = {months: span(months) for months in HORIZONS}
     controls.select("discrimination.horizon_months", "Horizon", horizons, placeholder="The study's")
     label = sample.panel.calendar.label
     periods = [label(period) for period in range(sample.period.min(), sample.period.max() + 1)]

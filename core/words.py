@@ -12,6 +12,11 @@ def count(amount: SupportsFloat, noun: str, plural: str | None = None) -> str:
     return f"{float(amount):,.0f} {noun if amount == 1 else plural or noun + 's'}"
 
 
+def span(months: int) -> str:
+    """`18 months`, `2 years`."""
+    return count(months, "month") if months % 12 else count(months // 12, "year")
+
+
 def listing(names: Iterable[str], last: str = "and", most: int = 6) -> str:
     """`a, b and c`. A long list ends in `and 4 more`."""
     items = list(names)

@@ -28,7 +28,7 @@ def overview() -> None:
         grades = steps.by_grade(result)
         display.sentence(sentences.levels(result, grades))
         display.chart(figures.predicted_against_observed(grades, palette), "calibration")
-    display.note(f"Each point is a grade. Above the dotted line the PD is too low. {sentences.sources(result)}")
+    display.note(sentences.reading(result))
     level = ["model", "source", "mean_pd", "default_rate", "brier", "brier_skill"]
     table(
         result.table,

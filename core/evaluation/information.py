@@ -143,6 +143,7 @@ class Contest:
     tests: pd.DataFrame
     pseudo_r2: dict[str, float]
     """From the best fit down."""
+    unfitted: tuple[str, ...]
     too_few_defaults: bool
 
     def level_with(self, model: str) -> list[str]:
@@ -168,4 +169,5 @@ def contest(regressors: Regressors, regressions: tuple[Regression, ...]) -> Cont
     tests, too_few = pd.DataFrame(rows, columns=_TEST_COLUMNS), regressors.too_few_defaults
     p_holm = holm(tests["p_cluster"].to_numpy(dtype=float))
     ranked = {name: fits[name].pseudo_r2 for name in sorted(fits, key=lambda name: -fits[name].log_likelihood)}
-    return Contest(tests.assign(p_holm=p_holm, significant=(p_holm < LEVEL) & (not too_few)), ranked, too_few)
+    tests = tests.assign(p_holm=p_holm, significant=(p_holm < LEVEL) & (not too_few))
+    return Contest(tests, ranked, tuple(name for name in regressors.scores if name not in fits), too_few)

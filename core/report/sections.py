@@ -27,10 +27,9 @@ from .figures import cohorts as cohort_figures
 from .figures import data as data_figures
 from .figures import discrimination as auc_figures
 from .figures import lending as lending_figures
-from .figures.information import regression_table
 from .figures.look import Figure, Palette
-from .hazard_journal import specifications
 from .journal import Journal
+from .regressions import information_content, specifications
 from .terms import calibration, data, discrimination, firms, lending, models
 from .terms.term import Term, Terms, term_of
 
@@ -167,7 +166,7 @@ def _information(results: Results, _palette: Palette) -> Iterator[Block]:
     overview, regressors = _need(steps.overview()), _need(steps.regressors())
     yield from map(Caution, about_information.cautions(overview, regressors, settings))
     yield about_information.reading(settings)
-    yield regression_table(overview, settings.standard_error)
+    yield information_content(overview, settings.standard_error)
     if rows := about_information.rows(regressors, _need(results.sample()), settings):
         yield Note(rows)
 
@@ -184,7 +183,7 @@ def _calibration(results: Results, palette: Palette) -> Iterator[Block]:
     yield Lead(about_calibration.finding(tested))
     yield about_calibration.levels(tested, grades)
     yield calibration_figures.predicted_against_observed(grades, palette)
-    yield Note(f"Each point is a grade. Above the dotted line the PD is too low. {about_calibration.sources(tested)}")
+    yield Note(about_calibration.reading(tested))
     columns = ["model", "mean_pd", "default_rate", "brier_skill", "p_hosmer_lemeshow", "p_spiegelhalter"]
     yield grid(tested.table, calibration.TERMS, columns)
     yield Note(" ".join([about_calibration.caveat(tested), *tested.left_out]))

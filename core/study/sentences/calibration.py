@@ -4,7 +4,7 @@ import pandas as pd
 
 from ...evaluation.calibration import Calibration, CalibrationSettings
 from ...panel.checks.defaults import ENOUGH_DEFAULTS
-from ...words import count, fixed, listing, number, percent
+from ...words import count, fixed, listing, number, percent, span
 
 _WIDE_MISS = 1.5
 """Years differ by more than chance, so a mean PD is called wrong only where it misses by this factor."""
@@ -51,12 +51,14 @@ def levels(result: Calibration, grades: pd.DataFrame) -> str:
     return " ".join(text for models, text in parts if models) or "No model is far off on average, or red in any grade."
 
 
-def sources(result: Calibration) -> str:
-    """Where each model's PD comes from."""
+def reading(result: Calibration) -> str:
+    """How to read the chart, and where each model's PD comes from."""
     own = [model.name for model in result.models if model.source == "own"]
     other_horizon = [model for model in result.models if model.own_months not in (None, model.months)]
     mapped = [model.name for model in result.models if model.source != "own" and model not in other_horizon]
-    parts = [f"The model's own probability is used for {listing(own)}."] if own else []
+    parts = ["Each point is a grade. Above the dotted line the PD is too low."]
+    if own:
+        parts.append(f"The model's own probability is used for {listing(own)}.")
     if mapped:
         parts.append(f"The score is mapped to a PD on earlier periods for {listing(mapped)}.")
     if other_horizon:
@@ -124,7 +126,3 @@ def migration(moves: pd.DataFrame) -> str:
         f"Of the firms that {model} still grades a year later, {percent(same)} keep their grade, "
         f"and {percent(far)} move by more than two grades."
     )
-
-
-def span(months: int) -> str:
-    return count(months, "month") if months % 12 else count(months // 12, "year")

@@ -30,10 +30,12 @@ def finding(contest: Contest) -> str:
     fit = f"(pseudo-R² {fixed(contest.pseudo_r2[best], 3)})"
     if not others:
         return f"Only {best} is fitted here {fit}, so there is no rival to set it against."
+    lead = f"{best} explains defaults best {fit}"
+    if contest.unfitted:
+        lead = f"Leaving out {listing(contest.unfitted)}, which could not be fitted, {lead}"
     if level := contest.level_with(best):
-        return f"{best} explains defaults best {fit}, but the data cannot tell it apart from {listing(level, 'or')}."
-    rivals = "every other model" if len(others) > 1 else others[0]
-    return f"{best} explains defaults best {fit}, and leads {rivals} by more than chance."
+        return f"{lead}, but the data cannot tell it apart from {listing(level, 'or')}."
+    return f"{lead}, and leads {'every other model' if len(others) > 1 else others[0]} by more than chance."
 
 
 def tests(contest: Contest) -> str:

@@ -10,8 +10,7 @@ from ...lending.grades import Applicants
 from ...lending.interval import ProfitGap
 from ...lending.market import Market
 from ...lending.terms import Terms
-from ...words import count, exact_percent, fixed, listing, number, percent
-from .calibration import span
+from ...words import count, exact_percent, fixed, listing, number, percent, span
 
 REGIMES = {
     "mixed": "Cut-off and risk-based spreads",

@@ -13,8 +13,8 @@ from core.errors import InputError, NotApplicable
 from core.report.figures import agreement as agreement_figures
 from core.report.figures import cohorts as cohort_figures
 from core.report.figures import description as description_figures
-from core.report.figures.information import regression_table
 from core.report.figures.look import Palette
+from core.report.regressions import information_content
 from core.report.terms.term import COMMON
 from core.study.sentences import agreement, cohorts, description, information
 from support.rivals import results_of, rivals
@@ -35,7 +35,7 @@ def said_and_drawn(results, a, b):
     said = [
         *(cohorts.finding(analysis, a), cohorts.pair(analysis, a, b), cohorts.pair(analysis, b, a)),
         *(cohorts.matrix(analysis), agreement.finding(agreed), agreement.opposed(agreed.crossing(b, a))),
-        *(information.finding(contest), information.tests(contest), regression_table(overview, "cluster").text()),
+        *(information.finding(contest), information.tests(contest), information_content(overview, "cluster").text()),
         information.additions(results.information.pairs_with(a), a, a),
         *information.cautions(overview, results.information.regressors(), results.study.information),
         *(description.differences(differences), description.exits(exits, 12)),
@@ -101,6 +101,12 @@ def test_the_sentences_tell_a_helpful_model_from_a_copy():
     assert "That copy adds information is not proven" in said
     assert "other improves the fit of good. For copy, the gain could be chance." in said
     assert "good and copy are the most alike" in said
+
+
+def test_no_model_is_called_the_best_of_all_when_a_perfect_one_could_not_be_fitted():
+    results = results_of(FRAME.assign(leak=FRAME["default"]), "good", "other", "leak")
+    said = information.finding(results.information.contest())
+    assert said.startswith("Leaving out leak, which could not be fitted, good explains defaults best")
 
 
 def test_a_score_that_the_log_odds_flatten_is_pointed_out():

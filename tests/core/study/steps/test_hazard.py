@@ -1,6 +1,6 @@
 from functools import cache
 
-from core.report import hazard_journal
+from core.report import regressions
 from core.report.terms.hazard import TERMS, TITLES, term_label
 from core.report.terms.term import COMMON
 from core.study.pipeline import Files
@@ -57,13 +57,13 @@ def test_fits_of_different_events_are_not_ranked():
 def test_with_few_defaults_nothing_is_called_significant():
     steps = lab([{"covariates": ["debt"]}], histories(40))
     assert "too few" in sentences.finding(steps.estimations())
-    assert "*" not in hazard_journal.specifications(steps.estimations()).text()
+    assert "*" not in regressions.specifications(steps.estimations()).text()
 
 
 def test_the_table_of_exits_has_a_column_for_each_equation():
     steps = shared_lab()
     estimation = steps.estimations()[0]
-    table = hazard_journal.exits(estimation, steps.exits(estimation))
+    table = regressions.exits(estimation, steps.exits(estimation))
     assert table.headings[1:] == ("Default alone", "All exits pooled", "Competing: default", "Competing: merger")
     assert "significance of profit" in sentences.exits(estimation, steps.exits(estimation))
 
@@ -76,7 +76,7 @@ def test_terms_are_worded_by_their_fields_labels_and_users_names_stay():
 
 def test_a_baseline_is_one_line_at_the_foot_unless_its_dummies_are_asked_for():
     estimations = shared_lab().estimations()
-    brief, full = (hazard_journal.specifications(estimations, in_full=in_full) for in_full in (False, True))
+    brief, full = (regressions.specifications(estimations, in_full=in_full) for in_full in (False, True))
     assert ("Baseline", "Firm age", "Constant") in brief.statistics
     assert "Firm age 3" in full.text()
     assert "Firm age 3" not in brief.text()
@@ -84,4 +84,4 @@ def test_a_baseline_is_one_line_at_the_foot_unless_its_dummies_are_asked_for():
 
 def test_the_table_says_where_plain_errors_stand_in_for_clustered_ones():
     estimations = lab([{"name": "penalised", "covariates": ["debt"], "firth": True}]).estimations()
-    assert hazard_journal.specifications(estimations).note.endswith("Only plain errors exist for penalised.")
+    assert regressions.specifications(estimations).note.endswith("Only plain errors exist for penalised.")

@@ -1,17 +1,34 @@
-"""The lab's regressions as journal tables. The many dummies of a baseline are left out unless `in_full`."""
+"""The study's regressions as journal tables. The many dummies of a baseline are left out unless `in_full`."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 
 import pandas as pd
 
+from ..evaluation.information import Information
 from ..models.hazard.alternatives import ExitComparison
 from ..models.hazard.estimation import Estimation, fits_table
+from ..panel.fields import label_of
 from ..study.sentences.hazard import too_few_defaults
 from .journal import Journal, journal
 from .terms.hazard import BASELINES, EXITS, term_label
 
 _SANDWICHES = {"cluster": "se_cluster", "white": "se_white"}
+
+
+def information_content(information: Information, error: str) -> Journal:
+    """A numbered column for each regression that could be fitted."""
+    models = set(information.models)
+    models_first = information.coefficients.sort_values("term", key=lambda terms: ~terms.isin(models), kind="stable")
+    return journal(
+        models_first,
+        information.fits[information.fits["reason"].isna()],
+        "regression",
+        error,
+        label=lambda term: term if term in models else label_of(term),
+        numbered=True,
+        stars=not information.too_few_defaults,
+    )
 
 
 def specifications(estimations: Sequence[Estimation], error: str = "cluster", in_full: bool = False) -> Journal:
