@@ -68,6 +68,11 @@ def _sheet(xml: str, rows: Rows) -> Iterator[bytes]:
 def _contents(values: pd.Series, term: Term) -> pa.Array:
     """Numbers in full, or text, which is never a formula or a link. Null for a missing value."""
     if term.style.excel is None:
+        if values.dtype == object:
+            # `factorize` would take True for 1, and before pandas 3 it ends a text at a NUL.
+            return pa.array(
+                [None if pd.isna(value) else _text(term.style.write(value)) for value in values], pa.string()
+            )
         codes, distinct = values.factorize()
         texts = pa.array([_text(term.style.write(value)) for value in distinct], pa.string())
         return texts.take(pa.array(codes, mask=codes < 0))
