@@ -59,7 +59,7 @@ def run(
         from .study.opening import open_study
         from .study.sentences.verdict import guesses
 
-    keep_freed_memory()
+    keep_freed_memory(panel)
     # A polite kill then unwinds as Ctrl-C does, which leaves the folder as it was.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:

@@ -33,8 +33,8 @@ class MidRanks:
 class Ranks:
     """`order` lists the rows from the highest value down; each run of equal values stops before one of `ends`.
 
-    Both are 32-bit, which halves the memory of a large sample. With such indices, `take` and `put` are up to twice as
-    quick as brackets.
+    Both are 32-bit, which halves the memory of a large sample. Brackets are slow with such indices, so they are read
+    with `take`, and widened to write.
     """
 
     order: Ints
@@ -90,7 +90,7 @@ class Ranks:
     def unsorted(self, by_place: NDArray[Scalar]) -> NDArray[Scalar]:
         """Values that are listed in `order`, back in the order of the rows."""
         result = np.empty_like(by_place)
-        result[self.order] = by_place
+        result[self.order.astype(np.intp)] = by_place
         return result
 
     def subset(self, keep: Bools) -> "Ranks":
