@@ -21,6 +21,7 @@ _SIGNS = {"|": 1, "+|": 1, "-|": -1, "|-": -1, "(|)": -1}
 _PER_CENT = {"|%": 1, "+|%": 1, "-|%": -1, "|%-": -1, "(|%)": -1, "(|)%": -1}
 _BARE = r"^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$"
 _THOUSANDS_OR_DECIMAL = r"^[-+]?[1-9]\d{0,2}[.,]\d{3}$"
+_FULL_WIDTH = "^[ -~]*[\uff01-\uff5e\uffe5][ -~\uff01-\uff5e\uffe5]*$"
 _PROBE = 200
 
 
@@ -117,7 +118,9 @@ def _parse_each(text: Cells) -> Numbers:
 
 
 def _under_both_marks(text: Cells) -> list[Floats]:
-    tidy = text
+    # Only in cells of full-width forms, as normalising would also turn a footnote's ² into a digit.
+    full_width = pc.match_substring_regex(text, _FULL_WIDTH)
+    tidy = pc.if_else(full_width, pc.utf8_normalize(text, "NFKC"), text) if pc.any(full_width).as_py() else text
     for odd, usual in ((r"[−–‒]", "-"), (r"[\p{Zs}]", " "), ("[’`´]", "'"), ("∞", "inf"), (r'^="(.*)"$|^\'', r"\1")):
         tidy = pc.replace_substring_regex(tidy, odd, usual)
     parts = pc.extract_regex(tidy, _DRESSED)

@@ -23,13 +23,16 @@ def test_one_column_may_mix_the_usual_spellings():
         *[("1\u202f234,5 €", 1234.5), ("-$1,234.50", -1234.5), ("$(12.50)", -12.5), ("EUR 7", 7), ("125-", -125)],
         *[("(1.1%)", -0.011), ("12,5 %", 0.125), ("1,23,456.5", 123456.5), ("1.234.567", 1234567), ("+.5", 0.5)],
         *[("1,5E-3", 0.0015), ("-Inf", -math.inf), (" 7 ", 7), ("1’234.5", 1234.5)],
+        *[("１２.５", 12.5), ("－１，２３４．５", -1234.5), ("￥７", 7), ("１２％", 0.12)],
     ],
 )
 def test_a_dressed_number_keeps_its_value(cell, value):
     assert numbers(column_of([cell]), "x") == [value]
 
 
-@pytest.mark.parametrize("cell", ["1.2M", "12 34", "1,2,3", "(5", "--5", "-(5)", "5%%", "2009-10", "<0.01", "123²"])
+@pytest.mark.parametrize(
+    "cell", ["1.2M", "12 34", "1,2,3", "(5", "--5", "-(5)", "5%%", "2009-10", "<0.01", "123²", "１２²"]
+)
 def test_what_only_resembles_a_number_is_missing_and_reported(cell):
     table = column_of(["1", cell, "3"])
     assert numbers(table, "x") == [1, None, 3]
