@@ -52,13 +52,15 @@ def run(
     scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Use this Dask cluster.")] = None,
 ) -> None:
     """Run a study without a browser, and print its verdict."""
-    with _quick_imports():
-        from .memory import keep_freed_memory
-        from .report.folder import check_folder, write_folder
-        from .report.pack import pack
-        from .study.opening import open_study
-        from .study.sentences.verdict import guesses
+    from .memory import keep_freed_memory
+    from .report.folder import check_folder, write_folder
+    from .report.pack import pack
+    from .study.opening import open_study
+    from .study.sentences.verdict import guesses
 
+    # The entry point turned the collector off for the imports.
+    gc.freeze()
+    gc.enable()
     keep_freed_memory(panel)
     # A polite kill then unwinds as Ctrl-C does, which leaves the folder as it was.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
@@ -75,18 +77,6 @@ def run(
     simulated = ["The panel is simulated: no firm in it exists."] * results.files.simulated
     guessed = [] if results.given.sets("columns") else [guesses(results.study, results.guess())]
     _say("\n\n".join([*simulated, verdict, *guessed, f"The results are in {out}"]))
-
-
-@contextmanager
-def _quick_imports() -> Iterator[None]:
-    """Modules are never garbage, and idle BLAS threads spin. Sparing both saves a fifth of a small study's time."""
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    gc.disable()
-    try:
-        yield
-    finally:
-        gc.freeze()
-        gc.enable()
 
 
 def _say(text: str, err: bool = False) -> None:

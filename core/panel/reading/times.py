@@ -36,29 +36,26 @@ _GAP = r"[-/. _:,]*"
 _CLOCK = r"(?:[t :_]\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)? ?(?:[ap]m)? ?(?:z|utc|gmt|[-+]\d\d:?(?:\d\d)?)?)?"
 _NAME = r"(?P<name>[a-z]{3,10})"
 _DAY = r"(?P<day>\d\d?)(?:st|nd|rd|th|er)?"
-_SPELLINGS = tuple(
-    re.compile(spelling)
-    for spelling in (
-        rf"{_YEAR}[-/. 年]+(?P<month>\d\d?)[-/. 月]+(?P<day>\d\d?)[.日]?{_CLOCK}",
-        rf"{_YEAR}(?P<month>0[1-9]|1[0-2])(?P<day>[0-3]\d){_CLOCK}",
-        rf"(?P<first>\d\d?)[-/. ]+(?P<second>\d\d?)[-/. ]+{_SHORT_YEAR}{_CLOCK}",
-        rf"(?P<first>[0-3]?\d)(?P<second>[0-3]\d){_YEAR}",
-        rf"(?:[fc]y|year|yr){_GAP}{_SHORT_YEAR}",
-        rf"{_YEAR} ?(?:[fc]y|[ay年])?",
-        rf"{_SHORT_YEAR}{_GAP}(?:f?q|t|qtr|quarter) ?0?(?P<quarter>[1-4])",
-        rf"(?:f?q|t|qtr|quarter) ?(?P<quarter>[1-4]){_GAP}{_SHORT_YEAR}",
-        rf"(?P<quarter>[1-4])(?:st|nd|rd|th)? ?(?:q|t|qtr|quarter){_GAP}{_SHORT_YEAR}",
-        rf"{_YEAR}{_GAP}(?P<quarter>[1-4])q",
-        rf"{_YEAR}{_GAP}[hs](?P<half>[12])",
-        rf"(?=[hs][12]|[12]h)[hs]?(?P<half>[12])h?{_GAP}{_SHORT_YEAR}",
-        rf"{_YEAR}(?:[-/ _年]|{_GAP}m)(?P<month>\d\d?)月?",
-        rf"{_YEAR}\.?(?P<month>\d\d)",
-        rf"(?P<month>\d\d?)[-/. ]{_YEAR}",
-        rf"{_NAME}{_GAP}{_SHORT_YEAR}",
-        rf"{_YEAR}{_GAP}{_NAME}(?:{_GAP}{_DAY})?",
-        rf"(?:[a-z]+,? )?{_DAY}{_GAP}(?:de )?{_NAME}{_GAP}(?:de )?{_SHORT_YEAR}{_CLOCK}",
-        rf"(?:[a-z]+,? )?{_NAME}{_GAP}{_DAY}[-/., ]+{_SHORT_YEAR}{_CLOCK}",
-    )
+_SPELLINGS = (
+    rf"{_YEAR}[-/. 年]+(?P<month>\d\d?)[-/. 月]+(?P<day>\d\d?)[.日]?{_CLOCK}",
+    rf"{_YEAR}(?P<month>0[1-9]|1[0-2])(?P<day>[0-3]\d){_CLOCK}",
+    rf"(?P<first>\d\d?)[-/. ]+(?P<second>\d\d?)[-/. ]+{_SHORT_YEAR}{_CLOCK}",
+    rf"(?P<first>[0-3]?\d)(?P<second>[0-3]\d){_YEAR}",
+    rf"(?:[fc]y|year|yr){_GAP}{_SHORT_YEAR}",
+    rf"{_YEAR} ?(?:[fc]y|[ay年])?",
+    rf"{_SHORT_YEAR}{_GAP}(?:f?q|t|qtr|quarter) ?0?(?P<quarter>[1-4])",
+    rf"(?:f?q|t|qtr|quarter) ?(?P<quarter>[1-4]){_GAP}{_SHORT_YEAR}",
+    rf"(?P<quarter>[1-4])(?:st|nd|rd|th)? ?(?:q|t|qtr|quarter){_GAP}{_SHORT_YEAR}",
+    rf"{_YEAR}{_GAP}(?P<quarter>[1-4])q",
+    rf"{_YEAR}{_GAP}[hs](?P<half>[12])",
+    rf"(?=[hs][12]|[12]h)[hs]?(?P<half>[12])h?{_GAP}{_SHORT_YEAR}",
+    rf"{_YEAR}(?:[-/ _年]|{_GAP}m)(?P<month>\d\d?)月?",
+    rf"{_YEAR}\.?(?P<month>\d\d)",
+    rf"(?P<month>\d\d?)[-/. ]{_YEAR}",
+    rf"{_NAME}{_GAP}{_SHORT_YEAR}",
+    rf"{_YEAR}{_GAP}{_NAME}(?:{_GAP}{_DAY})?",
+    rf"(?:[a-z]+,? )?{_DAY}{_GAP}(?:de )?{_NAME}{_GAP}(?:de )?{_SHORT_YEAR}{_CLOCK}",
+    rf"(?:[a-z]+,? )?{_NAME}{_GAP}{_DAY}[-/., ]+{_SHORT_YEAR}{_CLOCK}",
 )
 _NEVER = re.compile(r"0[-/.0 :]*|9999-?12-?31.*|(31.12|12.31).9999.*|9{8}")
 _EXCEL_ORIGIN, _SAS_ORIGIN = datetime.date(1899, 12, 30), datetime.date(1960, 1, 1)
@@ -188,7 +185,7 @@ def _end_months(counts: list[int], origin: datetime.date) -> bool:
 
 def _parts(text: str) -> dict[str, str]:
     for spelling in _SPELLINGS:
-        if match := spelling.fullmatch(text):
+        if match := re.fullmatch(spelling, text):
             return {part: value for part, value in match.groupdict().items() if value}
     return {}
 
