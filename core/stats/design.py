@@ -14,9 +14,9 @@ Covariates = Mapping[str, Column]
 
 INTERCEPT = "intercept"
 
-_BLOCK_ROWS = (2048, 8192)
-_BLOCK_PRODUCTS = 600_000
-"""Rows times terms squared. Under a million, OpenBLAS multiplies matrices without first copying them."""
+_BLOCK_ROWS = 20_000
+"""Not a power of two, at which a block's lines would contend for the same places in the cache."""
+_BLOCK_CELLS = 1_000_000
 _CENTRE_ROWS = 501
 
 
@@ -65,7 +65,7 @@ class Design:
 
     def blocks(self) -> Iterator[tuple[slice, Floats]]:
         """Each block takes the place of the last, so the caller must not keep it."""
-        size = int(np.clip(_BLOCK_PRODUCTS // self.width**2, *_BLOCK_ROWS))
+        size = min(_BLOCK_ROWS, _BLOCK_CELLS // self.width)
         space = np.empty((self.width, min(self.rows, size)))
         for first in range(0, self.rows, size):
             rows = slice(first, first + size)

@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 from scipy.optimize import linprog, minimize
 
 from core.errors import NotApplicable
+from core.stats import design
 from core.stats.binary import BinaryFit, fit_binary
 from core.stats.firth import fit_firth
 from core.stats.links import LINKS
@@ -72,7 +73,17 @@ def test_a_large_fit_does_not_depend_on_a_wild_row_that_the_subsample_missed(lin
     np.testing.assert_allclose(quick.se, plain.se, rtol=1e-5)
 
 
-def test_firms_that_span_blocks_of_rows_are_clustered_whole():
+@pytest.mark.parametrize("fit", [fit_binary, fit_firth])
+def test_the_size_of_a_block_of_rows_changes_no_fit(fit, monkeypatch):
+    outcome, covariates, _ = simulated()
+    whole = fit(outcome, covariates)
+    monkeypatch.setattr(design, "_BLOCK_ROWS", 101)
+    in_parts = fit(outcome, covariates)
+    np.testing.assert_allclose([in_parts.estimates, in_parts.se], [whole.estimates, whole.se], rtol=1e-10)
+
+
+def test_firms_that_span_blocks_of_rows_are_clustered_whole(monkeypatch):
+    monkeypatch.setattr(design, "_BLOCK_ROWS", 700)
     outcome, covariates, _ = simulated(20_000)
     firm = np.arange(20_000) // 999
     clustered = {"groups": firm, "use_correction": False}
@@ -150,8 +161,8 @@ def test_covariates_that_separate_only_together_are_named_and_no_others(link):
 
 
 def test_one_default_alone_in_its_level_is_separation_among_many_rows():
-    outcome, covariates, _ = simulated(20_000)
-    lone = (np.arange(20_000) == np.flatnonzero(outcome)[7]).astype(float)
+    outcome, covariates, _ = simulated(30_000)
+    lone = (np.arange(30_000) == np.flatnonzero(outcome)[7]).astype(float)
     assert "lone predicts" in fit_binary(outcome, {**covariates, "lone": lone}).reason
 
 
