@@ -106,10 +106,10 @@ class Design:
 
 
 def products(block: Floats, weights: Floats | float = 1.0) -> Floats:
-    """The weighted sum of products of every two lines of a block."""
+    """The weighted sum of products of every two lines of a block. No weight may be negative."""
     # OpenBLAS takes lines four at a time, and lines left over cost it more than zeros that fill them up.
     lines = len(block)
     weighted = np.empty((lines + -lines % 4, block.shape[1]))
-    np.multiply(block, weights, out=weighted[:lines])
+    np.multiply(block, np.sqrt(weights), out=weighted[:lines])
     weighted[lines:] = 0
-    return (block @ weighted.T)[:, :lines]
+    return (weighted @ weighted.T)[:lines, :lines]

@@ -74,5 +74,5 @@ def _penalised(design: Design, outcome: Bools, link: LinkName, estimates: Floats
         variance = np.einsum("tr,tr->r", inverse @ block, block)
         gradient = gradient + block @ (variance * slope[rows]) / 2
         # The penalty acts like extra rows weighted by leverage. Without them, a level of one row makes steps overshoot.
-        information = information + products(block, variance * weight[rows] ** 2)
+        information = information + products(block, np.maximum(variance, 0) * weight[rows] ** 2)
     return Surface(plain.value + np.linalg.slogdet(expected)[1] / 2, gradient, information)
