@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.panels import SHARED
-from benchmarks.race import Race, in_r, timed
+from benchmarks.race import Race, in_r, timed, timed_in_turn
 from core.arrays import Bools, Floats, Ints
 from core.errors import NotApplicable
 from core.stats.binary import fit_binary
@@ -49,17 +49,16 @@ def _clustered_logit() -> Race:
     covariates, matrix = _named(columns), sm.add_constant(columns.T)
 
     def ours() -> Floats:
-        fit = fit_binary(outcome, covariates)
-        assert not isinstance(fit, NotApplicable)
-        return fit.coefficients(outcome, covariates, firm)[["estimate", "se_cluster"]].to_numpy().T
+        with workers():
+            fit = fit_binary(outcome, covariates)
+            assert not isinstance(fit, NotApplicable)
+            return fit.coefficients(outcome, covariates, firm)[["estimate", "se_cluster"]].to_numpy().T
 
     def theirs() -> Floats:
         fit = sm.Logit(outcome, matrix).fit(disp=False, cov_type="cluster", cov_kwds={"groups": firm})
         return np.array([fit.params, fit.bse])
 
-    with workers():
-        mine = timed(ours, repeats=5)
-    peer = timed(theirs, repeats=5)
+    mine, peer = timed_in_turn(ours, theirs, repeats=7)
     agree = np.allclose(mine.answer, peer.answer, rtol=1e-4, atol=0)
     return Race("Logit with clustered errors; 1M rows, 10 covariates", "statsmodels", mine, peer, agree, target=6)
 
