@@ -15,7 +15,7 @@ Covariates = Mapping[str, Column]
 INTERCEPT = "intercept"
 
 _BLOCK_ROWS = 20_000
-"""Not a power of two, at which a block's lines would contend for the same places in the cache."""
+"""Enough that the cost of each NumPy call is small beside its work. A wide design gets fewer, to bound its memory."""
 _BLOCK_CELLS = 1_000_000
 _CENTRE_ROWS = 501
 
@@ -64,7 +64,7 @@ class Design:
         return self._fill(np.empty((self.width, rows.stop - rows.start)), rows)
 
     def blocks(self) -> Iterator[tuple[slice, Floats]]:
-        """Each block takes the place of the last, so the caller must not keep it."""
+        """Each block takes the place of the last, so the caller may write over it, but must not keep it."""
         size = min(_BLOCK_ROWS, _BLOCK_CELLS // self.width)
         space = np.empty((self.width, min(self.rows, size)))
         for first in range(0, self.rows, size):

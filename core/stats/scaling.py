@@ -6,6 +6,7 @@ import numpy as np
 from scipy.special import expit, log_expit, logit, ndtr, ndtri
 
 from ..arrays import Floats, Ints
+from .design import products
 from .newton import Pace, Surface, climb
 
 # Each class is cut into bands a hundredth of a normal score wide, so that a fit costs the same at any size.
@@ -56,5 +57,5 @@ def _surface(design: Floats, targets: Floats, weights: Ints, estimates: Floats) 
     chance = expit(index)
     value = weights @ (targets * index + log_expit(-index))
     return Surface(
-        float(value), design @ (weights * (targets - chance)), design * (weights * chance * (1 - chance)) @ design.T
+        float(value), design @ (weights * (targets - chance)), products(design, weights * chance * (1 - chance))
     )
