@@ -22,10 +22,10 @@ from core.lending.market import compete
 from core.lending.own_book import refuse
 from core.lending.settings import LendingSettings
 from core.models.scores import Scores
-from core.panel.build import build_panel
 from core.panel.panel import Panel
-from core.panel.reading.read import read_table
 from core.panel.settings import PanelSettings
+from core.preparation.build import build_panel
+from core.reading.read import read_table
 from core.stats.gaps import Gap
 from core.stats.significance import LEVEL
 from core.work import parallel_map

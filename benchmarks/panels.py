@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.csv
 import tomli_w
 
-from core.panel.simulator import simulate
+from core.simulator import simulate
 
 FIRMS_A_MILLION_ROWS = 96_000
 _COLUMNS = ["firm", "period", "default", "total_assets", "current_assets", "inventory", "total_liabilities"]

@@ -6,7 +6,7 @@ from typing import Any
 
 import streamlit as st
 
-from core.panel.reading import limits
+from core.reading import limits
 from core.study.saved_file import study_text, write_saved
 from core.study.workspace import Workspace
 from core.words import listing

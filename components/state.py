@@ -10,7 +10,7 @@ from typing import Any
 import streamlit as st
 
 from core.errors import InputError
-from core.panel.reading.upload import Upload
+from core.reading.upload import Upload
 from core.study import intake
 from core.study.cache import Cache
 from core.study.lineup import with_own_rating_in_use

@@ -8,9 +8,9 @@ import streamlit as st
 from components import controls, state
 from components.text import escape
 from core.errors import InputError
-from core.panel.outcomes.history import DefaultHistory, TypeReading
-from core.panel.reading.table import Table
+from core.panel.history import DefaultHistory, TypeReading
 from core.panel.settings import EventFile, ExitKind
+from core.reading.table import Table
 
 KINDS = {kind: kind.capitalize() for kind in get_args(ExitKind)} | {"active": "No exit"}
 _MOST_VALUES = 30

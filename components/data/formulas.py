@@ -7,9 +7,9 @@ import streamlit as st
 from components import controls, display, state
 from components.text import escape
 from core.errors import InputError
-from core.panel.formulas.columns import removed_formula
-from core.panel.formulas.preview import Preview, preview
-from core.panel.formulas.syntax import FUNCTIONS, written
+from core.preparation.formulas.columns import removed_formula
+from core.preparation.formulas.preview import Preview, preview
+from core.preparation.formulas.syntax import FUNCTIONS, written
 
 LANGUAGE = (
     "Use numbers, 'text' in quotes, and the names of columns and fields, in backticks if they hold spaces: "

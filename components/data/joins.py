@@ -12,12 +12,12 @@ from components.data.formulas import LANGUAGE
 from components.data.reading import DATE_ORDERS, DECIMAL_MARKS
 from components.text import escape
 from core.errors import InputError
-from core.panel.formulas.scope import Unarranged
-from core.panel.joins.editing import added_join, changed_join, removed_join
-from core.panel.joins.proposal import propose_join
-from core.panel.reading.raw_table import tidy_name
-from core.panel.reading.table import Table
-from core.panel.reading.upload import Upload
+from core.preparation.formulas.scope import Unarranged
+from core.preparation.joins.editing import added_join, changed_join, removed_join
+from core.preparation.joins.proposal import propose_join
+from core.reading.raw_table import tidy_name
+from core.reading.table import Table
+from core.reading.upload import Upload
 from core.topics.assembly import sections
 
 _AWAITED = "join that awaits its keys"

@@ -9,12 +9,12 @@ import streamlit as st
 
 from components import controls, display, navigation, state
 from components.text import escape
+from core.detection.guess import Guess, guess
 from core.errors import InputError
 from core.panel.extended import added_columns
 from core.panel.fields import FIELDS, GROUPS, Field, unit_name
-from core.panel.guessing.guess import Guess, guess
 from core.panel.panel import Panel
-from core.panel.reading.table import Table
+from core.reading.table import Table
 from core.words import count, listing
 
 UNITS: dict[float, str] = {1: "Whole units", 1_000: "Thousands", 1_000_000: "Millions", 1_000_000_000: "Billions"}

@@ -5,9 +5,9 @@ import streamlit as st
 from components import controls, display, render, state
 from components.data import events
 from components.data.mapping import Form, guessed
+from core.panel.exit_kinds import DEFAULT_KINDS
 from core.panel.fields import FIELDS
-from core.panel.outcomes.exit_kinds import DEFAULT_KINDS
-from core.panel.outcomes.history import DefaultHistory
+from core.panel.history import DefaultHistory
 from core.topics.data import sections
 
 _READINGS = {

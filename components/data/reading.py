@@ -8,7 +8,7 @@ import streamlit as st
 from components import controls, display, state
 from components.data import formulas
 from components.text import escape
-from core.panel.reading.table import Table
+from core.reading.table import Table
 from core.words import count
 
 _ROWS_SHOWN = 100

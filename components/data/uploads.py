@@ -11,8 +11,8 @@ from components import controls, display, state
 from components.data import events, joins
 from components.text import escape
 from core.errors import InputError
-from core.panel.reading.upload import FORMAT_NAMES, Upload
 from core.panel.settings import holds_events
+from core.reading.upload import FORMAT_NAMES, Upload
 from core.study import intake
 from core.study.sample_study import FOLDER
 from core.study.saved_file import base_name

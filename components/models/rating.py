@@ -10,10 +10,10 @@ from core.models.own_rating import grades_in
 from core.models.pd_columns import read_master_scale
 from core.models.ratings import fold
 from core.models.ready_made import PD_UNITS, ColumnSpec
-from core.panel.reading.read import read_companion
-from core.panel.reading.settings import ReadSettings
-from core.panel.reading.table import Table
-from core.panel.reading.upload import Upload
+from core.reading.read import read_companion
+from core.reading.settings import ReadSettings
+from core.reading.table import Table
+from core.reading.upload import Upload
 from core.topics.models.tables import DIRECTIONS
 from core.topics.ratings import offer
 

@@ -11,9 +11,9 @@ from ..arrays import Bools, Floats, Ints
 from ..errors import InputError
 from ..evaluation.discrimination import Discrimination, compare
 from ..panel.calendar import time_rows
-from ..panel.reading.frames import is_arrow_table, read_frame
-from ..panel.reading.settings import ReadSettings
-from ..panel.reading.table import Table
+from ..reading.frames import is_arrow_table, read_frame
+from ..reading.settings import ReadSettings
+from ..reading.table import Table
 from ..stats.auc import Classes
 from ..stats.gaps import Years
 from ..stats.ranks import Ranks

@@ -8,11 +8,10 @@ from pydantic import Field
 
 from ..arrays import Bools, Ints
 from ..errors import NotApplicable
-from ..panel.checks.defaults import ENOUGH_DEFAULTS
 from ..panel.panel import Panel
 from ..stats import forecast_tests
 from ..stats.ranks import Ranks
-from ..stats.significance import LEVEL, chi_square_tail, two_sided
+from ..stats.significance import ENOUGH_DEFAULTS, LEVEL, chi_square_tail, two_sided
 from ..words import listing
 from .lights import COUNTS, LightLimits, backtest, levels_by_year
 from .probabilities import Probabilities

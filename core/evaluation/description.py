@@ -10,13 +10,12 @@ import pandas as pd
 from ..arrays import Bools, Floats, Ints
 from ..errors import NotApplicable, attempt
 from ..models.scores import Scores
-from ..panel.checks.defaults import ENOUGH_DEFAULTS
 from ..panel.panel import Panel
 from ..stats.auc import Classes, placements
 from ..stats.correlation import correlation_matrix
 from ..stats.gaps import z_score
 from ..stats.ranks import Ranks
-from ..stats.significance import two_sided, with_holm
+from ..stats.significance import ENOUGH_DEFAULTS, two_sided, with_holm
 from ..stats.two_groups import Summary, compare_means
 from ..work import stage
 

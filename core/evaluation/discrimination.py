@@ -10,11 +10,10 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import Floats
-from ..panel.checks.defaults import ENOUGH_DEFAULTS
 from ..stats import auc
 from ..stats.gaps import GAP_COLUMNS, Gap, Years, z_score
 from ..stats.ranks import Ranks
-from ..stats.significance import Z_95, with_holm
+from ..stats.significance import ENOUGH_DEFAULTS, Z_95, with_holm
 from .sample import Sample
 
 AUC_COLUMNS = ["rows", "defaults", "auc", "auc_low", "auc_high", "accuracy_ratio", "se_cluster"]

@@ -16,12 +16,12 @@ from ..arrays import Bools, Floats, Ints
 from ..errors import NotApplicable
 from ..models.known import first_defaults, known_from
 from ..models.scores import Scores
-from ..panel.checks.defaults import ENOUGH_DEFAULTS
 from ..stats.auc import placements
 from ..stats.binary import fit_binary
 from ..stats.gaps import Gap
 from ..stats.ranks import Ranks, narrowed, normal_scale, spearman
 from ..stats.scaling import fit_normal_scores
+from ..stats.significance import ENOUGH_DEFAULTS
 from ..work import parallel_map
 from .discrimination import AucEstimate
 from .sample import Names, Sample

@@ -9,8 +9,8 @@ import pandas as pd
 from ..arrays import Bools, Floats, Ints
 from ..errors import NotApplicable
 from ..models.scores import Scores
-from ..panel.checks.defaults import ENOUGH_DEFAULTS
 from ..panel.panel import Panel
+from ..stats.significance import ENOUGH_DEFAULTS
 from .score_map import ScoreMap
 
 YEARS = 5

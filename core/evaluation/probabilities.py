@@ -10,8 +10,8 @@ from ..arrays import Floats
 from ..errors import NotApplicable
 from ..models.grades import Grades
 from ..models.scores import Scores
-from ..panel.checks.defaults import ENOUGH_DEFAULTS
 from ..panel.panel import Panel
+from ..stats.significance import ENOUGH_DEFAULTS
 from . import pd_curves
 from .score_map import ScoreMap
 

@@ -14,10 +14,9 @@ from scipy.special import betaincinv, ndtr
 from ..arrays import Bools, Floats, Ints
 from ..errors import NotApplicable
 from ..models.scores import Scores
-from ..panel.checks.defaults import ENOUGH_DEFAULTS
 from ..panel.panel import Panel
 from ..settings import Settings
-from ..stats.significance import Z_95, is_significant
+from ..stats.significance import ENOUGH_DEFAULTS, Z_95, is_significant
 from . import lights
 from .lights import LightLimits
 from .stability import EXITS, a_year_later

@@ -13,11 +13,11 @@ from ..models.hazard.variables import BASELINE_RATE
 from ..models.inputs import Inputs
 from ..models.known import latest_default_rate
 from ..models.scores import Scores
-from ..panel.checks.defaults import ENOUGH_DEFAULTS
 from ..panel.fields import phrase_of
 from ..settings import nearest
 from ..stats.design import INTERCEPT, Covariate
 from ..stats.links import LARGEST_LOG_ODDS
+from ..stats.significance import ENOUGH_DEFAULTS
 from ..words import listing
 from .sample import Sample
 

@@ -11,11 +11,11 @@ import numpy as np
 from ..arrays import Bools, Floats, Ints
 from ..errors import NotApplicable
 from ..models.scores import Scores
-from ..panel.checks.defaults import ENOUGH_DEFAULTS
 from ..panel.panel import Panel
 from ..stats.auc import Classes
 from ..stats.gaps import Years
 from ..stats.ranks import Ranks, narrowed
+from ..stats.significance import ENOUGH_DEFAULTS
 from ..words import count, listing
 
 Names = tuple[str, ...]

@@ -8,11 +8,11 @@ import numpy as np
 from ..arrays import Bools, Floats, Ints
 from ..models.known import first_defaults, known_from
 from ..models.scores import Scores
-from ..panel.checks.defaults import ENOUGH_DEFAULTS
 from ..panel.panel import Panel
 from ..stats.places import Places
 from ..stats.ranks import narrowed
 from ..stats.scaling import chance_of_event
+from ..stats.significance import ENOUGH_DEFAULTS
 
 
 @dataclass(frozen=True, eq=False)

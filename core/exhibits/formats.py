@@ -8,8 +8,7 @@ from typing import Any
 import pandas as pd
 
 from .. import words
-from ..panel.checks.defaults import ENOUGH_DEFAULTS
-from ..stats.significance import LEVEL
+from ..stats.significance import ENOUGH_DEFAULTS, LEVEL
 
 
 @dataclass(frozen=True)

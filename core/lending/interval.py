@@ -15,9 +15,9 @@ from numpy.typing import NDArray
 
 from ..arrays import Floats, Ints
 from ..errors import NotApplicable
-from ..panel.checks.defaults import ENOUGH_DEFAULTS
 from ..stats.gaps import Gap, Years, effective_count
 from ..stats.jackknife import Jackknife
+from ..stats.significance import ENOUGH_DEFAULTS
 from ..words import count
 from ..work import parallel_map
 from .cells import Tally, cell_of_rows, sort_into_cells

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..arrays import Bools, Floats, Ints
 from ..panel.calendar import add_months, days
-from ..panel.outcomes.history import OutcomeCounts
+from ..panel.history import OutcomeCounts
 from ..panel.panel import Panel
 from ..panel.ratios import ratio
 

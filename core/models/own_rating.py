@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..detection.headings import words_of
 from ..errors import InputError
-from ..panel.headings import words_of
 from ..panel.panel import Panel
-from ..panel.reading.table import Table
+from ..reading.table import Table
 from ..stats.ranks import Ranks, spearman
 from . import pd_columns, ratings
 from .catalogue import parse_model

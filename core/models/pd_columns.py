@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..detection.headings import words_of
 from ..errors import InputError
-from ..panel.headings import words_of
-from ..panel.reading.table import Table
+from ..reading.table import Table
 from ..words import listing
 from .ratings import fold
 from .ready_made import CERTAINTY, PdScale

@@ -10,9 +10,9 @@ from pydantic import Field
 
 from ..arrays import Bools, Ints
 from ..errors import InputError, NotApplicable, Remedy
-from ..panel.checks.defaults import ENOUGH_DEFAULTS
 from ..panel.panel import Panel
 from ..settings import Settings
+from ..stats.significance import ENOUGH_DEFAULTS
 from ..words import count
 from .known import first_defaults, known_from
 

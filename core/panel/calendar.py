@@ -7,7 +7,7 @@ import numpy as np
 
 from ..arrays import Dates, Ints
 from ..errors import InputError
-from .reading.times import Periods
+from ..reading.times import Periods
 from .settings import Frequency
 
 PERIODS_PER_YEAR: dict[Frequency, int] = {"annual": 1, "quarterly": 4, "monthly": 12}

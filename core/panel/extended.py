@@ -12,12 +12,12 @@ from numpy.typing import NDArray
 
 from ..arrays import Bools, Floats, Ints
 from ..errors import Finding, Remedy
-from .reading.cells import Labels, as_text
-from .reading.frames import typed_table
-from .reading.raw_table import name_key
-from .reading.settings import ReadSettings, answer
-from .reading.table import Table
-from .reading.times import Periods
+from ..reading.cells import Labels, as_text
+from ..reading.frames import typed_table
+from ..reading.raw_table import name_key
+from ..reading.settings import ReadSettings, answer
+from ..reading.table import Table
+from ..reading.times import Periods
 
 Parsed = TypeVar("Parsed")
 

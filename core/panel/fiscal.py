@@ -3,9 +3,9 @@
 import numpy as np
 
 from ..arrays import Dates, Floats
+from ..reading.raw_table import name_key
+from ..reading.table import Table
 from .calendar import month_ends, months_of
-from .reading.raw_table import name_key
-from .reading.table import Table
 
 _FISCAL_YEARS = ("fyear", "Data Year - Fiscal")
 _CALENDAR_YEARS = ("cyear", "calendar year", "calendar_year")

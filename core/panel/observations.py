@@ -7,12 +7,12 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import Dates, Floats, Ints
+from ..reading.table import Table
 from .calendar import Calendar, add_months, firm_time_key
 from .fields import FIELDS
-from .market.series import Series
-from .outcomes.history import DefaultHistory
-from .reading.table import Table
+from .history import DefaultHistory
 from .rows import FirmPeriods
+from .series import Series
 from .settings import PanelSettings
 
 

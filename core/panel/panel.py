@@ -12,11 +12,11 @@ from numpy.typing import NDArray
 
 from ..arrays import Floats, Ints
 from ..errors import Finding
+from ..reading.cells import Labels
+from .as_of import Joined
 from .fields import FIELDS
-from .joins.join import Joined
+from .history import Outcome, OutcomeCounts
 from .observations import Observations
-from .outcomes.history import Outcome, OutcomeCounts
-from .reading.cells import Labels
 from .rows import RowCount
 from .variables import Resolver
 

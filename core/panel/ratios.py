@@ -6,9 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats
-from . import flows
+from . import flows, returns
 from .fields import label_of, phrase_of
-from .market import returns
 from .observations import Observations
 
 PRICE_INDEX = 600.0

@@ -1,6 +1,5 @@
 """Which of the file's rows form the panel, in what order, and the account of those that do not."""
 
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
@@ -9,16 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..arrays import Bools, Dates, Ints
-from ..errors import Finding, InputError
-from ..words import count
-from .calendar import Calendar, Timing, days, firm_time_key, month_ends, sort_order, time_rows
-from .fiscal import period_ends, year_end_column
-from .matching.firm_ids import FirmIndex
-from .outcomes.flags import read_flags
-from .reading.cells import Labels
-from .reading.table import Table
-from .reading.times import Periods
-from .settings import PanelSettings
+from ..errors import Finding
+from ..reading.cells import Labels
+from .calendar import Calendar
+from .firm_ids import FirmIndex
 
 
 @dataclass(frozen=True)
@@ -83,78 +76,3 @@ class FirmPeriods:
     def is_last(self) -> Bools:
         """Which rows are their firm's last."""
         return np.append(self.firm[1:] != self.firm[:-1], True)
-
-
-def arrange(table: Table, settings: PanelSettings) -> FirmPeriods:
-    """The rows that have a firm and a period, sorted."""
-    firm_column, period_column = settings.columns.get("firm"), settings.columns.get("period")
-    if firm_column is None:
-        firm, names = np.arange(table.rows), np.arange(1, table.rows + 1).astype(f"U{len(str(table.rows))}")
-    else:
-        labels = table.labels(firm_column)
-        firm, names = labels.codes, labels.names
-    spelled = None if period_column is None else table.periods(period_column)
-    blank = firm < 0 if spelled is None else (firm < 0) | np.isnat(spelled.dates)
-    if blank.all():
-        message = "No row has both a firm and a period. Check the columns that are mapped to them."
-        raise InputError(message, keys=("columns.firm", "columns.period"))
-    source = np.flatnonzero(~blank)
-    if blank.any():
-        firm, spelled = firm[source], spelled and replace(spelled, dates=spelled.dates[source])
-    timing = _timing(firm, spelled, settings)
-    account = (RowCount("Rows in the file", table.rows),)
-    rows = FirmPeriods(source, firm, names, timing.period, timing.ends, timing.calendar, account)
-    if blank.any():
-        rows = replace(rows, account=(*account, RowCount("No firm or no period", len(rows))))
-        rows = rows.noting(_blank_keys(table, blank, settings))
-    return _in_order(rows if period_column is None else _in_fiscal_years(rows, table, period_column))
-
-
-def _in_fiscal_years(rows: FirmPeriods, table: Table, period: str) -> FirmPeriods:
-    """A fiscal year keeps its name, and takes the date on which it ends."""
-    month = year_end_column(table, period)
-    if month is None or rows.calendar.periods_per_year > 1:
-        return rows
-    ends = period_ends(table, period)[rows.source]
-    moved = ends != rows.ends
-    if not moved.any():
-        return rows
-    first = moved.argmax()
-    message = (
-        f'In {count(moved.sum(), "row")}, "{period}" is read as Compustat\'s fiscal year, which ends in the month '
-        f'under "{month}": {rows.period[first]} ends on {ends[first]} in row {table.line(int(rows.source[first]))}.'
-    )
-    return replace(rows, ends=ends).noting(Finding("fiscal_years", month, int(moved.sum()), message))
-
-
-def _timing(firm: Ints, spelled: Periods | None, settings: PanelSettings) -> Timing:
-    if spelled is None:
-        period = np.ones(len(firm), np.int64)
-        return Timing(Calendar(), period, month_ends(period * 12 + 11))
-    return time_rows(firm, spelled, settings.data.frequency)
-
-
-def _blank_keys(table: Table, blank: Bools, settings: PanelSettings) -> Finding:
-    rows, marked = int(blank.sum()), _marked_as_default(table, settings)
-    lost = int((marked & blank).sum())
-    message = (
-        f"Left out for lack of a firm or a period: {count(rows, 'row')}, from row {table.line(int(blank.argmax()))}"
-        f"{f', with {lost:,} of the {marked.sum():,} that have a default flag or date' if lost else ''}. "
-        "If the file names each firm only once, above its other rows, fill the name down."
-    )
-    return Finding("blank_keys", None, rows, message, rows > table.rows / 10 or lost > int(marked.sum()) / 20)
-
-
-def _marked_as_default(table: Table, settings: PanelSettings) -> Bools:
-    """A flag that cannot be read marks no row here. It gets its question when the outcome is built."""
-    with suppress(InputError):
-        if flag := settings.columns.get("default"):
-            return read_flags(table.categories(flag), flag, settings.outcome.default_values).marked
-        if date := settings.columns.get("default_date"):
-            return ~np.isnat(table.dates(date))
-    return np.zeros(table.rows, bool)
-
-
-def _in_order(rows: FirmPeriods) -> FirmPeriods:
-    key = firm_time_key(rows.firm, days(rows.ends))
-    return rows if (key[1:] >= key[:-1]).all() else rows.take(sort_order(key))

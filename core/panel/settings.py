@@ -8,10 +8,10 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, PositiveFloat, field_validator, model_validator
 
 from ..errors import InputError
+from ..reading.raw_table import name_key
+from ..reading.settings import Mark, ReadSettings
 from ..settings import Settings, nearest
 from .fields import FIELDS, Quantity
-from .reading.raw_table import name_key
-from .reading.settings import Mark, ReadSettings
 
 Frequency = Literal["annual", "quarterly", "monthly"]
 ExitKind = Literal["bankruptcy", "distress", "merger", "liquidation", "other", "active"]

@@ -8,6 +8,8 @@ from ..arrays import Bools, Floats
 
 LEVEL = 0.05
 """A p-value under this is called significant."""
+ENOUGH_DEFAULTS = 20
+"""With fewer defaulting firms than this, no winner is named and no gap is called significant."""
 Z_95 = 1.959963984540054
 """Half the width of a 95% interval, in standard errors."""
 

@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from ..errors import InputError
-from ..panel.reading.upload import Upload
+from ..reading.upload import Upload
 from ..words import quoted
 from .cache import Cache
 from .pipeline import Files, Pipeline

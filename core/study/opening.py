@@ -8,10 +8,10 @@ from typing import Any, TypeAlias
 import pandas as pd
 
 from ..errors import InputError
-from ..panel.reading.frames import ArrowStream, is_arrow_table
-from ..panel.reading.limits import check_size
-from ..panel.reading.read import read_table
-from ..panel.reading.upload import Upload
+from ..reading.frames import ArrowStream, is_arrow_table
+from ..reading.limits import check_size
+from ..reading.read import read_table
+from ..reading.upload import Upload
 from ..work import stage
 from .pipeline import Files
 from .sample_study import is_sample

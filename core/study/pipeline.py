@@ -8,6 +8,7 @@ from typing import Any, Concatenate, Self
 
 import pandas as pd
 
+from ..detection.guess import Guess, guess
 from ..errors import InputError
 from ..evaluation.sample import Sample, matched_sample
 from ..models.catalogue import built_on, kind_of
@@ -15,17 +16,16 @@ from ..models.estimator.template import Estimator
 from ..models.presets import default_models
 from ..models.scores import Scores
 from ..models.scoring import score
-from ..panel.assembly import assemble_leniently
-from ..panel.build import build_panel
-from ..panel.formulas.conditions import choose_rows
-from ..panel.guessing.guess import Guess, guess
-from ..panel.joins.editing import about_join, read_settings_of
 from ..panel.observations import Observations
 from ..panel.panel import Panel
-from ..panel.reading.read import read_companion, read_table
-from ..panel.reading.table import Table
-from ..panel.reading.upload import Upload
 from ..panel.settings import holds_events
+from ..preparation.assembly import assemble_leniently
+from ..preparation.build import build_panel
+from ..preparation.formulas.conditions import choose_rows
+from ..preparation.joins.editing import about_join, read_settings_of
+from ..reading.read import read_companion, read_table
+from ..reading.table import Table
+from ..reading.upload import Upload
 from ..work import stage
 from .cache import Arguments, Cache, Result
 from .study import Study

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from ..panel.reading.upload import Upload
+from ..reading.upload import Upload
 from .pipeline import Files
 from .study import Study
 

@@ -13,9 +13,9 @@ from io import BytesIO
 import tomli_w
 
 from ..errors import InputError
-from ..panel.reading.limits import check_size
-from ..panel.reading.upload import Upload, refusing_damage
 from ..panel.settings import COMPANIONS, MOST_EVENT_FILES, MOST_JOINS
+from ..reading.limits import check_size
+from ..reading.upload import Upload, refusing_damage
 from ..words import listing
 from .pipeline import Pipeline
 from .study import MOST_BYTES, Study

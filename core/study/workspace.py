@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from ..panel.reading.upload import Upload
+from ..reading.upload import Upload
 from .pipeline import Files
 from .study import Study
 

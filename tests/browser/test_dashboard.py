@@ -12,8 +12,8 @@ import pandas as pd
 import pytest
 import tomli_w
 
-from core.panel.simulator import simulate
 from core.report.document import report
+from core.simulator import simulate
 from core.words import amount, fixed
 from support.browser import PAGES, ROOT, Visit
 from support.grades import loan_book

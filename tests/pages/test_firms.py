@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from core.panel.simulator import simulate
+from core.simulator import simulate
 from support.pages import checked, open_page, text_of
 
 FIELDS = ["firm", "period", "default", "total_assets", "total_liabilities", "market_equity", "equity_volatility"]

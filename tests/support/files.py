@@ -10,9 +10,9 @@ import pytest
 import xlsxwriter
 
 from core.errors import InputError
-from core.panel.reading.read import read_table
-from core.panel.reading.settings import ReadSettings
-from core.panel.reading.upload import Upload
+from core.reading.read import read_table
+from core.reading.settings import ReadSettings
+from core.reading.upload import Upload
 
 
 def read(content, name="panel.csv", **settings):

@@ -5,7 +5,7 @@ from pathlib import Path
 from streamlit.testing.v1 import AppTest
 
 from components import state
-from core.panel.reading.upload import Upload
+from core.reading.upload import Upload
 from core.study.pipeline import Files
 from core.study.sample_study import sample_files, sample_study
 from core.study.study import Study

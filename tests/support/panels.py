@@ -2,11 +2,11 @@
 
 import pandas as pd
 
-from core.panel.build import build_panel
 from core.panel.fields import FIELDS
-from core.panel.joins.editing import read_settings_of
-from core.panel.reading.read import read_table
 from core.panel.settings import PanelSettings
+from core.preparation.build import build_panel
+from core.preparation.joins.editing import read_settings_of
+from core.reading.read import read_table
 
 
 def panel_of(cells, companions=None, joins=(), **study):

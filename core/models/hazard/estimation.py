@@ -9,14 +9,13 @@ import pandas as pd
 
 from ...arrays import Bools, Floats, Ints
 from ...errors import NotApplicable
-from ...panel.checks.defaults import ENOUGH_DEFAULTS
 from ...panel.panel import Panel
 from ...stats.auc import Classes, placements
 from ...stats.design import Covariate
 from ...stats.random_intercept import RandomInterceptFit
 from ...stats.ranks import Ranks
 from ...stats.sandwich import StandardErrors
-from ...stats.significance import is_significant, two_sided
+from ...stats.significance import ENOUGH_DEFAULTS, is_significant, two_sided
 from ...words import count
 from ...work import stage
 from ..inputs import Inputs

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...arrays import Bools, Floats
-from ...panel.market.series import Series
 from ...panel.panel import Panel
+from ...panel.series import Series
 from ..look_back import YEARS, recent
 from .options import BARRIER_WEIGHTS, BookSpec, MertonSpec
 from .solver import BLOCK, solve_two_equations

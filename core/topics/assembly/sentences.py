@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from ...panel.as_of import Joined
 from ...panel.fields import phrase_of
-from ...panel.joins.join import Joined
 from ...panel.settings import PanelSettings
 from ...words import count, listing, percent, quoted
 

@@ -3,8 +3,8 @@
 import pandas as pd
 
 from ...errors import NotApplicable
-from ...panel.joins import matches
 from ...panel.panel import Panel
+from ...preparation.joins import matches
 from ...study.pipeline import Pipeline
 
 

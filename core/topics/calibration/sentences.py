@@ -7,7 +7,7 @@ import pandas as pd
 from ...evaluation.calibration import Calibration, CalibrationSettings
 from ...evaluation.level import Level
 from ...evaluation.ratings import ALL
-from ...panel.checks.defaults import ENOUGH_DEFAULTS
+from ...stats.significance import ENOUGH_DEFAULTS
 from ...words import count, fixed, listing, named, percent, span
 
 _ROUNDING = 1e-9

@@ -6,7 +6,7 @@ import pandas as pd
 
 from ...evaluation.agreement import Agreement
 from ...evaluation.cohorts import Cohorts
-from ...panel.checks.defaults import ENOUGH_DEFAULTS
+from ...stats.significance import ENOUGH_DEFAULTS
 from ...words import count, fixed, listing, p_clause, percent
 
 _TOO_FEW = f"Fewer than {ENOUGH_DEFAULTS} firms default here, too few to say whether one model adds to another."

@@ -1,8 +1,8 @@
 """The parts of the Data page that the report prints too."""
 
+from ...checks.last_periods import untested_defaults
 from ...exhibits.blocks import Beside, Blocks, Caution, Chart, Lead, Note
-from ...panel.checks.last_periods import untested_defaults
-from ...panel.outcomes.ledger import FATES
+from ...panel.ledger import FATES
 from ...study.pipeline import Pipeline
 from ..topic import Page, Topic
 from . import figures, sentences, steps, tables

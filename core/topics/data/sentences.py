@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from ...detection.guess import Guess
 from ...errors import Finding
-from ...panel.guessing.guess import Guess
 from ...panel.panel import Panel
 from ...panel.settings import PanelSettings
 from ...words import count, listing, percent, quoted

@@ -6,16 +6,15 @@ from contextlib import suppress
 import numpy as np
 import pandas as pd
 
+from ...checks import leaks
+from ...checks.odd_rows import fold_odd_rows
+from ...checks.panel import check_inputs, check_panel, check_variable
 from ...errors import Finding, InputError, NotApplicable
 from ...models.catalogue import kind_of
 from ...models.ready_made import ColumnSpec
 from ...models.scores import Scores
-from ...panel import account
-from ...panel.checks import leaks
-from ...panel.checks.odd_rows import fold_odd_rows
-from ...panel.checks.panel import check_inputs, check_panel, check_variable
-from ...panel.outcomes import ledger
-from ...panel.outcomes.history import DefaultHistory
+from ...panel import account, ledger
+from ...panel.history import DefaultHistory
 from ...panel.panel import Panel
 from ...study.pipeline import Pipeline
 

@@ -10,8 +10,8 @@ from ...evaluation.discrimination import Discrimination
 from ...evaluation.sample import Sample
 from ...evaluation.steadiness import FEWEST_DEFAULTS, Certainty
 from ...evaluation.views import MOST_SEGMENTS, OtherSamples, View
-from ...panel.checks.defaults import ENOUGH_DEFAULTS
 from ...stats.gaps import Gap
+from ...stats.significance import ENOUGH_DEFAULTS
 from ...words import count, exact_percent, fixed, listing, p_clause, percent, span
 from ..data.sentences import defaults_among
 

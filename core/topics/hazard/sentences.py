@@ -10,10 +10,10 @@ from ...models.hazard.diagnostics import ComponentTables
 from ...models.hazard.effects import stands_out
 from ...models.hazard.estimation import Estimation
 from ...models.hazard.learner import FEWEST_EXITS
-from ...panel.checks.defaults import ENOUGH_DEFAULTS
 from ...panel.fields import phrase_of
 from ...panel.panel import Panel
 from ...stats.random_intercept import RandomInterceptFit
+from ...stats.significance import ENOUGH_DEFAULTS
 from ...words import count, fixed, listing, number, p_clause, percent
 
 RARE_EXITS = (

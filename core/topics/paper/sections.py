@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import pandas as pd
 
+from ...checks.last_periods import untested_defaults
 from ...errors import NotApplicable
 from ...evaluation.mix import Mix
 from ...evaluation.ratings import ALL
 from ...exhibits.blocks import Answer, Blocks, Caution, Chart, Items, Lead, Note
 from ...exhibits.formats import ColumnFormats, Format, percent
 from ...exhibits.tables import filled_columns
-from ...panel.checks.last_periods import untested_defaults
 from ...study.pipeline import Pipeline
 from .. import cautions
 from ..calibration import steps as calibration

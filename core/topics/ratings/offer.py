@@ -9,10 +9,10 @@ from ...models.lineup import Entry
 from ...models.own_rating import RatingOffer, find_own_ratings
 from ...models.ready_made import PD_UNITS, ColumnSpec
 from ...models.scores import Scores
-from ...panel.reading.read import read_table
-from ...panel.reading.settings import ReadSettings
-from ...panel.reading.table import Table
-from ...panel.reading.upload import Upload
+from ...reading.read import read_table
+from ...reading.settings import ReadSettings
+from ...reading.table import Table
+from ...reading.upload import Upload
 from ...study.pipeline import Pipeline
 from ...words import count, percent
 

@@ -9,7 +9,7 @@ from ...evaluation.decision import Decision
 from ...evaluation.level import Level
 from ...evaluation.mix import Mix
 from ...evaluation.steadiness import Certainty
-from ...panel.checks.defaults import ENOUGH_DEFAULTS
+from ...stats.significance import ENOUGH_DEFAULTS
 from ...study.pipeline import Pipeline
 from ...study.study import Method
 from ..calibration import steps as calibration

@@ -3,10 +3,10 @@
 import re
 from collections.abc import Iterable
 
+from ...detection.doubts import OUTCOME_DOUBTS
 from ...errors import Finding
 from ...evaluation.mix import Mix
-from ...panel.checks.defaults import ENOUGH_DEFAULTS
-from ...panel.outcomes.doubts import OUTCOME_DOUBTS
+from ...stats.significance import ENOUGH_DEFAULTS
 from ...words import count, listing, named
 from ..cautions import suspects
 from ..discrimination.sentences import auc_gap

@@ -18,7 +18,7 @@ from core.models.estimator.template import Estimator
 from core.models.scoring import score
 from core.models.validation import ValidationSettings
 from core.panel.fields import FIELDS
-from core.panel.simulator import simulate
+from core.simulator import simulate
 from core.study.sample_study import sample_files, sample_study
 from core.topics.analysis import Analysis
 from core.topics.discrimination import steps as discrimination_steps

@@ -12,7 +12,7 @@ from core.evaluation import pd_curves
 from core.models.catalogue import CATALOGUE, parse_model
 from core.models.scores import Scores
 from core.models.scoring import score
-from core.panel.simulator import simulate
+from core.simulator import simulate
 from support.panels import panel_of
 
 OPTIONS = {"column": {"column": "equity_return", "higher_is": "safer"}, "merton_naive": {"drift": "asset_return"}}

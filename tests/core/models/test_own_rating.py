@@ -5,8 +5,8 @@ import pytest
 from core.errors import InputError
 from core.models.own_rating import find_own_ratings
 from core.models.pd_columns import read_master_scale
-from core.panel.reading.read import read_table
-from core.panel.reading.settings import ReadSettings
+from core.reading.read import read_table
+from core.reading.settings import ReadSettings
 from support.panels import panel_of
 
 PDS = [0.1, 0.5, 2.0, 9.0]

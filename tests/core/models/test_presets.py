@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from core.models.presets import PRESETS, default_models
-from core.panel.simulator import simulate
+from core.simulator import simulate
 from core.study.study import Study
 from support.panels import panel_of
 

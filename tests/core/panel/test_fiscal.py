@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from core.panel.checks.panel import check_panel
+from core.checks.panel import check_panel
 from support.panels import panel_of
 
 FYEAR = {"period": "fyear"}

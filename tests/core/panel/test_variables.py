@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
+from core.checks.panel import check_panel
 from core.errors import InputError
-from core.panel.checks.panel import check_panel
 from core.panel.fields import FIELDS, Quantity
 from core.panel.ratios import DERIVATIONS
 from support.panels import panel_of

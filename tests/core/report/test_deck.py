@@ -7,7 +7,7 @@ import pytest
 from pptx import Presentation
 from pptx.enum.shapes import MSO_SHAPE_TYPE
 
-from core.panel.reading.upload import Upload
+from core.reading.upload import Upload
 from core.report.deck.slides import deck
 from core.study.pipeline import Files
 from core.study.study import Study

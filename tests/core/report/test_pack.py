@@ -7,7 +7,7 @@ import zipfile
 import pandas as pd
 import pytest
 
-from core.panel.reading.upload import Upload
+from core.reading.upload import Upload
 from core.report import workbook as workbooks
 from core.report.document import report
 from core.study.pipeline import Files

@@ -10,8 +10,8 @@ import pytest
 import tomli_w
 
 from core.errors import InputError
-from core.panel.reading import limits
-from core.panel.reading.upload import Upload
+from core.reading import limits
+from core.reading.upload import Upload
 from core.report.pack import zipped
 from core.study.cache import Cache
 from core.study.intake import take_in

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from core.errors import InputError
-from core.panel.reading.upload import Upload
+from core.reading.upload import Upload
 from core.study.cache import Cache
 from core.study.pipeline import Files
 from core.study.study import Study

@@ -1,7 +1,7 @@
 import pytest
 
 from core.errors import NotApplicable
-from core.panel.reading.upload import Upload
+from core.reading.upload import Upload
 from core.study.cache import Cache
 from core.study.intake import take_in
 from core.study.pipeline import Files

@@ -1,0 +1,181 @@
+"""Checks of joins and formulas: rows left without an entry, and ways in which the future could come in."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..arrays import Bools
+from ..errors import Finding, Remedy
+from ..panel.as_of import Joined
+from ..panel.calendar import month_ends, months_of
+from ..panel.extended import inputs_of
+from ..panel.fields import FIELDS, OUTCOME_FIELDS, is_of_the_accounts, subject_of
+from ..panel.panel import Panel
+from ..preparation.formulas.columns import columns_read
+from ..preparation.formulas.scope import PanelScope
+from ..preparation.formulas.syntax import parse
+from ..preparation.joins.editing import changed_join
+from ..preparation.joins.proposal import USUAL_LAG_MONTHS
+from ..words import count, percent, quoted
+
+_STALE_MONTHS = 24
+
+
+def check(panel: Panel) -> Iterator[Finding]:
+    yield from _filter_on_the_outcome(panel)
+    for join in panel.joins:
+        yield from _unmatched(panel, join)
+        if join.settings.period is not None:
+            yield from _dates_of_default(panel, join)
+            yield from _carried_flags(panel, join)
+            if _fields_from(panel, join, [name for name in FIELDS if is_of_the_accounts(name)]):
+                yield from _accounts_too_soon(panel, join)
+                yield from _stale_accounts(panel, join)
+
+
+def check_sources(panel: Panel, name: str) -> Iterator[Finding]:
+    """What the making of a model's variable shows, whatever its values."""
+    if not (panel.settings.formulas or panel.joins):
+        return
+    read = _columns_behind(panel, name)
+    yield from _built_from_the_outcome(panel, name, read)
+    for join in panel.joins:
+        if join.settings.period is None and np.ptp(panel.period) and (undated := read & join.columns.keys()):
+            message = (
+                f'{join.settings.name} is joined without dates, so "{min(undated)}" has one value for all of a firm\'s '
+                "periods. If that is its latest value, the earlier forecasts see the future. Join a history instead."
+            )
+            yield Finding("timing", min(undated), panel.rows, message, keys=("joins.period",))
+
+
+def _columns_behind(panel: Panel, name: str) -> set[str]:
+    """Those that a variable reads in its own row."""
+    return set(columns_read([name], PanelScope(panel, panel.resolver), lagged=False))
+
+
+def _fields_from(panel: Panel, join: Joined, fields: list[str]) -> bool:
+    mapped = columns_read(filter(panel.settings.columns.__contains__, fields), PanelScope(panel, panel.resolver))
+    return not join.columns.keys().isdisjoint(mapped)
+
+
+def _unmatched(panel: Panel, join: Joined) -> Iterator[Finding]:
+    lacking, is_default = ~join.matched(panel)[0], panel.outcome == 1
+    if lacking.any():
+        defaults = f" and {np.count_nonzero(lacking & is_default):,} of {count(is_default.sum(), 'default')}"
+        message = (
+            f"With no entry in {join.settings.name}: {count(lacking.sum(), 'row')} ({percent(lacking.mean())})"
+            f"{defaults if is_default.any() else ''}. Its columns are blank there, so a model that needs one leaves "
+            "them unscored. If they should match, check the join's firm, date and greatest age."
+        )
+        serious = lacking.mean() > 0.5 and not _lists_defaulters(panel, join, ~lacking)
+        yield Finding("join", None, int(lacking.sum()), message, bool(serious))
+
+
+def _lists_defaulters(panel: Panel, join: Joined, matched: Bools) -> bool:
+    """Most firms are rightly missing from such a table."""
+    if panel.history is None or not _fields_from(panel, join, list(OUTCOME_FIELDS.values())):
+        return False
+    return bool(matched.any() and np.isin(panel.firm[matched], panel.history.defaults.firm).all())
+
+
+def _dates_of_default(panel: Panel, join: Joined) -> Iterator[Finding]:
+    if _fields_from(panel, join, ["default_date"]):
+        message = (
+            f"The default date comes from {join.settings.name}, which is joined by date. An entry then reaches only "
+            "later rows, so a default after a firm's last row is missed. Add the file as one of defaults instead."
+        )
+        yield Finding("outcome", panel.settings.columns["default_date"], panel.rows, message, serious=True)
+
+
+def _carried_flags(panel: Panel, join: Joined) -> Iterator[Finding]:
+    """A rating of D holds until the next action, but a flag in a table with a row a period is about that period."""
+    if join.entries.months_apart == panel.calendar.months and _fields_from(panel, join, ["default"]):
+        matched, dates = join.matched(panel)
+        if rows := np.count_nonzero(panel.calendar.periods_of(dates) < panel.period[matched]):
+            message = (
+                f"The default flag of {count(rows, 'row')} is carried over from an earlier {panel.calendar.unit} in "
+                f"{join.settings.name}. Their outcome is not known. Give the join a greatest age, and no lag."
+            )
+            own_period = panel.calendar.months - 1 + panel.settings.outcome.reporting_lag_months
+            changes = changed_join(panel.settings, join.position, lag_months=None, max_age_months=own_period)
+            remedy = Remedy(f"Use only each {panel.calendar.unit}'s own entry", changes)
+            yield Finding("outcome", None, int(rows), message, True, (remedy,), ("joins.max_age_months",))
+
+
+def _filter_on_the_outcome(panel: Panel) -> Iterator[Finding]:
+    if (where := panel.settings.filter.where) is not None:
+        read = columns_read(parse(where).names(lagged=False), PanelScope(panel, panel.resolver), lagged=False)
+        if told := sorted(_outcome_columns(panel).intersection(read)):
+            message = (
+                f'The filter chooses rows by "{told[0]}", which holds the outcome. No lender could have chosen so, and '
+                "the default rate is no longer the true one. Take it out of the condition."
+            )
+            yield Finding("oversampling", told[0], panel.rows, message, serious=True, keys=("filter.where",))
+
+
+def _outcome_columns(panel: Panel) -> set[str]:
+    mapped = filter(panel.settings.columns.__contains__, OUTCOME_FIELDS.values())
+    return set(filter(None, map(panel.resolver.column, mapped)))
+
+
+def _accounts_too_soon(panel: Panel, join: Joined) -> Iterator[Finding]:
+    """Statements are not out on the day on which they close. A date of filing is seldom a month's end."""
+    matched, dates = join.matched(panel)
+    reporting_lag, lag = panel.settings.outcome.reporting_lag_months, join.settings.lag_months
+    if not len(dates) or np.mean(dates == month_ends(months_of(dates))) < 0.5:
+        return
+    if lag < reporting_lag:
+        early, better = dates > panel.arranged.ends[matched], reporting_lag
+        seen = f"accounts that close after their own period, within the reporting lag of {count(better, 'month')}"
+    elif lag == 0 and (join.entries.months_apart or 0) > panel.calendar.months:
+        early, better = dates == panel.forecast_dates[matched], USUAL_LAG_MONTHS
+        seen = "accounts on the very day on which they close, months before anyone could read them"
+    else:
+        return
+    if early.any():
+        message = f"From {join.settings.name}, {count(early.sum(), 'row')} get {seen}. That flatters their models."
+        oldest = join.settings.max_age_months
+        later = {"lag_months": better, "max_age_months": None if oldest is None else oldest + better - lag}
+        label = f"They are known {count(better, 'month')} later"
+        remedy = Remedy(label, changed_join(panel.settings, join.position, **later))
+        yield Finding("timing", None, int(early.sum()), message, True, (remedy,), ("joins.lag_months",))
+
+
+def _stale_accounts(panel: Panel, join: Joined) -> Iterator[Finding]:
+    matched, dates = join.matched(panel)
+    limit = _STALE_MONTHS + join.settings.lag_months
+    stale = np.count_nonzero(months_of(panel.forecast_dates[matched]) - months_of(dates) > limit)
+    if stale and join.settings.max_age_months is None:
+        message = (
+            f"With accounts from {join.settings.name} that are over {limit} months old: {count(stale, 'row')}. "
+            "Models take them for current ones. Give the join a greatest age."
+        )
+        remedy = Remedy("Leave those blank", changed_join(panel.settings, join.position, max_age_months=limit))
+        yield Finding("join", None, int(stale), message, remedies=(remedy,), keys=("joins.max_age_months",))
+
+
+def _built_from_the_outcome(panel: Panel, name: str, read: set[str]) -> Iterator[Finding]:
+    """A flag for the period of the default belongs to the row before, so its own row's figures give nothing away."""
+    history = panel.history
+    if history is None or (not history.dated and panel.has_periods and history.settings.flag == "during"):
+        return
+    rows = int((panel.outcome >= 0).sum())
+    subject = subject_of(name)
+    if told := sorted((read & _outcome_columns(panel)) - {panel.resolver.column(name)}):
+        message = (
+            f'{subject} is computed from "{told[0]}", which holds the outcome. No forecast could have known it. '
+            "Take it out of the formula."
+        )
+        yield Finding("leak", name, rows, message, serious=True)
+    flag = panel.settings.columns.get("default")
+    made_of = {column for column in inputs_of(panel.table, flag or "", False) if not inputs_of(panel.table, column)}
+    figures = {panel.resolver.column(field) for field in panel.settings.columns if FIELDS[field].is_numeric}
+    # Where another of the default's inputs is of a later time, a shared one such as total assets does no harm.
+    if not history.dated and made_of & read and made_of <= figures | read:
+        shared = quoted(sorted(made_of & read))
+        message = (
+            f"{subject} and the default both come from {shared} in the same row, so the forecast is of what has "
+            "happened already. Read the flag as the period of the default, or use an earlier value."
+        )
+        during = Remedy("The flag marks the period of the default", {"outcome": {"flag": "during"}})
+        yield Finding("leak", name, rows, message, True, (during,) * panel.has_periods, ("outcome.flag",))

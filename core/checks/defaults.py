@@ -1,0 +1,155 @@
+"""Checks of the outcome."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..arrays import Ints
+from ..errors import Finding, Remedy
+from ..panel.history import DefaultHistory, OutcomeCounts
+from ..panel.ledger import account_of_events
+from ..panel.panel import Panel
+from ..stats.significance import ENOUGH_DEFAULTS
+from ..words import count, listing, percent, quoted
+from . import last_periods
+
+_PLAUSIBLE_YEARLY_RATE = 0.15
+
+
+def check(panel: Panel) -> Iterator[Finding]:
+    if panel.history is None:
+        return
+    yield from _missed(panel.whole, panel.history)
+    known, defaults = panel.by_period.known, panel.by_period.defaults
+    if not defaults.any():
+        yield _no_defaults(panel, panel.history, int(known.sum()))
+        return
+    too_few = list(_too_few(panel))
+    yield from too_few
+    yield from _oversampled(panel, defaults.sum() / known.sum())
+    yield from _no_survivors(panel, panel.history)
+    yield from last_periods.only_defaults_known(panel, panel.history)
+    yield from last_periods.late_spike(panel.whole, panel.history)
+    if _separates(panel.by_period):
+        message = (
+            "The period alone separates the defaults: most lie in some periods and most survivors in others. "
+            "Anything that drifts over time will seem to predict them. Draw both from the same periods."
+        )
+        yield Finding("leak", panel.settings.columns["period"], int(known.sum()), message, serious=True)
+    elif not too_few:
+        yield from _bunched(panel, known, defaults)
+        yield from last_periods.quiet_end(panel, known, defaults)
+
+
+def _separates(periods: OutcomeCounts) -> bool:
+    """Whether the periods in which most rows default hold a far larger share of the defaults than of the survivors."""
+    defaults, survivors = periods.defaults, periods.survivors
+    if min(defaults.sum(), survivors.sum()) < 5:
+        return False
+    risky = defaults > survivors
+    # In a matched sample half of every period defaults, and small periods tip either way by chance.
+    by_chance = np.sqrt(np.count_nonzero(periods.known) / min(defaults.sum(), survivors.sum()))
+    gap = defaults[risky].sum() / defaults.sum() - survivors[risky].sum() / survivors.sum()
+    return bool(gap > min(0.8, max(0.5, by_chance)))
+
+
+def _missed(panel: Panel, history: DefaultHistory) -> Iterator[Finding]:
+    """Defaults that no forecast can catch, as their firm had no row in the horizon before."""
+    defaults, rows, months = history.defaults.firsts(), panel.arranged, panel.horizon_months
+    if not history.dated and history.settings.flag != "during":
+        return
+    start, end = history.start(rows), history.end(rows, months)
+    caught = defaults.first_within(rows.firm, start, end)
+    # Defaults before the first forecast, or beyond the last horizon, are not the panel's to catch.
+    missed = (defaults.time > start.min()) & (defaults.time <= end.max())
+    missed[caught[caught >= 0]] = False
+    if missed.any():
+        message = (
+            f"{count(missed.sum(), 'default')} of {len(defaults):,} had no row in the {months} months before, the "
+            f"first being that of {panel.firm_names[defaults.firm[missed.argmax()]]}. Firms often stop filing first. "
+            "They count as survivors, so the default rate is too low. A longer horizon or a reporting lag catches more."
+        )
+        longer = Remedy(f"Look {months + 12} months ahead", {"outcome": {"horizon_months": months + 12}})
+        yield Finding("missed_defaults", None, int(missed.sum()), message, bool(missed.mean() > 0.25), (longer,))
+
+
+def _no_defaults(panel: Panel, history: DefaultHistory, known: int) -> Finding:
+    if known:
+        causes, keys = _why_none(panel, history)
+        message = f"No row with a known outcome defaults, so no model can be tested. {causes}"
+        return Finding("no_defaults", None, known, message, serious=True, keys=keys)
+    message = (
+        f"No row's horizon of {panel.horizon_months} months ends inside the file, so no outcome is known. Shorten "
+        "it, or with default dates say until when defaults are known."
+    )
+    months = panel.calendar.months
+    shorter = Remedy(f"Look one {panel.calendar.unit} ahead", {"outcome": {"horizon_months": months}})
+    remedies = (shorter,) if months < panel.horizon_months else ()
+    keys = ("outcome.horizon_months", "outcome.observed_until")
+    return Finding("no_defaults", None, panel.rows, message, True, remedies, keys)
+
+
+def _why_none(panel: Panel, history: DefaultHistory) -> tuple[str, tuple[str, ...]]:
+    """What became of the events, and the keys that would change it."""
+    table, from_files = account_of_events(panel, history), bool(panel.settings.event_files())
+    causes, keys = [], []
+    for column, aside in table[table["set_aside"] > 0].groupby("column", sort=False):
+        events = count(aside["set_aside"].sum(), "event")
+        causes.append(f'Set aside for what "{column}" says ({listing(aside["value"], most=4)}): {events}.')
+        keys += ["outcome.exit_kinds", *["events.type"] * from_files]
+    if unmatched := table["unmatched"].sum():
+        causes.append(f"Of firms that are not in the panel: {count(unmatched, 'event')}.")
+        keys.append("events.firm")
+    if outside := table["outside_horizon"].sum():
+        causes.append(f"Outside the horizon of every row that can be tested: {count(outside, 'default')}.")
+        keys += ["outcome.horizon_months", *["events.date"] * (from_files and history.dated)]
+    causes += [lost.message for lost in panel.arranged.findings if lost.check in ("blank_keys", "lost_defaults")]
+    if not causes:
+        columns = quoted(table["column"].unique())
+        return f"No cell of {columns} is read as a default. Check the column and its values.", ()
+    return " ".join(causes), tuple(dict.fromkeys(keys))
+
+
+def _no_survivors(panel: Panel, history: DefaultHistory) -> Iterator[Finding]:
+    """Long histories keep the yearly rate plausible, even where only firms that failed were collected."""
+    failed = int(np.isin(history.defaults.firsts().firm, panel.firm[panel.arranged.is_last()]).sum())
+    if panel.has_periods and panel.firms >= 10 and failed >= 0.9 * panel.firms:
+        share = f"All {panel.firms:,}" if failed == panel.firms else f"{failed:,} of the {panel.firms:,}"
+        message = (
+            f"{share} firms default in the end, so this is a sample of defaulters. It can show when a firm fails, "
+            "but not which firms do, and its probabilities and profits mean nothing. Add the firms that survived."
+        )
+        yield Finding("no_survivors", None, panel.rows, message, serious=True)
+
+
+def _too_few(panel: Panel) -> Iterator[Finding]:
+    defaulted = panel.firm[panel.outcome == 1]
+    firms = len(np.unique(defaulted))
+    if firms < ENOUGH_DEFAULTS:
+        message = (
+            f"Only {count(firms, 'firm')} {'defaults' if firms == 1 else 'default'}. Under {ENOUGH_DEFAULTS}, the "
+            "figures are shown, but no winner is named and no gap is called real. Add firms or years."
+        )
+        yield Finding("few_defaults", None, len(defaulted), message)
+
+
+def _oversampled(panel: Panel, rate: float) -> Iterator[Finding]:
+    yearly = 1 - (1 - rate) ** (12 / panel.horizon_months)
+    if yearly > _PLAUSIBLE_YEARLY_RATE:
+        message = (
+            f"{percent(rate)} of the rows default within {count(panel.horizon_months, 'month')}, far more than "
+            "in a real portfolio, so defaulters were probably oversampled. The ranking of the models still holds, "
+            "but their probabilities and the banks' profits mean nothing. Use the whole population for those."
+        )
+        yield Finding("oversampling", None, int((panel.outcome == 1).sum()), message, serious=True)
+
+
+def _bunched(panel: Panel, known: Ints, defaults: Ints) -> Iterator[Finding]:
+    idle = known[defaults == 0].sum()
+    if idle > 0.75 * known.sum():
+        message = (
+            f"All the defaults lie in {count(int(np.count_nonzero(defaults)), panel.calendar.unit)} of "
+            f"{np.count_nonzero(known)}. Part of a model's AUC may come from telling bad times from good, and not "
+            "one firm from another. Rank within periods on the Discrimination page to see how much."
+        )
+        yield Finding("bunched_defaults", panel.settings.columns["period"], int(idle), message)

@@ -1,0 +1,97 @@
+"""Checks of the panel's last periods, whose defaults may be too many, too few or not yet known."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.special import pdtrc
+
+from ..arrays import Ints
+from ..errors import Finding, Remedy
+from ..panel.calendar import add_months
+from ..panel.history import DefaultHistory
+from ..panel.panel import Panel
+from ..words import count, listing
+
+_UNTIL = ("outcome.observed_until",)
+
+
+def untested_defaults(panel: Panel) -> Iterator[Finding]:
+    """Defaults that no model is tested on, because the files end too soon after them."""
+    history, rows = panel.history, panel.arranged
+    if history is None or not history.dated or history.settings.observed_until is not None:
+        return
+    end = history.end(rows, panel.horizon_months)
+    ahead = history.defaults.first_within(rows.firm, history.start(rows), end)
+    waiting = (ahead >= 0) & (end > history.observed_until) & ~np.isin(ahead, ahead[panel.outcome == 1])
+    if not waiting.any():
+        return
+    firsts = np.flatnonzero(waiting)[np.unique(ahead[waiting], return_index=True)[1]]
+    known, until = np.datetime64(history.observed_until, "D"), np.datetime64(int(end[firsts].max()), "D")
+    periods = listing(map(panel.calendar.label, np.unique(panel.period[firsts])))
+    message = (
+        f"No model is tested on the last {count(len(firsts), 'default')}. The forecasts of {periods} look as far as "
+        f"{until}, and defaults are taken as known only until {known}, the latest date in the files. If none is "
+        "missing since then, say so."
+    )
+    remedy = Remedy(f"Defaults are known until {until}", {"outcome": {"observed_until": str(until)}})
+    yield Finding("untested_defaults", None, len(firsts), message, False, (remedy,), _UNTIL)
+
+
+def only_defaults_known(panel: Panel, history: DefaultHistory) -> Iterator[Finding]:
+    """Before a horizon has run out, a bank knows who has defaulted but not yet who will not."""
+    counts = panel.by_period
+    mostly_open = counts.survivors <= 0.1 * (counts.survivors + counts.unknown)
+    if not history.as_it_stands or mostly_open.all():
+        return
+    last = int(np.flatnonzero(~mostly_open)[-1])
+    if defaults := int(counts.defaults[last + 1 :].sum()):
+        period = panel.period.min() + last
+        message = (
+            f"After {panel.calendar.label(period)}, {count(defaults, 'row')} are known to default and hardly any to "
+            "survive, as their horizon had not run out. That makes the default rate too high. Leave those periods out."
+        )
+        until = add_months(panel.arranged.ends[panel.period == period], panel.horizon_months).max()
+        yield Finding("late_defaults", None, defaults, message, True, (_unknown_after(until),), _UNTIL)
+
+
+def late_spike(panel: Panel, history: DefaultHistory) -> Iterator[Finding]:
+    """A status as of today puts every failure since the file's end into its last period."""
+    if history.dated or not history.has_periods or history.as_it_stands:
+        return
+    first, last = int(panel.period.min()), int(panel.period.max())
+    if history.observed_until < last or not (history.settings.flag == "ever" or panel.settings.event_files()):
+        return
+    rows = np.bincount(panel.period - first)
+    defaults = np.bincount(history.defaults.time - first, minlength=len(rows))
+    # Where the earlier periods hold no defaults, the file was built to end just before them.
+    if np.count_nonzero(defaults[:-1]) < 2:
+        return
+    due = rows[-1] * defaults[:-1].sum() / rows[:-1].sum()
+    if defaults[-1] > max(2.5 * due, 1.5 * defaults[:-1].max()) and pdtrc(defaults[-1] - 1, due) < 1e-3:
+        message = (
+            f"The last {panel.calendar.unit}, {panel.calendar.label(last)}, holds {count(defaults[-1], 'default')}, "
+            f"where about {due:,.0f} would be usual. Firms that failed long after the file ends are probably counted "
+            "there. Use their default dates, or leave that period out."
+        )
+        until = add_months(panel.arranged.ends[panel.period < last], panel.calendar.months).max()
+        yield Finding("late_defaults", None, int(defaults[-1]), message, True, (_unknown_after(until),), _UNTIL)
+
+
+def quiet_end(panel: Panel, known: Ints, defaults: Ints) -> Iterator[Finding]:
+    """Late periods with no default where many were due: the file was probably closed before they could be seen."""
+    last = np.flatnonzero(defaults)[-1]
+    later = known[last + 1 :].sum()
+    due = later * defaults.sum() / known[: last + 1].sum()
+    if due >= 10 and np.count_nonzero(defaults) > 1:
+        period = panel.period.min() + last
+        months = panel.horizon_months + panel.settings.outcome.reporting_lag_months
+        until = add_months(panel.arranged.ends[panel.period == period], months).max()
+        message = (
+            f"No row after {panel.calendar.label(period)} defaults, where about {due:,.0f} would at the earlier rate. "
+            "If those defaults were not yet known when the file was made, say until when defaults are known."
+        )
+        yield Finding("unobserved_defaults", None, int(later), message, False, (_unknown_after(until),), _UNTIL)
+
+
+def _unknown_after(until: np.datetime64) -> Remedy:
+    return Remedy("Treat those outcomes as unknown", {"outcome": {"observed_until": str(until)}})

@@ -1,0 +1,72 @@
+"""All the checks of a panel, and of the variables that a study reads from it."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+
+from ..errors import Finding, InputError, Remedy
+from ..panel.fields import FIELDS
+from ..panel.panel import Panel
+from ..settings import nearest
+from . import accounts, assembly, defaults, last_periods, leaks, timing, units
+from .weights import unused_weights
+
+_MOST_CELLS = 1_000_000
+
+
+def check_panel(panel: Panel) -> tuple[Finding, ...]:
+    """What can be said whatever the models."""
+    checks = (assembly.check, timing.check, defaults.check, last_periods.untested_defaults, units.check, accounts.check)
+    return (*panel.findings, *(finding for check in checks for finding in check(panel)))
+
+
+def check_variable(panel: Panel, name: str) -> tuple[Finding, ...]:
+    """Leaks in a variable that a model reads, and gaps that go with the outcome."""
+    if not panel.is_numeric(name):
+        return (*assembly.check_sources(panel, name), *leaks.in_labels(panel, name))
+    values = panel.values(name)
+    return (
+        *assembly.check_sources(panel, name),
+        *leaks.in_values(panel, name, values),
+        *leaks.in_gaps(panel, name, values),
+    )
+
+
+def check_inputs(panel: Panel, names: tuple[str, ...]) -> tuple[Finding, ...]:
+    """The cells of every column that is mapped or that `names` are built from, and the unit that they rely on."""
+    sources = [source for name in names for source in panel.resolver.sources(name)]
+    mapped = [name for name in panel.settings.columns if FIELDS[name].is_numeric]
+    columns = dict.fromkeys(panel.resolver.column(name) for name in (*mapped, *sources) if panel.is_numeric(name))
+    needs_unit = "ohlson_size" in sources and "total_assets" in sources
+    used = [column for column in columns if column]
+    taken = {*used, *map(panel.table.find, panel.settings.columns.values()), *map(panel.table.find, names)}
+    return (
+        *panel.table.findings(used),
+        *(units.money_unit(panel) if needs_unit else ()),
+        *_codes_for_no_column(panel),
+        *_unused(panel, taken),
+        *unused_weights(panel, taken),
+    )
+
+
+def _codes_for_no_column(panel: Panel) -> Iterator[Finding]:
+    """A companion file may have the column, so with one the finding is not serious."""
+    for name, codes in panel.settings.data.missing_values_in.items():
+        if codes and panel.table.find(name) is None:
+            mapped = panel.settings.columns.get(name)
+            hint = f' Did you mean "{mapped}"?' if mapped else nearest(name, panel.table.columns)
+            message = f'Codes for missing are set for "{name}", but the panel has no such column.{hint}'
+            remedy = Remedy("Remove these codes", {"data": {"missing_values_in": {name: None}}})
+            serious = not panel.settings.files
+            yield Finding("missing_code", name, 0, message, serious, (remedy,), ("data.missing_values_in",))
+
+
+def _unused(panel: Panel, taken: set[str | None]) -> Iterator[Finding]:
+    """Codes for missing in columns that a model may yet read. A large file is not parsed just for this."""
+    table = panel.table
+    if table.rows * len(table.columns) > _MOST_CELLS:
+        return
+    for column in (column for column in table.columns if column not in taken):
+        with suppress(InputError):
+            codes = [finding for finding in table.findings([column]) if finding.check == "missing_code"]
+            yield from (replace(finding, serious=False) for finding in codes)

@@ -1,0 +1,132 @@
+"""Checks of the calendar: gaps, the time that income covers, and accounts dated after their forecast."""
+
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+
+import numpy as np
+
+from ..detection.names import match_names
+from ..errors import Finding, InputError, Remedy
+from ..panel import flows
+from ..panel.calendar import WEEK
+from ..panel.fields import phrase_of
+from ..panel.fiscal import year_end_column
+from ..panel.panel import Panel
+from ..words import count, listing
+
+_YEAR_END_MONTH = re.compile(r"(?i)fyr|((fiscal|financial).?)?(year.?end|fye|fy.?end).?month")
+
+
+def check(panel: Panel) -> Iterator[Finding]:
+    yield from _gaps(panel.whole)
+    if panel.calendar.periods_per_year > 1:
+        yield from _unstated_flows(panel)
+        yield from _half_years(panel.whole)
+        yield from _falling_sales(panel.whole)
+    if panel.has_periods and (panel.companions or (panel.history and panel.history.dated)):
+        yield from _other_statement_dates(panel)
+        yield from _undated_fiscal_periods(panel)
+    if panel.companions and panel.has_flag and panel.settings.outcome.reporting_lag_months:
+        message = (
+            "Market series are read up to each period's end, without the reporting lag. A flag does not say on which "
+            "day a firm defaulted, so later prices could give the default away."
+        )
+        yield Finding("timing", None, panel.rows, message)
+
+
+def _gaps(panel: Panel) -> Iterator[Finding]:
+    steps, calendar = np.diff(panel.period)[np.diff(panel.firm) == 0], panel.calendar
+    gaps = int(np.count_nonzero(steps > flows.periods_covered(panel)[1:][np.diff(panel.firm) == 0]))
+    if gaps and calendar.periods_per_year > 1 and (steps % calendar.periods_per_year == 0).all():
+        message = f"Each firm has at most one row a year, yet the panel is read in {calendar.unit}s. Read it in years."
+        remedy = Remedy("Read it in years", {"data": {"frequency": "annual"}})
+        yield Finding("gaps", None, gaps, message, remedies=(remedy,), keys=("data.frequency",))
+    elif gaps:
+        message = (
+            f"After a gap in a firm's history: {count(gaps, 'row')}. "
+            f"They have no {calendar.unit} before them, so models that need one leave them unscored."
+        )
+        yield Finding("gaps", None, gaps, message)
+
+
+def _unstated_flows(panel: Panel) -> Iterator[Finding]:
+    names = [name for name in flows.mapped(panel) if flows.months_joined(panel, name) < 12]
+    if panel.settings.data.flows is None and names:
+        months = flows.periods_covered(panel.whole, names[0]).min() * panel.calendar.months
+        unit = {6: "half-year", 3: "quarter"}.get(months, panel.calendar.unit)
+        source = "a statement" if flows.months_joined(panel, names[0]) else "a row"
+        choices = {"per_period": f"One {unit}", "annual": "The last twelve months", "year_to_date": "The year to date"}
+        message = (
+            f"The panel has {source} a {unit}, and the figures for {listing(map(phrase_of, names), most=3)} are taken "
+            "to cover twelve months. If they cover less, the scores are wrong. Say what they cover."
+        )
+        remedies = tuple(Remedy(label, {"data": {"flows": choice}}) for choice, label in choices.items())
+        yield Finding("flows", None, panel.rows, message, True, remedies, ("data.flows",))
+
+
+def _half_years(panel: Panel) -> Iterator[Finding]:
+    rows = int(np.count_nonzero(flows.periods_covered(panel) > 1))
+    if rows and panel.settings.data.flows == "per_period" and flows.mapped(panel):
+        message = (
+            f"Of firms that report twice a year: {count(rows, 'row')}. The income in each is taken to cover six "
+            "months, so that two make a year."
+        )
+        yield Finding("flows", None, rows, message)
+
+
+def _falling_sales(panel: Panel) -> Iterator[Finding]:
+    """Sales for the year to date fall only when a new year starts."""
+    if panel.settings.data.flows == "year_to_date" and "sales" in panel.settings.columns:
+        falls = int(np.count_nonzero(flows.summed(panel, "sales", flows.periods_covered(panel, "sales")) < 0))
+        if falls > 0.1 * panel.rows / panel.calendar.periods_per_year:
+            message = (
+                f"Sales are read as the year to date, yet they fall within a year in {count(falls, 'row')}, so annual "
+                "income would be wrong. If fiscal years do not end in December, give the month of the year's end. "
+                "Otherwise check what the income covers."
+            )
+            keys = ("columns.year_end_month", "constants.year_end_month", "data.flows")
+            yield Finding("flows", panel.settings.columns["sales"], falls, message, serious=True, keys=keys)
+
+
+def _other_statement_dates(panel: Panel) -> Iterator[Finding]:
+    """A year is taken to end on 31 December, but Compustat's fiscal year 2005 may end as late as May 2006."""
+    table, period = panel.table, panel.settings.columns["period"]
+    if table.periods(period).unit == "date":
+        return
+    of_default = table.find(panel.settings.columns.get("default_date", ""))
+    for match in match_names([column for column in table.columns if column != of_default])["period"]:
+        with suppress(InputError):
+            stated = table.periods(match.column)
+            dates = panel.arranged.of(stated.dates)
+            late = int(np.count_nonzero(dates > panel.forecast_dates + WEEK))
+            early = int(np.count_nonzero(dates < panel.series_dates - WEEK)) if panel.has_flag else 0
+            if stated.unit == "date" and late + early:
+                seen, risk = ("after", "accounts from the future") if late else ("before", "prices after a default")
+                message = (
+                    f'In {count(late or early, "row")}, the date in "{match.column}" is {seen} the forecast, which is '
+                    f'timed by "{period}". Models would see {risk}. If "{match.column}" dates the accounts, map it as '
+                    f"the period.{' Otherwise set a reporting lag.' if late else ''}"
+                )
+                remedy = Remedy(f'Use "{match.column}" as the period', {"columns": {"period": match.column}})
+                serious, keys = late + early > panel.rows / 20, ("columns.period", "outcome.reporting_lag_months")
+                yield Finding("timing", match.column, late or early, message, serious, (remedy,), keys)
+                return
+
+
+def _undated_fiscal_periods(panel: Panel) -> Iterator[Finding]:
+    """Outside Compustat's annual files, no rule says in which calendar year a fiscal period ends."""
+    table, period = panel.table, panel.settings.columns["period"]
+    unit = table.periods(period).unit
+    is_fiscal = unit == "year" or (unit == "quarter" and table.find(period) != table.find("datacqtr"))
+    if not is_fiscal or year_end_column(table, period):
+        return
+    for column in filter(_YEAR_END_MONTH.fullmatch, table.columns):
+        month = panel.arranged.of(table.numbers(column)) if table.is_numeric(column) else np.array([])
+        if rows := int(np.isin(month, range(1, 12)).sum()):
+            message = (
+                f'In {count(rows, "row")}, "{column}" says that the fiscal year does not end in December, yet '
+                f'"{period}" is read as a calendar {unit}. Defaults and prices would be matched to the wrong months. '
+                "Map the date of each statement as the period."
+            )
+            yield Finding("fiscal_years", column, rows, message, rows > panel.rows / 20, keys=("columns.period",))

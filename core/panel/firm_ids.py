@@ -1,0 +1,107 @@
+"""The ids of a second file, matched to the panel's firms."""
+
+from collections.abc import Iterable
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from ..arrays import Bools, Ints
+from ..errors import Finding, InputError
+from ..reading.cells import Labels
+from ..reading.table import Table
+from ..words import count, listing
+
+# Yahoo's and Refinitiv's (ALDR.O, and LEH.N^I08 once delisted), Bloomberg's (IBM US Equity) and FactSet's (IBM-US).
+_SUFFIX = r"[.:][a-z]{1,4}|-[a-z]{2}|(?: [a-z]{2})? equity"
+_ID = rf"""(?s)^["']?0*(?P<stem>.+?|)(?P<suffix>{_SUFFIX})?(?:\^[a-l]\d\d)?["']?$"""
+
+
+class _Ids(NamedTuple):
+    stems: pd.Index
+    suffixes: NDArray[Any]
+
+
+class FirmIndex:
+    """The panel's ids, to look up those of another file.
+
+    An id matches as it is written. Failing that, it matches across leading zeros, letter case and an exchange's
+    suffix, unless that would join two ids of either file.
+    """
+
+    def __init__(self, panel_names: NDArray[Any]) -> None:
+        self.names = panel_names
+        self._written = pd.Index(panel_names)
+
+    def codes(self, names: Iterable[str]) -> Ints:
+        """The panel's code for each of these distinct ids, or -1."""
+        given = list(names)
+        codes: Ints = self._written.get_indexer(given)
+        if (codes >= 0).all():
+            return codes
+        stems, suffixes = _split_ids(given)
+        ours = np.append(self._by_stem, -1)[self._by_stem.index.get_indexer(stems)]
+        our_suffixes = self._ids.suffixes[ours]
+        # 000001.SZ is not 000001.SH, nor is BRK.A the share BRK.B.
+        same_share = (suffixes == our_suffixes) | (suffixes == "") | (our_suffixes == "")
+        return np.where((codes < 0) & same_share & ~stems.duplicated(keep=False), ours, codes)
+
+    def of_rows(self, ids: Labels) -> Ints:
+        """The panel's code for each row of a column of ids, or -1."""
+        return ids.per_row(self.codes(ids.names), -1)
+
+    def resembles(self, names: Iterable[str]) -> Bools:
+        """Which ids differ from one of the panel's by no more than zeros, case and suffix."""
+        return np.asarray(_split_ids(list(names)).stems.isin(self._ids.stems))
+
+    def respelled(self, table: Table, names: Iterable[str]) -> tuple[Finding, ...]:
+        """A finding on those of a file's distinct ids that match a firm only across zeros, case or a suffix."""
+        given = np.array(list(names), object)
+        codes = self.codes(given)
+        loose = np.flatnonzero((codes >= 0) & (given != self.names[codes]))
+        if not len(loose):
+            return ()
+        message = (
+            f"In {table.name}, ids are matched across leading zeros, letter case and exchange suffixes for "
+            f"{count(len(loose), 'firm')}: {given[loose[0]]} is taken for the panel's {self.names[codes[loose[0]]]}."
+        )
+        return (Finding("respelled_ids", None, len(loose), message),)
+
+    def none_matches(self, table: Table, key: str) -> InputError:
+        return InputError(
+            f"No firm in {table.name} is a firm of the panel, whose ids look like {listing(self.names[:3])}. "
+            "Both files must use the same kind of id. Leading zeros and exchange suffixes may differ.",
+            keys=(key,),
+        )
+
+    @cached_property
+    def _ids(self) -> _Ids:
+        return _split_ids(self.names.tolist())
+
+    @cached_property
+    def _by_stem(self) -> pd.Series:
+        """The code of each firm that shares its stem with no other."""
+        stems = self._ids.stems
+        return pd.Series(np.arange(len(stems)), stems)[~stems.duplicated(keep=False)]
+
+
+def _split_ids(names: list[str]) -> _Ids:
+    parts = pc.extract_regex(pc.utf8_lower(pa.array(names, pa.string())), _ID)
+    stems, suffixes = (pc.struct_field(parts, part).to_numpy(zero_copy_only=False) for part in ("stem", "suffix"))
+    return _Ids(pd.Index(stems, dtype=object), suffixes)
+
+
+def unmatched(table: Table, names: NDArray[Any], noun: str, plural: str, serious: bool = False) -> tuple[Finding, ...]:
+    """A finding on the events or series, one per entry of `names`, that belong to no firm of the panel."""
+    if not len(names):
+        return ()
+    message = (
+        f"In {table.name}, {count(len(names), noun, plural)} of firms that are not in the panel "
+        f"({listing(np.unique(names), most=4)}) {'is' if len(names) == 1 else 'are'} left out. "
+        "If they should match, spell the ids alike in both files."
+    )
+    return (Finding("unmatched", None, len(names), message, serious),)

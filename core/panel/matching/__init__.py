@@ -1,1 +1,0 @@
-"""Finding the panel's firms, and dates, in a second file."""

@@ -1,0 +1,94 @@
+"""Keeping a range of periods, chosen segments, or the rows that meet a condition."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..arrays import Bools
+from ..errors import Finding, InputError, Remedy
+from ..panel.panel import Cut, Panel
+from ..panel.rows import RowCount
+from ..panel.settings import spelling
+from ..settings import nearest
+from ..words import listing
+from .formulas.columns import blaming
+from .formulas.conditions import check_condition
+
+
+def filtered(panel: Panel) -> Panel:
+    """The rows that the study's filters keep. Their lags and outcomes still come from the whole panel."""
+    chosen, kept, steps = panel.settings.filter, np.ones(panel.rows, bool), []
+    for reason, keeps in (("Outside the chosen periods", _in_periods), ("Outside the chosen segments", _in_segments)):
+        before = kept.sum()
+        kept &= keeps(panel)
+        if kept.sum() < before:
+            steps.append(RowCount(reason, int(kept.sum())))
+    findings: tuple[Finding, ...] = ()
+    if chosen.where is not None:
+        with blaming("The filter's condition", "filter.where", "Remove the condition", {"filter": {"where": None}}):
+            condition = check_condition(chosen.where, panel, panel.resolver)
+        findings = condition.findings(among=kept)
+        steps += condition.steps("The filter's condition", among=kept)
+        kept &= condition.holds
+    if not steps:
+        return replace(panel, arranged=panel.arranged.noting(*findings)) if findings else panel
+    if not kept.any():
+        first, last = (panel.calendar.label(period) for period in (panel.period.min(), panel.period.max()))
+        raise InputError(
+            f"The filter keeps no row. The panel runs from {first} to {last}. Widen the filter.",
+            [Remedy("Remove the filter", {"filter": dict.fromkeys(chosen.model_fields_set)})],
+            ("filter",),
+        )
+    positions = np.flatnonzero(kept)
+    rows = replace(panel.arranged.take(positions), account=(*panel.account, *steps)).noting(*findings)
+    return replace(panel, arranged=rows, cut=Cut(panel, positions))
+
+
+def _in_periods(panel: Panel) -> Bools:
+    return (panel.period >= _bound(panel, "first_period")) & (panel.period <= _bound(panel, "last_period"))
+
+
+def _bound(panel: Panel, key: str) -> int:
+    label, last = getattr(panel.settings.filter, key), key == "last_period"
+    if label is None:
+        return int(panel.period.max() if last else panel.period.min())
+    try:
+        return panel.calendar.parse(label, last)
+    except InputError as error:
+        message = f"The filter's {'last' if last else 'first'} period cannot be used. {error.message}"
+        raise InputError(message, [Remedy("Remove it", {"filter": {key: None}})], (f"filter.{key}",)) from None
+
+
+def _in_segments(panel: Panel) -> Bools:
+    chosen = panel.settings.filter
+    if not (chosen.segments or chosen.exclude_segments):
+        return np.ones(panel.rows, bool)
+    if "segment" not in panel.settings.columns:
+        raise InputError(
+            "The filter names segments, but no column is mapped as the segment. Map one.",
+            [Remedy("Keep all segments", {"filter": {"segments": None, "exclude_segments": None}})],
+            ("columns.segment",),
+        )
+    kept = ~_among(panel, "exclude_segments")
+    return kept & _among(panel, "segments") if chosen.segments else kept
+
+
+def _among(panel: Panel, key: str) -> Bools:
+    """The rows whose segment is listed under a key. `6*` lists all that start with 6."""
+    labels, listed = panel.labels("segment"), getattr(panel.settings.filter, key)
+    names, spelled = np.char.lower(labels.names.astype(str)), np.array([spelling(name) for name in labels.names])
+    among = np.zeros(len(names) + 1, bool)
+    for entry in listed:
+        text = str(entry).strip().lower()
+        matches = np.char.startswith(names, text[:-1]) if text.endswith("*") else names == text
+        matches = matches if matches.any() else spelled == spelling(text)
+        if not matches.any():
+            cure = nearest(text, labels.names) or f" The segments are {listing(labels.names)}."
+            others = [other for other in listed if other != entry]
+            raise InputError(
+                f'No row is in the segment "{entry}", which the filter names.{cure}',
+                [Remedy("Take it off the filter", {"filter": {key: others}})],
+                (f"filter.{key}",),
+            )
+        among[:-1] |= matches
+    return among[labels.codes]

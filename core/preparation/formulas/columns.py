@@ -1,0 +1,172 @@
+"""The study's formulas as columns of the table."""
+
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from contextlib import AbstractContextManager, contextmanager
+from dataclasses import dataclass, replace
+from graphlib import CycleError, TopologicalSorter
+from typing import Any
+
+import numpy as np
+
+from ...arrays import Floats
+from ...errors import Finding, InputError, Remedy
+from ...panel import flows
+from ...panel.extended import AddedColumn, extended, inputs_of
+from ...panel.fields import FIELDS, label_of, phrase_of
+from ...panel.observations import Observations
+from ...panel.settings import PanelSettings
+from ...panel.variables import Resolver
+from ...reading.cells import Labels
+from ...reading.raw_table import tidy_name
+from ...reading.table import Table
+from ...words import listing, quoted
+from .evaluation import evaluate
+from .scope import PanelScope
+from .syntax import Formula, parse
+
+
+@dataclass(frozen=True, eq=False)
+class Computed:
+    table: Table
+    findings: tuple[Finding, ...] = ()
+
+
+def with_formulas(panel: Observations, wanted: Collection[str] | None = None) -> Computed:
+    """The table with a column for each formula, or only for those that the `wanted` names are built from."""
+    if not panel.settings.formulas:
+        return Computed(panel.table)
+    plan = _Dependencies(panel)
+    needed = plan.formulas.keys() if wanted is None else plan.behind(wanted)
+    # A flow is summed over a year once it is mapped, so what is mapped as a flow is built from flows as they are.
+    feeds_a_flow = plan.behind(flows.mapped(panel)) if panel.sums_flows else set()
+    data = panel.settings.data.model_copy(update={"flows": "annual"})
+    unsummed = panel.settings.model_copy(update={"data": data})
+    table, findings = panel.table, []
+    for name in filter(needed.__contains__, plan.order):
+        so_far = replace(panel, table=table, settings=unsummed if name in feeds_a_flow else panel.settings)
+        scope, formula = PanelScope(so_far, Resolver(so_far), plan.as_columns[name]), plan.formulas[name]
+        with _about(name, panel):
+            result = evaluate(formula, scope)
+        column = AddedColumn.computed(name, _on_every_row(result.values, panel), panel.settings.data)
+        inputs = [columns_read(formula.names(lagged), scope, lagged) for lagged in (True, False)]
+        table = extended(table, {name: replace(column, inputs=inputs[0], unlagged_inputs=inputs[1])})
+        for doubt in (*result.doubts, *_mixed_spans(formula, scope)):
+            findings.append(Finding("formula", name, panel.rows, f'In the formula "{name}": {doubt}'))
+    return Computed(table, tuple(findings))
+
+
+def columns_read(names: Iterable[str], scope: PanelScope, lagged: bool = True) -> tuple[str, ...]:
+    """The table's columns behind these names, through fields, ratios and formulas."""
+    table, resolver = scope.panel.table, scope.resolver
+    found: list[str | None] = []
+    for name in names:
+        found += [table.find(name)] if name in scope.as_columns else map(resolver.column, resolver.sources(name))
+    read = (each for column in filter(None, found) for each in (column, *inputs_of(table, column, lagged)))
+    return tuple(dict.fromkeys(read))
+
+
+def removed_formula(study: PanelSettings, name: str) -> dict[str, Any]:
+    """The changes to a study that remove a formula, and unmap the fields that it filled."""
+    mapped = [field for field, column in study.columns.items() if column == tidy_name(name)]
+    return {"formulas": {name: None}} | ({"columns": dict.fromkeys(mapped)} if mapped else {})
+
+
+@contextmanager
+def blaming(subject: str, key: str, removal: str, changes: Mapping[str, Any]) -> Iterator[None]:
+    """Says which formula a mistake is in, and offers to remove it."""
+    try:
+        yield
+    except InputError as error:
+        remedies = (*error.remedies, Remedy(removal, changes))
+        raise InputError(f"{subject} cannot be used. {error.message}", remedies, (key, *error.keys)) from None
+
+
+def _about(name: str, panel: Observations) -> AbstractContextManager[None]:
+    key = next(key for key in panel.settings.formulas if tidy_name(key) == name)
+    removal = removed_formula(panel.settings, key)
+    return blaming(f'The formula "{name}"', f"formulas.{key}", "Remove the formula", removal)
+
+
+class _Dependencies:
+    """Which formula needs which. One may name only earlier ones, but a field that it names may be mapped to any."""
+
+    def __init__(self, panel: Observations) -> None:
+        self.formulas: dict[str, Formula] = {}
+        for key, text in panel.settings.formulas.items():
+            with _about(name := tidy_name(key), panel):
+                if taken := panel.table.find(name):
+                    raise InputError(f'There is a column "{taken}" already. Give the formula another name.')
+                self.formulas[name] = parse(text)
+        declared = AddedColumn.computed("declared", np.empty(0), panel.settings.data)
+        self._file, self._table = panel.table, extended(panel.table, dict.fromkeys(self.formulas, declared))
+        self._resolver = Resolver(replace(panel, table=self._table))
+        self._named: dict[str, set[str]] = {}
+        for name in self.formulas:
+            with _about(name, panel):
+                if name in FIELDS and self._resolver.column(name) != name:
+                    raise InputError(f"{label_of(name)} goes by that name already. Give the formula another name.")
+                self._named[name] = self._named_by(name)
+        self.as_columns = {name: self._circular_fields(name) for name in self.formulas}
+        self._needs = {
+            name: self._sources(set(formula.names()) - self.as_columns[name]) for name, formula in self.formulas.items()
+        }
+        try:
+            self.order = list(TopologicalSorter(self._needs).static_order())
+        except CycleError as error:
+            circle = list(dict.fromkeys(error.args[1]))
+            with _about(circle[0], panel):
+                raise InputError(
+                    f"It uses a field or ratio that is built from {quoted(circle)}. Use a column instead."
+                ) from None
+
+    def behind(self, names: Iterable[str]) -> set[str]:
+        """Every formula that these names are built from."""
+        found = self._sources(names)
+        for name in reversed(self.order):
+            if name in found:
+                found |= self._needs[name]
+        return found
+
+    def _sources(self, names: Iterable[str]) -> set[str]:
+        columns = (self._resolver.column(source) for name in names for source in self._resolver.sources(name))
+        return {column for column in columns if column in self.formulas}
+
+    def _named_by(self, name: str) -> set[str]:
+        """The formula itself, and all that it names, directly or not."""
+        named = {name}
+        for other in map(self._table.find, self.formulas[name].names()):
+            if other in self.formulas:
+                if other not in self._named:
+                    raise InputError(f'It uses "{other}", which is itself or comes after it. Only earlier ones can.')
+                named |= self._named[other]
+        return named
+
+    def _circular_fields(self, name: str) -> frozenset[str]:
+        """Where EBIT is mapped to `first_of(ebit, other)`, that `ebit` can only mean the file's column."""
+        return frozenset(
+            used
+            for used in self.formulas[name].names()
+            if self._file.find(used) and any(name in self._named[other] for other in self._sources([used]))
+        )
+
+
+def _on_every_row(values: Floats | Labels, panel: Observations) -> Floats | Labels:
+    """In the file's order, and blank in the rows that are not the panel's."""
+    if isinstance(values, Labels):
+        codes = np.full(panel.table.rows, -1, np.int32)
+        codes[panel.arranged.source] = values.codes
+        return Labels(codes, values.names)
+    numbers = np.full(panel.table.rows, np.nan)
+    numbers[panel.arranged.source] = values
+    return numbers
+
+
+def _mixed_spans(formula: Formula, scope: PanelScope) -> Iterator[str]:
+    panel, names = scope.panel, formula.names()
+    summed = [name for name in names if name in flows.mapped(panel) and name not in scope.as_columns]
+    plain = [name for name in names if name not in FIELDS and name not in panel.settings.ratios]
+    if panel.sums_flows and summed and plain:
+        yield (
+            f"the figures for {listing(map(phrase_of, summed))} are summed over twelve months, and those for "
+            f"{quoted(plain)} are taken as they stand. If these are income too, sum them with lag."
+        )

@@ -1,0 +1,87 @@
+"""Formulas that say which rows to keep: of a file, and of the panel."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...arrays import Bools, Ints
+from ...errors import Finding, InputError
+from ...panel.observations import Observations
+from ...panel.rows import RowCount
+from ...panel.settings import PanelSettings
+from ...panel.variables import Resolver
+from ...reading.table import Table
+from ...words import count
+from .columns import blaming, with_formulas
+from .evaluation import evaluate
+from .scope import PanelScope, Unarranged
+from .syntax import parse
+
+
+@dataclass(frozen=True, eq=False)
+class Condition:
+    """Per row, whether a condition holds, and whether that is unknown for lack of an input."""
+
+    text: str
+    holds: Bools
+    unknown: Bools
+    doubts: tuple[str, ...]
+
+    def steps(self, name: str, among: Bools) -> list[RowCount]:
+        """The lines that it adds to the account of rows."""
+        cuts = {f"{name} is not met": self.holds | self.unknown, f"{name} lacks an input": self.holds}
+        left = [int(among.sum()), *(int(np.count_nonzero(among & kept)) for kept in cuts.values())]
+        return [
+            RowCount(label, after) for label, before, after in zip(cuts, left, left[1:], strict=False) if after < before
+        ]
+
+    def findings(self, among: Bools | None = None) -> tuple[Finding, ...]:
+        about = f"In the condition “{self.text}”"
+        findings = [Finding("formula", None, len(self.holds), f"{about}: {doubt}") for doubt in self.doubts]
+        if unknown := int(np.count_nonzero(self.unknown if among is None else self.unknown & among)):
+            message = (
+                f"Left out because an input of the condition “{self.text}” is missing: {count(unknown, 'row')}. "
+                "To keep them, give the input a value for blanks, as in first_of(x, 0)."
+            )
+            findings.append(Finding("condition", None, unknown, message))
+        return tuple(findings)
+
+
+@dataclass(frozen=True, eq=False)
+class ChosenRows:
+    """`positions` holds the place of the table's rows in the whole file, unless they are all of it."""
+
+    table: Table
+    positions: Ints | None
+    account: tuple[RowCount, ...]
+    findings: tuple[Finding, ...] = ()
+
+
+def check_condition(text: str, panel: Observations, resolver: Resolver) -> Condition:
+    """Refuses a condition that no row meets."""
+    result = evaluate(parse(text), PanelScope(panel, resolver), as_test=True)
+    unknown = np.isnan(np.asarray(result.values))
+    holds = (np.asarray(result.values) != 0) & ~unknown
+    if not holds.any():
+        why = " ".join(result.doubts) or ("An input is missing in every row." if unknown.all() else "Widen it.")
+        raise InputError(f"No row meets “{text}”. {why}")
+    return Condition(text, holds, unknown, result.doubts)
+
+
+def choose_rows(table: Table, settings: PanelSettings) -> ChosenRows:
+    """The rows of the panel's file that the study takes for the panel. The others are not read any further."""
+    with blaming("The choice of the file's rows", "data.rows", "Use all the rows", {"data": {"rows": None}}):
+        return rows_meeting(settings.data.rows, table, settings)
+
+
+def rows_meeting(text: str | None, table: Table, settings: PanelSettings) -> ChosenRows:
+    account = [RowCount("Rows in the file", table.rows)]
+    if text is None:
+        return ChosenRows(table, None, tuple(account))
+    rows = Unarranged.of(table, settings)
+    computed = with_formulas(rows, parse(text).names())
+    rows = replace(rows, table=computed.table)
+    condition = check_condition(text, rows, Resolver(rows))
+    account += condition.steps("The choice of rows", among=np.ones(table.rows, bool))
+    chosen = replace(table, raw=table.raw.keeping(condition.holds), _columns={})
+    return ChosenRows(chosen, np.flatnonzero(condition.holds), tuple(account), condition.findings())

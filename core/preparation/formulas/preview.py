@@ -1,0 +1,78 @@
+"""A formula's first results, before it is made part of the study."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ...arrays import Floats, Ints
+from ...panel.observations import Observations
+from ...panel.variables import Resolver
+from ...reading.cells import Labels
+from ...words import count, listing, number, percent
+from .evaluation import evaluate
+from .scope import PanelScope
+from .syntax import parse, written
+
+_ROWS = 5
+_INPUTS = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Preview:
+    """`rows` holds a few rows as text: their firm and period, the first inputs, and last the result."""
+
+    rows: pd.DataFrame
+    summary: str
+    is_test: bool
+    doubts: tuple[str, ...]
+
+
+def preview(text: str, panel: Observations) -> Preview:
+    formula, scope = parse(text), PanelScope(panel, Resolver(panel))
+    result = evaluate(formula, scope)
+    values = result.values
+    missing = values.codes < 0 if isinstance(values, Labels) else np.isnan(values)
+    is_test = not isinstance(values, Labels) and not missing.all() and bool(np.isin(values[~missing], (0, 1)).all())
+    rows = np.arange(min(_ROWS, panel.rows))
+    # The first rows may all be blank, or all fail a test, and would then show nothing of the formula.
+    telling = values == 1 if is_test else ~missing
+    if np.any(telling) and not np.any(np.asarray(telling)[rows]):
+        rows = np.append(rows[:-2], np.flatnonzero(telling)[:2])
+    shown = _keys(panel, rows)
+    for name in formula.names()[:_INPUTS]:
+        shown[name] = _as_text(evaluate(parse(written(name)), scope).values, rows)
+    frame = pd.DataFrame({**shown, "= Result": _as_text(values, rows)})
+    blanks = f" Missing in {count(missing.sum(), 'row')}." if missing.any() else ""
+    summary = "Missing in every row." if missing.all() else f"{_summary(values, is_test)}{blanks}"
+    return Preview(frame, summary, is_test, result.doubts)
+
+
+def _keys(panel: Observations, rows: Ints) -> dict[str, list[str]]:
+    mapped, keys = panel.settings.columns, {}
+    if "firm" in mapped and len(panel.arranged.firm_names):
+        keys["Firm"] = panel.arranged.firm_names[panel.firm[rows]].tolist()
+        if "period" in mapped:
+            keys["Period"] = [panel.calendar.label(period) for period in panel.period[rows]]
+    return keys
+
+
+def _as_text(values: Floats | Labels, rows: Ints) -> list[str]:
+    if isinstance(values, Labels):
+        return [str(values.names[code]) if code >= 0 else number(np.nan) for code in values.codes[rows]]
+    return [_written(value) for value in values[rows]]
+
+
+def _written(value: float) -> str:
+    """Whole numbers stay as they are, as they may be codes or years."""
+    return f"{value:.0f}".replace("-", "−") if value.is_integer() and abs(value) < 1e6 else number(value, 4)
+
+
+def _summary(values: Floats | Labels, is_test: bool) -> str:
+    if isinstance(values, Labels):
+        return f"Text: {listing(values.on(np.flatnonzero(values.codes >= 0)).names)}."
+    known = np.sort(values[~np.isnan(values)])
+    if is_test:
+        return f"True in {known.sum():,.0f} of {count(len(known), 'row')} ({percent(known.mean())})."
+    low, median, high = (_written(known[place]) for place in (0, (len(known) - 1) // 2, -1))
+    return f"From {low} to {high}, with a median of {median}."

@@ -1,0 +1,203 @@
+"""One join, from the study's settings to the columns that it brings."""
+
+import re
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from ...arrays import Bools, Dates, Ints
+from ...detection.date_columns import date_columns
+from ...detection.firm_columns import likeliest_firm_column
+from ...errors import Finding, InputError, Remedy
+from ...panel.as_of import Entries, Joined
+from ...panel.extended import AddedColumn
+from ...panel.observations import Observations
+from ...panel.settings import JoinSettings, PanelSettings
+from ...reading.raw_table import tidy_name
+from ...reading.table import Table
+from ...settings import nearest
+from ...words import count, listing, quoted
+from ..formulas.conditions import rows_meeting
+from ..repeats import telling_apart
+from .dating import entry_dates
+from .editing import about_join, changed_join, finding_of_join
+
+_NO_DATE = np.datetime64("1970-01-01", "D")
+
+
+def join_table(panel: Observations, position: int, table: Table) -> Joined:
+    """The columns of `table` for the panel's rows, as the study's join at this position asks."""
+    with about_join(panel.settings, position):
+        return _Join(panel, position, replace(table, name=panel.settings.joins[position].name)).result()
+
+
+def firm_column_of(table: Table, panel: Observations) -> str | None:
+    """The column that is headed as the panel's firms are, or else holds their ids."""
+    panels_column = panel.settings.columns.get("firm", "")
+    return table.find(panels_column) or likeliest_firm_column(table, panel.arranged.firm_index, panels_column)
+
+
+def free_prefix(join: JoinSettings, columns: list[str], table: Table) -> str:
+    """One from the name of the file or sheet, with which none of the columns clashes with the table's."""
+    word = re.search(r"[^\W\d_]+", join.sheet or join.name)
+    stem = word[0][:12].lower() if word else "joined"
+    prefixes = (f"{stem}{number if number > 1 else ''}_" for number in range(1, len(table.columns) + 2))
+    return next(prefix for prefix in prefixes if not any(table.find(prefix + column) for column in columns))
+
+
+class _Join:
+    def __init__(self, panel: Observations, position: int, table: Table) -> None:
+        self._panel, self._position = panel, position
+        self._settings = panel.settings.joins[position]
+        try:
+            chosen = rows_meeting(self._settings.rows, table, PanelSettings(data=panel.settings.data))
+        except InputError as error:
+            remedies = (*error.remedies, self._remedy("Use all its rows", rows=None))
+            raise InputError(error.message, remedies, ("joins.rows",)) from None
+        self._table = chosen.table
+        self._of_join = partial(finding_of_join, panel.settings, position)
+        self._findings = list(map(self._of_join, (*table.findings([]), *chosen.findings)))
+
+    def result(self) -> Joined:
+        panel, settings = self._panel, self._settings
+        firm_name = self._firm_column()
+        firm = np.zeros(self._table.rows, np.int32) if firm_name is None else self._firms(firm_name)
+        row_firm = np.zeros(panel.rows, np.int32) if firm_name is None else panel.firm
+        forecasts: Dates
+        latest: Dates
+        if settings.period is None:
+            entries = Entries.of(firm, np.full(len(firm), _NO_DATE))
+            forecasts = latest = np.full(panel.rows, _NO_DATE)
+        else:
+            entries = Entries.of(firm, self._dates(settings.period, firm))
+            forecasts, latest = panel.forecast_dates, panel.series_dates
+        keys = {firm_name, settings.period and self._table.find(settings.period)}
+        brought = [column for column in self._table.columns if column not in keys]
+        self._settle_repeats(entries, firm_name, brought)
+        found = np.full(panel.table.rows, -1, np.int32)
+        found[panel.arranged.source] = entries.latest(
+            row_firm, forecasts, latest, settings.lag_months, settings.max_age_months
+        )
+        source = np.append(entries.source, -1).astype(np.int32)[np.maximum(found, -1)]
+        blame = partial(about_join, panel.settings, self._position)
+        columns = {
+            name: AddedColumn(self._table, column, source, self._of_join, blame, entries.months_apart)
+            for name, column in self._names(brought).items()
+        }
+        return Joined(self._position, settings, self._table, firm_name, entries, found, columns, tuple(self._findings))
+
+    def _firm_column(self) -> str | None:
+        """None for a table of dates alone, such as a country's growth by year."""
+        chosen, panel = self._settings.firm, self._panel
+        if chosen == "":
+            return None
+        if "firm" not in panel.settings.columns:
+            raise InputError("The panel's firm is not mapped, so no row can be matched.", keys=("columns.firm",))
+        if chosen is not None:
+            return self._named(chosen, "firm")
+        names, found = panel.arranged.firm_names, firm_column_of(self._table, panel)
+        if found is None:
+            every_firm = [self._remedy("Its rows hold for every firm", firm="")] if self._settings.period else []
+            raise InputError(
+                f"None of its columns names the panel's firms, whose ids look like {listing(names[:3])}. "
+                "Choose the column of firms, or spell the ids alike in both files. "
+                "A master scale is no join: it goes on the rating's card, on the Models page.",
+                every_firm,
+                ("joins.firm",),
+            )
+        return found
+
+    def _firms(self, column: str) -> Ints:
+        labels, rows = self._table.labels(column), self._panel.arranged
+        firm = rows.firms_in(labels)
+        if (firm < 0).all():
+            raise InputError(
+                f'Its ids in "{column}" look like {listing(labels.names[:3]) or "blanks"}, and the panel\'s like '
+                f"{listing(rows.firm_names[:3])}: none is in both. Choose another column, or spell the ids alike.",
+                keys=("joins.firm",),
+            )
+        self._findings += rows.firm_index.respelled(self._table, labels.names)
+        return firm
+
+    def _dates(self, period: str, firm: Ints) -> Dates:
+        if "period" not in self._panel.settings.columns:
+            raise InputError(
+                "It is joined by date, and the panel's rows have none. Map the panel's period.",
+                [self._remedy("Join by firm alone", period=None, lag_months=None, max_age_months=None)],
+                ("columns.period",),
+            )
+        column = self._named(period, "period")
+        dates = entry_dates(self._table, column, firm, self._panel)
+        undated = np.isnat(dates) & (firm >= 0)
+        if undated.sum() == (firm >= 0).sum():
+            raise InputError(f'"{column}" is blank for the panel\'s firms. Choose another.', keys=("joins.period",))
+        if undated.any():
+            message = (
+                f'{self._table.name}: left out for lack of a date in "{column}": '
+                f"{count(undated.sum(), 'entry', 'entries')}, from row {self._table.line(int(undated.argmax()))}."
+            )
+            self._findings.append(Finding("join", column, int(undated.sum()), message))
+        return dates
+
+    def _settle_repeats(self, entries: Entries, firm: str | None, brought: list[str]) -> None:
+        """Entries of one firm and date get a finding. Without dates, to pick one would be to guess."""
+        table, pairs = self._table, entries.replaced
+        if self._settings.period is None and len(pairs):
+            pairs = pairs[_differ(table, brought, pairs)]
+        if not len(pairs):
+            return
+        whose = table.labels(firm).names[table.labels(firm).codes[pairs[0, 0]]] if firm else "the market"
+        first = f"the first being {whose} in rows {table.line(pairs[0, 0])} and {table.line(pairs[0, 1])}"
+        apart = telling_apart(table, pairs[:, 0], pairs[:, 1], brought, self._settings.rows)
+        remedies = [self._remedy(label, rows=condition) for label, condition in apart.choices.items()]
+        if self._settings.period is None:
+            dated = [self._remedy(f'Date them by "{name}"', period=name) for name in date_columns(table, brought)]
+            raise InputError(
+                f"It has several different entries for one firm, {first}. Choose the column that dates them, or "
+                "keep one entry a firm.",
+                dated[:4] or remedies,
+                ("joins.period",),
+            )
+        # A few are corrections on one day. Many are two agencies or two formats in one file.
+        serious = len(pairs) > len(entries.source) / 10
+        message = (
+            f"{table.name} repeats a firm and date in {count(len(pairs), 'entry', 'entries')}, {first}. "
+            f"The last in the file counts. {apart.sentence if serious else ''}"
+        )
+        offered = tuple(remedies) if serious else ()
+        self._findings.append(Finding("duplicates", None, len(pairs), message.strip(), serious, offered))
+
+    def _names(self, brought: list[str]) -> dict[str, str]:
+        """Each column by the name that it has in the panel."""
+        if not brought:
+            raise InputError("It has no column but the firm and the date, so there is nothing to bring.")
+        names = {tidy_name(self._settings.prefix + column): column for column in brought}
+        if clashes := [name for name in names if self._panel.table.find(name)]:
+            prefix = free_prefix(self._settings, brought, self._panel.table)
+            raise InputError(
+                f"The panel already has {'a column' if len(clashes) == 1 else 'the columns'} {quoted(clashes)}. "
+                "Give the joined columns a prefix.",
+                [self._remedy(f'Put "{prefix}" before their names', prefix=prefix)],
+                ("joins.prefix",),
+            )
+        return names
+
+    def _named(self, name: str, key: str) -> str:
+        if (column := self._table.find(name)) is None:
+            cure = nearest(name, self._table.columns) or f" It has {listing(self._table.columns, most=12)}."
+            raise InputError(f'It has no column "{name}".{cure}', keys=(f"joins.{key}",))
+        return column
+
+    def _remedy(self, label: str, **keys: object) -> Remedy:
+        return Remedy(label, changed_join(self._panel.settings, self._position, **keys))
+
+
+def _differ(table: Table, columns: list[str], pairs: Ints) -> Bools:
+    differ = np.zeros(len(pairs), bool)
+    for column in columns:
+        if differ.all():
+            break
+        codes = table.labels(column).codes
+        differ |= codes[pairs[:, 0]] != codes[pairs[:, 1]]
+    return differ

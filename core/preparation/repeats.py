@@ -1,0 +1,122 @@
+"""Rows that share a firm and a period."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Ints
+from ..errors import Finding, InputError, Remedy
+from ..panel.rows import FirmPeriods
+from ..panel.settings import PanelSettings
+from ..reading.cells import Labels
+from ..reading.table import Table
+from ..words import count, listing
+from .formulas.syntax import both, quoted, written
+
+_DUPLICATE_RULES = {"first": "Keep the first", "last": "Keep the last", "drop": "Drop them all"}
+_COLUMNS_SEARCHED = 60
+_MOST_CODES = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Distinction:
+    """How repeated rows differ. `choices` has, under a button's label, the condition that keeps each kind of row."""
+
+    sentence: str
+    choices: dict[str, str]
+
+
+def without_repeats(rows: FirmPeriods, table: Table, settings: PanelSettings) -> FirmPeriods:
+    same = (rows.firm[1:] == rows.firm[:-1]) & (rows.period[1:] == rows.period[:-1])
+    if not same.any():
+        return rows
+    rule = settings.data.duplicates
+    if rule == "refuse":
+        raise _repeats_error(rows, np.flatnonzero(same), table, settings)
+    has_later, has_earlier = np.append(same, False), np.append(False, same)
+    dropped = {"first": has_earlier, "last": has_later, "drop": has_earlier | has_later}[rule]
+    kept = "none of them is kept" if rule == "drop" else f"the {rule} of each is kept"
+    repeats = int((has_earlier | has_later).sum())
+    message = f"{count(repeats, 'row')} share a firm and a {rows.calendar.unit}, and {kept}."
+    rows = rows.without(dropped, "Repeated firm and period").noting(Finding("duplicates", None, repeats, message))
+    if not len(rows):
+        raise InputError(
+            "Every row repeats another's firm and period, so dropping them leaves none. Check the firm and the "
+            "period, or keep the first or the last of each.",
+            _duplicate_remedies()[:2],
+            ("columns.firm", "columns.period", "data.duplicates"),
+        )
+    return rows
+
+
+def _duplicate_remedies() -> list[Remedy]:
+    return [Remedy(label, {"data": {"duplicates": rule}}) for rule, label in _DUPLICATE_RULES.items()]
+
+
+def _repeats_error(rows: FirmPeriods, repeated: Ints, table: Table, settings: PanelSettings) -> InputError:
+    first, firms = repeated[0], len(np.unique(rows.firm[repeated]))
+    name, lines = rows.firm_names[rows.firm[first]], [table.line(int(row)) for row in rows.source[first : first + 2]]
+    subject = f"{count(firms, 'firm')} {'has' if firms == 1 else 'have'} more than one row"
+    if "period" not in settings.columns:
+        return InputError(
+            f"{subject}, the first being {name}, and no period is mapped to tell the rows apart. "
+            "Map the period, or choose which row to keep.",
+            _duplicate_remedies(),
+            ("columns.period", "data.duplicates"),
+        )
+    # To choose rows by their outcome or by an amount would bias the sample.
+    mapped = set(map(table.find, settings.columns.values()))
+    free = [column for column in table.columns if column not in mapped]
+    apart = telling_apart(table, rows.source[repeated], rows.source[repeated + 1], free, settings.data.rows)
+    choices = [Remedy(label, {"data": {"rows": condition}}) for label, condition in apart.choices.items()]
+    return InputError(
+        f"{subject} for one {rows.calendar.unit}, the first being {name} in {rows.calendar.label(rows.period[first])} "
+        f"(rows {lines[0]} and {lines[1]}). {apart.sentence}Each would count as a forecast of its own. "
+        "Remove them from the file, or choose which to keep.",
+        [*choices, *_duplicate_remedies()],
+        ("data.rows", "data.duplicates") if choices else ("data.duplicates",),
+    )
+
+
+def telling_apart(table: Table, earlier: Ints, later: Ints, columns: Sequence[str], chosen: str | None) -> Distinction:
+    """By the column that differs in the most repeated pairs, as Compustat's `indfmt` does.
+
+    `chosen` is the condition that the table's rows meet already.
+    """
+    found: list[tuple[bool, bool, float, int, str]] = []
+    are_common = len(later) >= table.rows / 20
+    for column in columns[:_COLUMNS_SEARCHED]:
+        is_numeric, is_code = table.is_numeric(column), _holds_codes(table, column)
+        if not is_numeric or (is_code and are_common):
+            codes = table.labels(column).codes
+            share = np.mean((codes[earlier] != codes[later]) & (codes[earlier] >= 0) & (codes[later] >= 0))
+            # A format is text with one usual value. Any other column may differ in a few stray repeats by chance.
+            is_format = is_code and not is_numeric and np.bincount(codes + 1).max() >= (table.rows - len(later)) / 2
+            if share >= (0.25 if is_format else 1):
+                found.append((not (is_format or (is_code and are_common)), is_numeric, -share, len(found), column))
+    if not found:
+        return Distinction("", {})
+    offers_none, _, lead, _, column = min(found)
+    labels = table.labels(column)
+    values = listing(labels.on(np.append(earlier, later)).names, most=4)
+    sentence = f'The column "{column}" tells {"them" if lead == -1 else "some of them"} apart ({values}). '
+    return Distinction(sentence, {} if offers_none else _choices(column, labels, chosen))
+
+
+def _choices(column: str, labels: Labels, chosen: str | None) -> dict[str, str]:
+    rows, choices = labels.counts, {}
+    for code in np.argsort(-rows, kind="stable"):
+        test = f"{written(column)} == {quoted(labels.names[code])}"
+        label = f"Keep {column} = {labels.names[code]} ({count(rows[code], 'row')})"
+        choices[label] = test if chosen is None else both(chosen, test)
+    return choices
+
+
+def _holds_codes(table: Table, column: str) -> bool:
+    if "`" in column or len(set(table.first_cells(column))) > _MOST_CODES + 1:
+        return False
+    names = table.labels(column).names
+    if table.is_numeric(column):
+        return len(names) <= min(_MOST_CODES, table.rows / 2) and all(map(str.isdigit, names))
+    return len(names) <= _MOST_CODES and not any("'" in name and '"' in name for name in names)

@@ -1,0 +1,144 @@
+"""Weka's ARFF files: a line for each attribute, and then a line for each row."""
+
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ..errors import InputError
+from ..words import count
+from . import limits
+from .cells import Cells
+from .encoding import decode
+from .frames import typed_table
+from .raw_table import RawTable
+from .settings import ReadSettings
+from .upload import Upload
+
+_QUOTED = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
+_ATTRIBUTE = re.compile(rf"(?i)@attribute\s+({_QUOTED}|[^\s{{]+)\s*(.*)")
+_TOKEN = re.compile(rf"{_QUOTED}|[{{}}]|%.*|[^\s,{{}}%]+")
+_MORE_THAN_COMMAS = re.compile(r"""['"{%\s]""")
+_ESCAPES = {"n": "\n", "t": "\t", "r": "\r"}
+# Between the cells of a row, once their quotation marks are gone.
+_GAP = "\0"
+
+
+@dataclass(frozen=True)
+class _Attribute:
+    name: str
+    kind: str
+
+    @property
+    def is_numeric(self) -> bool:
+        return self.kind.lower().startswith(("numeric", "real", "integer"))
+
+    @property
+    def zero(self) -> str:
+        """What a sparse row means by leaving it out: 0, or the first of its listed values."""
+        if self.kind.startswith("{"):
+            return _unquoted(_tokens(self.kind)[1])
+        return "0" if self.is_numeric else "?"
+
+
+def read_arff(upload: Upload, settings: ReadSettings, most_columns: int) -> RawTable:
+    text = decode(upload, settings.encoding)
+    lines = _lines(text.content)
+    attributes = _attributes(upload.name, lines)
+    limits.check_table(upload.name, _most_rows(text.content), len(attributes), most_columns, 2 * len(attributes))
+    zeros = [attribute.zero for attribute in attributes]
+    numbers, rows, weights = [], [], []
+    for number, line in lines:
+        row, weight = _row(line, zeros)
+        if (cells := row.count(_GAP) + 1) != len(attributes):
+            raise InputError(
+                f'Row {number} of "{upload.name}" does not fit its {count(len(attributes), "attribute")}, with '
+                f'{count(cells, "value")}: "{line[:60]}". Correct the row, or export the file again.'
+            )
+        numbers.append(number)
+        rows.append(row)
+        weights.append(weight)
+    split = pc.split_pattern(pa.chunked_array([pa.array(rows, pa.large_string())]), _GAP)
+    columns = [_cells(pc.list_element(split, at), attribute.is_numeric) for at, attribute in enumerate(attributes)]
+    names = [attribute.name for attribute in attributes]
+    if set(weights) - {"1"}:
+        names.append("weight")
+        columns.append(_cells(pa.array(weights), is_numeric=True))
+    raw = replace(typed_table(names, columns, len(rows)), lines=np.array(numbers), findings=text.findings)
+    return raw.noting("Read as an ARFF file.")
+
+
+def _lines(content: bytes) -> Iterator[tuple[int, str]]:
+    """Those that are neither empty nor a comment, with their numbers."""
+    for number, stored in enumerate(content.splitlines(), 1):
+        line = stored.decode().strip()
+        if line and not line.startswith("%"):
+            yield number, line
+
+
+def _most_rows(content: bytes) -> int:
+    start = re.search(rb"(?i)[\r\n]\s*@data\b\s*", content)
+    body = content[start.end() :].rstrip() if start else b""
+    return max(body.count(b"\n"), body.count(b"\r")) + 1
+
+
+def _attributes(name: str, lines: Iterator[tuple[int, str]]) -> list[_Attribute]:
+    """Takes the lines down to `@data`."""
+    attributes: list[_Attribute] = []
+    for number, line in lines:
+        if attributes and line.lower().startswith("@data"):
+            return attributes
+        declared = _ATTRIBUTE.fullmatch(line)
+        if declared and re.match(r"(?i)numeric|real|integer|string|date|\{.*\}", declared[2]):
+            attributes.append(_Attribute(_unquoted(declared[1]), declared[2]))
+        elif not line.lower().startswith("@relation"):
+            raise InputError(
+                f'Row {number} of "{name}" should declare an attribute of numbers, text or dates, but is '
+                f'"{line[:60]}". Correct it, or save the data as CSV.'
+            )
+    raise InputError(f'"{name}" starts as an ARFF file, but has no @data line. Export it again with its rows.')
+
+
+def _row(line: str, zeros: list[str]) -> tuple[str, str]:
+    """A row's values, and the weight that may follow them in braces."""
+    if not _MORE_THAN_COMMAS.search(line):
+        return line.replace(",", _GAP), "1"
+    tokens, weight = _tokens(line), "1"
+    if len(tokens) > 3 and tokens[-3] == "{" and tokens[-1] == "}":
+        tokens, weight = tokens[:-3], tokens[-2]
+    if tokens[:1] == ["{"] and tokens[-1] == "}":
+        with suppress(ValueError, IndexError):
+            return _GAP.join(_filled_in(tokens[1:-1], zeros)), weight
+        return _GAP * len(zeros), weight  # a value too many, so that the row is refused
+    return _GAP.join(map(_unquoted, tokens)), weight
+
+
+def _filled_in(pairs: list[str], zeros: list[str]) -> list[str]:
+    """A sparse row lists the position and the value of each cell that is not zero."""
+    values = zeros.copy()
+    for position, value in zip(pairs[::2], pairs[1::2], strict=True):
+        values[int(position)] = _unquoted(value)
+    return values
+
+
+def _tokens(text: str) -> list[str]:
+    return [token for token in _TOKEN.findall(text) if not token.startswith("%")]
+
+
+def _unquoted(token: str) -> str:
+    if len(token) < 2 or token[0] not in "'\"" or token[-1] != token[0]:
+        return token
+    return re.sub(r"\\(.)", lambda escape: _ESCAPES.get(escape[1], escape[1]), token[1:-1])
+
+
+def _cells(text: Cells, is_numeric: bool) -> Cells:
+    """A column of numbers that holds a stray word stays text, so that the word gets its finding."""
+    text = pc.if_else(pc.is_in(text, pa.array(["?", ""], text.type)), None, text)
+    for kind in (pa.int64(), pa.float64()) if is_numeric else ():
+        with suppress(pa.ArrowInvalid):
+            return text.cast(kind)
+    return text

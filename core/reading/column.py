@@ -1,0 +1,179 @@
+"""One column, read as numbers, labels or times. What its cells leave in doubt becomes a question."""
+
+import datetime
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ..arrays import Bools, Floats
+from ..errors import InputError
+from .cells import (
+    MISSING_SPELLINGS,
+    Cells,
+    Labels,
+    as_bools,
+    as_text,
+    holds_numbers,
+    is_spelled,
+    labels_of,
+    spread_over,
+)
+from .numbers import Numbers, parse_numbers
+from .raw_table import RawTable, name_key
+from .settings import Mark, ReadSettings, answer
+from .times import DayOrMonthError, Periods, UnreadableTimeError, parse_times
+
+_ROWS_PROBED = 1_000
+_COLUMNS_PROBED = 100
+
+
+@dataclass(frozen=True, eq=False)
+class Conventions:
+    """What all the columns of a file share."""
+
+    raw: RawTable
+    settings: ReadSettings
+
+    def codes_for_missing(self, column: str) -> tuple[float | str, ...]:
+        own = (codes for name, codes in self.settings.missing_values_in.items() if name_key(name) == name_key(column))
+        return sum(own, self.settings.missing_values)
+
+    @cached_property
+    def decimal(self) -> Mark | None:
+        """The decimal mark, if the analyst chose it or the columns of numbers agree on it."""
+        if self.settings.decimal:
+            return self.settings.decimal
+        columns = islice(self.raw.cells.values(), _COLUMNS_PROBED)
+        probes = [parse_numbers(spread_over(cells, _ROWS_PROBED)) for cells in columns]
+        marks = {mark for probe in probes if probe.outnumber_text for mark in probe.marks}
+        return marks.pop() if len(marks) == 1 else None
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    name: str
+    cells: Cells
+    file: Conventions
+
+    def written(self, row: int) -> str:
+        return str(as_text(self.cells.slice(row, 1))[0].as_py())
+
+    def quote(self, row: int) -> str:
+        return f'"{self.written(row)[:60]}" in row {self.file.raw.lines[row]}'
+
+    @cached_property
+    def _missing_spellings(self) -> frozenset[str]:
+        given = self.file.codes_for_missing(self.name)
+        labels = (
+            label for label, code in self.file.raw.codes.get(self.name, {}).items() if code in self._missing_numbers
+        )
+        return MISSING_SPELLINGS | {text.strip().lower() for text in (*given, *labels) if isinstance(text, str)}
+
+    @cached_property
+    def _missing_numbers(self) -> list[float]:
+        if not (given := self.file.codes_for_missing(self.name)):
+            return []
+        texts = pa.array([value for value in given if isinstance(value, str)], pa.string())
+        written = parse_numbers(texts).settled(self.file.settings.decimal or ".")
+        return [*(value for value in given if not isinstance(value, str)), *written[~np.isnan(written)]]
+
+    @cached_property
+    def parsed(self) -> Numbers:
+        return parse_numbers(self.cells, self._missing_spellings)
+
+    @cached_property
+    def is_numeric(self) -> bool:
+        """A long column is not parsed for this if cells from all over it leave no doubt."""
+        if len(self.cells) > 10 * _ROWS_PROBED:
+            probe = parse_numbers(spread_over(self.cells, _ROWS_PROBED), self._missing_spellings)
+            if max(probe.unread.size, int(np.isfinite(probe.values).sum())) > 0.9 * _ROWS_PROBED:
+                return probe.outnumber_text
+        return self.parsed.outnumber_text
+
+    @cached_property
+    def numbers(self) -> Floats:
+        if not self.is_numeric:
+            raise InputError(
+                f'"{self.name}" should hold numbers, but it holds text, such as {self.quote(self.parsed.unread[0])}. '
+                "Choose another column, or list the words that mean missing.",
+                keys=("data.missing_values",),
+            )
+        values = self.parsed.settled(self._decimal()) if self.parsed.in_doubt.size else self.parsed.values
+        if self._missing_numbers:
+            values = np.where(np.isin(values, self._missing_numbers), np.nan, values)
+        values.flags.writeable = False
+        return values
+
+    @property
+    def percent_signs(self) -> Bools:
+        is_shown = self.name in self.file.raw.shown_as_percent
+        if is_shown or holds_numbers(self.cells):
+            return np.full(len(self.cells), is_shown)
+        return as_bools(pc.match_substring_regex(as_text(self.cells), "[%％]"))
+
+    def _decimal(self) -> Mark:
+        """What `1,234` means: the column's other cells say, or else the analyst, or else the rest of the file."""
+        parsed = self.parsed
+        if len(parsed.marks) == 1:
+            return next(iter(parsed.marks))
+        if mark := self.file.settings.decimal if parsed.marks else self.file.decimal:
+            return mark
+        # Outside a semicolon file, 1.234 is taken at face value. Only a comma-separated file implies that of 1,234.
+        usual = self.file.raw.usual_mark
+        if not parsed.marks and (usual == "." or (usual is None and not parsed.doubts_commas)):
+            return "."
+        row = parsed.in_doubt[0]
+        point, comma = f"{parsed.values[row]:.15g}", f"{parsed.under_comma[0]:.15g}"
+        raise InputError(
+            f'In "{self.name}", {self.quote(row)} could be {point} or {comma}, and the other cells do not settle it. '
+            f"Choose a decimal point for {point}, or a decimal comma for {comma}.",
+            [answer(f"It is {point}", decimal="."), answer(f"It is {comma}", decimal=",")],
+            ("data.decimal",),
+        )
+
+    @cached_property
+    def labels(self) -> Labels:
+        return labels_of(self.cells)
+
+    @cached_property
+    def categories(self) -> Labels:
+        codes = {f"{code:.15g}".replace(".", mark) for code in self._missing_numbers for mark in ".,"}
+        names = pa.array(self.labels.names, pa.string())
+        return self.labels.without(as_bools(is_spelled(names, self._missing_spellings | codes)))
+
+    @property
+    def periods(self) -> Periods:
+        distinct = self._distinct_periods
+        return Periods(distinct.unit, self.categories.per_row(distinct.dates, np.datetime64("NaT", "D")))
+
+    @cached_property
+    def _distinct_periods(self) -> Periods:
+        try:
+            return parse_times(self.categories.names.tolist(), self.file.settings.day_first)
+        except UnreadableTimeError as error:
+            raise self._time_error(error) from None
+
+    def _time_error(self, error: UnreadableTimeError) -> InputError:
+        labels = self.categories
+        seen = f'In "{self.name}", {self.quote(int(np.argmax(labels.codes == error.position)))}'
+        if isinstance(error, DayOrMonthError):
+            by_day, by_month = _in_words(error.day_first), _in_words(error.month_first)
+            return InputError(
+                f"{seen} could be {by_day} or {by_month}, and no day over 12 settles it. Choose which it is.",
+                [answer(f"It is {by_day}", day_first=True), answer(f"It is {by_month}", day_first=False)],
+                ("data.day_first",),
+            )
+        return InputError(
+            f"{seen} {error}. Write times as 2009, 2009Q3, 2009-07 or 2009-07-31, choose another column, or treat "
+            "that value as missing.",
+            [self.file.settings.treating_as_missing(labels.names[error.position])] if error.is_a_stray else [],
+            ("data.missing_values",),
+        )
+
+
+def _in_words(date: datetime.date) -> str:
+    return f"{date.day} {date:%B %Y}"

@@ -1,0 +1,175 @@
+"""From the bytes of a text file, in any common encoding, to UTF-8."""
+
+import codecs
+import re
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+
+import pyarrow as pa
+
+from ..errors import Finding, InputError
+from .settings import answer
+from .upload import Upload, not_a_table
+
+_BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "UTF-32",
+    codecs.BOM_UTF32_BE: "UTF-32",
+    codecs.BOM_UTF16_LE: "UTF-16",
+    codecs.BOM_UTF16_BE: "UTF-16",
+    codecs.BOM_UTF8: "UTF-8",
+}
+# In order of preference: nothing but the look of the words tells these apart.
+_LATIN_CODE_PAGES = ("Windows-1252", "Windows-1250", "Mac-Roman", "CP850")
+_OTHER_SCRIPTS = ("cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "cp949", "cp950")
+_MARKUP = {
+    "really a web page (HTML)": rb"(?i)\s*(<!doctype html|<(html|table|head|body|meta|div)\b|MIME-Version:)",
+    "an XML document": rb"\s*<\?xml",
+    "a JSON document": rb'\s*(\[\s*[\[{]|\{\s*")',
+}
+_PROBE = 2**16
+_MOST_WORDS = 2_000
+
+
+@dataclass(frozen=True)
+class Text:
+    """A file's text as UTF-8, and the encoding that it came in."""
+
+    content: bytes
+    encoding: str
+    findings: tuple[Finding, ...] = ()
+
+
+def decode(upload: Upload, chosen: str | None) -> Text:
+    """The chosen encoding settles only what the file leaves open, as a panel and its companions may differ."""
+    content = upload.content.rstrip(b"\x1a")  # DOS's end-of-file mark
+    encoding = _marked_encoding(content)
+    if encoding is None and re.search(rb"[\x00-\x08]", content[:_PROBE]):
+        raise not_a_table(upload.name, "a binary file of an unknown kind")
+    if encoding in (None, "UTF-8") and _is_utf8(content):
+        text = Text(content.removeprefix(codecs.BOM_UTF8), "UTF-8")
+    elif encoding := encoding or chosen:
+        text = Text(_recode(upload.name, content, encoding), encoding)
+    else:
+        text = _guess_code_page(upload.name, content)
+    for thing, signature in _MARKUP.items():
+        if re.match(signature, text.content[:_PROBE]):
+            raise not_a_table(upload.name, thing)
+    if b"\x00" in text.content:
+        raise InputError(f'"{upload.name}" has zero bytes among its text, so it is damaged. Export it again.')
+    return text
+
+
+def decode_cells(
+    name: str, cells: Sequence[bytes], encodings: Iterable[str | None]
+) -> tuple[list[str], str, tuple[Finding, ...]]:
+    """The texts of a binary file, their encoding, and a finding if it was guessed.
+
+    They are UTF-8 if they can be, whatever the file states, and else in the first of `encodings` that fits. A column
+    of fixed width may cut a text in the middle of a character, which is then dropped.
+    """
+    for encoding in filter(None, ["UTF-8", *encodings]):
+        with suppress(UnicodeError, LookupError):
+            decoder = codecs.getincrementaldecoder(encoding)
+            texts = [decoder().decode(cell) for cell in cells]
+            # The é that ends a word in a code page looks like the start of a character in UTF-8.
+            if not all(map(str.isascii, texts)) or all(map(bytes.isascii, cells)):
+                return texts, encoding, ()
+    guess = _guess_code_page(name, b"\n".join(cells))
+    return [cell.decode(guess.encoding, "replace") for cell in cells], guess.encoding, guess.findings
+
+
+def _marked_encoding(content: bytes) -> str | None:
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
+        if content.startswith(mark):
+            return encoding
+    # Digits and separators in UTF-16 have a zero for every other byte.
+    even, odd = content[:_PROBE:2], content[1:_PROBE:2]
+    for zeros, others, encoding in ((odd, even, "UTF-16-LE"), (even, odd, "UTF-16-BE")):
+        if zeros.count(0) > len(zeros) / 2 and others.count(0) < len(others) / 10:
+            return encoding
+    return None
+
+
+def _is_utf8(content: bytes) -> bool:
+    if content.isascii():
+        return True
+    offsets = pa.array([0, len(content)], pa.int64()).buffers()[1]
+    try:
+        pa.Array.from_buffers(pa.large_string(), 1, [None, offsets, pa.py_buffer(content)]).validate(full=True)
+    except pa.ArrowInvalid:
+        return False
+    return True
+
+
+def _recode(name: str, content: bytes, encoding: str) -> bytes:
+    try:
+        return content.decode(encoding).encode()
+    except UnicodeError:
+        raise InputError(
+            f'"{name}" has bytes that are not {encoding} text, so it is damaged or in another encoding. '
+            "Save it again as UTF-8, or choose its encoding.",
+            keys=("data.encoding",),
+        ) from None
+
+
+def _guess_code_page(name: str, content: bytes) -> Text:
+    words = _words_beyond_ascii(content)
+    if stray := _stray_in_utf8(words):
+        raise InputError(
+            f'"{name}" is partly UTF-8 and partly not, as in "{stray}", so one name could be read in two ways. '
+            "It was cut short, or joined from different files. Save it again as UTF-8."
+        )
+    sample = b" ".join(words)
+    ranked = _other_scripts(sample) or sorted(_LATIN_CODE_PAGES, key=lambda page: _oddities(sample, page))
+    readings = {words[0].decode(page, "replace"): page for page in reversed(ranked)}
+    shown = words[0].decode(ranked[0], "replace")
+    finding = Finding(
+        "encoding",
+        None,
+        0,
+        f'"{name}" does not state its encoding, and was read as {ranked[0]}, which gives "{shown}". Only names '
+        "depend on this. If they look wrong, choose another.",
+        remedies=tuple(answer(f'Read it as "{word}"', encoding=page) for word, page in reversed(readings.items())),
+        keys=("data.encoding",),
+    )
+    return Text(_recode(name, content, ranked[0]), ranked[0], (finding,))
+
+
+def _words_beyond_ascii(content: bytes) -> list[bytes]:
+    """Distinct words from the first place at which the text is not UTF-8, and from around it."""
+    try:
+        content.decode()
+        start = 0
+    except UnicodeDecodeError as error:
+        start = max(0, content.rfind(b"\n", 0, max(0, error.start - _PROBE)))
+    words = re.findall(rb"[@-z\x80-\xff]+", content[start : start + 16 * _PROBE])
+    return list(dict.fromkeys(word for word in words if not word.isascii()))[:_MOST_WORDS]
+
+
+def _stray_in_utf8(words: list[bytes]) -> str | None:
+    """A word that is not UTF-8, if at least half of the words are."""
+    strays = [word for word in words if not _is_utf8(word)]
+    return strays[0].decode(errors="replace") if 0 < len(strays) <= len(words) / 2 else None
+
+
+def _other_scripts(sample: bytes) -> list[str]:
+    """Latin words have an accent here and there. Words with few ASCII letters are in another script."""
+    if len(b"".join(re.findall(rb"[\x80-\xff]{3,}", sample))) < len(sample) / 3:
+        return []
+    from charset_normalizer import from_bytes
+
+    return [match.encoding for match in from_bytes(sample, cp_isolation=list(_OTHER_SCRIPTS))]
+
+
+def _oddities(sample: bytes, code_page: str) -> int:
+    """Counts what real names lack: undefined bytes, symbols inside words, and accented capitals after small letters."""
+    text = f" {sample.decode(code_page, 'replace')} "
+    return sum(
+        100 * (this == "\ufffd")
+        + (not this.isalpha() and this not in "’´–—\xa0®™°" and (before.isalpha() or after.isalpha()))
+        + (this in "³¹ƒªº" and after.isalpha())
+        + (this.isupper() and before.islower())
+        for before, this, after in zip(text, text[1:], text[2:], strict=False)
+        if not this.isascii()
+    )

@@ -1,0 +1,130 @@
+"""Finding the header among titles, rows of units and data."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import accumulate, chain, repeat, zip_longest
+from statistics import median_low
+
+from ..errors import InputError
+from .row_kinds import COLUMNS_JUDGED, Row, filled_cells, is_remark, is_value, is_word, shown, skipped
+
+TOP_ROWS = 60
+_YEAR = re.compile(r"(FY ?)?(19|20)\d\d")
+_DATES = re.compile(r"(?i)date|datetime|timestamp")
+
+
+@dataclass(frozen=True)
+class Header:
+    """The columns' headings, how many rows of the file lie above the data, and what was skipped there."""
+
+    headings: tuple[str, ...]
+    rows: int
+    notes: tuple[str, ...]
+    skipped: tuple[str, ...]
+
+
+def find_header(name: str, top: Sequence[Row]) -> Header:
+    """Cells come trimmed."""
+    if not any(map(any, top)):
+        raise InputError(f'"{name}" is empty. It should have a header, and below it a row for each firm and period.')
+    judged = [row[:COLUMNS_JUDGED] for row in top]
+    if header := _firms_and_items(top) or _codes_under_names(top):
+        return header
+    start = _wordiest_row(judged)
+    headings, end = tuple(top[start]), start + 1
+    for upper in (start - 1, start):
+        if 0 <= upper < len(top) - 2 and _is_row_of_years(judged[upper + 1], judged[upper + 2]):
+            headings, start, end = _stacked(top[upper], top[upper + 1]), upper, upper + 2
+    _refuse_data_as_header(name, judged[start], [row for row in judged[end:] if any(row)], start)
+    passed = [skipped(at + 1, row, "above the header") for at, row in enumerate(top[:start]) if any(row)]
+    while end < len(top) and _is_second_heading(judged[end], judged[end + 1 :]):
+        passed.append(skipped(end + 1, top[end], "a second row of headings"))
+        end += 1
+    return Header(headings, end, (f"The header is in row {start + 1}.",) if start else (), tuple(passed))
+
+
+def _firms_and_items(top: Sequence[Row]) -> Header | None:
+    """Prices as yfinance gives them and pandas saves them: items, tickers, and then the name of the dates alone."""
+    if len(top) < 4:
+        return None
+    upper, lower, third = top[:3]
+    names_dates = filled_cells(third) == 1 and is_word(third[0]) and _DATES.fullmatch(third[0])
+    has_prices = any(cell.casefold() in ("close", "adj close") for cell in (*upper[1:], *lower[1:]))
+    is_stacked = len(lower) > 1 and all(lower[1:]) and (names_dates or (has_prices and not lower[0]))
+    if not is_stacked or not filled_cells(upper[1:]) or any(cell[:1].isdigit() for cell in lower[:1]):
+        return None
+    # In a workbook, one merged cell stands over its neighbours' columns too.
+    spread = accumulate(chain(upper[1:], repeat("")), _own_or_last)
+    headings = (f"{over} {under}" for over, under in zip(spread, lower[1:], strict=False))
+    corner = third[0] if names_dates else upper[0]
+    return Header((corner, *headings), 3 if names_dates else 2, ("The first rows are joined into one header.",), ())
+
+
+def _codes_under_names(top: Sequence[Row]) -> Header | None:
+    """Datastream heads each series with its name, then its code, such as `AAPL(P)`, and then its currency."""
+    corners = ["".join(row[:1]).casefold() for row in top[:8]]
+    for at in range(1, len(corners) - 1):
+        if corners[at - 1 : at + 1] == ["name", "code"] and any(cell.endswith(")") for cell in top[at]):
+            end = at + 1 + (corners[at + 1] == "currency")
+            return Header(("Date", *top[at][1:]), end, (f"The header is the codes in row {at + 1}.",), ())
+    return None
+
+
+def _own_or_last(last: str, own: str) -> str:
+    return own or last
+
+
+def _wordiest_row(top: Sequence[Row]) -> int:
+    """The header is the row with the most words, down to the first full row of values."""
+    fullest = max(map(filled_cells, top))
+    full = [at for at, row in enumerate(top) if filled_cells(row) > fullest / 2 and not _is_comment(row, fullest)]
+    full = full or [max(range(len(top)), key=lambda at: filled_cells(top[at]))]
+    values = {at: sum(map(is_value, top[at])) for at in full}
+    usual_values, usual_filled = median_low(values.values()), median_low(filled_cells(top[at]) for at in full)
+    data = (at for at in full if values[at] > usual_values / 2 and filled_cells(top[at]) >= usual_filled)
+    first_data = next(data, full[0])
+    return max((at for at in full if at <= first_data), key=lambda at: sum(map(is_word, top[at])))
+
+
+def _is_comment(row: Row, fullest: int) -> bool:
+    return next(filter(None, row)).endswith(":") or (filled_cells(row) < fullest and is_remark(row))
+
+
+def _is_row_of_years(row: Row, below: Row) -> bool:
+    """The lower half of a vendor's header, which repeats the same years under each item."""
+    years = list(filter(_YEAR.fullmatch, row))
+    only_years = len(years) >= filled_cells(row) - 3 and not any(map(is_value, set(row) - set(years)))
+    return only_years and 2 <= len(set(years)) <= len(years) / 2 and sum(map(bool, map(_YEAR.fullmatch, below))) < 4
+
+
+def _stacked(items: Row, years: Row) -> tuple[str, ...]:
+    """An item in a merged cell stands over every year up to the next item."""
+    headings, over = [], ""
+    for item, year in zip_longest(items, years, fillvalue=""):
+        over = item or over
+        headings.append(f"{over} {year}" if is_value(year) else year or item)
+    return tuple(headings)
+
+
+def _refuse_data_as_header(name: str, headings: Row, below: Sequence[Row], start: int) -> None:
+    """A header may be made of numbers, such as firms' ids above their prices, but then its corner stands out."""
+    values = list(filter(is_value, headings))
+    if not below or len(values) < filled_cells(headings) / 2 or is_value(headings[0]) != is_value(below[0][0]):
+        return
+    recurs = any(cell and cell == later for row in below for cell, later in zip(headings, row, strict=False))
+    if headings not in below and (recurs or any(re.fullmatch(r"-?\d+[.,]\d*[1-9]", cell) for cell in values)):
+        raise InputError(
+            f'"{name}" seems to have no header: row {start + 1} already holds data ({shown(headings)}). '
+            "Add a row above it that names the columns."
+        )
+
+
+def _is_second_heading(row: Row, below: Sequence[Row]) -> bool:
+    """A row of units, descriptions or dashes: no value at all, and words where the rows below have values."""
+    if any(row) and all(re.fullmatch(r"([-=_:]{3,})?", cell) for cell in row):
+        return True
+    under = next((later for later in below if any(map(is_value, later))), ())
+    over_values = [cell for cell, later in zip(row, under, strict=False) if is_value(later)]
+    words = sum(map(is_word, over_values))
+    return not any(map(is_value, row)) and (words > max(1, len(over_values) / 2) or 0 < words == filled_cells(row))

@@ -1,0 +1,47 @@
+"""The analyst's answers to what a file leaves open."""
+
+from typing import Literal
+
+from pydantic import Field, field_validator
+
+from ..errors import Remedy
+from ..settings import Settings
+
+Mark = Literal[".", ","]
+
+
+class ReadSettings(Settings):
+    """The keys of the study's `[data]` table that govern reading. A key left out is worked out from the file."""
+
+    sheet: str | None = None
+    missing_values: tuple[float | str, ...] = ()
+    missing_values_in: dict[str, tuple[float | str, ...]] = Field(default_factory=dict)
+    decimal: Mark | None = None
+    day_first: bool | None = None
+    encoding: str | None = None
+    layout: Literal["long", "wide"] | None = None
+
+    @field_validator("encoding")
+    @classmethod
+    def _is_known(cls, encoding: str | None) -> str | None:
+        try:
+            "a".encode(encoding or "utf-8")
+        except (LookupError, ValueError):
+            raise ValueError(f'"{encoding}" is not a known encoding. Try "utf-8" or "windows-1252".') from None
+        return encoding
+
+    def treating_as_missing(self, value: float | str) -> Remedy:
+        return answer(f"Treat {_shown(value)} as missing in every column", missing_values=[*self.missing_values, value])
+
+    def treating_as_missing_in(self, column: str, value: float | str) -> Remedy:
+        codes = [*self.missing_values_in.get(column, ()), value]
+        return answer(f"Treat {_shown(value)} as missing in this column", missing_values_in={column: codes})
+
+
+def _shown(value: float | str) -> str:
+    return f'"{value}"' if isinstance(value, str) else f"{value:.15g}"
+
+
+def answer(label: str, **keys: object) -> Remedy:
+    """A remedy that sets keys of the `[data]` table."""
+    return Remedy(label, {"data": keys})
