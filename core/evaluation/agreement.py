@@ -68,7 +68,7 @@ def mean_scores(sample: Sample) -> pd.DataFrame:
     rows = []
     for name, model in sample.models.items():
         correlation = spearman(sample.ranks(name), outcome)
-        measures = {"probability" if model.is_probability else "score": model.published}
+        measures = {"probability" if model.is_probability else "score": model.raw_score}
         if model.probability is not None:
             measures["probability"] = model.probability
         for measure, values in measures.items():

@@ -88,10 +88,10 @@ def _input(panel: Panel, name: str, described: Bools, complete: Bools) -> _Descr
 
 
 def _score(panel: Panel, model: Scores, described: Bools) -> _Described:
-    present = described & ~np.isnan(model.published)
+    present = described & ~np.isnan(model.raw_score)
     by_risk = model.ranks_of(np.flatnonzero(present))
     ranks = by_risk if model.higher_is == "riskier" else by_risk.reversed()
-    return _variable(panel, present, model.published[present], ranks)
+    return _variable(panel, present, model.raw_score[present], ranks)
 
 
 def _variable(panel: Panel, present: Bools, values: Floats, ranks: Ranks) -> _Described:

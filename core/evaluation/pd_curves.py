@@ -81,7 +81,7 @@ def _has_row_after(panel: Panel, years: int) -> Bools:
 
 def of_period(panel: Panel, scores: Scores, remap: bool, period: int) -> pd.DataFrame:
     """The curve of each firm that has one. From `carried_from` years on, an earlier year's fit is carried forward."""
-    rows = np.flatnonzero((panel.period == period) & ~np.isnan(scores.published))
+    rows = np.flatnonzero((panel.period == period) & ~np.isnan(scores.raw_score))
     pds, carried = np.empty((len(rows), YEARS)), np.empty((len(rows), YEARS), bool)
     for point in curve(panel, scores, remap, period) if len(rows) else ():
         pds[:, point.years - 1], carried[:, point.years - 1] = point.pds[rows], point.carried[rows]

@@ -48,7 +48,7 @@ class ScoreMap:
         """
         year, known = self.panel.calendar.periods_per_year, known_from(self.panel, months)
         of_default, of_exit = np.full((2, len(self.rows)), np.nan)
-        firsts = first_defaults(self.panel, known, defaults & ~np.isnan(self.scores.published))
+        firsts = first_defaults(self.panel, known, defaults & ~np.isnan(self.scores.raw_score))
         if len(firsts) < ENOUGH_DEFAULTS or not len(self.rows):
             return of_default, of_exit
         classes = [defaults, survivors] if exits is None else [defaults, survivors, exits, survivors & ~exits]
@@ -73,7 +73,7 @@ class ScoreMap:
     @cached_property
     def _from_safest(self) -> Ints:
         """The scored row at each place of the ranking."""
-        return np.flatnonzero(~np.isnan(self.scores.published)).take(self.scores.ranks.order[::-1])
+        return np.flatnonzero(~np.isnan(self.scores.raw_score)).take(self.scores.ranks.order[::-1])
 
     @cached_property
     def _runs(self) -> Ints:

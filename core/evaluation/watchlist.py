@@ -86,7 +86,7 @@ def scored_periods(panel: Panel, models: tuple[Scores, ...]) -> tuple[int, ...]:
     """The periods in which any model scores a firm, the latest first."""
     scored = np.zeros(panel.rows, dtype=bool)
     for scores in models:
-        scored |= ~np.isnan(scores.published)
+        scored |= ~np.isnan(scores.raw_score)
     first = panel.period.min()
     return tuple((first + np.flatnonzero(np.bincount(panel.period[scored] - first))[::-1]).tolist())
 
@@ -94,8 +94,8 @@ def scored_periods(panel: Panel, models: tuple[Scores, ...]) -> tuple[int, ...]:
 def watchlist(panel: Panel, models: tuple[Scores, ...], pds: Pds, period: int, by: str | None) -> Watchlist:
     """`period` is one of `scored_periods`. A model `by` that scores nobody then gives way to the mean."""
     rows = np.flatnonzero(panel.period == period)
-    models = tuple(scores for scores in models if not np.isnan(scores.published[rows]).all())
-    rows = rows[np.any([~np.isnan(scores.published[rows]) for scores in models], axis=0)]
+    models = tuple(scores for scores in models if not np.isnan(scores.raw_score[rows]).all())
+    rows = rows[np.any([~np.isnan(scores.raw_score[rows]) for scores in models], axis=0)]
     risks = {scores.name: scores.risk for scores in models}
     by = by if by in risks else None
     now = {name: _Ranking.of(risk[rows]) for name, risk in risks.items()}
@@ -144,7 +144,7 @@ def history(panel: Panel, models: tuple[Scores, ...], pds: Pds, firm: int) -> Fi
             {
                 "period": periods,
                 "model": scores.name,
-                "score": scores.published[rows],
+                "score": scores.raw_score[rows],
                 "grade": _grades(scores, rows),
                 "pd": pds[scores.name].values[rows] if scores.name in pds else np.nan,
                 **_standing_by_period(panel.period, scores.risk, rows),
@@ -219,7 +219,7 @@ def _grades(scores: Scores, rows: Ints) -> NDArray[Any]:
     """The model's own label for each row, or None."""
     labels, grades = np.full(len(rows), None), scores.grades
     if grades is not None:
-        scored = ~np.isnan(scores.published[rows])
+        scored = ~np.isnan(scores.raw_score[rows])
         labels[scored] = np.array(grades.labels_from_riskiest(), object)[grades.from_riskiest(rows[scored])]
     return labels
 

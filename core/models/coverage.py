@@ -14,7 +14,7 @@ _COLUMNS = (
 
 def coverage(panel: Panel, models: tuple[Scores, ...]) -> pd.DataFrame:
     """One row per model. The last two columns are what the matched sample would gain if that model were removed."""
-    blank = {scores.name: np.isnan(scores.published) for scores in models if scores.failure is None}
+    blank = {scores.name: np.isnan(scores.raw_score) for scores in models if scores.failure is None}
     blanks = sum(blank.values(), np.zeros(panel.rows, dtype=np.int8))
     testable = panel.outcome >= 0 if panel.has_outcome else np.ones(panel.rows, dtype=bool)
     defaults = panel.outcome == 1
@@ -30,8 +30,8 @@ def coverage(panel: Panel, models: tuple[Scores, ...]) -> pd.DataFrame:
                 "failure": scores.failure,
                 "rows_scored": scores.scored,
                 "share_scored": scores.scored / panel.rows,
-                "defaults_scored": np.count_nonzero(defaults & ~np.isnan(scores.published)),
-                "rows_testable": np.count_nonzero(testable & ~np.isnan(scores.published)),
+                "defaults_scored": np.count_nonzero(defaults & ~np.isnan(scores.raw_score)),
+                "rows_testable": np.count_nonzero(testable & ~np.isnan(scores.raw_score)),
                 "matched_rows": np.count_nonzero(matched),
                 "matched_defaults": np.count_nonzero(matched & defaults),
                 "rows_lost": np.count_nonzero(lost),

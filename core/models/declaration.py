@@ -76,7 +76,7 @@ Fit = TypeVar("Fit")
 class ModelOutput:
     """What a scoring function gives back. `Scores` documents the fields of the same names."""
 
-    published: Floats
+    raw_score: Floats
     probability: Floats | None = None
     probability_months: int | None = 12
     is_probability: bool = False

@@ -55,7 +55,7 @@ def fit_and_score(learner: Learner[Any], panel: Panel, splitter: Splitter, name:
             fits[split.test] = attempt.fit
 
     output = ModelOutput(
-        published=probability,
+        raw_score=probability,
         probability=probability,
         probability_months=panel.horizon_months if learner.predicts_default else None,
         is_probability=True,

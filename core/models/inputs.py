@@ -62,6 +62,6 @@ class Inputs:
 
 def _output(scores: Scores, name: str) -> Floats | None:
     if name == scores.name:
-        return scores.published
+        return scores.raw_score
     output = name.rpartition(".")[2]
     return scores.probability if output == "probability" else scores.outputs.get(output)

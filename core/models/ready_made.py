@@ -123,7 +123,7 @@ def _rating(inputs: Inputs, spec: ColumnSpec) -> ModelOutput:
     assert rating.grades is not None
     if spec.pd_column:
         pds = _fractions(inputs, spec.pd_column, spec.pd_scale, "pd_scale")
-        pds = np.where(np.isnan(rating.published), np.nan, pds)
+        pds = np.where(np.isnan(rating.raw_score), np.nan, pds)
     elif spec.grade_pds:
         pds = master_scale.pds_of(rating.grades, spec.grade_pds)
     else:

@@ -46,7 +46,7 @@ class Scores:
     """One model's score for each row of a panel, `nan` where it has none."""
 
     name: str
-    published: Floats
+    raw_score: Floats
     """The score as its authors print it: a Z, an O, a distance to default, a probability."""
     higher_is: Direction = "riskier"
     kind: str = "column"
@@ -54,7 +54,7 @@ class Scores:
     probability_months: int | None = None
     """The horizon within which `probability` is that of a default. None if it is no PD."""
     is_probability: bool = False
-    """Whether `published` itself is a probability, as a fraction."""
+    """Whether `raw_score` itself is a probability, as a fraction."""
     in_sample: bool = False
     """Whether the model was fitted on the outcomes that it is then tested on."""
     outputs: Mapping[str, Floats] = field(default_factory=dict)
@@ -75,23 +75,28 @@ class Scores:
     explain: Callable[[int], tuple[Driver, ...]] | None = field(default=None, repr=False)
 
     @property
+    def published(self) -> Floats:
+        """The former name of `raw_score`."""
+        return self.raw_score
+
+    @property
     def risk(self) -> Floats:
         """The score turned so that higher is riskier."""
         return self.risk_of(slice(None))
 
     def risk_of(self, rows: Ints | slice) -> Floats:
-        return self.published[rows] if self.higher_is == "riskier" else -self.published[rows]
+        return self.raw_score[rows] if self.higher_is == "riskier" else -self.raw_score[rows]
 
     def graded(self, quantiles: int) -> Grades:
         """The model's own grades, or else so many of equal size."""
         if self.grades is not None:
             return self.grades
-        return Grades.by_quantile(~np.isnan(self.published), self.ranks, quantiles)
+        return Grades.by_quantile(~np.isnan(self.raw_score), self.ranks, quantiles)
 
     @cached_property
     def ranks(self) -> Ranks:
         """Of the scored rows, from the riskiest. It is the model's one sort."""
-        return Ranks.of(self.risk[~np.isnan(self.published)])
+        return Ranks.of(self.risk[~np.isnan(self.raw_score)])
 
     def ranks_of(self, rows: Ints) -> Ranks:
         """Of these scored rows, which rise. A few are quicker sorted anew than picked out."""
@@ -99,17 +104,17 @@ class Scores:
             return Ranks.of(self.risk_of(rows))
         if len(rows) == self.scored:
             return self.ranks
-        keep = np.zeros(len(self.published), bool)
+        keep = np.zeros(len(self.raw_score), bool)
         keep[rows] = True
-        return self.ranks.subset(keep[~np.isnan(self.published)])
+        return self.ranks.subset(keep[~np.isnan(self.raw_score)])
 
     @cached_property
     def scored(self) -> int:
         """The number of rows with a score."""
-        return int(np.count_nonzero(~np.isnan(self.published)))
+        return int(np.count_nonzero(~np.isnan(self.raw_score)))
 
     def drivers(self, row: int) -> pd.DataFrame:
         """What lies behind one row's score: `term`, `value`, `typical` and `contribution`, the largest first."""
-        drivers = () if self.explain is None or np.isnan(self.published[row]) else self.explain(row)
+        drivers = () if self.explain is None or np.isnan(self.raw_score[row]) else self.explain(row)
         table = pd.DataFrame(list(drivers), columns=["term", "value", "typical", "contribution"])
         return table.sort_values("contribution", key=abs, ascending=False, kind="stable", ignore_index=True)

@@ -111,7 +111,7 @@ def _fitted(inputs: Inputs, spec: ModelSpec, validation: ValidationSettings) -> 
 def _scores(inputs: Inputs, spec: ModelSpec, output: ModelOutput, foremost: Mapping[str, Bools]) -> Scores:
     kind = kind_of(spec)
     needs = kind.needs_of(spec)
-    unscored = count_by_reason(output.published, foremost.items(), missing(inputs, needs), output.gaps.items())
+    unscored = count_by_reason(output.raw_score, foremost.items(), missing(inputs, needs), output.gaps.items())
     failure = None
     if sum(unscored.values()) == inputs.panel.rows:
         reasons = [reason for reason in unscored if reason not in foremost]
@@ -119,7 +119,7 @@ def _scores(inputs: Inputs, spec: ModelSpec, output: ModelOutput, foremost: Mapp
     reads = (*needs, *(kind.reads(inputs, spec) if kind.reads else ()))
     return Scores(
         name=spec.name,
-        published=output.published,
+        raw_score=output.raw_score,
         higher_is=output.higher_is or kind.direction_of(spec),
         kind=spec.kind,
         probability=output.probability,

@@ -14,7 +14,7 @@ from .scores import Scores
 def scores_table(panel: Panel, models: tuple[Scores, ...]) -> pd.DataFrame:
     """Each row's outcome, and each model's score as published. `row` gives way to a model of that name."""
     outcome = pd.arrays.IntegerArray(panel.outcome, panel.outcome < 0, copy=True)
-    scores: dict[str, Floats | Ints] = {model.name: model.published for model in models}
+    scores: dict[str, Floats | Ints] = {model.name: model.raw_score for model in models}
     scores.setdefault("row", panel.input_rows.astype(np.int64))
     return pd.DataFrame(_keys(panel) | {"outcome": outcome} | scores, copy=False)
 
@@ -43,7 +43,7 @@ def zones_table(panel: Panel, models: tuple[Scores, ...]) -> pd.DataFrame:
         zones = CATALOGUE[model.kind].zones
         if zones is None or model.failure:
             continue
-        zone = zones.of(model.published)
+        zone = zones.of(model.raw_score)
         for place, (low, high) in enumerate(pairwise((-np.inf, *zones.limits, np.inf))):
             outcome = panel.outcome[zone == place]
             known, defaults = np.count_nonzero(outcome >= 0), np.count_nonzero(outcome == 1)

@@ -83,5 +83,5 @@ def _numbers(inputs: Inputs, spec: HazardSpec, name: str) -> Floats:
         return inputs.values(name)
     if not scores.is_probability or spec.transform == "normal_scores":
         return scores.risk
-    log_odds: Floats = np.clip(logit(scores.published), -LARGEST_LOG_ODDS, LARGEST_LOG_ODDS)
+    log_odds: Floats = np.clip(logit(scores.raw_score), -LARGEST_LOG_ODDS, LARGEST_LOG_ODDS)
     return log_odds if scores.higher_is == "riskier" else -log_odds

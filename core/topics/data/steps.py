@@ -81,9 +81,9 @@ def fields(pipeline: Pipeline) -> pd.DataFrame:
 
 
 def _leaks_in_scores(panel: Panel, scores: Scores) -> tuple[Finding, ...]:
-    return leaks.in_values(panel, scores.name, scores.published)
+    return leaks.in_values(panel, scores.name, scores.raw_score)
 
 
 def _rows(panel: Panel, scores: tuple[Scores, ...]) -> pd.DataFrame:
     compared = [model for model in scores if model.failure is None and model.scored]
-    return account.account_of_rows(panel, {model.name: ~np.isnan(model.published) for model in compared})
+    return account.account_of_rows(panel, {model.name: ~np.isnan(model.raw_score) for model in compared})

@@ -19,7 +19,7 @@ def cautions(models: tuple[Scores, ...]) -> Iterator[Finding]:
     for model in models:
         if model.failure:
             message = f"{model.name} could not run, and is left out of the comparisons. {model.failure}"
-            yield Finding("model", model.name, len(model.published), message, serious=True, keys=model.failure_keys)
+            yield Finding("model", model.name, len(model.raw_score), message, serious=True, keys=model.failure_keys)
         elif any(window.failure for window in model.windows):
             yield Finding("fit", model.name, model.unscored.get(FAILED_FIT, 0), failed_fits(model))
     if flattered := [model for model in models if model.in_sample and not model.failure]:

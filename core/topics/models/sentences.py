@@ -62,7 +62,7 @@ def validation(settings: ValidationSettings, panel: Panel) -> str:
 
 
 def scored(scores: Scores) -> str:
-    rows = len(scores.published)
+    rows = len(scores.raw_score)
     if scores.scored == rows:
         return f"It scores all {count(rows, 'row')}."
     return f"It scores {scores.scored:,} of {count(rows, 'row')} ({percent(scores.scored / rows)}). Why not the rest:"

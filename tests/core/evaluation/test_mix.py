@@ -19,7 +19,7 @@ FRAME = rivals(firms=200).assign(other=lambda rows: rows["other"].round())
 
 
 def log_odds(mix):
-    return mix.sample.models[mix.name].published
+    return mix.sample.models[mix.name].raw_score
 
 
 def normal_scores(rows, past):
@@ -90,7 +90,7 @@ def test_a_blend_on_normal_scores_gives_the_forecasts_of_the_mix():
     sample = sample_of(FRAME.assign(good=FRAME["good"].mask(FRAME["good"] > 2.5, np.inf)), "good", "other")
     spec = parse_model({"name": "both", "kind": "blend", "covariates": ["good", "other"], "transform": "normal_scores"})
     blend = score(sample.panel, spec, others=tuple(sample.models.values()))
-    np.testing.assert_allclose(blend.published, expit(log_odds(fit_mix(sample))), atol=1e-6)
+    np.testing.assert_allclose(blend.raw_score, expit(log_odds(fit_mix(sample))), atol=1e-6)
 
 
 @pytest.mark.parametrize(

@@ -24,7 +24,7 @@ Z = model("z", [1, 2, 3, 4], [2, 1, 3, 4], "safer")
 
 
 def test_the_list_follows_the_chosen_model_and_its_direction():
-    pds = {"ours": Probabilities("ours", OURS.published / 10, 12, "own", 12, False)}
+    pds = {"ours": Probabilities("ours", OURS.raw_score / 10, 12, "own", 12, False)}
     result = watchlist(PANEL, (OURS, Z), pds, LAST, "z")
     assert result.table["firm"].tolist() == list("BACD")
     assert result.table["ours.rank"].tolist() == [2, 4, 3, 1]

@@ -17,8 +17,8 @@ def challenge(frame, kind="boosting", covariates=("x", "noise")):
 
 
 def auc(panel, scores):
-    scored = ~np.isnan(scores.published)
-    return roc_auc_score(panel.outcome[scored], scores.published[scored])
+    scored = ~np.isnan(scores.raw_score)
+    return roc_auc_score(panel.outcome[scored], scores.raw_score[scored])
 
 
 def test_it_finds_a_risk_at_both_ends_that_a_logit_misses_and_names_the_variable():
@@ -31,14 +31,14 @@ def test_it_finds_a_risk_at_both_ends_that_a_logit_misses_and_names_the_variable
     importances = scores.windows[0].weights.set_index("term")["estimate"]
     assert importances.sum() == pytest.approx(1)
     assert importances["x"] > 0.8
-    drivers = scores.drivers(int(np.nanargmax(scores.published)))
+    drivers = scores.drivers(int(np.nanargmax(scores.raw_score)))
     assert (drivers["term"][0], drivers["contribution"][0] > 0) == ("x", True)
 
 
 def test_drawing_survivors_leaves_the_mean_probability_right(monkeypatch):
     monkeypatch.setattr(learner, "_MOST_SURVIVORS", 1500)
     frame = risky_rows(firms=1500)
-    assert np.nanmean(challenge(frame)[1].published) == pytest.approx(frame["default"].mean(), rel=0.12)
+    assert np.nanmean(challenge(frame)[1].raw_score) == pytest.approx(frame["default"].mean(), rel=0.12)
 
 
 def test_blank_and_infinite_cells_are_scored_but_a_wholly_blank_row_is_not():
@@ -57,14 +57,14 @@ def test_a_text_covariate_counts_and_constant_or_repeated_ones_do_not():
     assert set(scores.windows[0].weights["term"]) <= {"kind: a", "kind: b", "noise"}
     learnt = frame[frame["period"] < 2006].groupby("kind")["default"].mean()
     level = panel.labels("kind").codes
-    assert [np.nanmean(scores.published[level == code]) for code in (0, 1)] == pytest.approx(learnt.tolist(), abs=0.03)
+    assert [np.nanmean(scores.raw_score[level == code]) for code in (0, 1)] == pytest.approx(learnt.tolist(), abs=0.03)
 
 
 def test_threads_change_no_digit():
     with threadpool_limits(1):
-        alone = challenge(risky_rows())[1].published
+        alone = challenge(risky_rows())[1].raw_score
     with threadpool_limits(3):
-        np.testing.assert_array_equal(challenge(risky_rows())[1].published, alone)
+        np.testing.assert_array_equal(challenge(risky_rows())[1].raw_score, alone)
 
 
 def test_it_builds_variables_only_from_mapped_fields_that_are_about_the_firm():

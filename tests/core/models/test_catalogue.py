@@ -67,7 +67,7 @@ def all_scores(frame, series, unit=1e6):
     with patch("core.evaluation.score_map.ENOUGH_DEFAULTS", 2):
         points = [(name, point) for name in CURVED for point in pd_curves.curve(panel, scores[name], remap=False)]
     curves = {f"{name} over {point.years}": point.pds for name, point in points}
-    return pd.DataFrame({name: model.published for name, model in scores.items()} | curves, index)
+    return pd.DataFrame({name: model.raw_score for name, model in scores.items()} | curves, index)
 
 
 @cache

@@ -33,9 +33,9 @@ def test_a_december_filers_outcome_is_not_known_to_the_next_years_march_filer():
 @pytest.mark.parametrize(
     "forecast",
     [
-        lambda panel: scores_of(panel, "hazard", covariates=["x"]).published,
-        lambda panel: scores_of(panel, "hazard", {"window_years": 1}, covariates=["x"]).published,
-        lambda panel: scores_of(panel, "hazard", covariates=["x"], baseline="trailing_rate").published,
+        lambda panel: scores_of(panel, "hazard", covariates=["x"]).raw_score,
+        lambda panel: scores_of(panel, "hazard", {"window_years": 1}, covariates=["x"]).raw_score,
+        lambda panel: scores_of(panel, "hazard", covariates=["x"], baseline="trailing_rate").raw_score,
         lambda panel: probabilities(panel, Scores("x", panel.values("x")), 12, remap=False).values,
     ],
 )

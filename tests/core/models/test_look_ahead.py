@@ -50,7 +50,7 @@ def by_row(panel, columns):
 
 def all_scores(frame, series, defaults, form, lag):
     panel = stated(frame, dict.fromkeys(SERIES, series), defaults, form, lag)
-    return by_row(panel, {spec.name: score(panel, spec).published for spec in SPECS})
+    return by_row(panel, {spec.name: score(panel, spec).raw_score for spec in SPECS})
 
 
 def some_defaults(rng, firms, after):

@@ -45,7 +45,7 @@ def test_numbers_sort_as_numbers_and_a_plus_is_always_the_safer_notch(higher_is,
 
 
 def test_an_accountants_trailing_minus_stays_a_negative_number():
-    assert rating(["2-", "0", "150"], higher_is="riskier", scale="score").published.tolist() == [-2, 0, 150]
+    assert rating(["2-", "0", "150"], higher_is="riskier", scale="score").raw_score.tolist() == [-2, 0, 150]
 
 
 def test_numbered_grades_ask_which_end_is_safe():

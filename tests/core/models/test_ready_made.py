@@ -13,7 +13,7 @@ def column(values, **options):
 
 def test_the_declared_direction_turns_the_risk_and_not_the_score():
     scores = column([1, 2, None], higher_is="safer")
-    assert scores.published[:2].tolist() == [1, 2]
+    assert scores.raw_score[:2].tolist() == [1, 2]
     assert scores.risk[:2].tolist() == [-1, -2]
     assert scores.unscored == {"own is missing": 1}
 
@@ -48,7 +48,7 @@ def test_agency_ratings_share_one_order_and_withdrawn_ones_are_missing():
 
 def test_watch_marks_and_other_minus_signs_do_not_change_a_rating():
     spellings = ["BBB−", "BBB- *-", "(P)Baa3", "BBB-u", "BBB- (sf)", "BBB-/Stable"]
-    assert column(spellings, scale="rating").published.tolist() == [10] * 6
+    assert column(spellings, scale="rating").raw_score.tolist() == [10] * 6
 
 
 def test_an_own_scale_does_not_pass_for_an_agencys():
@@ -79,6 +79,6 @@ def test_a_column_may_be_another_models_output():
     panel = panel_of({"ni_ta": [0.1], "tl_ta": [0.5], "ca_cl": [2.0]})
     source = scores_of(panel, "zmijewski")
     scores = scores_of(panel, "column", others=(source,), column="zmijewski.probability", higher_is="riskier")
-    assert scores.published == source.probability
+    assert scores.raw_score == source.probability
     with pytest.raises(InputError, match="no such output"):
         scores_of(panel, "column", others=(source,), column="zmijewski.asset_value", higher_is="riskier")

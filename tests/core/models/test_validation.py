@@ -28,7 +28,7 @@ def refit(panel, learn, score):
 def test_a_period_is_scored_from_the_outcomes_known_by_then(months, window, learns):
     panel, scores = logit(risky_rows(), KEEP | {"horizon_months": months}, first_period=2004, window_years=window)
     learn = (panel.period >= learns[0]) & (panel.period <= learns[1])
-    assert scores.published[panel.period == 2005] == pytest.approx(refit(panel, learn, panel.period == 2005))
+    assert scores.raw_score[panel.period == 2005] == pytest.approx(refit(panel, learn, panel.period == 2005))
     assert scores.unscored == {"It is before the first period that is scored": 450}
     assert (scores.probability_months, scores.in_sample) == (months, False)
 
@@ -65,7 +65,7 @@ def test_a_window_without_defaults_says_so_and_the_others_are_scored():
     assert [window.label for window in scores.windows if window.failure] == ["2004"]
     assert "no defaults among 150 rows" in scores.windows[2].failure
     assert (scores.failure, scores.unscored[FAILED_FIT]) == (None, 150)
-    assert set(panel.period[~np.isnan(scores.published)]) == {2002, 2003, 2005, 2006}
+    assert set(panel.period[~np.isnan(scores.raw_score)]) == {2002, 2003, 2005, 2006}
     assert coefficients_table((scores,))["window"].unique().tolist() == ["2002", "2003", "2005", "2006"]
 
 
@@ -93,7 +93,7 @@ def test_cross_validation_holds_out_whole_firms_in_equal_folds():
     fold = splitter_for(panel, ValidationSettings(scheme="cross_validation")).group
     assert (fold.reshape(150, 6) == fold[::6, None]).all()
     assert np.bincount(fold).tolist() == [180] * 5
-    assert scores.published[fold == 2] == pytest.approx(refit(panel, fold != 2, fold == 2))
+    assert scores.raw_score[fold == 2] == pytest.approx(refit(panel, fold != 2, fold == 2))
 
 
 @pytest.mark.parametrize("kind", ["hazard", "boosting"])
@@ -102,12 +102,12 @@ def test_one_period_without_firm_names_is_cross_validated_whatever_the_row_order
     shuffled = frame.sample(frac=1, random_state=1)
     plain, mixed = (scores_of(panel_of(rows), kind, covariates=["x", "noise"]) for rows in (frame, shuffled))
     assert [window.label for window in plain.windows] == [f"Fold {fold}" for fold in range(1, 6)]
-    assert mixed.published == pytest.approx(plain.published[shuffled.index])
+    assert mixed.raw_score == pytest.approx(plain.raw_score[shuffled.index])
 
 
 def test_in_sample_scores_and_those_built_on_them_are_labelled():
     panel, scores = logit(risky_rows(), scheme="in_sample")
-    assert scores.published == pytest.approx(refit(panel, panel.outcome >= 0, panel.period > 0))
+    assert scores.raw_score == pytest.approx(refit(panel, panel.outcome >= 0, panel.period > 0))
     assert scores.in_sample
     assert scores_of(panel, "column", others=(scores,), column="hazard", higher_is="riskier").in_sample
 

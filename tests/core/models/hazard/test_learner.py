@@ -40,7 +40,7 @@ def test_a_walk_forward_score_comes_from_limits_and_a_fit_of_earlier_periods_alo
     fit = oracle("debt + profit", past[RATIOS].clip(low, high, axis=1).assign(default=past.default))
     scores = score(panel_of(frame), spec(winsorize=0.05), FROM_2005)
     np.testing.assert_allclose(
-        scores.published[now], fit.predict(frame[now][RATIOS].clip(low, high, axis=1)), rtol=1e-7
+        scores.raw_score[now], fit.predict(frame[now][RATIOS].clip(low, high, axis=1)), rtol=1e-7
     )
 
 
@@ -66,7 +66,7 @@ def test_nothing_that_comes_later_changes_a_score(options):
     unknown = (frame.period >= 2005) & (frame.default == 1)
     changed.loc[unknown, ["default", "exit_type"]] = 0, "merger"
     model = spec([*RATIOS, "sector"], **options)
-    before, after = (score(panel_of(one), model, FROM_2005).published[frame.period == 2005] for one in (frame, changed))
+    before, after = (score(panel_of(one), model, FROM_2005).raw_score[frame.period == 2005] for one in (frame, changed))
     assert np.isfinite(before).mean() > 0.9
     np.testing.assert_array_equal(before, after)
 
@@ -76,7 +76,7 @@ def test_nothing_that_comes_later_changes_a_score(options):
 def test_row_order_and_units_change_no_score(seed, power):
     frame, model = histories(200), spec([*RATIOS, "sector"], components=2, baseline="age", winsorize=0.01)
     moved = frame.assign(debt=frame.debt * 10.0**power).sample(frac=1, random_state=seed)
-    plain, other = (score(panel_of(one), model, IN_SAMPLE).published for one in (frame, moved))
+    plain, other = (score(panel_of(one), model, IN_SAMPLE).raw_score for one in (frame, moved))
     np.testing.assert_allclose(other, plain, rtol=1e-7)
 
 
@@ -109,7 +109,7 @@ def test_a_missing_covariate_gets_no_score_unless_a_fill_is_asked_for():
     filled = score(panel_of(frame), spec(impute="median"), IN_SAMPLE)
     assert filled.scored == len(frame) - 2
     expected = oracle("debt + profit", frame[2:].fillna({"debt": frame.debt.median()})).predict()
-    np.testing.assert_allclose(filled.published[2:], expected, rtol=1e-7)
+    np.testing.assert_allclose(filled.raw_score[2:], expected, rtol=1e-7)
     assert any("filled with the median" in sentence for sentence in filled.stand_ins)
 
 
@@ -159,9 +159,9 @@ def test_sparse_levels_form_one_pool_which_joins_the_reference_if_still_sparse()
 def test_a_level_first_seen_in_the_forecast_period_is_scored_as_the_reference():
     frame = histories()
     newcomer = frame.index[(frame.period == 2008) & (frame.sector == "Retail")][0]
-    plain = score(panel_of(frame), spec(["debt", "sector"]), FROM_2005).published[newcomer]
+    plain = score(panel_of(frame), spec(["debt", "sector"]), FROM_2005).raw_score[newcomer]
     frame.loc[newcomer, "sector"] = "Space"
-    assert score(panel_of(frame), spec(["debt", "sector"]), FROM_2005).published[newcomer] == plain
+    assert score(panel_of(frame), spec(["debt", "sector"]), FROM_2005).raw_score[newcomer] == plain
 
 
 def test_age_dummies_are_pooled_from_the_top_age():
@@ -179,7 +179,7 @@ def test_an_age_without_defaults_joins_the_next_and_the_oldest_join_the_last():
 
 def test_period_dummies_fit_in_sample_and_cannot_forecast():
     frame = histories()
-    fitted = score(panel_of(frame), spec(baseline="period"), IN_SAMPLE).published
+    fitted = score(panel_of(frame), spec(baseline="period"), IN_SAMPLE).raw_score
     np.testing.assert_allclose(fitted, oracle("debt + profit + C(period)", frame).predict(), rtol=1e-7)
     assert "cannot forecast" in score(panel_of(frame), spec(baseline="period"), FROM_2005).failure
 
@@ -194,13 +194,13 @@ def test_the_trailing_rate_is_last_periods_default_rate_in_per_cent():
 def test_all_components_predict_as_the_covariates_do_and_drive_the_score_alike():
     panel = panel_of(histories())
     plain, rotated = (score(panel, spec(RATIOS, components=number), IN_SAMPLE) for number in (None, 3))
-    np.testing.assert_allclose(rotated.published, plain.published, rtol=1e-7)
+    np.testing.assert_allclose(rotated.raw_score, plain.raw_score, rtol=1e-7)
     pd.testing.assert_frame_equal(rotated.drivers(5), plain.drivers(5))
 
 
 def test_the_drivers_add_up_to_the_rows_distance_from_the_mean_log_odds():
     scores = score(panel_of(histories()), spec(["debt", "sector"], baseline="age", winsorize=0.02), IN_SAMPLE)
-    log_odds = logit(scores.published)
+    log_odds = logit(scores.raw_score)
     assert scores.drivers(9)["contribution"].sum() == pytest.approx(log_odds[9] - log_odds.mean())
 
 
@@ -221,7 +221,7 @@ def test_pooled_exits_are_a_logit_of_any_exit_and_competing_risks_a_multinomial(
     np.testing.assert_allclose(estimates(frame, exits="pooled"), pooled.params, rtol=1e-7)
     competing = score(panel_of(frame), spec(exits="competing"), IN_SAMPLE)
     np.testing.assert_allclose(
-        competing.published, sm.MNLogit(kinds, design).fit(disp=False).predict()[:, 1], rtol=1e-6
+        competing.raw_score, sm.MNLogit(kinds, design).fit(disp=False).predict()[:, 1], rtol=1e-6
     )
 
 
@@ -244,7 +244,7 @@ def test_a_blend_takes_scores_with_higher_meaning_riskier_and_probabilities_as_l
     earner = score(panel, parse_model({"name": "earner", "kind": "column", "column": "profit", "higher_is": "safer"}))
     fitted = score(panel, spec(["debt"], name="fitted"), IN_SAMPLE)
     blend = estimate(panel, spec(["earner", "fitted"], kind="blend"), (earner, fitted))
-    expected = oracle("I(-profit) + log_odds", frame.assign(log_odds=logit(fitted.published))).params
+    expected = oracle("I(-profit) + log_odds", frame.assign(log_odds=logit(fitted.raw_score))).params
     np.testing.assert_allclose(blend.coefficients()["estimate"], expected, rtol=1e-7)
 
 

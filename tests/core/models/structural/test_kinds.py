@@ -72,20 +72,20 @@ def test_both_equations_hold_from_tiny_to_huge_leverage(maturity):
 def test_the_naive_model_gives_the_worked_example():
     scores = scored("merton_naive", FIRM)
     assert scores.outputs["asset_volatility"][0] == pytest.approx(0.305)
-    assert scores.published[0] == pytest.approx(1.6207, abs=5e-5)
+    assert scores.raw_score[0] == pytest.approx(1.6207, abs=5e-5)
 
 
 @pytest.mark.parametrize("kind", SNAPSHOT_KINDS)
 def test_a_firm_without_debt_is_ranked_safest(kind):
     scores = scored(kind, FIRM | {"total_liabilities": [0, 1e-9, 60]})
-    assert scores.published[0] == np.inf
+    assert scores.raw_score[0] == np.inf
     assert (scores.probability[0], scores.risk.argmin()) == (0, 0)
     assert scores.outputs["asset_volatility"][0] == pytest.approx(0.5)
 
 
 def test_firms_whose_probabilities_are_both_zero_are_ranked_apart():
     scores = scored("merton_two_equation", FIRM | {"equity_volatility": [0.032, 0.029]})
-    assert scores.published == pytest.approx([40, 45], abs=1)
+    assert scores.raw_score == pytest.approx([40, 45], abs=1)
     assert scores.probability.tolist() == [0, 0]
     assert scores.risk[0] > scores.risk[1]
 
@@ -103,14 +103,14 @@ def test_firms_whose_probabilities_are_both_zero_are_ranked_apart():
 )
 def test_an_impossible_input_gives_no_score_and_the_reason(kind, field, bad, reason):
     scores = scored(kind, FIRM | {field: [FIRM.get(field, 1), bad]})
-    assert np.isnan(scores.published).tolist() == np.isnan(scores.outputs["asset_value"]).tolist() == [False, True]
+    assert np.isnan(scores.raw_score).tolist() == np.isnan(scores.outputs["asset_value"]).tolist() == [False, True]
     assert [(reason in text, rows) for text, rows in scores.unscored.items()] == [(True, 1)]
 
 
 def test_a_row_that_does_not_converge_is_missing_and_counted(monkeypatch):
     monkeypatch.setattr(solver, "_MOST_STEPS", 1)
     scores = scored("merton_two_equation", FIRM | {"equity_volatility": [0.1, 1.5]})
-    assert np.isnan(scores.published).tolist() == [False, True]
+    assert np.isnan(scores.raw_score).tolist() == [False, True]
     assert scores.unscored == {"The solver did not converge": 1}
 
 
@@ -122,20 +122,20 @@ def test_each_barrier_counts_its_own_debts(barrier, amount):
 
 def test_the_equity_return_as_drift_stays_between_the_risk_free_rate_and_one():
     scores = scored("merton_naive", FIRM | {"equity_return": [-0.5, 0.2, 3]}, drift="equity_return")
-    assert scores.published == pytest.approx(distance(100, 60, 0.305, np.array([0.03, 0.2, 1])))
+    assert scores.raw_score == pytest.approx(distance(100, 60, 0.305, np.array([0.03, 0.2, 1])))
 
 
 def test_the_asset_return_counts_dividends_and_needs_the_year_before():
     rows = FIRM | {"firm": "A", "period": [2001, 2002, 2004], "market_equity": [30, 40, 40], "dividends": 2}
     scores = scored("merton_naive", rows, drift="asset_return")
     expected = distance(100, 60, 0.305, (100 + 2 - 90) / 90 - 0.02)
-    np.testing.assert_allclose(scores.published, [np.nan, expected, np.nan])
+    np.testing.assert_allclose(scores.raw_score, [np.nan, expected, np.nan])
     assert scores.unscored == {"Has no asset value a year earlier, for the asset return": 2}
 
 
 def test_dividends_can_be_left_out_and_the_maturity_changed():
     scores = scored("merton_naive", FIRM | {"dividends": np.array([5, np.nan])}, dividends=False, maturity_years=3)
-    assert scores.published == pytest.approx([distance(100, 60, 0.305, 0.03, 3)] * 2)
+    assert scores.raw_score == pytest.approx([distance(100, 60, 0.305, 0.03, 3)] * 2)
     assert scores.probability_months == 36
 
 
@@ -160,7 +160,7 @@ def test_the_iterative_model_is_vassalou_and_xings_loop_over_the_last_year(days,
         volatility = np.diff(logs).std() * np.sqrt(per_year)
     drift = np.clip(np.diff(logs).mean() * per_year, 0.03, 1)
     scores = from_series("merton_iterative", values, days, maturity_years=2, drift="asset_return")
-    assert scores.published[0] == pytest.approx(distance(np.exp(logs[-1]), 60, volatility, drift, 2), rel=1e-7)
+    assert scores.raw_score[0] == pytest.approx(distance(np.exp(logs[-1]), 60, volatility, drift, 2), rel=1e-7)
 
 
 @pytest.mark.parametrize("kind", SERIES_KINDS)
@@ -171,15 +171,15 @@ def test_a_market_value_that_never_moves_gives_no_score_and_the_reason(kind):
 @pytest.mark.parametrize("kind", SERIES_KINDS)
 def test_zeros_after_delisting_are_left_out(kind):
     late, early = DAYS < "2009-10-01", DAYS < "2009-04-01"
-    without = from_series(kind, prices()[late], DAYS[late]).published[0]
-    assert from_series(kind, prices() * late).published[0] == without
+    without = from_series(kind, prices()[late], DAYS[late]).raw_score[0]
+    assert from_series(kind, prices() * late).raw_score[0] == without
     assert from_series(kind, prices() * early).unscored == {"Has under half a year of market values": 1}
 
 
 @pytest.mark.parametrize("kind", SERIES_KINDS)
 def test_without_debt_the_assets_are_the_equity(kind):
     scores, year = from_series(kind, prices(), barrier=0), prices()[DAYS.year == 2009]
-    assert (scores.published[0], scores.outputs["asset_value"][0]) == (np.inf, pytest.approx(year[-1]))
+    assert (scores.raw_score[0], scores.outputs["asset_value"][0]) == (np.inf, pytest.approx(year[-1]))
     assert scores.outputs["asset_volatility"][0] == pytest.approx(np.diff(np.log(year)).std() * np.sqrt(252))
 
 
@@ -203,7 +203,7 @@ def test_book_volatility_counts_the_falls_of_five_years_and_has_a_floor():
     scores, fall = scored("merton_book", BOOKS), -np.log(0.8)
     expected = [np.nan, *fall / np.sqrt([1, 2, 3, 4, 5]), 0.01, 0.01, np.nan, -np.log(0.9)]
     np.testing.assert_allclose(scores.outputs["asset_volatility"], expected)
-    assert scores.published[1] == pytest.approx(distance(80, 60, fall, 0.03))
+    assert scores.raw_score[1] == pytest.approx(distance(80, 60, fall, 0.03))
 
 
 def test_book_volatility_of_quarters_is_annualised():
@@ -215,7 +215,7 @@ def test_book_volatility_of_quarters_is_annualised():
 def test_unlisted_firms_can_take_the_book_value_model(kind):
     rows = BOOKS | {"market_equity": [40] * 8 + [np.nan] * 2, "equity_volatility": 0.5}
     mixed, market, book = scored(kind, rows, unlisted="book"), scored(kind, rows), scored("merton_book", rows)
-    np.testing.assert_array_equal(mixed.published, [*market.published[:8], *book.published[8:]])
+    np.testing.assert_array_equal(mixed.raw_score, [*market.raw_score[:8], *book.raw_score[8:]])
     assert mixed.unscored == {"Has no change in total assets to measure in the last 5 years": 1}
     assert "book-value model stands in for 2 rows" in mixed.stand_ins[0]
 
@@ -223,7 +223,7 @@ def test_unlisted_firms_can_take_the_book_value_model(kind):
 @pytest.mark.parametrize("kind", SNAPSHOT_KINDS + SERIES_KINDS)
 def test_with_no_market_data_the_book_value_model_stands_in_throughout(kind):
     scores = scored(kind, BOOKS, unlisted="book")
-    np.testing.assert_array_equal(scores.published, scored("merton_book", BOOKS).published)
+    np.testing.assert_array_equal(scores.raw_score, scored("merton_book", BOOKS).raw_score)
     assert "every row" in scores.stand_ins[0]
 
 
@@ -231,7 +231,7 @@ def test_a_volatile_firm_is_told_that_volatility_drives_its_score():
     scores = scored("merton_naive", FIRM | {"equity_volatility": [0.5, 0.5, 1.2]})
     top = scores.drivers(2).iloc[0]
     assert (top["term"], top["typical"]) == ("Asset volatility", pytest.approx(0.305))
-    assert top["contribution"] == pytest.approx(scores.published[0] - scores.published[2])
+    assert top["contribution"] == pytest.approx(scores.raw_score[0] - scores.raw_score[2])
 
 
 @pytest.mark.parametrize("kind", [*SNAPSHOT_KINDS, "merton_book"])
@@ -239,22 +239,22 @@ def test_a_column_named_dividends_counts_only_if_it_is_mapped(kind):
     frame = pd.DataFrame(FIRM | {"firm": "A", "period": [2008, 2009], "total_assets": [100, 90]})
     unmapped = panel_of(frame.assign(dividends=5.0), columns={"dividends": None})
     spec = parse_model({"kind": kind})
-    np.testing.assert_array_equal(score(unmapped, spec).published, score(panel_of(frame), spec).published)
+    np.testing.assert_array_equal(score(unmapped, spec).raw_score, score(panel_of(frame), spec).raw_score)
 
 
 def test_two_equations_give_no_score_without_the_rate_even_with_a_fixed_drift():
     scores = scored("merton_two_equation", FIRM | {"risk_free_rate": [0.03, np.nan]}, drift=0.05)
-    assert np.isnan(scores.published).tolist() == [False, True]
+    assert np.isnan(scores.raw_score).tolist() == [False, True]
 
 
 @pytest.mark.parametrize("kind", SNAPSHOT_KINDS)
 @pytest.mark.parametrize("barrier", [np.nan, -5])
 def test_a_year_without_a_barrier_has_no_asset_value_to_measure_a_return_from(kind, barrier):
     rows = FIRM | {"firm": "A", "period": [2007, 2008, 2009], "total_liabilities": [barrier, 60, 60]}
-    assert np.isnan(scored(kind, rows, drift="asset_return").published).tolist() == [True, True, False]
+    assert np.isnan(scored(kind, rows, drift="asset_return").raw_score).tolist() == [True, True, False]
 
 
 def test_the_naive_asset_return_needs_no_volatility_for_the_year_before():
     rows = FIRM | {"firm": "A", "period": [2008, 2009], "market_equity": [20, 40], "equity_volatility": [np.nan, 0.5]}
-    found = scored("merton_naive", rows, drift="asset_return").published[1]
+    found = scored("merton_naive", rows, drift="asset_return").raw_score[1]
     assert found == pytest.approx(distance(100, 60, 0.305, 100 / 80 - 1))
