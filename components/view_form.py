@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from core.evaluation.views import MATCHED
 from core.topics.discrimination import steps
 from core.topics.discrimination.tables import AUC_BY_SAMPLE, SAMPLES, VIEWS
 
@@ -11,7 +12,7 @@ from . import controls, state
 def view_form() -> None:
     sample = state.results().sample()
     view = steps.chosen_view(state.results())
-    label = "View: all matched rows" if view == steps.MATCHED else "View: changed"
+    label = "View: all matched rows" if view == MATCHED else "View: changed"
     with st.popover(label, icon=":material/filter_alt:", key="view"):
         controls.switch("discrimination.sample", "Sample", SAMPLES, help=AUC_BY_SAMPLE.columns["sample"].help)
         if view.sample == "pairwise" and sample.pairs():

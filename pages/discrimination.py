@@ -56,9 +56,9 @@ display.tabs(
         "Curves": curves,
         "Tests": partial(in_view, sections.tests),
         "Cut-off": cut_off,
-        "By period": partial(render.show, sections.by_period),
-        "By segment": partial(render.show, sections.by_segment),
-        "By horizon": partial(render.show, sections.by_horizon),
-        "Samples": partial(render.show, sections.samples),
+        "By period": partial(in_view, sections.by_period),
+        "By segment": partial(in_view, sections.by_segment),
+        "By horizon": partial(in_view, sections.by_horizon),
+        "Samples": partial(in_view, sections.samples),
     },
 )

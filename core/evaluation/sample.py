@@ -100,16 +100,21 @@ class Sample:
             return other
         return Sample(self.panel, other.rows, other.outcome, self.models, self.within(kept)._ranks)
 
-    def widened(self, groups: Iterable[Names]) -> Iterator[tuple["Sample", list[Names]]]:
-        """For each group of models, all the rows that it scores. Groups with the same rows share one sample."""
+    def widened(self, groups: Iterable[Names], outcome: Ints | None = None) -> Iterator[tuple["Sample", list[Names]]]:
+        """For each group of models, all the rows that it scores. Groups with the same rows share one sample.
+
+        Pass the `outcome` that this sample was matched on, if that is not the panel's own.
+        """
+        if outcome is None:
+            outcome = self.panel.outcome
         scored = {name: np.packbits(~np.isnan(model.published)) for name, model in self.models.items()}
-        known = np.packbits(self.panel.outcome >= 0)
+        known = np.packbits(outcome >= 0)
         sharing = defaultdict(list)
         for names in groups:
             sharing[np.bitwise_and.reduce([known, *(scored[name] for name in names)]).tobytes()].append(names)
         for packed, sharers in sharing.items():
             rows = np.flatnonzero(np.unpackbits(np.frombuffer(packed, np.uint8)))
-            wider = Sample(self.panel, rows, self.panel.outcome[rows] == 1, self.models)
+            wider = Sample(self.panel, rows, outcome[rows] == 1, self.models)
             yield self if wider.size == self.size else wider, sharers
 
     def split(self, codes: Ints) -> dict[int, "Sample"]:
@@ -142,15 +147,25 @@ def matched_sample(panel: Panel, scores: tuple[Scores, ...], outcome: Ints | Non
     scored = {model.name: ~np.isnan(model.published) for model in scores if model.failure is None}
     models = {model.name: model for model in scores if model.name in scored and scored[model.name].any()}
     if not models:
-        raise NotApplicable(
-            "No model has scored any row. Choose a model, or map the fields that the models lack.", keys=("models",)
-        )
+        raise nothing_scored(scores)
     known = panel.outcome if outcome is None else outcome
     rows = np.flatnonzero(np.logical_and.reduce([known >= 0, *(scored[name] for name in models)]))
     sample = Sample(panel, rows, known[rows] == 1, models)
     if 0 < sample.defaults < sample.size:
         return sample
     raise NotApplicable(_why_not(sample, known, scored), keys=("models",) if (known == 1).any() else ("outcome",))
+
+
+def nothing_scored(scores: tuple[Scores, ...]) -> NotApplicable:
+    """Why no model has a score. It gives each model's own reason, and the keys of the study that would cure it."""
+    names_by_reason = defaultdict(list)
+    for model in scores:
+        if model.failure:
+            names_by_reason[model.failure].append(model.name)
+    reasons = [f"{listing(names)}: {reason}" for reason, names in names_by_reason.items()]
+    keys = [key for model in scores for key in model.failure_keys]
+    explanation = " ".join(reasons) or "Choose a model that can run on this panel."
+    return NotApplicable(f"No model has scored any row. {explanation}", keys=tuple(dict.fromkeys(["models", *keys])))
 
 
 def _why_not(sample: Sample, known: Ints, scored: dict[str, Bools]) -> str:

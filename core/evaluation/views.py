@@ -33,13 +33,21 @@ class View(Settings):
     period: int | str | None = None
     segment: str | None = None
 
+    def without(self, *choices: str) -> "View":
+        """The same view with these choices back at their defaults."""
+        return View(**self.model_dump(exclude=set(choices)))
+
+
+MATCHED = View()
+"""The view that the verdict rests on."""
+
 
 class DiscriminationSettings(View):
     cut_off: float = Field(default=0.1, ge=0, le=1)
 
     def view(self) -> View:
         """These settings without the cut-off, which moves no curve."""
-        return View(**self.model_dump(exclude={"cut_off"}))
+        return self.without("cut_off")
 
 
 def samples_in(view: View, panel: Panel, scores: tuple[Scores, ...]) -> tuple[Sample, ...]:
@@ -76,7 +84,7 @@ def by_period(sample: Sample) -> pd.DataFrame:
     return _aucs("period", {label(period): part for period, part in sample.split(sample.period).items()})
 
 
-def by_segment(sample: Sample) -> pd.DataFrame:
+def by_segment(sample: Sample, within_periods: bool = False) -> pd.DataFrame:
     """Each model's AUC and its interval within each of the largest segments."""
     if not sample.panel.has("segment"):
         raise NotApplicable(
@@ -85,19 +93,26 @@ def by_segment(sample: Sample) -> pd.DataFrame:
     segments = sample.panel.labels("segment")
     parts = sample.split(segments.codes[sample.rows])
     largest = sorted(sorted(parts, key=lambda code: -parts[code].size)[:MOST_SEGMENTS])
+    if within_periods:
+        parts = {code: parts[code].ranked_within_periods() for code in largest}
     return _aucs("segment", {str(segments.names[code]) if code >= 0 else "(blank)": parts[code] for code in largest})
 
 
-def by_horizon(sample: Sample) -> pd.DataFrame:
-    """The same scores against defaults within one to five years, or only within the horizon that a flag is for."""
-    tables, history = [], sample.panel.history
-    for months in [sample.panel.horizon_months] if history and history.as_it_stands else HORIZONS:
-        part = (
-            sample
-            if months == sample.panel.horizon_months
-            else attempt(sample.against, sample.panel.outcome_at(months))
-        )
-        tables.append(_aucs("horizon_months", {months: part}, sample.names))
+def by_horizon(sample: Sample, view: View = MATCHED) -> pd.DataFrame:
+    """The same scores against defaults within one to five years, or only within the horizon that a flag is for.
+
+    `sample` is one of the samples of `view`, whose other choices hold at every horizon.
+    """
+
+    def at_horizon(months: int) -> Sample:
+        if months == (view.horizon_months or sample.panel.horizon_months):
+            return sample
+        part = sample.against(_outcome_in(view.model_copy(update={"horizon_months": months}), sample.panel))
+        return part.ranked_within_periods() if view.ranks == "within_period" else part
+
+    history = sample.panel.history
+    horizons = [sample.panel.horizon_months] if history and history.as_it_stands else HORIZONS
+    tables = [_aucs("horizon_months", {months: attempt(at_horizon, months)}, sample.names) for months in horizons]
     return pd.concat(tables, ignore_index=True)
 
 
@@ -134,11 +149,15 @@ class OtherSamples:
     """Each pair on all the rows that both score."""
 
 
-def other_samples(matched: Sample) -> OtherSamples:
-    """The AUCs beyond the matched sample: on each model's own rows, and on each pair's."""
+def other_samples(matched: Sample, view: View = MATCHED) -> OtherSamples:
+    """The AUCs on each model's own rows and on each pair's. `matched` is the matched sample of `view`."""
     singles: list[Names] = [(name,) for name in matched.names]
     found: dict[Names, dict[str, Any]] = {}
-    for sample, groups in matched.widened([*singles, *matched.pairs()]):
+    for sample, groups in matched.widened([*singles, *matched.pairs()], _outcome_in(view, matched.panel)):
+        if view.ranks == "within_period":
+            # Only the models that score all of these rows can be ranked among them.
+            scoring = {name: sample.models[name] for names in groups for name in names}
+            sample = Sample(sample.panel, sample.rows, sample.outcome, scoring).ranked_within_periods()
         found |= _compared_on(sample, groups)
     shared = _compared_on(matched, singles)
     own = [

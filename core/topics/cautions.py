@@ -1,5 +1,6 @@
 """A topic may be read on its own, so it repeats what would mislead its reader."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 
 from ..errors import Finding
@@ -37,3 +38,14 @@ def on_rankings(pipeline: Pipeline) -> Blocks:
 def on_levels(pipeline: Pipeline) -> Blocks:
     """Oversampled defaults spoil PDs and profits, and leave rankings as they are."""
     yield from (Caution(finding.message) for finding in input_findings(pipeline) if finding.check == "oversampling")
+
+
+def on_absent_models(pipeline: Pipeline) -> Blocks:
+    """A caution for each reason why chosen models have no scores, and so are missing from a comparison."""
+    failed_by_reason = defaultdict(list)
+    for scores in pipeline.all_scores():
+        if scores.failure:
+            failed_by_reason[scores.failure].append(scores)
+    for reason, failed in failed_by_reason.items():
+        names = listing(scores.name for scores in failed)
+        yield Caution(f"Not shown, for lack of scores: {names}. {reason}", keys=failed[0].failure_keys)

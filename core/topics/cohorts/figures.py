@@ -40,7 +40,7 @@ def heatmap(cells: pd.DataFrame, shade: str = "surprise") -> Figure:
     across, down = (list(map(str, cells[column].unique())) for column in ("decile", "cohort"))
     titles = (
         f"{_group(groups)} by {short(second)} inside the cohort (1 is the riskiest)",
-        f"Cohort by {short(first)}",
+        f"Cohort by {short(first)} (1 is the riskiest)",
     )
     colorbar = {"thickness": 12, "outlinewidth": 0, **ticks}
     return grid(

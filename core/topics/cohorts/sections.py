@@ -28,6 +28,7 @@ def finding(pipeline: Pipeline) -> Blocks:
     result = steps.cohorts(pipeline)
     yield from cautions.on_rankings(pipeline)
     yield Lead(sentences.finding(result, ranking(pipeline)[0]))
+    yield from cautions.on_absent_models(pipeline)
 
 
 def heatmap(pipeline: Pipeline, pair: Pair | None = None, shade: str = "surprise") -> Blocks:

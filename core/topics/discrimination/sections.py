@@ -1,12 +1,14 @@
 """Which model ranks firms best, and is the gap real?"""
 
 from collections.abc import Generator
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from ...errors import NotApplicable, Remedy
-from ...exhibits.blocks import Beside, Block, Blocks, Caution, Chart, Details, Lead, Note
+from ...evaluation.views import MATCHED, View
+from ...exhibits.blocks import Beside, Block, Blocks, Caution, Chart, Details, Excerpt, Lead, Note
 from ...exhibits.look import Palette
 from ...exhibits.tables import ResultTable, filled_columns
 from ...study.pipeline import Pipeline
@@ -24,77 +26,105 @@ def finding(pipeline: Pipeline) -> Blocks:
     result = steps.matched(pipeline)
     yield from cautions.on_rankings(pipeline)
     yield Lead(sentences.too_few(pipeline.sample()) if result.too_few_defaults else sentences.finding(result))
+    yield from cautions.on_absent_models(pipeline)
     yield from (Caution(hint.message) for hint in steps.wrong_way(pipeline))
 
 
+def _announce_view(pipeline: Pipeline, noun: str = "", *compared: str) -> Generator[Block, None, View]:
+    """Say how the section's view differs from the verdict's, and return that view.
+
+    A section that compares every period, say, cannot keep to one. It names the view's choices that it sets aside
+    under `compared`, and `noun` is the reader's word for them.
+    """
+    chosen = steps.chosen_view(pipeline)
+    view = chosen.without(*compared)
+    if view != MATCHED:
+        yield Caution(sentences.changed_view(view), (Remedy("Back to all rows", steps.verdict_view(pipeline)),))
+    if view != chosen:
+        yield sentences.choice_set_aside(noun)
+    return view
+
+
 def _in_view(pipeline: Pipeline) -> Generator[Block, None, steps.ViewResult]:
-    """The chosen view's results, after a line on how it differs from the verdict's."""
-    view = steps.chosen_view(pipeline)
-    if view == steps.MATCHED:
-        return steps.viewed(pipeline, view)
-    yield Caution(sentences.changed_view(view), (Remedy("Back to all rows", steps.verdict_view(pipeline)),))
+    """Return the chosen view's results, after a line on how it differs from the verdict's."""
+    view = yield from _announce_view(pipeline)
     shown = steps.viewed(pipeline, view)
-    yield f"In this view: {sentences.finding(shown.result)}"
+    if view != MATCHED:
+        yield f"In this view: {sentences.finding(shown.result)}"
     return shown
+
+
+def _recording(view: View, excerpt: Excerpt) -> Excerpt:
+    """The same table on the screen, whose download names the view in its file name and in a last column."""
+    if view == MATCHED:
+        return excerpt
+    return replace(excerpt, name=f"view_{excerpt.name}", frame=tables.with_view(excerpt.frame, view))
 
 
 def curves(pipeline: Pipeline, shape: str = "ROC", banded: bool = False) -> Blocks:
     shown = yield from _in_view(pipeline)
+    view = steps.chosen_view(pipeline)
     kind = figures.CURVES[shape]
     palette = Palette.of(pipeline)
     bands = steps.bands(pipeline, shown, kind.axis) if banded else None
     drawn = Chart(shape.lower(), figures.curves(steps.points(pipeline, shown), kind, palette, bands))
     yield Beside([drawn, Note(sentences.READING)], [Chart("auc", figures.aucs(shown.result, palette))], (3, 2))
     ranked = shown.result.table.sort_values("auc", ascending=False, kind="stable")
-    yield tables.DISCRIMINATION.show(ranked, ["model", *_AUC, "accuracy_ratio", "se_cluster"])
-    errors = ["model", "auc", "se_cluster", "se_delong", "se_hanley_mcneil"]
-    yield Details("The other standard errors", [tables.DISCRIMINATION.show(ranked, errors, name="auc_errors")])
+    yield _recording(view, tables.DISCRIMINATION.show(ranked, ["model", *_AUC, "accuracy_ratio", "se_cluster"]))
+    columns = ["model", "auc", "se_cluster", "se_delong", "se_hanley_mcneil"]
+    errors = tables.DISCRIMINATION.show(ranked, columns, name="auc_errors")
+    yield Details("The other standard errors", [_recording(view, errors)])
 
 
 def tests(pipeline: Pipeline) -> Blocks:
     shown = yield from _in_view(pipeline)
+    view = steps.chosen_view(pipeline)
     result = shown.result
-    if as_in_verdict := steps.chosen_view(pipeline) == steps.MATCHED:
+    if view == MATCHED:
         yield sentences.certainty(certainty(pipeline))
     if result.tests.empty:
         raise NotApplicable(
             "A gap is tested between two models on the same rows. Add a model, or choose a shared sample."
         )
-    if not as_in_verdict or len(result.tests) > 1 or result.tests["same_ranking"].any():
+    if view != MATCHED or len(result.tests) > 1 or result.tests["same_ranking"].any():
         yield sentences.tests(result)
     gap = ["model_a", "model_b", "difference"]
     places = result.tests[["model_a", "model_b"]].map(result.ranking.index)
     pairs = result.tests.iloc[np.lexsort([places.max(axis=1), places.min(axis=1)])]
     tested = ["wide_low", "wide_high", "p_cluster", "p_year", "real"]
-    yield tables.AUC_TESTS.show(pairs, [*gap, *tested], top=max(len(result.ranking) - 1, _MOST_PAIRS))
+    yield _recording(view, tables.AUC_TESTS.show(pairs, [*gap, *tested], top=max(len(result.ranking) - 1, _MOST_PAIRS)))
     others = [*gap, "z_cluster", "z_delong", "z_hanley_mcneil", "p_holm"]
-    yield Details("The papers' tests", [tables.AUC_TESTS.show(pairs, others, name="auc_tests_z")])
+    yield Details("The papers' tests", [_recording(view, tables.AUC_TESTS.show(pairs, others, name="auc_tests_z"))])
     dominance = steps.dominance(pipeline, shown)
     yield sentences.dominance(dominance, result.ranking[0])
-    crossings = [tables.CROSSINGS.show(dominance.crossings)] if len(dominance.crossings) else []
-    yield Details("Where the curves cross", [tables.DOMINANCE.show(dominance.table), *crossings])
+    details = [tables.DOMINANCE.show(dominance.table)]
+    if len(dominance.crossings):
+        details.append(tables.CROSSINGS.show(dominance.crossings))
+    yield Details("Where the curves cross", [_recording(view, table) for table in details])
 
 
 def cut_off(pipeline: Pipeline) -> Blocks:
     shown = yield from _in_view(pipeline)
+    view = steps.chosen_view(pipeline)
     errors = steps.classification(pipeline, shown)
     yield sentences.classification(errors)
     errors = errors.sort_values("type_1_error", kind="stable")
-    yield tables.CLASSIFICATION.show(errors, [column for column in errors if column != "cut_off"])
+    yield _recording(view, tables.CLASSIFICATION.show(errors, [column for column in errors if column != "cut_off"]))
     counts = steps.deciles(pipeline, shown)
     yield sentences.deciles(counts)
     chart = Chart("deciles", figures.deciles(counts, Palette.of(pipeline)))
-    yield Details("Defaults in each tenth", [chart, tables.DECILES.show(counts)])
+    yield Details("Defaults in each tenth", [chart, _recording(view, tables.DECILES.show(counts))])
 
 
 def by_period(pipeline: Pipeline) -> Blocks:
-    aucs = steps.by_period(pipeline)
     unit = pipeline.panel().calendar.unit
-    yield from _breakdown(pipeline, tables.AUC_BY_PERIOD, aucs, "period", unit)
+    view = yield from _announce_view(pipeline, "period", "period")
+    yield from _breakdown(pipeline, view, tables.AUC_BY_PERIOD, steps.by_period(pipeline, view), "period", unit)
 
 
 def by_segment(pipeline: Pipeline) -> Blocks:
-    yield from _breakdown(pipeline, tables.AUC_BY_SEGMENT, steps.by_segment(pipeline), "segment", "segment")
+    view = yield from _announce_view(pipeline, "segment", "segment")
+    yield from _breakdown(pipeline, view, tables.AUC_BY_SEGMENT, steps.by_segment(pipeline, view), "segment", "segment")
 
 
 def by_horizon(pipeline: Pipeline) -> Blocks:
@@ -104,31 +134,34 @@ def by_horizon(pipeline: Pipeline) -> Blocks:
             f"The flag says whether a firm defaults within {panel.horizon_months} months, so other horizons do not "
             "apply. They need the dates of the defaults."
         )
-    yield from _breakdown(pipeline, tables.AUC_BY_HORIZON, steps.by_horizon(pipeline), "horizon_months", "horizon")
+    view = yield from _announce_view(pipeline, "horizon", "horizon_months")
+    aucs = steps.by_horizon(pipeline, view)
+    yield from _breakdown(pipeline, view, tables.AUC_BY_HORIZON, aucs, "horizon_months", "horizon")
 
 
-def _breakdown(pipeline: Pipeline, table: ResultTable, aucs: pd.DataFrame, key: str, noun: str) -> Blocks:
+def _breakdown(pipeline: Pipeline, view: View, table: ResultTable, aucs: pd.DataFrame, key: str, noun: str) -> Blocks:
     if aucs.dropna(subset="auc")[key].nunique() == 1:
         raise NotApplicable(
             f"Only one {noun} holds both defaults and survivors, so there is no other to compare it with."
         )
-    yield sentences.breakdown(aucs, key, noun, steps.ranking(pipeline))
+    yield sentences.breakdown(aucs, key, noun, steps.viewed(pipeline, view).result.ranking)
     title = table.columns[key].heading
     yield Chart(table.name, figures.breakdown(aucs, key, title, Palette.of(pipeline), ordered=key != "segment"))
-    yield table.show(aucs, [key, "model", *_AUC, "accuracy_ratio"])
+    yield _recording(view, table.show(aucs, [key, "model", *_AUC, "accuracy_ratio"]))
 
 
 def samples(pipeline: Pipeline) -> Blocks:
-    others = steps.other_samples(pipeline)
+    view = yield from _announce_view(pipeline, "sample", "sample", "pair")
+    others = steps.other_samples(pipeline, view)
     yield sentences.samples(others)
     profile = filled_columns(others.own, ["firms", "default_rate", "median_assets", "median_leverage"])
-    yield tables.AUC_BY_SAMPLE.show(others.own, ["sample", "model", "rows", "auc", *profile])
+    yield _recording(view, tables.AUC_BY_SAMPLE.show(others.own, ["sample", "model", "rows", "auc", *profile]))
     if len(others.pairwise):
-        yield Details(
-            "Each pair of models, on all the rows that both score", [tables.AUC_PAIRWISE.show(others.pairwise)]
-        )
-    by_view = tables.AUC_BY_VIEW.show(steps.by_view(pipeline), ["view", "model", *_AUC])
-    yield Details("The matched sample, with other ways to rank and to count a default", [by_view])
+        pairs = _recording(view, tables.AUC_PAIRWISE.show(others.pairwise))
+        yield Details("Each pair of models, on all the rows that both score", [pairs])
+    if view == MATCHED:
+        by_view = tables.AUC_BY_VIEW.show(steps.by_view(pipeline), ["view", "model", *_AUC])
+        yield Details("The matched sample, with other ways to rank and to count a default", [by_view])
 
 
 TOPIC = Topic(

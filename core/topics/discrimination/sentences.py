@@ -241,15 +241,29 @@ def _basis(sample: Sample) -> str:
     return f"The evidence is {count(sample.size, 'forecast')}{years}, and {failed} that defaulted{within}."
 
 
+def view_in_words(view: View) -> str:
+    """The choices that set a view apart from the verdict's, as in `severe defaults only and a horizon of 2 years`."""
+    changes = []
+    if view.sample == "pairwise":
+        changes.append(f"the rows of {listing(view.pair or ['one pair'])}")
+    if view.sample == "own":
+        changes.append("each model's own rows")
+    if view.ranks == "within_period":
+        changes.append("ranks within each period")
+    if view.defaults == "severe":
+        changes.append("severe defaults only")
+    if view.horizon_months:
+        changes.append(f"a horizon of {span(view.horizon_months)}")
+    if view.period is not None:
+        changes.append(f"only {view.period}")
+    if view.segment is not None:
+        changes.append(f"only the segment {view.segment}")
+    return listing(changes) or "all matched rows"
+
+
 def changed_view(view: View) -> str:
-    """What sets a view apart from the one that the verdict rests on."""
-    pair = f"the rows of {listing(view.pair)}" if view.pair else "the rows of one pair"
-    changes = [
-        {"matched": "", "pairwise": pair, "own": "each model's own rows"}[view.sample],
-        "ranks within each period" if view.ranks == "within_period" else "",
-        "severe defaults only" if view.defaults == "severe" else "",
-        f"a horizon of {span(view.horizon_months)}" if view.horizon_months else "",
-        "" if view.period is None else f"only {view.period}",
-        "" if view.segment is None else f"only the segment {view.segment}",
-    ]
-    return f"The verdict does not rest on this view, which takes {listing(filter(None, changes))}."
+    return f"The verdict does not rest on this view, which takes {view_in_words(view)}."
+
+
+def choice_set_aside(noun: str) -> str:
+    return f"This comparison covers every {noun}, so the {noun} that is chosen under View does not apply to it."

@@ -10,12 +10,9 @@ from ...errors import Finding, NotApplicable
 from ...evaluation import curves, views
 from ...evaluation.discrimination import Discrimination, discriminate
 from ...evaluation.sample import Sample
-from ...evaluation.views import View
+from ...evaluation.views import MATCHED, View
 from ...study.pipeline import Pipeline
 from ...words import fixed
-
-MATCHED = View()
-"""The view that the verdict rests on."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,10 +57,15 @@ def verdict_view(pipeline: Pipeline) -> dict[str, Any]:
     return {} if chosen_view(pipeline) == MATCHED else {"discrimination": dict.fromkeys(View.model_fields)}
 
 
+def _samples_in(pipeline: Pipeline, view: View) -> tuple[Sample, ...]:
+    matched_sample = pipeline.sample()
+    if view == MATCHED:
+        return (matched_sample,)
+    return pipeline.cached(views.samples_in, view, pipeline.panel(), pipeline.all_scores())
+
+
 def viewed(pipeline: Pipeline, view: View) -> ViewResult:
-    samples: tuple[Sample, ...] = (pipeline.sample(),)
-    if view != MATCHED:
-        samples = pipeline.cached(views.samples_in, view, pipeline.panel(), pipeline.all_scores())
+    samples = _samples_in(pipeline, view)
     return pipeline.cached(_viewed, samples, tuple(pipeline.cached(discriminate, sample) for sample in samples))
 
 
@@ -92,24 +94,30 @@ def classification(pipeline: Pipeline, shown: ViewResult) -> pd.DataFrame:
     return pipeline.cached(curves.classification, shown.curves, pipeline.study.discrimination.cut_off)
 
 
-def by_period(pipeline: Pipeline) -> pd.DataFrame:
-    return pipeline.on_sample(views.by_period)
+def by_period(pipeline: Pipeline, view: View = MATCHED) -> pd.DataFrame:
+    tables = [pipeline.cached(views.by_period, sample) for sample in _samples_in(pipeline, view)]
+    return pd.concat(tables, ignore_index=True)
 
 
-def by_segment(pipeline: Pipeline) -> pd.DataFrame:
-    return pipeline.on_sample(views.by_segment)
+def by_segment(pipeline: Pipeline, view: View = MATCHED) -> pd.DataFrame:
+    within_periods = view.ranks == "within_period"
+    tables = [pipeline.cached(views.by_segment, sample, within_periods) for sample in _samples_in(pipeline, view)]
+    return pd.concat(tables, ignore_index=True)
 
 
-def by_horizon(pipeline: Pipeline) -> pd.DataFrame:
-    return pipeline.on_sample(views.by_horizon)
+def by_horizon(pipeline: Pipeline, view: View = MATCHED) -> pd.DataFrame:
+    tables = [pipeline.cached(views.by_horizon, sample, view) for sample in _samples_in(pipeline, view)]
+    return pd.concat(tables, ignore_index=True)
 
 
 def by_view(pipeline: Pipeline) -> pd.DataFrame:
     return pipeline.on_sample(views.by_view)
 
 
-def other_samples(pipeline: Pipeline) -> views.OtherSamples:
-    return pipeline.on_sample(views.other_samples)
+def other_samples(pipeline: Pipeline, view: View = MATCHED) -> views.OtherSamples:
+    """`view` leaves the choice of the sample at its default, since all samples are compared here."""
+    (matched_sample,) = _samples_in(pipeline, view)
+    return pipeline.cached(views.other_samples, matched_sample, view)
 
 
 def _viewed(samples: tuple[Sample, ...], results: tuple[Discrimination, ...]) -> ViewResult:

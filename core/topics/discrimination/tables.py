@@ -5,10 +5,12 @@ from collections.abc import Callable
 import pandas as pd
 
 from ...errors import NotApplicable
+from ...evaluation.views import MATCHED, View
 from ...exhibits.formats import COUNT, NUMBER, P_VALUE, READING_Z, Format, coded, decimals, percent
 from ...exhibits.tables import ResultTable, Tables
 from ...study.pipeline import Pipeline
 from . import steps
+from .sentences import view_in_words
 
 VIEWS = {"pooled": "All periods pooled", "within_period": "Ranked within periods", "severe": "Severe defaults only"}
 SAMPLES = {"matched": "Matched", "pairwise": "One pair's", "own": "Each model's own"}
@@ -31,20 +33,28 @@ TABLES = Tables(
 )
 
 
+_VIEW = Format("View", help="The rows and the outcome that these figures are for.")
+
+
+def with_view(table: pd.DataFrame, view: View) -> pd.DataFrame:
+    """Add a last column that names the view, so that a file cannot be mistaken for the verdict's figures."""
+    if view == MATCHED:
+        return table
+    return table.assign(view=view_in_words(view))
+
+
 def _in_each_view(
     name: str, title: str, step: Callable[[Pipeline, steps.ViewResult], pd.DataFrame], shared: str, /, **own: Format
 ) -> ResultTable:
     """A table on the matched sample. A study that chooses another view gets it again, as `view_` and its name."""
 
     def in_chosen_view(pipeline: Pipeline) -> pd.DataFrame:
-        if (view := steps.chosen_view(pipeline)) == steps.MATCHED:
+        if (view := steps.chosen_view(pipeline)) == MATCHED:
             raise NotApplicable("No other view is chosen.")
-        return step(pipeline, steps.viewed(pipeline, view))
+        return with_view(step(pipeline, steps.viewed(pipeline, view)), view)
 
-    table = TABLES.add(
-        name, title, lambda pipeline: step(pipeline, steps.viewed(pipeline, steps.MATCHED)), shared, **own
-    )
-    TABLES.add(f"view_{name}", f"{title}, in the chosen view", in_chosen_view, shared, **own)
+    table = TABLES.add(name, title, lambda pipeline: step(pipeline, steps.viewed(pipeline, MATCHED)), shared, **own)
+    TABLES.add(f"view_{name}", f"{title}, in the chosen view", in_chosen_view, shared, **own, view=_VIEW)
     return table
 
 

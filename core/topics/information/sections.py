@@ -15,6 +15,7 @@ def finding(pipeline: Pipeline) -> Blocks:
     result = steps.vuong_tests(pipeline)
     yield from cautions.on_rankings(pipeline)
     yield Lead(sentences.finding(result))
+    yield from cautions.on_absent_models(pipeline)
 
 
 def overview(pipeline: Pipeline) -> Blocks:

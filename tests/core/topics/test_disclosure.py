@@ -1,0 +1,104 @@
+"""A result says which rows, models and settings it rests on, and what it leaves out."""
+
+import pytest
+from sklearn.metrics import roc_auc_score
+
+from core.errors import NotApplicable
+from core.exhibits.blocks import Beside, Details, Excerpt
+from core.topics.analysis import open_study
+from core.topics.cohorts import sections as cohorts
+from core.topics.discrimination import sections as discrimination
+from core.topics.information import sections as information
+from support.blocks import text_of
+from support.studies import column_study, noisy_views, results_of, tables_of
+
+FRAME = noisy_views({"sharp": 0.3, "blunt": 1.5}, firms=900, years=6, level=-4)
+FRAME = FRAME.assign(blunt=FRAME["blunt"].mask(FRAME.index % 5 == 0))
+MATCHED = FRAME.dropna()
+RETAIL = MATCHED[MATCHED["segment"] == "Retail"]
+PERIOD_DUMMIES = {"name": "dated", "kind": "hazard", "covariates": ["sharp"], "baseline": "period"}
+
+
+def in_view(**view):
+    return results_of(FRAME, "sharp", "blunt", discrimination=view)
+
+
+def excerpts(blocks):
+    for block in blocks:
+        if isinstance(block, Excerpt):
+            yield block
+        elif isinstance(block, Details):
+            yield from excerpts(block.blocks)
+
+
+def auc_of_sharp(section, results, **where):
+    table = next(excerpts(section(results))).frame
+    for column, value in {"model": "sharp", **where}.items():
+        table = table[table[column] == value]
+    return table["auc"].item()
+
+
+def expected_auc(rows, ranks="pooled"):
+    risk = rows["sharp"]
+    if ranks == "within_period":
+        by_period = risk.groupby(rows["period"])
+        risk = (by_period.rank() - 0.5) / by_period.transform("size")
+    return pytest.approx(roc_auc_score(rows["default"], risk), abs=1e-5)
+
+
+@pytest.mark.parametrize("ranks", ["pooled", "within_period"])
+def test_the_breakdowns_keep_to_the_chosen_segment(ranks):
+    results = in_view(segment="Retail", ranks=ranks)
+    one_year = RETAIL[RETAIL["period"] == 2003]
+    own_rows = FRAME[FRAME["segment"] == "Retail"]
+    assert auc_of_sharp(discrimination.by_period, results, period="2003") == expected_auc(one_year)
+    assert auc_of_sharp(discrimination.by_horizon, results, horizon_months=12) == expected_auc(RETAIL, ranks)
+    assert auc_of_sharp(discrimination.by_segment, results, segment="Retail") == expected_auc(RETAIL, ranks)
+    assert auc_of_sharp(discrimination.samples, results, sample="matched") == expected_auc(RETAIL, ranks)
+    assert auc_of_sharp(discrimination.samples, results, sample="own") == expected_auc(own_rows, ranks)
+
+
+def test_a_longer_horizon_in_a_segment_is_the_figure_that_the_curves_show():
+    broken_down = auc_of_sharp(discrimination.by_horizon, in_view(segment="Retail"), horizon_months=24)
+    assert broken_down == auc_of_sharp(discrimination.curves, in_view(segment="Retail", horizon_months=24))
+
+
+def test_the_tab_that_compares_segments_says_that_it_sets_the_chosen_one_aside():
+    said = text_of(discrimination.by_segment(in_view(segment="Retail")))
+    assert "the segment that is chosen under View does not apply" in said
+    assert "Mining" in said
+
+
+@pytest.mark.parametrize("name", ["curves", "tests", "cut_off", "by_period", "by_horizon", "samples"])
+def test_every_download_records_the_view(name):
+    blocks = list(getattr(discrimination, name)(in_view(segment="Retail")))
+    assert "only the segment Retail" in text_of(blocks)
+    recorded = {view for excerpt in excerpts(blocks) for view in excerpt.frame["view"]}
+    assert recorded == {"only the segment Retail"}
+
+
+def test_a_run_records_the_view_in_the_views_tables_alone():
+    tables = tables_of(in_view(segment="Retail"), "discrimination")
+    assert list(tables["view_discrimination"]) == [*tables["discrimination"], "view"]
+    assert tables["auc_by_period"]["rows"].sum() == 2 * len(MATCHED)
+
+
+@pytest.mark.parametrize("topic", [discrimination, cohorts, information])
+def test_a_chosen_model_without_scores_is_named_with_its_reason(topic):
+    study = column_study(FRAME, "sharp", "blunt")
+    study["models"].append(PERIOD_DUMMIES)
+    said = text_of(topic.finding(open_study(FRAME, study)))
+    assert "Not shown, for lack of scores: dated. Period dummies cannot forecast" in said
+
+
+def test_period_dummies_are_not_blamed_on_the_mapping():
+    with pytest.raises(NotApplicable, match="dated: Period dummies cannot forecast") as stop:
+        open_study(FRAME, column_study(FRAME, models=[PERIOD_DUMMIES])).sample()
+    assert "map" not in stop.value.reason.lower()
+    assert "models.baseline" in stop.value.keys
+
+
+def test_both_axes_of_the_heatmap_say_which_end_is_risky():
+    layout = next(block for block in cohorts.heatmap(in_view()) if isinstance(block, Beside)).left[0].figure.layout
+    assert "1 is the riskiest" in layout.xaxis.title.text
+    assert "1 is the riskiest" in layout.yaxis.title.text
