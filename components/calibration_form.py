@@ -3,7 +3,7 @@
 import pandas as pd
 import streamlit as st
 
-from core.topics.calibration.steps import models_in
+from core.study.steps.calibration import models_in
 
 from . import controls, state
 from .model_choice import pick_model

@@ -7,7 +7,7 @@ import streamlit as st
 from core.errors import NotApplicable
 from core.evaluation.sample import Pair, Sample
 from core.lending.settings import LendingSettings
-from core.topics.lending import steps
+from core.study.steps import lending as steps
 from core.topics.lending.sentences import ASSUMPTIONS, REGIMES
 from core.topics.lending.tables import LENDING, LENDING_REGIMES, PRICINGS
 

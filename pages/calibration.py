@@ -7,7 +7,8 @@ import streamlit as st
 from components import calibration_form as form
 from components import controls, display, render, state
 from core.errors import NotApplicable
-from core.topics.calibration import sections, steps
+from core.study.steps import calibration as steps
+from core.topics.calibration import sections
 
 display.require(sections.TOPIC)
 results = state.results()

@@ -8,10 +8,10 @@ from components import controls, display, render, state
 from components.model_choice import pick_model
 from components.verdict_form import add_mix_button
 from core.evaluation.sample import Pair
+from core.study.steps.comparison import ranking
 from core.topics.cohorts import sections
 from core.topics.cohorts.figures import SHADES
 from core.topics.cohorts.tables import COHORTS
-from core.topics.discrimination.steps import ranking
 from core.topics.mix import sections as mixing
 from core.topics.mix import sentences, steps
 

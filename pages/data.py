@@ -10,10 +10,10 @@ from components.text import escape
 from core.errors import Finding, InputError, NotApplicable
 from core.exhibits.blocks import Items
 from core.panel.panel import Panel
+from core.study.steps.findings import all_findings, input_findings, open_findings
 from core.topics.data import sections, sentences, steps
 from core.topics.data.tables import CHECK_LABELS
-from core.topics.decision import all_findings
-from core.topics.findings import acceptance, open_findings
+from core.topics.findings import acceptance
 
 WARNINGS_IN_VIEW = 2
 
@@ -30,7 +30,7 @@ def overview() -> Panel | None:
         display.error(error)
         return None
     render.show(sections.finding)
-    serious = [finding for finding in open_findings(results, steps.input_findings(results)) if finding.serious]
+    serious = [finding for finding in open_findings(results, input_findings(results)) if finding.serious]
     for finding in serious[:WARNINGS_IN_VIEW]:
         display.warning(finding.message, finding.remedies, finding.keys)
     if serious[WARNINGS_IN_VIEW:]:
@@ -62,7 +62,7 @@ def show_finding(finding: Finding) -> None:
 
 def checks() -> None:
     need_panel()
-    found = steps.input_findings(results)
+    found = input_findings(results)
     # A model that names a missing column is refused on the Models page. The data's own findings still stand.
     with suppress(InputError):
         found = tuple(sorted(all_findings(results), key=results.study.verdict.accepts))

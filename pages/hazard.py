@@ -6,9 +6,8 @@ from functools import partial
 import streamlit as st
 
 from components import display, hazard_lab, information, render, state
+from core.study.steps.findings import input_findings, open_findings
 from core.topics.cautions import of_leaks
-from core.topics.data.steps import input_findings
-from core.topics.findings import open_findings
 from core.topics.information import sections
 
 results = state.results()

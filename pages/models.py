@@ -8,9 +8,9 @@ from components.models.picker import cannot_run, picker
 from components.models.presets import presets
 from components.models.validation import validation_form
 from core.errors import InputError
+from core.study.steps.findings import model_findings, open_findings
 from core.topics import TOPICS
-from core.topics.findings import open_findings
-from core.topics.models import sections, steps
+from core.topics.models import sections
 
 METHODS = {topic.method: topic.method_label for topic in TOPICS if topic.method_label}
 
@@ -19,7 +19,7 @@ results.panel()
 
 
 def cautions() -> None:
-    for caution in open_findings(results, steps.findings(results)):
+    for caution in open_findings(results, model_findings(results)):
         if caution.check == "matched_sample":
             continue  # It stands under the finding.
         if caution.serious:

@@ -8,7 +8,8 @@ from components import calibration_form as form
 from components import controls, display, render, state
 from components.model_choice import pick_model
 from core.evaluation.ratings import ALL
-from core.topics.ratings import sections, steps
+from core.study.steps import ratings as steps
+from core.topics.ratings import sections
 
 display.require(sections.TOPIC)
 results = state.results()

@@ -11,9 +11,9 @@ from ..exhibits.blocks import Block, on_paper
 from ..exhibits.tables import ResultTable
 from ..study.opening import GivenPanel, GivenStudy, read_inputs
 from ..study.pipeline import Pipeline
+from ..study.steps.findings import input_findings
 from ..work import stage
 from . import TOPICS
-from .data.steps import input_findings
 from .paper.parts import PARTS, Part
 from .topic import Section, Topic
 from .verdict.steps import Verdict, verdict

@@ -7,9 +7,10 @@ from ...exhibits.blocks import Blocks, Chart, Details, Lead, Note
 from ...exhibits.look import Palette
 from ...exhibits.tables import ResultTable, filled_columns
 from ...study.pipeline import Pipeline
+from ...study.steps import calibration as steps
 from .. import cautions
 from ..topic import Page, Topic
-from . import figures, sentences, steps, tables
+from . import figures, sentences, tables
 
 _COUNTED = ["rows", "defaults", "expected_defaults", "mean_pd", "default_rate"]
 _MOST_RED_ROWS = 30

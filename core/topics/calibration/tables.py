@@ -8,8 +8,8 @@ from ...evaluation.pd_curves import PD_COLUMNS
 from ...evaluation.ratings import ALL
 from ...exhibits.formats import COUNT, P_VALUE, Format, coded, decimals, percent
 from ...exhibits.tables import Tables
+from ...study.steps import calibration as steps
 from ...words import span
-from . import steps
 
 LIGHTS = {"green": "Green", "amber": "Amber: low", "red": "Red: too low", "blue": "Blue: too high"}
 EXITS = {"default": "Default", "left": "Left"}

@@ -10,8 +10,8 @@ from ...evaluation.watchlist import FirmRecord, Pds, Watchlist
 from ...models.scores import Scores
 from ...panel.fields import label_of
 from ...study.pipeline import Pipeline
-from ..calibration import steps as calibration
-from ..discrimination.steps import matched
+from ...study.steps import calibration
+from ...study.steps.comparison import matched
 
 
 def periods(pipeline: Pipeline) -> tuple[int, ...]:

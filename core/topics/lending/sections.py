@@ -12,11 +12,13 @@ from ...exhibits.tables import filled_columns
 from ...lending import breakdown
 from ...lending.interval import ProfitGap
 from ...study.pipeline import Pipeline
+from ...study.steps import economic_value as worth
+from ...study.steps import lending as steps
+from ...study.steps.comparison import decision
 from ...words import count, exact_percent
 from .. import cautions
-from ..decision import decision
 from ..topic import Page, Topic
-from . import figures, sentences, steps, tables, worth
+from . import figures, sentences, tables
 
 
 def lead(pipeline: Pipeline) -> Blocks:

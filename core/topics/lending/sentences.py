@@ -9,8 +9,8 @@ from ...lending.market import Market
 from ...lending.settings import LendingSettings
 from ...lending.switching import Switch
 from ...stats.gaps import Gap
+from ...study.steps.economic_value import Saving, Worth
 from ...words import amount, amounts, count, exact_percent, fixed, listing, percent, span
-from .worth import Saving, Worth
 
 TOO_FEW = "Too few firms default here to say what a model is worth. The figures are only a guide."
 _IN_PART = "A loan at the cut-off is refused in part, so a count need not be whole."

@@ -2,7 +2,8 @@
 
 from ...exhibits.formats import COUNT, MONEY, NUMBER, Format, coded, decimals, percent
 from ...exhibits.tables import Tables
-from . import steps, worth
+from ...study.steps import economic_value as worth
+from ...study.steps import lending as steps
 from .sentences import ASSUMPTIONS, REGIMES
 
 PRICINGS = {"out_of_time": "Out of time", "in_sample": "In sample"}

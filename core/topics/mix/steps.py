@@ -2,16 +2,9 @@
 
 from typing import Any
 
-from ...errors import NotApplicable
-from ...evaluation.mix import Mix, fit_mix
 from ...models.hazard.spec import BlendSpec
 from ...study.pipeline import Pipeline
-
-
-def mix(pipeline: Pipeline) -> Mix:
-    if "mix" not in pipeline.study.methods:
-        raise NotApplicable("The mix is switched off in the study.", keys=("methods",))
-    return pipeline.on_sample(fit_mix)
+from ...study.steps.comparison import mix as mix
 
 
 def as_model(pipeline: Pipeline) -> dict[str, Any] | None:

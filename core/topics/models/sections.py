@@ -10,7 +10,7 @@ from ...models import tables as frames
 from ...models.catalogue import kind_of
 from ...panel.fields import label_of
 from ...study.pipeline import Pipeline
-from ..findings import open_findings
+from ...study.steps.findings import model_findings, open_findings
 from ..topic import Page, Topic
 from . import figures, sentences, steps, tables
 
@@ -23,7 +23,7 @@ def finding(pipeline: Pipeline) -> Blocks:
 
 def shrinkage(pipeline: Pipeline, *models: str) -> Blocks:
     """What the gaps of these models, or of any, cost the comparison. It is shown where a model is added or changed."""
-    for found in open_findings(pipeline, steps.findings(pipeline)):
+    for found in open_findings(pipeline, model_findings(pipeline)):
         if found.check == "matched_sample" and (not models or found.column in (None, *models)):
             yield Caution(found.message) if found.serious else Note(found.message)
 

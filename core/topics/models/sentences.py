@@ -36,12 +36,6 @@ def in_sample(models: Iterable[Scores]) -> str:
     return f"The results flatter {listing(fitted)}, fitted on the very defaults that are tested." if fitted else ""
 
 
-def failed_fits(model: Scores) -> str:
-    failed = [window for window in model.windows if window.failure]
-    where = listing(window.label for window in failed)
-    return f"{model.name} could not be fitted for {where}, so no model is compared there. {failed[-1].failure}"
-
-
 def validation(settings: ValidationSettings, panel: Panel) -> str:
     scheme = settings.scheme_for(panel)
     if scheme == "in_sample":

@@ -4,7 +4,6 @@ from collections.abc import Callable
 
 import pandas as pd
 
-from ...errors import Finding
 from ...exhibits.tables import Step, filled
 from ...models import coverage as covering
 from ...models import offers as offering
@@ -13,7 +12,6 @@ from ...models.lineup import removing
 from ...models.scores import Scores
 from ...panel.panel import Panel
 from ...study.pipeline import Pipeline
-from . import checks
 
 
 def offers(pipeline: Pipeline) -> tuple[offering.Offer, ...]:
@@ -29,14 +27,6 @@ def outputs(pipeline: Pipeline, user: str | None = None) -> tuple[str, ...]:
 
 def coverage(pipeline: Pipeline) -> pd.DataFrame:
     return pipeline.cached(covering.coverage, pipeline.panel(), pipeline.all_scores())
-
-
-def findings(pipeline: Pipeline) -> tuple[Finding, ...]:
-    """What a reader of the results should know about the models, for the checks and the verdict."""
-    covered = coverage(pipeline)
-    cautions = checks.cautions(pipeline.all_scores())
-    own = [finding for scores in pipeline.all_scores() for finding in scores.findings]
-    return (*own, *cautions, *checks.shrinkage(covered), *checks.shared_shrinkage(covered))
 
 
 def of_panel(table: Callable[[Panel, tuple[Scores, ...]], pd.DataFrame]) -> Step:

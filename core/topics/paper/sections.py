@@ -13,8 +13,9 @@ from ...exhibits.blocks import Answer, Blocks, Caution, Chart, Items, Lead, Note
 from ...exhibits.formats import ColumnFormats, Format, percent
 from ...exhibits.tables import filled_columns
 from ...study.pipeline import Pipeline
+from ...study.steps import calibration, ratings
+from ...study.steps.economic_value import Worth
 from .. import cautions
-from ..calibration import steps as calibration
 from ..calibration.tables import CALIBRATION_BY_GRADE
 from ..data import figures as data_figures
 from ..data import sections as data
@@ -25,11 +26,9 @@ from ..firms import steps as firms
 from ..firms.tables import WATCHLIST, listed
 from ..lending import sections as lending
 from ..lending.sentences import saving_in_brief
-from ..lending.worth import Worth
 from ..models import sections as models
 from ..ratings import figures as rating_figures
 from ..ratings import sentences as about_ratings
-from ..ratings import steps as ratings
 from ..ratings.tables import BACKTEST, amounts
 from ..record import sections as record
 from ..topic import Section

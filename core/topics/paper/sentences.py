@@ -6,12 +6,12 @@ import pandas as pd
 
 from ...errors import Finding
 from ...evaluation.level import Level
+from ...study.conclusion import Conclusion
 from ...study.pipeline import Pipeline
+from ...study.steps.economic_value import Worth
 from ...words import count, listing, percent
 from ..calibration.sentences import whose
 from ..discrimination import sentences as about_aucs
-from ..lending.worth import Worth
-from ..verdict.conclusion import Conclusion
 from ..verdict.steps import Verdict
 
 _MOST_STAND_INS = 2

@@ -13,13 +13,15 @@ from ...exhibits.blocks import Beside, Block, Blocks, Chart, Details, Lead, Note
 from ...exhibits.look import Palette
 from ...exhibits.tables import filled_columns
 from ...study.pipeline import Pipeline
+from ...study.steps import calibration as calibration_steps
+from ...study.steps import ratings as steps
+from ...study.steps.findings import open_findings
 from .. import cautions
 from ..calibration import sentences as calibration_sentences
-from ..calibration import steps as calibration_steps
 from ..calibration.tables import BAD_YEARS, STABILITY, with_bad_years
-from ..findings import open_findings, warning
+from ..findings import warning
 from ..topic import Page, Section, Topic
-from . import figures, sentences, steps, tables
+from . import figures, sentences, tables
 
 
 def _in(table: pd.DataFrame, period: str) -> pd.DataFrame:

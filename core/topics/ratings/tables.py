@@ -14,10 +14,10 @@ from ...exhibits.formats import (
     percent,
 )
 from ...exhibits.tables import Tables
+from ...study.steps import ratings as steps
 from ...study.study import Study
 from ..calibration.tables import EXITS
 from ..calibration.tables import TABLES as CALIBRATION
-from . import steps
 
 _POOLED = coded({ALL: "All"})
 _STAYERS = "Of the rows that still have a grade a year later."

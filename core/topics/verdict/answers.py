@@ -6,13 +6,13 @@ from ...errors import NotApplicable
 from ...evaluation.level import Level
 from ...evaluation.mix import Mix
 from ...exhibits.blocks import Answer
+from ...study.conclusion import Conclusion
+from ...study.steps.economic_value import Worth
 from ...words import fixed, listing, span
 from ..calibration.sentences import FEW_YEARS, red_grades
 from ..discrimination import sentences as about_aucs
 from ..lending import sentences as about_lending
-from ..lending.worth import Worth
 from ..mix import sentences as about_mix
-from .conclusion import Conclusion
 
 _ADDITIONS = "Do the others add anything?"
 _UNLIKE = "An AUC counts all firms alike, and money does not."

@@ -11,13 +11,13 @@ from ...evaluation.mix import Mix
 from ...evaluation.steadiness import Certainty
 from ...exhibits.blocks import Excerpt, KeyFigure, KeyFigures
 from ...exhibits.formats import MONEY, Format, decimals
+from ...study.conclusion import Conclusion
 from ...study.pipeline import Pipeline
+from ...study.steps import calibration
+from ...study.steps.economic_value import Saving, Worth, own_book_table
 from ...words import BLANK, amount, amounts, count, exact_percent, fixed, listing
-from ..calibration import steps as calibration
 from ..calibration.sentences import red_grades, whose
 from ..lending.sentences import book, refusals, when
-from ..lending.worth import Saving, Worth, own_book_table
-from .conclusion import Conclusion
 
 Lit = tuple[str, str | None]
 """A cell's text, and its light."""

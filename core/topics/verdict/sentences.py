@@ -7,10 +7,10 @@ from ...detection.doubts import OUTCOME_DOUBTS
 from ...errors import Finding
 from ...evaluation.mix import Mix
 from ...stats.significance import ENOUGH_DEFAULTS
+from ...study.conclusion import Conclusion
 from ...words import count, listing, named
 from ..cautions import suspects
 from ..discrimination.sentences import auc_gap
-from .conclusion import Conclusion
 
 NO_METHODS = "The models have scored the panel. The study asks for no comparison, so there is no verdict."
 _NO_REASON = "there is no proven reason to change"

@@ -7,11 +7,10 @@ import pandas as pd
 from ...errors import Finding, NotApplicable, with_keys
 from ...evaluation.decision import Decision, Recommendation, Standing
 from ...exhibits.blocks import Answer
+from ...study.conclusion import Conclusion, conclude
 from ...study.pipeline import Pipeline
-from ..decision import all_findings
-from ..findings import open_findings
+from ...study.steps.findings import all_findings, open_findings
 from . import answers, sentences
-from .conclusion import Conclusion, conclude
 
 
 @dataclass(frozen=True)

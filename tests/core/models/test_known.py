@@ -5,7 +5,7 @@ import pytest
 from core.evaluation.probabilities import probabilities
 from core.models.known import known_from, latest_default_rate
 from core.models.scores import Scores
-from core.topics.lending import steps
+from core.study.steps import lending as steps
 from support.models import risky_rows, scores_of
 from support.panels import panel_of
 from support.studies import noisy_views, results_of

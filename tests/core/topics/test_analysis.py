@@ -7,10 +7,10 @@ from core.errors import InputError
 from core.reading.upload import Upload
 from core.study.cache import Cache
 from core.study.pipeline import Files
+from core.study.steps import lending as lending_steps
 from core.study.study import Study
 from core.topics.analysis import Analysis
 from core.topics.discrimination import steps as discrimination_steps
-from core.topics.lending import steps as lending_steps
 from core.work import watched_by
 from support.studies import column_study, noisy_views
 

@@ -4,10 +4,10 @@ import pytest
 
 from core.exhibits.blocks import Excerpt
 from core.study.pipeline import Files
+from core.study.steps import calibration as calibration_steps
 from core.study.study import Study
 from core.topics.analysis import Analysis
 from core.topics.calibration import sections
-from core.topics.calibration import steps as calibration_steps
 from support.blocks import text_of
 from support.loans import borrowers, study_for
 from support.studies import results_of, tables_of

@@ -5,7 +5,7 @@ import pytest
 from scipy.special import expit
 
 from core.errors import NotApplicable
-from core.topics.verdict.conclusion import conclude
+from core.study.conclusion import conclude
 from support.rivals import KEEP, results_of, rivals
 
 FRAME = rivals(firms=600).assign(twin=lambda rows: np.exp(rows["other"]))

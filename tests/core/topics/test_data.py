@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 
 from core.study.pipeline import Files
+from core.study.steps.findings import data_findings
 from core.study.study import Study
 from core.topics.analysis import Analysis
 from core.topics.data import sentences
@@ -23,7 +24,7 @@ def column(name):
 
 
 def leaks(results):
-    return [finding.column for finding in data_steps.findings(results) if finding.check == "leak"]
+    return [finding.column for finding in data_findings(results) if finding.check == "leak"]
 
 
 def test_a_leaking_column_is_named_once_and_only_if_a_model_reads_it():

@@ -5,10 +5,10 @@ from core.reading.upload import Upload
 from core.study.cache import Cache
 from core.study.intake import take_in
 from core.study.pipeline import Files
+from core.study.steps import lending as steps
 from core.study.study import Study
 from core.study.workspace import Workspace
 from core.topics.analysis import Analysis
-from core.topics.lending import steps
 from support.loans import MODELS, borrowers, study_for
 from support.studies import tables_of
 

@@ -3,6 +3,7 @@ import pandas as pd
 
 from core.study.cache import Cache
 from core.study.pipeline import Files
+from core.study.steps.findings import model_findings
 from core.study.study import Study
 from core.topics.analysis import Analysis
 from core.topics.models import steps as models_steps
@@ -28,7 +29,7 @@ def test_coverage_says_what_each_model_costs_the_matched_sample():
 
 
 def test_a_failed_model_and_a_halved_sample_are_serious_findings():
-    findings = {finding.column: finding for finding in models_steps.findings(Analysis(Files(FRAME), STUDY))}
+    findings = {finding.column: finding for finding in model_findings(Analysis(Files(FRAME), STUDY))}
     assert "It lacks net income" in findings["zmijewski"].message
     assert "by 67%, from 6 rows to 2, and its defaults from 2 to 1" in findings["thin"].message
     assert [findings[name].serious for name in ("zmijewski", "thin", "wide")] == [True, True, False]
@@ -36,7 +37,7 @@ def test_a_failed_model_and_a_halved_sample_are_serious_findings():
 
 def test_gaps_that_two_models_share_are_reported_although_neither_alone_costs_a_row():
     study = STUDY.edit({"models": [*MODELS, {**MODELS[1], "name": "twin"}]})
-    messages = [finding.message for finding in models_steps.findings(Analysis(Files(FRAME), study)) if finding.serious]
+    messages = [finding.message for finding in model_findings(Analysis(Files(FRAME), study)) if finding.serious]
     assert len(messages) == 1
     assert "thin and twin shrink the matched sample by 67%, from 6 rows to 2" in messages[0]
 
@@ -47,7 +48,7 @@ def test_a_shared_loss_names_every_model_whose_gaps_it_counts():
     frame = pd.DataFrame({name: np.where(row < gap, np.nan, row) for name, gap in gaps.items()})
     frame["slight"] = frame["slight"].to_numpy()[::-1]
     study = Study.parse({"columns": {}, "models": [MODELS[0] | {"name": name, "column": name} for name in gaps]})
-    (finding,) = models_steps.findings(Analysis(Files(frame), study))
+    (finding,) = model_findings(Analysis(Files(frame), study))
     assert "thin, twin and slight shrink the matched sample by 35%, from 100 rows to 65" in finding.message
 
 

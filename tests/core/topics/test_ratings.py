@@ -4,11 +4,12 @@ import pytest
 
 from core.errors import attempt
 from core.study.sample_study import sample_files, sample_study
+from core.study.steps import ratings as steps
 from core.topics.analysis import Analysis, open_study
 from core.topics.calibration import sections as calibration
 from core.topics.firms import sections as firms
 from core.topics.firms import steps as firm_steps
-from core.topics.ratings import sections, steps
+from core.topics.ratings import sections
 from support.blocks import text_of
 from support.grades import PDS, RATING, rated_study, worked_book
 

@@ -7,9 +7,9 @@ import pytest
 from scipy.special import expit
 
 from core.errors import InputError
-from core.topics.lending import steps as lending_steps
+from core.study.steps import lending as lending_steps
+from core.study.steps.economic_value import mix_own_book_table, own_book_table, saving
 from core.topics.lending.sentences import saving_in_brief
-from core.topics.lending.worth import mix_own_book_table, own_book_table, saving
 from core.words import amount
 from support import rivals
 from support.studies import noisy_views, results_of, tables_of

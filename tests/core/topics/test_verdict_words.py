@@ -15,11 +15,11 @@ from core.lending.interval import ProfitGap
 from core.lending.settings import LendingSettings
 from core.stats.gaps import Gap
 from core.stats.jackknife import Jackknife
+from core.study.conclusion import Conclusion
+from core.study.steps.economic_value import Saving, Worth
 from core.topics.discrimination.sentences import certainty
 from core.topics.lending import sentences as about_lending
-from core.topics.lending.worth import Saving, Worth
 from core.topics.verdict import answers, sentences
-from core.topics.verdict.conclusion import Conclusion
 from support.rivals import rivals, sample_of
 
 SAMPLE = sample_of(rivals(), "good", "copy", "other")

@@ -6,8 +6,8 @@ import pytest
 from core.checks.panel import check_panel, check_variable
 from core.errors import InputError
 from core.preparation.formulas.preview import preview
+from core.study.steps.findings import findings
 from core.study.study import Study
-from core.topics.findings import findings
 from support.panels import panel_of
 from support.studies import noisy_views, results_of
 

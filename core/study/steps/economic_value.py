@@ -11,11 +11,9 @@ from ...lending.interval import ProfitGap
 from ...lending.settings import LendingSettings, Pricing
 from ...lending.switching import Switch
 from ...stats.gaps import Gap
-from ...study.pipeline import Pipeline
-from ..decision import decision
-from ..mix.sentences import start
-from ..mix.steps import mix
-from . import steps
+from ..pipeline import Pipeline
+from . import lending as steps
+from .comparison import decision, mix
 
 
 @dataclass(frozen=True)
@@ -94,7 +92,12 @@ def saving(pipeline: Pipeline) -> Saving:
     sample, candidates, since = pipeline.sample(), decided.candidates, None
     if decided.recommendation == "combine":
         mixed = mix(pipeline)
-        model, sample, candidates, since = mixed.name, mixed.sample, 1, start(mixed)
+        model, sample, candidates, since = (
+            mixed.name,
+            mixed.sample,
+            1,
+            mixed.sample.panel.calendar.label(mixed.sample.period.min()),
+        )
     terms = steps.terms(pipeline)
     refusals = _refusals(pipeline, sample)
     return Saving(

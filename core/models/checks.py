@@ -4,14 +4,19 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from ...errors import Finding
-from ...models.fitting import FAILED_FIT
-from ...models.scores import Scores
-from ...words import listing, percent
-from .sentences import failed_fits
+from ..errors import Finding
+from ..words import listing, percent
+from .fitting import FAILED_FIT
+from .scores import Scores
 
 _NOTABLE_LOSS = 0.1
 _SERIOUS_LOSS = 0.5
+
+
+def failed_fits(model: Scores) -> str:
+    failed = [window for window in model.windows if window.failure]
+    where = listing(window.label for window in failed)
+    return f"{model.name} could not be fitted for {where}, so no model is compared there. {failed[-1].failure}"
 
 
 def cautions(models: tuple[Scores, ...]) -> Iterator[Finding]:

@@ -11,9 +11,9 @@ from ...evaluation.calibration import Calibration
 from ...evaluation.level import Level
 from ...evaluation.stability import Stability, stability, with_lights
 from ...evaluation.watchlist import scored_periods
-from ...study.pipeline import Pipeline
-from ..discrimination.steps import ranking
-from ..ratings import steps as ratings
+from ..pipeline import Pipeline
+from . import ratings
+from .comparison import ranking
 
 
 def models_in(pipeline: Pipeline, table: pd.DataFrame) -> list[str]:

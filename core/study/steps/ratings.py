@@ -7,9 +7,8 @@ import pandas as pd
 from ...errors import NotApplicable, applicable
 from ...evaluation import ratings
 from ...evaluation.ratings import ALL, GradeCounts
-from ...exhibits.tables import Step
-from ...study.pipeline import Pipeline
-from ..discrimination.steps import ranking
+from ..pipeline import Pipeline
+from .comparison import ranking
 
 
 def models(pipeline: Pipeline) -> list[str]:
@@ -51,7 +50,7 @@ def summary(pipeline: Pipeline, model: str) -> pd.DataFrame:
     return pipeline.cached(ratings.summary, counts(pipeline, model), pipeline.study.ratings.development_auc.get(model))
 
 
-def of_all_models(step: Callable[[Pipeline, str], pd.DataFrame]) -> Step:
+def of_all_models(step: Callable[[Pipeline, str], pd.DataFrame]) -> Callable[[Pipeline], pd.DataFrame]:
     def table(pipeline: Pipeline) -> pd.DataFrame:
         in_order = [spec.name for spec in pipeline.study.models if spec.name in models(pipeline)]
         return pd.concat(applicable(lambda model: step(pipeline, model), in_order), ignore_index=True)

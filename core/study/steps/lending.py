@@ -15,9 +15,8 @@ from ...lending.interval import ProfitGap, profit_gap
 from ...lending.market import Market, compete
 from ...lending.own_book import book_size
 from ...lending.settings import LendingSettings, Pricing
-from ...study.pipeline import Pipeline
-from ..decision import decision
-from ..discrimination.steps import ranking
+from ..pipeline import Pipeline
+from .comparison import decision, ranking
 
 
 def terms(pipeline: Pipeline) -> LendingSettings:

@@ -4,21 +4,19 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TypeVar
 
-from ...errors import NotApplicable, attempt
-from ...evaluation.decision import Decision
-from ...evaluation.level import Level
-from ...evaluation.mix import Mix
-from ...evaluation.steadiness import Certainty
-from ...stats.significance import ENOUGH_DEFAULTS
-from ...study.pipeline import Pipeline
-from ...study.study import Method
-from ..calibration import steps as calibration
-from ..cohorts import steps as cohorts
-from ..decision import certainty, decision
-from ..findings import open_findings
-from ..lending.worth import Worth, worth
-from ..mix.steps import mix
-from ..ratings import steps as ratings
+from ..errors import NotApplicable, attempt
+from ..evaluation.cohorts import analyse_cohorts
+from ..evaluation.decision import Decision
+from ..evaluation.level import Level
+from ..evaluation.mix import Mix
+from ..evaluation.steadiness import Certainty
+from ..stats.significance import ENOUGH_DEFAULTS
+from .pipeline import Pipeline
+from .steps import calibration, ratings
+from .steps.comparison import certainty, decision, mix
+from .steps.economic_value import Worth, worth
+from .steps.findings import open_findings
+from .study import Method
 
 Found = TypeVar("Found")
 
@@ -59,7 +57,7 @@ def conclude(pipeline: Pipeline) -> Conclusion:
 
 
 def _adding(pipeline: Pipeline) -> tuple[str, ...]:
-    result = cohorts.cohorts(pipeline)
+    result = pipeline.on_sample(analyse_cohorts, pipeline.study.cohorts.groups)
     favourite = decision(pipeline).favourite
     if result.tests.loc[result.tests["first"] == favourite, "z_cluster"].isna().all():
         raise NotApplicable(f"No other model varies where {favourite} leaves any doubt.")
