@@ -20,6 +20,7 @@ _CONTROLS = {
     "data.missing_values": "How it was read: Also means missing",
     "data.missing_values_in": "How it was read: Codes for missing in one column",
     "data.money_unit": "Money is in",
+    "data.oversampled": "Sampling: Defaults are oversampled",
     "data.rows": "How it was read: Rows that are the panel",
     "discrimination.cut_off": "Refuse the riskiest",
     "discrimination.pair": "View: Pair",

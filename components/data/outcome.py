@@ -51,6 +51,8 @@ def _columns(form: Form) -> None:
             _timing()
         with st.popover("Exits", key="exits"):
             _exits(form, events.draft_history())
+        with st.popover("Sampling", key="sampling"):
+            _sampling()
 
 
 def _reading(form: Form) -> None:
@@ -116,6 +118,17 @@ def _timing() -> None:
     flows = {"annual": "The last twelve months", "per_period": "One period", "year_to_date": "The year to date"}
     help_text = "For quarterly and monthly panels. Sales and profits that cover less than a year are summed over one."
     controls.select("data.flows", "Sales and profits cover", flows, placeholder="Not said", help=help_text)
+
+
+def _sampling() -> None:
+    controls.select(
+        "data.oversampled",
+        "Defaults are oversampled",
+        {True: "Yes, only some survivors were kept", False: "No, this is the whole book"},
+        placeholder="Judge from the file",
+        help="A sample with too few survivors still ranks the models fairly, but its default rate is too high. "
+        "The verdict and the deck then quote no money and no PD.",
+    )
 
 
 def _exits(form: Form, history: DefaultHistory | None) -> None:

@@ -12,6 +12,7 @@ from ..panel.panel import Panel
 from ..stats.significance import ENOUGH_DEFAULTS
 from ..words import count, listing, percent, quoted
 from . import last_periods
+from .weights import OVERSAMPLING_ANSWERS
 
 _PLAUSIBLE_YEARLY_RATE = 0.15
 
@@ -134,14 +135,20 @@ def _too_few(panel: Panel) -> Iterator[Finding]:
 
 
 def _oversampled(panel: Panel, rate: float) -> Iterator[Finding]:
+    """A note if the study declares the file oversampled, or a warning if it is silent and the rate suggests so."""
+    declared = panel.settings.data.oversampled
+    defaults = int((panel.outcome == 1).sum())
     yearly = 1 - (1 - rate) ** (12 / panel.horizon_months)
-    if yearly > _PLAUSIBLE_YEARLY_RATE:
+    consequence = "The ranking of the models still holds, but their probabilities and the banks' profits mean nothing."
+    if declared:
+        message = f"The file is declared to be a sample in which defaults are oversampled. {consequence}"
+        yield Finding("oversampling", None, defaults, message)
+    elif declared is None and yearly > _PLAUSIBLE_YEARLY_RATE:
         message = (
             f"{percent(rate)} of the rows default within {count(panel.horizon_months, 'month')}, far more than "
-            "in a real portfolio, so defaulters were probably oversampled. The ranking of the models still holds, "
-            "but their probabilities and the banks' profits mean nothing. Use the whole population for those."
+            f"in a real portfolio, so defaulters were probably oversampled. {consequence}"
         )
-        yield Finding("oversampling", None, int((panel.outcome == 1).sum()), message, serious=True)
+        yield Finding("oversampling", None, defaults, message, True, OVERSAMPLING_ANSWERS, ("data.oversampled",))
 
 
 def _bunched(panel: Panel, known: Ints, defaults: Ints) -> Iterator[Finding]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..detection.headings import spaced
-from ..errors import Finding, InputError
+from ..errors import Finding, InputError, Remedy
 from ..panel.panel import Panel
 from ..words import percent
 
@@ -19,6 +19,11 @@ _WEIGHT = re.compile(
 _OF_SOMETHING_ELSE = re.compile(r"risk|risiko|index|portfolio|sector|industry|asset|capital|score|gross|kg|evidence")
 # A weighted default rate that is this many times the plain one, or as many times less, changes what the PDs mean.
 _SERIOUS_RATIO = 1.1
+
+OVERSAMPLING_ANSWERS = (
+    Remedy("It is a sample", {"data": {"oversampled": True}}),
+    Remedy("It is the whole book", {"data": {"oversampled": False}}),
+)
 
 
 def unused_weights(panel: Panel, used: Collection[str | None]) -> Iterator[Finding]:
@@ -39,8 +44,9 @@ def _finding(panel: Panel, column: str, weights: Floats) -> Finding:
     if not weights[defaulted].any():
         return Finding("weights", column, panel.rows, message)
     plain, weighted = float(defaulted.mean()), float(np.average(defaulted, weights=weights))
-    serious = max(plain / weighted, weighted / plain) > _SERIOUS_RATIO
     message += f" The default rate is {percent(plain)}, and would be {percent(weighted)} with the weights."
-    if serious:
-        message += " So PDs and profits describe this sample, and not the book behind it. For that, use all its firms."
-    return Finding("weights", column, panel.rows, message, serious)
+    changes_the_rate = max(plain / weighted, weighted / plain) > _SERIOUS_RATIO
+    if not changes_the_rate or panel.settings.data.oversampled is not None:
+        return Finding("weights", column, panel.rows, message)
+    message += " So PDs and profits describe this sample, and not the book behind it."
+    return Finding("weights", column, panel.rows, message, True, OVERSAMPLING_ANSWERS, ("data.oversampled",))

@@ -35,6 +35,8 @@ class DataSettings(ReadSettings):
     frequency: Frequency | None = None
     flows: Literal["annual", "per_period", "year_to_date"] | None = None
     rows: str | None = None
+    oversampled: bool | None = None
+    """Whether only some of the survivors were kept. If None, the default rate and a column of weights decide."""
 
 
 class OutcomeSettings(Settings):

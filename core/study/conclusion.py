@@ -15,7 +15,7 @@ from .pipeline import Pipeline
 from .steps import calibration, ratings
 from .steps.comparison import certainty, decision, mix
 from .steps.economic_value import Worth, worth
-from .steps.findings import open_findings
+from .steps.findings import is_oversampled
 from .study import Method
 
 Found = TypeVar("Found")
@@ -87,5 +87,5 @@ def _worth(pipeline: Pipeline) -> Worth:
 
 
 def _refuse_oversampling(pipeline: Pipeline, subject: str) -> None:
-    if any(finding.check == "oversampling" for finding in open_findings(pipeline)):
+    if is_oversampled(pipeline):
         raise NotApplicable(f"Defaulters seem to be oversampled, so a figure on {subject} would mean nothing.")

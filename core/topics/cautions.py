@@ -7,9 +7,8 @@ from ..errors import Finding
 from ..exhibits.blocks import Blocks, Caution
 from ..panel.fields import label_of
 from ..study.pipeline import Pipeline
+from ..study.steps.findings import input_findings, open_findings, signs_of_oversampling
 from ..words import listing
-from .data.steps import input_findings
-from .findings import open_findings
 from .models.sentences import in_sample
 
 
@@ -37,7 +36,7 @@ def on_rankings(pipeline: Pipeline) -> Blocks:
 
 def on_levels(pipeline: Pipeline) -> Blocks:
     """Oversampled defaults spoil PDs and profits, and leave rankings as they are."""
-    yield from (Caution(finding.message) for finding in input_findings(pipeline) if finding.check == "oversampling")
+    yield from (Caution(finding.message) for finding in signs_of_oversampling(input_findings(pipeline)))
 
 
 def on_absent_models(pipeline: Pipeline) -> Blocks:

@@ -3,7 +3,6 @@
 from ..errors import Finding, Remedy
 from ..exhibits.blocks import Caution
 from ..study.pipeline import Pipeline
-from ..study.steps.findings import open_findings as open_findings
 
 
 def acceptance(pipeline: Pipeline, finding: Finding) -> Remedy:

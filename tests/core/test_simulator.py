@@ -4,8 +4,8 @@ import pytest
 
 from core.simulator import simulate, write_sample
 from core.study.sample_study import FOLDER, sample_files, sample_study
+from core.study.steps import comparison
 from core.topics.analysis import Analysis
-from core.topics.discrimination import steps as discrimination_steps
 
 
 @pytest.fixture(scope="module")
@@ -66,7 +66,7 @@ def test_december_market_values_are_the_panels(simulation):
 
 def test_the_sample_study_has_realistic_aucs_and_no_warnings():
     results = Analysis(sample_files(), sample_study())
-    table = discrimination_steps.matched(results).table
+    table = comparison.matched(results).table
     assert len(table) == len(results.study.models)
     assert table["auc"].between(0.70, 0.92).all()
     assert results.verdict().findings == ()

@@ -84,6 +84,29 @@ def open_findings(pipeline: Pipeline, among: Iterable[Finding] | None = None) ->
     return tuple(finding for finding in (pipeline.once(findings) if among is None else among) if not accepts(finding))
 
 
+def signs_of_oversampling(findings: Iterable[Finding]) -> list[Finding]:
+    """The findings which say that the file's default rate is not that of the lender's book."""
+    return [
+        finding
+        for finding in findings
+        if finding.check in ("oversampling", "no_survivors") or (finding.check == "weights" and finding.serious)
+    ]
+
+
+def is_oversampled(pipeline: Pipeline) -> bool:
+    """Whether the file's default rate is not the book's, so that no money and no PD level may be quoted.
+
+    A high default rate is only a suspicion, which the analyst can lift by accepting it. Weights prove the sampling, so
+    accepting their finding does not lift it.
+    """
+    if pipeline.study.data.oversampled:
+        return True
+    signs = signs_of_oversampling(input_findings(pipeline))
+    if pipeline.study.data.oversampled is False:
+        signs = [sign for sign in signs if sign.check != "no_survivors"]
+    return any(sign.check == "weights" or not pipeline.study.verdict.accepts(sign) for sign in signs)
+
+
 def incumbent(pipeline: Pipeline) -> str | None:
     """The name of the model in use. An unknown name is refused only if the study lists its models itself."""
     name = pipeline.study.verdict.incumbent

@@ -6,8 +6,8 @@ from ...evaluation.sample import Pair
 from ...exhibits.blocks import Beside, Block, Blocks, Chart, Details, Lead, Note
 from ...exhibits.look import Palette
 from ...study.pipeline import Pipeline
+from ...study.steps.comparison import ranking
 from .. import cautions
-from ..discrimination.steps import ranking
 from ..topic import Page, Topic
 from . import figures, sentences, steps, tables
 

@@ -9,7 +9,6 @@ from ...panel import account, ledger
 from ...panel.history import DefaultHistory
 from ...panel.panel import Panel
 from ...study.pipeline import Pipeline
-from ...study.steps.findings import input_findings as input_findings
 
 
 def rows(pipeline: Pipeline) -> pd.DataFrame:

@@ -12,8 +12,10 @@ from ...exhibits.blocks import Beside, Block, Blocks, Caution, Chart, Details, E
 from ...exhibits.look import Palette
 from ...exhibits.tables import ResultTable, filled_columns
 from ...study.pipeline import Pipeline
+from ...study.steps import comparison
+from ...study.steps.comparison import certainty
+from ...study.steps.findings import wrong_way
 from .. import cautions
-from ..decision import certainty
 from ..topic import Page, Topic
 from . import figures, sentences, steps, tables
 
@@ -23,11 +25,11 @@ _AUC = ["rows", "defaults", "auc", "auc_low", "auc_high"]
 
 
 def finding(pipeline: Pipeline) -> Blocks:
-    result = steps.matched(pipeline)
+    result = comparison.matched(pipeline)
     yield from cautions.on_rankings(pipeline)
     yield Lead(sentences.too_few(pipeline.sample()) if result.too_few_defaults else sentences.finding(result))
     yield from cautions.on_absent_models(pipeline)
-    yield from (Caution(hint.message) for hint in steps.wrong_way(pipeline))
+    yield from (Caution(hint.message) for hint in wrong_way(pipeline))
 
 
 def _announce_view(pipeline: Pipeline, noun: str = "", *compared: str) -> Generator[Block, None, View]:

@@ -1,18 +1,15 @@
 """AUCs, curves and their breakdowns, on the matched sample or in another view."""
 
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
 import pandas as pd
 
-from ...errors import Finding, NotApplicable
 from ...evaluation import curves, views
 from ...evaluation.discrimination import Discrimination, discriminate
 from ...evaluation.sample import Sample
 from ...evaluation.views import MATCHED, View
 from ...study.pipeline import Pipeline
-from ...words import fixed
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,32 +18,6 @@ class ViewResult:
 
     result: Discrimination
     curves: tuple[curves.Curve, ...]
-
-
-def matched(pipeline: Pipeline) -> Discrimination:
-    return pipeline.on_sample(discriminate)
-
-
-def ranking(pipeline: Pipeline) -> list[str]:
-    """The compared models from the highest AUC down, or none where there is nothing to compare."""
-    with suppress(NotApplicable):
-        return matched(pipeline).ranking
-    return []
-
-
-def wrong_way(pipeline: Pipeline) -> list[Finding]:
-    """A hint for each model that does worse than a coin. Its direction is never turned for it."""
-    return [
-        Finding(
-            "direction",
-            row.model,
-            row.rows,
-            f"{row.model} has an AUC of {fixed(row.auc, 3)}, under the 0.5 of a coin toss. "
-            "Check whether a higher value means riskier or safer, and how the default flag is read.",
-            serious=bool(row.auc_high < 0.5),
-        )
-        for row in matched(pipeline).table.query("auc < 0.5").itertuples()
-    ]
 
 
 def chosen_view(pipeline: Pipeline) -> View:

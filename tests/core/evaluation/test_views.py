@@ -4,6 +4,7 @@ from sklearn.metrics import roc_auc_score
 
 from core.errors import NotApplicable
 from core.evaluation.views import View
+from core.study.steps import comparison
 from core.topics.discrimination import sentences, steps
 from support.studies import noisy_views, results_of, tables_of
 
@@ -29,7 +30,7 @@ def test_each_segment_has_its_own_auc():
 
 def test_a_longer_horizon_is_the_same_as_a_study_with_that_horizon():
     table = steps.by_horizon(results_of(FRAME, "sharp")).set_index("horizon_months")
-    direct = steps.matched(results_of(FRAME, "sharp", outcome={"horizon_months": 36})).table.iloc[0]
+    direct = comparison.matched(results_of(FRAME, "sharp", outcome={"horizon_months": 36})).table.iloc[0]
     assert table.loc[36, ["rows", "auc", "se_cluster"]].tolist() == direct[["rows", "auc", "se_cluster"]].tolist()
 
 

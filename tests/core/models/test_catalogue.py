@@ -20,8 +20,8 @@ from core.models.validation import ValidationSettings
 from core.panel.fields import FIELDS
 from core.simulator import simulate
 from core.study.sample_study import sample_files, sample_study
+from core.study.steps import comparison
 from core.topics.analysis import Analysis
-from core.topics.discrimination import steps as discrimination_steps
 from support.panels import panel_of
 
 OPTIONS = {
@@ -116,7 +116,7 @@ def test_every_kind_runs_on_the_sample_and_accounts_for_each_row():
         assert set(scores.outputs) == set(kind_of(spec).outputs)
         riskiest = int(np.nanargmax(scores.risk))
         assert spec.kind in ("column", "estimator") or scores.drivers(riskiest)["contribution"].max() > 0, spec.kind
-    assert (discrimination_steps.matched(results).table["auc"] > 0.6).all()
+    assert (comparison.matched(results).table["auc"] > 0.6).all()
 
 
 @pytest.mark.parametrize("kind", [kind for kind in CATALOGUE if kind not in ("column", "hazard", "blend", "estimator")])

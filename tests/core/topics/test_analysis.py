@@ -7,10 +7,10 @@ from core.errors import InputError
 from core.reading.upload import Upload
 from core.study.cache import Cache
 from core.study.pipeline import Files
+from core.study.steps import comparison
 from core.study.steps import lending as lending_steps
 from core.study.study import Study
 from core.topics.analysis import Analysis
-from core.topics.discrimination import steps as discrimination_steps
 from core.work import watched_by
 from support.studies import column_study, noisy_views
 
@@ -27,7 +27,7 @@ def test_changing_the_lgd_prices_again_and_scores_no_model():
     before = Analysis(files, STUDY, cache)
     after = Analysis(files, STUDY.edit({"lending": {"loss_given_default": 0.8}}), cache)
     assert lending_steps.applicants(after) is lending_steps.applicants(before)
-    assert discrimination_steps.matched(after) is discrimination_steps.matched(before)
+    assert comparison.matched(after) is comparison.matched(before)
     assert lending_steps.chosen(after).gap != lending_steps.chosen(before).gap
 
 
@@ -54,9 +54,7 @@ def test_asking_again_computes_nothing():
 def test_the_same_file_with_one_cell_changed_gives_new_results():
     cache, changed = Cache(), FRAME.copy()
     changed.loc[changed["default"].idxmax(), "sharp"] = -99
-    first, second = (
-        discrimination_steps.matched(Analysis(files_of(frame), STUDY, cache)) for frame in (FRAME, changed)
-    )
+    first, second = (comparison.matched(Analysis(files_of(frame), STUDY, cache)) for frame in (FRAME, changed))
     assert second.auc("sharp") < first.auc("sharp")
 
 

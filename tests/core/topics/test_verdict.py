@@ -175,6 +175,28 @@ def test_with_oversampled_defaults_no_money_and_no_pd_is_quoted():
     assert not re.search(r"\d", said["lending"] + said["calibration"])
 
 
+WEIGHTED = HALVES.assign(weight=np.where(HALVES["default"], 1, 5))
+
+
+@pytest.mark.parametrize(
+    ("frame", "tables", "quoted"),
+    [
+        (HALVES, {}, True),
+        (HALVES.assign(weight=[1, 2] * (len(HALVES) // 2)), {}, True),
+        (HALVES, {"data": {"oversampled": True}}, False),
+        (HALVES, {"data": {"oversampled": True}, "verdict": {"accepted": ["oversampling"]}}, False),
+        (WEIGHTED, {}, False),
+        (WEIGHTED, {"verdict": {"accepted": ["weights"]}}, False),
+        (WEIGHTED, {"data": {"oversampled": False}}, True),
+        (OVERSAMPLED, {"data": {"oversampled": False}}, True),
+    ],
+)
+def test_weights_or_a_declaration_decide_whether_money_and_pds_are_quoted(frame, tables, quoted):
+    said = answers(rivals.results_of(frame, "good", methods=["lending", "calibration"], **tables).verdict())
+    assert ("in losses a year" in said["lending"]) == quoted
+    assert ("times what the PDs" in said["calibration"]) == quoted
+
+
 def test_an_analyst_who_vouches_for_so_many_defaults_gets_the_money_and_a_line_beside_it():
     verdict = rivals.results_of(
         OVERSAMPLED, "good", methods=["lending"], verdict={"accepted": ["oversampling"]}

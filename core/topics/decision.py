@@ -1,5 +1,0 @@
-"""Moved to `core.study.steps.comparison`."""
-
-from ..study.steps.comparison import certainty
-
-__all__ = ["certainty"]
