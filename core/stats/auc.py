@@ -14,7 +14,7 @@ from .ranks import Ranks, correlation
 
 @dataclass(frozen=True, eq=False)
 class Classes:
-    """Which rows are events, and which cluster (a code from 0) each row belongs to. Both classes must occur."""
+    """A binary outcome with the cluster of each row, as a code from 0. Both outcomes must occur."""
 
     event: Bools
     cluster: Ints
@@ -37,7 +37,10 @@ class Classes:
 
     @cached_property
     def cluster_factors(self) -> Floats:
-        """G/(G − 1) for the clusters with an event, with a non-event, and in all; NaN where G is 1."""
+        """Three small-sample factors G/(G − 1), each NaN where G is 1.
+
+        G counts the clusters that have an event, the clusters that have a non-event, and all clusters, in that order.
+        """
         rows = np.bincount(self.cluster)
         events = np.bincount(self.cluster[self.event_rows], minlength=len(rows))
         counts = np.array([np.count_nonzero(present) for present in (events, rows - events, rows)], dtype=float)
@@ -47,46 +50,60 @@ class Classes:
 
 @dataclass(frozen=True, eq=False)
 class Placements:
-    """An AUC with its placements (DeLong et al. 1988), each less the AUC. Two of them subtract to a difference."""
+    """An AUC with the placement values from which its variance is estimated (DeLong et al. 1988).
+
+    The AUC is subtracted from every placement. Subtracting one model's `Placements` from another's gives the difference
+    of their AUCs, with the standard errors of that difference.
+    """
 
     classes: Classes
     auc: float
-    of_events: Floats
-    of_others: Floats
-    """One for every row, and 0 on the events' rows."""
+    event_placements: Floats
+    """One value for each event, in row order."""
+    non_event_placements: Floats
+    """One value for every row, which is 0 on the rows of events."""
 
     def __sub__(self, other: "Placements") -> "Placements":
         return Placements(
-            self.classes, self.auc - other.auc, self.of_events - other.of_events, self.of_others - other.of_others
+            self.classes,
+            self.auc - other.auc,
+            self.event_placements - other.event_placements,
+            self.non_event_placements - other.non_event_placements,
         )
 
     def se_delong(self) -> float:
+        """DeLong's standard error, which treats rows as independent. It is NaN with under two rows in a class."""
         m, n = self.classes.events, self.classes.others
         if min(m, n) < 2:
             return math.nan
         return math.sqrt(
-            self.of_events @ self.of_events / (m * (m - 1)) + self.of_others @ self.of_others / (n * (n - 1))
+            self.event_placements @ self.event_placements / (m * (m - 1))
+            + self.non_event_placements @ self.non_event_placements / (n * (n - 1))
         )
 
     def se_cluster(self) -> float:
-        """Obuchowski (1997): the rows of one cluster may be correlated."""
+        """Obuchowski's (1997) standard error, which allows the rows of one cluster to be correlated."""
         classes = self.classes
-        b = np.bincount(classes.cluster, self.of_others) / classes.others
-        a = np.bincount(classes.cluster[classes.event_rows], self.of_events, minlength=len(b)) / classes.events
+        b = np.bincount(classes.cluster, self.non_event_placements) / classes.others
+        a = np.bincount(classes.cluster[classes.event_rows], self.event_placements, minlength=len(b)) / classes.events
         return float(np.sqrt(np.maximum(classes.cluster_factors @ [a @ a, b @ b, 2 * (a @ b)], 0)))
 
 
 @dataclass(frozen=True, eq=False)
 class RocSteps:
-    """The runs of ties that hold events, from the top. The AUC and every curve are a few lines on top of these."""
+    """The steps of a ROC curve: the runs of tied scores that contain an event, from the highest score down.
+
+    The AUC and all curves are computed from these arrays.
+    """
 
     starts: Ints
+    """The position in the ranking at which each run starts."""
     ends: Ints
-    """The places in the ranking where each run starts, and before which it ends."""
+    """The position in the ranking just past each run."""
     events: Ints
-    """How many each holds."""
+    """The number of events in each run."""
     event_rows: Ints
-    """Their rows, run after run."""
+    """The row indices of all events, in the order of the ranking."""
 
     @classmethod
     def of(cls, ranks: Ranks, event: Bools) -> "RocSteps":
@@ -96,43 +113,49 @@ class RocSteps:
 
     @property
     def corners(self) -> Ints:
+        """The positions in the ranking at which the ROC curve bends: the start and the end of each run in turn."""
         return np.column_stack([self.starts, self.ends]).ravel().astype(np.int64)
 
 
 def placements(ranks: Ranks, classes: Classes) -> Placements:
-    """An event's placement is the share of non-events below it, and a non-event's the share of events above it."""
+    """Compute the AUC of a ranked score, with its placement values.
+
+    An event's placement is the share of non-events that rank below it. A non-event's placement is the share of events
+    that rank above it. Ties count half.
+    """
     m, n = classes.events, classes.others
     steps = RocSteps.of(ranks, classes.event)
-    through = np.cumsum(steps.events)
-    events_above = through - steps.events / 2
-    others_above = (steps.starts + steps.ends) / 2 - events_above
-    auc = 1 - float(others_above @ steps.events) / (m * n)
-    of_events = np.repeat(1 - others_above / n - auc, steps.events)[np.argsort(steps.event_rows)]
-    # The others' placements stay level between the steps, and are halfway up within one.
-    levels = np.append(0, np.column_stack([events_above, through])) / m - auc
-    of_others = ranks.unsorted(np.repeat(levels, np.diff(steps.corners, prepend=0, append=ranks.size)))
-    of_others[classes.event_rows] = 0
-    return Placements(classes, auc, of_events, of_others)
+    events_through = np.cumsum(steps.events)
+    events_above = events_through - steps.events / 2
+    non_events_above = (steps.starts + steps.ends) / 2 - events_above
+    auc = 1 - float(non_events_above @ steps.events) / (m * n)
+    event_placements = np.repeat(1 - non_events_above / n - auc, steps.events)[np.argsort(steps.event_rows)]
+    # A non-event's placement is constant between two steps. Within a step it is halfway up, as ties count half.
+    levels = np.append(0, np.column_stack([events_above, events_through])) / m - auc
+    non_event_placements = ranks.in_row_order(np.repeat(levels, np.diff(steps.corners, prepend=0, append=ranks.size)))
+    non_event_placements[classes.event_rows] = 0
+    return Placements(classes, auc, event_placements, non_event_placements)
 
 
-def without_each_year(ranks: Ranks, placed: Placements, years: Years) -> Floats:
-    """The AUC with each year left out in turn, with no new sort. NaN where that leaves one class.
+def without_each_year(ranks: Ranks, placement: Placements, years: Years) -> Floats:
+    """The AUC with each year left out in turn, or NaN where only one class would remain.
 
-    The pairs that are lost are those of the year's events and those of its others, less those of both, counted twice.
+    No new sort is needed. Leaving out a year removes the pairs that contain one of its events and the pairs that
+    contain one of its non-events. Pairs with both rows in that year are then removed twice, so they are added back.
     """
-    m, n, events = placed.classes.events, placed.classes.others, years.events
+    m, n, events = placement.classes.events, placement.classes.others, years.events
     rows = years.sums(None).astype(np.int64)
     others = rows - events
-    with_events = n * (years.sums(placed.of_events, placed.classes.event_rows) + placed.auc * events)
-    with_others = m * (years.sums(placed.of_others) + placed.auc * others)
-    within = events * others + events * (events + 1) / 2 - _rank_sums(ranks, placed.classes, years, rows)
+    with_events = n * (years.sums(placement.event_placements, placement.classes.event_rows) + placement.auc * events)
+    with_non_events = m * (years.sums(placement.non_event_placements) + placement.auc * others)
+    within = events * others + events * (events + 1) / 2 - _rank_sums(ranks, placement.classes, years, rows)
     pairs = (m - events) * (n - others)
-    left_out: Floats = (placed.auc * m * n - with_events - with_others + within) / np.where(pairs, pairs, np.nan)
+    left_out: Floats = (placement.auc * m * n - with_events - with_non_events + within) / np.where(pairs, pairs, np.nan)
     return left_out
 
 
 def _rank_sums(ranks: Ranks, classes: Classes, years: Years, rows: Ints) -> Floats:
-    """For each year, the sum of its events' mid-ranks among its own `rows`."""
+    """For each year, the sum of its events' mid-ranks within that year. `rows` counts the rows of each year."""
     steps = RocSteps.of(ranks, classes.event)
     edges = np.repeat([steps.starts, steps.ends], steps.events, axis=1)
     year = years.code[steps.event_rows]
@@ -143,34 +166,42 @@ def _rank_sums(ranks: Ranks, classes: Classes, years: Years, rows: Ints) -> Floa
 
 
 def se_hanley_mcneil(auc: float, classes: Classes) -> float:
-    """Hanley and McNeil (1982)."""
+    """Hanley and McNeil's (1982) standard error of an AUC. It is NaN with under two rows in a class."""
     m, n = classes.events, classes.others
     if min(m, n) < 2:
         return math.nan
     among_events = auc / (2 - auc) - auc**2
-    among_others = 2 * auc**2 / (1 + auc) - auc**2
-    return math.sqrt(max(auc * (1 - auc) + (m - 1) * among_events + (n - 1) * among_others, 0) / (m * n))
+    among_non_events = 2 * auc**2 / (1 + auc) - auc**2
+    return math.sqrt(max(auc * (1 - auc) + (m - 1) * among_events + (n - 1) * among_non_events, 0) / (m * n))
 
 
 @dataclass(frozen=True, eq=False)
 class ClassRanks:
-    """A score's ranks among the events alone, and among the others alone, doubled and centred."""
+    """A score's ranks among the events alone, and among the non-events alone.
+
+    The ranks are doubled, so that mid-ranks are whole numbers, and centred on zero.
+    """
 
     events: Floats
     others: Ints
 
     @classmethod
-    def of(cls, ranks: Ranks, placed: Placements) -> "ClassRanks":
-        """A row's rank in its class is its rank among all rows, less the rows of the other class above it."""
-        m, n, event = placed.classes.events, placed.classes.others, placed.classes.event
-        events = ranks.doubled[event] - np.rint(2 * n * (1 - placed.auc - placed.of_events)) - (m + 1)
-        others = ranks.doubled - np.rint(2 * m * (placed.auc + placed.of_others)).astype(np.int32) - (n + 1)
+    def of(cls, ranks: Ranks, placement: Placements) -> "ClassRanks":
+        """Derive the ranks from the placements: a row's overall rank less the rows of the other class above it."""
+        m, n, event = placement.classes.events, placement.classes.others, placement.classes.event
+        events = ranks.doubled[event] - np.rint(2 * n * (1 - placement.auc - placement.event_placements)) - (m + 1)
+        others = (
+            ranks.doubled - np.rint(2 * m * (placement.auc + placement.non_event_placements)).astype(np.int32) - (n + 1)
+        )
         return cls(events.astype(np.float64), others[~event])
 
     def correlation(self, other: "ClassRanks") -> float:
-        """The mean of the two Spearman correlations. A class in which a score is constant counts as uncorrelated."""
-        among_others = correlation(self.others.astype(np.float64), other.others.astype(np.float64))
-        return float(np.nan_to_num([correlation(self.events, other.events), among_others]).mean())
+        """The mean of the Spearman correlations of two scores among events and among non-events.
+
+        A class in which either score is constant counts as uncorrelated.
+        """
+        among_non_events = correlation(self.others.astype(np.float64), other.others.astype(np.float64))
+        return float(np.nan_to_num([correlation(self.events, other.events), among_non_events]).mean())
 
 
 def auc_correlation(score_correlation: float, mean_auc: float) -> float:

@@ -3,7 +3,7 @@
     fit = fit_binary(outcome, {"leverage": leverage, "size": size})
     table = fit.errors(outcome, covariates, firm).table()
 
-A fit holds no rows, so it is small to keep and to send. What needs rows is given them again.
+A fit holds no rows, so it is small to keep and to send. Methods that need the rows take them as arguments.
 """
 
 from collections.abc import Iterator
@@ -32,7 +32,10 @@ _PILOT_ROWS = 2_000
 
 @dataclass(frozen=True, eq=False)
 class BinaryFit:
-    """`terms` starts with the intercept. `covariance` is the inverse of the observed information."""
+    """A fitted binary regression.
+
+    `terms` names the `estimates`, starting with the intercept. `covariance` is the inverse of the observed information.
+    """
 
     link: LinkName
     terms: tuple[str, ...]
@@ -44,14 +47,15 @@ class BinaryFit:
 
     @classmethod
     def at(cls, optimum: Optimum, design: Design, outcome: Bools, link: LinkName) -> Self:
+        """Build the fit from the optimiser's result. Raise `NotApplicable` if that did not converge."""
         if not optimum.converged:
             raise NotApplicable(NOT_CONVERGED)
-        back = design.uncentring()
+        uncentring = design.uncentring()
         return cls(
             link=link,
             terms=(INTERCEPT, *design.names),
-            estimates=back @ optimum.estimates,
-            covariance=back @ optimum.covariance @ back.T,
+            estimates=uncentring @ optimum.estimates,
+            covariance=uncentring @ optimum.covariance @ uncentring.T,
             log_likelihood=optimum.value,
             rows=design.rows,
             defaults=int(np.count_nonzero(outcome)),
@@ -67,11 +71,11 @@ class BinaryFit:
 
     @property
     def pseudo_r2(self) -> float:
-        """McFadden's, against a constant alone."""
+        """McFadden's pseudo-R², against a model with only a constant."""
         return 1 - self.log_likelihood / constant_log_likelihood(np.array([self.defaults, self.rows - self.defaults]))
 
     def index(self, covariates: Covariates, rows: int | None = None) -> Floats:
-        """The linear predictor. Only a fit without covariates needs to be told how many `rows` (default: its own)."""
+        """Each row's linear predictor. `rows` is needed only if the fit has no covariates to count them by."""
         if rows is None:
             rows = len(covariates[self.covariates[0]]) if self.covariates else self.rows
         return Design.as_given(covariates, self.covariates, rows).index(self.estimates)
@@ -92,7 +96,7 @@ class BinaryFit:
         return LINKS[self.link].likelihood(self.index(covariates, len(outcome)), outcome).value
 
     def errors(self, outcome: Bools, covariates: Covariates, firm: Ints) -> StandardErrors:
-        """The plain, White and clustered standard errors. It takes the rows that were fitted."""
+        """The plain, White and clustered standard errors. The arguments must be the rows that were fitted."""
         firms = FirmRows.of(firm)
         design = firms.grouped(Design.as_given(covariates, self.covariates, self.rows))
         scores = firms.score_sums(_scores(design, outcome[firms.order], self.link, self.estimates), design.width)
@@ -100,14 +104,18 @@ class BinaryFit:
 
 
 def constant_log_likelihood(counts: Ints) -> float:
-    """The log-likelihood of giving every row the same probabilities, from the rows in each class."""
+    """The log-likelihood of a model with only a constant, given the number of rows in each class."""
     return float(counts @ np.log(counts / counts.sum()))
 
 
 def fit_binary(
     outcome: Bools, covariates: Covariates, link: LinkName = "logit", start: Floats | None = None
 ) -> BinaryFit:
-    """Regress the outcome on a constant and the covariates. A `start` (intercept first) only saves time."""
+    """Regress the outcome on a constant and the covariates.
+
+    `start` gives starting values, with the intercept first, and affects only the speed. Raise `NotApplicable`, naming
+    the cause, if no finite estimate exists.
+    """
     design = checked_design(outcome, covariates)
     likelihood = partial(binary_log_likelihood, design, outcome, link)
     first = _start(design, outcome, link) if start is None else design.centred(start)
@@ -122,6 +130,7 @@ def fit_binary(
 
 
 def checked_design(outcome: Bools, covariates: Covariates) -> Design:
+    """Build the design matrix. Raise `NotApplicable` unless both outcomes occur and every covariate is usable."""
     defaults = np.count_nonzero(outcome)
     if defaults in (0, len(outcome)):
         lacking = "survivors" if defaults else "defaults"
@@ -144,35 +153,40 @@ def binary_log_likelihood(
 
 
 def _scores(design: Design, outcome: Bools, link: LinkName, estimates: Floats) -> Iterator[tuple[slice, Floats]]:
+    """Yield each block of rows with its scores, of shape (terms, rows)."""
     for rows, block in design.blocks():
         yield rows, np.multiply(block, LINKS[link].likelihood(estimates @ block, outcome[rows]).score, out=block)
 
 
 def constant_start(design: Design, outcome: Bools, link: LinkName) -> Floats:
+    """Starting values at which every row is predicted to have the overall event rate."""
     rate = np.array([np.count_nonzero(outcome) / len(outcome)])
     return np.concatenate([LINKS[link].index(rate), np.zeros(design.width - 1)])
 
 
 def _start(design: Design, outcome: Bools, link: LinkName) -> Floats:
-    """A sample's fit, and one cheap step on with the sample's information. That leaves about two full passes."""
+    """Starting values from a fit on a subsample, improved by one Newton step with the subsample's information.
+
+    From there, the fit on all rows needs about two passes.
+    """
     pilot = _pilot(design, outcome, link)
     if pilot is None:
         return constant_start(design, outcome, link)
     gradient = np.sum([scores.sum(axis=1) for _, scores in _scores(design, outcome, link, pilot.estimates)], axis=0)
     step = pilot.covariance @ gradient
-    # A long step comes from wild rows that the sample missed, so its information does not serve.
+    # A long step means that the subsample missed extreme rows, so its information cannot be trusted.
     return pilot.estimates + step if np.all(np.abs(step) * design.max_abs < 1) else pilot.estimates
 
 
 def _pilot(design: Design, outcome: Bools, link: LinkName) -> Optimum | None:
-    """The fit of a weighted case-control sample, where there are rows enough to gain by it."""
+    """Fit a weighted case-control subsample. Return None if that fails, or if the data are too small to need it."""
     wanted = max(_PILOT_ROWS, design.rows // 40)
     if design.rows < 8 * wanted:
         return None
     classes = np.flatnonzero(outcome), np.flatnonzero(~outcome)
     taken = [rows[np.linspace(0, len(rows) - 1, min(wanted, len(rows))).astype(int)] for rows in classes]
     weights = np.concatenate(
-        [np.full(len(few), len(rows) / len(few)) for few, rows in zip(taken, classes, strict=True)]
+        [np.full(len(sampled), len(rows) / len(sampled)) for sampled, rows in zip(taken, classes, strict=True)]
     )
     rows = np.concatenate(taken)
     likelihood = partial(binary_log_likelihood, design.take(rows), outcome[rows], link, weights=weights)

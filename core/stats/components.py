@@ -11,7 +11,11 @@ from .design import Design, gram
 
 @dataclass(frozen=True, eq=False)
 class Components:
-    """`loadings` has variables down and unit eigenvectors across, each signed so that its largest is positive."""
+    """The principal components of standardised variables.
+
+    `loadings` has a row for each variable and a column for each component. Each column is a unit eigenvector, signed so
+    that its largest entry is positive.
+    """
 
     variables: tuple[str, ...]
     means: Floats
@@ -28,6 +32,7 @@ class Components:
         return self.loadings[:, self.names.index(component)] / self.deviations
 
     def scores(self, variables: Mapping[str, Floats], component: str) -> Floats:
+        """Each row's value of one component."""
         slopes = self.slopes(component)
         design = Design.as_given(variables, self.variables, len(variables[self.variables[0]]))
         return design.index(np.concatenate([[-slopes @ self.means], slopes]))

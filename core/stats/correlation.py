@@ -10,7 +10,10 @@ _BLOCK_ROWS = 16_384
 
 
 def correlation_matrix(columns: Sequence[Floats | Ints], rows: Ints) -> Floats:
-    """Pearson's, over these rows, whose values are finite. NaN for a column that is constant."""
+    """Pearson's correlations of the columns over the given rows, whose values must be finite.
+
+    A constant column gives NaN. The rows are read a block at a time, so that no column is copied whole.
+    """
     centres = np.array([[column[rows].mean()] for column in columns])
     scales = np.array([[np.ptp(column[rows]) or np.nan] for column in columns])
     products = np.zeros((len(columns), len(columns)))

@@ -1,4 +1,7 @@
-"""A regression's design matrix, made a block at a time so that it stays in cache and never exists whole."""
+"""A regression's design matrix, and spline terms for it.
+
+The matrix is built a block of rows at a time, so that it stays in the processor's cache and never exists whole.
+"""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
@@ -9,20 +12,23 @@ from ..arrays import Bools, Floats, Ints
 from ..errors import NotApplicable
 
 Covariate = Floats | Bools
-"""Dummies stay booleans, an eighth of the size."""
+"""A column of a regression. Dummies stay boolean, which takes an eighth of the memory."""
 Covariates = Mapping[str, Covariate]
 
 INTERCEPT = "intercept"
 
 _BLOCK_ROWS = 20_000
-"""Enough that the cost of each NumPy call is small beside its work. A wide design gets fewer, to bound its memory."""
+"""This many rows make the overhead of a NumPy call negligible. A wide design gets fewer, to bound its memory."""
 _BLOCK_CELLS = 1_000_000
 _CENTRE_ROWS = 501
 
 
 @dataclass(frozen=True, eq=False)
 class Design:
-    """A constant and the covariates less their centres. `max_abs` is each term's largest absolute value."""
+    """The terms of a regression: a constant, and each covariate less its centre.
+
+    `max_abs` is each term's largest absolute value, starting with the constant's.
+    """
 
     names: tuple[str, ...]
     columns: tuple[Covariate, ...]
@@ -32,6 +38,7 @@ class Design:
 
     @classmethod
     def of(cls, covariates: Covariates, rows: int) -> "Design":
+        """Centre the covariates. Raise `NotApplicable` for one that is constant, or has a value that is not finite."""
         columns = tuple(covariates.values())
         centres = []
         max_abs = [1.0]
@@ -42,14 +49,14 @@ class Design:
             if high - low <= 1e-13 * abs(high):
                 raise NotApplicable(f"{name} is constant in these rows, so it can explain nothing. Leave it out.")
             # A median, because one wild ratio would drag a mean far from all the other rows.
-            some = np.sort(column[:: max(1, rows // _CENTRE_ROWS)])
-            centres.append(float(some[len(some) // 2]))
+            subsample = np.sort(column[:: max(1, rows // _CENTRE_ROWS)])
+            centres.append(float(subsample[len(subsample) // 2]))
             max_abs.append(max(high - centres[-1], centres[-1] - low))
         return cls(tuple(covariates), columns, rows, np.array(centres), np.array(max_abs))
 
     @classmethod
     def as_given(cls, covariates: Covariates, names: tuple[str, ...], rows: int) -> "Design":
-        """Neither checked nor centred, for use with a finished fit's coefficients."""
+        """A design that is neither checked nor centred, to which a finished fit's coefficients can be applied."""
         columns = tuple(covariates[name] for name in names)
         return cls(names, columns, rows, np.zeros(len(names)), np.ones(len(names) + 1))
 
@@ -61,7 +68,7 @@ class Design:
         return replace(self, columns=tuple(column[rows] for column in self.columns), rows=len(rows))
 
     def block(self, rows: slice) -> Floats:
-        """Terms down and rows across."""
+        """The design matrix of these rows, of shape (terms, rows)."""
         block = np.ones((self.width, rows.stop - rows.start))
         for line, column, centre in zip(block[1:], self.columns, self.centres, strict=True):
             np.subtract(column[rows], centre, out=line)
@@ -74,7 +81,10 @@ class Design:
             yield rows, self.block(rows)
 
     def index(self, estimates: Floats) -> Floats:
-        """Summed term by term: a matrix product may round equal rows differently, and so break their tie."""
+        """Each row's linear predictor.
+
+        It is summed term by term, because a matrix product may round equal rows differently and so break their tie.
+        """
         index = np.full(self.rows, estimates[0] - estimates[1:] @ self.centres)
         for estimate, column in zip(estimates[1:], self.columns, strict=True):
             index += estimate * column
@@ -97,11 +107,11 @@ class Design:
         return matrix
 
     def centred(self, estimates: Floats) -> Floats:
-        """Coefficients of the covariates as given, as coefficients of this design."""
+        """Convert coefficients of the uncentred covariates into coefficients of this design."""
         return np.concatenate([[estimates[0] + estimates[1:] @ self.centres], estimates[1:]])
 
 
 def gram(block: Floats, weights: Floats | float = 1.0) -> Floats:
-    """The weighted Gram matrix XᵀWX, of a block with terms down and rows across. No weight may be negative."""
+    """The weighted Gram matrix XᵀWX of a block of shape (terms, rows). No weight may be negative."""
     weighted = block * np.sqrt(weights)
     return weighted @ weighted.T

@@ -15,8 +15,9 @@ class MeanPrediction:
     gradient: Floats
 
     def change_from(self, other: "MeanPrediction", per: float = 1.0) -> "MeanPrediction":
-        """This mean less the other, divided by `per`: a marginal effect."""
+        """The marginal effect: this mean less the other, divided by the change `per` in the covariate."""
         return MeanPrediction((self.value - other.value) / per, (self.gradient - other.gradient) / per)
 
     def se(self, covariance: Floats) -> float:
+        """The standard error by the delta method, given the covariance of the fit's parameters."""
         return float(np.sqrt(np.maximum(self.gradient @ covariance @ self.gradient, 0)))

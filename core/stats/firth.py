@@ -21,16 +21,19 @@ _PRIOR_DEVIATION = 2.5
 
 
 class FirthFit(BinaryFit):
-    """Its log-likelihood and information are those without the penalty, at the penalised estimates."""
+    """A fit with Firth's penalty. Its log-likelihood and information are reported without the penalty."""
 
     def errors(self, outcome: Bools, covariates: Covariates, firm: Ints) -> StandardErrors:
-        """No sandwich: separated rows have almost no residual, so it would call the least certain terms precise."""
+        """The standard errors, of which White's and the clustered ones are NaN.
+
+        Separated rows have almost no residual, so a sandwich estimator would call the least certain terms precise.
+        """
         errors = super().errors(outcome, covariates, firm)
         return replace(errors, white=errors.white * np.nan, clustered=errors.clustered * np.nan)
 
 
 def fit_firth(outcome: Bools, covariates: Covariates, link: LinkName = "logit") -> BinaryFit:
-    """As `fit_binary`, with Firth's penalty on the likelihood."""
+    """Fit a binary regression like `fit_binary`, with Firth's penalty on the likelihood."""
     design = checked_design(outcome, covariates)
     check_collinearity(design)
     start = _start(design, outcome, link)
@@ -41,7 +44,10 @@ def fit_firth(outcome: Bools, covariates: Covariates, link: LinkName = "logit") 
 
 
 def _start(design: Design, outcome: Bools, link: LinkName) -> Floats:
-    """The fit under a weak ridge, which has one optimum. Firth's has a false one near zero for each wild outlier."""
+    """Starting values from a fit with a weak ridge penalty.
+
+    That fit has a single optimum, whereas Firth's likelihood has a false one near zero for each extreme outlier.
+    """
     ridge = (design.scales() / _PRIOR_DEVIATION) ** 2
 
     def likelihood(estimates: Floats) -> LogLikelihood:
@@ -57,6 +63,7 @@ def _start(design: Design, outcome: Bools, link: LinkName) -> Floats:
 
 
 def _objective(design: Design, outcome: Bools, link: LinkName, estimates: Floats) -> LogLikelihood:
+    """The penalised log-likelihood with its gradient, and an approximation to its information."""
     weight, slope = np.empty(design.rows), np.empty(design.rows)
     expected = np.zeros((design.width, design.width))
     for rows, block in design.blocks():

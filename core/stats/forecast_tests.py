@@ -9,14 +9,14 @@ from scipy.special import betainc, betaincinv, ndtr, ndtri
 from ..arrays import Bools, Floats
 from .jackknife import ENOUGH_YEARS, Jackknife
 
-_SMALLEST = 1e-8
-_MOST_PERSISTENCE = 0.8
+_MIN_PROBABILITY = 1e-8
+_MAX_PERSISTENCE = 0.8
 _NODES = 20
 _quadrature = cache(np.polynomial.hermite_e.hermegauss)
 
 
-def _uncertain(probability: Floats) -> Floats:
-    return np.clip(probability, _SMALLEST, 1 - _SMALLEST)
+def _clip_probability(probability: Floats) -> Floats:
+    return np.clip(probability, _MIN_PROBABILITY, 1 - _MIN_PROBABILITY)
 
 
 def brier(probability: Floats, outcome: Bools) -> float:
@@ -25,56 +25,64 @@ def brier(probability: Floats, outcome: Bools) -> float:
 
 
 def spiegelhalter(probability: Floats, outcome: Bools) -> float:
-    """The Brier score's distance from what these probabilities imply, in standard errors. NaN if all are ½."""
-    p = _uncertain(probability)
+    """Spiegelhalter's z: how many standard errors the Brier score is from its expected value.
+
+    It is NaN if every probability is ½.
+    """
+    p = _clip_probability(probability)
     tilt = 1 - 2 * p
     variance = float(np.sum(tilt**2 * p * (1 - p)))
     return float(np.sum((outcome - p) * tilt)) / variance**0.5 if variance else float("nan")
 
 
 def hosmer_lemeshow(events: Floats, trials: Floats, probability: Floats) -> float:
-    """The statistic, from the counts and the mean probability of each group that is not empty."""
-    p = _uncertain(probability)
+    """The Hosmer-Lemeshow statistic, from the counts and the mean probability of each non-empty group."""
+    p = _clip_probability(probability)
     return float(np.sum((events - trials * p) ** 2 / (trials * p * (1 - p))))
 
 
 def jeffreys(events: Floats, trials: Floats, probability: Floats) -> Floats:
-    """The posterior chance that the true rate is at most `probability`. Small where that is set too low."""
-    chance: Floats = betainc(events + 0.5, trials - events + 0.5, _uncertain(probability))
+    """The p-value of the Jeffreys test: the posterior probability that the true rate is at most `probability`.
+
+    A small value means that the forecast is too low.
+    """
+    chance: Floats = betainc(events + 0.5, trials - events + 0.5, _clip_probability(probability))
     return chance
 
 
 def jeffreys_quantile(events: Floats, trials: Floats, share: float) -> Floats:
-    """A quantile of the same posterior, for an interval around the observed rate."""
+    """A quantile of the true rate's posterior under the Jeffreys prior, for an interval around the observed rate."""
     rate: Floats = betaincinv(events + 0.5, trials - events + 0.5, share)
     return rate
 
 
 def level_test(events: Floats, trials: Floats, expected: Floats) -> Jackknife:
-    """ln(observed / expected events), from the counts of each year in order. It allows for good and bad years.
+    """Estimate ln(observed / expected events) with a standard error that allows for good and bad years.
 
-    The jackknife's error is widened where one year's surprise carries into the next, and is at least Poisson's.
+    Each array has one entry per year, in order. The jackknife's error is widened where one year's surprise carries into
+    the next, and is at least the Poisson error. There is no error if too few years have an event.
     """
-    expected = trials * _uncertain(expected / trials)
+    expected = trials * _clip_probability(expected / trials)
     observed, years = events.sum(), len(events)
     ratio = observed / expected.sum()
     if np.count_nonzero(events) < ENOUGH_YEARS:
         return Jackknife(float(np.log(ratio)) if observed else -np.inf)
     level = Jackknife.of(float(np.log(ratio)), np.log((observed - events) / (expected.sum() - expected)))
     surprise = events - ratio * expected
-    carried = surprise[1:] @ surprise[:-1] / (surprise @ surprise) if surprise.any() else 0.0
-    persistence = min(max(1 / years + carried, 0), _MOST_PERSISTENCE)
+    autocorrelation = surprise[1:] @ surprise[:-1] / (surprise @ surprise) if surprise.any() else 0.0
+    persistence = min(max(1 / years + autocorrelation, 0), _MAX_PERSISTENCE)
     return replace(level, se=max(level.se * np.sqrt((1 + persistence) / (1 - persistence)), 1 / np.sqrt(observed)))
 
 
 def binomial_tail(events: Floats, trials: Floats, probability: Floats, correlation: float) -> Floats:
-    """The chance of so many events or more, where one normal factor moves all trials (Vasicek's model).
+    """The probability of at least `events` events, where one normal factor moves all trials (Vasicek's model).
 
-    There are at least D events where the D-th smallest of N uniforms, a beta variable, lies under the conditional
-    probability. Quadrature runs over whichever of the two is the narrower, so that it never meets a step.
+    There are at least D events exactly when the D-th smallest of N uniform variables, which has a beta distribution,
+    lies under the conditional probability. The quadrature runs over whichever of the factor and the beta variable is
+    narrower, so that its integrand is smooth.
     """
     a, b = np.clip(events, 1, trials), np.clip(trials - events + 1, 1, trials)
-    threshold = ndtri(_uncertain(probability)) / np.sqrt(1 - correlation)
+    threshold = ndtri(_clip_probability(probability)) / np.sqrt(1 - correlation)
     factor_sd = np.sqrt(correlation / (1 - correlation))
     nodes, weights = _quadrature(_NODES)
     nodes, weights = nodes[:, None], weights[:, None] / weights.sum()
@@ -90,8 +98,8 @@ def binomial_tail(events: Floats, trials: Floats, probability: Floats, correlati
 def critical_count(trials: Floats, probability: Floats, correlation: float, level: float) -> Floats:
     """The fewest events that the binomial test rejects at this level, or NaN where no count would do."""
     accepted, rejected = np.zeros(len(trials)), trials + 1.0
-    while (open_ := np.flatnonzero(rejected - accepted > 1)).size:
-        middle = (accepted[open_] + rejected[open_]) // 2
-        rare = binomial_tail(middle, trials[open_], probability[open_], correlation) <= level
-        rejected[open_[rare]], accepted[open_[~rare]] = middle[rare], middle[~rare]
+    while (undecided := np.flatnonzero(rejected - accepted > 1)).size:
+        middle = (accepted[undecided] + rejected[undecided]) // 2
+        rare = binomial_tail(middle, trials[undecided], probability[undecided], correlation) <= level
+        rejected[undecided[rare]], accepted[undecided[~rare]] = middle[rare], middle[~rare]
     return np.where(rejected > trials, np.nan, rejected)

@@ -10,7 +10,7 @@ from ..arrays import Floats
 from .significance import LEVEL
 
 ENOUGH_YEARS = 5
-"""The years with an event that a test by year needs."""
+"""A test by year needs at least this many years with an event."""
 
 
 @dataclass(frozen=True)
@@ -23,13 +23,13 @@ class Jackknife:
 
     @classmethod
     def of(cls, estimate: float, left_out: Floats) -> Self:
-        """`left_out` holds the estimate computed again without each group in turn."""
+        """Compute the standard error from `left_out`, the estimates with each group left out in turn."""
         groups = len(left_out)
         return cls(estimate, float(np.sqrt((groups - 1) * np.var(left_out))), groups)
 
     @property
     def p_above(self) -> float:
-        """One-sided: small where the true value is above 0."""
+        """The one-sided p-value, which is small where the true value is above zero."""
         with np.errstate(divide="ignore", invalid="ignore"):
             return float(stdtr(self.groups - 1, -np.divide(self.estimate, self.se)))
 

@@ -12,7 +12,7 @@ from ..arrays import Bools, Floats
 LinkName = Literal["logit", "probit", "cloglog"]
 
 LARGEST_LOG_ODDS = 18.4207
-"""Those of a probability of 0.99999999, where Agarwal and Taffler (2006) bound them."""
+"""The log-odds of a probability of 0.99999999, at which Agarwal and Taffler (2006) bound their scores."""
 
 _LARGEST_EXPONENT = 700.0
 _LOG_ROOT_TWO_PI = 0.5 * np.log(2 * np.pi)
@@ -20,7 +20,7 @@ _LOG_ROOT_TWO_PI = 0.5 * np.log(2 * np.pi)
 
 @dataclass(frozen=True)
 class RowLikelihood:
-    """Each row's log-likelihood, its slope in the index, and minus its second derivative."""
+    """Each row's log-likelihood, with its first derivative and minus its second derivative in the linear predictor."""
 
     value: Floats
     score: Floats
@@ -29,6 +29,8 @@ class RowLikelihood:
 
 @dataclass(frozen=True)
 class Link:
+    """A link function. `probability` maps the linear predictor (the index) to a probability, and `index` maps back."""
+
     probability: Callable[[Floats], Floats]
     index: Callable[[Floats], Floats]
     density: Callable[[Floats], Floats]

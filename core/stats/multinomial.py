@@ -16,9 +16,10 @@ from .sandwich import FirmRows, StandardErrors
 
 @dataclass(frozen=True, eq=False)
 class MultinomialFit:
-    """One equation per event, each against no event. The first event is the one predicted.
+    """A fitted multinomial logit, with one equation for each kind of event against no event.
 
-    `estimates` runs through the first equation, then the second, and so on.
+    `estimates` holds the first equation's coefficients, then the second's, and so on. `predict` gives the probability
+    of the first event.
     """
 
     events: tuple[str, ...]
@@ -27,11 +28,11 @@ class MultinomialFit:
     covariance: Floats
     log_likelihood: float
     counts: Ints
-    """The rows with no event, and with each."""
+    """The number of rows with no event, followed by the number with each event."""
 
     @property
     def terms(self) -> tuple[str, ...]:
-        """Those of the later equations start with their event: `merger: size`."""
+        """The names of the estimates. After the first equation they start with their event, as in `merger: size`."""
         terms = (INTERCEPT, *self.covariates)
         return (*terms, *(f"{event}: {term}" for event in self.events[1:] for term in terms))
 
@@ -49,9 +50,9 @@ class MultinomialFit:
 
     def average(self, covariates: Covariates, rows: int) -> MeanPrediction:
         design = Design.as_given(covariates, self.covariates, rows)
-        each = self._probabilities(design)
-        slopes = [design.sums(each[0] * ((event == 0) - other)) for event, other in enumerate(each)]
-        return MeanPrediction(float(each[0].mean()), np.concatenate(slopes) / rows)
+        probabilities = self._probabilities(design)
+        slopes = [design.sums(probabilities[0] * ((event == 0) - other)) for event, other in enumerate(probabilities)]
+        return MeanPrediction(float(probabilities[0].mean()), np.concatenate(slopes) / rows)
 
     def errors(self, outcome: Ints, covariates: Covariates, firm: Ints) -> StandardErrors:
         firms = FirmRows.of(firm)
@@ -62,12 +63,13 @@ class MultinomialFit:
         return StandardErrors.of(self.terms, self.estimates, self.covariance, scores, len(outcome))
 
     def _probabilities(self, design: Design) -> Floats:
+        """The probability of each event, of shape (events, rows)."""
         indices = np.array([design.index(equation) for equation in self.estimates.reshape(len(self.events), -1)])
         return np.asarray(np.exp(indices - np.logaddexp.reduce(indices, initial=0.0)))
 
 
 def fit_multinomial(outcome: Ints, covariates: Covariates, events: tuple[str, ...]) -> MultinomialFit:
-    """`outcome` is 0 for no event, 1 for the first of `events`, and so on."""
+    """Fit a multinomial logit. `outcome` is 0 for no event, 1 for the first of `events`, and so on."""
     starts = []
     for code, event in enumerate(events, start=1):
         # Each event against no event alone is consistent too (Begg and Gray 1984), and names what stands in the way.
@@ -82,9 +84,9 @@ def fit_multinomial(outcome: Ints, covariates: Covariates, events: tuple[str, ..
     optimum = maximize(partial(_log_likelihood, design, outcome), start, np.tile(design.max_abs, len(events)), STRICT)
     if not optimum.converged:
         raise NotApplicable(NOT_CONVERGED)
-    back = np.kron(np.eye(len(events)), design.uncentring())
-    covariance = back @ optimum.covariance @ back.T
-    estimates = back @ optimum.estimates
+    uncentring = np.kron(np.eye(len(events)), design.uncentring())
+    covariance = uncentring @ optimum.covariance @ uncentring.T
+    estimates = uncentring @ optimum.estimates
     return MultinomialFit(events, design.names, estimates, covariance, optimum.value, np.bincount(outcome))
 
 
@@ -111,5 +113,5 @@ def _indicators(outcome: Ints, events: int) -> Floats:
 
 
 def _products(by_event: Floats, block: Floats) -> Floats:
-    """Each event's line times each term, in the order of the estimates."""
+    """Multiply each row of `by_event` by each term. The result has shape (events × terms, rows)."""
     return (by_event[:, None, :] * block).reshape(-1, block.shape[1])

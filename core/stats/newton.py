@@ -21,7 +21,7 @@ class LogLikelihood:
 
 @dataclass(frozen=True)
 class Optimum:
-    """Where the search ended. `covariance` is the inverse of the information there."""
+    """The point at which Newton's method stopped. `covariance` is the inverse of the information there."""
 
     estimates: Floats
     value: float
@@ -31,10 +31,12 @@ class Optimum:
 
 @dataclass(frozen=True)
 class Tolerances:
-    """Convergence: a step would `gain` less than this, and `move` no index by more, relative to its size.
+    """When Newton's method stops.
 
-    A likelihood that has stopped rising while the parameters still move has no optimum (separation), or has one behind
-    a wild outlier. The search takes `stalls` such steps before it gives up.
+    It has converged when the next step would raise the log-likelihood by less than `gain`, and move no row's linear
+    predictor by more than `move`, relative to its size. If the likelihood stops rising while the parameters still move,
+    there is either no optimum (separation) or one behind an extreme outlier. The search gives up after `stalls` such
+    steps, after `steps` in all, or when `halvings` halvings of a step bring no improvement.
     """
 
     steps: int = 50
@@ -68,7 +70,8 @@ def maximize(
         if gain < tolerances.gain:
             if np.all(np.abs(step) * max_abs < tolerances.move * (10 + np.abs(estimates) * max_abs)):
                 return Optimum(estimates + step, current.value + gain / 2, covariance, converged=regular)
-            if (stalls := stalls + 1) > tolerances.stalls:
+            stalls += 1
+            if stalls > tolerances.stalls:
                 break
         step /= max(1, np.max(np.abs(step) / max_step))
         for _ in range(tolerances.halvings):
@@ -84,7 +87,10 @@ def maximize(
 
 
 def invert(information: Floats) -> tuple[Floats, bool]:
-    """A positive definite inverse, so that a step always goes uphill, and whether it is the true inverse."""
+    """Invert an information matrix, and say whether it was positive definite.
+
+    If it was not, the result is a positive definite substitute, so that a Newton step still goes uphill.
+    """
     diagonal = np.abs(np.diag(information))
     scale = np.sqrt(np.where(diagonal > 1e-280, diagonal, 1))
     scales = np.outer(scale, scale)

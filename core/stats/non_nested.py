@@ -8,12 +8,12 @@ import numpy as np
 from ..arrays import Floats, Ints
 
 # Two fits of one covariate in different units agree only as far as they have converged.
-_CONVERGED = 1e-6
+_SAME_FIT_TOLERANCE = 1e-6
 
 
 @dataclass(frozen=True)
 class NonNestedTest:
-    """Each z is positive in favour of the first fit."""
+    """The test statistics for two non-nested fits. Each z is positive where the first fit is better."""
 
     z_vuong: float
     z_vuong_cluster: float
@@ -22,9 +22,12 @@ class NonNestedTest:
 
 
 def compare_fits(first: Floats, second: Floats, cluster: Ints) -> NonNestedTest:
-    """Vuong's (1989) and Clarke's (2003) tests, from each row's log-likelihoods. A `cluster` is a code from 0."""
+    """Vuong's (1989) and Clarke's (2003) tests of two fits, given each row's log-likelihood under each.
+
+    `cluster` holds each row's cluster as a code from 0.
+    """
     gaps = first - second
-    if np.abs(gaps).max() < _CONVERGED:
+    if np.abs(gaps).max() < _SAME_FIT_TOLERANCE:
         return NonNestedTest(0.0, 0.0, 0.0, same_fit=True)
     total = float(gaps.sum())
     centred = gaps - total / len(gaps)

@@ -1,4 +1,7 @@
-"""A subset of the places in a ranking, with rank and select (Jacobson 1989), so that no subset is sorted again."""
+"""A subset of the positions in a ranking, stored as bits, so that the subset never has to be sorted again.
+
+It supports Jacobson's (1989) two operations: counting the members before a position, and finding the n-th member.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,12 +14,12 @@ from ..arrays import Bools, Ints
 
 _BITS = np.unpackbits(np.arange(256, dtype=np.uint8)[:, None], axis=1)
 _NTH_BIT = np.argsort(_BITS == 0, axis=1, kind="stable")
-"""For each byte, where its first, second… bit is set."""
+"""For each value of a byte, the positions of its set bits in order."""
 
 
 @dataclass(frozen=True, eq=False)
 class Places:
-    """One bit for each place, and a spare one, so that the place past the last can be asked about."""
+    """A set of positions in a ranking, one bit each. A spare byte allows queries just past the last position."""
 
     packed: NDArray[np.uint8]
 
@@ -31,23 +34,23 @@ class Places:
         return Places(self.packed | other.packed)
 
     def __len__(self) -> int:
-        return int(self._through[-1])
+        return int(self._cumulative_counts[-1])
 
     def before(self, places: Ints) -> Ints:
-        """How many members come before each place."""
+        """The number of members that come before each of the given positions."""
         byte = (places >> 3).astype(np.intp)
         from_there = self.packed.take(byte) << (places & 7).astype(np.uint8)
-        counts: Ints = self._through.take(byte) - np.bitwise_count(from_there)
+        counts: Ints = self._cumulative_counts.take(byte) - np.bitwise_count(from_there)
         return counts
 
     def nth(self, numbers: Ints) -> Ints:
-        """The places of these members, counted from 0."""
-        byte = np.searchsorted(self._through, numbers.astype(np.int32), side="right")
+        """The position of the n-th member for each n in `numbers`, counting from 0."""
+        byte = np.searchsorted(self._cumulative_counts, numbers.astype(np.int32), side="right")
         bits = self.packed[byte]
-        places: Ints = 8 * byte + _NTH_BIT[bits, numbers - self._through[byte] + np.bitwise_count(bits)]
+        places: Ints = 8 * byte + _NTH_BIT[bits, numbers - self._cumulative_counts[byte] + np.bitwise_count(bits)]
         return places
 
     @cached_property
-    def _through(self) -> Ints:
-        """The members up to the end of each byte."""
+    def _cumulative_counts(self) -> Ints:
+        """The number of members up to the end of each byte."""
         return np.cumsum(np.bitwise_count(self.packed), dtype=np.int32)

@@ -26,15 +26,18 @@ _NODES = (8, 16, 32, 64, 128, 256, 512)
 _QUADRATURE_TOLERANCE = 1e-5
 """Nodes are doubled until that moves the log-likelihood by less than this share."""
 _TOLERANCES = Tolerances(steps=12, gain=1e-5, move=3e-3, halvings=4)
-"""Too few nodes make the value and its gradient disagree, so each rule gets only a few tries."""
-_LARGEST_SIGMA = 25.0
+"""With too few nodes the likelihood and its gradient disagree, so each number of nodes gets only a few steps."""
+_MAX_SIGMA = 25.0
 _BLOCK_CELLS = 20_000
 _LATENT_VARIANCE = {"logit": np.pi**2 / 3, "probit": 1.0, "cloglog": np.pi**2 / 6}
 
 
 @dataclass(frozen=True, eq=False)
 class RandomInterceptFit(BinaryFit):
-    """The coefficients are conditional on the firm's intercept. σ is the last parameter of `covariance`."""
+    """A fitted binary regression with a normal intercept for each firm, whose standard deviation is `sigma`.
+
+    The coefficients are conditional on the firm's intercept. σ is the last parameter of `covariance`.
+    """
 
     sigma: float
     nodes: int
@@ -42,7 +45,7 @@ class RandomInterceptFit(BinaryFit):
 
     @property
     def rho(self) -> float:
-        """The firms' share of the latent variance."""
+        """The share of the latent variance that lies between firms."""
         return self.sigma**2 / (self.sigma**2 + _LATENT_VARIANCE[self.link])
 
     @property
@@ -51,11 +54,11 @@ class RandomInterceptFit(BinaryFit):
 
     @property
     def p_sigma(self) -> float:
-        """Half the χ²(1) tail, as σ = 0 lies on the boundary (Self and Liang 1987)."""
+        """The p-value against σ = 0. It is half the χ²(1) tail, as 0 lies on the boundary (Self and Liang 1987)."""
         return chi_square_tail(self.likelihood_ratio, 1) / 2
 
     def predict(self, covariates: Covariates, rows: int | None = None) -> Floats:
-        """The probability for a firm whose intercept is unknown."""
+        """Each row's probability, averaged over the distribution of the firms' intercepts."""
         index = self.index(covariates, rows)
         probability = np.zeros(len(index))
         for z, weight in self._population():
@@ -73,7 +76,7 @@ class RandomInterceptFit(BinaryFit):
         return MeanPrediction(float(self.predict(covariates, rows).mean()), gradient)
 
     def errors(self, outcome: Bools, covariates: Covariates, firm: Ints) -> StandardErrors:
-        """Only firms have scores here, so White's errors are the clustered ones without G/(G − 1)."""
+        """The standard errors. The likelihood is by firm, so White's are the clustered ones without G/(G − 1)."""
         design = Design.as_given(covariates, self.covariates, self.rows)
         marginal = _MarginalLikelihood.of(design, outcome, firm, self.link)
         parts = marginal.integrals(self.nodes, np.append(self.estimates, self.sigma))
@@ -82,7 +85,10 @@ class RandomInterceptFit(BinaryFit):
         return StandardErrors.of(self.terms, self.estimates, self.covariance, sums, self.rows)
 
     def _population(self) -> Iterator[tuple[float, float]]:
-        """The trapezoid rule, which stays exact where a large σ turns the link into a step."""
+        """Points and weights for averaging over a standard normal intercept.
+
+        They follow the trapezoid rule, which stays accurate where a large σ turns the link into a step.
+        """
         step = 0.6 / max(1.0, self.sigma)
         z = step * np.arange(-np.ceil(8 / step), np.ceil(8 / step) + 1)
         weights = np.exp(-(z**2) / 2)
@@ -92,7 +98,10 @@ class RandomInterceptFit(BinaryFit):
 def fit_random_intercept(
     outcome: Bools, covariates: Covariates, firm: Ints, link: LinkName = "logit"
 ) -> RandomInterceptFit:
-    """As `fit_binary`, with a normal intercept for each firm. Gives up where its variance is not identified."""
+    """Fit a binary regression with a normal intercept for each firm.
+
+    Raise `NotApplicable` if the data do not identify the intercept's variance.
+    """
     pooled = fit_binary(outcome, covariates, link)
     design = Design.of(covariates, len(outcome))
     marginal = _MarginalLikelihood.of(design, outcome, firm, link)
@@ -103,16 +112,16 @@ def fit_random_intercept(
         )
     start = np.append(design.centred(pooled.estimates) * np.sqrt(1 + 1 / _LATENT_VARIANCE[link]), 1.0)
     max_abs = np.append(design.max_abs, 1.0)
-    last = -np.inf
+    previous_value = -np.inf
     # The likelihood is not concave in σ, and near its turning point Newton's step is far too long.
     max_step = np.append(np.full(design.width, np.inf), 0.75)
     for nodes in _NODES:
         optimum = maximize(partial(marginal.log_likelihood, nodes), start, max_abs, _TOLERANCES, max_step)
-        if abs(optimum.estimates[-1]) > _LARGEST_SIGMA:
+        if abs(optimum.estimates[-1]) > _MAX_SIGMA:
             break
-        if optimum.converged and abs(optimum.value - last) < _QUADRATURE_TOLERANCE * abs(optimum.value):
+        if optimum.converged and abs(optimum.value - previous_value) < _QUADRATURE_TOLERANCE * abs(optimum.value):
             return _finished(pooled, design, optimum, nodes)
-        start, last = optimum.estimates, optimum.value
+        start, previous_value = optimum.estimates, optimum.value
     raise NotApplicable(
         "The variance of the random intercept does not settle: these data cannot tell it from the other terms. "
         "That is common where a firm defaults only once, or horizons overlap. Fit the model without it."
@@ -120,15 +129,16 @@ def fit_random_intercept(
 
 
 def _finished(pooled: BinaryFit, design: Design, optimum: Optimum, nodes: int) -> RandomInterceptFit:
-    back = np.eye(design.width + 1)
-    back[:-1, :-1] = design.uncentring()
-    back[-1, -1] = np.copysign(1, optimum.estimates[-1])
-    estimates = back @ optimum.estimates
+    """Turn the optimum into a fit, with coefficients of the uncentred covariates and a positive σ."""
+    uncentring = np.eye(design.width + 1)
+    uncentring[:-1, :-1] = design.uncentring()
+    uncentring[-1, -1] = np.copysign(1, optimum.estimates[-1])
+    estimates = uncentring @ optimum.estimates
     return RandomInterceptFit(
         link=pooled.link,
         terms=pooled.terms,
         estimates=estimates[:-1],
-        covariance=back @ optimum.covariance @ back.T,
+        covariance=uncentring @ optimum.covariance @ uncentring.T,
         log_likelihood=optimum.value,
         rows=pooled.rows,
         defaults=pooled.defaults,
@@ -140,7 +150,7 @@ def _finished(pooled: BinaryFit, design: Design, optimum: Optimum, nodes: int) -
 
 @dataclass(frozen=True, eq=False)
 class _Integrals:
-    """Some firms' part of the likelihood. `firm_scores` has parameters down and firms across."""
+    """The contribution of a block of firms to the likelihood. `firm_scores` has shape (parameters, firms)."""
 
     value: float
     firm_scores: Floats
@@ -149,7 +159,10 @@ class _Integrals:
 
 @dataclass(frozen=True, eq=False)
 class _MarginalLikelihood:
-    """The rows grouped by firm. Parameters are the coefficients and then σ."""
+    """The likelihood with the firms' intercepts integrated out. Its parameters are the coefficients and then σ.
+
+    The rows are grouped by firm: `starts` holds each firm's first row, and `sizes` its number of rows.
+    """
 
     design: Design
     outcome: Bools
@@ -184,7 +197,7 @@ class _MarginalLikelihood:
             yield self._integrate(firms, index, sigma, z, log_weights + np.log(sd[firms, None]) - z**2 / 2)
 
     def _integrate(self, firms: slice, index: Floats, sigma: float, z: Floats, log_weights: Floats) -> _Integrals:
-        """`z` and `log_weights` have firms down and nodes across."""
+        """Integrate over the intercepts of a block of firms. `z` and `log_weights` have shape (firms, nodes)."""
         sizes = self.sizes[firms]
         first = self.starts[firms][0]
         rows, starts = slice(first, first + sizes.sum()), self.starts[firms] - first

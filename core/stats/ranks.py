@@ -1,4 +1,7 @@
-"""The one sort of a score, and all that follows from it. Rank 1 is the highest value, and ties share their mid-rank."""
+"""Ranks of a score, and the groups, percentiles and normal scores that follow from one sort.
+
+Rank 1 is the highest value, and ties share their mid-rank.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -15,25 +18,26 @@ Scalar = TypeVar("Scalar", bound=np.generic)
 
 @dataclass(frozen=True, eq=False)
 class MidRanks:
-    """For each row, twice its mid-rank r, which is a whole number, among the `size` rows that it is ranked with."""
+    """Each row's mid-rank among the `size` rows that it is ranked with, doubled so that it is a whole number."""
 
     doubled: Ints
     size: Ints | int
 
     def groups(self, count: int) -> Ints:
-        """Each row's group from 1 to `count`. Ties stay together, so a group may be empty."""
+        """Each row's quantile group, from 1 to `count`. Ties stay together, so a group may be empty."""
         return (self.doubled.astype(np.int64) - 1) * count // (2 * self.size) + 1
 
     def percentile(self) -> Floats:
-        """(2r − 1)/(2n): near 0 for the highest value."""
+        """Each row's percentile (2r − 1)/(2n), which is near 0 for the highest value and near 1 for the lowest."""
         return np.divide(self.doubled - 1, 2 * self.size, dtype=np.float64)
 
 
 @dataclass(frozen=True, eq=False)
 class Ranks:
-    """`order` lists the rows from the highest value down; each run of equal values stops before one of `ends`.
+    """A score sorted from its highest value to its lowest.
 
-    Both are 32-bit, which halves the memory of a large sample. NumPy's `take` is quicker with those than brackets.
+    `order` holds the row indices in that order. Equal values form a run, and `ends` holds the position just past each
+    run. Both are 32-bit, which halves the memory of a large sample. NumPy's `take` is quicker than brackets with those.
     """
 
     order: Ints
@@ -41,7 +45,7 @@ class Ranks:
 
     @classmethod
     def of(cls, values: Floats) -> "Ranks":
-        """Rank values that are not NaN. Infinities rank like any others."""
+        """Rank values, none of which may be NaN. Infinite values rank like any others."""
         order = np.argsort(values)[::-1]
         return cls(order.astype(np.int32), _ends(_last_of_run(values.take(order))))
 
@@ -55,7 +59,7 @@ class Ranks:
         return self.by_row(self._doubled_by_run())
 
     def percentile(self) -> Floats:
-        """Each row's place between 0, for the highest value, and 1."""
+        """Each row's percentile, which is near 0 for the highest value and near 1 for the lowest."""
         return MidRanks(self.doubled, self.size).percentile()
 
     def groups(self, count: int) -> Ints:
@@ -63,21 +67,21 @@ class Ranks:
         return MidRanks(self.doubled, self.size).groups(count)
 
     def normal_scores(self) -> Floats:
-        """Φ⁻¹((r − ½)/n) with r counted from the lowest value, so that higher stays higher."""
+        """Each row's normal score Φ⁻¹((r − ½)/n), with r counted from the lowest value so that higher stays higher."""
         return self.by_row(-ndtri((self._doubled_by_run() - 1) / (2 * self.size)))
 
     def levels(self) -> Ints:
-        """Each row's place among the distinct values, from 0 for the lowest."""
+        """Each row's index among the distinct values, starting from 0 for the lowest."""
         return self.by_row(np.arange(len(self.ends), dtype=np.int32)[::-1])
 
     def by_row(self, by_run: NDArray[Scalar]) -> NDArray[Scalar]:
-        """From a value for each run of ties to a value for each row."""
-        return self.unsorted(self._by_place(by_run))
+        """Expand one value for each run of ties into one value for each row."""
+        return self.in_row_order(self._by_position(by_run))
 
-    def unsorted(self, by_place: NDArray[Scalar]) -> NDArray[Scalar]:
-        """Values that are listed in `order`, back in the order of the rows."""
-        result = np.empty_like(by_place)
-        result[self.order.astype(np.intp)] = by_place
+    def in_row_order(self, by_position: NDArray[Scalar]) -> NDArray[Scalar]:
+        """Put values that are listed in the order of the ranking back into the order of the rows."""
+        result = np.empty_like(by_position)
+        result[self.order.astype(np.intp)] = by_position
         return result
 
     def reversed(self) -> "Ranks":
@@ -88,23 +92,23 @@ class Ranks:
         """The ranks of `values[keep]`, with no new sort."""
         if keep.all():
             return self
-        position = (np.cumsum(keep, dtype=np.int32) * keep).take(self.order)
-        places = np.flatnonzero(position)
-        return Ranks(position.take(places) - 1, _ends(_last_of_run(self._by_place(self.ends).take(places))))
+        new_index = (np.cumsum(keep, dtype=np.int32) * keep).take(self.order)
+        positions = np.flatnonzero(new_index)
+        return Ranks(new_index.take(positions) - 1, _ends(_last_of_run(self._by_position(self.ends).take(positions))))
 
     def within(self, group: Ints) -> MidRanks:
         """Each row's rank among the rows that have its group code."""
         codes = narrowed(group)
         sizes = np.bincount(codes).astype(np.int32)
-        places = np.argsort(codes.take(self.order), kind="stable")
-        last = _last_of_run(self._by_place(self.ends)[places])
+        positions = np.argsort(codes.take(self.order), kind="stable")
+        last = _last_of_run(self._by_position(self.ends)[positions])
         stops = np.cumsum(sizes, dtype=np.int32)
         last[stops[sizes > 0] - 1] = True
-        runs = Ranks(self.order[places], _ends(last))
-        doubled = runs._by_place(runs._doubled_by_run()) - np.repeat(2 * (stops - sizes), sizes)
-        return MidRanks(runs.unsorted(doubled), sizes.take(codes))
+        runs = Ranks(self.order[positions], _ends(last))
+        doubled = runs._by_position(runs._doubled_by_run()) - np.repeat(2 * (stops - sizes), sizes)
+        return MidRanks(runs.in_row_order(doubled), sizes.take(codes))
 
-    def _by_place(self, by_run: NDArray[Scalar]) -> NDArray[Scalar]:
+    def _by_position(self, by_run: NDArray[Scalar]) -> NDArray[Scalar]:
         return by_run if len(self.ends) == self.size else np.repeat(by_run, np.diff(self.ends, prepend=0))
 
     def _doubled_by_run(self) -> Ints:
@@ -112,7 +116,10 @@ class Ranks:
 
 
 def narrowed(codes: Ints) -> Ints:
-    """Codes from 0, in the smallest type. NumPy's stable sort takes one linear pass for each byte, up to two."""
+    """Shift integer codes to start at 0, and store them in the smallest type that holds them.
+
+    NumPy's stable sort takes linear time on integers of up to two bytes.
+    """
     if not len(codes):
         return codes
     first = codes.min()
@@ -121,7 +128,10 @@ def narrowed(codes: Ints) -> Ints:
 
 
 def normal_scale(size: int) -> Floats:
-    """Φ⁻¹((b + ½)/(n + 1)) at the place 2b, for a value above b of n known ones, ties counting half."""
+    """A look-up table of normal scores for a new value among `size` known ones.
+
+    For a value above b of n known ones, with ties counting half, entry 2b is Φ⁻¹((b + ½)/(n + 1)).
+    """
     lower = ndtri(np.arange(1, size + 2) / (2 * size + 2))
     return np.concatenate([lower, -lower[-2::-1]])
 
@@ -133,7 +143,7 @@ def spearman(first: Ranks, second: Ranks) -> float:
 
 
 def correlation(a: Floats, b: Floats) -> float:
-    """Of values that are already centred, or NaN where either side is constant."""
+    """Pearson's correlation of two arrays that are already centred, or NaN if either is constant."""
     norms = float(np.sqrt((a @ a) * (b @ b)))
     return float(a @ b) / norms if norms else float("nan")
 

@@ -1,4 +1,4 @@
-"""White's and the clustered standard errors of a fit, from its scores."""
+"""White's and the clustered standard errors of a fit, and the errors of its mean predictions by the delta method."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -13,7 +13,11 @@ from .design import Design, gram
 
 @dataclass(frozen=True, eq=False)
 class ScoreSums:
-    """The summed outer products of the rows' scores, and the scores summed `by_firm`, with firms across."""
+    """The sums of a fit's scores that the sandwich estimators need.
+
+    `outer` sums the outer products of the rows' scores. `by_firm` sums the scores by firm, with shape (parameters,
+    firms).
+    """
 
     outer: Floats
     by_firm: Floats
@@ -21,7 +25,7 @@ class ScoreSums:
 
 @dataclass(frozen=True, eq=False)
 class FirmRows:
-    """The `order` that puts each firm's rows together, and where each firm `starts` in it."""
+    """A grouping of rows by firm: `order` puts each firm's rows together, and `starts` says where each firm begins."""
 
     order: Ints | slice
     starts: Ints
@@ -36,7 +40,7 @@ class FirmRows:
         return design if isinstance(self.order, slice) else design.take(self.order)
 
     def score_sums(self, blocks: Iterable[tuple[slice, Floats]], parameters: int) -> ScoreSums:
-        """`blocks` hold the scores of the grouped rows: parameters down, and the rows of their slice across."""
+        """Sum the scores. Each block is a slice of the grouped rows with its scores, of shape (parameters, rows)."""
         outer, by_firm = np.zeros((parameters, parameters)), np.zeros((parameters, len(self.starts)))
         for rows, scores in blocks:
             outer += gram(scores)
@@ -49,7 +53,10 @@ class FirmRows:
 
 @dataclass(frozen=True, eq=False)
 class StandardErrors:
-    """A fit's estimates with their variances. The matrices may hold further parameters after the `terms`."""
+    """A fit's estimates with three covariance matrices: from the observed information, White's, and by firm.
+
+    The matrices may hold further parameters after those named in `terms`.
+    """
 
     terms: tuple[str, ...]
     estimates: Floats
@@ -68,7 +75,7 @@ class StandardErrors:
 
     @property
     def covariance(self) -> Floats:
-        """The one to test with: clustered, wherever that exists."""
+        """The covariance that tests use: clustered by firm where that exists, and otherwise the plain one."""
         return self.observed if np.isnan(self.clustered).any() else self.clustered
 
     @property

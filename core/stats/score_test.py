@@ -16,17 +16,20 @@ _ROUNDING = 1e-12
 
 @dataclass(frozen=True)
 class ScoreTest:
-    """Positive where a higher value brings more events than the fit expects, and 0 where it holds nothing new."""
+    """The score test of a candidate covariate.
+
+    z is positive where higher values bring more events than the fit expects, and 0 where the candidate adds nothing.
+    """
 
     z: float
     z_cluster: float
     p_year: float
-    """By the jackknife of the score over its information, which is the covariate's coefficient after one step."""
+    """The p-value by year, from the jackknife of the candidate's coefficient after one Newton step."""
 
 
 @dataclass(frozen=True, eq=False)
 class FittedLogit:
-    """A logit with the rows that it was fitted on. A `cluster` is a code from 0."""
+    """A fitted logit together with its training rows. `cluster` holds each row's cluster as a code from 0."""
 
     fit: BinaryFit
     covariates: Covariates
@@ -48,15 +51,19 @@ class FittedLogit:
 
     @property
     def nothing_new(self) -> ScoreTest:
+        """The result of the test for a candidate that the fit's covariates already determine."""
         return ScoreTest(0.0, 0.0, 1.0 if self.years.testable else math.nan)
 
     def test(self, candidate: Floats) -> ScoreTest:
-        """The clustered variance is the sum of the clusters' squared scores, as in the generalised score test."""
+        """Test whether the candidate would add to the logit.
+
+        The clustered variance is the sum of the clusters' squared scores, as in the generalised score test.
+        """
         design = Design.as_given(self.covariates, self.fit.terms[1:], self.fit.rows)
         centred = candidate - candidate.mean()
         weighted = self._weight * centred
-        news = centred - design.index(self.fit.covariance @ design.sums(weighted))
-        information, score_by_row = self._weight * news**2, news * self._residual
+        unexplained = centred - design.index(self.fit.covariance @ design.sums(weighted))
+        information, score_by_row = self._weight * unexplained**2, unexplained * self._residual
         variance = float(information.sum())
         if variance <= _ROUNDING * float(weighted @ centred):
             return self.nothing_new

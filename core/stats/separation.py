@@ -7,16 +7,16 @@ from ..errors import NotApplicable
 from ..words import listing
 from .design import Covariate, Design, gram
 
-_ROWS_ADDED = 200
-_ROUNDS = 100
+_ROWS_PER_ROUND = 200
+_MAX_ROUNDS = 100
 
 
 class Separation(NotApplicable):
-    """The one failure that Firth's penalty cures."""
+    """Raised when covariates predict the outcome perfectly. Unlike other failures, Firth's penalty cures it."""
 
 
 def check_collinearity(design: Design) -> None:
-    """Gives up on a collinear design. Names the first covariate that the earlier ones determine, and those that do."""
+    """Raise `NotApplicable` if the design is collinear, naming the first covariate that earlier ones determine."""
     scales = design.scales()
     cosines = np.sum([gram(_directions(block, scales)) for _, block in design.blocks()], axis=0)
     cosines /= np.sqrt(np.outer(np.diag(cosines), np.diag(cosines)))
@@ -31,34 +31,39 @@ def check_collinearity(design: Design) -> None:
 
 
 def check_separation(design: Design, outcome: Bools) -> None:
-    """Gives up on covariates that put every default on one side of a line and every survivor on the other, or on it."""
-    alone = [name for name, column in zip(design.names, design.columns, strict=True) if _splits(column, outcome)]
-    if alone:
-        cause = f"{listing(alone)} {'predicts' if len(alone) == 1 else 'each predict'}"
-    elif together := _separating_set(design, outcome):
-        cause = f"{listing(together)} together predict"
+    """Raise `Separation` if a hyperplane has all defaults on one side and all survivors on the other, or on it."""
+    alone = [
+        name for name, column in zip(design.names, design.columns, strict=True) if _separates_alone(column, outcome)
+    ]
+    if len(alone) == 1:
+        cause = f"{alone[0]} predicts"
+    elif alone:
+        cause = f"{listing(alone)} each predict"
     else:
-        return
+        together = _separating_set(design, outcome)
+        if not together:
+            return
+        cause = f"{listing(together)} together predict"
     raise Separation(
         f"Separation: {cause} the outcome perfectly in some or all rows, so no finite estimate exists. "
         "Check for a leak, merge rare levels, or use Firth's penalised fit."
     )
 
 
-def _splits(column: Covariate, outcome: Bools) -> bool:
+def _separates_alone(column: Covariate, outcome: Bools) -> bool:
     defaults, survivors = column[outcome], column[~outcome]
     return bool(defaults.min() >= survivors.max() or defaults.max() <= survivors.min())
 
 
 def _directions(block: Floats, scales: Floats) -> Floats:
-    """Rows at unit length. That changes neither rank nor separation, and keeps an outlier from drowning the rest."""
+    """Scale each row to unit length, which keeps rank and separation but stops an outlier from drowning the rest."""
     scaled = block / scales[:, None]
     directions: Floats = scaled / np.linalg.norm(scaled, axis=0)
     return directions
 
 
 def _separating_set(design: Design, outcome: Bools) -> list[str]:
-    """Covariates that separate together, none of which can be spared."""
+    """A minimal set of covariates that separate the outcomes together, or an empty list if none does."""
     scales = design.scales()
     signed = np.empty((design.width, design.rows))
     for rows, block in design.blocks():
@@ -73,22 +78,23 @@ def _separating_set(design: Design, outcome: Bools) -> list[str]:
 
 
 def _separable(signed: Floats, allowed: Bools) -> bool:
-    """Konis's linear programme: is there a direction that misplaces no row and places some strictly?
+    """Whether some direction in the `allowed` terms misplaces no row, and places some strictly (Konis's method).
 
-    It is solved on a few rows, adding those that the solution misplaces, so its size does not grow with the panel.
+    The linear programme is solved on a few rows, adding those that its solution misplaces, so its size does not grow
+    with the panel.
     """
     from scipy.optimize import linprog
 
     total = signed.sum(axis=1)
     bounds = [(-1, 1) if free else (0, 0) for free in allowed]
-    held = np.arange(0, signed.shape[1], max(1, signed.shape[1] // _ROWS_ADDED))
-    for _ in range(_ROUNDS):
-        solution = linprog(-total, A_ub=-signed[:, held].T, b_ub=np.zeros(len(held)), bounds=bounds)
+    constrained = np.arange(0, signed.shape[1], max(1, signed.shape[1] // _ROWS_PER_ROUND))
+    for _ in range(_MAX_ROUNDS):
+        solution = linprog(-total, A_ub=-signed[:, constrained].T, b_ub=np.zeros(len(constrained)), bounds=bounds)
         if not solution.success:
             return False
         margins = solution.x @ signed
-        misplaced = np.setdiff1d(np.flatnonzero(margins < -1e-10), held)
+        misplaced = np.setdiff1d(np.flatnonzero(margins < -1e-10), constrained)
         if not len(misplaced):
             return bool(margins.max() > 1e-6 and margins.min() > -1e-9)
-        held = np.concatenate([held, misplaced[np.argsort(margins[misplaced])[:_ROWS_ADDED]]])
+        constrained = np.concatenate([constrained, misplaced[np.argsort(margins[misplaced])[:_ROWS_PER_ROUND]]])
     return False

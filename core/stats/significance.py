@@ -25,12 +25,12 @@ def chi_square_tail(statistic: float, degrees: float) -> float:
 
 
 def is_significant(p_values: Floats | float, enough: Bools | bool) -> Bools:
-    """Which tests pass. None does without `enough` events behind it, and nor does one without a p-value."""
+    """Which tests are significant. A test with no p-value, or without `enough` events behind it, is not."""
     return np.logical_and(np.less(p_values, LEVEL), enough)
 
 
 def with_holm(tests: pd.DataFrame, column: str, enough: Bools | bool) -> pd.DataFrame:
-    """A family of tests with two more columns: `p_holm`, the corrected p-values of `column`, and `significant`."""
+    """Add two columns to a table of tests: `p_holm`, the p-values of `column` after Holm, and `significant`."""
     p_holm = holm(tests[column].to_numpy(dtype=float))
     return tests.assign(p_holm=p_holm, significant=is_significant(p_holm, enough))
 

@@ -6,9 +6,10 @@ from ..arrays import Floats
 
 
 def natural_spline(values: Floats, knots: Floats) -> list[Floats]:
-    """A basis, without the constant, that is linear beyond the outer knots. The knots must rise.
+    """A natural cubic spline basis without the constant, which is linear beyond the outer knots.
 
-    Hastie, Tibshirani and Friedman's truncated powers. With fewer than three knots it is a straight line.
+    It uses Hastie, Tibshirani and Friedman's truncated powers, as scikit-learn has no natural splines. The knots must
+    be increasing. With fewer than three, the basis is a straight line.
     """
 
     def cubed_beyond(knot: float) -> Floats:

@@ -1,4 +1,4 @@
-"""A variable summed up, and tests of whether its mean differs between events and other rows."""
+"""Descriptive statistics: a variable's summary, its means among events and non-events, and correlations."""
 
 import math
 from dataclasses import dataclass
@@ -11,7 +11,7 @@ from .auc import Classes
 
 @dataclass(frozen=True)
 class Summary:
-    """The mean and the sd are those of the finite values."""
+    """A variable's summary statistics. The mean and the standard deviation use only the finite values."""
 
     rows: int
     infinite: int
@@ -25,7 +25,7 @@ class Summary:
 
     @classmethod
     def of_sorted(cls, ascending: Floats) -> "Summary":
-        """Of at least one value, and no NaN."""
+        """Summarise values that are sorted in ascending order. There must be at least one, and no NaN."""
         finite = ascending[np.searchsorted(ascending, -np.inf, "right") : np.searchsorted(ascending, np.inf)]
         with np.errstate(over="ignore", invalid="ignore"):
             mean = float(finite.mean()) if len(finite) else math.nan
@@ -35,7 +35,7 @@ class Summary:
 
 
 def _quantile(ascending: Floats, share: float) -> float:
-    """NumPy's default, but with no new sort, and infinite where NumPy's would be NaN."""
+    """A linearly interpolated quantile of sorted values. It is infinite where NumPy's would be NaN."""
     place = share * (len(ascending) - 1)
     below, above = float(ascending[math.floor(place)]), float(ascending[math.ceil(place)])
     return below if math.isinf(below) or below == above else below + (above - below) * (place % 1)
@@ -43,7 +43,10 @@ def _quantile(ascending: Floats, share: float) -> float:
 
 @dataclass(frozen=True)
 class Means:
-    """Of the finite values. `z_mean` is that of a regression on the event's dummy, with clustered errors."""
+    """The means of a variable's finite values, with two tests of the difference between defaulters and survivors.
+
+    `z_mean` comes from regressing the variable on the outcome, with errors clustered by firm.
+    """
 
     mean_all: float = math.nan
     mean_defaulters: float = math.nan
@@ -54,7 +57,7 @@ class Means:
 
 @np.errstate(over="ignore", invalid="ignore", divide="ignore")
 def compare_means(values: Floats, classes: Classes) -> Means:
-    """Both tests are positive where the events have the higher mean."""
+    """Compare a variable's mean among events and non-events. Both tests are positive if the events' is higher."""
     finite = np.isfinite(values)
     if not finite.all():
         values, classes = values[finite], Classes(classes.event[finite], classes.cluster[finite])
@@ -65,13 +68,16 @@ def compare_means(values: Floats, classes: Classes) -> Means:
     origin = values[0]
     deviations = values - values[0]
     events = deviations[classes.event_rows]
-    of_events, of_others = events.mean(), (deviations.sum() - events.sum()) / n
-    influence = (of_others - deviations) / n
+    event_mean, non_event_mean = events.mean(), (deviations.sum() - events.sum()) / n
+    influence = (non_event_mean - deviations) / n
     influence[classes.event_rows] = 0
     welch = influence @ influence * n / (n - 1) + events.var() / (m - 1)
-    influence[classes.event_rows] = (events - of_events) / m
+    influence[classes.event_rows] = (events - event_mean) / m
     sums = np.bincount(classes.cluster, influence)
-    gap = of_events - of_others
+    gap = event_mean - non_event_mean
     errors = np.sqrt([welch, sums @ sums * classes.cluster_factors[2]])
-    tests = (np.full(2, np.nan) if min(m, n) < 2 else gap / errors if gap else np.zeros(2)).tolist()
-    return Means(*(float(origin + mean) for mean in (deviations.mean(), of_events, of_others)), *tests)
+    means = [float(origin + mean) for mean in (deviations.mean(), event_mean, non_event_mean)]
+    if min(m, n) < 2:
+        return Means(*means)
+    tests = gap / errors if gap else np.zeros(2)
+    return Means(*means, *tests.tolist())
