@@ -2,7 +2,6 @@
 
 import gc
 import os
-import signal
 import subprocess
 import sys
 import textwrap
@@ -15,7 +14,7 @@ import typer
 
 from .errors import InputError
 from .version import VERSION
-from .work import Advance, watched_by, workers
+from .work import Advance, exit_cleanly_on_signals, watched_by, workers
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 
@@ -33,7 +32,7 @@ def dashboard(
         typer.echo(f"defaultlab {VERSION}")
         raise typer.Exit
     if context.invoked_subcommand is None:
-        # A process of its own, in which Streamlit reads the settings beside app.py whatever the working folder.
+        # The dashboard runs in its own process, so Streamlit reads the settings beside app.py from any folder.
         script = Path(__file__).parents[1] / "app.py"
         options = [f"--server.port={port}"] if port else []
         command = [sys.executable, "-P", "-m", "streamlit", "run", str(script), *options]
@@ -52,32 +51,48 @@ def run(
     scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Use this Dask cluster.")] = None,
 ) -> None:
     """Run a study without a browser, and print its verdict."""
-    from .report.folder import check_folder, write_folder
-    from .report.pack import pack
+    from .report.folder import OutputFolder
+    from .report.pack import check_room_for_pack, pack
+    from .study.opening import data_paths
     from .topics.analysis import open_study
     from .topics.data.sentences import guesses
 
-    # The entry point turned the collector off for the imports.
+    with _running_a_command(), workers(jobs, scheduler):
+        analysis = open_study(panel, study)
+        folder = OutputFolder(out, "run", data_paths(panel, study, analysis.given))
+        check_room_for_pack(folder, tables_only)
+        files = pack(analysis, tables_only)
+        verdict = analysis.verdict().text()
+        kept = folder.write(files)
+
+    paragraphs = []
+    if analysis.files.simulated:
+        paragraphs.append("The panel is simulated: no firm in it exists.")
+    paragraphs.append(verdict)
+    if not analysis.given.sets("columns"):
+        paragraphs.append(guesses(analysis.study, analysis.guess()))
+    if kept:
+        paragraphs.append(folder.describe(kept))
+    paragraphs.append(f"The results are in {out}")
+    _say("\n\n".join(paragraphs))
+
+
+@contextmanager
+def _running_a_command() -> Iterator[None]:
+    """Show progress, clean up after SIGTERM and SIGHUP, and turn bad input into one message and the exit code 2."""
+    # The entry point turned the garbage collector off for the imports, which are done by now.
     gc.freeze()
     gc.enable()
-    # A polite kill then unwinds as Ctrl-C does, which leaves the folder as it was.
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        check_folder(out)
-        with _progress_bars(), workers(jobs, scheduler):
-            results = open_study(panel, study)
-            files = pack(results, tables_only)
-            verdict = results.verdict().text()
-            write_folder(out, files)
+        with exit_cleanly_on_signals(), _progress_bars():
+            yield
     except InputError as error:
         _say(str(error), err=True)
         raise typer.Exit(_BAD_INPUT) from None
-    simulated = ["The panel is simulated: no firm in it exists."] * results.files.simulated
-    guessed = [] if results.given.sets("columns") else [guesses(results.study, results.guess())]
-    _say("\n\n".join([*simulated, verdict, *guessed, f"The results are in {out}"]))
 
 
 def _say(text: str, err: bool = False) -> None:
+    """Print to standard output, or to standard error if `err`. Lines are wrapped only in a terminal."""
     stream = sys.stderr if err else sys.stdout
     if stream.isatty():
         text = "\n".join(textwrap.fill(line, 100) for line in text.splitlines())
@@ -88,6 +103,7 @@ def _say(text: str, err: bool = False) -> None:
 
 @contextmanager
 def _progress_bars() -> Iterator[None]:
+    """Inside this context, each slow step has a progress bar, provided that standard error is a terminal."""
     if not sys.stderr.isatty():
         yield
         return

@@ -69,7 +69,9 @@ class Results:
         Parameters
         ----------
         folder
-            It is made if need be. An earlier pack in it is replaced, and other files stay.
+            It is made if it does not exist, and an earlier pack in it is replaced. A file of yours that is in the way,
+            or one that you have edited, is kept under a new name, with a warning. If the pack would replace the panel
+            or another of the study's data files, `InputError` is raised and nothing is written.
         """
         self._live().save(folder)
 

@@ -1,4 +1,4 @@
-"""A study run from Python. It is kept, so that its figures and its pack cost no second run."""
+"""The work behind `defaultlab.run`: it checks the caller's arguments, opens the study, and computes what is asked."""
 
 import os
 import warnings
@@ -15,10 +15,10 @@ from ..errors import InputError, NotApplicable
 from ..exhibits.tables import Step
 from ..models.estimator.kinds import EstimatorSpec
 from ..models.estimator.template import Estimator
-from ..report.folder import check_folder, write_folder
-from ..report.pack import pack
+from ..report.folder import OutputFolder
+from ..report.pack import check_room_for_pack, pack
 from ..settings import nearest
-from ..study.opening import GivenPanel, GivenStudy
+from ..study.opening import GivenPanel, GivenStudy, data_paths
 from ..study.study import Study
 from ..topics import TOPICS
 from ..topics.analysis import Analysis, open_study
@@ -27,32 +27,42 @@ from ..work import workers
 from .figures import Figures
 
 _CALLER = 3
-"""Frames from a method of `Run` up to the caller of `defaultlab.run`."""
+"""The `stacklevel` that makes a warning from a method of `Run` point at the user's own line of code."""
 
 
 @dataclass(frozen=True, eq=False)
 class Run:
+    """An open study. `Results` keeps it, so that the verdict, the figures and the pack need no model to be refitted."""
+
     analysis: Analysis
     jobs: int
+    data_paths: tuple[Path, ...]
+    """The files that the data were read from, which `save` must not replace."""
 
     @classmethod
     def of(cls, panel: GivenPanel, study: GivenStudy, estimators: Any, jobs: Any) -> Self:
+        """Open a study from the arguments of `defaultlab.run`, or raise `InputError`."""
         if isinstance(jobs, bool) or not isinstance(jobs, Integral) or int(jobs) < 1:
             raise InputError(f"jobs is {jobs!r}. Give the number of cores to use, such as 1 or os.cpu_count().")
-        analysis = open_study(_at_home(panel), _plain_study(study) if isinstance(study, Mapping) else _at_home(study))
-        own = _estimators({} if estimators is None else estimators, analysis.given)
-        for name in (name for name, estimator in own.items() if estimator.has_frozen_part):
-            warnings.warn(
-                f'The estimator "{name}" has a frozen part, which no window refits. If that part learnt from these '
-                "firms, its scores are flattered. Pass it unfitted.",
-                stacklevel=_CALLER,
-            )
-        return cls(analysis.with_estimators(own) if own else analysis, int(jobs))
+        panel = _expand_home(panel)
+        study = _with_paths_as_text(study) if isinstance(study, Mapping) else _expand_home(study)
+        analysis = open_study(panel, study)
+        checked_estimators = _checked_estimators(estimators, analysis.given)
+        for name, estimator in checked_estimators.items():
+            if estimator.has_frozen_part:
+                warnings.warn(
+                    f'The estimator "{name}" has a frozen part, which no window refits. If that part learnt from '
+                    "these firms, its scores are flattered. Pass it unfitted.",
+                    stacklevel=_CALLER,
+                )
+        if checked_estimators:
+            analysis = analysis.with_estimators(checked_estimators)
+        return cls(analysis, int(jobs), data_paths(panel, study, analysis.given))
 
     def tables(self, names: Any) -> dict[str, pd.DataFrame]:
-        """Those that are named, or with None all that apply."""
+        """Copies of the result tables with these names. If `names` is None, return every table that applies."""
         with workers(self.jobs):
-            tables = self.analysis.tables() if names is None else dict(self._named(names))
+            tables = self.analysis.tables() if names is None else dict(self._named_tables(names))
         return {name: _plain_table(table) for name, table in tables.items()}
 
     def verdict(self) -> Verdict:
@@ -63,18 +73,24 @@ class Run:
     def figures(self) -> Figures:
         return Figures(self.analysis, self.jobs)
 
-    def save(self, folder: Any) -> None:
-        if not isinstance(folder, str | os.PathLike):
-            raise InputError(f"The folder is of type {type(folder).__name__}. Give its path.")
-        path = Path(_at_home(folder))
-        check_folder(path)
+    def save(self, path: Any) -> None:
+        """Write the pack into the folder at `path`, and warn of any file that had to be kept under a new name."""
+        if not isinstance(path, str | os.PathLike):
+            raise InputError(f"The folder is of type {type(path).__name__}. Give its path.")
+        folder = OutputFolder(Path(_expand_home(path)), "run", self.data_paths)
+        check_room_for_pack(folder)
         with workers(self.jobs):
-            write_folder(path, pack(self.analysis))
+            kept = folder.write(pack(self.analysis))
+        if kept:
+            warnings.warn(folder.describe(kept), stacklevel=_CALLER)
 
-    def _named(self, names: Any) -> Iterator[tuple[str, pd.DataFrame]]:
+    def _named_tables(self, names: Any) -> Iterator[tuple[str, pd.DataFrame]]:
+        """Yield each name with its table. A table that does not apply is skipped, with a warning."""
         if not isinstance(names, Iterable):
             raise InputError(f'tables is {names!r}. Give a list of names, such as ["auc_tests"], or leave it out.')
-        steps = {name: self._step(name) for name in map(str, [names] if isinstance(names, str) else names)}
+        if isinstance(names, str):
+            names = [names]
+        steps = {name: self._table_step(name) for name in map(str, names)}
         self.analysis.require_defaults()
         for name, step in steps.items():
             try:
@@ -82,7 +98,8 @@ class Run:
             except NotApplicable as stop:
                 warnings.warn(f'The table "{name}" is left out. {stop.reason}', stacklevel=_CALLER + 1)
 
-    def _step(self, name: str) -> Step:
+    def _table_step(self, name: str) -> Step:
+        """The function that computes this table. Raise `InputError` if the name is unknown or its method is off."""
         known = {table.name: (topic, table.step) for topic in TOPICS for table in topic.tables if table.step}
         if name not in known:
             cure = nearest(name, known) or f" The tables are {', '.join(sorted(known))}."
@@ -94,24 +111,30 @@ class Run:
         return step
 
 
-def _at_home(given: Any) -> Any:
-    """No shell has expanded the `~` of a path that comes from Python."""
-    return os.path.expanduser(given) if isinstance(given, str | os.PathLike) else given  # noqa: PTH111 - never raises
+def _expand_home(given: Any) -> Any:
+    """Expand the `~` of a path, as a shell would for the command. Anything that is not a path is returned as it is."""
+    if isinstance(given, str | os.PathLike):
+        return os.path.expanduser(given)  # noqa: PTH111 - unlike Path.expanduser, this never raises
+    return given
 
 
-def _plain_study(given: Any) -> Any:
-    """As a study file would hold it, with each `Path` as text."""
+def _with_paths_as_text(given: Any) -> Any:
+    """A copy of a study's dict as a TOML file would hold it, with text for each `Path` and a list for each tuple."""
     if isinstance(given, pd.DataFrame):
         raise InputError("The study holds a DataFrame, and can only name files. Save it, and give the file's path.")
     if isinstance(given, Mapping):
-        return {key: _plain_study(value) for key, value in given.items()}
+        return {key: _with_paths_as_text(value) for key, value in given.items()}
     if isinstance(given, list | tuple):
-        return list(map(_plain_study, given))
-    return _at_home(given) if isinstance(given, os.PathLike) else given
+        return list(map(_with_paths_as_text, given))
+    if isinstance(given, os.PathLike):
+        return _expand_home(given)
+    return given
 
 
-def _estimators(given: Any, study: Study) -> dict[str, Estimator]:
-    """One for each of the study's models of that kind, and no other."""
+def _checked_estimators(given: Any, study: Study) -> dict[str, Estimator]:
+    """The caller's estimators by name. Raise `InputError` unless they match the study's models of kind `estimator`."""
+    if given is None:
+        given = {}
     if not isinstance(given, Mapping):
         raise InputError(
             f"estimators is of type {type(given).__name__}. Give a dict from each model's name to its estimator, "

@@ -1,4 +1,4 @@
-"""The committee pack: the files that a run hands over."""
+"""The committee pack, which is the set of files that a run hands over: tables, study, report, workbook and deck."""
 
 import io
 import zipfile
@@ -7,27 +7,44 @@ from typing import BinaryIO
 
 from ..topics.analysis import Analysis
 from .csv import write_csv
-from .folder import Writer
+from .folder import OutputFolder, Writer
+
+_STUDY = "study.toml"
+_REPORT = "report.html"
+_WORKBOOK = "results.xlsx"
+_DECK = "committee.pptx"
 
 
 def pack(analysis: Analysis, tables_only: bool = False) -> dict[str, Writer]:
-    """By relative path. Everything is computed here, so that bad input is met before anything is written."""
-    tables = {f"tables/{name}.csv": partial(write_csv, table) for name, table in analysis.tables().items()}
-    contents = {"study.toml": analysis.study.to_toml().encode()}
+    """A writer for each file of the pack, by its relative path.
+
+    Every result is computed here, so that bad input is found before anything is written.
+    """
+    files: dict[str, Writer] = {}
+    for name, table in analysis.tables().items():
+        files[_table_path(name)] = partial(write_csv, table)
+    files[_STUDY] = partial(_write, analysis.study.to_toml().encode())
     if not tables_only:
         from .deck.slides import deck
         from .document import report
         from .workbook import workbook
 
-        contents |= {
-            "report.html": report(analysis),
-            "results.xlsx": workbook(analysis),
-            "committee.pptx": deck(analysis),
-        }
-    return {**tables, **{name: partial(_write, content) for name, content in contents.items()}}
+        files[_REPORT] = partial(_write, report(analysis))
+        files[_WORKBOOK] = partial(_write, workbook(analysis))
+        files[_DECK] = partial(_write, deck(analysis))
+    return files
+
+
+def check_room_for_pack(folder: OutputFolder, tables_only: bool = False) -> None:
+    """Raise `InputError` if the folder cannot take the files that every pack has. This computes nothing."""
+    names = [_table_path("scores"), _STUDY]
+    if not tables_only:
+        names += [_REPORT, _WORKBOOK, _DECK]
+    folder.check(names)
 
 
 def zipped(analysis: Analysis, tables_only: bool = False) -> bytes:
+    """The pack as one zip file, for the dashboard's download."""
     content = io.BytesIO()
     with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         for name, write in pack(analysis, tables_only).items():
@@ -35,6 +52,10 @@ def zipped(analysis: Analysis, tables_only: bool = False) -> bytes:
             write(file)
             archive.writestr(name, file.getbuffer())
     return content.getvalue()
+
+
+def _table_path(table: str) -> str:
+    return f"tables/{table}.csv"
 
 
 def _write(content: bytes, target: BinaryIO) -> None:

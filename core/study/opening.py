@@ -28,9 +28,8 @@ def read_inputs(panel: GivenPanel, study: GivenStudy) -> tuple[Files, Study]:
 
     A file that the dashboard saved holds the panel, its companions, and the study to run if no other is given.
     """
-    folder = Path()
+    folder = _companions_folder(panel, study)
     if isinstance(study, str | os.PathLike):
-        folder = Path(study).parent
         chosen = Study.from_toml(_read(Path(study), "the study", MOST_BYTES + 1))
     elif study is None or isinstance(study, Mapping):
         chosen = Study.parse(study or {})
@@ -38,7 +37,7 @@ def read_inputs(panel: GivenPanel, study: GivenStudy) -> tuple[Files, Study]:
         raise InputError(f"The study is a {type(study).__name__}. Give the path of a study file, or a dict.")
     source: Upload | pd.DataFrame | ArrowStream
     if isinstance(panel, str | os.PathLike):
-        folder, source = Path(panel).parent, _upload(Path(panel), "the panel")
+        source = _upload(Path(panel), "the panel")
     elif isinstance(panel, pd.DataFrame) or is_arrow_table(panel):
         source = panel
     else:
@@ -60,6 +59,21 @@ def read_inputs(panel: GivenPanel, study: GivenStudy) -> tuple[Files, Study]:
         table = read_table(source, chosen.read_settings())
     workbook = source if isinstance(source, Upload) and any(join.file is None for join in chosen.joins) else None
     return Files(table, companions, simulated, workbook), chosen
+
+
+def data_paths(panel: GivenPanel, study: GivenStudy, chosen: Study) -> tuple[Path, ...]:
+    """The absolute paths of the data files that `read_inputs(panel, study)` read, given the study that it returned."""
+    paths = [_companions_folder(panel, study) / name for name in chosen.file_names()]
+    if isinstance(panel, str | os.PathLike):
+        paths.append(Path(panel))
+    return tuple(path.absolute() for path in paths)
+
+
+def _companions_folder(panel: GivenPanel, study: GivenStudy) -> Path:
+    for given in (panel, study):
+        if isinstance(given, str | os.PathLike):
+            return Path(given).parent
+    return Path()
 
 
 def _upload(path: Path, what: str) -> Upload:

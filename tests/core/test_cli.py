@@ -1,4 +1,6 @@
 import tomllib
+import warnings
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -70,6 +72,58 @@ def test_bad_input_exits_2_with_one_message_and_writes_nothing(tmp_path, panel, 
     assert said in done.stderr
     assert len(done.stderr.strip().splitlines()) == 1
     assert sorted(path.name for path in tmp_path.iterdir()) == ["panel.csv", "study.toml"]
+
+
+SCORES_ONLY = STUDY | {"methods": []}
+
+
+def save_by_command(panel, study, out):
+    done = CliRunner().invoke(app, ["run", panel, "--study", study, "--out", out], catch_exceptions=False)
+    if done.exit_code == 2:
+        raise defaultlab.InputError(done.stderr)
+    assert done.exit_code == 0
+    return done.stdout
+
+
+def save_by_function(panel, study, out):
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        defaultlab.run(panel, study).save(out)
+    return "\n".join(str(warning.message) for warning in caught if warning.filename == __file__)
+
+
+@pytest.mark.parametrize("save", [save_by_command, save_by_function])
+@pytest.mark.parametrize(
+    ("panel", "joined"),
+    [("results.xlsx", "sizes.csv"), ("panel.xlsx", "tables/rows.csv")],
+    ids=["panel", "joined file"],
+)
+def test_results_that_would_replace_a_data_file_are_refused(tmp_path, monkeypatch, save, panel, joined):
+    monkeypatch.chdir(tmp_path)
+    Path("tables").mkdir()
+    FRAME.head(600).to_excel(panel, index=False)
+    Path(joined).write_text("firm,staff\nF00000,10\nF00001,20\n")
+    Path("study.toml").write_text(tomli_w.dumps(SCORES_ONLY | {"joins": [{"file": joined, "firm": "firm"}]}))
+    before = files_in(tmp_path)
+    with pytest.raises(defaultlab.InputError, match="The results would replace"):
+        save(panel, "study.toml", ".")
+    assert files_in(tmp_path) == before
+
+
+@pytest.mark.parametrize("save", [save_by_command, save_by_function])
+def test_a_hand_written_study_and_an_edited_deck_are_kept_and_the_user_is_told(tmp_path, monkeypatch, save):
+    monkeypatch.chdir(tmp_path)
+    FRAME.head(600).to_csv("panel.csv", index=False)
+    by_hand = f"# My notes\n{tomli_w.dumps(SCORES_ONLY)}"
+    Path("study.toml").write_text(by_hand)
+    assert '"study.toml" is now "study.kept-1.toml"' in save("panel.csv", "study.toml", ".")
+    Path("committee.pptx").write_text("edited")
+    said = save("panel.csv", "study.toml", ".")
+    assert '"committee.pptx" is now "committee.kept-1.pptx"' in said
+    assert {path.name: path.read_text() for path in tmp_path.glob("*kept*")} == {
+        "study.kept-1.toml": by_hand,
+        "committee.kept-1.pptx": "edited",
+    }
 
 
 def test_a_dataframe_and_a_dict_give_the_same_as_files(tmp_path):

@@ -1,5 +1,7 @@
 import os
 import socket
+import threading
+import time
 from functools import partial
 
 import pandas as pd
@@ -84,6 +86,60 @@ def test_a_cluster_without_workers_is_refused(monkeypatch):
         monkeypatch.setattr("core.work._WORKER_SECONDS", 0.5)
         with pytest.raises(InputError, match="no free worker"), workers(scheduler=empty.scheduler_address):
             pass
+
+
+@pytest.fixture
+def lone_worker(monkeypatch):
+    """A cluster with one worker, which is not restarted if it dies."""
+    import dask
+    from distributed import LocalCluster
+
+    monkeypatch.setattr("core.work._POLL_SECONDS", 0.1)
+    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "processes": False, "protocol": "tcp://"}
+    cluster = LocalCluster(n_workers=1, threads_per_worker=1, **options)
+    yield cluster
+    # Closing would otherwise wait half a minute for a scheduler that the test has stopped.
+    with dask.config.set({"distributed.comm.timeouts.connect": "1s"}):
+        cluster.close()
+
+
+def when_a_task_has_started(mark, action):
+    """Run `action` in a thread, as soon as a task has made the file `mark`."""
+
+    def wait_and_act():
+        while not mark.exists():
+            time.sleep(0.01)
+        action()
+
+    threading.Thread(target=wait_and_act, daemon=True).start()
+
+
+@pytest.mark.parametrize(("lost", "message"), [("worker", "lost its last worker"), ("scheduler", "was lost")])
+def test_a_run_ends_with_a_message_when_its_cluster_goes_away(lone_worker, tmp_path, monkeypatch, lost, message):
+    mark = tmp_path / "started"
+    losses = {
+        "worker": lambda: lone_worker.scale(0),
+        "scheduler": lambda: lone_worker.sync(lone_worker.scheduler.close),
+    }
+    when_a_task_has_started(mark, losses[lost])
+    with workers(scheduler=lone_worker.scheduler_address):
+        monkeypatch.setattr("core.work._WORKER_SECONDS", 0.5)
+        with pytest.raises(InputError, match=message):
+            parallel_map(lambda _: (mark.touch(), time.sleep(0.2)), range(200), "Sleeping")
+
+
+def test_a_run_goes_on_if_a_new_worker_joins_after_the_last_has_gone(lone_worker):
+    with workers(scheduler=lone_worker.scheduler_address):
+        lone_worker.scale(0)
+        while lone_worker.scheduler.workers:
+            time.sleep(0.01)
+        threading.Timer(0.5, lone_worker.scale, [1]).start()
+        assert parallel_map(sum, [(1, 2), [3, 4]], "Adding") == [3, 7]
+
+
+def test_an_error_in_a_task_reaches_the_caller_as_itself(lone_worker):
+    with workers(scheduler=lone_worker.scheduler_address), pytest.raises(ZeroDivisionError):
+        parallel_map(lambda number: 1 / number, [1, 0], "Dividing")
 
 
 def test_an_address_with_no_scheduler_is_refused(monkeypatch):
