@@ -132,12 +132,12 @@ def _money_gaps(sample: Sample, decision: Decision) -> Iterator[tuple[str, Gap]]
     yield "Losses avoided", refuse(sample, terms.refusal_share, terms.loan_size).avoided(terms, challenger, incumbent)
     applicants = grade_applicants(sample, terms.grades, terms.loan_size)
 
-    def fails_by_year(stakes: list[interval.Stake]) -> bool:
+    def fails_by_year(stakes: list[interval.WeightedMarket]) -> bool:
         return interval.by_year(applicants, stakes).p_two_sided * decision.candidates >= LEVEL
 
     with suppress(NotApplicable):
         market = compete(sort_into_cells(applicants, decision.pair, terms.cut_off), terms)
-        if not fails_by_year([interval.Stake(market, (1, -1))]):
+        if not fails_by_year([interval.WeightedMarket(market, (1, -1))]):
             yield "Edge", interval.profit_gap(applicants, market).gap
         change = (applicants, terms, incumbent, challenger, decision.bystanders)
         if decision.bystanders and not fails_by_year(switching.stakes(*change)):

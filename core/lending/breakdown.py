@@ -9,12 +9,12 @@ from ..arrays import Floats
 from .market import Market, share
 
 FATES = ("bank_cheaper", "bank_alone", "split", "rival_alone", "rival_cheaper", "refused")
-"""What becomes of an application. A bank lends alone where the other one refuses."""
+"""The possible results of an application. A bank lends "alone" where the other bank refuses."""
 
 
 @dataclass(frozen=True)
 class Bridge:
-    """The way from the rival's profit to the bank's: the three effects add up to the gap."""
+    """The gap between two banks' profits, split into the effects of volume, price and losses, which add up to it."""
 
     pricing: str
     bank: str
@@ -27,8 +27,12 @@ class Bridge:
 
 
 def bridge(market: Market) -> Bridge:
-    """Profit is volume × (spread − loss rate). Each difference is valued at the two banks' mean of the other factor."""
-    spread, loss_rate = (_or_the_rivals(share(money, market.lent)) for money in (market.revenue, market.loss))
+    """Split the profit gap into its three effects.
+
+    Profit is volume × (spread − loss rate). The difference in each factor is valued at the two banks' mean of the
+    other.
+    """
+    spread, loss_rate = (_fill_from_rival(share(money, market.lent)) for money in (market.revenue, market.loss))
     return Bridge(
         market.terms.pricing,
         *market.banks,
@@ -40,13 +44,13 @@ def bridge(market: Market) -> Bridge:
     )
 
 
-def _or_the_rivals(rates: Floats) -> Floats:
-    """A bank without loans has no spread or loss rate of its own, so that the whole gap is one of volume."""
+def _fill_from_rival(rates: Floats) -> Floats:
+    """Give a bank with no loans its rival's rate, so that the whole gap is attributed to volume."""
     return np.nan_to_num(np.where(np.isnan(rates), rates[::-1], rates))
 
 
 def by_period(market: Market) -> pd.DataFrame:
-    """Each period as a whole market of the same size. Weighted by `weight`, the periods average to the totals."""
+    """Both banks' results in each period, scaled to a whole market. Averaged with `weight`, they give the totals."""
 
     def sums(by_cell: Floats) -> Floats:
         return market.cells.by_period(by_cell)[market.opens :]
@@ -77,7 +81,10 @@ def by_period(market: Market) -> pd.DataFrame:
 
 
 def by_fate(market: Market) -> pd.DataFrame:
-    """Who won which borrowers. Adverse selection shows as a default rate above the one that the winner expected."""
+    """The borrowers that each bank won, shared or refused, with a row for each of `FATES`.
+
+    Adverse selection shows as a default rate above the one that the winning bank expected.
+    """
     (we_offer, they_offer), ours = market.offered, market.preferred[0]
     both, none = we_offer * they_offer, np.zeros(len(ours))
     cheaper, split, dearer = (both * (ours == part) for part in (1, 0.5, 0))
@@ -88,8 +95,8 @@ def by_fate(market: Market) -> pd.DataFrame:
     def sums(by_cell: Floats) -> Floats:
         return np.asarray(fates @ by_cell)
 
-    def lenders(by_bank: Floats) -> Floats:
-        """The money of each fate, weighted by a figure of the bank that lends it."""
+    def weighted_by_lender(by_bank: Floats) -> Floats:
+        """Sum the loans of each result, weighted by a figure of the bank that makes them."""
         bank, rival = by_bank
         figures = np.array([bank, bank, (bank + rival) / 2, rival, rival, none])
         weighted: Floats = (fates * figures) @ market.demand
@@ -97,7 +104,7 @@ def by_fate(market: Market) -> pd.DataFrame:
 
     asked, defaulted = sums(market.demand), sums(market.defaulted)
     quotes = np.where(market.offered > 0, market.offers, 0.0)
-    lent, revenue, expected = map(lenders, (np.ones_like(quotes), quotes, market.expected_rates))
+    lent, revenue, expected = map(weighted_by_lender, (np.ones_like(quotes), quotes, market.expected_rates))
     return pd.DataFrame(
         {
             "pricing": market.terms.pricing,
@@ -117,7 +124,10 @@ def by_fate(market: Market) -> pd.DataFrame:
 
 
 def price_list(market: Market) -> pd.DataFrame:
-    """What each bank expects and asks of each grade in the last period. A grade that gets no offer has no spread."""
+    """The default rate that each bank expects of each grade in the last period, and the spread that it asks.
+
+    A grade that gets no offer has no spread.
+    """
     cells = market.cells
     last = cells.period == cells.period.max()
     offered = np.isin(np.arange(market.rates.size), cells.slot[last & (market.offers < np.inf)])

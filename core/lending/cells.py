@@ -1,4 +1,8 @@
-"""Applicants whom two banks treat alike form a cell. The market needs only the cells, however many rows there are."""
+"""Groups of applicants whom both banks treat alike, called cells.
+
+A cell is one period with one grade and one decision at each bank. The market is computed on cells, so its cost does not
+grow with the number of rows.
+"""
 
 import math
 from collections.abc import Callable
@@ -13,9 +17,9 @@ from .grades import Applicants, Timeline
 
 @dataclass(frozen=True, eq=False)
 class Tally:
-    """For each cell, its applicants and defaults, and the amounts that they ask for.
+    """The number of applicants and defaults in each cell, and the amounts that they ask for.
 
-    Several samples of the applicants are held at once in the shape (samples, 1, cells), where the 1 is for the banks.
+    Each array has shape (cells,). For resampling it has shape (samples, 1, cells), which broadcasts over the two banks.
     """
 
     rows: Floats
@@ -25,18 +29,18 @@ class Tally:
 
     @classmethod
     def of(cls, cell: Ints, default_rows: Ints, exposure: Floats | None, cells: int = 0) -> "Tally":
-        """Count rows into their cells, of which there are at least so many."""
+        """Count rows by their `cell`. The result has at least `cells` entries. With no exposure, each loan is 1."""
 
         def totals(weights: Floats | None) -> tuple[Floats, Floats]:
-            asked = np.bincount(cell, weights, cells)
-            lost = np.bincount(cell[default_rows], None if weights is None else weights[default_rows], len(asked))
-            return np.asarray(asked, dtype=np.float64), np.asarray(lost, dtype=np.float64)
+            total = np.bincount(cell, weights, cells)
+            defaulted = np.bincount(cell[default_rows], None if weights is None else weights[default_rows], len(total))
+            return np.asarray(total, dtype=np.float64), np.asarray(defaulted, dtype=np.float64)
 
         counts = totals(None)
         return cls(*counts, *(counts if exposure is None else totals(exposure)))
 
     def map(self, change: Callable[[Floats], Floats]) -> "Tally":
-        """The same change to each of its arrays. Loans of equal size have the counts for their amounts."""
+        """Apply a function to each of the four arrays."""
         counts = change(self.rows), change(self.defaults)
         amounts = counts if self.amount is self.rows else (change(self.amount), change(self.defaulted_amount))
         return Tally(*counts, *amounts)
@@ -44,30 +48,31 @@ class Tally:
 
 @dataclass(frozen=True, eq=False)
 class MarketCells:
-    """The cells that have applicants. `slot` and `refused` have a row for each bank."""
+    """The cells that have applicants. `slot` and `refused` have shape (2 banks, cells)."""
 
     banks: Pair
     timeline: Timeline
     grades: int
-    """The length of the longer of the two banks' scales."""
+    """The number of grades in the longer of the two banks' scales."""
     labels: tuple[tuple[str, ...] | None, ...]
     """Each bank's own grades, as `Applicants.labels` gives them."""
     period: Ints
+    """Each cell's period, as a position in the timeline."""
     slot: Ints
-    """The cell's place in a flattened table of bank by period by grade."""
+    """Each cell's index in a flattened array of shape (banks, periods, grades)."""
     refused: Floats
     """The share of each of the cell's loans that the bank refuses."""
     tally: Tally
 
     def by_grade(self, counts: Floats) -> Floats:
-        """Counts per cell, summed into a table of bank by period by grade, or into one for each sample."""
+        """Sum counts per cell into shape (banks, periods, grades), keeping any leading axis of samples."""
         shape = (2, len(self.timeline.labels), self.grades)
         samples = counts.reshape(-1, len(self.period))
         sums = [np.bincount(self.slot.ravel(), np.concatenate([one, one]), math.prod(shape)) for one in samples]
         return np.asarray(sums, dtype=np.float64).reshape(*counts.shape[:-2], *shape)
 
     def by_cell(self, table: Floats) -> Floats:
-        """From a table of bank by period by grade, each bank's entry for each cell."""
+        """Look up each bank's value for each cell in an array of shape (banks, periods, grades)."""
         return table.reshape(*table.shape[:-3], -1).take(self.slot, axis=-1)
 
     def by_period(self, counts: Floats) -> Floats:
@@ -75,12 +80,12 @@ class MarketCells:
 
 
 def sort_into_cells(applicants: Applicants, banks: Pair, cut_off: float) -> MarketCells:
-    """The cells where each bank refuses the riskiest `cut_off` of each period's applicants."""
+    """Group the applicants into cells, where each bank refuses the riskiest share `cut_off` in each period."""
     periods, grades = len(applicants.timeline.labels), max(map(applicants.grades, banks))
     code = _codes(applicants, banks, cut_off)
-    every = Tally.of(code, np.flatnonzero(applicants.sample.outcome), applicants.exposure)
-    used = np.flatnonzero(every.rows)
-    tally = every.map(lambda counts: counts[used])
+    all_cells = Tally.of(code, np.flatnonzero(applicants.sample.outcome), applicants.exposure)
+    used = np.flatnonzero(all_cells.rows)
+    tally = all_cells.map(lambda counts: counts[used])
     period, *standings = np.unravel_index(used, (periods, 2 * grades, 2 * grades))
     grade, refused = np.divmod(standings, 2)
     slot = (np.arange(2)[:, None] * periods + period) * grades + grade
@@ -91,7 +96,11 @@ def sort_into_cells(applicants: Applicants, banks: Pair, cut_off: float) -> Mark
 
 
 def _refused_of_grade(cells: MarketCells, cut_off: float) -> Floats:
-    """A bank cannot tell the rows of one of its own grades apart, so at its cut-off it refuses a share of each."""
+    """The share of each grade that each bank refuses, with shape (banks, periods, grades).
+
+    A bank cannot tell apart the rows of one of its own grades, so it refuses a part of each row in the grade at its
+    cut-off.
+    """
     rows = cells.by_grade(cells.tally.rows)
     riskier = np.cumsum(rows, axis=-1) - rows
     refused: Floats = np.clip((cut_off * rows.sum(axis=-1, keepdims=True) - riskier) / np.maximum(rows, 1), 0, 1)
@@ -105,6 +114,7 @@ def cell_of_rows(applicants: Applicants, banks: Pair, cut_off: float) -> Ints:
 
 
 def _codes(applicants: Applicants, banks: Pair, cut_off: float) -> Ints:
+    """A number for each row that encodes its period, and its grade and refusal at each bank."""
     code = applicants.period.astype(np.intp)
     for name in banks:
         code *= 2 * max(map(applicants.grades, banks))

@@ -20,26 +20,26 @@ class Timeline:
 
     labels: tuple[str, ...]
     known: Ints
-    """For each period, how many periods have outcomes that are known by then."""
+    """For each period, the number of earlier periods whose outcomes are known by then."""
     horizon_months: int
 
     def known_by(self, counts: Floats) -> Floats:
-        """For each period, on the last axis but one, the sum of the counts that are known by then."""
+        """Sum, for each period, the counts of the periods known by then. Periods are on the second-to-last axis."""
         return (np.cumsum(counts, axis=-2) - counts)[..., self.known, :]
 
 
 @dataclass(frozen=True, eq=False)
 class Applicants:
-    """The rows of the matched sample as loan applications, with each model's view of them."""
+    """The rows of the matched sample as loan applications, ranked by each model within each period."""
 
     sample: Sample
     timeline: Timeline
     period: Ints
-    """Each row's position in the timeline."""
+    """Each row's period, as a position in the timeline."""
     quantiles: int
     """The number of grades of a model that has none of its own."""
     ranks: dict[str, MidRanks]
-    """Within each period."""
+    """Each model's ranks within each period."""
     exposure: Floats | None
     """Each loan's size, or None where all are equal."""
 
@@ -47,7 +47,10 @@ class Applicants:
         return replace(self, quantiles=quantiles)
 
     def labels(self, name: str) -> tuple[str, ...] | None:
-        """The model's own grades from the riskiest, after a first place for rows that are rated as in default."""
+        """The labels of a model's own grades from the riskiest, or None if it has no grades of its own.
+
+        The first label is for rows that are rated as in default.
+        """
         own = self.sample.models[name].grades
         return None if own is None else own.labels_from_riskiest()
 
@@ -56,7 +59,7 @@ class Applicants:
 
     @cached_property
     def grade(self) -> dict[str, Ints]:
-        """From 0, the riskiest."""
+        """Each model's grade for each row, counted from 0 for the riskiest."""
 
         def graded(name: str) -> Ints:
             own = self.sample.models[name].grades
@@ -66,12 +69,12 @@ class Applicants:
 
     @property
     def without_exposure(self) -> int:
-        """Rows that are graded and inform the prices, but borrow nothing."""
+        """The number of rows with no exposure. They are graded and inform the prices, but borrow nothing."""
         return 0 if self.exposure is None else int(np.count_nonzero(self.exposure == 0))
 
 
 def grade_applicants(sample: Sample, grades: int, loan_size: LoanSize) -> Applicants:
-    """Each model's grade for each row, and the periods whose outcomes a bank may price with. It takes two models."""
+    """Rank and grade the matched sample under each model. Raise `NotApplicable` with fewer than two models."""
     if len(sample.names) < 2:
         raise NotApplicable(
             "The loan market needs two models, one for each bank, and only one has scores.", keys=("models",)
@@ -86,16 +89,20 @@ def grade_applicants(sample: Sample, grades: int, loan_size: LoanSize) -> Applic
     return Applicants(sample, timeline, period, grades, ranks, exposure)
 
 
-def _timeline(sample: Sample, periods: Ints, place: Ints) -> Timeline:
-    """A period informs prices once all its outcomes are known, which takes one more where fiscal years are mixed."""
+def _timeline(sample: Sample, periods: Ints, position_of_row: Ints) -> Timeline:
+    """Work out from when each period can inform prices, which is once all of its outcomes are known.
+
+    Where firms' fiscal years end in different months, that takes one period more.
+    """
     panel = sample.panel
     complete_from = periods.astype(np.int64)
-    np.maximum.at(complete_from, place, known_from(panel, panel.horizon_months)[sample.rows].astype(np.int64))
+    np.maximum.at(complete_from, position_of_row, known_from(panel, panel.horizon_months)[sample.rows].astype(np.int64))
     known = np.searchsorted(complete_from, periods, side="right")
     return Timeline(tuple(panel.calendar.label(int(period)) for period in periods), known, panel.horizon_months)
 
 
 def exposure_of(sample: Sample) -> Floats:
+    """Each compared row's exposure, or 0 where it is missing or negative. Raise `NotApplicable` if none has one."""
     equal_loans = (Remedy("Use loans of equal size", {"lending": {"loan_size": "equal"}}),)
     if not sample.panel.has("exposure"):
         raise NotApplicable(

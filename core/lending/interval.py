@@ -1,8 +1,12 @@
-"""How much of a gap between profits could be luck, by firm and by year.
+"""Confidence intervals for a gap between profits, by firm and by year.
 
-The firms are split at random into two halves, many times. In each half both banks learn their prices anew and compete.
-Half the difference between the two halves' gaps varies as much as the gap of the whole does (McCarthy's half-samples).
-The ordinary bootstrap is too wide here: it counts twice the noise of loans that change hands on a tiny move in price.
+The firms are split at random into two halves, many times. In each half, both banks estimate their prices again and
+compete. Half the difference between the two halves' gaps has the same variance as the gap on all firms (McCarthy's
+half-samples). The ordinary bootstrap is too wide here, because it counts twice the noise from loans that change hands
+on a tiny move in price.
+
+Several splits are counted in one pass over the rows. Each firm gets a bit pattern, with one bit for its half in each
+split, and the rows are tallied by pattern.
 """
 
 from collections.abc import Sequence
@@ -26,11 +30,14 @@ from .market import Market
 from .settings import LendingSettings
 
 SPLITS = 100
-_SPLITS_A_BATCH = 10
-_SPLITS_A_PASS = 5
-_LOTS = 2**_SPLITS_A_PASS
-_HALVES = np.array([np.arange(_LOTS) >> split & 1 == side for split in range(_SPLITS_A_PASS) for side in (1, 0)], float)
-"""Shape (2 × splits, lots): 1 where the lot's firms are in that half of that split."""
+_SPLITS_PER_BATCH = 10
+_SPLITS_PER_PASS = 5
+_PATTERNS = 2**_SPLITS_PER_PASS
+_HALVES = np.array(
+    [np.arange(_PATTERNS) >> split & 1 == side for split in range(_SPLITS_PER_PASS) for side in (1, 0)], float
+)
+"""An array of shape (2 × splits, patterns), which is 1 where the firms with a pattern are in that half of that split.
+"""
 _SEED = 2006
 
 
@@ -44,7 +51,9 @@ class ProfitGap:
     gap: Gap
 
     def row(self) -> dict[str, object]:
-        """`low` and `high` are by firm alone."""
+        """The gap as a table row. Its `low` and `high` allow for firms only, and `wide_low` and `wide_high` for years
+        too.
+        """
         gap, margin = self.gap.estimate, self.gap.margin_cluster
         ends = {"low": gap - margin, "high": gap + margin}
         points = {f"{name}_bp": self.terms.basis_points(money) for name, money in ({"gap": gap} | ends).items()}
@@ -53,43 +62,44 @@ class ProfitGap:
 
 
 @dataclass(frozen=True, eq=False)
-class Stake:
-    """One market's part in a sum of profits."""
+class WeightedMarket:
+    """One market in a weighted sum of profits."""
 
     market: Market
     weights: tuple[float, float]
-    """Of each bank's profit."""
+    """The weight of each bank's profit in the sum."""
 
     def on(self, samples: Tally) -> Floats:
-        """For each of these samples of the applicants, with the prices learnt anew from it."""
+        """The weighted profit on each of several samples of the applicants, with prices estimated from that sample."""
         return replace(self.market, cells=replace(self.market.cells, tally=samples)).profit @ self.weights
 
 
 @dataclass(frozen=True, eq=False)
 class _Borrowers:
-    """All that a worker needs of the rows, which are sorted by firm."""
+    """The data on rows that the resampling needs. The rows are sorted by firm."""
 
     cells: Sequence[Ints]
-    """Each row's cell in the market of each stake."""
+    """For each market in the sum, the cell of each row."""
     default_rows: Ints
     exposure: Floats | None
     rows_per_firm: Ints
     draw_of_firm: Ints
+    """The position of each firm's random draw, which does not depend on the order of the file."""
 
 
 def profit_gap(applicants: Applicants, market: Market) -> ProfitGap:
-    """The gap between the two banks' profits, with its errors. It gives up where too few firms default."""
-    # One order of the banks, so that they get the same interval when they change places.
+    """The gap between the two banks' profits, with its errors. Raise `NotApplicable` if too few firms default."""
+    # The banks are put in a fixed order, so that they get the same interval when they change places.
     banks = (min(market.banks), max(market.banks))
     whole = replace(market, cells=sort_into_cells(applicants, banks, market.terms.cut_off))
-    gap = gap_test(applicants, [Stake(whole, (1, -1))])
+    gap = gap_test(applicants, [WeightedMarket(whole, (1, -1))])
     return ProfitGap(market.terms, *market.banks, gap if banks == market.banks else -gap)
 
 
-def gap_test(applicants: Applicants, stakes: Sequence[Stake], splits: int = SPLITS) -> Gap:
-    """The sum of the stakes, whose markets open in the same period."""
+def gap_test(applicants: Applicants, weighted_markets: Sequence[WeightedMarket], splits: int = SPLITS) -> Gap:
+    """Estimate and test a weighted sum of profits. All of its markets must open in the same period."""
     sample = applicants.sample
-    markets = [stake.market for stake in stakes]
+    markets = [weighted.market for weighted in weighted_markets]
     defaulting_firms = len(np.unique(sample.firm[sample.outcome & (applicants.period >= markets[0].opens)]))
     if defaulting_firms < ENOUGH_DEFAULTS:
         raise NotApplicable(
@@ -97,39 +107,39 @@ def gap_test(applicants: Applicants, stakes: Sequence[Stake], splits: int = SPLI
             f"It takes {ENOUGH_DEFAULTS} to tell a real gap in profit from luck."
         )
     borrowers = _borrowers(applicants, [cell_of_rows(applicants, one.banks, one.terms.cut_off) for one in markets])
-    batches = range(splits // _SPLITS_A_BATCH)
-    differences = parallel_map(partial(_half_differences, stakes, borrowers), batches, "Resampling firms")
-    degrees = 1 / (1 / splits + 1 / (_deciding_firms(stakes, borrowers, sample.firm) or defaulting_firms))
-    total = sum(float(stake.market.profit @ stake.weights) for stake in stakes)
+    batches = range(splits // _SPLITS_PER_BATCH)
+    differences = parallel_map(partial(_half_differences, weighted_markets, borrowers), batches, "Resampling firms")
+    degrees = 1 / (1 / splits + 1 / (_deciding_firms(weighted_markets, borrowers, sample.firm) or defaulting_firms))
+    total = sum(float(weighted.market.profit @ weighted.weights) for weighted in weighted_markets)
     se = float(np.sqrt(np.mean(np.square(differences))))
-    return Gap(total, se, replace(by_year(applicants, stakes), estimate=total), True, degrees)
+    return Gap(total, se, replace(by_year(applicants, weighted_markets), estimate=total), True, degrees)
 
 
-def by_year(applicants: Applicants, stakes: Sequence[Stake]) -> Jackknife:
-    """The sum of the stakes without each year in turn, with prices and refusals held fixed."""
+def by_year(applicants: Applicants, weighted_markets: Sequence[WeightedMarket]) -> Jackknife:
+    """The jackknife by year of a weighted sum of profits, with prices and refusals held fixed."""
     sample = applicants.sample
-    first = stakes[0].market
+    first = weighted_markets[0].market
     year = np.empty(len(applicants.timeline.labels), dtype=np.int64)
     year[applicants.period] = sample.years.labels[sample.years.code]
 
     def by_period(market: Market, by_cell: Floats) -> Floats:
         return market.cells.by_period(by_cell)[market.opens :]
 
-    def profit(stake: Stake) -> Floats:
-        market = stake.market
+    def profit(weighted: WeightedMarket) -> Floats:
+        market = weighted.market
         by_bank = market.spreads * market.demand - market.terms.loss_given_default * market.won * market.defaulted
-        return by_period(market, np.array(stake.weights) @ by_bank)
+        return by_period(market, np.array(weighted.weights) @ by_bank)
 
     years = Years.of(year[first.opens :], by_period(first, first.cells.tally.defaults))
     shares = years.sums(by_period(first, first.demand)) / first.terms.market_size
-    return years.ratio(years.sums(np.sum([profit(stake) for stake in stakes], axis=0)), shares)
+    return years.ratio(years.sums(np.sum([profit(weighted) for weighted in weighted_markets], axis=0)), shares)
 
 
-def _deciding_firms(stakes: Sequence[Stake], borrowers: _Borrowers, firm: Ints) -> float:
-    """How many defaulters the error rests on: those that cost one side more than the other."""
+def _deciding_firms(weighted_markets: Sequence[WeightedMarket], borrowers: _Borrowers, firm: Ints) -> float:
+    """The effective number of defaulters that cost one side more than the other, on which the error rests."""
     rows, lead = borrowers.default_rows, np.zeros(len(borrowers.default_rows))
-    for stake, cell in zip(stakes, borrowers.cells, strict=True):
-        lead += (np.array(stake.weights) @ stake.market.won * (stake.market.demand > 0))[cell[rows]]
+    for weighted, cell in zip(weighted_markets, borrowers.cells, strict=True):
+        lead += (np.array(weighted.weights) @ weighted.market.won * (weighted.market.demand > 0))[cell[rows]]
     return effective_count(
         np.bincount(firm[rows], lead if borrowers.exposure is None else lead * borrowers.exposure[rows])
     )
@@ -138,29 +148,30 @@ def _deciding_firms(stakes: Sequence[Stake], borrowers: _Borrowers, firm: Ints) 
 def _borrowers(applicants: Applicants, cells: Sequence[Ints]) -> _Borrowers:
     sample, exposure = applicants.sample, applicants.exposure
     starts = np.flatnonzero(np.diff(sample.firm, prepend=-1))
-    # A file without firm ids numbers its firms by row, so draws go to firms by what they hold and not by number.
-    held = chain([] if exposure is None else [exposure], (2 * cell + sample.outcome for cell in cells))
+    # A file without firm ids numbers its firms by row. To keep row order from mattering, firms are ordered by contents.
+    contents = chain([] if exposure is None else [exposure], (2 * cell + sample.outcome for cell in cells))
     draw_of_firm = np.empty_like(starts)
-    draw_of_firm[np.lexsort([np.add.reduceat(one, starts) for one in held])] = np.arange(len(starts))
+    draw_of_firm[np.lexsort([np.add.reduceat(one, starts) for one in contents])] = np.arange(len(starts))
     rows_per_firm = np.diff(starts, append=sample.size)
     return _Borrowers(cells, np.flatnonzero(sample.outcome), exposure, rows_per_firm, draw_of_firm)
 
 
-def _half_differences(stakes: Sequence[Stake], borrowers: _Borrowers, batch: int) -> Floats:
+def _half_differences(weighted_markets: Sequence[WeightedMarket], borrowers: _Borrowers, batch: int) -> Floats:
+    """For each split in a batch, half the difference between the weighted profits of its two halves."""
     random = np.random.default_rng([_SEED, batch])
-    sums = np.zeros((_SPLITS_A_BATCH // _SPLITS_A_PASS, len(_HALVES)))
+    sums = np.zeros((_SPLITS_PER_BATCH // _SPLITS_PER_PASS, len(_HALVES)))
     for by_half in sums:
-        draws = [random.integers(2, size=len(borrowers.rows_per_firm), dtype=bool) for _ in range(_SPLITS_A_PASS)]
-        lot = np.packbits(draws, axis=0, bitorder="little")[0][borrowers.draw_of_firm]
-        for stake, cell in zip(stakes, borrowers.cells, strict=True):
-            lots = _tally_by_lot(borrowers, lot, cell, len(stake.market.cells.period))
-            by_half += stake.on(lots.map(lambda counts: (_HALVES @ counts)[:, None]))
+        draws = [random.integers(2, size=len(borrowers.rows_per_firm), dtype=bool) for _ in range(_SPLITS_PER_PASS)]
+        pattern = np.packbits(draws, axis=0, bitorder="little")[0][borrowers.draw_of_firm]
+        for weighted, cell in zip(weighted_markets, borrowers.cells, strict=True):
+            by_pattern = _tally_by_pattern(borrowers, pattern, cell, len(weighted.market.cells.period))
+            by_half += weighted.on(by_pattern.map(lambda counts: (_HALVES @ counts)[:, None]))
     return (sums[:, ::2] - sums[:, 1::2]).ravel() / 2
 
 
-def _tally_by_lot(borrowers: _Borrowers, lot_of_firm: NDArray[np.uint8], cell: Ints, cells: int) -> Tally:
-    """Shape (lots, cells): each lot's counts. A firm's lot has a bit for its side in each of several splits."""
-    code = np.repeat(lot_of_firm.astype(np.intp) * cells, borrowers.rows_per_firm)
+def _tally_by_pattern(borrowers: _Borrowers, pattern_of_firm: NDArray[np.uint8], cell: Ints, cells: int) -> Tally:
+    """Count the rows into arrays of shape (patterns, cells)."""
+    code = np.repeat(pattern_of_firm.astype(np.intp) * cells, borrowers.rows_per_firm)
     code += cell
-    tally = Tally.of(code, borrowers.default_rows, borrowers.exposure, _LOTS * cells)
-    return tally.map(lambda counts: counts.reshape(_LOTS, cells))
+    tally = Tally.of(code, borrowers.default_rows, borrowers.exposure, _PATTERNS * cells)
+    return tally.map(lambda counts: counts.reshape(_PATTERNS, cells))

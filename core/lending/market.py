@@ -15,7 +15,7 @@ from .settings import LendingSettings
 
 @dataclass(frozen=True)
 class Account:
-    """One bank's column of Agarwal and Taffler's Table 6, with its Basel assets and its lead over the rival."""
+    """One bank's results against one rival, as in Table 6 of Agarwal and Taffler, with its risk-weighted assets."""
 
     pricing: str
     bank: str
@@ -34,10 +34,10 @@ class Account:
 
 @dataclass(frozen=True, eq=False)
 class Market:
-    """What two banks lend, earn and lose. Money is in the units of the market's size, and for one horizon.
+    """What two banks lend, earn and lose. Money is in the unit of the market's size, and for one horizon.
 
-    Arrays with two axes have a row for each bank and a column for each cell. Where the tally holds several
-    samples, so does everything up to `profit`, on a first axis.
+    Arrays by cell have shape (2 banks, cells), and totals have shape (2,). If the tally holds several samples, these
+    arrays gain a first axis for the samples, and `gap` and `accounts` cannot be used.
     """
 
     cells: MarketCells
@@ -83,7 +83,7 @@ class Market:
 
     @cached_property
     def preferred(self) -> Floats:
-        """Each bank's share of the loans that both bid for: all for the lower quote, and half for an equal one."""
+        """Each bank's share of the loans that both bid for: 1 for the lower quote, and ½ where the quotes are equal."""
         rival = _of_rival(self.offers)
         preferred: Floats = (self.offers < rival) + 0.5 * (self.offers == rival)
         return preferred
@@ -105,7 +105,7 @@ class Market:
 
     @cached_property
     def demand(self) -> Floats:
-        """The money that each cell asks for. It adds up to the market's size."""
+        """The amount that each cell asks to borrow. The amounts add up to the market's size."""
         return self.cells.tally.amount * self._scale
 
     @cached_property
@@ -160,18 +160,19 @@ class Market:
 
     @cached_property
     def _counts(self) -> tuple[Floats, Floats]:
+        """The rows and the defaults, each with shape (banks, periods, grades)."""
         return self.cells.by_grade(self.cells.tally.rows), self.cells.by_grade(self.cells.tally.defaults)
 
     @cached_property
     def _scale(self) -> Floats:
-        """Money per unit of a cell's amount, and 0 before the market opens."""
+        """The factor that scales a cell's amount to the market's size. It is 0 before the market opens."""
         is_open = self.cells.period >= self.opens
         asked = self.cells.tally.amount.sum(axis=-1, keepdims=True, where=is_open)
         return np.where(is_open, self.terms.market_size / np.where(asked, asked, np.inf), 0.0)
 
 
 def compete(cells: MarketCells, terms: LendingSettings) -> Market:
-    """The market of two banks. It gives up where they cannot price as the terms ask."""
+    """Open the market between two banks. Raise `NotApplicable` if they cannot price as the settings ask."""
     return Market(cells, terms, opening(cells, terms.pricing))
 
 
@@ -186,6 +187,6 @@ def total(by_cell: Floats) -> Floats:
 
 
 def share(part: Floats, whole: Floats | float) -> Floats:
-    """part/whole, and NaN where the whole is 0."""
+    """Divide `part` by `whole`, giving NaN where `whole` is 0."""
     shares: Floats = part / np.where(whole, whole, np.nan)
     return shares

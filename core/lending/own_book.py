@@ -1,4 +1,6 @@
-"""What a model saves its own lender, with no rival and no prices: the losses on the defaults that it refuses."""
+"""The losses that a model avoids on a lender's own book, by refusing its riskiest borrowers. No rival or price is
+involved.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -18,19 +20,22 @@ _MILLION = 1e6
 
 @dataclass(frozen=True, eq=False)
 class Refusals:
-    """In each period, every model refuses exactly the same share of the rows, and a tie at the edge in part."""
+    """The defaults that each model refuses, when all models refuse the same share of each period's rows.
+
+    Rows that tie at the cut-off are each refused in part.
+    """
 
     sample: Sample
     amount: Floats
     """Each loan's size."""
     refused: Mapping[str, Floats]
-    """For each model, the share of each default that it refuses."""
+    """For each model, the refused part of each default's row, from 0 to 1."""
 
     def defaults_refused(self, model: str) -> float:
         return float(self.refused[model].sum())
 
     def avoided(self, terms: LendingSettings, model: str, over: str | None = None) -> Gap:
-        """The losses that a model avoids in an average period, or those that it avoids `over` another's."""
+        """The losses that a model avoids in an average period, less those that the model `over` avoids, if given."""
         sample, rows = self.sample, self.sample.classes.event_rows
         refused = self.refused[model] - (self.refused[over] if over else 0)
         saved = terms.market_size * terms.loss_given_default * refused * self.amount[rows]
@@ -66,11 +71,18 @@ def _refused(sample: Sample, name: str, share: float) -> Floats:
 
 
 def own_book_table(refusals: Refusals, terms: LendingSettings, incumbent: str | None) -> pd.DataFrame:
-    """With too few defaults there are no intervals."""
+    """A row for each model with its losses avoided, alone and over the incumbent's.
+
+    The intervals are blank where too few firms default.
+    """
 
     def cells(gap: Gap | None, name: str) -> dict[str, float]:
-        low, high = (gap.low, gap.high) if gap and gap.enough else (np.nan, np.nan)
-        return {name: gap.estimate if gap else np.nan, f"{name}_low": low, f"{name}_high": high}
+        estimate = low = high = np.nan
+        if gap is not None:
+            estimate = gap.estimate
+            if gap.enough:
+                low, high = gap.low, gap.high
+        return {name: estimate, f"{name}_low": low, f"{name}_high": high}
 
     table = pd.DataFrame(
         {"model": model, "defaults": refusals.sample.defaults, "defaults_refused": refusals.defaults_refused(model)}

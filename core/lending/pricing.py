@@ -11,7 +11,7 @@ from .grades import Timeline
 from .settings import LendingSettings, Pricing
 
 DEFAULTS_TO_OPEN = 30
-"""The past defaults that banks need before they can price out of time."""
+"""The banks need this many past defaults before they can price out of time."""
 
 
 def quote(default_rate: Floats, terms: LendingSettings) -> Floats:
@@ -24,7 +24,7 @@ def quote(default_rate: Floats, terms: LendingSettings) -> Floats:
 
 
 def default_rates(timeline: Timeline, rows: Floats, defaults: Floats, pricing: Pricing) -> Floats:
-    """The rates that banks price with, from counts whose last two axes are period and grade. NaN where unknown."""
+    """The default rates that banks price with, or NaN where none is known. The last two axes are period and grade."""
     if pricing == "out_of_time":
         return isotonic_decreasing(timeline.known_by(defaults), timeline.known_by(rows))
     with np.errstate(invalid="ignore"):
@@ -32,7 +32,7 @@ def default_rates(timeline: Timeline, rows: Floats, defaults: Floats, pricing: P
 
 
 def opening(cells: MarketCells, pricing: Pricing) -> int:
-    """The position of the first period in which the banks lend."""
+    """The position of the first period in which the banks lend. Raise `NotApplicable` if there is none."""
     if pricing == "in_sample":
         return 0
     labels = cells.timeline.labels

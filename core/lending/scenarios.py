@@ -19,11 +19,12 @@ ASSUMPTIONS = {
     "refusal_share": (0.0, 0.025, 0.05, 0.1, 0.15, 0.2, 0.3),
     "grades": (5, 7, 10, 15, 20, 30, 50),
 }
+"""The values that the sensitivity analysis tries for each setting."""
 
 
 @dataclass(frozen=True, eq=False)
 class Tournament:
-    """Every pair of models, under each pricing that applies."""
+    """The accounts and the profit bridges of every pair of models, under each pricing that applies."""
 
     accounts: pd.DataFrame
     bridges: pd.DataFrame
@@ -35,7 +36,7 @@ def all_pairs(applicants: Applicants, cut_off: float) -> tuple[MarketCells, ...]
 
 
 def tournament(pairs: tuple[MarketCells, ...], terms: LendingSettings) -> Tournament:
-    """Each pair's market under both pricings, leaving out those that cannot open."""
+    """Run each pair's market under both pricings, leaving out markets that cannot open."""
     accounts, bridges = [], []
     for pricing in get_args(Pricing):
         for cells in pairs:
@@ -47,16 +48,16 @@ def tournament(pairs: tuple[MarketCells, ...], terms: LendingSettings) -> Tourna
 
 
 def regimes(applicants: Applicants, market: Market) -> pd.DataFrame:
-    """The same two banks, when both work under each of Blöchlinger and Leippold's regimes."""
+    """The two banks' accounts under each of Blöchlinger and Leippold's three pricing regimes."""
     return pd.DataFrame(
         {"regime": regime, **vars(account)}
         for regime in get_args(Regime)
-        for account in _under(applicants, market, market.terms.but(regime=regime)).accounts
+        for account in _with_terms(applicants, market, market.terms.but(regime=regime)).accounts
     )
 
 
 def sensitivity(applicants: Applicants, market: Market) -> pd.DataFrame:
-    """Both profits over a range of each assumption that the regime uses. The range includes the study's own value."""
+    """Both banks' profits as each assumption that the regime uses is varied. The study's own value is included."""
     terms, (bank, rival) = market.terms, market.banks
     unused = {
         "refusal_share": terms.regime == "risk_based",
@@ -66,13 +67,14 @@ def sensitivity(applicants: Applicants, market: Market) -> pd.DataFrame:
     rows = []
     for assumption in (name for name in ASSUMPTIONS if not unused.get(name)):
         for value in sorted({*ASSUMPTIONS[assumption], getattr(terms, assumption)}):
-            moved = _under(applicants, market, terms.but(**{assumption: value}))
+            moved = _with_terms(applicants, market, terms.but(**{assumption: value}))
             rows.append((terms.pricing, bank, rival, assumption, value, *moved.profit, moved.gap))
     columns = ["pricing", "bank", "rival", "assumption", "value", "profit", "rival_profit", "profit_gap"]
     return pd.DataFrame(rows, columns=columns)
 
 
-def _under(applicants: Applicants, market: Market, terms: LendingSettings) -> Market:
+def _with_terms(applicants: Applicants, market: Market, terms: LendingSettings) -> Market:
+    """The same two banks' market under other settings."""
     if (terms.cut_off, terms.grades) == (market.terms.cut_off, market.terms.grades):
         return replace(market, terms=terms)
     if terms.grades != market.terms.grades:

@@ -8,7 +8,9 @@ from ..settings import Settings
 
 Pricing = Literal["in_sample", "out_of_time"]
 Regime = Literal["mixed", "cut_off", "risk_based"]
-"""Blöchlinger and Leippold's (2006): a cut-off with one flat spread, a spread per grade with no cut-off, or both."""
+"""Blöchlinger and Leippold's (2006) regimes: a cut-off with one flat spread, a spread per grade with no cut-off, or a
+mix of both.
+"""
 LoanSize = Literal["equal", "exposure"]
 
 _BASIS_POINTS = 10_000
@@ -18,19 +20,19 @@ class LendingSettings(Settings):
     """The rules of the loan market. Rates and shares are fractions, and spreads are for the study's whole horizon."""
 
     banks: tuple[str, ...] | None = None
-    """The two models that are looked at in detail. Left out, they are the two with the highest AUC."""
+    """The two models that are shown in detail. By default they are the two with the highest AUC."""
     pricing: Pricing = "out_of_time"
     market_size: float = Field(default=100_000, gt=0, le=1e18)
-    """In millions, as all the market's money then is."""
+    """The total of all loans applied for, in millions. All other amounts are then in millions too."""
     own_book: bool = False
-    """Where there is an exposure, it sets the loans' sizes and the market's, whatever the study says of those."""
+    """If true and an exposure is mapped, the exposures set each loan's size and the size of the market."""
     loss_given_default: float = Field(default=0.40, gt=0, le=1)
     base_spread: float = Field(default=0.003, ge=0, le=1)
     grades: int = Field(default=20, ge=2, le=50)
     refusal_share: float = Field(default=0.05, ge=0, lt=1)
     regime: Regime = "mixed"
     flat_spread: float | None = Field(default=None, ge=0, le=1)
-    """The one spread of the cut-off regime. Left out, it is the quote for the default rate of all applicants."""
+    """The spread under the cut-off regime. By default it is the quote for the default rate of all applicants."""
     loan_size: LoanSize = "equal"
     # Basel's maturity adjustment has a pole near a PD of 0.0003%.
     pd_floor: float = Field(default=0.0005, ge=0.00001, le=0.1)
@@ -54,8 +56,9 @@ class LendingSettings(Settings):
         return self.regime == "cut_off" and self.flat_spread is not None
 
     def but(self, **changes: object) -> Self:
+        """A copy of these settings with some of them changed."""
         return self.model_copy(update=changes)
 
     def basis_points(self, money: float) -> float:
-        """An amount as hundredths of a per cent of the whole market."""
+        """Express an amount in basis points of the whole market."""
         return money / self.market_size * _BASIS_POINTS
