@@ -1,6 +1,7 @@
 """Numbers and lists as a person would write them."""
 
 import math
+import unicodedata
 from collections.abc import Iterable, Sequence
 from typing import SupportsFloat
 
@@ -94,14 +95,42 @@ def amount(millions: float, currency: str | None = None) -> str:
 
 
 def amounts(millions: Sequence[float], currency: str | None = None) -> str:
-    """`EUR 12.0 to 80.5 million`: the ends of a range, with the currency and the unit once."""
+    """The ends of a range, with the unit once: `EUR 12.0 to 80.5 million`, or `−$6.58 to $12.0 million`.
+
+    A currency's code is written once, before the range. Its symbol stands between each number's sign and digits.
+    """
     smallest, largest = min(map(abs, millions)), max(map(abs, millions))
-    scale, unit = (1e-3, " billion") if round(smallest) >= 1000 else (1, " million") if largest >= 1 else (1e6, "")
-    sizes = (float(f"{size * scale:.3g}") for size in millions)
-    said = " to ".join(
-        fixed(size, 0) if size % 1 == 0 or not unit else fixed(size, 1 if abs(size) >= 10 else 2) for size in sizes
-    )
-    return f"{currency or ''} {said}{unit}".strip()
+    scale, unit = 1e6, ""
+    if round(smallest) >= 1000:
+        scale, unit = 1e-3, " billion"
+    elif largest >= 1:
+        scale, unit = 1, " million"
+    ends = [_three_digits(size * scale, whole=not unit) for size in millions]
+    if currency and unicodedata.category(currency[-1]) == "Sc":
+        ends = [_with_symbol(end, currency) for end in ends]
+        return f"{' to '.join(ends)}{unit}"
+    return f"{currency or ''} {' to '.join(ends)}{unit}".strip()
+
+
+def _three_digits(size: float, whole: bool) -> str:
+    rounded = float(f"{size:.3g}")
+    if whole or rounded % 1 == 0:
+        return fixed(rounded, 0)
+    return fixed(rounded, 1 if abs(rounded) >= 10 else 2)
+
+
+def _with_symbol(written: str, symbol: str) -> str:
+    sign = "−" if written.startswith("−") else ""
+    return f"{sign}{symbol}{written.removeprefix('−')}"
+
+
+def money_unit(units_per_cell: float, currency: str | None = None) -> str:
+    """The unit of a column of amounts, for its heading: `EUR`, `EUR thousands` or `millions`."""
+    if units_per_cell == 1:
+        return currency or "currency units"
+    names: dict[float, str] = {1e3: "thousands", 1e6: "millions", 1e9: "billions"}
+    name = names.get(units_per_cell, f"× {units_per_cell:,.10g}")
+    return f"{currency or ''} {name}".strip()
 
 
 def money(millions: float) -> str:

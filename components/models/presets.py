@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from core.models.presets import PRESETS, Preset
+from core.models.presets import PRESETS, Preset, Selection
 from core.panel.fields import label_of
 from core.words import listing
 
@@ -40,7 +40,7 @@ def _preset(preset: Preset) -> None:
             with st.expander("How that differs from the paper", type="compact", key=f"departures {preset.label}"):
                 for departure in selection.departures:
                     display.note(departure)
-    in_use = bool(selection.models) and selection.models == state.study().models
+    in_use = _is_in_use(preset, selection)
     action.button(
         "In use" if in_use else "Use",
         key=f"use {preset.label}",
@@ -50,3 +50,13 @@ def _preset(preset: Preset) -> None:
         args=(preset, selection),
         width="stretch",
     )
+
+
+def _is_in_use(preset: Preset, selection: Selection) -> bool:
+    """Whether the study has the paper's models, settings and methods. Further methods change none of its results."""
+    study = state.study()
+    if not selection.models or selection.models != study.models:
+        return False
+    as_in_paper = study.edit(preset.settings)
+    has_methods = set(as_in_paper.methods) <= set(study.methods)
+    return has_methods and as_in_paper.edit({"methods": study.methods}).as_dict() == study.as_dict()

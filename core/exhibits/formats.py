@@ -1,7 +1,7 @@
 """How a table's columns are headed, rounded and explained, on a page, in the report and in the workbook."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -41,6 +41,9 @@ TEXT = Style(str, None)
 COUNT = decimals(0)
 NUMBER = Style(words.number, "General")
 MONEY = Style(words.money, "#,##0.0")
+"""For amounts in millions. The column's heading says so."""
+FILE_MONEY = Style(words.money, "#,##0.0")
+"""For amounts in the money unit of the user's file, which `Format.with_unit` adds to the heading."""
 P_VALUE = Style(words.p_value, '[<0.001]"< 0.001";0.000')
 YES_NO = coded({True: "Yes", False: "No"})
 
@@ -53,6 +56,12 @@ class Format:
 
     def write(self, value: Any) -> str:
         return words.BLANK if pd.isna(value) else self.style.write(value)
+
+    def with_unit(self, money_unit: float, currency: str | None) -> "Format":
+        """The same format, whose heading ends in the unit if the column holds amounts from the user's file."""
+        if self.style is FILE_MONEY:
+            return replace(self, heading=f"{self.heading} ({words.money_unit(money_unit, currency)})")
+        return self
 
 
 ColumnFormats = Mapping[str, Format]

@@ -169,7 +169,7 @@ PRESETS = (
         label="Agarwal and Taffler (2006)",
         summary="Taffler's z against two Merton models: ROC curves, information content on log-odds, and two banks "
         "that price in sample.",
-        settings=_settings("information", "lending", transform="log_odds", pricing="in_sample"),
+        settings=_settings("cohorts", "information", "lending", transform="log_odds", pricing="in_sample"),
         slots=_agarwal_taffler,
     ),
     Preset(
@@ -183,7 +183,7 @@ PRESETS = (
         label="Abinzano et al. (2018)",
         summary="Four accounting scores against Merton, spreads and ratings: how far their rankings agree, and their "
         "accuracy ratios on each one's own sample and on the matched one.",
-        settings=_settings("cohorts"),
+        settings=_settings("cohorts", "information"),
         slots=_abinzano,
     ),
     Preset(

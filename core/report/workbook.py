@@ -9,12 +9,12 @@ from typing import Any
 import pandas as pd
 import xlsxwriter
 
+from .. import words
 from ..exhibits.formats import NUMBER, Format
 from ..exhibits.tables import ResultTable
 from ..topics.analysis import Analysis
 from ..topics.paper.parts import byline
 from ..topics.record.sections import provenance, stand_ins
-from ..words import count
 from .cells import write_text
 from .sheet_rows import SheetContent, with_rows
 
@@ -39,11 +39,13 @@ def workbook(analysis: Analysis) -> bytes:
         for row, line in enumerate(analysis.study.to_toml().splitlines()):
             write_text(study, row, 0, line, formats(font_name="Consolas"))
         sheets = {}
+        money_unit, currency = analysis.study.data.money_unit, analysis.study.report.currency
         for table, frame in analysis.computed:
             sheet = book.add_worksheet(table.name)
+            columns = [column.with_unit(money_unit, currency) for column in table.formats(frame).values()]
             if note := _too_long(table, frame):
                 sheet.write_string(0, 0, table.title + note)
-            elif rows := _lay_out(sheet, frame, list(table.formats(frame).values()), formats):
+            elif rows := _lay_out(sheet, frame, columns, formats):
                 sheets[len(book.worksheets())] = rows
     return with_rows(content.getvalue(), sheets)
 
@@ -59,7 +61,10 @@ def _contents(sheet: Any, analysis: Analysis, formats: Formats) -> None:
     sheet.set_column(1, 1, 34)
     write_text(sheet, 0, 0, analysis.study.report.title, formats(bold=True, font_size=16))
     write_text(sheet, 1, 0, " · ".join(byline(analysis)), formats())
-    row = 1
+    unit = words.money_unit(analysis.study.data.money_unit, analysis.study.report.currency)
+    about_units = f"Each heading gives the unit of its amounts. Inputs such as total assets are in {unit}."
+    write_text(sheet, 2, 0, about_units, formats())
+    row = 2
     for heading, links in parts.items():
         if links:
             sheet.write_string(row + 2, 0, heading, formats(bold=True, font_size=13))
@@ -94,7 +99,7 @@ def _summary(sheet: Any, analysis: Analysis, formats: Formats) -> None:
 def _too_long(table: ResultTable, frame: pd.DataFrame) -> str:
     if len(frame) < SHEET_ROWS:
         return ""
-    return f" ({count(len(frame), 'row')}, more than a sheet holds: see tables/{table.name}.csv)"
+    return f" ({words.count(len(frame), 'row')}, more than a sheet holds: see tables/{table.name}.csv)"
 
 
 def _lay_out(sheet: Any, table: pd.DataFrame, columns: list[Format], formats: Formats) -> SheetContent | None:

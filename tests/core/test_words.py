@@ -42,7 +42,9 @@ def test_numbers_and_lists_are_written_as_a_person_would(written, expected):
         ([999.7], None, "1 billion"),
         ([1250], "EUR", "EUR 1.25 billion"),
         ([100_000], None, "100 billion"),
-        ([0.04512], "£", "£ 45,100"),
+        ([0.04512], "£", "£45,100"),
+        ([-6.58], "$", "−$6.58 million"),
+        ([-6.58, 12.04], "US$", "−US$6.58 to US$12 million"),
         ([-0.5, 12.34], "EUR", "EUR −0.50 to 12.3 million"),
     ],
 )

@@ -9,7 +9,7 @@ from ...detection.guess import Guess
 from ...errors import Finding
 from ...panel.panel import Panel
 from ...panel.settings import PanelSettings
-from ...words import count, listing, percent, quoted
+from ...words import count, listing, percent, quoted, shortened
 
 _FLAGS = {
     "ahead": "The flag marks the last row before a default",
@@ -36,6 +36,25 @@ def finding(panel: Panel, by_period: pd.DataFrame) -> str:
     firms = len(np.unique(panel.firm[panel.outcome == 1]))
     counted = f"{defaults:,}" if firms == defaults else f"{defaults:,} rows of {count(firms, 'firm')}"
     return f"{size}. Defaults{within}: {counted}, or {percent(defaults / known)}."
+
+
+def filter_in_force(panel: Panel) -> str:
+    """Which rows the study's filter keeps, or an empty string if it keeps them all."""
+    if panel.cut is None:
+        return ""
+    chosen = panel.settings.filter
+    conditions = []
+    if chosen.first_period is not None:
+        conditions.append(f"from {chosen.first_period}")
+    if chosen.last_period is not None:
+        conditions.append(f"up to {chosen.last_period}")
+    if chosen.segments:
+        conditions.append(f"in {listing(map(str, chosen.segments), 'or')}")
+    if chosen.exclude_segments:
+        conditions.append(f"outside {listing(map(str, chosen.exclude_segments))}")
+    if chosen.where is not None:
+        conditions.append(f"where {shortened(chosen.where, 100)}")
+    return f"Filtered to {panel.rows:,} of {count(panel.whole.rows, 'row')}: {', '.join(conditions)}"
 
 
 def defaults_among(rows: int, firms: int) -> str:

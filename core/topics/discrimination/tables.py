@@ -6,7 +6,7 @@ import pandas as pd
 
 from ...errors import NotApplicable
 from ...evaluation.views import MATCHED, View
-from ...exhibits.formats import COUNT, NUMBER, P_VALUE, READING_Z, Format, coded, decimals, percent
+from ...exhibits.formats import COUNT, FILE_MONEY, P_VALUE, READING_Z, Format, coded, decimals, percent
 from ...exhibits.tables import ResultTable, Tables
 from ...study.pipeline import Pipeline
 from . import steps
@@ -169,7 +169,7 @@ AUC_BY_SAMPLE = TABLES.add(
     lambda pipeline: steps.other_samples(pipeline).own,
     "model rows defaults auc auc_low auc_high accuracy_ratio se_cluster firms default_rate",
     sample=Format("Sample", coded(SAMPLES), "Matched: the rows that all models score. Own: all that this one scores."),
-    median_assets=Format("Median assets", NUMBER, "Total assets, in the file's money unit."),
+    median_assets=Format("Median assets", FILE_MONEY, "Total assets, in the file's money unit."),
     median_leverage=Format("Median leverage", percent(0), "Total liabilities over total assets."),
 )
 AUC_PAIRWISE = TABLES.add(

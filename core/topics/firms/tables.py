@@ -3,7 +3,7 @@
 from ... import words
 from ...evaluation.pd_curves import PD_COLUMNS
 from ...evaluation.watchlist import Watchlist
-from ...exhibits.formats import COUNT, MONEY, NUMBER, Format, Style, coded, in_currency
+from ...exhibits.formats import COUNT, FILE_MONEY, NUMBER, Format, Style, coded, in_currency
 from ...exhibits.tables import Tables
 from ...study.study import Study
 from . import steps
@@ -26,7 +26,7 @@ WATCHLIST = TABLES.add(
     "Watchlist for the latest period",
     lambda pipeline: steps.latest(pipeline).table,
     "rank firm period segment outcome percentile",
-    exposure=Format("Exposure", MONEY, "In the file's money unit."),
+    exposure=Format("Exposure", FILE_MONEY),
     previous_percentile=Format("Was riskier than", _SHARE, "The same share in the period before."),
     move=Format("Move", _POINTS, "The change in that share. Positive is towards default."),
     disagreement=Format("Gap", _POINTS, "How far apart the most and the least worried model place the firm."),

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from ...study.pipeline import Pipeline
+from ..data.sentences import filter_in_force
 from ..record.sections import SIMULATED
 from ..topic import Section
 from . import sections
@@ -104,4 +105,5 @@ def byline(pipeline: Pipeline) -> list[str]:
     date = settings.date and f"{settings.date.day} {settings.date:%B} {settings.date.year}"
     data = SIMULATED if pipeline.files.simulated else f"Data: {pipeline.files.name}"
     money = settings.currency and f"Money in {settings.currency}"
-    return [line for line in (settings.author, date, data, money) if line]
+    rows = filter_in_force(pipeline.panel())
+    return [line for line in (settings.author, date, data, rows, money) if line]

@@ -1,4 +1,5 @@
 from functools import cache
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -72,3 +73,19 @@ def test_with_no_published_score_the_default_is_a_fit_on_the_mapped_ratios_alone
     cells = {"default": [0, 1], "unknown": [1.0, 2.0]}
     assert default_models(panel_of(cells)) == ()
     assert [spec.covariates for spec in default_models(panel_of(cells | {"wc_ta": [0.1, 0.2]}))] == [("wc_ta",)]
+
+
+METHOD_OF_PLACE = {
+    "Discrimination →": "discrimination",
+    "Cohorts →": "cohorts",
+    "Lending →": "lending",
+    "Hazard → What each score tells": "information",
+}
+
+
+@pytest.mark.parametrize("paper", PAPERS)
+def test_a_preset_switches_on_every_page_that_the_manual_gives_for_its_tables(paper):
+    manual = (Path(__file__).parents[3] / "docs" / "papers.md").read_text(encoding="utf-8")
+    chapter = next(part for part in manual.split("\n## ") if part.startswith(paper.split()[0]))
+    needed = {method for place, method in METHOD_OF_PLACE.items() if place in chapter}
+    assert needed <= set(PAPERS[paper].settings["methods"])

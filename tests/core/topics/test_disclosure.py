@@ -1,14 +1,19 @@
 """A result says which rows, models and settings it rests on, and what it leaves out."""
 
+import io
+
+import pandas as pd
 import pytest
 from sklearn.metrics import roc_auc_score
 
 from core.errors import NotApplicable
 from core.exhibits.blocks import Beside, Details, Excerpt
+from core.report.workbook import workbook
 from core.topics.analysis import open_study
 from core.topics.cohorts import sections as cohorts
 from core.topics.discrimination import sections as discrimination
 from core.topics.information import sections as information
+from core.topics.paper.parts import byline
 from support.blocks import text_of
 from support.studies import column_study, noisy_views, results_of, tables_of
 
@@ -102,3 +107,26 @@ def test_both_axes_of_the_heatmap_say_which_end_is_risky():
     layout = next(block for block in cohorts.heatmap(in_view()) if isinstance(block, Beside)).left[0].figure.layout
     assert "1 is the riskiest" in layout.xaxis.title.text
     assert "1 is the riskiest" in layout.yaxis.title.text
+
+
+def test_the_report_names_the_filter_under_its_title():
+    chosen = {"first_period": 2002, "segments": ["Retail"], "where": "sharp > -1"}
+    kept = FRAME.query("period >= 2002 and segment == 'Retail' and sharp > -1")
+    said = f"Filtered to {len(kept):,} of {len(FRAME):,} rows: from 2002, in Retail, where sharp > -1"
+    assert said in byline(results_of(FRAME, "sharp", filter=chosen))
+    assert not any("Filtered" in line for line in byline(results_of(FRAME, "sharp")))
+
+
+def workbook_of_loans(money_unit):
+    frame = FRAME.assign(exposure=4106.0, total_assets=9000.0)
+    study = column_study(frame, "sharp", "blunt", data={"money_unit": money_unit}, report={"currency": "EUR"})
+    study["columns"] |= {"exposure": "exposure", "total_assets": "total_assets"}
+    study["methods"] = ["discrimination", "calibration", "ratings"]
+    return pd.read_excel(io.BytesIO(workbook(open_study(frame, study))), sheet_name=None, engine="calamine")
+
+
+@pytest.mark.parametrize(("money_unit", "unit"), [(1, "EUR"), (1000, "EUR thousands")])
+def test_the_workbook_heads_the_files_amounts_with_their_unit(money_unit, unit):
+    sheets = workbook_of_loans(money_unit)
+    assert set(sheets["watchlist"][f"Exposure ({unit})"]) == {4106}
+    assert set(sheets["auc_by_sample"][f"Median assets ({unit})"]) == {9000}
