@@ -223,7 +223,7 @@ def test_the_own_book_is_the_exposure_of_an_average_year():
     results = rivals.results_of(frame, "good", **tables)
     refused = own_book_table(results).loc[0, "defaults_refused"]
     said = answers(results.verdict())["lending"]
-    assert "On our book of £ 30 million" in said
+    assert "On our book of £30 million" in said
     assert f"avoids {amount(0.4 * refused * 0.05 / 8, '£')} in losses a year" in said
 
 
