@@ -24,7 +24,9 @@ COMPANIONS = (*FIRM_SERIES, *MARKET_SERIES, "events")
 MOST_FORMULAS = 200
 MOST_JOINS = 20
 MOST_EVENT_FILES = 20
+MAX_MORE_ROWS_FILES = 400
 
+_KEYS_WITH_SEVERAL_FILES = ("events", "more_rows")
 _NUMERIC = tuple(name for name, field in FIELDS.items() if field.is_numeric)
 _SERIES_UNITS = tuple(f"{name}_series" for name in (*FIRM_SERIES, *MARKET_SERIES) if name in FIELDS)
 
@@ -147,7 +149,7 @@ class PanelSettings(Settings):
         _refuse_unknown("columns", self.columns, FIELDS)
         _refuse_unknown("constants", self.constants, _NUMERIC)
         _refuse_unknown("units", self.units, _NUMERIC + _SERIES_UNITS)
-        _refuse_unknown("files", self.files, COMPANIONS)
+        _refuse_unknown("files", self.files, (*COMPANIONS, "more_rows"))
         for name in self.constants.keys() & self.columns.keys():
             raise ValueError(f"The field {name} has both a column and a constant value. Remove one of them.")
         for name in self.ratios:
@@ -172,8 +174,16 @@ class PanelSettings(Settings):
     @model_validator(mode="after")
     def _files_are_usable(self) -> Self:
         for key, name in self.files.items():
-            if key != "events" and not isinstance(name, str):
-                raise ValueError(f"The study lists several files for {key}. Only events can have more than one.")
+            if key not in _KEYS_WITH_SEVERAL_FILES and not isinstance(name, str):
+                raise ValueError(
+                    f"The study lists several files for {key}. Only events and more_rows can have more than one."
+                )
+        more_rows = self.more_row_files()
+        if len(more_rows) > MAX_MORE_ROWS_FILES:
+            raise ValueError(
+                f"The study has {len(more_rows):,} files of more rows, and the limit is {MAX_MORE_ROWS_FILES}. "
+                "Merge some."
+            )
         if (files := len(self.event_files())) > MOST_EVENT_FILES:
             raise ValueError(
                 f"The study has {files:,} files of events, and the limit is {MOST_EVENT_FILES}. Merge some."
@@ -186,18 +196,30 @@ class PanelSettings(Settings):
         names = self.files.get("events", ())
         return (names,) if isinstance(names, str) else tuple(dict.fromkeys(names))
 
+    def more_row_files(self) -> tuple[str, ...]:
+        """The names of the files whose rows are appended to the panel's, in order."""
+        names = self.files.get("more_rows", ())
+        return (names,) if isinstance(names, str) else names
+
+    def without_more_rows(self, name: str) -> dict[str, Any]:
+        """The change to the study that takes one file of more rows out. Of a file listed twice, the last goes."""
+        names = list(self.more_row_files())
+        del names[len(names) - 1 - names[::-1].index(name)]
+        return {"files": {"more_rows": names or None}}
+
     def own_table(self, name: str) -> str | None:
         """The name under which a file of events has its reading kept apart. A single file needs none."""
         return name if len(self.event_files()) > 1 or name in (self.events.files or {}) else None
 
     def companions(self) -> dict[str, str]:
         """Each file's name by its key. The files of events are `events`, `events 2` and so on."""
-        series = {key: name for key, name in self.files.items() if key != "events" and isinstance(name, str)}
+        series = {key: str(name) for key, name in self.files.items() if key not in _KEYS_WITH_SEVERAL_FILES}
         return series | {f"events {n}" if n > 1 else "events": name for n, name in enumerate(self.event_files(), 1)}
 
     def file_names(self) -> tuple[str, ...]:
-        """Of every file but the panel: the companions, and then the joined files."""
-        return tuple(dict.fromkeys([*self.companions().values(), *(join.file for join in self.joins if join.file)]))
+        """The names of all files but the panel: the companions, the joined files and the files of more rows."""
+        joined = [join.file for join in self.joins if join.file]
+        return tuple(dict.fromkeys([*self.companions().values(), *joined, *self.more_row_files()]))
 
     def renaming(self, names: Mapping[str, str]) -> Self:
         """With these files under new names, and each read as before."""
