@@ -36,6 +36,8 @@ with results:
         "Prices": sections.prices,
         "All pairs": sections.tournament,
     }
+    if not state.study().lending.cut_off:
+        parts = {"Profit": sections.profit, **parts}
     shown = {title: partial(render.show, section) for title, section in parts.items()}
     display.tabs("lending", {**shown, "Sensitivity": sensitivity})
 # Resampling takes longest, so it comes last, and the charts follow a slider at once.

@@ -58,18 +58,27 @@ class Worth:
     """How many models the challenger was picked from."""
 
     @property
+    def has_cut_off(self) -> bool:
+        """Whether the study's terms refuse any borrower. If they do not, the saving is not quoted."""
+        return self.saving.terms.cut_off > 0
+
+    @property
     def gaps(self) -> list[Gap]:
-        """The saving, and then the figures that the market has."""
-        gaps = [self.saving.avoided]
-        gaps += [self.edge.gap] if isinstance(self.edge, ProfitGap) else []
+        """The figures that are quoted: the saving if there is a cut-off, and then those of the market."""
+        savings = [self.saving.avoided] if self.has_cut_off else []
+        return [*savings, *self._profit_gaps]
+
+    @property
+    def _profit_gaps(self) -> list[Gap]:
+        gaps = [self.edge.gap] if isinstance(self.edge, ProfitGap) else []
         gaps += [self.switch.gain] if isinstance(self.switch, Switch) else []
         return gaps
 
     def proven_for(self, challenger: str) -> list[tuple[str, Gap]]:
         """The challenger's figures that are beyond chance, in its favour or not, each with what it measures."""
-        saved, *profits = self.gaps
-        gaps = [("losses avoided", saved)] if self.saving.model == challenger else []
-        gaps += [("profit", gap) for gap in profits]
+        gaps = [("profit", gap) for gap in self._profit_gaps]
+        if self.has_cut_off and self.saving.model == challenger:
+            gaps.insert(0, ("losses avoided", self.saving.avoided))
         return [(measure, gap) for measure, gap in gaps if gap.real_among(self.candidates)]
 
 

@@ -157,7 +157,10 @@ def samples(pipeline: Pipeline) -> Blocks:
     others = steps.other_samples(pipeline, view)
     yield sentences.samples(others)
     profile = filled_columns(others.own, ["firms", "default_rate", "median_assets", "median_leverage"])
-    yield _recording(view, tables.AUC_BY_SAMPLE.show(others.own, ["sample", "model", "rows", "auc", *profile]))
+    study = pipeline.study
+    assets = tables.AUC_BY_SAMPLE.columns["median_assets"].with_unit(study.data.money_unit, study.report.currency)
+    columns = ["sample", "model", "rows", "auc", *profile]
+    yield _recording(view, tables.AUC_BY_SAMPLE.show(others.own, columns, formats={"median_assets": assets}))
     if len(others.pairwise):
         pairs = _recording(view, tables.AUC_PAIRWISE.show(others.pairwise))
         yield Details("Each pair of models, on all the rows that both score", [pairs])

@@ -24,7 +24,30 @@ from . import figures, sentences, tables
 def lead(pipeline: Pipeline) -> Blocks:
     yield from cautions.on_rankings(pipeline)
     yield from cautions.on_levels(pipeline)
-    yield Lead(sentences.saving_in_brief(worth.saving(pipeline), pipeline.study.report.currency))
+    yield Lead(_headline(pipeline))
+
+
+def _headline(pipeline: Pipeline) -> str:
+    """The losses that a cut-off avoids or, if the terms have none, the edge that the better prices give."""
+    currency = pipeline.study.report.currency
+    if steps.terms(pipeline).cut_off:
+        return sentences.saving_in_brief(worth.saving(pipeline), currency)
+    value = worth.worth(pipeline)
+    if isinstance(value.edge, ProfitGap):
+        return sentences.edge_in_brief(value.edge, value.saving.months, value.candidates, currency)
+    return sentences.NO_CUT_OFF
+
+
+def for_committee(pipeline: Pipeline) -> Blocks:
+    """The headline and its one chart. Raise `NotApplicable` if there is neither a cut-off nor a market to quote."""
+    if steps.terms(pipeline).cut_off:
+        chart = next(block for block in _losses_avoided(pipeline) if isinstance(block, Chart))
+    elif isinstance(worth.worth(pipeline).edge, ProfitGap):
+        chart = Chart("profits", figures.profits(steps.of_verdict(pipeline), Palette.of(pipeline)))
+    else:
+        raise NotApplicable(sentences.NO_CUT_OFF)
+    yield Lead(_headline(pipeline))
+    yield chart
 
 
 def edge(pipeline: Pipeline) -> Blocks:
@@ -61,6 +84,17 @@ def finding(pipeline: Pipeline) -> Blocks:
 
 
 def own_book(pipeline: Pipeline) -> Blocks:
+    terms = steps.terms(pipeline)
+    if not terms.refusal_share:
+        yield sentences.NO_CUT_OFF
+    else:
+        if not terms.cut_off:
+            yield Caution(sentences.IF_REFUSED)
+        yield from _losses_avoided(pipeline)
+    yield from _switching(pipeline)
+
+
+def _losses_avoided(pipeline: Pipeline) -> Blocks:
     decided, currency = decision(pipeline), pipeline.study.report.currency
     yield sentences.saving_terms(worth.saving(pipeline), currency)
     combined = decided.recommendation == "combine"
@@ -69,16 +103,16 @@ def own_book(pipeline: Pipeline) -> Blocks:
     losses = losses.sort_values("losses_avoided", ascending=False, kind="stable")
     yield Chart("own_book", figures.own_book(losses, Palette.of(pipeline)))
     avoided = ["losses_avoided", "losses_avoided_low", "losses_avoided_high"]
+    ends = tables.INTERVAL_ENDS
     if decided.pair is None:
-        yield table.show(losses, filled_columns(losses, ["model", "defaults_refused", *avoided]))
+        yield table.show(losses, filled_columns(losses, ["model", "defaults_refused", *avoided]), formats=ends)
     else:
         extra = replace(table.columns["extra"], heading=f"More than {decided.pair[1]}")
         extras = ["extra", "extra_low", "extra_high"]
         losses[extras] = losses[extras].where(losses["model"] != losses["over"])
         shown = filled_columns(losses, ["model", "defaults_refused", "losses_avoided", *extras])
-        yield table.show(losses, shown, formats={"extra": extra})
+        yield table.show(losses, shown, formats={"extra": extra, **ends})
     yield Note(sentences.OWN_BOOK)
-    yield from _switching(pipeline)
 
 
 def _switching(pipeline: Pipeline) -> Blocks:
@@ -103,6 +137,8 @@ def profit(pipeline: Pipeline) -> Blocks:
     accounts = pd.DataFrame(market.accounts)
     earned = ["bank", "market_share", "defaulter_share", "average_spread", "revenue", "loss", "profit"]
     yield tables.LENDING.show(accounts, earned, name="lending_pair")
+    if refused := sentences.refused_by_both(market):
+        yield refused
     yield Note(sentences.assumptions(market.terms))
     yield sentences.capital(market)
     capital = ["bank", "return_on_capital", "risk_weighted_assets", "return_on_rwa"]

@@ -1,5 +1,7 @@
 """What the loan market says, in money."""
 
+import math
+
 import pandas as pd
 
 from ...evaluation.mix import MIX
@@ -18,7 +20,10 @@ OWN_BOOK = (
     "Money is in millions. In each period every model refuses the same number of borrowers, so no rival and no prices "
     f"enter. {_IN_PART} Each interval is the wider of those by firm and by year."
 )
+NO_CUT_OFF = "These terms have no cut-off, so no model avoids losses by refusing borrowers."
+IF_REFUSED = "The chosen regime has no cut-off. The figures below show what one would save, and the verdict omits them."
 _FEW_LOANS = 5
+_ROUNDING_ERROR = 1e-9
 REGIMES = {
     "mixed": "Cut-off and risk-based spreads",
     "cut_off": "Cut-off and one flat spread",
@@ -46,15 +51,35 @@ def saving_in_brief(found: Saving, currency: str | None) -> str:
     return f"{model} {_avoids(found, currency)}{than}{notional}{doubt}."
 
 
+def edge_in_brief(found: ProfitGap, months: int, candidates: int, currency: str | None) -> str:
+    """The heading where no borrower is refused, so that a model can earn only through its prices."""
+    if not found.gap.enough:
+        return TOO_FEW
+    if not found.gap.estimate:
+        return f"With no cut-off, banks using {found.bank} and {found.rival} make the same profit."
+    ahead, behind = found.bank, found.rival
+    if found.gap.estimate < 0:
+        ahead, behind = behind, ahead
+    edge = amount(abs(found.gap.estimate), currency)
+    doubt = "" if found.gap.real_among(candidates) else ", but that could be luck"
+    return f"With no cut-off, a bank using {ahead} earns {edge} more {when(months)} than a rival using {behind}{doubt}."
+
+
 def worth(found: Worth, currency: str | None) -> str:
     """Each figure that the verdict quotes. Where all of several could be luck, that is said once, and first."""
     gaps = found.gaps
     doubted = len(gaps) > 1 and all(gap.enough and not gap.real for gap in gaps)
     cause = ", as a few loans decide it" if all(map(_rests_on_few, gaps)) else ""
     said = [f"No difference in money is proven: each amount could be luck{cause}."] if doubted else []
-    said.append(saving(found.saving, currency, doubted))
+    if found.has_cut_off:
+        said.append(saving(found.saving, currency, doubted))
+        terms = "on the same terms"
+    else:
+        said.append(NO_CUT_OFF)
+        terms = f"for {book(found.saving.terms, currency)}, over {span(found.saving.months)}"
+        terms += f" and at {_lgd(found.saving.terms)}"
     if isinstance(found.edge, ProfitGap):
-        said.append(f"Head to head on the same terms, {_edge(found.edge, found.candidates, currency, doubted)}")
+        said.append(f"Head to head {terms}, {_edge(found.edge, found.candidates, currency, doubted)}")
     if isinstance(found.switch, Switch):
         said.append(gain(found.switch, found.candidates, currency, doubted))
     return " ".join(said)
@@ -105,8 +130,6 @@ def refusals(found: Saving) -> tuple[str, str]:
 
 
 def _stopped(found: Saving) -> str:
-    if not found.terms.refusal_share:
-        return "No borrower is refused under these terms."
     refused, theirs = refusals(found)
     start = f"From {found.since}, refusing" if found.since else "Refusing"
     loans = count(found.defaults, "loan that defaults", "loans that default")
@@ -234,6 +257,18 @@ def bridge(steps: Bridge, currency: str | None) -> str:
     }
     main = max(causes, key=causes.__getitem__)
     return f"What helps {ahead} most is {main}, worth {amount(causes[main], currency)}."
+
+
+def refused_by_both(market: Market) -> str:
+    """The part of the market that neither bank lends to, without which their shares would not add up to 100%."""
+    unserved = 1 - sum(account.market_share for account in market.accounts)
+    if unserved < _ROUNDING_ERROR:
+        return ""
+    said = f"Both banks refuse the remaining {percent(unserved, 1)} of the market"
+    defaulters = 1 - sum(account.defaulter_share for account in market.accounts)
+    if math.isnan(defaulters):
+        return f"{said}."
+    return f"{said}, which holds {percent(defaulters, 1)} of the defaulters."
 
 
 def capital(market: Market) -> str:

@@ -1,5 +1,7 @@
 """The tables of the lending topic."""
 
+from dataclasses import replace
+
 from ...exhibits.formats import COUNT, MONEY, NUMBER, Format, coded, decimals, percent
 from ...exhibits.tables import Tables
 from ...study.steps import economic_value as worth
@@ -55,13 +57,19 @@ _WIDER = "end of the wider of the intervals by firm and by year."
 _OWN_BOOK = {
     "defaults_refused": Format("Defaults refused", decimals(1), "A tie at the cut-off is refused in part."),
     "losses_avoided": _money("Losses avoided", "The loans to refused defaulters, times the loss given default."),
-    "losses_avoided_low": Format("95% from", MONEY, f"The lower {_WIDER}"),
-    "losses_avoided_high": Format("95% to", MONEY, f"The upper {_WIDER}"),
+    "losses_avoided_low": _money("95% from", f"The lower {_WIDER}"),
+    "losses_avoided_high": _money("95% to", f"The upper {_WIDER}"),
     "over": Format("Compared with", help="The model in use, or else the one with the second highest AUC."),
     "extra": _money("Extra", "The losses avoided, less those that the model it is compared with avoids."),
-    "extra_low": Format("95% from", MONEY, f"The lower {_WIDER}"),
-    "extra_high": Format("95% to", MONEY, f"The upper {_WIDER}"),
+    "extra_low": _money("95% from", f"The lower {_WIDER}"),
+    "extra_high": _money("95% to", f"The upper {_WIDER}"),
 }
+INTERVAL_ENDS = {
+    f"{measure}_{end}": replace(_OWN_BOOK[f"{measure}_{end}"], heading=heading)
+    for measure in ("losses_avoided", "extra")
+    for end, heading in (("low", "95% from"), ("high", "95% to"))
+}
+"""Shorter headings for a page, where the unit stands once under the table."""
 
 LENDING_OWN_BOOK = TABLES.add(
     "lending_own_book", "Losses avoided on the lender's own book", worth.own_book_table, "model defaults", **_OWN_BOOK

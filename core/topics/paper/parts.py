@@ -68,7 +68,8 @@ PARTS = (
         "What it is worth",
         sections.money,
         "Every model refuses the same share of each period's borrowers. The loans that it refuses and that then "
-        "default, times the loss given default (LGD), are the losses that it avoids.",
+        "default, times the loss given default (LGD), are the losses that it avoids. With no cut-off, "
+        "two banks price the same borrowers by different models, and the gap in their profits is shown.",
     ),
     Part(
         "borrowers",

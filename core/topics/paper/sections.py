@@ -25,7 +25,6 @@ from ..firms import sentences as about_firms
 from ..firms import steps as firms
 from ..firms.tables import WATCHLIST, listed
 from ..lending import sections as lending
-from ..lending.sentences import saving_in_brief
 from ..models import sections as models
 from ..ratings import figures as rating_figures
 from ..ratings import sentences as about_ratings
@@ -151,8 +150,7 @@ def money(pipeline: Pipeline) -> Blocks:
     found = verdict(pipeline).conclusion
     if isinstance(found.worth, Worth):
         yield from cautions.on_rankings(pipeline)
-        yield Lead(saving_in_brief(found.worth.saving, pipeline.study.report.currency))
-        yield next(block for block in lending.own_book(pipeline) if isinstance(block, Chart))
+        yield from lending.for_committee(pipeline)
         yield from _answers(pipeline, "lending")
 
 

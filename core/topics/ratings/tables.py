@@ -3,7 +3,7 @@
 from ...evaluation.ratings import ALL
 from ...exhibits.formats import (
     COUNT,
-    MONEY,
+    FILE_MONEY,
     P_VALUE,
     YES_NO,
     ColumnFormats,
@@ -37,7 +37,7 @@ BACKTEST = TABLES.add(
     "Back-test by grade",
     steps.of_all_models(steps.backtest),
     "model period grade rows defaults mean_pd default_rate p_jeffreys p_level p_binomial light",
-    exposure=Format("Exposure", MONEY, "In the file's money unit. Over several years, it is their sum."),
+    exposure=Format("Exposure", FILE_MONEY, "Over several years, it is their sum."),
     rows_without_pd=Format("No PD", COUNT, "Borrowers that the mean PD and its tests leave out."),
 )
 MIGRATION = TABLES.add(

@@ -140,6 +140,7 @@ def _tension(found: Conclusion, worth: Worth) -> str:
         return f"So {ahead.pop()} {in_money}, although {leader} has the higher AUC. {_UNLIKE}"
     if challenger in ahead and found.decision.recommendation == "keep":
         return f"So {challenger} {in_money}, although its ranking alone does not justify a switch."
-    if found.decision.recommendation in ("switch", "combine") and worth.saving.avoided.estimate < 0:
+    avoids_less = worth.has_cut_off and worth.saving.avoided.estimate < 0
+    if found.decision.recommendation in ("switch", "combine") and avoids_less:
         return f"So {worth.saving.model} ranks better overall, but has not avoided more losses at this cut-off."
     return ""

@@ -34,7 +34,7 @@ def key_figures(found: Conclusion, currency: str | None) -> KeyFigures:
     """Where nothing can be concluded, no result is set large: only the size of the evidence."""
     assert found.certainty
     figures = [_ranking(found, found.certainty)] if found.decision.conclusive else []
-    if isinstance(found.worth, Worth) and found.worth.saving.terms.refusal_share:
+    if isinstance(found.worth, Worth) and found.worth.has_cut_off:
         saving = found.worth.saving.ahead_first()
         figures += [_stopped(saving), _avoided(saving, currency)]
     if isinstance(found.levels, tuple):
@@ -101,7 +101,7 @@ def scoreboard(pipeline: Pipeline, found: Conclusion) -> Excerpt:
     if {"calibration", "ratings"} & set(pipeline.study.methods) and pipeline.panel().has_periods:
         lit["stability"] = [_stability(pipeline, name) for name in names]
         columns["stability"] = Format("Stability")
-    if isinstance(found.worth, Worth) and found.worth.saving.terms.refusal_share:
+    if isinstance(found.worth, Worth) and found.worth.has_cut_off:
         frame["avoided"] = own_book_table(pipeline).set_index("model").loc[names, "losses_avoided"].to_numpy()
         unit = " ".join(filter(None, [pipeline.study.report.currency, "million"]))
         columns["avoided"] = Format(f"Losses avoided ({unit})", MONEY)

@@ -7,12 +7,15 @@ import pytest
 from sklearn.metrics import roc_auc_score
 
 from core.errors import NotApplicable
-from core.exhibits.blocks import Beside, Details, Excerpt
+from core.exhibits.blocks import Beside, Chart, Details, Excerpt
+from core.exhibits.formats import FILE_MONEY, MONEY
 from core.report.workbook import workbook
+from core.topics import TOPICS
 from core.topics.analysis import open_study
 from core.topics.cohorts import sections as cohorts
 from core.topics.discrimination import sections as discrimination
 from core.topics.information import sections as information
+from core.topics.lending import sections as lending
 from core.topics.paper.parts import byline
 from support.blocks import text_of
 from support.studies import column_study, noisy_views, results_of, tables_of
@@ -130,3 +133,40 @@ def test_the_workbook_heads_the_files_amounts_with_their_unit(money_unit, unit):
     sheets = workbook_of_loans(money_unit)
     assert set(sheets["watchlist"][f"Exposure ({unit})"]) == {4106}
     assert set(sheets["auc_by_sample"][f"Median assets ({unit})"]) == {9000}
+
+
+@pytest.mark.parametrize("topic", TOPICS, ids=lambda topic: topic.name)
+def test_every_declared_amount_has_a_unit_in_its_heading(topic):
+    columns = [column.with_unit(1000, "EUR") for table in topic.tables for column in table.columns.values()]
+    amounts = [column.heading for column in columns if column.style in (MONEY, FILE_MONEY)]
+    assert [heading for heading in amounts if "million" not in heading and "thousands" not in heading] == []
+
+
+def loan_market(**terms):
+    return results_of(FRAME, "sharp", "blunt", lending=terms, methods=["discrimination", "lending"])
+
+
+def test_the_banks_shares_and_what_both_refuse_make_up_the_market():
+    results = loan_market()
+    borrowers = tables_of(results, "lending")["lending_borrowers"].set_index("fate").loc["refused"]
+    assert (
+        f"Both banks refuse the remaining {borrowers['market_share']:.1%} of the market, "
+        f"which holds {borrowers['defaulter_share']:.1%} of the defaulters."
+    ) in text_of(lending.profit(results))
+    assert "Both banks refuse" not in text_of(lending.profit(loan_market(regime="risk_based")))
+
+
+@pytest.mark.parametrize("terms", [{"refusal_share": 0}, {"regime": "risk_based"}], ids=str)
+def test_without_a_cut_off_the_page_and_the_slide_lead_with_the_edge_in_profit(terms):
+    results = loan_market(**terms)
+    headline = text_of(lending.lead(results))
+    assert headline.startswith("With no cut-off, a bank using sharp earns")
+    slide = next(blocks for part, blocks in results.paper() if part.name == "money")
+    assert headline in text_of(slide)
+    assert [block.name for block in slide if isinstance(block, Chart)] == ["profits"]
+    assert "refusing the riskiest" not in results.verdict().text().lower()
+
+
+def test_with_no_cut_off_and_no_rival_there_is_no_slide_on_money():
+    results = results_of(FRAME, "sharp", lending={"refusal_share": 0}, methods=["discrimination", "lending"])
+    assert "money" not in [part.name for part, _ in results.paper()]
