@@ -102,7 +102,8 @@ def workers(jobs: int = 1, scheduler: str | None = None) -> Iterator[None]:
         if scheduler:
             client = stack.enter_context(_connect(scheduler))
             _check_cluster(client, scheduler)
-            stack.enter_context(_temporarily_set(_mapper, partial(_map_on_cluster, client, scheduler)))
+            on_cluster: _Mapper = partial(_map_on_cluster, client, scheduler)
+            stack.enter_context(_temporarily_set(_mapper, on_cluster))
         elif jobs > 1:
             from joblib import parallel_config
 

@@ -52,7 +52,8 @@ def summary(pipeline: Pipeline, model: str) -> pd.DataFrame:
 
 def of_all_models(step: Callable[[Pipeline, str], pd.DataFrame]) -> Callable[[Pipeline], pd.DataFrame]:
     def table(pipeline: Pipeline) -> pd.DataFrame:
-        in_order = [spec.name for spec in pipeline.study.models if spec.name in models(pipeline)]
+        scoring = models(pipeline)
+        in_order = [spec.name for spec in pipeline.study.models if spec.name in scoring]
         return pd.concat(applicable(lambda model: step(pipeline, model), in_order), ignore_index=True)
 
     return table
