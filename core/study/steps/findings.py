@@ -102,7 +102,8 @@ def is_oversampled(pipeline: Pipeline) -> bool:
     if pipeline.study.data.oversampled:
         return True
     signs = signs_of_oversampling(input_findings(pipeline))
-    if pipeline.study.data.oversampled is False:
+    # Where the rate is high or declared true, a file in which nearly every firm defaults is no further sign.
+    if pipeline.study.data.oversampled is False or any(sign.check == "oversampling" for sign in signs):
         signs = [sign for sign in signs if sign.check != "no_survivors"]
     return any(sign.check == "weights" or not pipeline.study.verdict.accepts(sign) for sign in signs)
 
