@@ -19,6 +19,9 @@ from ..preparation.joins.proposal import USUAL_LAG_MONTHS
 from ..words import count, percent, quoted
 
 _STALE_MONTHS = 24
+_LEAST_ENTRIES_MISSED = 5
+_STRAGGLERS = 0.05
+"""A file has ended where less than this share of a usual year's entries is still to come."""
 
 
 def check(panel: Panel) -> Iterator[Finding]:
@@ -28,6 +31,7 @@ def check(panel: Panel) -> Iterator[Finding]:
         if join.settings.period is not None:
             yield from _dates_of_default(panel, join)
             yield from _carried_flags(panel, join)
+            yield from _ends_early(panel, join)
             if _fields_from(panel, join, [name for name in FIELDS if is_of_the_accounts(name)]):
                 yield from _accounts_too_soon(panel, join)
                 yield from _stale_accounts(panel, join)
@@ -100,6 +104,46 @@ def _carried_flags(panel: Panel, join: Joined) -> Iterator[Finding]:
             changes = changed_join(panel.settings, join.position, lag_months=None, max_age_months=own_period)
             remedy = Remedy(f"Use only each {panel.calendar.unit}'s own entry", changes)
             yield Finding("outcome", None, int(rows), message, True, (remedy,), ("joins.max_age_months",))
+
+
+def _ends_early(panel: Panel, join: Joined) -> Iterator[Finding]:
+    """Report a joined file that stops before the panel does, so that the later rows get old entries or none."""
+    matched, _ = join.matched(panel)
+    if _lists_defaulters(panel, join, matched):
+        return
+    dates = np.sort(join.entries.dates)
+    months = months_of(dates)
+    entries_a_year = len(dates) / max(1, np.ptp(months) / 12)
+    last = len(dates) - 1 - int(_STRAGGLERS * entries_a_year)
+    if join.entries.months_apart is None:
+        # Rating actions come at no set time, so a silence counts only if several would have been expected in it.
+        months_to_next = max(12, 12 * _LEAST_ENTRIES_MISSED / entries_a_year)
+    else:
+        months_to_next = max(2, join.entries.months_apart)
+    age = months_of(panel.series_dates) - months[last]
+    lag = join.settings.lag_months
+    is_late = age >= months_to_next + lag
+    if not is_late.any():
+        return
+    stale = int(np.count_nonzero(is_late & matched))
+    if stale:
+        effect = f"{count(stale, 'later row')} get old entries, which models take for current ones"
+    else:
+        effect = f"{count(is_late.sum(), 'later row')} get no entry"
+    ends = "ends on"
+    if dates[last] < dates[-1]:
+        ends = "has hardly any entries after"
+    message = (
+        f"{join.settings.name} {ends} {dates[last]}, and the panel runs to "
+        f"{panel.calendar.label(panel.period.max())}. So {effect}. Use a newer export, or end the panel earlier."
+    )
+    last_covered = panel.calendar.label(panel.period[is_late].min() - 1)
+    remedies = []
+    if panel.period[is_late].min() > panel.period.min():
+        remedies.append(Remedy(f"End the panel in {last_covered}", {"filter": {"last_period": last_covered}}))
+    serious = stale >= panel.rows / 20
+    keys = ("filter.last_period", "joins.max_age_months")
+    yield Finding("join", None, stale or int(is_late.sum()), message, serious, tuple(remedies), keys)
 
 
 def _filter_on_the_outcome(panel: Panel) -> Iterator[Finding]:

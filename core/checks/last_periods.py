@@ -1,18 +1,21 @@
 """Checks of the panel's last periods, whose defaults may be too many, too few or not yet known."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 from scipy.special import pdtrc
 
-from ..arrays import Ints
+from ..arrays import Bools, Ints
 from ..errors import Finding, Remedy
 from ..panel.calendar import add_months
-from ..panel.history import DefaultHistory
+from ..panel.history import DefaultHistory, OutcomeCounts
 from ..panel.panel import Panel
 from ..words import count, listing
 
 _UNTIL = ("outcome.observed_until",)
+_HALF_A_YEAR_IN_DAYS = 183
+_SERIOUS_SHARE_LOST = 0.02
 
 
 def untested_defaults(panel: Panel) -> Iterator[Finding]:
@@ -37,10 +40,62 @@ def untested_defaults(panel: Panel) -> Iterator[Finding]:
     yield Finding("untested_defaults", None, len(firsts), message, False, (remedy,), _UNTIL)
 
 
+def defaults_after_known_until(panel: Panel) -> Iterator[Finding]:
+    """Report the defaults that the study's "known until" date keeps out of the tests.
+
+    The date is often left over from an earlier export. The finding is serious unless the later defaults look like the
+    incomplete tail that the date is meant to cut off.
+    """
+    history, rows = panel.history, panel.arranged
+    if history is None or history.settings.observed_until is None or not history.has_periods:
+        return
+    end = history.end(rows, panel.horizon_months)
+    default_ahead = history.defaults.first_within(rows.firm, history.start(rows), end)
+    tested = np.unique(default_ahead[panel.outcome == 1])
+    is_cut_off = (default_ahead >= 0) & (end > history.observed_until) & ~np.isin(default_ahead, tested)
+    lost = len(np.unique(default_ahead[is_cut_off]))
+    if not lost:
+        return
+    total = lost + len(tested)
+    if history.dated:
+        latest = int(history.defaults.time.max())
+        is_stale = latest - history.observed_until > _HALF_A_YEAR_IN_DAYS
+        seen = f"the files hold defaults up to {np.datetime64(latest, 'D')}"
+    else:
+        is_stale = bool((is_cut_off & _could_be_tested(panel, history)).any())
+        seen = f"defaults follow forecasts up to {panel.calendar.label(panel.period[is_cut_off].max())}"
+    message = (
+        f"The study says that defaults are known until {history.settings.observed_until}, and {seen}. That leaves "
+        f"{lost:,} of {count(total, 'default')} out of every test. If the date is left over from an earlier file, "
+        "move it or remove it."
+    )
+    remedy = Remedy("Remove the date", {"outcome": {"observed_until": None}})
+    serious = is_stale and lost >= _SERIOUS_SHARE_LOST * total
+    yield Finding("untested_defaults", None, lost, message, serious, (remedy,), _UNTIL)
+
+
+def _could_be_tested(panel: Panel, history: DefaultHistory) -> Bools:
+    """The rows whose flag is fit for testing. `only_defaults_known` and `late_spike` advise cutting off the others."""
+    if history.as_it_stands:
+        unlimited = replace(history, observed_until=int(panel.period.max()))
+        period = panel.period - panel.period.min()
+        counts = OutcomeCounts.of(unlimited.outcome(panel.arranged, panel.horizon_months), period)
+        return ~_lacks_survivors(counts)[period]
+    last = int(panel.period.max())
+    if history.settings.flag in ("ever", "during") or panel.settings.event_files():
+        last -= 1
+    return history.end(panel.arranged, panel.horizon_months) <= last
+
+
+def _lacks_survivors(counts: OutcomeCounts) -> Bools:
+    """The periods in which nearly every row that has not defaulted still has an unknown outcome."""
+    return counts.survivors <= 0.1 * (counts.survivors + counts.unknown)
+
+
 def only_defaults_known(panel: Panel, history: DefaultHistory) -> Iterator[Finding]:
     """Before a horizon has run out, a bank knows who has defaulted but not yet who will not."""
     counts = panel.by_period
-    mostly_open = counts.survivors <= 0.1 * (counts.survivors + counts.unknown)
+    mostly_open = _lacks_survivors(counts)
     if not history.as_it_stands or mostly_open.all():
         return
     last = int(np.flatnonzero(~mostly_open)[-1])

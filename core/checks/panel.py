@@ -8,7 +8,7 @@ from ..errors import Finding, InputError, Remedy
 from ..panel.fields import FIELDS
 from ..panel.panel import Panel
 from ..settings import nearest
-from . import accounts, assembly, defaults, last_periods, leaks, timing, units
+from . import accounts, assembly, currencies, defaults, last_periods, leaks, timing, units
 from .weights import unused_weights
 
 _MOST_CELLS = 1_000_000
@@ -16,7 +16,15 @@ _MOST_CELLS = 1_000_000
 
 def check_panel(panel: Panel) -> tuple[Finding, ...]:
     """What can be said whatever the models."""
-    checks = (assembly.check, timing.check, defaults.check, last_periods.untested_defaults, units.check, accounts.check)
+    checks = (
+        assembly.check,
+        timing.check,
+        defaults.check,
+        last_periods.untested_defaults,
+        last_periods.defaults_after_known_until,
+        units.check,
+        accounts.check,
+    )
     return (*panel.findings, *(finding for check in checks for finding in check(panel)))
 
 
@@ -43,6 +51,7 @@ def check_inputs(panel: Panel, names: tuple[str, ...]) -> tuple[Finding, ...]:
     return (
         *panel.table.findings(used),
         *(units.money_unit(panel) if needs_unit else ()),
+        *currencies.check(panel, names),
         *_codes_for_no_column(panel),
         *_unused(panel, taken),
         *unused_weights(panel, taken),

@@ -16,6 +16,7 @@ from ..evaluation.views import DiscriminationSettings
 from ..lending.settings import LendingSettings
 from ..models.catalogue import Models
 from ..models.validation import ValidationSettings
+from ..panel.fields import OUTCOME_FIELDS
 from ..panel.settings import PanelSettings
 from ..settings import nearest
 from .report_settings import ReportSettings
@@ -87,9 +88,29 @@ class Study(PanelSettings):
         return key in self.model_fields_set
 
     def asks(self) -> bool:
-        """Whether a doubt on the outcome stops it. A saved study, which spells out every key, must keep running."""
-        spelled_out = {"flag", "horizon_months", "reporting_lag_months", "after_default", "exit_kinds", "severe_kinds"}
-        return self.outcome.ask and not spelled_out <= self.outcome.model_fields_set
+        """Whether an ambiguous outcome stops the study with a question, instead of giving a serious finding.
+
+        An explicit `outcome.ask` decides. Otherwise the study asks, unless it was saved with every key written out.
+        """
+        given = self.outcome.model_fields_set
+        if "ask" in given:
+            return self.outcome.ask
+        written_out = {"flag", "horizon_months", "reporting_lag_months", "after_default", "exit_kinds", "severe_kinds"}
+        return not written_out <= given
+
+    def unattended(self) -> Self:
+        """This study as the command and the Python function run it, where nobody is there to answer a question.
+
+        If the study names the source of its outcome, an ambiguity does not stop it, unless it sets `outcome.ask`.
+        """
+        outcome = self.outcome
+        is_named_in_columns = any(field in self.columns for field in OUTCOME_FIELDS.values())
+        is_named_in_events = bool(self.events.model_dump(exclude_none=True))
+        # Only a guess writes "unclear", so a study that holds it was saved with a question still open.
+        has_open_question = "unclear" in (outcome.flag, *outcome.exit_kinds.values())
+        if "ask" in outcome.model_fields_set or has_open_question or not (is_named_in_columns or is_named_in_events):
+            return self
+        return self.edit({"outcome": {"ask": False}})
 
     def chosen(self) -> dict[str, Any]:
         """Only the keys that were given."""
@@ -102,6 +123,8 @@ class Study(PanelSettings):
     def as_dict(self) -> dict[str, Any]:
         """Every key, defaults included, so that a later change of a default cannot change this study's results."""
         keys = self.model_dump(mode="json", exclude_none=True, exclude={"outcome": {"ask"}})
+        if "ask" in self.outcome.model_fields_set and self.outcome.ask:
+            keys["outcome"]["ask"] = True
         return {
             key: keys[key]
             for key in dict.fromkeys(["format", "methods", *keys])

@@ -110,7 +110,8 @@ def _printed(section: Section, pipeline: Pipeline, said: list[Block]) -> list[Bl
 
 def open_study(panel: GivenPanel, study: GivenStudy) -> Analysis:
     """For the command and the function, which take paths and never change the study."""
-    analysis = Analysis(*read_inputs(panel, study))
+    files, given = read_inputs(panel, study)
+    analysis = Analysis(files, given.unattended())
     # Once it is checked, the panel has its own copy of what it needs, and this study will not build another.
     input_findings(analysis)
     analysis.table().forget_numbers()

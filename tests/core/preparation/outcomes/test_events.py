@@ -10,7 +10,7 @@ from core.errors import InputError
 from core.panel.exit_kinds import kind_of
 from core.panel.ledger import account_of_events, time_lines
 from core.study.study import Study
-from core.topics.analysis import open_study
+from core.topics.analysis import Analysis, open_study
 from support.panels import panel_of
 
 PANEL = pd.DataFrame(
@@ -269,9 +269,35 @@ def test_a_study_that_is_saved_or_does_not_ask_runs_with_a_serious_finding_until
 
 
 @pytest.mark.parametrize("study", [STUDY, {"files": STUDY["files"]}])
-def test_a_doubt_stops_a_study_that_is_written_by_hand_or_guessed(tmp_path, study):
+def test_a_doubt_stops_a_study_that_leaves_the_outcome_to_be_guessed(tmp_path, study):
     with pytest.raises(InputError, match="Is every row a default"):
         opened(tmp_path, {"e.csv": {**EXITS, "Type": ["K", "K", "L"]}}, study)
+
+
+AMBIGUOUS = {"e.csv": {**EXITS, "Type": ["K", "K", "L"]}}
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        {"events": {"firm": "firm", "date": "date"}},
+        {"events": {"files": {"e.csv": {"date": "date"}}}},
+        {"columns": STUDY["columns"] | {"default_date": "date"}},
+    ],
+)
+def test_a_study_that_names_the_source_of_its_outcome_runs_on_but_the_page_asks(tmp_path, source):
+    results = opened(tmp_path, AMBIGUOUS, STUDY | source)
+    assert (defaults(results.panel()), len(doubts(results.panel()))) == (TRUTH, 1)
+    with pytest.raises(InputError, match="Is every row a default"):
+        Analysis(results.files, Study.parse(STUDY | source)).panel()
+
+
+@pytest.mark.parametrize("study", [STUDY | {"events": {"date": "date"}}, Study.parse(STUDY).as_dict()])
+def test_a_study_that_is_told_to_ask_always_does_and_is_saved_so(tmp_path, study):
+    asking = Study.parse(study).edit({"outcome": {"ask": True}})
+    for given in (asking.chosen(), asking.as_dict()):
+        with pytest.raises(InputError, match="Is every row a default"):
+            opened(tmp_path, AMBIGUOUS, given)
 
 
 def test_a_guessed_study_goes_on_asking_once_it_is_edited_and_no_longer_once_it_is_saved(tmp_path):
