@@ -1,10 +1,10 @@
-"""What surrounds every page: the menu, which data it is about, Undo and Save, and the one message for bad input."""
+"""What surrounds every page: the menu, the name of the data, Undo, Save and Erase, and the message for bad input."""
 
 from pathlib import Path
 
 import streamlit as st
 
-from components import display, housekeeping, keeping, navigation, state
+from components import browser, display, housekeeping, keeping, navigation, state
 from components.progress import Progress
 from components.text import escape
 from core.errors import InputError
@@ -12,7 +12,7 @@ from core.errors import InputError
 ICON = str(Path(__file__).with_name("icon.svg"))
 
 
-def say_which_data() -> None:
+def data_badge() -> None:
     files = state.files()
     if files and files.simulated:
         st.badge("Simulated sample data, not real firms", color="orange", icon=":material/science:")
@@ -20,18 +20,20 @@ def say_which_data() -> None:
         st.badge(escape(files.name), color="blue", icon=":material/draft:")
 
 
-def say_what_is_missing() -> None:
-    if state.workspace().just_loaded:
-        st.info("The study is loaded. Now upload its panel, on the Data page.")
-    else:
-        st.warning(
-            "Your file is no longer here. It is kept for the browser that uploaded it, until two minutes after the "
-            "page closes or the server stops. Upload it again on the Data page, or the file that you saved."
-        )
-    st.button("Use the simulated sample instead", on_click=state.use_sample)
+def refusal_message() -> None:
+    """Say why the last edit or upload was refused. The message has a fixed place, so that nothing below is redrawn."""
+    place = st.empty()
+    refusal = state.take_refusal()
+    if refusal is None:
+        return
+    message = refusal.message
+    if state.visitor().last_upload is None:
+        message += " Your choices are as they were."
+    place.error(escape(message))
 
 
 def show(page: st.Page) -> None:
+    """Run the page. If bad input stops it, say why, and link to the pages where that can be corrected."""
     try:
         with display.unless_not_applicable():
             navigation.follow_evidence_link()
@@ -46,21 +48,27 @@ def show(page: st.Page) -> None:
 
 
 st.set_page_config(page_icon=ICON, layout="wide", initial_sidebar_state=200)
+housekeeping.note_visit()
 page = navigation.current_page()
 st.set_page_config(f"{page.title} · defaultlab")
-housekeeping.note_visit()
 with state.run():
     with st.container(horizontal=True, vertical_alignment="center"):
         st.title(page.title, anchor=False, width="content")
-        say_which_data()
+        data_badge()
         progress = Progress()
+        scripts = st.container(width=1, gap=None)
         with st.container(horizontal=True, horizontal_alignment="right", vertical_alignment="center"):
             keeping.undo_button()
             keeping.save_menu()
+            keeping.erase_menu()
+    with scripts:
+        tab = housekeeping.current_tab()
+        has_own_panel = any(own.visitor.workspace.has_own_panel for own in housekeeping.own_tabs())
+        browser.keep_in_step(tab.owner, has_own_panel=has_own_panel, erased=tab.after_erasure)
     if state.files() is None:
-        say_what_is_missing()
-    refusal, place = state.take_refusal(), st.empty()
-    if refusal:
-        place.error(escape(refusal.message + " Your choices are as they were." * (state.visitor().last_upload is None)))
+        keeping.missing_panel_notice()
+    refusal_message()
     with progress.shown():
         show(page)
+    with scripts:
+        browser.hold_downloads()

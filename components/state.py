@@ -1,7 +1,7 @@
 """What one visitor has: files, a study, what Undo can bring back, and a cache. No other visitor sees them."""
 
 import threading
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from functools import cache
@@ -13,25 +13,47 @@ from core.errors import InputError
 from core.reading.upload import Upload
 from core.study import intake
 from core.study.cache import Cache
-from core.study.lineup import with_own_rating_in_use
+from core.study.lineup import Unticked, with_own_rating_in_use
 from core.study.pipeline import Files
 from core.study.sample_study import sample_files, sample_study
 from core.study.study import Study
 from core.study.workspace import Workspace, undoable
 from core.topics.analysis import Analysis
 
-_OWN_DATA = "own-data"
-
 
 @dataclass
 class Visitor:
+    """The work in one browser tab."""
+
     workspace: Workspace
     cache: Cache = field(default_factory=Cache)
     past: tuple[Workspace, ...] = ()
+    """The workspaces that Undo can bring back, oldest first."""
+    unticked: dict[str, Unticked] = field(default_factory=dict)
+    """The models that a second tick would bring back, by the name of the panel."""
     last_upload: intake.Intake | None = None
-    """Until the next change."""
+    """What became of the files that were last uploaded. The next change clears it."""
     refusal: InputError | None = None
+    """Why the last edit or upload was refused, until the page has shown it."""
     _results: Analysis | None = None
+
+    @classmethod
+    def on_sample(cls) -> "Visitor":
+        sample = _sample_workspace()
+        return cls(sample, _cache_for(sample))
+
+    @classmethod
+    def without_panel(cls) -> "Visitor":
+        return cls(Workspace(None, Study()))
+
+    @property
+    def has_work(self) -> bool:
+        """Whether the visitor has uploaded or changed anything."""
+        return bool(self.past or self.workspace.uploads())
+
+    def uploads(self) -> set[Upload]:
+        """Every file that the visitor holds in memory, including those that only Undo needs."""
+        return {upload for workspace in (*self.past, self.workspace) for upload in workspace.uploads()}
 
     def results(self) -> Analysis:
         files, study = self.workspace.files, self.workspace.study
@@ -41,13 +63,20 @@ class Visitor:
             self._results = Analysis(files, study, self.cache)
         return self._results
 
-    def successor(self) -> "Visitor":
-        """For a reloaded page or a second tab, which goes its own way from here."""
-        return Visitor(self.workspace, self.cache.copy(), self.past)
+    def copy(self) -> "Visitor":
+        """The same work for a reloaded page or a second tab. A later change to one does not reach the other."""
+        return Visitor(self.workspace, self.cache.copy(), self.past, dict(self.unticked))
+
+    def without_results(self) -> "Visitor":
+        """The same files, study and Undo history, without what was computed from them."""
+        return replace(self.copy(), cache=_cache_for(self.workspace))
 
 
 class _Click(threading.local):
-    """A click's callbacks and the run after them share a thread. All that they change is one step for Undo."""
+    """Whether the current click has changed anything yet, so that all its changes make one step of Undo.
+
+    A click's callbacks and the run of the page that follows them share a thread.
+    """
 
     has_changed = False
 
@@ -57,13 +86,19 @@ _click = _Click()
 
 @cache
 def finished_sample() -> tuple[Files, Cache]:
-    """The simulated files with their verdict worked out. It is all that visitors share, and none can add to it."""
+    """The simulated files, and a cache that holds their verdict. Visitors share nothing else, and only copy this."""
     sample, steps = sample_files(), Cache()
     Analysis(sample, sample_study(), steps).verdict()
     return sample, steps
 
 
+def _sample_workspace() -> Workspace:
+    sample, _ = finished_sample()
+    return Workspace(sample, sample_study())
+
+
 def _cache_for(workspace: Workspace) -> Cache:
+    """A new cache, which starts with the sample's results if the workspace is on the sample."""
     sample, steps = finished_sample()
     return steps.copy() if workspace.panel is sample.panel else Cache()
 
@@ -73,27 +108,11 @@ def visitor() -> Visitor:
     return current
 
 
-def arrive(earlier: Callable[[], Visitor | None]) -> Visitor:
-    """A reload starts a new session. Where its work is gone, the address recalls that it was not the sample."""
-    if "visitor" not in st.session_state:
-        if found := earlier():
-            st.session_state.visitor = found.successor()
-        else:
-            lost = _OWN_DATA in st.query_params
-            start = Workspace(None, Study()) if lost else Workspace(finished_sample()[0], sample_study())
-            st.session_state.visitor = Visitor(start, _cache_for(start))
-    return visitor()
-
-
 @contextmanager
 def run() -> Iterator[None]:
+    """Wrap one run of a page: trim the cache before it, and close the click's step of Undo after it."""
     visitor().cache.trim()
     visitor()._results = None
-    own_data = workspace().files is None or workspace().has_own_panel
-    if own_data and _OWN_DATA not in st.query_params:
-        st.query_params[_OWN_DATA] = "1"
-    elif not own_data and _OWN_DATA in st.query_params:
-        del st.query_params[_OWN_DATA]
     try:
         yield
     finally:
@@ -118,7 +137,7 @@ def study() -> Study:
 
 
 def move_to(new: Workspace, cache: Cache | None = None) -> None:
-    """Every change comes through here. `cache` holds what is known of a new panel already."""
+    """Make `new` the workspace, as a step of Undo. `cache` holds what has been computed on a new panel already."""
     current = visitor()
     current.past = undoable(current.past if _click.has_changed else (*current.past, current.workspace), new)
     _click.has_changed = True
@@ -133,7 +152,7 @@ def undo() -> None:
 
 
 def instead(new: Workspace) -> None:
-    """In place of the last change."""
+    """Undo the last change, and move to `new` in its place."""
     undo()
     move_to(new)
 
@@ -151,19 +170,20 @@ def change(changes: Mapping[str, Any]) -> None:
     with suppress(InputError):
         before = results().mapped()
     with refusals():
-        if (after := with_own_rating_in_use(before, before.edit(changes))).chosen() != before.chosen():
+        after = with_own_rating_in_use(before, before.edit(changes))
+        if after.chosen() != before.chosen():
             move_to(replace(workspace(), study=after))
 
 
 def fill_in(changes: Mapping[str, Any]) -> None:
-    """A page's own default. It is no step for Undo, as the page would only take that step again."""
+    """Write a page's default into the study. This is not a step of Undo, because the page would only repeat it."""
     _click.has_changed = True
     change(changes)
 
 
 @contextmanager
 def refusals() -> Iterator[None]:
-    """Bad input in a callback is kept for the shell to show."""
+    """Catch an `InputError` in a callback, and keep it for the shell to show."""
     try:
         yield
     except InputError as refusal:
@@ -177,7 +197,7 @@ def take_refusal() -> InputError | None:
 
 
 def take_in(uploads: Sequence[Upload]) -> None:
-    """Whatever was dropped on the uploader."""
+    """Add the files that were dropped on the uploader to the workspace."""
     current = visitor()
     with refusals():
         taken = intake.take_in(current.workspace, uploads, current.cache)
@@ -208,4 +228,4 @@ def start_afresh() -> None:
 
 
 def use_sample() -> None:
-    move_to(Workspace(finished_sample()[0], sample_study()))
+    move_to(_sample_workspace())

@@ -11,7 +11,7 @@ from core.models import lineup
 from core.models.declaration import ModelSpec, Spec
 from core.models.lineup import Lineup
 from core.models.presets import Preset, Selection
-from core.study.lineup import with_models
+from core.study.lineup import Unticked, with_models
 from core.words import listing
 
 from .. import controls, state
@@ -79,21 +79,24 @@ def remove(names: Iterable[str]) -> None:
 
 
 def untick(names: Iterable[str]) -> None:
-    """Unlike `remove`, this keeps the models' options at hand, for a second tick to bring back."""
-    before = state.study().models
+    """Remove models, but remember their options and the keys that name them, for a second tick to bring back."""
+    before = state.study()
     remove(names)
-    _shelf().update({spec.name: spec for spec in before if spec not in state.study().models})
+    _remember(_unticked().after_unticking(before, state.study()))
 
 
 def retick(names: Iterable[str]) -> None:
-    state.change({"models": lineup.restoring(state.study().models, unticked(), names)})
-    for spec in state.study().models:
-        _shelf().pop(spec.name, None)
+    changes, remaining = _unticked().put_back(state.study(), names)
+    state.change({"models": changes["models"]})
+    if state.study().models == changes["models"]:
+        # Adding a rating marks it as the model in use. This second change puts the analyst's own choice back.
+        state.change(changes)
+        _remember(remaining)
 
 
 def unticked() -> Lineup:
-    chosen = {spec.name for spec in state.study().models}
-    return tuple(spec for name, spec in _shelf().items() if name not in chosen)
+    """The models that a second tick would bring back."""
+    return _unticked().models(state.study())
 
 
 def use_preset(preset: Preset, selection: Selection) -> None:
@@ -101,6 +104,9 @@ def use_preset(preset: Preset, selection: Selection) -> None:
     state.change(preset.settings)
 
 
-def _shelf() -> dict[str, ModelSpec]:
-    shelf: dict[str, ModelSpec] = st.session_state.setdefault(f"unticked in {state.results().files.name}", {})
-    return shelf
+def _unticked() -> Unticked:
+    return state.visitor().unticked.get(state.results().files.name, Unticked())
+
+
+def _remember(record: Unticked) -> None:
+    state.visitor().unticked[state.results().files.name] = record

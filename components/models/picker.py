@@ -1,4 +1,4 @@
-"""The models that can run on this panel, to tick, and those that cannot."""
+"""A checkbox for each model that can run on this panel, and a list of the models that cannot."""
 
 import streamlit as st
 
@@ -21,6 +21,7 @@ _FAMILIES = {
 
 
 def picker() -> None:
+    """Draw a column of checkboxes for each family of models."""
     offers = steps.offers(state.results())
     models = state.study().models
     known = (*models, *editing.unticked())
@@ -30,18 +31,19 @@ def picker() -> None:
             st.markdown(f"**{title}**", help=help_text)
             shown = [offer for offer in offers if offer.family == family and (offer.among(known) or not offer.obstacle)]
             for offer in shown:
-                _offer(offer)
+                _catalogue_checkbox(offer)
             for name in sorted({spec.name for spec in known if kind_of(spec).family == family} - offered):
-                _own(name)
+                _own_model_checkbox(name)
             if family == "ready_made":
                 adding.column_form()
             elif family == "fitted":
-                adding.fitted_form([entry for spec in models if (entry := refit_of(spec))])
+                adding.fitted_form(list(filter(None, map(refit_of, models))))
             elif not shown:
                 display.note("None can run on this panel.")
 
 
 def cannot_run() -> None:
+    """List the models that cannot run on this panel, with what each lacks."""
     blocked = [offer for offer in steps.offers(state.results()) if offer.obstacle]
     if not blocked:
         return
@@ -50,26 +52,40 @@ def cannot_run() -> None:
         navigation.link("data", "Map fields on the Data page")
 
 
-def _offer(offer: Offer) -> None:
-    chosen, kind = offer.among(state.study().models), kind_of(offer.spec)
+def _catalogue_checkbox(offer: Offer) -> None:
+    """One checkbox for a model of the catalogue and all its variants in the study."""
+    chosen = offer.among(state.study().models)
+    kind = kind_of(offer.spec)
 
     def toggle(ticked: bool) -> None:
+        unticked = offer.among(editing.unticked())
         if not ticked:
             editing.untick(chosen)
-        elif earlier := offer.among(editing.unticked()):
-            editing.retick(earlier)
+        elif unticked:
+            editing.retick(unticked)
         else:
             editing.add(entry_of(offer.spec))
 
-    label = escape(offer.spec.name) + (f" :gray[× {len(chosen)}]" if len(chosen) > 1 else "")
-    about = f"A higher value is taken as {kind.direction_of(offer.spec)}."
-    help_text = offer.obstacle or (f"{kind.source}. {kind.note}" if kind.note else about)
+    label = escape(offer.spec.name)
+    if len(chosen) > 1:
+        label += f" :gray[× {len(chosen)}]"
+    if offer.obstacle:
+        help_text = offer.obstacle
+    elif kind.note:
+        help_text = f"{kind.source}. {kind.note}"
+    else:
+        help_text = f"A higher value is taken as {kind.direction_of(offer.spec)}."
     st.checkbox(label, help=escape(help_text), **controls.bind(f"tick {offer.spec.name}", bool(chosen), toggle))
 
 
-def _own(name: str) -> None:
+def _own_model_checkbox(name: str) -> None:
+    """A checkbox for a model that the analyst added, and that the catalogue does not offer."""
+
     def toggle(ticked: bool) -> None:
-        (editing.retick if ticked else editing.untick)([name])
+        if ticked:
+            editing.retick([name])
+        else:
+            editing.untick([name])
 
     chosen = any(spec.name == name for spec in state.study().models)
     st.checkbox(escape(name), **controls.bind(f"own model {name}", chosen, toggle))

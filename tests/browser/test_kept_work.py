@@ -1,9 +1,15 @@
-"""Work outlasts a reload, a wrong upload and the server, and no other browser sees it."""
+"""Work outlasts a reload, a cut connection, a wrong upload and the server, and no other browser sees it."""
+
+import io
+import time
+import tomllib
+from contextlib import closing
 
 import pytest
 import tomli_w
+from pptx import Presentation
 
-from support.browser import Visit, serve
+from support.browser import Network, Visit, serve
 from support.studies import column_study, noisy_views
 
 pytestmark = pytest.mark.browser
@@ -20,10 +26,30 @@ def folder(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def analyst(browser, url, folder):
-    """With a choice that is in no file, and the page that shows it."""
+def hasty_url():
+    """A server that ends a session one second after its connection, and not two minutes after."""
+    with serve(settings={"STREAMLIT_SERVER_DISCONNECTED_SESSION_TTL": "1"}) as (address, _):
+        yield address
+
+
+def open_book(browser, url, folder):
     visit = Visit(browser, f"{url}/data").upload([folder / "study.toml", folder / "book.csv"])
-    visit.page.get_by_text("The panel is").wait_for()
+    return visit.wait_for("The panel is")
+
+
+def cut_until_the_session_ends(visit, network, then_to):
+    network.cut()
+    visit.page.locator("[data-test-connection-state]:not([data-test-connection-state=CONNECTED])").wait_for()
+    time.sleep(3)
+    network.restore(then_to)
+    visit.page.locator("[data-test-connection-state=CONNECTED]").wait_for()
+    visit.settle(800)
+
+
+@pytest.fixture(scope="module")
+def analyst(browser, url, folder):
+    """A visitor with a choice that is in no file, and the page that shows it."""
+    visit = open_book(browser, url, folder)
     before = visit.go("Lending").text()
     visit.page.get_by_role("slider", name="Loss given default").press("ArrowRight")
     shown = visit.settle(800).text()
@@ -54,9 +80,65 @@ def test_undo_restores_a_replaced_panel(analyst, folder):
     assert visit.click("Undo").go("Lending").text() == shown
 
 
-def test_a_saved_file_gives_the_same_numbers_on_a_restarted_server(browser, analyst, folder):
+def test_a_saved_file_gives_the_same_numbers_on_another_server(browser, analyst, folder, hasty_url):
     visit, shown = analyst
     (folder / "saved.zip").write_bytes(visit.click("Save").download("Study and data"))
     visit.page.keyboard.press("Escape")
-    with serve() as (restarted, _):
-        assert Visit(browser, f"{restarted}/data").load_study(folder / "saved.zip").go("Lending").text() == shown
+    assert Visit(browser, f"{hasty_url}/data").load_study(folder / "saved.zip").go("Lending").text() == shown
+
+
+def test_a_download_carries_a_field_that_was_typed_just_before_it(analyst):
+    visit, _ = analyst
+    title = visit.go("Report").page.get_by_role("textbox", name="Title")
+
+    title.fill("Typed for the deck")
+    cover = Presentation(io.BytesIO(visit.download("Deck"))).slides[0]
+    assert cover.shapes.title.text == "Typed for the deck"
+
+    visit.settle().page.get_by_role("textbox", name="Author").fill("Typed for the report")
+    assert b"Typed for the report" in visit.download("Report")
+
+    visit.settle()
+    title.fill("Typed for the study")
+    visit.page.get_by_role("button", name="Save").first.click()
+    assert tomllib.loads(visit.download("Study only").decode())["report"]["title"] == "Typed for the study"
+    visit.page.keyboard.press("Escape")
+
+
+def test_work_outlasts_a_cut_connection_and_its_loss_in_a_restart_is_said(browser, hasty_url, url, folder):
+    with closing(Network(hasty_url)) as network:
+        visit = open_book(browser, network.url, folder)
+        verdict = visit.go("Verdict").text()
+        visit.go("Report").page.get_by_role("textbox", name="Author").fill("Before the cut")
+        visit.page.keyboard.press("Enter")
+        visit.settle()
+
+        cut_until_the_session_ends(visit, network, then_to=hasty_url)
+        visit.page.get_by_role("textbox", name="Title").fill("After the cut")
+        report = tomllib.loads(visit.saved_study().decode())["report"]
+        assert (report["author"], report["title"]) == ("Before the cut", "After the cut")
+        assert visit.go("Verdict").text() == verdict
+
+        # A server that has never seen this browser is what a restart leaves.
+        cut_until_the_session_ends(visit, network, then_to=url)
+        text = visit.wait_for("Your file is no longer here").go("Lending").text()
+        assert "Your file is no longer here" in text
+        assert "Simulated sample data" not in text
+
+
+def test_back_shows_this_tabs_work_and_erasing_empties_every_tab(browser, url, folder):
+    first = open_book(browser, url, folder)
+    first.page.goto("about:blank")
+    second = first.second_tab(f"{url}/data")
+    assert "book.csv" in second.text()
+    second.click("Start again").click("Back to the sample").wait_for("Simulated sample data").page.close()
+
+    first.page.go_back()
+    assert "book.csv" in first.wait_for("Mapping").text()
+
+    third = first.second_tab(first.page.url)
+    assert "book.csv" in third.text()
+    first.click("Erase").click("Erase my data now").wait_for("erased from the server")
+    assert first.page.get_by_role("button", name="Undo").is_disabled()
+    assert "book.csv" not in third.wait_for("Your file is no longer here").text()
+    assert "book.csv" not in first.reload().text()

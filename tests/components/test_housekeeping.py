@@ -3,6 +3,7 @@
 import gc
 import inspect
 import weakref
+from unittest.mock import Mock
 
 import streamlit as st
 from streamlit.runtime import Runtime
@@ -29,7 +30,8 @@ def test_emptying_a_session_frees_what_its_state_and_its_widgets_held(monkeypatc
     panel = weakref.ref(app.session_state["panel"])
     assert session.state._state._new_widget_state.widget_metadata
 
-    housekeeping._empty(session.state)
+    monkeypatch.setattr(housekeeping.runtime, "get_instance", Mock())
+    housekeeping._free_session_data("any", session.state)
     gc.collect()
 
     assert panel() is None

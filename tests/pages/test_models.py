@@ -43,6 +43,16 @@ def test_a_second_tick_brings_back_a_model_with_all_that_it_is_built_on():
     assert study_of(checked(app.checkbox("own model blend").check().run())).models == before
 
 
+@pytest.mark.parametrize("in_use", ["ours", None])
+def test_a_second_tick_brings_back_the_mark_and_the_development_auc(in_use):
+    ours = {"name": "ours", "kind": "column", "column": "tl_ta", "scale": "probability"}
+    app = page(ours, {"kind": "zmijewski"}, verdict={"incumbent": in_use}, ratings={"development_auc": {"ours": 0.8}})
+    before = study_of(app).as_dict()
+    checked(app.checkbox("own model ours").uncheck().run())
+    assert (study_of(app).verdict.incumbent, study_of(app).ratings.development_auc) == (None, {})
+    assert study_of(checked(app.checkbox("own model ours").check().run())).as_dict() == before
+
+
 def test_a_card_refits_a_published_score_with_one_click_and_explains_the_failure():
     app = click(page({"kind": "zmijewski"}, tab="Cards"), "Refit on this panel")
     assert names(app) == ["zmijewski", "zmijewski refitted"]

@@ -1,13 +1,15 @@
 """The dashboard in Chromium: `with serve() as (url, pid), chromium() as browser: Visit(browser, url)`."""
 
+import copy
 import os
 import shutil
 import socket
 import subprocess
 import sys
+import threading
 import time
 import urllib.request
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 ROOT = Path(__file__).parents[2]
@@ -42,11 +44,14 @@ def free_port():
 
 
 @contextmanager
-def serve(command=None, cwd=ROOT, log=subprocess.DEVNULL):
-    """Run the dashboard, and give its address and process id. `command` ends in the flag that takes the port."""
+def serve(command=None, cwd=ROOT, log=subprocess.DEVNULL, settings=None):
+    """Run the dashboard, and give its address and process id.
+
+    `command` ends in the flag that takes the port, and `settings` are added to the environment.
+    """
     port = free_port()
     command = command or [sys.executable, "-m", "streamlit", "run", "app.py", "--server.port"]
-    environment = os.environ | {"STREAMLIT_SERVER_HEADLESS": "true"}
+    environment = os.environ | {"STREAMLIT_SERVER_HEADLESS": "true"} | (settings or {})
     server = subprocess.Popen([*command, str(port)], cwd=cwd, env=environment, stdout=subprocess.DEVNULL, stderr=log)
     try:
         url = f"http://localhost:{port}"
@@ -72,6 +77,56 @@ def _wait_for(url, server):
     raise TimeoutError("The server did not start.")
 
 
+class Network:
+    """A relay between the browser and a server, which a test can cut, and then restore to any server."""
+
+    def __init__(self, server_url):
+        self._listener = socket.create_server(("127.0.0.1", 0))
+        self._sockets = []
+        self._lock = threading.Lock()
+        self.url = f"http://localhost:{self._listener.getsockname()[1]}"
+        self.restore(server_url)
+        threading.Thread(target=self._accept, daemon=True).start()
+
+    def restore(self, server_url):
+        self._port = int(server_url.rpartition(":")[2])
+
+    def cut(self):
+        with self._lock:
+            self._port = None
+            for end in self._sockets:
+                with suppress(OSError):
+                    end.shutdown(socket.SHUT_RDWR)
+                end.close()
+            self._sockets.clear()
+
+    def close(self):
+        self._sockets.append(self._listener)
+        self.cut()
+
+    def _accept(self):
+        with suppress(OSError):
+            while True:
+                self._connect(self._listener.accept()[0])
+
+    def _connect(self, client):
+        with self._lock:
+            if self._port is None:
+                client.close()
+                return
+            server = socket.create_connection(("127.0.0.1", self._port))
+            self._sockets += [client, server]
+        for ends in ((client, server), (server, client)):
+            threading.Thread(target=self._copy, args=ends, daemon=True).start()
+
+    @staticmethod
+    def _copy(source, target):
+        with suppress(OSError):
+            while chunk := source.recv(65536):
+                target.sendall(chunk)
+            target.shutdown(socket.SHUT_WR)
+
+
 @contextmanager
 def chromium():
     from playwright.sync_api import sync_playwright
@@ -95,6 +150,19 @@ class Visit:
         self.page.get_by_role("heading", level=1).first.wait_for()
         if settled:
             self.settle()
+
+    def second_tab(self, url):
+        """Another tab of the same browser."""
+        other = copy.copy(self)
+        other.page = self.page.context.new_page()
+        other.page.set_default_timeout(120_000)
+        other.page.goto(url)
+        other.page.get_by_role("heading", level=1).first.wait_for()
+        return other.settle()
+
+    def wait_for(self, text):
+        self.page.get_by_test_id("stMain").get_by_text(text).first.wait_for()
+        return self.settle()
 
     def settle(self, quiet_ms=400):
         self.page.evaluate("window.busyAt = performance.now()")

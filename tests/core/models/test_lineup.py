@@ -1,8 +1,10 @@
+from itertools import permutations
+
 import pytest
 
 from core.errors import InputError
 from core.models.lineup import adding, changed, refit_of, removing, replacing
-from core.study.lineup import with_models
+from core.study.lineup import Unticked, with_models
 from core.study.study import Study
 
 STUDY = Study.parse(
@@ -44,6 +46,47 @@ def test_removing_a_model_removes_all_that_is_built_on_it():
 def test_removing_a_model_named_after_its_column_spares_those_that_use_the_column():
     models = adding((), {"name": "roa", "kind": "column", "column": "roa", "higher_is": "safer"})
     assert names(removing(adding(models, {"kind": "hazard", "covariates": ["roa"]}), ["roa"])) == ["hazard"]
+
+
+MARKED = STUDY.edit(
+    {
+        "verdict": {"incumbent": "dd"},
+        "discrimination": {"pair": ["fit", "zmijewski"]},
+        "ratings": {"development_auc": {"dd": 0.8, "zmijewski": 0.7}},
+    }
+)
+
+
+def untick(study, record, name):
+    after = study.edit(with_models(study, removing(study.models, [name])))
+    return after, record.after_unticking(study, after)
+
+
+def retick(study, record, name):
+    changes, record = record.put_back(study, [name])
+    return study.edit(changes), record
+
+
+@pytest.mark.parametrize("order", list(permutations(names(STUDY.models))))
+def test_unticking_models_and_ticking_them_again_in_any_order_gives_the_same_study(order):
+    study, record = MARKED, Unticked()
+    for name in order:
+        study, record = untick(study, record, name)
+    assert not study.models
+    for name in order:
+        if name not in names(study.models):
+            study, record = retick(study, record, name)
+    assert study.as_dict() == MARKED.as_dict()
+    assert not record.models(study)
+
+
+def test_a_choice_made_while_a_model_was_unticked_survives_its_return():
+    study, record = untick(MARKED, Unticked(), "dd")
+    study = study.edit({"verdict": {"incumbent": "zmijewski"}, "ratings": {"development_auc": {"zmijewski": 0.75}}})
+    study, _ = retick(study, record, "dd")
+    assert study.verdict.incumbent == "zmijewski"
+    assert study.ratings.development_auc == {"dd": 0.8, "zmijewski": 0.75}
+    assert study.lending.banks == ("dd", "zmijewski")
 
 
 def test_a_refit_takes_the_published_inputs_and_link():
