@@ -62,7 +62,7 @@ def one_firm() -> None:
     render.show(sections.standing, firm, watchlist.period, measure)
     render.show(sections.curve, firm, watchlist.period)
     scoring = list(firm.latest(watchlist.period)["model"])
-    first = scoring.index(watchlist.by) if watchlist.by in scoring else 0
+    first = scoring.index(steps.explaining_model(results, firm, watchlist.period, watchlist.by))
     model = st.selectbox("What drives its score under", scoring, first, width=300)
     render.show(sections.drivers, firm, watchlist.period, model)
 

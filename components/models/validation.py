@@ -28,6 +28,10 @@ def validation_form() -> None:
                 width=300,
                 help="A rolling window follows changes over time, but has fewer defaults to learn from.",
             )
+        with suppress(InputError):  # The page's heading reports a study that cannot be scored.
+            fitted = [state.results().scores(spec.name) for spec in study.models if kind_of(spec).learner]
+            for sentence in sentences.scoring_starts(fitted, panel):
+                display.sentence(sentence)
     if not any(kind_of(spec).learner for spec in study.models):
         display.note("None of the chosen models is fitted, so these settings change nothing yet.")
 
@@ -50,6 +54,7 @@ def _first_period() -> None:
         None,
         placeholder="Once there are enough defaults",
         width=300,
-        help="Earlier periods only teach the models, and drop out of every comparison.",
+        help="Earlier periods only teach the models, and drop out of every comparison. "
+        "A model starts later than this if it cannot be fitted yet.",
         **controls.bind("validation.first_period", shown, choose),
     )

@@ -54,7 +54,10 @@ class Watchlist:
     @property
     def facts(self) -> list[str]:
         """The columns of `table` that describe the firm, as far as this panel has them."""
-        return [name for name in ("firm", "segment", "exposure") if name in self.table]
+        facts = [name for name in ("firm", "segment", "exposure") if name in self.table]
+        if self.table["default_on_file"].notna().any():
+            facts.append("default_on_file")
+        return facts
 
     def moves(self, most: int) -> pd.DataFrame:
         """The firms that rose furthest towards default since the period before, then those that fell furthest."""
@@ -119,6 +122,7 @@ def watchlist(panel: Panel, models: tuple[Scores, ...], pds: Pds, period: int, b
         if scores.grades is not None:
             columns[f"{scores.name}.grade"] = _grades(scores, rows)
             columns[f"{scores.name}.previous_grade"] = _previous_grades(panel, scores, rows)
+    columns["default_on_file"] = _defaults_on_file(panel, rows)
     table = pd.DataFrame(columns)
     if "exposure" in table:
         table = table.sort_values("exposure", ascending=False, kind="stable")
@@ -149,6 +153,7 @@ def history(panel: Panel, models: tuple[Scores, ...], pds: Pds, firm: int) -> Fi
                 "pd": pds[scores.name].values[rows] if scores.name in pds else np.nan,
                 **_standing_by_period(panel.period, scores.risk, rows),
                 "outcome": _outcome(panel, rows),
+                "default_on_file": _defaults_on_file(panel, rows),
             }
         )
         for scores in models
@@ -234,6 +239,28 @@ def _previous_grades(panel: Panel, scores: Scores, rows: Ints) -> NDArray[Any]:
 
 def _outcome(panel: Panel, rows: Ints) -> pd.arrays.IntegerArray:
     return pd.arrays.IntegerArray(panel.outcome[rows], panel.outcome[rows] < 0)
+
+
+def _defaults_on_file(panel: Panel, rows: Ints) -> NDArray[Any]:
+    """When each row's firm defaults, as text, or None if the file records no such default.
+
+    It is the first default after the forecast, however late, or the one that the firm is already in. A row's outcome
+    stays unknown until its whole horizon has been observed, so in the last periods only this shows a default.
+    """
+    labels = np.full(len(rows), None)
+    history = panel.history
+    if history is None or not history.has_periods or history.as_it_stands:
+        return labels
+    listed, defaults = panel.arranged.take(rows), history.defaults
+    start = history.start(listed)
+    following = defaults.first_within(listed.firm, start, np.full(len(rows), defaults.time.max(initial=0)))
+    default = np.where(history.after_default(listed), defaults.latest(listed.firm, start), following)
+    times = defaults.time[default[default >= 0]]
+    if history.dated:
+        labels[default >= 0] = times.astype("datetime64[D]").astype(str).tolist()
+    else:
+        labels[default >= 0] = [f"after {panel.calendar.label(period)}" for period in times.tolist()]
+    return labels
 
 
 def _standing_by_period(period: Ints, risk: Floats, rows: Ints) -> dict[str, object]:

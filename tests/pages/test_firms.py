@@ -44,4 +44,4 @@ def test_a_long_list_of_bare_scores_sends_only_its_top():
 
 
 def test_with_no_scores_the_page_says_so():
-    assert "No model scores any firm" in text_of(firms_page("Watchlist", models=[{"kind": "altman_z"}]))
+    assert "altman_z: It lacks" in text_of(firms_page("Watchlist", models=[{"kind": "altman_z"}]))

@@ -27,7 +27,11 @@ def _rows(traces: list[Any], labels: list[str], x_title: str, y_title: str = "Fi
 
 
 def _names(firms: pd.DataFrame) -> list[str]:
-    return list(map(short, firms["firm"]))
+    """The firms' names for an axis, marking those whose default is already in the file."""
+    return [
+        f"{short(name)} (defaulted)" if defaulted else short(name)
+        for name, defaulted in zip(firms["firm"], firms["default_on_file"].notna(), strict=True)
+    ]
 
 
 def _dots(firms: pd.DataFrame, watchlist: Watchlist, measure: str, palette: Palette) -> list[Any]:

@@ -21,6 +21,7 @@ def finding(pipeline: Pipeline, watchlist: Watchlist | None = None, measure: str
     watchlist = watchlist or steps.latest(pipeline)
     yield from cautions.on_rankings(pipeline)
     yield Lead(sentences.finding(watchlist))
+    yield from cautions.on_absent_models(pipeline)
     if measure == "pd" and watchlist.has_pds:
         yield from cautions.on_levels(pipeline)
 

@@ -21,7 +21,12 @@ def finding(watchlist: Watchlist) -> str:
         return f"Of {firms}, {tied:,} share the riskiest rank {under}."
     chance = table[f"{judge}.pd"].iloc[0] if judge else math.nan
     with_pd = "" if math.isnan(chance) else f", with a PD of {_share(chance)}"
-    return f"{_named(table['firm'].iloc[0])} is the riskiest of {firms} {under}{with_pd}."
+    said = f"{_named(table['firm'].iloc[0])} is the riskiest of {firms} {under}{with_pd}."
+    return said + _default_on_file(table["default_on_file"].iloc[0])
+
+
+def _default_on_file(when: str | None) -> str:
+    return "" if pd.isna(when) else f" Its default is already on file ({when})."
 
 
 def top(watchlist: Watchlist, most: int) -> str:
@@ -96,7 +101,9 @@ def standing(history: FirmRecord, rows: pd.DataFrame, dated: bool) -> str:
     place = f"{subject} ranks {high['rank']:,} of {high['firms']:,} under {high['model']}"
     if high["rank"] != low["rank"]:
         place += f", the most worried model, and {low['rank']:,} of {low['firms']:,} under {low['model']}, the least"
-    fate = " It then defaulted." if rows["outcome"].sum() > 0 else ""
+    fate = _default_on_file(high["default_on_file"])
+    if rows["outcome"].sum() > 0:
+        fate = " It then defaulted."
     grades = listing(f"{row.grade} under {row.model}" for row in rows.dropna(subset="grade").itertuples())
     return f"{place}.{f' Its grade is {grades}.' if grades else ''}{fate} Rank 1 is the riskiest."
 
@@ -113,7 +120,7 @@ def curves(table: pd.DataFrame, dated: bool) -> str:
 
 def drivers(table: pd.DataFrame, model: str) -> str:
     if table["contribution"].isna().all():
-        return f"The score under {model} cannot be split into the parts of its inputs."
+        return f"The score under {model} cannot be split into the parts of its inputs, so it does not say why."
     pushing = table[table["contribution"] > 0]
     if pushing.empty:
         return f"Under {model}, none of this firm's inputs makes it riskier than the typical firm."

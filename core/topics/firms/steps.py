@@ -6,6 +6,7 @@ import pandas as pd
 
 from ...errors import NotApplicable
 from ...evaluation import watchlist as watching
+from ...evaluation.sample import nothing_scored
 from ...evaluation.watchlist import FirmRecord, Pds, Watchlist
 from ...models.scores import Scores
 from ...panel.fields import label_of
@@ -18,7 +19,7 @@ def periods(pipeline: Pipeline) -> tuple[int, ...]:
     """Those in which a model scores any firm, the latest first."""
     if scored := pipeline.cached(watching.scored_periods, pipeline.panel(), pipeline.all_scores()):
         return scored
-    raise NotApplicable("No model scores any firm yet. Choose a model that can run on this panel.", keys=("models",))
+    raise nothing_scored(pipeline.all_scores())
 
 
 def leader(pipeline: Pipeline) -> str | None:
@@ -70,3 +71,13 @@ def drivers(pipeline: Pipeline, firm: FirmRecord, period: str, model: str) -> pd
     """What moves the firm's score in one period, with inputs under their labels."""
     table = pipeline.cached(Scores.drivers, pipeline.scores(model), firm.rows[period])
     return table.assign(term=table["term"].map(label_of))
+
+
+def explaining_model(pipeline: Pipeline, firm: FirmRecord, period: str | None, preferred: str | None) -> str:
+    """The model whose drivers are shown first: `preferred` if it can explain the firm's score, or else one that can."""
+    latest = firm.latest(period)
+    models: list[str] = sorted(latest["model"], key=lambda model: model != preferred)
+    for model in models:
+        if drivers(pipeline, firm, latest["period"].iloc[0], model)["contribution"].notna().any():
+            return model
+    return models[0]

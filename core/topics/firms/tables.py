@@ -19,13 +19,16 @@ TABLES = Tables(
     grade=Format("Grade", help="The model's own, if it has grades of its own."),
     previous_grade=Format("Grade before", help="In the period before."),
     outcome=Format("Defaulted", coded({1: "Yes", 0: "No"}), "Within the horizon. Blank where that is not known yet."),
+    default_on_file=Format(
+        "Default on file", help="When the firm defaulted, if the data already record it, within the horizon or not."
+    ),
 )
 
 WATCHLIST = TABLES.add(
     "watchlist",
     "Watchlist for the latest period",
     lambda pipeline: steps.latest(pipeline).table,
-    "rank firm period segment outcome percentile",
+    "rank firm period segment outcome percentile default_on_file",
     exposure=Format("Exposure", FILE_MONEY),
     previous_percentile=Format("Was riskier than", _SHARE, "The same share in the period before."),
     move=Format("Move", _POINTS, "The change in that share. Positive is towards default."),
@@ -38,7 +41,7 @@ HISTORY = TABLES.add(
     "history",
     "One firm's scores",
     None,
-    "period model grade pd rank percentile outcome",
+    "period model grade pd rank percentile outcome default_on_file",
     score=Format("Score", NUMBER, "On the model's own scale."),
     firms=Format("Out of", COUNT, "The firms that the model scores in this period."),
 )

@@ -1,7 +1,9 @@
 """What the choice of models means for the comparison."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 
+import numpy as np
 import pandas as pd
 
 from ...models.catalogue import kind_of
@@ -53,6 +55,19 @@ def validation(settings: ValidationSettings, panel: Panel) -> str:
         else f"the last {count(settings.window_years, 'year')} of outcomes"
     )
     return f"Each {panel.calendar.unit} is scored by a model fitted on {past} known by then, as a lender's would be."
+
+
+def scoring_starts(fitted: Iterable[Scores], panel: Panel) -> list[str]:
+    """The period in which each fitted model's scores really start, which may be later than the one asked for."""
+    names_by_start = defaultdict(list)
+    for scores in fitted:
+        if scores.scored:
+            start = int(panel.period[~np.isnan(scores.raw_score)].min())
+            names_by_start[start].append(scores.name)
+    return [
+        f"Scoring starts in {panel.calendar.label(start)} for {listing(names)}."
+        for start, names in sorted(names_by_start.items())
+    ]
 
 
 def scored(scores: Scores) -> str:

@@ -1,5 +1,6 @@
 """A result says which rows, models and settings it rests on, and what it leaves out."""
 
+import datetime
 import io
 
 import pandas as pd
@@ -14,6 +15,7 @@ from core.topics import TOPICS
 from core.topics.analysis import open_study
 from core.topics.cohorts import sections as cohorts
 from core.topics.discrimination import sections as discrimination
+from core.topics.firms import sections as firms
 from core.topics.information import sections as information
 from core.topics.lending import sections as lending
 from core.topics.paper.parts import byline
@@ -170,3 +172,32 @@ def test_without_a_cut_off_the_page_and_the_slide_lead_with_the_edge_in_profit(t
 def test_with_no_cut_off_and_no_rival_there_is_no_slide_on_money():
     results = results_of(FRAME, "sharp", lending={"refusal_share": 0}, methods=["discrimination", "lending"])
     assert "money" not in [part.name for part, _ in results.paper()]
+
+
+def test_a_default_that_is_on_file_is_marked_although_the_horizon_is_still_open():
+    frame = pd.DataFrame(
+        {
+            "firm": ["A", "B", "C"] * 2,
+            "period": ["2022-12-31"] * 3 + ["2023-12-31"] * 3,
+            "default_date": [None, "2024-03-15", None] * 2,
+            "risk": [1, 3, 2] * 2,
+        }
+    )
+    study = column_study(frame, "risk", outcome={"observed_until": datetime.date(2024, 6, 30)})
+    study["columns"]["default_date"] = "default_date"
+    results = open_study(frame, study)
+    table = tables_of(results, "firms")["watchlist"]
+    assert table["outcome"].isna().all()
+    assert table.set_index("firm")["default_on_file"].dropna().to_dict() == {"B": "2024-03-15"}
+    assert "Its default is already on file (2024-03-15)" in text_of(firms.finding(results))
+    chart, *rest = firms.riskiest(results)
+    assert list(chart.figure.layout.yaxis.ticktext) == ["B (defaulted)", "C", "A"]
+    assert "2024-03-15" in text_of(rest)
+
+
+def test_a_flagged_default_is_placed_after_its_period():
+    table = tables_of(in_view(), "firms")["watchlist"]
+    last_year = FRAME[FRAME["period"] == 2006]
+    marked = table.dropna(subset="default_on_file")
+    assert set(marked["firm"]) == set(last_year.loc[last_year["default"] == 1, "firm"])
+    assert set(marked["default_on_file"]) == {"after 2006"}
