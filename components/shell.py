@@ -1,5 +1,6 @@
 """What surrounds every page: the menu, the name of the data, Undo, Save and Erase, and the message for bad input."""
 
+from contextlib import suppress
 from pathlib import Path
 
 import streamlit as st
@@ -8,6 +9,7 @@ from components import browser, display, housekeeping, keeping, navigation, stat
 from components.progress import Progress
 from components.text import escape
 from core.errors import InputError
+from core.topics.data.sentences import filter_in_force
 
 ICON = str(Path(__file__).with_name("icon.svg"))
 
@@ -18,6 +20,17 @@ def data_badge() -> None:
         st.badge("Simulated sample data, not real firms", color="orange", icon=":material/science:")
     elif files:
         st.badge(escape(files.name), color="blue", icon=":material/draft:")
+
+
+def filter_caption() -> None:
+    """Name the study's filter, since every result is about the rows that it keeps."""
+    place = st.empty()
+    if state.files() is None or not state.workspace().study.sets("filter"):
+        return
+    with suppress(InputError):  # The page itself reports a panel that cannot be built.
+        kept = filter_in_force(state.results().panel())
+        if kept:
+            place.caption(f":material/filter_alt: {escape(kept)}. The filter is set on the Data page.")
 
 
 def refusal_message() -> None:
@@ -69,6 +82,7 @@ with state.run():
         keeping.missing_panel_notice()
     refusal_message()
     with progress.shown():
+        filter_caption()
         show(page)
     with scripts:
         browser.hold_downloads()

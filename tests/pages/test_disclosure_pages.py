@@ -44,3 +44,10 @@ def test_the_validation_tab_says_when_scoring_really_starts(first_period):
     frame = FRAME.assign(blunt=FRAME["blunt"].mask(FRAME["period"] < 2004))
     study = with_fitted_model(validation={"first_period": first_period})
     assert "Scoring starts in 2005 for fitted." in text_of(open_page("models", frame, study, ("models", "Validation")))
+
+
+@pytest.mark.parametrize("page", ["verdict", "firms"])
+def test_a_results_page_names_the_filter(page):
+    study = column_study(FRAME, "sharp", filter={"exclude_segments": ["Mining"]}, methods=["discrimination"])
+    kept = (FRAME["segment"] == "Retail").sum()
+    assert f"Filtered to {kept:,} of {len(FRAME):,} rows: outside Mining." in text_of(open_page(page, FRAME, study))
