@@ -8,6 +8,7 @@ import streamlit as st
 from components import controls, display, state
 from components.data import formulas
 from components.text import escape
+from core.reading.settings import PROGRAMS_BY_ORIGIN
 from core.reading.table import Table
 from core.words import count
 
@@ -50,7 +51,27 @@ def _choices(table: Table | None) -> None:
         help_text = "Blanks, and spellings such as n.a. and #N/A, are always missing."
         _codes(("data", "missing_values"), "Also means missing", help=help_text)
         controls.select("data.duplicates", "Repeated rows", _REPEATS, help="Rows that share a firm and a period.")
+    _date_choices()
     _rows_and_codes(table)
+
+
+def _date_choices() -> None:
+    first, second, third = st.columns(3)
+    with first:
+        origins = {origin: f"{origin} ({program})" for origin, program in PROGRAMS_BY_ORIGIN.items()}
+        help_text = "For dates that are written as numbers, such as 18262."
+        controls.select("data.days_since", "Day counts start in", origins, placeholder="As found", help=help_text)
+    with second:
+        repairs = {True: "Swap them back", False: "Read them as stored"}
+        help_text = "Excel swaps day and month up to the 12th when it opens dates in another country's order."
+        controls.select("data.swapped_dates", "Swapped day and month", repairs, placeholder="As found", help=help_text)
+    with third:
+        meanings = {"period": "Names a period", "snapshot": "Dates a snapshot"}
+        help_text = (
+            "For a panel whose dates are all the first of a month. 1 January 2020 can name the year 2020, or date a "
+            "snapshot of how things stood at the end of 2019."
+        )
+        controls.select("data.first_of_month", "The 1st of a month", meanings, placeholder="As found", help=help_text)
 
 
 def _rows_and_codes(table: Table | None) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 from ..detection.names import match_names
 from ..errors import Finding, InputError, Remedy
 from ..panel import flows
-from ..panel.calendar import WEEK
+from ..panel.calendar import WEEK, are_firsts_of_months
 from ..panel.fields import phrase_of
 from ..panel.fiscal import year_end_column
 from ..panel.panel import Panel
@@ -27,12 +27,40 @@ def check(panel: Panel) -> Iterator[Finding]:
     if panel.has_periods and (panel.companions or (panel.history and panel.history.dated)):
         yield from _other_statement_dates(panel)
         yield from _undated_fiscal_periods(panel)
+    if panel.has_periods:
+        yield from _first_days(panel)
     if panel.companions and panel.has_flag and panel.settings.outcome.reporting_lag_months:
         message = (
             "Market series are read up to each period's end, without the reporting lag. A flag does not say on which "
             "day a firm defaulted, so later prices could give the default away."
         )
         yield Finding("timing", None, panel.rows, message)
+
+
+def _first_days(panel: Panel) -> Iterator[Finding]:
+    """Warn that 1 January was read as the name of a year, where it may be the day of a snapshot.
+
+    The choice matters only if something is matched to the rows by date: defaults, a series or a joined table.
+    """
+    has_dated_defaults = panel.history is not None and panel.history.dated
+    has_dated_join = any(join.period for join in panel.settings.joins)
+    if panel.settings.data.first_of_month or not (has_dated_defaults or has_dated_join or panel.companions):
+        return
+    column = panel.settings.columns["period"]
+    periods = panel.table.periods(column)
+    written, ends = panel.arranged.of(periods.dates), panel.arranged.ends
+    if periods.unit != "date" or not panel.rows or ends[0] <= written[0] or not are_firsts_of_months(written):
+        return
+    message = (
+        f'Every date in "{column}" is the first day of a month, and is read as naming the period that it opens, so a '
+        f"row dated {written[0]} is taken to be as of {ends[0]}. If the rows are snapshots taken on the day that they "
+        "show, then defaults and other dated data are matched to the wrong rows. Say which the dates are."
+    )
+    remedies = (
+        Remedy("They date snapshots", {"data": {"first_of_month": "snapshot"}}),
+        Remedy("They name periods", {"data": {"first_of_month": "period"}}),
+    )
+    yield Finding("timing", column, panel.rows, message, True, remedies, ("data.first_of_month",))
 
 
 def _gaps(panel: Panel) -> Iterator[Finding]:

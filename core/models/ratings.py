@@ -39,7 +39,8 @@ _OUTLOOK = (
 _WATCH = re.compile(rf"(?i)(?<=\S)(?:\s*/?\*.*|\s+[-–]\s+{_OUTLOOK}.*|(?:(?<=[+-])|[\s,;:/(\[]+){_OUTLOOK}.*)$")
 _DBRS_NOTCH = re.compile(r"(?i)^([a-c]{1,3})\s*(?:\((high|low|h|l)\)|(high|low|h|l)\b)")
 # What else agencies and vendors add to the letters: provisional, unsolicited, structured finance.
-_AGENCY_MARKS = re.compile(r"(?i)^\(p\)\s*|\s*[/(].*$|\s*(?:u|pi|sf)$")
+# Moody's probability-of-default ratings end in -PD.
+_AGENCY_MARKS = re.compile(r"(?i)^\(p\)\s*|(?:\s+[-–−]\s*|[-–−_]|\s+)pd\b.*$|\s*[/(].*$|\s*(?:u|pi|sf)$")
 _NUMBERED = re.compile(r"(-?\d+(?:[.,]\d+)?)([+-]?)")
 _NOTCH = {"+": -1 / 3, "": 0.0, "-": 1 / 3}
 

@@ -8,7 +8,7 @@ import numpy as np
 from ..arrays import Dates, Ints
 from ..errors import InputError
 from ..reading.times import Periods
-from .settings import Frequency
+from .settings import FirstOfMonth, Frequency
 
 PERIODS_PER_YEAR: dict[Frequency, int] = {"annual": 1, "quarterly": 4, "monthly": 12}
 FIRM_STEP = 1 << 32
@@ -118,7 +118,9 @@ class Timing:
     ends: Dates
 
 
-def time_rows(firm: Ints, spelled: Periods, frequency: Frequency | None) -> Timing:
+def time_rows(
+    firm: Ints, spelled: Periods, frequency: Frequency | None, first_of_month: FirstOfMonth | None = None
+) -> Timing:
     """Place rows, none of them blank, on a calendar. A fiscal year takes the name of the year in which it ends."""
     span = _span(spelled.dates)
     day = _offsets(spelled.dates, span)
@@ -130,12 +132,16 @@ def time_rows(firm: Ints, spelled: Periods, frequency: Frequency | None) -> Timi
         calendar = Calendar(1 if spelled.unit == "year" else 4)
     else:
         calendar = Calendar(_periods_per_year(firm, month[day]))
-    if (span[used] == month_ends(months_of(span[used]) - 1) + _DAY).all():
+    if first_of_month != "snapshot" and are_firsts_of_months(span[used]):
         # Dates that are all the first of a month name that month, or the quarter or year that it opens.
         month = months_of(span)
         month += (calendar.months - 1) * (month[used] % calendar.months == 0).all()
         ends = month_ends(month)
     return Timing(calendar, (month // calendar.months)[day], ends[day])
+
+
+def are_firsts_of_months(dates: Dates) -> bool:
+    return bool((dates == dates.astype("M8[M]")).all())
 
 
 def _nearest_month_ends(dates: Dates) -> tuple[Ints, Dates]:

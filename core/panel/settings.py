@@ -14,6 +14,7 @@ from ..settings import Settings, nearest
 from .fields import FIELDS, Quantity
 
 Frequency = Literal["annual", "quarterly", "monthly"]
+FirstOfMonth = Literal["period", "snapshot"]
 ExitKind = Literal["bankruptcy", "distress", "merger", "liquidation", "other", "active"]
 ExitReading = Literal[ExitKind, "unclear"]
 Cell = str | bool | int | float
@@ -35,6 +36,8 @@ class DataSettings(ReadSettings):
     money_unit: PositiveFloat = 1
     duplicates: Literal["refuse", "first", "last", "drop"] = "refuse"
     frequency: Frequency | None = None
+    first_of_month: FirstOfMonth | None = None
+    """Whether period dates that are all the first of a month name the period that they open, or date a snapshot."""
     flows: Literal["annual", "per_period", "year_to_date"] | None = None
     rows: str | None = None
     oversampled: bool | None = None

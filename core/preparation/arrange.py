@@ -36,6 +36,8 @@ def arrange(table: Table, settings: PanelSettings) -> FirmPeriods:
     timing = _timing(firm, spelled, settings)
     account = (RowCount("Rows in the file", table.rows),)
     rows = FirmPeriods(source, firm, names, timing.period, timing.ends, timing.calendar, account)
+    if spelled is not None:
+        rows = rows.noting(*spelled.findings)
     if blank.any():
         rows = replace(rows, account=(*account, RowCount("No firm or no period", len(rows))))
         rows = rows.noting(_blank_keys(table, blank, settings))
@@ -63,7 +65,7 @@ def _timing(firm: Ints, spelled: Periods | None, settings: PanelSettings) -> Tim
     if spelled is None:
         period = np.ones(len(firm), np.int64)
         return Timing(Calendar(), period, month_ends(period * 12 + 11))
-    return time_rows(firm, spelled, settings.data.frequency)
+    return time_rows(firm, spelled, settings.data.frequency, settings.data.first_of_month)
 
 
 def _blank_keys(table: Table, blank: Bools, settings: PanelSettings) -> Finding:

@@ -1,5 +1,6 @@
 """Weka's ARFF files: a line for each attribute, and then a line for each row."""
 
+import datetime
 import re
 from collections.abc import Iterator
 from contextlib import suppress
@@ -17,6 +18,7 @@ from .encoding import decode
 from .frames import typed_table
 from .raw_table import RawTable
 from .settings import ReadSettings
+from .times import full_year
 from .upload import Upload
 
 _QUOTED = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
@@ -24,6 +26,12 @@ _ATTRIBUTE = re.compile(rf"(?i)@attribute\s+({_QUOTED}|[^\s{{]+)\s*(.*)")
 _TOKEN = re.compile(rf"{_QUOTED}|[{{}}]|%.*|[^\s,{{}}%]+")
 _MORE_THAN_COMMAS = re.compile(r"""['"{%\s]""")
 _ESCAPES = {"n": "\n", "t": "\t", "r": "\r"}
+# The fields of a Java date pattern, as `strptime` writes them. A field that is not listed takes its first letter's.
+_DATE_FIELDS = {
+    **{"y": "%Y", "yy": "%y", "M": "%m", "MMM": "%b", "MMMM": "%B", "d": "%d", "D": "%j", "E": "%a", "EEEE": "%A"},
+    **{"H": "%H", "k": "%H", "h": "%I", "m": "%M", "s": "%S", "S": "%f", "a": "%p", "Z": "%z", "X": "%z", "z": "%Z"},
+}
+_DATE_PATTERN_PART = re.compile(r"'(?P<literal>[^']*)'|(?P<letter>[A-Za-z])(?P=letter)*|%")
 # Between the cells of a row, once their quotation marks are gone.
 _GAP = "\0"
 
@@ -36,6 +44,14 @@ class _Attribute:
     @property
     def is_numeric(self) -> bool:
         return self.kind.lower().startswith(("numeric", "real", "integer"))
+
+    @property
+    def date_format(self) -> str | None:
+        """The declared pattern of a date attribute, in the notation of `strptime`."""
+        tokens = _tokens(self.kind)
+        if len(tokens) < 2 or tokens[0].lower() != "date":
+            return None
+        return _DATE_PATTERN_PART.sub(_strptime_part, _unquoted(" ".join(tokens[1:])))
 
     @property
     def zero(self) -> str:
@@ -63,7 +79,12 @@ def read_arff(upload: Upload, settings: ReadSettings, most_columns: int) -> RawT
         rows.append(row)
         weights.append(weight)
     split = pc.split_pattern(pa.chunked_array([pa.array(rows, pa.large_string())]), _GAP)
-    columns = [_cells(pc.list_element(split, at), attribute.is_numeric) for at, attribute in enumerate(attributes)]
+    columns = []
+    for position, attribute in enumerate(attributes):
+        cells = _cells(pc.list_element(split, position), attribute.is_numeric)
+        if attribute.date_format:
+            cells = _iso_dates(cells, attribute.date_format)
+        columns.append(cells)
     names = [attribute.name for attribute in attributes]
     if set(weights) - {"1"}:
         names.append("weight")
@@ -133,6 +154,38 @@ def _unquoted(token: str) -> str:
     if len(token) < 2 or token[0] not in "'\"" or token[-1] != token[0]:
         return token
     return re.sub(r"\\(.)", lambda escape: _ESCAPES.get(escape[1], escape[1]), token[1:-1])
+
+
+def _strptime_part(part: re.Match[str]) -> str:
+    if part["letter"]:
+        return _DATE_FIELDS.get(part[0]) or _DATE_FIELDS.get(part["letter"], part[0])
+    literal = part[0] if part["literal"] is None else part["literal"]
+    return literal.replace("%", "%%")
+
+
+def _iso_dates(text: Cells, date_format: str) -> Cells:
+    """Rewrite dates of a declared format as 2009-07-31, 2009-07 or 2009. A cell that does not fit stays as it is."""
+    if re.search("%[dj]", date_format):
+        iso_format = "%Y-%m-%d"
+    elif re.search("%[mbB]", date_format):
+        iso_format = "%Y-%m"
+    else:
+        iso_format = "%Y"
+
+    def rewrite(cell: str) -> str:
+        try:
+            time = datetime.datetime.strptime(cell, date_format)
+        except (ValueError, re.error):
+            return cell
+        if "%y" in date_format:
+            time = time.replace(year=full_year(f"{time:%y}"))
+        return time.strftime(iso_format)
+
+    if not re.search("%[yY]", date_format):
+        return text
+    distinct = pc.unique(text).drop_null()
+    rewritten = pa.array(map(rewrite, distinct.to_pylist()), text.type)
+    return rewritten.take(pc.index_in(text, distinct))
 
 
 def _cells(text: Cells, is_numeric: bool) -> Cells:

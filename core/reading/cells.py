@@ -100,6 +100,22 @@ def dates_from_days(days: Floats, origin: str) -> Cells:
     return pa.array(np.where(known, since_1970, 0).astype(np.int32), pa.date32(), mask=~known)
 
 
+def periods_from_counts(counts: Floats, periods_per_year: int, first_year: int = 0) -> Cells:
+    """Spell counts of years, half-years, quarters or months since the start of `first_year`, such as 2009Q3.
+
+    A count outside the calendar is a blank.
+    """
+    spelling = {1: "{year}", 2: "{year}H{part}", 4: "{year}Q{part}", 12: "{year}-{part:02}"}[periods_per_year]
+    counts = np.floor(counts) + first_year * periods_per_year
+    known = (counts >= 0) & (counts < datetime.MAXYEAR * periods_per_year)
+    encoded = pa.array(np.where(known, counts, 0).astype(np.int64), mask=~known).dictionary_encode()
+    names = [
+        spelling.format(year=count // periods_per_year, part=count % periods_per_year + 1)
+        for count in encoded.dictionary.to_pylist()
+    ]
+    return pa.array(names, pa.string()).take(encoded.indices)
+
+
 def as_mixed(cells: Cells) -> Cells:
     """The same cells in the one type that can be joined to any other."""
     if cells.type == MIXED:

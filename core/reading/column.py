@@ -1,7 +1,8 @@
 """One column, read as numbers, labels or times. What its cells leave in doubt becomes a question."""
 
 import datetime
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
 
@@ -10,7 +11,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ..arrays import Bools, Floats
-from ..errors import InputError
+from ..errors import Finding, InputError, Remedy
+from ..words import count
 from .cells import (
     MISSING_SPELLINGS,
     Cells,
@@ -24,11 +26,23 @@ from .cells import (
 )
 from .numbers import Numbers, parse_numbers
 from .raw_table import RawTable, name_key
-from .settings import Mark, ReadSettings, answer
-from .times import DayOrMonthError, Periods, UnreadableTimeError, parse_times
+from .settings import PROGRAMS_BY_ORIGIN, DayCountOrigin, Mark, ReadSettings, answer
+from .times import (
+    AssumedOrigin,
+    DayOrMonthError,
+    Periods,
+    SwappedDates,
+    UnknownOriginError,
+    UnreadableTimeError,
+    parse_times,
+    swap_day_and_month,
+)
 
 _ROWS_PROBED = 1_000
 _COLUMNS_PROBED = 100
+_TIME_HEADING = re.compile(r"(?i)year|yr|fy|period|quarter|qtr|month|date|as.?of|jahr")
+# An event may be dated a little after the last period of its file.
+_YEARS_AFTER_LAST_PERIOD = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +65,22 @@ class Conventions:
         probes = [parse_numbers(spread_over(cells, _ROWS_PROBED)) for cells in columns]
         marks = {mark for probe in probes if probe.outnumber_text for mark in probe.marks}
         return marks.pop() if len(marks) == 1 else None
+
+    @cached_property
+    def years(self) -> range:
+        """The years that the file covers, by the first full column that is named and written as times."""
+        for name in filter(_TIME_HEADING.search, self.raw.cells):
+            labels = labels_of(self.raw.cells[name])
+            if np.mean(labels.codes >= 0) < 0.9:
+                continue
+            try:
+                parsed = parse_times(labels.names.tolist(), day_first=True)
+            except UnreadableTimeError:
+                continue
+            years = parsed.dates[~np.isnat(parsed.dates)].astype("M8[Y]").astype(int) + 1970
+            if years.size and years.min() >= 1900 and parsed.assumed_origin is None:
+                return range(years.min(), years.max() + _YEARS_AFTER_LAST_PERIOD + 1)
+        return range(0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -148,18 +178,32 @@ class Column:
     @property
     def periods(self) -> Periods:
         distinct = self._distinct_periods
-        return Periods(distinct.unit, self.categories.per_row(distinct.dates, np.datetime64("NaT", "D")))
+        return replace(distinct, dates=self.categories.per_row(distinct.dates, np.datetime64("NaT", "D")))
 
     @cached_property
     def _distinct_periods(self) -> Periods:
+        """The times with one entry for each distinct value, and not for each row."""
+        settings = self.file.settings
+        spellings = self.categories.names.tolist()
         try:
-            return parse_times(self.categories.names.tolist(), self.file.settings.day_first)
+            parsed = parse_times(
+                spellings, settings.day_first, settings.days_since, settings.swapped_dates, lambda: self.file.years
+            )
         except UnreadableTimeError as error:
             raise self._time_error(error) from None
+        findings = []
+        if parsed.assumed_origin:
+            findings.append(self._origin_finding(parsed.assumed_origin))
+        if parsed.swapped:
+            findings.append(self._swap_finding(parsed.swapped))
+        return Periods(parsed.unit, parsed.dates, tuple(findings))
+
+    def _first_row_with(self, position: int) -> int:
+        """The first row that holds the distinct value at this position."""
+        return int(np.argmax(self.categories.codes == position))
 
     def _time_error(self, error: UnreadableTimeError) -> InputError:
-        labels = self.categories
-        seen = f'In "{self.name}", {self.quote(int(np.argmax(labels.codes == error.position)))}'
+        seen = f'In "{self.name}", {self.quote(self._first_row_with(error.position))}'
         if isinstance(error, DayOrMonthError):
             by_day, by_month = _in_words(error.day_first), _in_words(error.month_first)
             return InputError(
@@ -167,12 +211,59 @@ class Column:
                 [answer(f"It is {by_day}", day_first=True), answer(f"It is {by_month}", day_first=False)],
                 ("data.day_first",),
             )
+        if isinstance(error, UnknownOriginError):
+            readings = [
+                f"{_in_words(date)} if it counts from {origin}, as in {PROGRAMS_BY_ORIGIN[origin]}"
+                for origin, date in error.readings.items()
+            ]
+            return InputError(
+                f"{seen} looks like a count of days. It is {'; '.join(readings)}. Choose the year that it counts from.",
+                _origin_remedies(error.readings),
+                ("data.days_since",),
+            )
+        remedies = []
+        if error.is_stray:
+            remedies.append(self.file.settings.treating_as_missing(self.categories.names[error.position]))
         return InputError(
             f"{seen} {error}. Write times as 2009, 2009Q3, 2009-07 or 2009-07-31, choose another column, or treat "
             "that value as missing.",
-            [self.file.settings.treating_as_missing(labels.names[error.position])] if error.is_a_stray else [],
+            remedies,
             ("data.missing_values",),
         )
+
+    def _origin_finding(self, assumed: AssumedOrigin) -> Finding:
+        message = (
+            f'The dates in "{self.name}" are read as days since {assumed.origin}, as in '
+            f"{PROGRAMS_BY_ORIGIN[assumed.origin]}, so {self.quote(self._first_row_with(assumed.position))} is "
+            f"{_in_words(assumed.readings[assumed.origin])}. If that is wrong, choose the year that they count from."
+        )
+        rows = int(self.categories.counts.sum())
+        remedies = _origin_remedies(assumed.readings)
+        return Finding("day_counts", self.name, rows, message, assumed.is_doubtful, remedies, ("data.days_since",))
+
+    def _swap_finding(self, swapped: SwappedDates) -> Finding:
+        rows = int(self.categories.counts[swapped.positions].sum())
+        line = self.file.raw.lines[self._first_row_with(swapped.positions[0])]
+        stored, meant = _in_words(swapped.stored), _in_words(swap_day_and_month(swapped.stored))
+        seen = (
+            f'In "{self.name}", a spreadsheet seems to have swapped the day and month in {count(rows, "row")}. That '
+            "happens to every date with a day up to 12 when a file is opened under another country's date order."
+        )
+        swap_back = answer("Swap day and month back", swapped_dates=True)
+        leave = answer("The dates are right as stored", swapped_dates=False)
+        keys = ("data.swapped_dates",)
+        if swapped.is_repaired:
+            message = f"{seen} They were swapped back, so {stored} in row {line} is read as {meant}."
+            return Finding("swapped_dates", self.name, rows, message, False, (leave,), keys)
+        message = f"{seen} They are read as stored. Check whether {stored} in row {line} should be {meant}."
+        return Finding("swapped_dates", self.name, rows, message, True, (swap_back, leave), keys)
+
+
+def _origin_remedies(readings: dict[DayCountOrigin, datetime.date]) -> tuple[Remedy, ...]:
+    return tuple(
+        answer(f"It is {_in_words(date)} ({PROGRAMS_BY_ORIGIN[origin]})", days_since=origin)
+        for origin, date in readings.items()
+    )
 
 
 def _in_words(date: datetime.date) -> str:

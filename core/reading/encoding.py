@@ -4,11 +4,12 @@ import codecs
 import re
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pyarrow as pa
 
 from ..errors import Finding, InputError
+from ..words import count
 from .settings import answer
 from .upload import Upload, not_a_table
 
@@ -27,6 +28,9 @@ _MARKUP = {
     "an XML document": rb"\s*<\?xml",
     "a JSON document": rb'\s*(\[\s*[\[{]|\{\s*")',
 }
+# Tabs and line ends are part of a table. Pasted text can bring any of the others.
+_CONTROL_CHARACTERS = bytes([*range(1, 9), 11, 12, *range(14, 32), 127])
+_CHUNK_BYTES = 2**20
 _PROBE = 2**16
 _MOST_WORDS = 2_000
 
@@ -44,7 +48,7 @@ def decode(upload: Upload, chosen: str | None) -> Text:
     """The chosen encoding settles only what the file leaves open, as a panel and its companions may differ."""
     content = upload.content.rstrip(b"\x1a")  # DOS's end-of-file mark
     encoding = _marked_encoding(content)
-    if encoding is None and re.search(rb"[\x00-\x08]", content[:_PROBE]):
+    if encoding is None and _looks_binary(content[:_PROBE]):
         raise not_a_table(upload.name, "a binary file of an unknown kind")
     if encoding in (None, "UTF-8") and _is_utf8(content):
         text = Text(content.removeprefix(codecs.BOM_UTF8), "UTF-8")
@@ -56,8 +60,42 @@ def decode(upload: Upload, chosen: str | None) -> Text:
         if re.match(signature, text.content[:_PROBE]):
             raise not_a_table(upload.name, thing)
     if b"\x00" in text.content:
-        raise InputError(f'"{upload.name}" has zero bytes among its text, so it is damaged. Export it again.')
-    return text
+        row = _row_at(text.content, text.content.index(b"\x00"))
+        raise InputError(
+            f'"{upload.name}" has zero bytes among its text, first in row {row}, so it may be damaged. Remove these '
+            "control characters, or export the file again."
+        )
+    return _without_control_characters(upload.name, text)
+
+
+def _looks_binary(start: bytes) -> bool:
+    """Whether there are more control characters than pasted text would bring."""
+    controls = len(start) - len(start.translate(None, b"\x00" + _CONTROL_CHARACTERS))
+    lines = max(start.count(b"\n"), start.count(b"\r"))
+    return controls > 2 * lines and controls > len(start) / 50
+
+
+def _without_control_characters(name: str, text: Text) -> Text:
+    """Remove control characters, with a finding. They cannot be seen, and would make two firms of one name."""
+    content = text.content
+    chunks = (content[start : start + _CHUNK_BYTES] for start in range(0, len(content), _CHUNK_BYTES))
+    if all(len(chunk.translate(None, _CONTROL_CHARACTERS)) == len(chunk) for chunk in chunks):
+        return text
+    first = min(content.find(character) for character in _CONTROL_CHARACTERS if character in content)
+    # A vertical tab or a form feed is a line break from a word processor, and so stands between words.
+    cleaned = content.replace(b"\v", b" ").replace(b"\f", b" ").translate(None, _CONTROL_CHARACTERS)
+    removed = sum(map(content.count, _CONTROL_CHARACTERS))
+    message = (
+        f'"{name}" was read without {count(removed, "invisible control character")}, the first being in row '
+        f"{_row_at(content, first)}. Pasted text often holds them."
+    )
+    finding = Finding("control_characters", None, removed, message)
+    return replace(text, content=cleaned, findings=(*text.findings, finding))
+
+
+def _row_at(content: bytes, offset: int) -> int:
+    """The number, from 1, of the line that holds this byte."""
+    return max(content.count(b"\n", 0, offset), content.count(b"\r", 0, offset)) + 1
 
 
 def decode_cells(

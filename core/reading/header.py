@@ -7,11 +7,20 @@ from itertools import accumulate, chain, repeat, zip_longest
 from statistics import median_low
 
 from ..errors import InputError
+from ..words import shortened
+from .raw_table import StatedUnit
 from .row_kinds import COLUMNS_JUDGED, Row, filled_cells, is_remark, is_value, is_word, shown, skipped
 
 TOP_ROWS = 60
 _YEAR = re.compile(r"(FY ?)?(19|20)\d\d")
 _DATES = re.compile(r"(?i)date|datetime|timestamp")
+_CURRENCY = r"(?:usd|eur|gbp|chf|jpy|cny|cad|aud|sek|nok|dkk|pln|inr|brl|zar|euros?|dollars|pounds|(?:us)?\$|[€£¥])"
+# For each unit, the words that name it, and the abbreviations that do so only beside a currency.
+_UNIT_SPELLINGS = {
+    1e3: (r"thousands?|tausend|tsd|milliers|migliaia|1?['’,.]?000['’]?s?", r"k|th|t(?=eur|chf|usd|€)|ths|thous"),
+    1e6: (r"millions?|millionen|millones|milioni|mio|mln", r"m|mm|mn|mil|mill"),
+    1e9: (r"billions?|milliarden|milliards|mrd", r"bn|bil"),
+}
 
 
 @dataclass(frozen=True)
@@ -22,6 +31,7 @@ class Header:
     rows: int
     notes: tuple[str, ...]
     skipped: tuple[str, ...]
+    stated_unit: StatedUnit | None = None
 
 
 def find_header(name: str, top: Sequence[Row]) -> Header:
@@ -37,11 +47,42 @@ def find_header(name: str, top: Sequence[Row]) -> Header:
         if 0 <= upper < len(top) - 2 and _is_row_of_years(judged[upper + 1], judged[upper + 2]):
             headings, start, end = _stacked(top[upper], top[upper + 1]), upper, upper + 2
     _refuse_data_as_header(name, judged[start], [row for row in judged[end:] if any(row)], start)
+    titles = list(judged[:start])
     passed = [skipped(at + 1, row, "above the header") for at, row in enumerate(top[:start]) if any(row)]
     while end < len(top) and _is_second_heading(judged[end], judged[end + 1 :]):
         passed.append(skipped(end + 1, top[end], "a second row of headings"))
+        titles.append(judged[end])
         end += 1
-    return Header(headings, end, (f"The header is in row {start + 1}.",) if start else (), tuple(passed))
+    notes = (f"The header is in row {start + 1}.",) if start else ()
+    return Header(headings, end, notes, tuple(passed), _stated_unit(titles))
+
+
+def _stated_unit(titles: Sequence[Row]) -> StatedUnit | None:
+    """The unit that the titles or a row of units state. It is None if they state none, or several."""
+    found: dict[float, str] = {}
+    for row in titles:
+        text = shortened(" ".join(dict.fromkeys(filter(None, row))), 500)
+        for size, (words, abbreviations) in _UNIT_SPELLINGS.items():
+            if re.search(_unit_pattern(words, abbreviations), text):
+                found.setdefault(size, shortened(text, 80))
+    if len(found) != 1:
+        return None
+    return StatedUnit(*found.popitem())
+
+
+def _unit_pattern(words: str, abbreviations: str) -> str:
+    unit = rf"(?:{words}|{abbreviations})\.?"
+    forms = (
+        rf"{_CURRENCY} ?(?:in |x ?)?\(?(?!1[,.'’]?000){unit}",  # EUR m, $000
+        rf"(?!\d){unit} ?(?:of |de |d')?{_CURRENCY}",  # kEUR, millions of dollars
+        rf"(?:in|en|units?:|scale:|scaling:) +(?:{_CURRENCY} ?)?(?:{words})",  # in thousands
+        rf"(?=['’]000|000s)(?:{words})",  # '000
+        rf"\((?:{words})\)|^(?!\d)(?:{words})$",
+    )
+    starts_a_word, ends_a_word = r"(?<![^\W_])", r"(?![\w&])"
+    # A number before the unit makes it an amount, as in "firms with sales over 5 million euros".
+    follows_no_number = r"(?<!\d[,.])(?<!\b\d )(?<!\b\d\d )(?<!\b\d\d\d )"
+    return f"(?i){starts_a_word}{follows_no_number}(?:{'|'.join(forms)}){ends_a_word}"
 
 
 def _firms_and_items(top: Sequence[Row]) -> Header | None:

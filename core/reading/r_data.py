@@ -3,6 +3,7 @@
 import re
 import warnings
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -15,7 +16,7 @@ from ..arrays import Floats
 from ..errors import InputError
 from ..words import quoted
 from . import limits
-from .cells import SECONDS_A_DAY, Cells, dates_from_days
+from .cells import SECONDS_A_DAY, Cells, dates_from_days, periods_from_counts
 from .choice import choose_table
 from .encoding import decode_cells
 from .frames import typed_table
@@ -27,6 +28,7 @@ from .value_labels import with_value_labels
 RObject = Any  # rdata's, which is imported only when it is needed
 
 _ORIGIN = "1970-01-01"
+_YEAR_2_STARTS, _YEAR_9999_STARTS = np.array(["0002", "9999"], "M8[s]").astype(np.int64)
 _LATIN_1 = 4  # a flag on a string
 # A data frame's row names, where they only number its rows: the integers NA and minus the number of rows.
 _NUMBERED_ROWS = re.compile(rb"\0\0\0\x0d\0\0\0\x02\x80\0\0\0([\x80-\xff]...)", re.DOTALL)
@@ -61,10 +63,11 @@ def _parse(upload: Upload) -> Any:
         return DEFAULT_ALTREP_MAP[kind](state)
 
     compact = {kind: partial(sequence, kind) for kind in (b"compact_intseq", b"compact_realseq")}
+    constructors = {**DEFAULT_ALTREP_MAP, **compact, b"deferred_string": _numbers_as_strings}
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         try:
-            return parse_data(upload.content, altrep_constructor_dict={**DEFAULT_ALTREP_MAP, **compact})
+            return parse_data(upload.content, altrep_constructor_dict=constructors)
         except (NotImplementedError, KeyError, RecursionError, ValueError) as error:
             if isinstance(error, ValueError) and "RObjectType" not in str(error):
                 raise
@@ -72,6 +75,19 @@ def _parse(upload: Upload) -> Any:
                 f'"{upload.name}" holds an R object of a kind that cannot be read. Save the data frame by itself, '
                 "with saveRDS, or as CSV."
             ) from None
+
+
+def _numbers_as_strings(state: RObject) -> Any:
+    """Expand the result of `as.character(numbers)`, which R stores as the numbers. rdata would spell NA as "nan"."""
+    from rdata.parser import DEFAULT_ALTREP_MAP
+
+    numbers, *options = state.value
+    is_missing = np.isnan(_floats(numbers))
+    filled = replace(numbers, value=np.where(is_missing, 0, np.ma.getdata(numbers.value)))
+    info, strings = DEFAULT_ALTREP_MAP[b"deferred_string"](replace(state, value=(filled, *options)))
+    for position in np.flatnonzero(is_missing):
+        strings[position].value = None
+    return info, strings
 
 
 def _pairs(pairlist: RObject | None) -> Iterator[tuple[RObject, RObject]]:
@@ -120,20 +136,29 @@ class _FrameReader:
         limits.check_table(self.file, rows, len(frame.value), most_columns)
         kept, left_out = [], []
         for name, vector in zip(self._names(frame), frame.value, strict=True):
-            if vector.info.type.name in ("LGL", "INT", "REAL", "STR") and len(vector.value) == rows:
+            is_plain = vector.info.type.name in ("LGL", "INT", "REAL", "STR") and len(vector.value) == rows
+            if is_plain or _is_a(vector, "POSIXlt"):
                 kept.append((name, vector))
             else:
                 left_out.append(name)
         if named_rows:
             kept.insert(0, ("", row_names))
-        raw = typed_table([name for name, _ in kept], [self._cells(vector) for _, vector in kept], rows, self.file)
+        columns = [self._cells(vector) for _, vector in kept]
+        if any(len(cells) != rows for cells in columns):
+            raise ValueError("A column's length differs from the frame's.")
+        raw = typed_table([name for name, _ in kept], columns, rows, self.file)
         labelled = {name: self._value_labels(vector) for name, vector in kept if _is_a(vector, "haven_labelled")}
         raw = with_value_labels(raw, labelled)
-        return raw.noting(f"Left out, as a cell holds more than one value: {quoted(left_out)}.") if left_out else raw
+        if not left_out:
+            return raw
+        note = f"These columns were left out, because they are lists or matrices: {quoted(left_out)}."
+        return replace(raw, left_out=tuple(left_out)).noting(note)
 
     def _cells(self, vector: RObject) -> Cells:
         if vector.info.type.name == "STR":
             return pa.array(self._texts(vector.value), pa.string())
+        if _is_a(vector, "POSIXlt"):
+            return _dates_of_posixlt(vector)
         if _is_a(vector, "integer64"):
             whole = vector.value.view(np.int64)
             return pa.array(whole, mask=whole == np.iinfo(np.int64).min)
@@ -148,7 +173,9 @@ class _FrameReader:
             zone = _attribute(vector, "tzone")
             return _dates_of_times(values, self._texts(zone.value)[0] if zone else None)
         if _is_a(vector, "yearmon", "yearqtr"):
-            return _zoo_periods(values, *((12, "M") if _is_a(vector, "yearmon") else (4, "Q")))
+            # The package zoo stores the second quarter of 2009 as 2009.25.
+            periods_per_year = 12 if _is_a(vector, "yearmon") else 4
+            return periods_from_counts(np.round(values * periods_per_year), periods_per_year)
         cells = pa.array(np.where(_declared_missing(vector, values), np.nan, values), from_pandas=True)
         return cells.cast(pa.bool_()) if vector.info.type.name == "LGL" else cells
 
@@ -175,21 +202,28 @@ class _FrameReader:
         return [meant.get(text) for text in stored]
 
 
+def _dates_of_posixlt(vector: RObject) -> Cells:
+    """The dates of a POSIXlt, which is a list of vectors: seconds, minutes, hours, day, month, year and more."""
+    day, month_from_0, years_since_1900 = map(_floats, vector.value[3:6])
+    months_since_1970 = (years_since_1900 - 70) * 12 + month_from_0
+    known = np.isfinite(months_since_1970)
+    month_starts = np.where(known, months_since_1970, 0).astype(np.int64).astype("M8[M]").astype("M8[D]")
+    return dates_from_days(np.where(known, month_starts.astype(np.int64) + day - 1, np.nan), _ORIGIN)
+
+
 def _dates_of_times(seconds: Floats, zone: str | None) -> Cells:
+    """The local dates of a POSIXct. A time that is infinite, or in the year 9999, means "never" and is a blank."""
+    seconds = np.where((seconds > _YEAR_2_STARTS) & (seconds < _YEAR_9999_STARTS), seconds, np.nan)
     if zone:
-        return pa.array(pd.to_datetime(seconds, unit="s", utc=True).tz_convert(zone))
+        with suppress(KeyError, ValueError):  # the zone's name may be unknown on this computer
+            utc = pd.DatetimeIndex(np.floor(seconds).astype("M8[s]"), tz="UTC")
+            local_dates = utc.tz_convert(zone).tz_localize(None).to_numpy().astype("M8[D]")
+            return pa.array(local_dates, from_pandas=True)
     # With no zone, they are in that of an unknown computer. If they share a time of day, summer time aside, it was
     # midnight there, and the date is that of the nearest midnight in UTC.
     times_of_day = np.unique(seconds[~np.isnan(seconds)] % SECONDS_A_DAY)
     at_midnight = len(times_of_day) <= 3 and not (times_of_day % 900).any()
     return dates_from_days(seconds / SECONDS_A_DAY + (0.5 if at_midnight else 0), _ORIGIN)
-
-
-def _zoo_periods(years: Floats, a_year: int, letter: str) -> Cells:
-    """The package zoo writes the second quarter of 2009 as 2009.25."""
-    counts = pa.array(np.round(years * a_year), from_pandas=True).cast(pa.int64()).dictionary_encode()
-    spelled = [f"{count // a_year}{letter}{count % a_year + 1}" for count in counts.dictionary.to_pylist()]
-    return pa.array(spelled, pa.string()).take(counts.indices)
 
 
 def _declared_missing(vector: RObject, values: Floats) -> Any:

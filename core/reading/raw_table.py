@@ -12,6 +12,14 @@ from .cells import Cells
 from .settings import Mark
 
 
+@dataclass(frozen=True)
+class StatedUnit:
+    """The unit of amounts that a title states. `size` is 1000 for the `text` "EUR thousands"."""
+
+    size: float
+    text: str
+
+
 @dataclass(frozen=True, eq=False)
 class RawTable:
     """`lines` holds each row's number in the file, and `usual_mark` the decimal mark that goes with its separator."""
@@ -30,6 +38,9 @@ class RawTable:
     """The number behind each label, in the columns that are read as their value labels."""
     shown_as_percent: frozenset[str] = frozenset()
     """The columns of a workbook that hold 0.0125 and show 1.25%."""
+    left_out: tuple[str, ...] = ()
+    """The names of columns that could not be read, because their cells are lists."""
+    stated_unit: StatedUnit | None = None
 
     def keeping(self, rows: Bools) -> "RawTable":
         kept = int(rows.sum())

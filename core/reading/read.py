@@ -78,6 +78,8 @@ def _read_file(upload: Upload, settings: ReadSettings, most_columns: int) -> Raw
 
 
 def _with_rows(name: str, raw: RawTable) -> RawTable:
+    if not raw.cells and raw.left_out:
+        raise InputError(f'Every column of "{name}" is a list or a matrix. Convert them to plain vectors.')
     if not raw.cells or not len(raw.lines):
         raise InputError(f'"{name}" has a header but no rows of data. Export it again with its rows.')
     if len(raw.cells) == 1 and re.search(r"\w[,;]\w.*[,;]", heading := next(iter(raw.cells))):

@@ -8,6 +8,9 @@ from ..errors import Remedy
 from ..settings import Settings
 
 Mark = Literal[".", ","]
+DayCountOrigin = Literal[1900, 1960, 1970]
+
+PROGRAMS_BY_ORIGIN: dict[DayCountOrigin, str] = {1900: "Excel", 1960: "SAS or Stata", 1970: "R"}
 
 
 class ReadSettings(Settings):
@@ -18,6 +21,10 @@ class ReadSettings(Settings):
     missing_values_in: dict[str, tuple[float | str, ...]] = Field(default_factory=dict)
     decimal: Mark | None = None
     day_first: bool | None = None
+    days_since: DayCountOrigin | None = None
+    """The year from which dates that are written as numbers count their days."""
+    swapped_dates: bool | None = None
+    """Whether to swap back the day and month of dates that a spreadsheet seems to have converted the wrong way."""
     encoding: str | None = None
     layout: Literal["long", "wide"] | None = None
 

@@ -17,7 +17,7 @@ from ..words import listing
 from .cells import Labels, as_text
 from .column import Column, Conventions
 from .findings import number_findings, rounded_ids, skipped_rows
-from .raw_table import RawTable, name_key
+from .raw_table import RawTable, StatedUnit, name_key
 from .settings import ReadSettings
 from .times import Periods
 
@@ -63,6 +63,11 @@ class Table:
     def sheets(self) -> tuple[str, ...]:
         """The sheets, data frames or data sets to choose from."""
         return self.raw.sheets
+
+    @property
+    def stated_unit(self) -> StatedUnit | None:
+        """The unit of amounts, if the lines around the header state exactly one."""
+        return self.raw.stated_unit
 
     def find(self, name: str) -> str | None:
         return name if name in self.raw.cells else self._by_key.get(name_key(name))
@@ -146,7 +151,13 @@ class Table:
         return {name_key(name): name for name in reversed(self.columns)}
 
     def _named(self, name: str) -> str:
-        if (column := self.find(name)) is None:
+        column = self.find(name)
+        if column is None and name_key(name) in map(name_key, self.raw.left_out):
+            raise InputError(
+                f'The column "{name}" of "{self.name}" is a list or a matrix, so it cannot be read. Convert it to a '
+                "plain vector, and save the file again."
+            )
+        if column is None:
             cure = nearest(name, self.columns) or f" Its columns are {listing(self.columns, most=12)}."
             raise InputError(f'"{self.name}" has no column "{name}".{cure}')
         return column

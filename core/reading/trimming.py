@@ -22,7 +22,7 @@ def trim(raw: RawTable, header: Header) -> RawTable:
     """The table without its empty rows and unnamed empty columns, repeats of the header, and totals and notes."""
     headed = dict(zip(raw.cells, header.headings, strict=False))
     cells = {name: cells for name, cells in raw.cells.items() if headed.get(name) or is_filled(cells).any()}
-    raw = replace(raw, cells=cells, skipped=(*header.skipped, *raw.skipped))
+    raw = replace(raw, cells=cells, skipped=(*header.skipped, *raw.skipped), stated_unit=header.stated_unit)
     if not cells:
         return raw
     empty = _empty_rows(raw)

@@ -54,6 +54,7 @@ _FOR_STRAYS = {
     **dict.fromkeys("‘’“”", "Use straight quotes."),
 }
 _IN_BACKTICKS = "A name with spaces or signs goes in backticks, as `Net worth`."
+_NUMBER_WITH_COMMAS = re.compile(r"(?<![\w.])\d+(?:\.\d{3})*(?:,\d+)+(?:\.\d+)?")
 _SHOWN_AROUND = 25
 
 
@@ -145,6 +146,7 @@ class _Parser:
 
     def tree(self) -> Node:
         self._refuse_strays()
+        self._refuse_round_thousands()
         try:
             body = ast.parse(" ".join(self._words), mode="eval").body
         except SyntaxError as error:
@@ -164,6 +166,21 @@ class _Parser:
                 token = self._tokens[position]
                 problem = f'an operator or a comma is missing before "{token[0][:40]}". {_IN_BACKTICKS}'
                 raise self._error(token.start(), problem)
+
+    def _numbers_with_commas(self) -> list[re.Match[str]]:
+        """The runs of digits and commas, such as 1,000, that are not part of a quoted text or a name."""
+        starts = (token.start() for token in self._tokens if token.lastgroup == "number")
+        return list(filter(None, (_NUMBER_WITH_COMMAS.match(self._text, start) for start in starts)))
+
+    def _refuse_round_thousands(self) -> None:
+        """In `max(x, 1,000)` or a list, 1,000 would silently pass for the two numbers 1 and 0."""
+        for number in self._numbers_with_commas():
+            if re.search(r",000(?!\d)", number[0]):
+                raise self._error(number.start(), f"a number cannot hold a comma. {_comma_advice(number[0])}")
+
+    def _comma_cure(self) -> str:
+        numbers = self._numbers_with_commas()
+        return f" {_comma_advice(numbers[0][0])}" if numbers else ""
 
     def _misplaced(self, error: SyntaxError) -> InputError:
         place = self._place(error.offset - 1) if error.offset else len(self._text)
@@ -191,7 +208,7 @@ class _Parser:
             case ast.Call(ast.Name() as function, arguments, []):
                 return self._call(self._token(function.col_offset)[0], self._nodes(arguments, depth), place)
             case ast.Tuple():
-                raise self._error(place, "a comma separates only arguments or a list's items. Write 1,5 as 1.5.")
+                raise self._error(place, f"a comma separates only arguments or a list's items.{self._comma_cure()}")
         raise self._error(place, 'this is not part of a formula. Square brackets go only after "in".')
 
     def _nodes(self, nodes: list[ast.expr], depth: int) -> tuple[Node, ...]:
@@ -236,7 +253,8 @@ class _Parser:
             raise self._error(place, f'"{name[:40]}" is not a function.{cure}')
         usage = FUNCTIONS[function]
         if len(arguments) < 2 if "…" in usage else len(arguments) != usage.count(",") + 1:
-            raise self._error(place, f"{function} has the wrong number of arguments. Write {usage}.")
+            cure = self._comma_cure() if len(arguments) > usage.count(",") + 1 else ""
+            raise self._error(place, f"{function} has the wrong number of arguments. Write {usage}.{cure}")
         if function == "lag" and not _is_a_count(arguments[1]):
             raise self._error(arguments[1].place, "lag looks back a whole number of periods, at least 1.")
         return Operation(function, arguments, place)
@@ -254,6 +272,19 @@ class _Parser:
 
     def _error(self, place: int, problem: str) -> InputError:
         return mistake(self._text, place, problem)
+
+
+def _comma_advice(number: str) -> str:
+    """How to write a number such as 1,000 or 1,5 without its commas."""
+    as_thousands = number.replace(",", "")
+    as_decimal = number.replace(".", "").replace(",", ".")
+    if re.fullmatch(r"[1-9]\d{0,2},(?!000)\d{3}", number):
+        return f"Write {number} as {as_thousands}, or as {as_decimal} if its comma is a decimal comma."
+    if re.fullmatch(r"[1-9]\d{0,2}(,\d{2,3})*,\d{3}(\.\d+)?", number):
+        return f"Write {number} as {as_thousands}."
+    if number.count(",") == 1:
+        return f"Write {number} as {as_decimal}."
+    return "Write numbers without thousands separators, and with a decimal point."
 
 
 def _is_a_count(node: Node) -> bool:

@@ -29,6 +29,7 @@ def history_by_date(meanings: Meanings, column: str) -> DefaultHistory:
     """An event's time is its day."""
     records, rows, counted, settings = meanings.records, meanings.rows, meanings.counted, meanings.records.settings
     all_dates = _without_placeholders(meanings, column)
+    meanings.doubts.note(*records.table.periods(column).findings)
     dates = all_dates[records.source]
     told = (_told_by_flag if meanings.flag_decides else _told_by_type)(meanings, column, all_dates)
     exits, chosen = meanings.undated_exits(told.kinds, told.origin, settings.flag), told.is_event

@@ -22,6 +22,11 @@ def rating(values, pds=None, **options):
         ],
         *[(text, "A") for text in ("A Watch Neg", "A - Stable", "A (stable outlook)", "A2 RUR", "A, CreditWatch Neg")],
         *[(text, "A-") for text in ("A (low)", "A- Positive", "A-Stable", "A low", "a3")],
+        *[
+            (text, "BB-")
+            for text in ("Ba3-PD", "ba3-pd", "(P)Ba3-PD", "Ba3 PD", "Ba3 - PD", "Ba3-PD Stable", "Ba3-PD *-")
+        ],
+        *[("Caa2-PD/LD", "CCC"), ("Ca-PD", "CC"), ("D-PD", "D"), ("Aaa-PD", "AAA")],
     ],
 )
 def test_an_outlook_is_ignored_and_a_notch_is_not(spelling, plain):

@@ -4,6 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from core.checks.panel import check_panel
 from core.errors import InputError
 from core.panel.calendar import Calendar, add_months
 from support.panels import panel_of
@@ -87,3 +88,30 @@ def test_adding_months_agrees_with_pandas(date, months):
     expected = day + pd.DateOffset(months=months)
     expected += pd.offsets.MonthEnd(0) if day.is_month_end else pd.Timedelta(0)
     assert add_months(np.array([date], "M8[D]"), months)[0] == expected
+
+
+def first_day_findings(panel):
+    return [finding for finding in check_panel(panel) if "data.first_of_month" in finding.keys]
+
+
+@pytest.mark.parametrize(
+    "days",
+    [
+        ["2009-01-01", "2010-01-01"],
+        ["2009-07-01", "2010-07-01"],
+        ["2009-10-01", "2010-01-01"],
+        ["2009-12-01", "2010-01-01"],
+    ],
+)
+def test_rows_dated_on_first_days_warn_and_can_be_read_as_snapshots(days):
+    cells = {"firm": "A", "period": days, "default_date": str(np.datetime64(days[1]) + 14)}
+    (finding,) = first_day_findings(panel_of(cells))
+    snapshots, periods = (panel_of(cells, **remedy.changes) for remedy in finding.remedies)
+    assert finding.serious
+    assert list(snapshots.forecast_dates) == [np.datetime64(day) - 1 for day in days]
+    assert periods.rows == 1  # the default falls inside the second period
+    assert first_day_findings(snapshots) == first_day_findings(periods) == []
+
+
+def test_first_days_give_no_warning_where_nothing_is_matched_by_date():
+    assert first_day_findings(panel_of({"firm": "A", "period": ["2009-01-01", "2010-01-01"], "default": [0, 1]})) == []

@@ -153,3 +153,37 @@ def test_skipped_rows_are_a_finding():
     assert (found.check, found.rows, found.serious) == ("skipped_rows", 2, False)
     assert "Loan book" in found.message
     assert "Source: ledger" in found.message
+
+
+@pytest.mark.parametrize("character", "\x01\x02\x08\x1a\x1b\x1f\x7f")
+def test_a_control_character_is_removed_and_its_row_is_named(character):
+    table = read(f"firm,x\nAcme,1\nAc{character}me,2\nBeta,3\n")
+    (finding,) = table.findings([])
+    assert (names(table, "firm"), "row 3" in finding.message) == (["Acme", "Acme", "Beta"], True)
+
+
+def test_a_zero_byte_is_refused_by_its_row():
+    assert "row 3" in refusal(read, "firm,x\nAcme,1\nAc\0me,2\n").message
+
+
+@pytest.mark.parametrize(
+    ("title", "size"),
+    [
+        *[(title, 1e3) for title in ("Amounts in thousands", "All figures in EUR '000", "Bilanz (TEUR)", "$000s")],
+        *[(title, 1e3) for title in ("Accounts 2023 kEUR", "Angaben in Tsd. €", "(In thousands; except per share)")],
+        *[(title, 1e6) for title in ("USD millions", "Loan book (£m)", "Millions of US$", "in Mio. EUR", "EUR mn")],
+        ("Exposures in USD bn", 1e9),
+        *[
+            (title, None)
+            for title in ("Firms with sales over 5 million euros", "Sales over EUR 50 million", "Top 1000")
+        ],
+        *[
+            (title, None)
+            for title in ("Amounts in EUR", "Assets in millions and sales in thousands", "EUR M&A targets")
+        ],
+        *[(title, None) for title in ("Loans over $1'000", "Amateur clubs", "Loans under 250k EUR")],
+    ],
+)
+def test_a_title_can_state_the_unit_of_amounts(title, size):
+    unit = read(f'"{title}"\n\nfirm,year,assets\nA,2008,1\nA,2009,2\n').stated_unit
+    assert (unit and unit.size) == size
