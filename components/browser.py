@@ -62,17 +62,18 @@ export default function ({ data, setStateValue }) {
         const downloads = (window.defaultlabDownloads = { held: new Set(), request: null, releasing: false });
         const hold = (click) => {
             const element = click.target.closest?.(".stDownloadButton button")?.closest("[class*='st-key-']");
-            if (!element || downloads.releasing) return;
+            if (!element || !downloads.ask || downloads.releasing) return;
             click.stopPropagation();
             document.activeElement?.closest("input, textarea")?.blur();
             downloads.held.add([...element.classList].find((name) => name.startsWith("st-key-")));
             downloads.request = String(Math.random());
-            setTimeout(() => downloads.ask(), AFTER_THE_FIELD_MS);
+            setTimeout(() => downloads.ask?.(), AFTER_THE_FIELD_MS);
         };
         window.addEventListener("click", hold, { capture: true });
     }
     const downloads = window.defaultlabDownloads;
-    downloads.ask = () => setStateValue("request", downloads.request);
+    const ask = () => setStateValue("request", downloads.request);
+    downloads.ask = ask;
 
     if (data.answered === downloads.request) {
         setTimeout(() => {
@@ -82,6 +83,11 @@ export default function ({ data, setStateValue }) {
             downloads.releasing = false;
         });
     }
+
+    // A page that has crashed cannot answer, and its Save menu must still work.
+    return () => {
+        if (downloads.ask === ask) downloads.ask = null;
+    };
 }
 """
 

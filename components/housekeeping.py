@@ -117,19 +117,24 @@ def _tab_for_new_session(owner: str | None, session_id: str) -> Tab:
             return tab
 
     was_own_data = _OWN_DATA in st.query_params
-    names_lost_work = was_own_data and token is not None
-    if earlier_tabs and not names_lost_work:
-        return Tab(owner, earlier_tabs[0].visitor.copy(), session_id)
-    if was_own_data or browser.had_own_panel(owner):
+    if was_own_data and token is not None:
         return Tab(owner, state.Visitor.without_panel(), session_id)
-    return Tab(owner, state.Visitor.on_sample(), session_id)
+
+    visitor = earlier_tabs[0].visitor.copy() if earlier_tabs else state.Visitor.on_sample()
+    if _is_on_sample(visitor) and (was_own_data or browser.had_own_panel(owner)):
+        visitor = state.Visitor.without_panel()
+    return Tab(owner, visitor, session_id)
+
+
+def _is_on_sample(visitor: state.Visitor) -> bool:
+    files = visitor.workspace.files
+    return files is not None and files.simulated
 
 
 def _write_address(tab: Tab) -> None:
     """Streamlit clears the query parameters at each change of page, so each run puts them back."""
     wanted = st.query_params.to_dict() | {_TOKEN: tab.token, _OWN_DATA: "1"}
-    files = tab.visitor.workspace.files
-    if files is not None and files.simulated:
+    if _is_on_sample(tab.visitor):
         del wanted[_OWN_DATA]
     if wanted != st.query_params.to_dict():
         st.query_params.from_dict(wanted)

@@ -20,7 +20,7 @@ _EVIDENCE = "evidence"
 _FOLDER = Path(__file__).parents[1] / "pages"
 _PAGES = {topic.page.name: topic.page for topic in TOPICS if topic.page}
 _OPEN = "open page"
-_EARLIER_TABS = {
+_RENAMED_TABS = {
     "Information content": "What each score tells",
     "Vuong and Clarke": "Which fits best",
     "Deciles": "Cut-off",
@@ -37,12 +37,12 @@ def _page(name: str) -> st.Page:
 
 
 def current_page() -> st.Page:
-    """Draw the menu, and give the page that the visitor is on."""
+    """Draw the menu, and return the page that the visitor is on."""
     menu = {group: [_page(name) for name, page in _PAGES.items() if page.group == group] for group in get_args(Group)}
     page = st.navigation(menu, expanded=True)
     st.session_state[_OPEN] = page.title.lower()
-    if tab := _EARLIER_TABS.get(st.query_params.get(TAB, "")):
-        st.query_params[TAB] = tab
+    if st.query_params.get(TAB) in _RENAMED_TABS:
+        st.query_params[TAB] = _RENAMED_TABS[st.query_params[TAB]]
     if page.title == "Calibration" and st.query_params.get(TAB) in ("Stability", "Migration"):
         st.switch_page(_page("ratings"), query_params={TAB: st.query_params[TAB]})
     return page
@@ -53,13 +53,14 @@ def link(name: str, label: str | None = None) -> None:
 
 
 def links_to_set(keys: Iterable[str]) -> None:
-    """To the other pages that set these keys of the study."""
+    """Link to the other pages on which these keys of the study are set."""
     for name in dict.fromkeys(map(labels.page_of, keys)):
         if name != st.session_state[_OPEN]:
             link(name)
 
 
 def evidence_link(answer: Answer) -> None:
+    """Link from one of the verdict's answers to the tab that supports it."""
     st.page_link(
         _page(labels.page_of(answer.topic)),
         label="Evidence",
@@ -68,9 +69,12 @@ def evidence_link(answer: Answer) -> None:
 
 
 def follow_evidence_link() -> None:
-    """The link opens the verdict's own pair, sample and pricing, whatever was last chosen on the page."""
+    """If an Evidence link led here, put back the pair, the sample and the pricing that the verdict rests on."""
     name = st.query_params.pop(_EVIDENCE, None)
     for topic in TOPICS:
-        if topic.name == name and (changes := topic.verdict_view(state.results())):
+        if topic.name != name:
+            continue
+        changes = topic.verdict_view(state.results())
+        if changes:
             state.change(changes)
             st.toast("This page is back on the view that the verdict rests on.")

@@ -1,4 +1,4 @@
-"""The title page of the paper and the deck, and what they hold."""
+"""The controls for the title page of the report and the deck, and for the parts that they include."""
 
 import datetime
 from typing import Any
@@ -22,17 +22,21 @@ def title_form() -> None:
 
 
 def contents_form(analysis: Analysis) -> None:
-    _choose("The committee's paper and the deck", {part.name: part.heading for part in PARTS if not part.required})
-    _choose("The validator's appendix", {topic.name: topic.title for topic in analysis.appendix_topics()})
+    optional_parts = {part.name: part.heading for part in PARTS if not part.required}
+    chapters = {topic.name: topic.title for topic in analysis.appendix_topics()}
+    _parts_to_include("The committee's paper and the deck", optional_parts)
+    _parts_to_include("The validator's appendix", chapters)
 
 
 def _text(key: str, label: str, **more: Any) -> None:
+    """A field for one key of the study's `report` table. An empty field removes the key."""
     path = f"report.{key}"
     bound = controls.bind(path, controls.current(path) or "", lambda text: controls.put(path, text.strip() or None))
     st.text_input(label, **bound, **more)
 
 
-def _choose(label: str, titles: dict[str, str]) -> None:
+def _parts_to_include(label: str, titles: dict[str, str]) -> None:
+    """A pill for each part, given as a title by name. The study lists the parts that are left out."""
     left_out = state.study().report.leave_out
 
     def keep(kept: list[str]) -> None:

@@ -45,7 +45,7 @@ def test_a_second_tick_brings_back_a_model_with_all_that_it_is_built_on():
 
 @pytest.mark.parametrize("in_use", ["ours", None])
 def test_a_second_tick_brings_back_the_mark_and_the_development_auc(in_use):
-    ours = {"name": "ours", "kind": "column", "column": "tl_ta", "scale": "probability"}
+    ours = {"name": "ours", "kind": "column", "column": "tl_ta", "scale": "probability", "higher_is": "riskier"}
     app = page(ours, {"kind": "zmijewski"}, verdict={"incumbent": in_use}, ratings={"development_auc": {"ours": 0.8}})
     before = study_of(app).as_dict()
     checked(app.checkbox("own model ours").uncheck().run())
