@@ -13,6 +13,7 @@ CHECK_LABELS = {
     "bunched_defaults": "Defaults in few periods",
     "condition": "A condition on rows",
     "control_characters": "Control characters",
+    "currency": "Several currencies",
     "day_counts": "Dates as counts of days",
     "decimal": "Decimal mark",
     "direction": "Direction",
