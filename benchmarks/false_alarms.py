@@ -3,6 +3,7 @@
     python -m benchmarks.false_alarms [--runs 1000] [--jobs 2] [--only claims | lights | tests]
 
 Exits with 1 if a claim is false in over 7% of studies at one year or 10% at five, or the lights are wrong too often.
+It also does so if a challenger that only knows which years are bad earns a switch in over 5%.
 """
 
 import argparse
@@ -110,9 +111,13 @@ def claims(runs: int) -> Iterator[str]:
         table = rates.xs(horizon, level=1)
         print(markdown(table, f"At {horizon}"), end="\n\n")
         null = [not world.better for world in false_verdicts.WORLDS.values()]
-        for claim, worst in table[null].drop(columns=false_verdicts.BY_FIRM).max().items():
+        for claim, worst in table[null].drop(columns=false_verdicts.WEAKER_RULES).max().items():
             if worst > most:
                 yield f"{claim} is false in up to {worst:.1%} of these runs at {horizon}."
+        for name, world in false_verdicts.WORLDS.items():
+            switches = table.loc[name, "Switch"]
+            if world.year_signal and switches > false_verdicts.ALLOWED_SWITCHES:
+                yield f"{name} earns a switch in {switches:.1%} of these runs at {horizon}."
 
 
 def lights(runs: int) -> list[str]:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -35,10 +36,16 @@ HORIZONS = {"1 year": 12, "5 years": 60}
 PERSISTENCE = 0.9
 """The correlation, from one year to the next, of a firm's frailty and of each model's own error about it."""
 ALLOWED = {"1 year": 0.07, "5 years": 0.10}
-BY_FIRM = "Winner, by firm alone"
-"""No claim of the verdict, but what it would say without the test by year."""
+ALLOWED_SWITCHES = 0.05
+"""The largest share of studies in which a challenger may earn a switch by knowing which years are bad."""
+BY_FIRM = "Winner, pooled and by firm alone"
+POOLED_ONLY = {claim: f"{claim}, pooled alone" for claim in ("Winner", "Switch", "Combine")}
+WEAKER_RULES = [BY_FIRM, *POOLED_ONLY.values()]
+"""These are no claims of the verdict. They show what it would say without the tests by year or within periods."""
 
 _SEED = 2015
+_SIGNAL = 0.9
+"""About the weight of the year's shift that gives the highest pooled AUC."""
 
 
 @dataclass(frozen=True)
@@ -54,6 +61,10 @@ class World:
     """The change in the log-odds of default from the first year to the last."""
     better: bool = False
     """Whether the last model is truly better, and truly knows more."""
+    cycle: float = 0.3
+    """The standard deviation of a year's own shift in the log-odds of default."""
+    year_signal: Literal["first", "rival"] | None = None
+    """The model that a challenger is made of, by adding the year's shift. It ranks no better within any year."""
 
 
 WORLDS = {
@@ -65,6 +76,8 @@ WORLDS = {
     "2, by year, falling rates": World(by_year=1 / 7, trend=-1.5),
     "5, by year and sector": World(5, 1 / 7, 1 / 7),
     "12, by year and sector": World(12, 1 / 7, 1 / 7),
+    "The incumbent plus a signal of the year": World(cycle=1.0, year_signal="first"),
+    "An equal model plus a signal of the year": World(cycle=1.0, year_signal="rival"),
     "Power: 2 models": World(better=True),
     "Power: 5, by year and sector": World(5, 1 / 7, 1 / 7, better=True),
 }
@@ -80,13 +93,18 @@ def simulate(run: int, world: World) -> pd.DataFrame:
         frailty = state[0]
         errors = shares[0] * state[1:] + shares[1] * random.normal(size=(world.models, 1))
         errors += shares[2] * random.normal(size=(world.models, SECTORS))[:, sector]
-        level = -5.9 + world.trend * (year / (YEARS - 1) - 0.5) + 0.3 * random.normal()
+        shift = world.cycle * random.normal()
+        level = -5.9 + world.trend * (year / (YEARS - 1) - 0.5) + shift
         default = random.random(FIRMS) < expit(level + 1.8 * frailty)
         scores = {"first": frailty + 0.8 * errors[0]}
         for model in range(1, world.models):
             better = world.better and model == world.models - 1
             scores[f"rival {model}"] = frailty + (0.55 if better else 0.8) * errors[model]
             scores[f"copy {model}"] = scores[f"rival {model}"] if better else scores["first"] + 0.5 * errors[model]
+        if world.year_signal:
+            base = scores["first"] if world.year_signal == "first" else scores["rival 1"]
+            scores["rival 1"] = base + _SIGNAL * shift
+            scores["copy 1"] = scores["copy 1"] + _SIGNAL * shift
         years.append(pd.DataFrame({"firm": firm, "period": 2001 + year, "default": default.astype(int), **scores}))
         leaves = default | (random.random(FIRMS) < 0.04)
         firm = np.where(leaves, firm + FIRMS, firm)
@@ -107,12 +125,15 @@ def against(panel: Panel, *rivals: str) -> Sample:
 
 def of_rivals(sample: Sample) -> dict[str, float]:
     result = discriminate(sample)
-    decision = decide(result, "first")
+    decision = decide(result, discriminate(sample.ranked_within_periods()), "first")
+    pooled_only = decide(result, result, "first")
     leader, *others = result.ranking
     return {
         BY_FIRM: all(result.gap(leader, other).p_cluster < LEVEL for other in others),
         "Winner": decision.winner is not None,
         "Switch": decision.recommendation == "switch",
+        POOLED_ONLY["Winner"]: pooled_only.winner is not None,
+        POOLED_ONLY["Switch"]: pooled_only.recommendation == "switch",
     } | _money(sample, decision)
 
 
@@ -120,7 +141,7 @@ def _money(sample: Sample, decision: Decision) -> dict[str, float]:
     """Whether each gap is called real, either way, and whether any of them is called a gain for the challenger."""
     real = {name: gap for name, gap in _money_gaps(sample, decision) if gap.real_among(decision.candidates)}
     claims = {name: float(name in real) for name in ("Losses avoided", "Edge", "Gain from switching")}
-    if not decision.bystanders:
+    if not decision.other_models:
         claims["Gain from switching"] = np.nan
     return claims | {"Any money gain": any(gap.estimate > 0 for gap in real.values())}
 
@@ -139,8 +160,8 @@ def _money_gaps(sample: Sample, decision: Decision) -> Iterator[tuple[str, Gap]]
         market = compete(sort_into_cells(applicants, decision.pair, terms.cut_off), terms)
         if not fails_by_year([interval.WeightedMarket(market, (1, -1))]):
             yield "Edge", interval.profit_gap(applicants, market).gap
-        change = (applicants, terms, incumbent, challenger, decision.bystanders)
-        if decision.bystanders and not fails_by_year(switching.stakes(*change)):
+        change = (applicants, terms, incumbent, challenger, decision.other_models)
+        if decision.other_models and not fails_by_year(switching.stakes(*change)):
             yield "Gain from switching", switching.switch(*change).gain
 
 
@@ -148,9 +169,10 @@ def of_copies(sample: Sample) -> dict[str, float]:
     """The mix is counted even where a switch would come before it."""
     adds = {"Adds information": bool(analyse_cohorts(sample, firsts=("first",)).adding_to("first"))}
     try:
-        return {"Combine": fit_mix(sample, against=("first",)).beats("first"), **adds}
+        mix = fit_mix(sample, against=("first",))
     except NotApplicable:
-        return {"Combine": False, **adds}
+        return {"Combine": False, POOLED_ONLY["Combine"]: False, **adds}
+    return {"Combine": mix.beats("first"), POOLED_ONLY["Combine"]: mix.beats_pooled("first"), **adds}
 
 
 def one_run(run: int, world: World) -> pd.DataFrame:
@@ -160,6 +182,9 @@ def one_run(run: int, world: World) -> pd.DataFrame:
         panel = panel_of(frame, months)
         rivals, copies = (against(panel, *frame.filter(like=kind)) for kind in ("rival", "copy"))
         claims[horizon] = of_rivals(rivals) | of_copies(copies)
+        if world.year_signal:
+            # A signal of the year is true information, so the claim that it adds some is not false.
+            claims[horizon]["Adds information"] = np.nan
     return pd.DataFrame(claims, dtype=float).T
 
 

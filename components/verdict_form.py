@@ -5,7 +5,7 @@ from contextlib import suppress
 import streamlit as st
 
 from core.errors import NotApplicable
-from core.topics.mix import steps
+from core.topics.mix import as_model
 
 from . import controls, state
 from .models import editing
@@ -24,7 +24,7 @@ def incumbent_picker() -> None:
 def add_mix_button() -> None:
     """Shown where there is a mix that is not a model yet."""
     with suppress(NotApplicable):
-        if entry := steps.as_model(state.results()):
+        if entry := as_model(state.results()):
             st.button(
                 "Add the mix as a model",
                 icon=":material/add:",

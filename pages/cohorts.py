@@ -8,12 +8,12 @@ from components import controls, display, render, state
 from components.model_choice import pick_model
 from components.verdict_form import add_mix_button
 from core.evaluation.sample import Pair
+from core.study.steps import comparison
 from core.study.steps.comparison import ranking
+from core.topics import mix as mixing
 from core.topics.cohorts import sections
 from core.topics.cohorts.figures import SHADES
 from core.topics.cohorts.tables import COHORTS
-from core.topics.mix import sections as mixing
-from core.topics.mix import sentences, steps
 
 results = state.results()
 display.require(sections.TOPIC if sections.TOPIC.is_on(results) or not mixing.TOPIC.is_on(results) else mixing.TOPIC)
@@ -67,7 +67,7 @@ def agreement() -> None:
 
 def mix() -> None:
     display.require(mixing.TOPIC)
-    display.sentence(sentences.against(steps.mix(results)))
+    display.sentence(mixing.against(comparison.mix(results)))
     render.show(mixing.trials)
     add_mix_button()
 

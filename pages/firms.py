@@ -14,7 +14,7 @@ MEAN = ""
 results = state.results()
 panel = results.panel()
 periods = steps.periods(results)
-leader = steps.leader(results)
+ordering_model = steps.ordering_model(results)
 
 heading = st.container()
 with controls.row():
@@ -22,13 +22,13 @@ with controls.row():
     if len(periods) > 1:
         key = f"firms period {periods[0]}"
         period = st.selectbox("Period", periods, 0, panel.calendar.label, key=key, persist_state="session", width=130)
-    unchosen = steps.watchlist(results, period, leader)
+    unchosen = steps.watchlist(results, period, ordering_model)
     by = pick_model(
         "Order by",
         "firms by",
         list(dict.fromkeys([unchosen.by or MEAN, *unchosen.models, MEAN])),
         "The model whose ranks order the list and measure the moves.",
-        lambda name: f"{name} (highest AUC)" if name == leader else name or "The mean rank of all models",
+        lambda name: f"{name} (as in the deck)" if name == ordering_model else name or "The mean rank of all models",
         width=300,
     )
     watchlist = unchosen if by == (unchosen.by or MEAN) else steps.watchlist(results, period, by or None)

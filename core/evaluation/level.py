@@ -6,26 +6,37 @@ from typing import Literal
 
 from .probabilities import Source
 
+LevelStatus = Literal["too_low", "too_high", "looks_too_low", "looks_too_high", "consistent", "too_few_years"]
+"""The PDs only look too low or too high where there are too few years to prove it, and yet they miss the default rate
+by more than the assumed asset correlation explains."""
+
+PROVEN_WRONG = ("too_low", "too_high")
+SUSPECT = ("looks_too_low", "looks_too_high")
+
 
 @dataclass(frozen=True)
-class Level:
-    """Observed over expected defaults. With fewer than five years that have a default, the interval is NaN."""
+class ObservedOverExpected:
+    """The ratio of observed defaults to those that a model's PDs expected, with its 95% interval.
+
+    `low` and `high` are NaN if fewer than five years have a default.
+    """
 
     model: str
     source: Source
     ratio: float
     low: float
     high: float
-    red: tuple[str, ...]
-    """The grades whose PD is clearly too low."""
+    red_grades: tuple[str, ...]
+    """The grades whose PD is clearly too low, from the safest."""
     own_grades: bool
+    """Whether the grades are the model's own, as opposed to equal groups of its PDs."""
     light: str | None = None
-    """Of all the rows together."""
+    """The traffic light of all rows together."""
     in_sample: bool = False
-    other_horizon: int | None = None
-    """The months that the PDs are tested for, where those are not the study's horizon."""
     since: str | None = None
-    """The first period that is tested, where the matched sample starts in another."""
+    """The first period that is tested, if the matched sample starts in another."""
+    red_on_own_rows: bool = False
+    """Whether `red_grades` come from a rating's own one-year back-test, which differs from the test of the ratio."""
 
     @property
     def mapped(self) -> bool:
@@ -37,24 +48,20 @@ class Level:
         return not math.isnan(self.low)
 
     @property
-    def wrong(self) -> bool:
-        return self.low > 1 or self.high < 1
+    def status(self) -> LevelStatus:
+        if self.low > 1:
+            return "too_low"
+        if self.high < 1:
+            return "too_high"
+        if self.tested_by_year:
+            return "consistent"
+        if self.light == "red":
+            return "looks_too_low"
+        if self.light == "blue":
+            return "looks_too_high"
+        return "too_few_years"
 
     @property
-    def suspect(self) -> bool:
-        """With too few years to prove them wrong, they miss by more than the assumed asset correlation explains."""
-        return not self.tested_by_year and self.light in ("red", "blue")
-
-    @property
-    def off(self) -> bool:
-        """On average, whether that is proven or only suspected."""
-        return self.wrong or self.suspect
-
-    @property
-    def side(self) -> Literal["low", "high"]:
-        """Which way the PDs miss."""
-        return "low" if self.ratio > 1 else "high"
-
-    @property
-    def faulty(self) -> bool:
-        return self.wrong or bool(self.red)
+    def needs_recalibration(self) -> bool:
+        """Whether the PDs are proven wrong, on average or in a grade."""
+        return self.status in PROVEN_WRONG or bool(self.red_grades)

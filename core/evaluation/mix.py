@@ -1,7 +1,8 @@
 """Does a combination of the models beat each of them? The mix is a walk-forward logit on their normal scores.
 
 Refitting alone moves a pooled AUC where default rates trend. So the mix is tested against each model passed alone
-through the same logit, and not against the model as it is.
+through the same logit, and not against the model as it is. Its lead must also hold with firms ranked within each
+period, where refitting gains a model nothing.
 """
 
 from collections.abc import Iterator, Mapping
@@ -27,7 +28,6 @@ from .discrimination import AucEstimate
 from .sample import Names, Sample
 
 MIX = "the mix"
-_COLUMNS = ["model", "rows", "defaults", "auc_mix", "auc", "auc_alone", "difference", "p_cluster", "p_year", "real"]
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,9 @@ class Trial:
     auc: float
     auc_alone: float
     gap: Gap
-    """The AUC of the mix less `auc_alone`."""
+    """The AUC of the mix less `auc_alone`, with all periods pooled."""
+    gap_within_periods: Gap
+    """The AUC of the mix less that of the model, with firms ranked within each period."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,17 +52,38 @@ class Mix:
     auc: float
     trials: Mapping[str, Trial]
 
-    def beats(self, model: str) -> bool:
+    @property
+    def first_period(self) -> str:
+        """The label of the first period that the mix scores."""
+        return self.sample.panel.calendar.label(self.sample.period.min())
+
+    def beats_pooled(self, model: str) -> bool:
+        """Whether, with all periods pooled, it is ahead of the model and leads the refitted model by a real gap."""
         trial = self.trials[model]
         return self.auc > trial.auc and trial.gap.real_lead
 
+    def beats(self, model: str) -> bool:
+        """Whether its lead over the model is real both pooled and within periods."""
+        return self.beats_pooled(model) and self.trials[model].gap_within_periods.real_lead
+
     def table(self) -> pd.DataFrame:
-        shared = (self.sample.size, self.sample.defaults, self.auc)
-        rows = [
-            (model, *shared, one.auc, one.auc_alone, self.auc - one.auc, one.gap.p_cluster, one.gap.p_year)
-            for model, one in self.trials.items()
-        ]
-        return pd.DataFrame([(*row, self.beats(row[0])) for row in rows], columns=_COLUMNS)
+        return pd.DataFrame(
+            {
+                "model": model,
+                "rows": self.sample.size,
+                "defaults": self.sample.defaults,
+                "auc_mix": self.auc,
+                "auc": trial.auc,
+                "auc_alone": trial.auc_alone,
+                "difference": self.auc - trial.auc,
+                "p_cluster": trial.gap.p_cluster,
+                "p_year": trial.gap.p_year,
+                "real": self.beats_pooled(model),
+                "difference_within_periods": trial.gap_within_periods.estimate,
+                "real_within_periods": trial.gap_within_periods.real_lead,
+            }
+            for model, trial in self.trials.items()
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -155,8 +178,16 @@ def _tried(sample: Sample, members: Names, alone: Mapping[str, Floats], log_odds
         name = name.replace("the", "the new", 1)
     published[sample.rows] = log_odds
     sample = sample.joined_by(Scores(name, published))
-    mixed, trials = AucEstimate.of(sample.ranks(name), sample.classes, sample.years), {}
-    for model, refitted in alone.items():
-        placed = AucEstimate.of(Ranks.of(refitted), sample.classes, sample.years)
-        trials[model] = Trial(placements(sample.ranks(model), sample.classes).auc, placed.auc, (mixed - placed).gap())
+
+    def estimate(ranks: Ranks) -> AucEstimate:
+        return AucEstimate.of(ranks, sample.classes, sample.years)
+
+    mixed = estimate(sample.ranks(name))
+    mixed_within = estimate(sample.ranked_within_periods().ranks(name))
+    trials = {}
+    for model, refitted_log_odds in alone.items():
+        own_auc = placements(sample.ranks(model), sample.classes).auc
+        refitted = estimate(Ranks.of(refitted_log_odds))
+        gap_within = (mixed_within - estimate(sample.ranked_within_periods().ranks(model))).gap()
+        trials[model] = Trial(own_auc, refitted.auc, (mixed - refitted).gap(), gap_within)
     return Mix(name, sample, members, mixed.auc, trials)

@@ -4,7 +4,7 @@ A cohort is one period's rows. Grades run from the safest, and a table's `all` p
 """
 
 from dataclasses import dataclass
-from typing import Annotated
+from typing import Annotated, Literal
 
 import numpy as np
 import pandas as pd
@@ -164,6 +164,57 @@ def _pooled(counts: GradeCounts, keys: list[str], limits: LightLimits) -> pd.Dat
     tested = cells.assign(rows=cells["tested_rows"], defaults=cells["tested_defaults"])
     tests = lights.backtest(tested[tested["rows"] > 0], keys, limits)
     return table.merge(tests[[*keys, *_TESTS]], on=keys, how="left")
+
+
+@dataclass(frozen=True)
+class BacktestFaults:
+    """What one back-test proves about a model's one-year PDs."""
+
+    red_grades: tuple[str, ...]
+    """The grades whose PD is clearly too low, from the safest."""
+    mean_pd: Literal["too_low", "too_high"] | None
+    """How the mean PD of all grades together is clearly wrong, if it is."""
+    mean_is_larger_fault: bool
+    """Whether the mean PD is wrong, and the PDs miss more defaults outside the red grades than in them."""
+
+
+def backtest_faults(table: pd.DataFrame) -> BacktestFaults:
+    """The faults in one period's rows of `backtest`, the last of which pools the grades."""
+    grades, whole = table.iloc[:-1], table.iloc[-1]
+    is_red = grades["light"] == "red"
+    red_grades = tuple(grades.loc[is_red, "grade"])
+    if whole["light"] not in ("red", "blue"):
+        return BacktestFaults(red_grades, None, False)
+    unexpected = grades["defaults"] - grades["mean_pd"] * grades["rows"]
+    larger = bool(abs(unexpected[~is_red].sum()) >= unexpected[is_red].sum())
+    return BacktestFaults(red_grades, "too_low" if whole["light"] == "red" else "too_high", larger)
+
+
+@dataclass(frozen=True)
+class AucFall:
+    """A proven fall in a model's AUC since development, on its own rows and grades."""
+
+    model: str
+    development_auc: float
+    auc: float
+    period: str
+    """`ALL`, or the latest cohort if only that one proves the fall."""
+
+
+def auc_fall(summary: pd.DataFrame, development_auc: float, limits: LightLimits) -> AucFall | None:
+    """The fall that one model's `summary` proves over all cohorts, or else in the latest.
+
+    The latest cohort is a second test, so it must pass the stricter limit of a red light.
+    """
+    fell = summary[summary["auc_fell"].fillna(False)]
+    latest = summary["period"].iloc[-2:-1]
+    pooled = fell[fell["period"] == ALL]
+    recent = fell[fell["period"].isin(latest) & (fell["p_auc_fall"] <= limits.red_p_value)]
+    for rows in (pooled, recent):
+        if len(rows):
+            row = rows.iloc[0]
+            return AucFall(row["model"], development_auc, float(row["auc"]), row["period"])
+    return None
 
 
 def migration(counts: GradeCounts) -> pd.DataFrame:

@@ -13,7 +13,7 @@ from .firms.sections import TOPIC as FIRMS
 from .hazard.sections import TOPIC as HAZARD
 from .information.sections import TOPIC as INFORMATION
 from .lending.sections import TOPIC as LENDING
-from .mix.sections import TOPIC as MIX
+from .mix import TOPIC as MIX
 from .models.sections import TOPIC as MODELS
 from .ratings.sections import TOPIC as RATINGS
 from .record.sections import TOPIC as RECORD

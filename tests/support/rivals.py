@@ -28,6 +28,15 @@ def rivals(firms=400, years=8, seed=0):
     )
 
 
+def rivals_in_a_cycle(firms=600, years=16, seed=0):
+    """As `rivals`, with good and bad years. `year_only` knows which they are, and `timer` is `good` plus that."""
+    frame = rivals(firms, years, seed)
+    shift = 1.3 * np.cos(2 * frame["period"])
+    odds = -3.5 + 1.4 * frame["good"] + 0.8 * frame["other"] + shift
+    default = np.random.default_rng(seed + 1).random(len(frame)) < expit(odds)
+    return frame.assign(default=default.astype(int), year_only=shift, timer=frame["good"] + shift / 1.4)
+
+
 KEEP = {"flag": "ahead", "after_default": "keep"}
 
 

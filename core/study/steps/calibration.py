@@ -1,6 +1,7 @@
 """The models' PDs, set against the defaults that followed, and the stability of their grades."""
 
-from contextlib import suppress
+from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 
@@ -8,7 +9,7 @@ from ...errors import NotApplicable, applicable, attempt
 from ...evaluation import calibration, horizons, pd_curves
 from ...evaluation import probabilities as mapping
 from ...evaluation.calibration import Calibration
-from ...evaluation.level import Level
+from ...evaluation.level import ObservedOverExpected
 from ...evaluation.stability import Stability, stability, with_lights
 from ...evaluation.watchlist import scored_periods
 from ..pipeline import Pipeline
@@ -47,32 +48,60 @@ def by_grade(pipeline: Pipeline) -> pd.DataFrame:
     return pipeline.cached(calibration.by_grade, backtest(pipeline), pipeline.study.calibration)
 
 
-def levels(pipeline: Pipeline) -> dict[str, Level]:
-    """Of each model that has PDs, from the highest AUC down."""
+def levels(pipeline: Pipeline) -> dict[str, ObservedOverExpected]:
+    """The level of each model's PDs under the study's calibration settings, from the highest AUC down."""
     return {model: _level(pipeline, model) for model in models_in(pipeline, backtest(pipeline).table)}
 
 
-def _level(pipeline: Pipeline, model: str) -> Level:
-    """A rating's one-year PDs get their lights on all of its rows, as on the Ratings page."""
+def verdict_view(pipeline: Pipeline) -> dict[str, Any]:
+    """The changes that lead back to the study's horizon and each model's own PDs. Empty if there are none."""
+    settings = pipeline.study.calibration
+    changes: dict[str, None] = {}
+    if settings.remap:
+        changes["remap"] = None
+    if settings.horizon_months not in (None, pipeline.panel().horizon_months):
+        changes["horizon_months"] = None
+    return {"calibration": changes} if changes else {}
+
+
+def in_verdict_view(pipeline: Pipeline) -> Pipeline:
+    changes = verdict_view(pipeline)
+    return pipeline.edited(changes) if changes else pipeline
+
+
+def verdict_levels(pipeline: Pipeline) -> dict[str, ObservedOverExpected]:
+    """The levels that the verdict quotes, whatever the Calibration page is showing.
+
+    A rating's red grades are those of its own back-test, which uses all its rows and its one-year PDs.
+    """
+    found = levels(in_verdict_view(pipeline))
+    for model, faults in ratings.faults_of_ratings(pipeline).items():
+        if model not in found:
+            continue
+        level = found[model]
+        if level.mapped and not faults.red_grades:
+            continue
+        if level.mapped or level.red_grades != faults.red_grades:
+            found[model] = replace(level, red_grades=faults.red_grades, red_on_own_rows=True)
+    return found
+
+
+def _level(pipeline: Pipeline, model: str) -> ObservedOverExpected:
     result, grades, sample = backtest(pipeline), by_grade(pipeline), pipeline.sample()
     row = result.table.set_index("model").loc[model]
     pooled = pipeline.cached(calibration.by_model, result, pipeline.study.calibration).set_index("model")
-    red = list(grades.loc[(grades["model"] == model) & (grades["light"] == "red"), "from_safest"])[::-1]
-    if row["source"] in ("own", "extended") and "ratings" in pipeline.study.methods:
-        with suppress(NotApplicable):
-            red = list(ratings.red_grades(pipeline, model))
+    red_from_riskiest = grades.loc[(grades["model"] == model) & (grades["light"] == "red"), "from_safest"]
     first = result.counts["period"].iloc[0]
-    return Level(
+    return ObservedOverExpected(
         model=model,
         source=row["source"],
         ratio=row["ratio"],
         low=row["ratio_low"],
         high=row["ratio_high"],
-        red=tuple(red),
+        red_grades=tuple(red_from_riskiest)[::-1],
         own_grades=pipeline.scores(model).grades is not None,
         light=pooled.loc[model, "light"],
         in_sample=bool(row["in_sample"]),
-        other_horizon=None if result.months == sample.panel.horizon_months else result.months,
         since=None if first == sample.panel.calendar.label(sample.period.min()) else first,
     )
 

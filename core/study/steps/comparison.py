@@ -5,8 +5,8 @@ from contextlib import suppress
 from ...errors import NotApplicable
 from ...evaluation.decision import Decision, decide
 from ...evaluation.discrimination import Discrimination, discriminate
+from ...evaluation.evidence import AucGapEvidence, gap_evidence
 from ...evaluation.mix import Mix, fit_mix
-from ...evaluation.steadiness import Certainty, weigh
 from ..pipeline import Pipeline
 from .findings import incumbent, open_findings
 
@@ -14,6 +14,14 @@ from .findings import incumbent, open_findings
 def matched(pipeline: Pipeline) -> Discrimination:
     """The AUCs and their tests on the matched sample, with all periods pooled."""
     return pipeline.on_sample(discriminate)
+
+
+def within_periods(pipeline: Pipeline) -> Discrimination:
+    """The AUCs and their tests on the matched sample, with firms ranked within each period."""
+    sample = pipeline.sample()
+    if sample.period.min() == sample.period.max():
+        return matched(pipeline)
+    return pipeline.cached(discriminate, sample.ranked_within_periods())
 
 
 def ranking(pipeline: Pipeline) -> list[str]:
@@ -30,15 +38,22 @@ def mix(pipeline: Pipeline) -> Mix:
 
 
 def decision(pipeline: Pipeline) -> Decision:
-    result = matched(pipeline)
-    in_use = incumbent(pipeline)
-    mixed = None
-    if in_use:
+    """Which model wins, and whether to keep the incumbent, to switch or to combine."""
+    if incumbent(pipeline):
         with suppress(NotApplicable):
-            mixed = mix(pipeline)
+            return _decide(pipeline, mix(pipeline))
+    return decision_without_mix(pipeline)
+
+
+def decision_without_mix(pipeline: Pipeline) -> Decision:
+    """The decision between the single models. It has the same recommended model, and spares fitting the mix."""
+    return _decide(pipeline, None)
+
+
+def _decide(pipeline: Pipeline, mixed: Mix | None) -> Decision:
     leak = any(finding.check == "leak" and finding.serious for finding in open_findings(pipeline))
-    return pipeline.cached(decide, result, in_use, mixed, leak)
+    return pipeline.cached(decide, matched(pipeline), within_periods(pipeline), incumbent(pipeline), mixed, leak)
 
 
-def certainty(pipeline: Pipeline) -> Certainty:
-    return pipeline.on_sample(weigh, matched(pipeline), decision(pipeline))
+def evidence(pipeline: Pipeline) -> AucGapEvidence:
+    return pipeline.on_sample(gap_evidence, matched(pipeline), within_periods(pipeline), decision(pipeline))

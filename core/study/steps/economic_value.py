@@ -1,5 +1,6 @@
 """The money figures that the verdict quotes, for the two models that it weighs."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import pandas as pd
@@ -48,7 +49,7 @@ class Saving:
 
 
 @dataclass(frozen=True)
-class Worth:
+class EconomicValue:
     """Money is in millions, for one horizon. The market's figures are priced out of time, or say why they are not."""
 
     saving: Saving
@@ -56,6 +57,8 @@ class Worth:
     switch: Switch | NotApplicable
     candidates: int
     """How many models the challenger was picked from."""
+    losses_avoided: Mapping[str, float]
+    """The losses that each compared model avoids on the matched sample."""
 
     @property
     def has_cut_off(self) -> bool:
@@ -82,10 +85,11 @@ class Worth:
         return [(measure, gap) for measure, gap in gaps if gap.real_among(self.candidates)]
 
 
-def worth(pipeline: Pipeline) -> Worth:
+def economic_value(pipeline: Pipeline) -> EconomicValue:
     """The saving on the lender's own book, and the two figures of the market."""
     edge = attempt(_edge, pipeline)
-    return Worth(saving(pipeline), edge, attempt(switch, pipeline), decision(pipeline).candidates)
+    avoided = own_book_table(pipeline).set_index("model")["losses_avoided"].to_dict()
+    return EconomicValue(saving(pipeline), edge, attempt(switch, pipeline), decision(pipeline).candidates, avoided)
 
 
 def _edge(pipeline: Pipeline) -> ProfitGap:
@@ -101,12 +105,7 @@ def saving(pipeline: Pipeline) -> Saving:
     sample, candidates, since = pipeline.sample(), decided.candidates, None
     if decided.recommendation == "combine":
         mixed = mix(pipeline)
-        model, sample, candidates, since = (
-            mixed.name,
-            mixed.sample,
-            1,
-            mixed.sample.panel.calendar.label(mixed.sample.period.min()),
-        )
+        model, sample, candidates, since = mixed.name, mixed.sample, 1, mixed.first_period
     terms = steps.terms(pipeline)
     refusals = _refusals(pipeline, sample)
     return Saving(
@@ -139,14 +138,14 @@ def switch(pipeline: Pipeline, pricing: Pricing = "out_of_time") -> Switch:
     applicants = steps.applicants(pipeline)
     challenger, incumbent = steps.banks(pipeline, None)
     terms = steps.terms(pipeline).but(pricing=pricing)
-    return pipeline.cached(switching.switch, applicants, terms, incumbent, challenger, decision(pipeline).bystanders)
+    return pipeline.cached(switching.switch, applicants, terms, incumbent, challenger, decision(pipeline).other_models)
 
 
 def switch_table(pipeline: Pipeline) -> pd.DataFrame:
     """With no third model, the gain is blank."""
     challenger, incumbent = steps.market(pipeline, "in_sample", None).banks
     pricings: tuple[Pricing, ...] = ("in_sample", "out_of_time")
-    if decision(pipeline).bystanders:
+    if decision(pipeline).other_models:
         return pd.DataFrame(applicable(lambda pricing: switch(pipeline, pricing).row(), pricings))
     blanks = dict.fromkeys(("gain_from_switching", "gain_low", "gain_high"), float("nan"))
     return pd.DataFrame({"pricing": pricings, "incumbent": incumbent, "challenger": challenger, **blanks})

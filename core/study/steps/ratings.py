@@ -1,12 +1,13 @@
 """One model's cohorts by grade, and the tests that follow from them."""
 
 from collections.abc import Callable
+from contextlib import suppress
 
 import pandas as pd
 
 from ...errors import NotApplicable, applicable
 from ...evaluation import ratings
-from ...evaluation.ratings import ALL, GradeCounts
+from ...evaluation.ratings import ALL, AucFall, BacktestFaults, GradeCounts
 from ..pipeline import Pipeline
 from .comparison import ranking
 
@@ -29,13 +30,40 @@ def backtest(pipeline: Pipeline, model: str) -> pd.DataFrame:
     return pipeline.cached(ratings.backtest, counts(pipeline, model), pipeline.study.calibration)
 
 
-def red_grades(pipeline: Pipeline, model: str) -> tuple[str, ...]:
-    """The model's own grades whose PD is too low over all years, safest first."""
-    if pipeline.scores(model).grades is None or not counts(pipeline, model).has_pds:
-        raise NotApplicable(f"{model} has no grades of its own with a one-year PD.")
+def faults_of_ratings(pipeline: Pipeline) -> dict[str, BacktestFaults]:
+    """The back-test over all years of each model that has grades of its own with one-year PDs."""
+    faults: dict[str, BacktestFaults] = {}
+    if "ratings" not in pipeline.study.methods:
+        return faults
+    for scores in pipeline.all_scores():
+        with suppress(NotApplicable):
+            if scores.grades is not None and has_tested_pds(pipeline, scores.name):
+                faults[scores.name] = ratings.backtest_faults(pooled_backtest(pipeline, scores.name))
+    return faults
+
+
+def has_tested_pds(pipeline: Pipeline, model: str) -> bool:
+    """Whether the model has one-year PDs, and outcomes to test them against."""
+    graded = counts(pipeline, model)
+    return graded.has_pds and graded.has_outcomes
+
+
+def pooled_backtest(pipeline: Pipeline, model: str) -> pd.DataFrame:
+    """The rows of `backtest` that pool all years."""
     table = backtest(pipeline, model)
-    grades = table[table["period"] == ALL].iloc[:-1]
-    return tuple(grades.loc[grades["light"] == "red", "grade"])
+    return table[table["period"] == ALL]
+
+
+def auc_falls(pipeline: Pipeline) -> dict[str, AucFall]:
+    """The proven falls, among the compared models whose AUC at development is given."""
+    falls = {}
+    for model, development_auc in pipeline.study.ratings.development_auc.items():
+        if model in ranking(pipeline):
+            with suppress(NotApplicable):
+                fall = ratings.auc_fall(summary(pipeline, model), development_auc, pipeline.study.calibration)
+                if fall:
+                    falls[model] = fall
+    return falls
 
 
 def migration(pipeline: Pipeline, model: str) -> pd.DataFrame:

@@ -2,12 +2,13 @@
 
 import pandas as pd
 
-from ...errors import NotApplicable
-from ...exhibits.blocks import Blocks, Chart, Details, Lead, Note
+from ...errors import NotApplicable, Remedy
+from ...exhibits.blocks import Blocks, Caution, Chart, Details, Lead, Note
 from ...exhibits.look import Palette
 from ...exhibits.tables import ResultTable, filled_columns
 from ...study.pipeline import Pipeline
 from ...study.steps import calibration as steps
+from ...study.steps.comparison import decision_without_mix
 from .. import cautions
 from ..topic import Page, Topic
 from . import figures, sentences, tables
@@ -17,9 +18,10 @@ _MOST_RED_ROWS = 30
 
 
 def _featured(pipeline: Pipeline, table: pd.DataFrame, model: str | None) -> dict[str, pd.DataFrame]:
-    """The chosen model's rows. With no choice, as on paper, the leader's and the incumbent's."""
+    """The chosen model's rows. With no choice, as on paper, the leader's and those that the verdict reviews."""
     held = steps.models_in(pipeline, table)
-    names = [model] if model else [name for name in held if name in (held[0], pipeline.study.verdict.incumbent)]
+    featured = (held[0], *decision_without_mix(pipeline).models_to_review)
+    names = [model] if model else [name for name in held if name in featured]
     return {name: table[table["model"] == name] for name in names}
 
 
@@ -39,6 +41,9 @@ def _red_in_others(pipeline: Pipeline, declared: ResultTable, table: pd.DataFram
 def finding(pipeline: Pipeline) -> Blocks:
     result = steps.backtest(pipeline)
     yield from cautions.on_rankings(pipeline)
+    if changes := steps.verdict_view(pipeline):
+        changed = sentences.changed_view(pipeline.study.calibration, pipeline.panel().horizon_months)
+        yield Caution(changed, (Remedy("Back to the verdict's PDs", changes),))
     yield Lead(sentences.finding(result, steps.levels(pipeline)))
     yield Note(" ".join([sentences.tested_rows(result), *result.left_out]))
     yield from cautions.on_levels(pipeline)
@@ -47,6 +52,10 @@ def finding(pipeline: Pipeline) -> Blocks:
 def overview(pipeline: Pipeline) -> Blocks:
     result, grades = steps.backtest(pipeline), steps.by_grade(pipeline)
     ranked = steps.by_rank(pipeline, result.table)
+    if not result.too_few_defaults and not steps.verdict_view(pipeline):
+        quoted = steps.verdict_levels(pipeline)
+        reviewed = decision_without_mix(pipeline).models_to_review
+        yield from (sentences.level(quoted[name]) for name in reviewed if name in quoted)
     yield sentences.levels(result, steps.levels(pipeline).values())
     yield Chart("calibration", figures.predicted_against_observed(grades, Palette.of(pipeline)))
     yield Note(sentences.reading(result))
@@ -121,4 +130,5 @@ TOPIC = Topic(
     method="calibration",
     method_label="Calibration",
     page=Page("calibration", "straighten"),
+    verdict_view=steps.verdict_view,
 )

@@ -5,19 +5,28 @@ from collections.abc import Collection, Mapping
 import pandas as pd
 
 from ...evaluation.calibration import Calibration, CalibrationSettings
-from ...evaluation.level import Level
+from ...evaluation.level import PROVEN_WRONG, SUSPECT, ObservedOverExpected
 from ...evaluation.ratings import ALL
 from ...stats.significance import ENOUGH_DEFAULTS
 from ...words import count, fixed, listing, named, percent, span
 
 _ROUNDING = 1e-9
 _MOST_NAMED = 3
+_OFF = (*PROVEN_WRONG, *SUSPECT)
+
+MISSES = {
+    "too_low": "are too low",
+    "too_high": "are too high",
+    "looks_too_low": "look too low",
+    "looks_too_high": "look too high",
+}
+"""The words that follow "the PDs", for each status of a level that is off."""
 
 FEW_YEARS = "It takes five years with defaults to prove a level wrong, as a year can be good or bad."
 ALL_HORIZONS = "Each model's mean PD, against the default rate over the same horizon:"
 
 
-def finding(result: Calibration, found: Mapping[str, Level]) -> str:
+def finding(result: Calibration, found: Mapping[str, ObservedOverExpected]) -> str:
     if result.too_few_defaults:
         return f"Fewer than {ENOUGH_DEFAULTS} firms default here, too few to judge a PD. The figures are only a guide."
     best = result.table.loc[result.table["brier"].idxmin()]
@@ -29,10 +38,10 @@ def finding(result: Calibration, found: Mapping[str, Level]) -> str:
         return f"{best['model']} expects {level}."
     its = found[best["model"]]
     smallest = f"The PDs {whose(its)} have the smallest error"
-    return f"{smallest}, but they expect {level}." if its.off else f"{smallest}. They expect {level}."
+    return f"{smallest}, but they expect {level}." if its.status in _OFF else f"{smallest}. They expect {level}."
 
 
-def whose(level: Level) -> str:
+def whose(level: ObservedOverExpected) -> str:
     """To follow "the PDs"."""
     return f"{'learnt for' if level.mapped else 'of'} {level.model}"
 
@@ -46,27 +55,55 @@ def tested_rows(result: Calibration) -> str:
     return f"On the {count(result.table['rows'].iloc[0], 'row')}{when} that have a known outcome and a PD{of}."
 
 
-def levels(result: Calibration, found: Collection[Level]) -> str:
+def levels(result: Calibration, found: Collection[ObservedOverExpected]) -> str:
     """Which models are off on average, and which others understate the risk of some grade."""
     if result.too_few_defaults:
         return f"A default follows {result.table['defaults'].iloc[0]:,} of these rows."
     parts: list[str] = []
-    off = [level for level in found if level.off]
-    by_year = all(level.tested_by_year for level in found)
-    for side in ("low", "high"):
-        if ratios := listing(f"{level.model} ({fixed(level.ratio, 2)})" for level in off if level.side == side):
+    for status, miss in MISSES.items():
+        if ratios := listing(f"{level.model} ({fixed(level.ratio, 2)})" for level in found if level.status == status):
             opening = "They" if parts else "By observed over expected defaults, the PDs"
-            parts.append(f"{opening} {'are' if by_year else 'look'} too {side} for {ratios}.")
-    if red := [f"{red_grades(level)} of {level.model}" for level in found if level.red and level not in off]:
-        further = f", and in grades of {len(red) - 1} more models" if len(red) > _MOST_NAMED else ""
-        parts.append(f"The PD is clearly too low in {red[0] if further else ', and in '.join(red)}{further}.")
+            parts.append(f"{opening} {miss} for {ratios}.")
+    red = [f"{red_grades(level)} of {level.model}" for level in found if level.red_grades and level.status not in _OFF]
+    if len(red) > _MOST_NAMED:
+        parts.append(f"The PD is clearly too low in {red[0]}, and in grades of {len(red) - 1} more models.")
+    elif red:
+        parts.append(f"The PD is clearly too low in {', and in '.join(red)}.")
     said = " ".join(parts) or "No model is clearly off on average, or red in any grade."
-    return said if by_year else f"{said} {FEW_YEARS}"
+    return said if all(level.tested_by_year for level in found) else f"{said} {FEW_YEARS}"
 
 
-def red_grades(level: Level, most: int = 6) -> str:
+def level(found: ObservedOverExpected) -> str:
+    """One model's observed over expected defaults and its red grades, as the verdict quotes them."""
+    start = f"From {found.since}, defaults" if found.since else "Defaults"
+    said = f"{start} were {fixed(found.ratio, 2)} times what the PDs of {found.model} expected"
+    if found.tested_by_year:
+        said += f" ({fixed(found.low, 2)} to {fixed(found.high, 2)})"
+    if found.status in MISSES:
+        said += f", so the PDs {MISSES[found.status]}"
+    elif 1 in (round(found.low, 2), round(found.high, 2)):
+        said += ", which is just within chance"
+    if found.red_on_own_rows:
+        grades = red_grades(found) if found.red_grades else "no grade"
+        return f"{said}. On all the rows that it grades, its own one-year PD is clearly too low (red) in {grades}."
+    if found.red_grades:
+        return f"{said}. The PD is clearly too low (red) in {red_grades(found)}."
+    return f"{said}."
+
+
+def changed_view(settings: CalibrationSettings, study_months: int) -> str:
+    """What sets the PDs on view apart from those that the verdict rests on."""
+    changes = []
+    if settings.remap:
+        changes.append("maps every score to a PD, in place of each model's own")
+    if settings.horizon_months and settings.horizon_months != study_months:
+        changes.append(f"looks {span(settings.horizon_months)} ahead, where the study looks {span(study_months)}")
+    return f"The verdict does not rest on this view, which {', and '.join(changes)}."
+
+
+def red_grades(level: ObservedOverExpected, most: int = 6) -> str:
     """`grades 7 and 8`, or `2 grades` of a model that has none of its own."""
-    return named("grade", level.red, most) if level.own_grades else count(len(level.red), "grade")
+    return named("grade", level.red_grades, most) if level.own_grades else count(len(level.red_grades), "grade")
 
 
 def reading(result: Calibration) -> str:

@@ -13,7 +13,6 @@ from ...exhibits.look import Palette
 from ...exhibits.tables import ResultTable, filled_columns
 from ...study.pipeline import Pipeline
 from ...study.steps import comparison
-from ...study.steps.comparison import certainty
 from ...study.steps.findings import wrong_way
 from .. import cautions
 from ..topic import Page, Topic
@@ -27,7 +26,12 @@ _AUC = ["rows", "defaults", "auc", "auc_low", "auc_high"]
 def finding(pipeline: Pipeline) -> Blocks:
     result = comparison.matched(pipeline)
     yield from cautions.on_rankings(pipeline)
-    yield Lead(sentences.too_few(pipeline.sample()) if result.too_few_defaults else sentences.finding(result))
+    if result.too_few_defaults:
+        yield Lead(sentences.too_few(pipeline.sample()))
+    else:
+        yield Lead(
+            sentences.standing(result, comparison.decision_without_mix(pipeline), pipeline.panel().calendar.unit)
+        )
     yield from cautions.on_absent_models(pipeline)
     yield from (Caution(hint.message) for hint in wrong_way(pipeline))
 
@@ -83,7 +87,7 @@ def tests(pipeline: Pipeline) -> Blocks:
     view = steps.chosen_view(pipeline)
     result = shown.result
     if view == MATCHED:
-        yield sentences.certainty(certainty(pipeline))
+        yield sentences.certainty(comparison.evidence(pipeline))
     if result.tests.empty:
         raise NotApplicable(
             "A gap is tested between two models on the same rows. Add a model, or choose a shared sample."

@@ -6,9 +6,10 @@ from collections.abc import Sequence
 import pandas as pd
 
 from ...evaluation.curves import Dominance
+from ...evaluation.decision import Decision, DisputedLead
 from ...evaluation.discrimination import Discrimination
+from ...evaluation.evidence import FEWEST_DEFAULTS, AucGapEvidence
 from ...evaluation.sample import Sample
-from ...evaluation.steadiness import FEWEST_DEFAULTS, Certainty
 from ...evaluation.views import MOST_SEGMENTS, OtherSamples, View
 from ...stats.gaps import Gap
 from ...stats.significance import ENOUGH_DEFAULTS
@@ -37,14 +38,50 @@ def finding(result: Discrimination) -> str:
         return f"{leader} has an AUC of {fixed(result.auc(leader), 3)}, {_SCALE}."
     if result.tests.empty:
         return f"On its own rows, {best} ranks best. The models score different rows, so the gaps are not tested."
-    if level := result.level_with(leader, others):
-        if all(result.gap(leader, other).fails_by_year for other in level):
-            return f"{best} led in these years, but its lead over {listing(level)} may not hold in others."
-        return f"{best} has the highest AUC, but the data cannot tell it apart from {listing(level, 'or')}."
+    if tied := result.level_with(leader, others):
+        return _no_clear_lead(result, leader, tied, all(result.gap(leader, other).fails_by_year for other in tied))
     rivals = "every other model" if len(others) > 1 else others[0]
     if result.table.set_index("model").loc[leader, "in_sample"]:
         return f"In sample, {best} ranks firms better than {rivals}."
     return f"{best} ranks firms best, and its lead over {rivals} is real."
+
+
+def standing(pooled: Discrimination, decision: Decision, unit: str) -> str:
+    """The finding on the matched sample, where a lead must also hold within periods. `unit` names a period."""
+    if decision.standing != "tie":
+        return finding(pooled)
+    if decision.disputed_win:
+        return f"There is no clear winner. {disagreement(decision.disputed_win, unit)}"
+    return _no_clear_lead(pooled, decision.ranking[0], decision.tied_with_leader, decision.lead_fails_by_year)
+
+
+def _no_clear_lead(result: Discrimination, leader: str, tied: Sequence[str], fails_by_year: bool) -> str:
+    best = f"{leader} (AUC {fixed(result.auc(leader), 3)})"
+    if fails_by_year:
+        return f"{best} led in these years, but its lead over {listing(tied)} may not hold in others."
+    return f"{best} has the highest AUC, but the data cannot tell it apart from {listing(tied, 'or')}."
+
+
+def disagreement(lead: DisputedLead, unit: str, subject: str | None = None) -> str:
+    """A sentence on a lead that only one view proves. `subject` stands in for the name of the model that leads."""
+    pooled, within = f"with all {unit}s pooled", f"within {unit}s"
+    proven, unproven = (pooled, within) if lead.proven_in == "pooled" else (within, pooled)
+    return f"{subject or lead.model} is ahead of {lead.rival} {proven}, but is not proven ahead {unproven}."
+
+
+def both_views(lead: DisputedLead, unit: str) -> str:
+    """The two gaps behind `disagreement`."""
+    return (
+        f"The gap between {lead.model} and {lead.rival} is {auc_gap(lead.pooled)} with all {unit}s pooled, and "
+        f"{auc_gap(lead.within_periods)} with firms ranked within each {unit}."
+    )
+
+
+def why_both_views(unit: str) -> str:
+    return (
+        f"A lead must hold both ways, as a lender chooses among the applicants of one {unit}, whereas a pooled AUC "
+        f"also rewards knowing which {unit}s are bad."
+    )
 
 
 def tests(result: Discrimination) -> str:
@@ -145,19 +182,21 @@ def auc_gap(gap: Gap, label: str = "") -> str:
     return f"{size} ({label}{low} to {high})" if gap.enough else size
 
 
-def certainty(sure: Certainty) -> str:
-    result = sure.result
-    leading = f"{sure.leader} has an AUC of {fixed(result.auc(sure.leader), 3)}"
-    if sure.rival:
-        said = [f"{leading} and {sure.rival} {fixed(result.auc(sure.rival), 3)}, {_SCALE}."]
-        said += [_chance(result.gap(sure.leader, sure.rival)), flattery(result, [sure.leader, sure.rival])]
-        said += [_picked(sure), _over_time(sure), _within_periods(sure)]
+def certainty(evidence: AucGapEvidence) -> str:
+    """The answer to "How sure is that?" for the single models."""
+    pooled, leader, rival = evidence.pooled, evidence.leader, evidence.rival
+    leading = f"{leader} has an AUC of {fixed(pooled.auc(leader), 3)}"
+    if rival:
+        said = [f"{leading} and {rival} {fixed(pooled.auc(rival), 3)}, {_SCALE}."]
+        said += [gap_and_tests(pooled.gap(leader, rival)), flattery(pooled, [leader, rival])]
+        said += [_within_periods(evidence), _picked(evidence), _over_time(evidence)]
+    elif pooled.too_few_defaults:
+        said = [f"{leading}, {_SCALE}.", _ONLY_A_GUIDE, flattery(pooled, [leader])]
     else:
-        row = result.table.set_index("model").loc[sure.leader]
-        interval = "" if result.too_few_defaults else f" ({fixed(row['auc_low'], 3)} to {fixed(row['auc_high'], 3)})"
-        said = [f"{leading}{interval}, {_SCALE}.", _ONLY_A_GUIDE * result.too_few_defaults]
-        said.append(flattery(result, [sure.leader]))
-    return " ".join(filter(None, [*said, _basis(sure.sample), _few_years(sure.sample)]))
+        row = pooled.table.set_index("model").loc[leader]
+        interval = f"{fixed(row['auc_low'], 3)} to {fixed(row['auc_high'], 3)}"
+        said = [f"{leading} ({interval}), {_SCALE}.", flattery(pooled, [leader])]
+    return " ".join(filter(None, [*said, basis(evidence.sample)]))
 
 
 def flattery(result: Discrimination, models: Sequence[str]) -> str:
@@ -166,7 +205,8 @@ def flattery(result: Discrimination, models: Sequence[str]) -> str:
     return f"That flatters {listing(fitted, most=4)}, as the scores are in sample." if fitted else ""
 
 
-def _chance(gap: Gap) -> str:
+def gap_and_tests(gap: Gap) -> str:
+    """A sentence with a gap in AUC, its interval and its p-values."""
     if not gap.enough or math.isnan(gap.p_cluster):
         return _ONLY_A_GUIDE
     size = auc_gap(gap, "95% interval ")
@@ -177,47 +217,42 @@ def _chance(gap: Gap) -> str:
     return f"The gap of {size} {'is too wide to be' if gap.real else 'could be'} chance: {tests}."
 
 
-def _picked(sure: Certainty) -> str:
-    """For a challenger whose lead is real on its own, and yet justifies no switch."""
-    decision = sure.decision
-    if decision.switch_to or sure.leader != decision.challenger or not sure.rival:
+def _picked(evidence: AucGapEvidence) -> str:
+    if not evidence.fails_correction:
         return ""
-    if not sure.result.gap(sure.leader, sure.rival).real:
-        return ""
-    return f"But it is the best of {decision.candidates} tries, and after allowing for that it could be chance."
+    tries = evidence.decision.candidates
+    return f"But it is the best of {tries} tries, and after allowing for that it could be chance."
 
 
-def _over_time(sure: Certainty) -> str:
+def _over_time(evidence: AucGapEvidence) -> str:
     """The years in which the leader is ahead, and those that carry a lead which fails by year. May be empty."""
-    spread = sure.steadiness
-    if spread is None or sure.result.too_few_defaults:
+    consistency = evidence.yearly_consistency
+    if consistency is None or evidence.pooled.too_few_defaults:
         return ""
     said = []
-    if spread.counted > 1:
-        which = "" if spread.counted == len(sure.sample.years.labels) else f" with {FEWEST_DEFAULTS} or more defaults"
-        won = "all" if spread.ahead == spread.counted else f"{spread.ahead or 'none'} of the"
-        said.append(f"{sure.leader} is ahead in {won} {spread.counted} years{which}.")
-    if spread.setback is not None:
-        said.append(f"{spread.setback} counts most against {sure.leader}.")
-    if spread.carried_by:
-        carriers = listing(map(str, spread.carried_by))
-        said.append(f"Its lead rests on {carriers}, without which it is {fixed(spread.lead_without, 3)}.")
+    if consistency.counted > 1:
+        every_year_counts = consistency.counted == len(evidence.sample.years.labels)
+        which = "" if every_year_counts else f" with {FEWEST_DEFAULTS} or more defaults"
+        won = "all" if consistency.ahead == consistency.counted else f"{consistency.ahead or 'none'} of the"
+        said.append(f"{evidence.leader} is ahead in {won} {consistency.counted} years{which}.")
+    if consistency.setback is not None:
+        said.append(f"{consistency.setback} counts most against {evidence.leader}.")
+    if consistency.carried_by:
+        carriers = listing(map(str, consistency.carried_by))
+        said.append(f"Its lead rests on {carriers}, without which it is {fixed(consistency.lead_without, 3)}.")
     return " ".join(said)
 
 
-def _within_periods(sure: Certainty) -> str:
-    within, pooled = sure.within_periods, sure.decision
-    if within is None:
+def _within_periods(evidence: AucGapEvidence) -> str:
+    sample = evidence.sample
+    if sample.period.min() == sample.period.max():
         return ""
-    if within.switch_to != pooled.switch_to:
-        answer = (
-            f"the advice would be to switch to {within.switch_to}" if within.switch_to else "no switch would be proven"
-        )
-    elif within.winner != pooled.winner:
-        answer = f"{within.winner} would be the clear winner" if within.winner else "there would be no clear winner"
-    else:
-        answer = f"{within.ranking[0]} would have the highest AUC"
-    return f"With firms ranked within each {sure.sample.panel.calendar.unit}, {answer}."
+    unit = sample.panel.calendar.unit
+    said = [f"It also holds with firms ranked within each {unit}."] if evidence.real_in_both_views else []
+    if evidence.disputed_leads:
+        said += [both_views(lead, unit) for lead in evidence.disputed_leads]
+        said.append(why_both_views(unit))
+    return " ".join(said)
 
 
 def _few_years(sample: Sample) -> str:
@@ -233,12 +268,14 @@ def _few_years(sample: Sample) -> str:
     return f"The verdict is about {scope} only, as a test across years needs five years with defaults."
 
 
-def _basis(sample: Sample) -> str:
+def basis(sample: Sample) -> str:
+    """The size of the evidence, and a caveat if it spans too few years."""
     label, first, last = sample.panel.calendar.label, sample.period.min(), sample.period.max()
     years = f" from {label(first)} to {label(last)}" if first < last else ""
     within = f" within {count(sample.panel.horizon_months, 'month')}" if sample.panel.has_periods else ""
     failed = count(sample.defaulting_firms, "firm")
-    return f"The evidence is {count(sample.size, 'forecast')}{years}, and {failed} that defaulted{within}."
+    size = f"The evidence is {count(sample.size, 'forecast')}{years}, and {failed} that defaulted{within}."
+    return f"{size} {_few_years(sample)}".strip()
 
 
 def view_in_words(view: View) -> str:

@@ -2,9 +2,10 @@
 
 from dataclasses import replace
 
+from ...errors import Remedy
 from ...evaluation.pd_curves import PD_COLUMNS
 from ...evaluation.watchlist import FirmRecord, Watchlist
-from ...exhibits.blocks import Beside, Blocks, Chart, Details, Lead, Note
+from ...exhibits.blocks import Beside, Blocks, Caution, Chart, Details, Lead, Note
 from ...exhibits.formats import Format
 from ...exhibits.look import Palette
 from ...study.pipeline import Pipeline
@@ -24,6 +25,9 @@ def finding(pipeline: Pipeline, watchlist: Watchlist | None = None, measure: str
     yield from cautions.on_absent_models(pipeline)
     if measure == "pd" and watchlist.has_pds:
         yield from cautions.on_levels(pipeline)
+        if changes := steps.verdict_view(pipeline):
+            remapped = "Every score is mapped to a PD here. The verdict and the deck use each model's own PDs."
+            yield Caution(remapped, (Remedy("Back to the verdict's PDs", changes),))
 
 
 def riskiest(pipeline: Pipeline, watchlist: Watchlist | None = None, measure: str = "pd") -> Blocks:
@@ -107,4 +111,5 @@ TOPIC = Topic(
     {"Watchlist": riskiest},
     method="calibration",
     page=Page("firms", "apartment"),
+    verdict_view=steps.verdict_view,
 )

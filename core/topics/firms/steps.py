@@ -1,6 +1,7 @@
 """The watchlist, and one firm's record."""
 
 from contextlib import suppress
+from typing import Any
 
 import pandas as pd
 
@@ -11,8 +12,7 @@ from ...evaluation.watchlist import FirmRecord, Pds, Watchlist
 from ...models.scores import Scores
 from ...panel.fields import label_of
 from ...study.pipeline import Pipeline
-from ...study.steps import calibration
-from ...study.steps.comparison import matched
+from ...study.steps import calibration, comparison
 
 
 def periods(pipeline: Pipeline) -> tuple[int, ...]:
@@ -22,12 +22,25 @@ def periods(pipeline: Pipeline) -> tuple[int, ...]:
     raise nothing_scored(pipeline.all_scores())
 
 
-def leader(pipeline: Pipeline) -> str | None:
-    """The model with the highest AUC, if enough firms default to name one."""
+def ordering_model(pipeline: Pipeline) -> str | None:
+    """The model that orders the watchlist on the page, in the deck and in the tables. None stands for the mean rank.
+
+    It is the recommended model. Where nothing is concluded, it is the incumbent, or else the highest AUC if enough
+    firms default to name one.
+    """
+    in_use = pipeline.study.verdict.incumbent
     with suppress(NotApplicable):
-        result = matched(pipeline)
-        return None if result.too_few_defaults else result.ranking[0]
-    return None
+        decision = comparison.decision_without_mix(pipeline)
+        if decision.conclusive:
+            return decision.recommended
+        if not in_use and not comparison.matched(pipeline).too_few_defaults:
+            return decision.ranking[0]
+    return in_use
+
+
+def verdict_view(pipeline: Pipeline) -> dict[str, Any]:
+    """The change that leads back to each model's own PDs."""
+    return {"calibration": {"remap": None}} if pipeline.study.calibration.remap else {}
 
 
 def pds(pipeline: Pipeline) -> Pds:
@@ -44,7 +57,13 @@ def watchlist(pipeline: Pipeline, period: int, by: str | None) -> Watchlist:
 
 def latest(pipeline: Pipeline) -> Watchlist:
     """The list that the page opens on, and that the report holds."""
-    return watchlist(pipeline, periods(pipeline)[0], leader(pipeline))
+    return watchlist(pipeline, periods(pipeline)[0], ordering_model(pipeline))
+
+
+def latest_without_pds(pipeline: Pipeline) -> Watchlist:
+    """The same list with ranks and grades only, for a file whose default rate is not the book's."""
+    period, model = periods(pipeline)[0], ordering_model(pipeline)
+    return pipeline.cached(watching.watchlist, pipeline.panel(), pipeline.all_scores(), {}, period, model)
 
 
 def record(pipeline: Pipeline, name: str) -> FirmRecord:

@@ -12,7 +12,7 @@ from ...exhibits.tables import filled_columns
 from ...lending import breakdown
 from ...lending.interval import ProfitGap
 from ...study.pipeline import Pipeline
-from ...study.steps import economic_value as worth
+from ...study.steps import economic_value
 from ...study.steps import lending as steps
 from ...study.steps.comparison import decision
 from ...words import count, exact_percent
@@ -31,8 +31,8 @@ def _headline(pipeline: Pipeline) -> str:
     """The losses that a cut-off avoids or, if the terms have none, the edge that the better prices give."""
     currency = pipeline.study.report.currency
     if steps.terms(pipeline).cut_off:
-        return sentences.saving_in_brief(worth.saving(pipeline), currency)
-    value = worth.worth(pipeline)
+        return sentences.saving_in_brief(economic_value.saving(pipeline), currency)
+    value = economic_value.economic_value(pipeline)
     if isinstance(value.edge, ProfitGap):
         return sentences.edge_in_brief(value.edge, value.saving.months, value.candidates, currency)
     return sentences.NO_CUT_OFF
@@ -42,7 +42,7 @@ def for_committee(pipeline: Pipeline) -> Blocks:
     """The headline and its one chart. Raise `NotApplicable` if there is neither a cut-off nor a market to quote."""
     if steps.terms(pipeline).cut_off:
         chart = next(block for block in _losses_avoided(pipeline) if isinstance(block, Chart))
-    elif isinstance(worth.worth(pipeline).edge, ProfitGap):
+    elif isinstance(economic_value.economic_value(pipeline).edge, ProfitGap):
         chart = Chart("profits", figures.profits(steps.of_verdict(pipeline), Palette.of(pipeline)))
     else:
         raise NotApplicable(sentences.NO_CUT_OFF)
@@ -96,10 +96,10 @@ def own_book(pipeline: Pipeline) -> Blocks:
 
 def _losses_avoided(pipeline: Pipeline) -> Blocks:
     decided, currency = decision(pipeline), pipeline.study.report.currency
-    yield sentences.saving_terms(worth.saving(pipeline), currency)
+    yield sentences.saving_terms(economic_value.saving(pipeline), currency)
     combined = decided.recommendation == "combine"
     table = tables.MIX_OWN_BOOK if combined else tables.LENDING_OWN_BOOK
-    losses = worth.mix_own_book_table(pipeline) if combined else worth.own_book_table(pipeline)
+    losses = economic_value.mix_own_book_table(pipeline) if combined else economic_value.own_book_table(pipeline)
     losses = losses.sort_values("losses_avoided", ascending=False, kind="stable")
     yield Chart("own_book", figures.own_book(losses, Palette.of(pipeline)))
     avoided = ["losses_avoided", "losses_avoided_low", "losses_avoided_high"]
@@ -117,7 +117,7 @@ def _losses_avoided(pipeline: Pipeline) -> Blocks:
 
 def _switching(pipeline: Pipeline) -> Blocks:
     try:
-        switch = worth.switch(pipeline)
+        switch = economic_value.switch(pipeline)
     except NotApplicable as stop:
         # A market that cannot open has said so above.
         if not isinstance(attempt(steps.of_verdict, pipeline), NotApplicable):

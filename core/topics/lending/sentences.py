@@ -11,7 +11,7 @@ from ...lending.market import Market
 from ...lending.settings import LendingSettings
 from ...lending.switching import Switch
 from ...stats.gaps import Gap
-from ...study.steps.economic_value import Saving, Worth
+from ...study.steps.economic_value import EconomicValue, Saving
 from ...words import amount, amounts, count, exact_percent, fixed, listing, percent, span
 
 TOO_FEW = "Too few firms default here to say what a model is worth. The figures are only a guide."
@@ -65,7 +65,7 @@ def edge_in_brief(found: ProfitGap, months: int, candidates: int, currency: str 
     return f"With no cut-off, a bank using {ahead} earns {edge} more {when(months)} than a rival using {behind}{doubt}."
 
 
-def worth(found: Worth, currency: str | None) -> str:
+def worth(found: EconomicValue, currency: str | None) -> str:
     """Each figure that the verdict quotes. Where all of several could be luck, that is said once, and first."""
     gaps = found.gaps
     doubted = len(gaps) > 1 and all(gap.enough and not gap.real for gap in gaps)

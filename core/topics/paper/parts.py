@@ -42,7 +42,8 @@ PARTS = (
         "How sure that is",
         sections.certainty,
         "Each gap is tested twice: allowing for a firm's rows being alike, and leaving out one year at a time where "
-        "five years have a default. It is real if it passes both at 5%. The line is the wider of the two intervals.",
+        "five years have a default. It is real if it passes both at 5%. The line is the wider of the two intervals. "
+        "A lead counts only if it is real both with all periods pooled and with firms ranked within each period.",
     ),
     Part(
         "kinds",

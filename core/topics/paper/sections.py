@@ -7,14 +7,15 @@ import pandas as pd
 
 from ...checks.last_periods import untested_defaults
 from ...errors import NotApplicable
-from ...evaluation.mix import Mix
+from ...evaluation.level import ObservedOverExpected
 from ...evaluation.ratings import ALL
 from ...exhibits.blocks import Answer, Blocks, Caution, Chart, Items, Lead, Note
 from ...exhibits.formats import ColumnFormats, Format, percent
 from ...exhibits.tables import filled_columns
+from ...study.conclusion import conclusion
 from ...study.pipeline import Pipeline
 from ...study.steps import calibration, ratings
-from ...study.steps.economic_value import Worth
+from ...study.steps.economic_value import EconomicValue
 from .. import cautions
 from ..calibration.tables import CALIBRATION_BY_GRADE
 from ..data import figures as data_figures
@@ -54,16 +55,21 @@ def _rated(pipeline: Pipeline) -> str:
 def recommendation(pipeline: Pipeline) -> Blocks:
     yield from verdict_sections.finding(pipeline)
     yield from verdict_sections.key_figures(pipeline)
-    found = verdict(pipeline).conclusion
+    found = conclusion(pipeline)
     if not found.decision.conclusive:
         yield from verdict(pipeline).answers
         return
-    points = [lead for section in (grades, money) for lead in _leads(pipeline, section)]
-    if isinstance(found.mix, Mix) and found.decision.recommendation != "combine":
-        favourite = found.decision.favourite
-        if favourite in found.mix.trials and found.mix.beats(favourite):
-            points.append(f"A mix of the models is proven to rank these firms better than {favourite} alone.")
-    yield Items(points)
+    left_out = pipeline.study.report.leave_out
+    points = []
+    for name, section in (("grades", grades), ("money", money)):
+        if name not in left_out:
+            points += _leads(pipeline, section)
+    if "certainty" not in left_out:
+        points += sentences.better_mix(found)
+    if found.oversampled:
+        points.append(sentences.OVERSAMPLED)
+    if points:
+        yield Items(points)
 
 
 def _leads(pipeline: Pipeline, section: Section) -> list[str]:
@@ -73,17 +79,17 @@ def _leads(pipeline: Pipeline, section: Section) -> list[str]:
 
 
 def scoreboard(pipeline: Pipeline) -> Blocks:
-    found = verdict(pipeline).conclusion
-    if found.certainty:
-        table = overview.scoreboard(pipeline, found)
+    found = conclusion(pipeline)
+    if found.evidence:
+        table = overview.scoreboard(found, pipeline.study.report.currency)
         yield from cautions.on_rankings(pipeline)
-        yield Lead(sentences.scoreboard(found, table.frame))
+        yield Lead(sentences.scoreboard(found))
         yield table
-        yield Items([sentences.reading(table.frame), *overview.key_to(table)])
+        yield Items([sentences.reading(table.frame), *overview.key_to_scoreboard(found)])
 
 
 def certainty(pipeline: Pipeline) -> Blocks:
-    found = verdict(pipeline).conclusion
+    found = conclusion(pipeline)
     if found.decision.conclusive:
         yield from cautions.on_rankings(pipeline)
         yield Lead(sentences.certainty(found))
@@ -97,29 +103,39 @@ def kinds(pipeline: Pipeline) -> Blocks:
 
 
 def grades(pipeline: Pipeline) -> Blocks:
-    """The back-test of a model that has PDs of its own. Of any other, the verdict's answer on its learnt PDs."""
-    found = verdict(pipeline).conclusion
-    answers = _answers(pipeline, "calibration", "ratings")
-    counts = ratings.counts(pipeline, _rated(pipeline)) if "ratings" in pipeline.study.methods else None
-    if counts and counts.has_outcomes and counts.has_pds:
-        table = ratings.backtest(pipeline, counts.model)
-        table = table[table["period"] == ALL]
-        yield Lead(about_ratings.finding(counts, table))
-        yield from _lit_grades(table, amounts(pipeline.study, counts.cohorts_in(ALL)))
-        if counts.too_few_defaults:
-            yield Caution(sentences.few_defaults(counts.defaulting_firms))
-        yield Note(about_ratings.scale(counts))
-    elif isinstance(found.levels, tuple):
-        yield Lead(sentences.levels(found.levels))
-        table = calibration.by_grade(pipeline)
-        table = table[table["model"] == found.levels[0].model].iloc[::-1]
-        columns = ["from_safest", "rows", "mean_pd", "defaults", "default_rate", "light"]
-        yield replace(CALIBRATION_BY_GRADE.show(table, columns), lights={"light": list(table["light"])})
+    """One model's back-test by grade, with the verdict's answer on the PDs. It is withheld on oversampled data."""
+    found = conclusion(pipeline)
+    model = found.model_for_backtest
+    if model is None or found.oversampled:
+        return
+    if model in found.all_levels and model not in found.rating_faults:
+        yield from _calibration_by_grade(pipeline, found.all_levels[model])
+    elif "ratings" in pipeline.study.methods and ratings.has_tested_pds(pipeline, model):
+        yield from _rating_backtest(pipeline, model)
     else:
         return
-    yield from answers
+    yield from _answers(pipeline, "calibration")
     yield from cautions.on_rankings(pipeline)
     yield from cautions.on_levels(pipeline)
+
+
+def _calibration_by_grade(pipeline: Pipeline, level: ObservedOverExpected) -> Blocks:
+    yield Lead(sentences.level(level))
+    table = calibration.by_grade(calibration.in_verdict_view(pipeline))
+    table = table[table["model"] == level.model].iloc[::-1]
+    columns = ["from_safest", "rows", "mean_pd", "defaults", "default_rate", "light"]
+    excerpt = CALIBRATION_BY_GRADE.show(table, columns, formats={"from_safest": Format(f"Grade of {level.model}")})
+    yield replace(excerpt, lights={"light": list(table["light"])})
+
+
+def _rating_backtest(pipeline: Pipeline, model: str) -> Blocks:
+    counts, table = ratings.counts(pipeline, model), ratings.pooled_backtest(pipeline, model)
+    yield Lead(about_ratings.finding(counts, table))
+    grade = replace(BACKTEST.columns["grade"], heading=f"Grade of {model}")
+    yield from _lit_grades(table, {**amounts(pipeline.study, counts.cohorts_in(ALL)), "grade": grade})
+    if counts.too_few_defaults:
+        yield Caution(sentences.few_defaults(counts.defaulting_firms))
+    yield Note(about_ratings.scale(counts))
 
 
 def _lit_grades(table: pd.DataFrame, formats: ColumnFormats) -> Blocks:
@@ -147,19 +163,18 @@ def migration(pipeline: Pipeline) -> Blocks:
 
 
 def money(pipeline: Pipeline) -> Blocks:
-    found = verdict(pipeline).conclusion
-    if isinstance(found.worth, Worth):
+    found = conclusion(pipeline)
+    if isinstance(found.value, EconomicValue):
         yield from cautions.on_rankings(pipeline)
         yield from lending.for_committee(pipeline)
         yield from _answers(pipeline, "lending")
 
 
 def borrowers(pipeline: Pipeline) -> Blocks:
-    decision = verdict(pipeline).conclusion.decision
-    by = decision.favourite if decision.conclusive else pipeline.study.verdict.incumbent
+    found = conclusion(pipeline)
     if "calibration" in pipeline.study.methods:
-        watchlist = firms.watchlist(pipeline, firms.periods(pipeline)[0], by)
-        judges = [name for name in dict.fromkeys([watchlist.by, decision.incumbent]) if name in watchlist.models]
+        watchlist = firms.latest_without_pds(pipeline) if found.oversampled else firms.latest(pipeline)
+        judges = [name for name in dict.fromkeys([watchlist.by, found.decision.incumbent]) if name in watchlist.models]
         scores = [f"{name}.{measure}" for name in judges for measure in ("grade", "pd")]
         scores = filled_columns(watchlist.table, (column for column in scores if column in watchlist.table))
         yield from cautions.on_rankings(pipeline)

@@ -5,14 +5,17 @@ from collections.abc import Iterator
 import pandas as pd
 
 from ...errors import Finding
-from ...evaluation.level import Level
+from ...evaluation.level import SUSPECT, ObservedOverExpected
+from ...evaluation.mix import Mix
 from ...study.conclusion import Conclusion
 from ...study.pipeline import Pipeline
-from ...study.steps.economic_value import Worth
-from ...words import count, listing, percent
+from ...study.steps.economic_value import EconomicValue
+from ...words import count, percent
 from ..calibration.sentences import whose
 from ..discrimination import sentences as about_aucs
 from ..verdict.steps import Verdict
+
+OVERSAMPLED = "No money and no PD is quoted, as the default rate in this file is not that of the whole book."
 
 _MOST_STAND_INS = 2
 
@@ -26,25 +29,32 @@ def untested(found: Finding) -> str:
     return f"No model is tested on the last {count(found.rows, 'default')}, as the data end too soon after them."
 
 
-def scoreboard(found: Conclusion, table: pd.DataFrame) -> str:
-    """`table` has the models from the highest AUC down."""
-    assert found.certainty
-    leader, *others = names = found.certainty.result.ranking
+def scoreboard(found: Conclusion) -> str:
+    assert found.evidence
+    leader, *others = names = found.evidence.pooled.ranking
     if not found.decision.conclusive:
         return "These figures are only a guide, and name no winner."
     if not others:
         return f"{leader} is the only model that was tested."
-    singly = "Of the single models, " * (found.decision.recommendation == "combine")
-    said = f"{singly}{leader} has the highest AUC"
-    if "avoided" in table:
-        saver = names[table["avoided"].argmax()]
+    said = f"{leader} has the highest AUC"
+    if found.decision.recommendation == "combine":
+        said = f"Of the single models, {said}"
+    if isinstance(found.value, EconomicValue) and found.value.has_cut_off:
+        saver = max(names, key=found.value.losses_avoided.__getitem__)
         said += " and avoids the most losses" if saver == leader else f", and {saver} avoids the most losses"
     return f"{said}." if found.decision.winner else f"{said}, but no model is proven the best."
 
 
+def better_mix(found: Conclusion) -> Iterator[str]:
+    """A sentence on a mix that beats the recommended model, unless combining is the recommendation itself."""
+    model, mix = found.decision.recommended, found.mix
+    if found.decision.recommendation != "combine" and isinstance(mix, Mix) and model in mix.trials and mix.beats(model):
+        yield f"A mix of the models is proven to rank these firms better than {model} alone."
+
+
 def certainty(found: Conclusion) -> str:
-    assert found.certainty
-    decision, result = found.decision, found.certainty.result
+    assert found.evidence
+    decision, result = found.decision, found.evidence.pooled
     if decision.switch_to and decision.incumbent:
         gap = about_aucs.auc_gap(result.gap(decision.switch_to, decision.incumbent))
         return f"{decision.switch_to} leads {decision.incumbent} by {gap} in AUC, which is too much to be chance."
@@ -52,20 +62,19 @@ def certainty(found: Conclusion) -> str:
         return f"Only the mix is proven to rank these firms better than {decision.incumbent}."
     if decision.recommendation == "keep" and decision.challengers and decision.winner != decision.incumbent:
         return f"No other model is proven to rank these firms better than {decision.incumbent}."
-    return about_aucs.finding(result)
+    return about_aucs.standing(result, decision, found.evidence.sample.panel.calendar.unit)
 
 
 def few_defaults(firms: int) -> str:
     return f"With defaults of only {count(firms, 'firm')}, a green light is no proof that a PD is right."
 
 
-def levels(found: tuple[Level, ...]) -> str:
-    faulty = [level for level in found if level.faulty]
-    suspect = [level for level in found if level.suspect]
-    owners = listing(map(whose, faulty or suspect or found))
-    if faulty or suspect:
-        return f"The PDs {owners} {'need' if faulty else 'may need'} recalibrating."
-    return f"No fault is proven in the PDs {owners}."
+def level(found: ObservedOverExpected) -> str:
+    if found.needs_recalibration:
+        return f"The PDs {whose(found)} need recalibrating."
+    if found.status in SUSPECT:
+        return f"The PDs {whose(found)} may need recalibrating."
+    return f"No fault is proven in the PDs {whose(found)}."
 
 
 def migration(summary: pd.Series) -> str:
@@ -91,8 +100,8 @@ def standing_limits(pipeline: Pipeline, concluded: Verdict) -> Iterator[str]:
     found = concluded.conclusion
     if concluded.reminder:
         yield concluded.reminder
-    if found.certainty:
-        sample = found.certainty.sample
+    if found.evidence:
+        sample = found.evidence.sample
         label = sample.panel.calendar.label
         first, last = sample.period.min(), sample.period.max()
         years = f", from {label(first)} to {label(last)}" if first < last else ""
@@ -104,7 +113,9 @@ def standing_limits(pipeline: Pipeline, concluded: Verdict) -> Iterator[str]:
             yield "Fewer than five years have a default, so nothing here shows that a lead holds in other years."
     else:
         yield "The models have scored the firms, but have not been tested against defaults."
-    if isinstance(found.worth, Worth):
+    if found.oversampled:
+        yield OVERSAMPLED
+    if isinstance(found.value, EconomicValue):
         yield "The money compares models under stated terms. It is no forecast, and omits the cost of a change."
     stand_ins = list(dict.fromkeys(said for scores in pipeline.all_scores() for said in scores.stand_ins))
     if len(stand_ins) > _MOST_STAND_INS:

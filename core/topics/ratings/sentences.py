@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ...evaluation.ratings import ALL, GradeCounts, bulges
+from ...evaluation.ratings import ALL, AucFall, BacktestFaults, GradeCounts, backtest_faults, bulges
 from ...words import count, fixed, listing, named, p_clause, percent
 
 WHERE_PDS_GO = "A rating's card on the Models page takes its one-year PDs, as a column or a master scale."
@@ -19,25 +19,43 @@ def finding(counts: GradeCounts, table: pd.DataFrame) -> str:
         return f"None of the borrowers that {model} grades{when} defaulted within a year."
     if grades["mean_pd"].isna().all():
         return f"{model} has no one-year PD to test. {_rates(grades)}{when}."
+    faults = backtest_faults(table)
+    if faults.mean_is_larger_fault:
+        return _wrong_mean(model, whole, faults, when)
     red, amber, blue = (grades[grades["light"] == light] for light in ("red", "amber", "blue"))
     if len(red):
         worst = red.loc[(red["defaults"] - red["mean_pd"] * red["rows"]).idxmax()]
-        are = f"{_named(red, 'Grade')} of {model} {'is' if len(red) == 1 else 'are'}"
-        its = ": its PD" if len(red) == 1 else f". In grade {worst['grade']} the PD"
-        return f"{are} under-priced{when}{its} is {_against(worst)}."
-    if whole["light"] == "red":
-        return f"No one grade of {model} is red{when}, but its mean PD is too low: it is {_against(whole)}."
+        if len(red) == 1:
+            return f"{_named(red, 'Grade')} of {model} is under-priced{when}: its PD is {_against(worst)}."
+        under_priced = f"{_named(red, 'Grade')} of {model} are under-priced{when}"
+        return f"{under_priced}. In grade {worst['grade']} the PD is {_against(worst)}."
     with_pd = "" if grades["mean_pd"].notna().all() else " that has a PD"
     none = f"No grade of {model}{with_pd} is clearly under-priced{when}"
     if len(amber):
         return f"{none}, but defaults are high in {_named(amber)}."
     if len(blue):
         return f"{none}, but the PD is too high in {_named(blue)}."
-    if whole["light"] == "blue":
-        return f"{none}, but its mean PD is too high: it is {_against(whole)}."
     if counts.too_few_defaults:
         return f"{none}, but with defaults of only {count(counts.defaulting_firms, 'firm')} that proves little."
     return f"{none}."
+
+
+def _wrong_mean(model: str, whole: pd.Series, faults: BacktestFaults, when: str) -> str:
+    """The mean PD's fault, followed by the lesser fault of any red grades."""
+    too_low = faults.mean_pd == "too_low"
+    said = f"The mean PD of {model} is too {'low' if too_low else 'high'}{when}: it is {_against(whole)}."
+    if not faults.red_grades:
+        return said
+    grades = named("grade", faults.red_grades)
+    return f"{said} The PD is clearly too low in {grades}." if too_low else f"{said} Yet it is too low in {grades}."
+
+
+def auc_fall(fall: AucFall) -> str:
+    when = "" if fall.period == ALL else f" in {fall.period}"
+    return (
+        f"The AUC of {fall.model} has fallen by more than chance, from {fixed(fall.development_auc, 3)} at development "
+        f"to {fixed(fall.auc, 3)}{when} on its own rows and grades."
+    )
 
 
 def _named(grades: pd.DataFrame, noun: str = "grade") -> str:

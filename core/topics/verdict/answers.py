@@ -3,44 +3,43 @@
 from collections.abc import Iterator
 
 from ...errors import NotApplicable
-from ...evaluation.level import Level
+from ...evaluation.level import ObservedOverExpected
 from ...evaluation.mix import Mix
 from ...exhibits.blocks import Answer
-from ...study.conclusion import Conclusion
-from ...study.steps.economic_value import Worth
-from ...words import fixed, listing, span
-from ..calibration.sentences import FEW_YEARS, red_grades
+from ...study.conclusion import Conclusion, MoneyConflict, PdStatus
+from ...words import listing
+from .. import mix as about_mix
+from ..calibration import sentences as about_pds
 from ..discrimination import sentences as about_aucs
 from ..lending import sentences as about_lending
-from ..mix import sentences as about_mix
 
+_HOW_SURE = "How sure is that?"
 _ADDITIONS = "Do the others add anything?"
-_UNLIKE = "An AUC counts all firms alike, and money does not."
+_PD_ANSWERS: dict[PdStatus, str] = {
+    "all_wrong": "No.",
+    "some_wrong": "Not all of them.",
+    "in_doubt": "That is in doubt.",
+    "no_fault": "No fault is proven.",
+    "too_few_years": "It is too early to tell.",
+}
 
 
 def answers(found: Conclusion, currency: str | None) -> Iterator[Answer]:
-    if found.certainty:
-        question = "What do the suspect figures say?" if found.decision.standing == "leak" else "How sure is that?"
-        yield Answer(question, _of_the_mix(found) + about_aucs.certainty(found.certainty), "discrimination", "Tests")
-    if isinstance(found.mix, Mix) and found.decision.favourite in found.mix.trials:
-        yield Answer(_ADDITIONS, _with_mix(found, found.mix), "mix", "The mix")
+    """Each answer names the topic and the section that hold its evidence."""
+    decision = found.decision
+    if decision.recommendation == "combine" and isinstance(found.mix, Mix):
+        yield Answer(_HOW_SURE, about_mix.certainty(found.mix, decision.recommended), "mix", about_mix.SECTION)
+    elif found.evidence:
+        question = "What do the suspect figures say?" if decision.standing == "leak" else _HOW_SURE
+        yield Answer(question, about_aucs.certainty(found.evidence), "discrimination", "Tests")
+    if isinstance(found.mix, Mix) and decision.recommended in found.mix.trials:
+        yield Answer(_ADDITIONS, _with_mix(found, found.mix), "mix", about_mix.SECTION)
     elif found.adding is not None:
         yield Answer(_ADDITIONS, _without_mix(found, found.adding), "cohorts", "Which adds to which")
     if found.levels is not None:
-        said = _untold(found.levels) if isinstance(found.levels, NotApplicable) else _levels(found, found.levels)
-        yield Answer("Are the PDs right?", said, "calibration", "Predicted and observed")
-    if found.worth is not None:
-        said = _untold(found.worth) if isinstance(found.worth, NotApplicable) else _worth(found, found.worth, currency)
-        yield Answer("What is it worth?", said, "lending", "Own book")
-
-
-def _of_the_mix(found: Conclusion) -> str:
-    """Where the advice is to combine, that is what the reader wants to be sure of."""
-    incumbent = found.decision.incumbent
-    if found.decision.recommendation != "combine" or not incumbent or not isinstance(found.mix, Mix):
-        return ""
-    tests = "by firm and by year" if found.mix.trials[incumbent].gap.tested_by_year else "by firm"
-    return f"The lead of the mix over {incumbent} is too wide to be chance, {tests}. Of the single models, "
+        yield Answer("Are the PDs right?", _levels(found), "calibration", "Predicted and observed")
+    if found.value is not None:
+        yield Answer("What is it worth?", _value(found, currency), "lending", "Own book")
 
 
 def _untold(stop: NotApplicable) -> str:
@@ -48,20 +47,19 @@ def _untold(stop: NotApplicable) -> str:
 
 
 def _spotting(found: Conclusion, adding: tuple[str, ...]) -> str:
-    assert found.certainty
-    spot = "spot" if adding[1:] else "spots"
-    said = f"{listing(adding, most=4)} {spot} defaulters that {found.decision.favourite} misses."
-    return f"{said} {about_aucs.flattery(found.certainty.result, adding)}".strip()
+    assert found.evidence
+    verb = "spot" if len(adding) > 1 else "spots"
+    said = f"{listing(adding, most=4)} {verb} defaulters that {found.decision.recommended} misses."
+    return f"{said} {about_aucs.flattery(found.evidence.pooled, adding)}".strip()
 
 
 def _with_mix(found: Conclusion, mix: Mix) -> str:
-    favourite = found.decision.favourite
-    said = about_mix.against(mix, favourite)
-    if mix.beats(favourite):
-        return f"Yes. {said}"
+    model = found.decision.recommended
+    if mix.beats(model):
+        return f"Yes. {about_mix.against(mix, model)}"
     if isinstance(found.adding, tuple) and found.adding:
-        return f"In part: {_spotting(found, found.adding)} {said.replace('A mix', 'Yet a mix', 1)}"
-    return f"Nothing that the data can show. {said}"
+        return f"In part: {_spotting(found, found.adding)} {about_mix.against(mix, model, 'Yet a mix')}"
+    return f"Nothing that the data can show. {about_mix.against(mix, model)}"
 
 
 def _without_mix(found: Conclusion, adding: tuple[str, ...] | NotApplicable) -> str:
@@ -69,44 +67,24 @@ def _without_mix(found: Conclusion, adding: tuple[str, ...] | NotApplicable) -> 
         return _untold(adding)
     if adding:
         return f"Yes. {_spotting(found, adding)} No mix was tested."
-    return f"Nothing that the data can show. No other model is proven to add to {found.decision.favourite}."
+    return f"Nothing that the data can show. No other model is proven to add to {found.decision.recommended}."
 
 
-def _levels(found: Conclusion, levels: tuple[Level, ...]) -> str:
-    faulty = [level.model for level in levels if level.faulty]
-    by_year = all(level.tested_by_year for level in levels)
-    if all(level.wrong for level in levels):
-        answer = "No."
-    elif faulty:
-        answer = "Not all of them."
-    elif any(level.suspect for level in levels):
-        answer = "That is in doubt."
-    else:
-        answer = "No fault is proven." if by_year else "It is too early to tell."
-    said = [answer, *map(_level, levels), *_origins(levels)]
-    if not by_year:
-        said.append(FEW_YEARS)
-    decision = found.decision
-    if decision.favourite in faulty and (decision.recommendation in ("keep", "switch") or decision.winner):
-        said.append(f"The choice of model is by ranking alone: the PDs of {decision.favourite} still need attention.")
+def _levels(found: Conclusion) -> str:
+    if isinstance(found.levels, NotApplicable):
+        return _untold(found.levels)
+    decision, levels = found.decision, found.reviewed_levels
+    said = [_PD_ANSWERS[found.pd_status], *map(about_pds.level, levels), *_origins(levels)]
+    if not all(level.tested_by_year for level in levels):
+        said.append(about_pds.FEW_YEARS)
+    is_chosen = decision.recommendation in ("keep", "switch") or decision.winner
+    if is_chosen and any(level.model == decision.recommended and level.needs_recalibration for level in levels):
+        said.append(f"The choice of model is by ranking alone: the PDs of {decision.recommended} still need attention.")
     return " ".join(said)
 
 
-def _level(level: Level) -> str:
-    start = f"From {level.since}, defaults" if level.since else "Defaults"
-    within = f" within {span(level.other_horizon)}" if level.other_horizon else ""
-    said = f"{start}{within} were {fixed(level.ratio, 2)} times what the PDs of {level.model} expected"
-    if level.tested_by_year:
-        said += f" ({fixed(level.low, 2)} to {fixed(level.high, 2)})"
-    if level.off:
-        said += f", so the PDs {'are' if level.wrong else 'look'} too {level.side}"
-    elif 1 in (round(level.low, 2), round(level.high, 2)):
-        said += ", which is just within chance"
-    return f"{said}. The PD is clearly too low (red) in {red_grades(level)}." if level.red else f"{said}."
-
-
-def _origins(levels: tuple[Level, ...]) -> Iterator[str]:
-    """Of PDs that are not the model's own forecasts for this horizon."""
+def _origins(levels: list[ObservedOverExpected]) -> Iterator[str]:
+    """Sentences on the PDs that are not a model's own forecasts for this horizon."""
     if learnt := [level.model for level in levels if level.mapped]:
         yield f"The PDs of {listing(learnt)} are learnt from the scores and defaults of earlier periods."
     if extended := [level.model for level in levels if level.source == "extended"]:
@@ -115,32 +93,27 @@ def _origins(levels: tuple[Level, ...]) -> Iterator[str]:
         yield f"That flatters {listing(fitted)}, as the scores are in sample."
 
 
-def _worth(found: Conclusion, worth: Worth, currency: str | None) -> str:
-    return f"{about_lending.worth(worth, currency)} {_tension(found, worth)}".strip()
+def _value(found: Conclusion, currency: str | None) -> str:
+    assert found.value is not None
+    assert found.evidence
+    if isinstance(found.value, NotApplicable):
+        return _untold(found.value)
+    said = [about_lending.worth(found.value, currency)]
+    said.append(about_aucs.flattery(found.evidence.pooled, found.decision.pair or found.decision.ranking))
+    if found.money_conflict:
+        said.append(money_conflict(found.money_conflict))
+    return " ".join(filter(None, said))
 
 
-def _tension(found: Conclusion, worth: Worth) -> str:
-    """Where the money and the ranking pull apart."""
-    assert found.certainty
-    result, pair = found.certainty.result, found.decision.pair
-    flattery = about_aucs.flattery(result, pair or found.decision.ranking)
-    if flattery or pair is None:
-        return flattery
-    challenger, incumbent = pair
-    proven = worth.proven_for(challenger)
-    ahead = {challenger if gap.estimate > 0 else incumbent for _, gap in proven}
-    if len(ahead) > 1:
-        return "These figures pull apart, as refusing turns on the riskiest firms alone, and pricing on all of them."
-    ranks = result.gap(challenger, incumbent)
-    leader = challenger if ranks.estimate > 0 else incumbent
-    in_money = f"is proven ahead in {listing(dict.fromkeys(measure for measure, _ in proven))}"
-    if ahead and not ranks.real:
-        return f"So {ahead.pop()} {in_money}, although not in AUC. {_UNLIKE}"
-    if ahead - {leader}:
-        return f"So {ahead.pop()} {in_money}, although {leader} has the higher AUC. {_UNLIKE}"
-    if challenger in ahead and found.decision.recommendation == "keep":
-        return f"So {challenger} {in_money}, although its ranking alone does not justify a switch."
-    avoids_less = worth.has_cut_off and worth.saving.avoided.estimate < 0
-    if found.decision.recommendation in ("switch", "combine") and avoids_less:
-        return f"So {worth.saving.model} ranks better overall, but has not avoided more losses at this cut-off."
-    return ""
+def money_conflict(conflict: MoneyConflict) -> str:
+    ahead = f"So {conflict.model} is proven ahead in {listing(conflict.measures)}"
+    reason = "An AUC counts all firms alike, and money does not."
+    return {
+        "measures_disagree": (
+            "These figures pull apart, as refusing turns on the riskiest firms alone, and pricing on all of them."
+        ),
+        "auc_tied": f"{ahead}, although not in AUC. {reason}",
+        "auc_behind": f"{ahead}, although {conflict.higher_auc} has the higher AUC. {reason}",
+        "no_switch": f"{ahead}, although its ranking alone does not justify a switch.",
+        "no_saving": f"So {conflict.model} ranks better overall, but has not avoided more losses at this cut-off.",
+    }[conflict.kind]

@@ -2,6 +2,7 @@
 
 from ...evaluation.mix import Mix
 from ...exhibits.blocks import Beside, Blocks, Caution, Chart, Details, Lead, Note
+from ...study.conclusion import conclusion
 from ...study.pipeline import Pipeline
 from ...words import count
 from ..findings import warning
@@ -26,31 +27,37 @@ def key_figures(pipeline: Pipeline) -> Blocks:
         yield Caution(f"The checks list all {len(verdict.warnings)} warnings.")
     if verdict.reminder:
         yield Caution(verdict.reminder)
-    if verdict.conclusion.certainty:
+    if verdict.conclusion.evidence:
         yield overview.key_figures(verdict.conclusion, pipeline.study.report.currency)
 
 
 def scoreboard(pipeline: Pipeline) -> Blocks:
-    found = steps.verdict(pipeline).conclusion
-    if found.certainty:
-        table = overview.scoreboard(pipeline, found)
-        yield table
-        if key := overview.key_to(table):
-            yield Note(" ".join(key))
+    found = conclusion(pipeline)
+    if found.evidence:
+        yield overview.scoreboard(found, pipeline.study.report.currency)
+        if key := " ".join(overview.key_to_scoreboard(found)):
+            yield Note(key)
 
 
 def gaps(pipeline: Pipeline) -> Blocks:
-    """To the model in use, or else to the leader."""
-    found = steps.verdict(pipeline).conclusion
-    if not found.certainty or not found.decision.pair or found.certainty.result.too_few_defaults:
+    """Each model's gap in AUC to the model in use, or else to the leader."""
+    found = conclusion(pipeline)
+    decision, evidence = found.decision, found.evidence
+    if not evidence or not decision.pair or evidence.pooled.too_few_defaults:
         return
-    reference = found.decision.incumbent or found.decision.ranking[0]
-    result = found.certainty.result
-    shown = {name: result.gap(name, reference) for name in found.decision.ranking if name != reference}
+    reference = decision.incumbent or decision.ranking[0]
+    unit = pipeline.panel().calendar.unit
+    disputed = {frozenset((lead.model, lead.rival)) for lead in evidence.disputed_leads}
+    shown = {}
     note = "A gap is real where its line, the 95% interval, is clear of zero."
-    if found.decision.recommendation == "combine" and isinstance(found.mix, Mix):
-        shown = {found.mix.name: found.mix.trials[reference].gap, **shown}
+    if decision.recommendation == "combine" and isinstance(found.mix, Mix):
+        shown[found.mix.name] = found.mix.trials[reference].gap
         note += f" The mix is set against {reference} refitted in the same way."
+    for name in decision.ranking:
+        if name != reference:
+            shown[name] = evidence.pooled.gap(name, reference)
+        if {name, reference} in disputed:
+            shown[f"Within {unit}s: {name}"] = evidence.within_periods.gap(name, reference)
     yield Chart("gaps", figures.gaps(shown, reference))
     yield Note(note)
 

@@ -4,12 +4,11 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from ...errors import Finding, NotApplicable, with_keys
-from ...evaluation.decision import Decision, Recommendation, Standing
+from ...errors import Finding, with_keys
+from ...evaluation.decision import Recommendation, Standing
 from ...exhibits.blocks import Answer
-from ...study.conclusion import Conclusion, conclude
+from ...study.conclusion import Conclusion, conclusion
 from ...study.pipeline import Pipeline
-from ...study.steps.findings import all_findings, open_findings
 from . import answers, sentences
 
 
@@ -23,9 +22,15 @@ class Verdict:
     detail: str
     """What must be read with the headline. The two are the first answer."""
     answers: tuple[Answer, ...]
-    findings: tuple[Finding, ...]
-    """Those that the analyst has not accepted."""
-    accepted: tuple[Finding, ...]
+
+    @property
+    def findings(self) -> tuple[Finding, ...]:
+        """The findings that the analyst has not accepted."""
+        return self.conclusion.findings
+
+    @property
+    def accepted(self) -> tuple[Finding, ...]:
+        return self.conclusion.accepted
 
     @property
     def decision(self) -> Standing:
@@ -55,7 +60,7 @@ class Verdict:
     @property
     def reminder(self) -> str:
         """The one line that stays beside it for grave findings, although they were accepted. Often empty."""
-        return sentences.reminder(self.accepted)
+        return sentences.reminder(self.conclusion)
 
     @property
     def opening(self) -> str:
@@ -91,22 +96,6 @@ def checks(pipeline: Pipeline) -> pd.DataFrame:
 
 
 def _verdict(pipeline: Pipeline) -> Verdict:
-    found = all_findings(pipeline)
-    standing = open_findings(pipeline, found)
-    accepted = tuple(filter(pipeline.study.verdict.accepts, found))
-    untested = Conclusion(Decision("untested"))
-    if not pipeline.study.methods:
-        return Verdict(untested, sentences.NO_METHODS, "", (), standing, accepted)
-    try:
-        conclusion = conclude(pipeline)
-    except NotApplicable as stop:
-        return Verdict(untested, sentences.untested(stop.reason), "", (), standing, accepted)
-    said = tuple(answers.answers(conclusion, pipeline.study.report.currency))
-    return Verdict(
-        conclusion,
-        sentences.headline(conclusion, standing),
-        sentences.detail(conclusion, standing),
-        said,
-        standing,
-        accepted,
-    )
+    found = conclusion(pipeline)
+    said = tuple(answers.answers(found, pipeline.study.report.currency))
+    return Verdict(found, sentences.headline(found), sentences.detail(found), said)

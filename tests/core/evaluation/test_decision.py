@@ -5,12 +5,13 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from core.evaluation.decision import Decision, decide
+from core.evaluation.decision import Decision
+from core.evaluation.decision import decide as decide_on_both_views
 from core.evaluation.discrimination import compare, discriminate
 from core.evaluation.mix import fit_mix
 from core.stats.ranks import Ranks
 from core.stats.significance import LEVEL
-from support.rivals import rivals, sample_of
+from support.rivals import rivals, rivals_in_a_cycle, sample_of
 
 FRAME = rivals(firms=600).assign(raised=lambda rows: np.exp(rows["good"]))
 SAMPLE = sample_of(FRAME, "good", "other")
@@ -19,6 +20,11 @@ SAMPLE = sample_of(FRAME, "good", "other")
 def compared(in_sample=(), **scores):
     ranks = {name: Ranks.of(np.asarray(values, dtype=float)) for name, values in scores.items()}
     return compare(ranks, SAMPLE.classes, SAMPLE.years, in_sample)
+
+
+def decide(result, *more, **named):
+    """Both views are the same, as in a panel of one period."""
+    return decide_on_both_views(result, result, *more, **named)
 
 
 def blurred(noise, seed):
@@ -123,7 +129,7 @@ def test_the_verdict_weighs_the_challenger_against_the_incumbent_or_else_the_two
 
 
 @pytest.mark.parametrize(
-    ("decision", "favourite", "candidates", "bystanders"),
+    ("decision", "recommended", "candidates", "other_models"),
     [
         (Decision("tie", tuple("abcd"), (), "d", tuple("bc"), "switch", "b"), "b", 2, tuple("ac")),
         (Decision("tie", tuple("abcd"), (), "d", tuple("abc"), "keep", "a"), "d", 3, tuple("bc")),
@@ -131,5 +137,45 @@ def test_the_verdict_weighs_the_challenger_against_the_incumbent_or_else_the_two
         (Decision("alone", ("a",)), "a", 1, ()),
     ],
 )
-def test_the_favourite_is_the_model_that_the_lender_would_then_use(decision, favourite, candidates, bystanders):
-    assert (decision.favourite, decision.candidates, decision.bystanders) == (favourite, candidates, bystanders)
+def test_the_recommended_model_is_the_one_that_the_lender_would_then_use(
+    decision, recommended, candidates, other_models
+):
+    assert (decision.recommended, decision.candidates, decision.other_models) == (recommended, candidates, other_models)
+
+
+CYCLE = rivals_in_a_cycle()
+
+
+def decided_in_both_views(frame, *names, incumbent=None, with_mix=False):
+    sample = sample_of(frame, *names)
+    mix = fit_mix(sample) if with_mix else None
+    return decide_on_both_views(discriminate(sample), discriminate(sample.ranked_within_periods()), incumbent, mix)
+
+
+@pytest.mark.parametrize("noise", [0, 0.2])
+def test_a_challenger_that_only_knows_the_bad_years_neither_wins_nor_earns_a_switch(noise):
+    frame = CYCLE.assign(timer=CYCLE["timer"] + noise * np.random.default_rng(0).normal(size=len(CYCLE)))
+    assert decide(discriminate(sample_of(frame, "good", "timer")), "good").recommendation == "switch"
+    decision = decided_in_both_views(frame, "good", "timer", incumbent="good")
+    assert (decision.standing, decision.recommendation, decision.tied_with_leader) == ("tie", "keep", ("good",))
+    for lead in (decision.disputed_win, decision.disputed_change):
+        assert (lead.model, lead.rival, lead.proven_in) == ("timer", "good", "pooled")
+
+
+def test_a_mix_that_gains_only_from_the_bad_years_is_not_recommended():
+    decision = decided_in_both_views(CYCLE, "good", "year_only", incumbent="good", with_mix=True)
+    assert decision.recommendation == "keep"
+    assert (decision.disputed_change.model, decision.disputed_change.proven_in) == ("the mix", "pooled")
+
+
+def test_a_lead_that_holds_only_within_periods_earns_no_switch_either():
+    frame = CYCLE.assign(blind=CYCLE["good"] + 0.6 * CYCLE["other"] - CYCLE["year_only"])
+    decision = decided_in_both_views(frame, "good", "blind", incumbent="good")
+    assert decision.recommendation == "keep"
+    assert (decision.disputed_change.model, decision.disputed_change.proven_in) == ("blind", "within_period")
+
+
+def test_the_switch_goes_to_the_challenger_whose_lead_holds_both_ways():
+    frame = CYCLE.assign(better=CYCLE["good"] + 0.3 * CYCLE["other"])
+    decision = decided_in_both_views(frame, "good", "timer", "better", incumbent="good")
+    assert (decision.ranking[0], decision.switch_to, decision.disputed_change) == ("timer", "better", None)

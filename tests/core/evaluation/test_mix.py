@@ -99,7 +99,7 @@ def test_a_blend_on_normal_scores_gives_the_forecasts_of_the_mix():
 )
 def test_to_beat_a_model_it_must_be_ahead_of_it_and_really_ahead_of_its_refit(own_auc, z, z_by_year, beats):
     gap = Gap(z / 100, 0.01, Jackknife(z / 100, z / 100 / z_by_year, 8), enough=True)
-    mix = Mix("the mix", sample_of(FRAME, "good"), ("good",), 0.8, {"good": Trial(own_auc, 0.8 - z / 100, gap)})
+    mix = Mix("the mix", sample_of(FRAME, "good"), ("good",), 0.8, {"good": Trial(own_auc, 0.8 - z / 100, gap, gap)})
     assert mix.beats("good") == mix.table().loc[0, "real"] == beats
     assert mix.table().loc[0, ["difference", "p_cluster", "p_year"]].tolist() == [
         0.8 - own_auc,

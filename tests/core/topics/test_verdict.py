@@ -9,9 +9,11 @@ from scipy.special import expit
 from core.errors import InputError
 from core.study.steps import lending as lending_steps
 from core.study.steps.economic_value import mix_own_book_table, own_book_table, saving
+from core.topics.discrimination import sections as discrimination_sections
 from core.topics.lending.sentences import saving_in_brief
 from core.words import amount
 from support import rivals
+from support.blocks import text_of
 from support.studies import noisy_views, results_of, tables_of
 
 FRAME = noisy_views({"sharp": 0.3, "blunt": 1.5, "twin": 1.5, "coin": 1e6})
@@ -127,6 +129,7 @@ def test_advice_to_combine_quotes_the_money_of_the_mix_on_its_own_rows():
     verdict = results.verdict()
     assert verdict.headline.startswith("Combine good with other")
     assert answers(verdict)["mix"].startswith("Yes. A mix of the models beats each of them.")
+    assert [answer.topic for answer in verdict.answers if answer.question == "How sure is that?"] == ["mix"]
     extra = mix_own_book_table(results).set_index("model").loc["the mix", "extra"]
     assert answers(verdict)["lending"].startswith("From 2002, refusing")
     assert f"the mix avoids {amount(extra)} more" in answers(verdict)["lending"]
@@ -154,7 +157,20 @@ def test_a_lead_that_rests_on_two_years_names_no_winner_and_ranks_within_years_m
     said = answers(verdict)["discrimination"]
     assert "but not across years" in said
     assert re.search("rests on (2003|2007)", said)
-    assert "With firms ranked within each year, shifted would be the clear winner." in said
+    assert "with firms ranked within each year" in said
+    assert verdict.headline.endswith(
+        "shifted is ahead of good within years, but is not proven ahead with all years pooled."
+    )
+
+
+@pytest.mark.parametrize(("incumbent", "opening"), [("good", "Keep good"), (None, "There is no clear winner")])
+def test_a_lead_that_comes_from_knowing_the_bad_years_is_claimed_nowhere(incumbent, opening):
+    results = advised(rivals.rivals_in_a_cycle(), "good", "timer", incumbent=incumbent, methods=["discrimination"])
+    disagreement = "timer is ahead of good with all years pooled, but is not proven ahead within years."
+    assert results.verdict().headline.startswith(opening)
+    assert results.verdict().headline.endswith(disagreement)
+    assert disagreement in text_of(discrimination_sections.finding(results))
+    assert not re.search("lead.* is real|gap is real\\.", "".join(text_of(blocks) for _, blocks in results.paper()))
 
 
 def test_money_that_favours_one_of_two_level_models_is_said_to_pull_apart():

@@ -8,15 +8,16 @@ import pytest
 from core.errors import NotApplicable
 from core.evaluation.decision import Decision, decide
 from core.evaluation.discrimination import discriminate
-from core.evaluation.level import Level
+from core.evaluation.evidence import gap_evidence
+from core.evaluation.level import ObservedOverExpected
 from core.evaluation.mix import fit_mix
-from core.evaluation.steadiness import Certainty
+from core.evaluation.ratings import BacktestFaults
 from core.lending.interval import ProfitGap
 from core.lending.settings import LendingSettings
 from core.stats.gaps import Gap
 from core.stats.jackknife import Jackknife
 from core.study.conclusion import Conclusion
-from core.study.steps.economic_value import Saving, Worth
+from core.study.steps.economic_value import EconomicValue, Saving
 from core.topics.discrimination.sentences import certainty
 from core.topics.lending import sentences as about_lending
 from core.topics.verdict import answers, sentences
@@ -34,8 +35,8 @@ def concluded(over_copy, over_other, copy_over_other, incumbent=None):
     """`good` has the highest AUC, and `other` the lowest."""
     gaps = {("good", "copy"): over_copy, ("good", "other"): over_other, ("copy", "other"): copy_over_other}
     result = replace(RESULT, gaps=gaps)
-    decision = decide(result, incumbent)
-    return Conclusion(decision, Certainty(SAMPLE, result, decision, "good"))
+    decision = decide(result, result, incumbent)
+    return Conclusion(decision, gap_evidence(SAMPLE, result, result, decision))
 
 
 @pytest.mark.parametrize(
@@ -52,42 +53,53 @@ def concluded(over_copy, over_other, copy_over_other, incumbent=None):
     ],
 )
 def test_the_headline_and_its_grounds(found, headline, detail):
-    assert headline in sentences.headline(found, ())
-    said = sentences.detail(found, ())
+    assert headline in sentences.headline(found)
+    said = sentences.detail(found)
     assert said.startswith(detail) if detail else not said
     assert "too little" not in said
     assert ("not proven better" in said) == ("not proven better" in detail)
 
 
 def test_a_lead_that_only_the_correction_undoes_is_said_to_be_too_little():
-    assert "too little for the best of 2" in sentences.detail(concluded(gap(1), gap(2.1), gap(1.1), "other"), ())
+    assert "too little for the best of 2" in sentences.detail(concluded(gap(1), gap(2.1), gap(1.1), "other"))
 
 
 @pytest.mark.parametrize(("z", "said"), [(1, False), (2.1, True), (5, False)])
 def test_such_a_lead_is_not_left_standing_as_too_wide_to_be_chance(z, said):
-    sure = replace(concluded(gap(1), gap(z), gap(1.1), "other").certainty, rival="other")
+    sure = replace(concluded(gap(1), gap(z), gap(1.1), "other").evidence, rival="other")
     assert ("the best of 2 tries" in certainty(sure)) == said
 
 
 @pytest.mark.parametrize(("over_copy", "best"), [(5, True), (1, False)])
 def test_an_incumbent_that_wins_is_called_the_best_once(over_copy, best):
     found = concluded(gap(over_copy), gap(9), gap(4), "good")
-    assert sentences.headline(found, ()).endswith("ranks these firms best, and its lead is real.") == best
-    assert (sentences.headline(found, ()) + sentences.detail(found, ())).count("no proven reason to change") == 1
-    assert sentences.detail(found, ()).endswith("in AUC. No mix was tested.") == best
+    assert sentences.headline(found).endswith("ranks these firms best, and its lead is real.") == best
+    assert (sentences.headline(found) + sentences.detail(found)).count("no proven reason to change") == 1
+    assert sentences.detail(found).endswith("in AUC. No mix was tested.") == best
 
 
 @pytest.mark.parametrize(("others", "partners"), [(["other"], "other"), (["copy", "other"], "the other models")])
 def test_the_advice_to_combine_names_the_partners_and_the_best_single_model(others, partners):
     kept = replace(concluded(gap(5), gap(9), gap(4), "good"), mix=fit_mix(sample_of(rivals(), "good", *others)))
     found = replace(kept, decision=replace(kept.decision, recommendation="combine"))
-    assert sentences.headline(kept, ()).startswith("Keep good")
-    assert sentences.headline(found, ()).startswith(f"Combine good with {partners}:")
-    assert sentences.detail(found, ()).startswith("Of the single models, good is the best")
+    assert sentences.headline(kept).startswith("Keep good")
+    assert sentences.headline(found).startswith(f"Combine good with {partners}:")
+    assert sentences.detail(found).startswith("Of the single models, good is the best")
+
+
+SWITCH_FROM_B = Decision("winner", ("a", "b"), (), "b", ("a",), "switch", "a")
+
+
+def by_model(*levels):
+    return {level.model: level for level in levels}
+
+
+def with_red_grades(found, *grades):
+    return replace(found, rating_faults={"good": BacktestFaults(grades, None, False)})
 
 
 def level(ratio, low, high, model="a", red=(), light=None):
-    return Level(model, "own", ratio, low, high, red, True, light)
+    return ObservedOverExpected(model, "own", ratio, low, high, red, True, light)
 
 
 @pytest.mark.parametrize(
@@ -106,7 +118,7 @@ def level(ratio, low, high, model="a", red=(), light=None):
     ],
 )
 def test_pds_are_wrong_only_where_their_interval_excludes_one(levels, opens, says, recalibrate):
-    (answer,) = answers.answers(Conclusion(Decision("winner", ("a", "b")), levels=tuple(levels)), None)
+    (answer,) = answers.answers(Conclusion(SWITCH_FROM_B, levels=by_model(*levels)), None)
     assert answer.text.startswith(opens)
     assert says in answer.text
     assert ("still need attention" in answer.text) == recalibrate
@@ -120,29 +132,29 @@ def test_pds_are_wrong_only_where_their_interval_excludes_one(levels, opens, say
         ({"source": "extended"}, "were extended"),
         ({"in_sample": True}, "flatters a"),
         ({"since": "2003"}, "From 2003, defaults"),
-        ({"other_horizon": 36}, "Defaults within 3 years"),
+        ({"red_on_own_rows": True}, "On all the rows that it grades"),
     ],
 )
 def test_pds_that_are_not_the_models_own_forecasts_for_the_horizon_are_said_not_to_be(changes, said):
     plain = level(1, 0.8, 1.2)
     texts = [
-        next(answers.answers(Conclusion(Decision("alone", ("a",)), levels=(one,)), None)).text
+        next(answers.answers(Conclusion(Decision("alone", ("a",)), levels=by_model(one)), None)).text
         for one in (plain, replace(plain, **changes))
     ]
     assert [said in text for text in texts] == [False, True]
 
 
-@pytest.mark.parametrize(("red", "said"), [(("BB", "B"), True), ((), False), (NotApplicable("No PDs."), False)])
+@pytest.mark.parametrize(("red", "said"), [(("BB", "B"), True), ((), False)])
 def test_a_red_grade_of_the_model_to_switch_to_is_put_as_an_action(red, said):
-    detail = sentences.detail(replace(concluded(gap(5), gap(9), gap(4), "other"), underpriced=red), ())
+    detail = sentences.detail(with_red_grades(concluded(gap(5), gap(9), gap(4), "other"), *red))
     assert ("Raise the PD of good in grades BB and B" in detail) == ("Raise" in detail) == said
 
 
 @pytest.mark.parametrize(("over_copy", "wins"), [(5, "which ranks these firms best, "), (1, "")])
 def test_an_incumbent_that_is_kept_has_its_red_grade_in_the_headline(over_copy, wins):
-    found = replace(concluded(gap(over_copy), gap(9), gap(4), "good"), underpriced=("8",))
-    assert sentences.headline(found, ()) == f"Keep good, {wins}but raise its PD in grade 8."
-    assert sentences.detail(found, ()).startswith("There is no proven reason to change the model.")
+    found = with_red_grades(concluded(gap(over_copy), gap(9), gap(4), "good"), "8")
+    assert sentences.headline(found) == f"Keep good, {wins}but raise its PD in grade 8."
+    assert sentences.detail(found).startswith("There is no proven reason to change the model.")
 
 
 @pytest.mark.parametrize(
@@ -155,9 +167,9 @@ def test_an_incumbent_that_is_kept_has_its_red_grade_in_the_headline(over_copy, 
     ],
 )
 def test_an_incumbent_that_is_kept_has_a_wrong_level_of_its_own_pds_in_the_headline(source, ratios, ending):
-    levels = (Level("good", source, *ratios, red=(), own_grades=True),)
+    levels = by_model(ObservedOverExpected("good", source, *ratios, red_grades=(), own_grades=True))
     found = replace(concluded(gap(1), gap(9), gap(4), "good"), levels=levels)
-    assert sentences.headline(found, ()) == f"Keep good{ending}"
+    assert sentences.headline(found) == f"Keep good{ending}"
 
 
 @pytest.mark.parametrize(
@@ -176,14 +188,15 @@ def test_an_incumbent_that_is_kept_has_a_wrong_level_of_its_own_pds_in_the_headl
     ],
 )
 def test_money_that_pulls_against_the_ranking_is_named_only_where_it_is_proven(auc, saved, edge, said):
-    tension = answers._tension(concluded(gap(0.5), gap(auc), gap(0.5), "other"), worth_of(saved, edge))
+    conflict = replace(concluded(gap(0.5), gap(auc), gap(0.5), "other"), value=worth_of(saved, edge)).money_conflict
+    tension = answers.money_conflict(conflict) if conflict else ""
     assert tension.startswith(said) if said else not tension
 
 
 def worth_of(saved, edge, **changes):
     terms = LendingSettings()
     saving = replace(Saving("good", "other", 100, 100, 50, 40, gap(saved), 2, terms, 12), **changes)
-    return Worth(saving, ProfitGap(terms, "good", "other", gap(edge)), NotApplicable("No rival."), 2)
+    return EconomicValue(saving, ProfitGap(terms, "good", "other", gap(edge)), NotApplicable("No rival."), 2, {})
 
 
 @pytest.mark.parametrize(
@@ -209,3 +222,10 @@ def test_parts_of_loans_and_more_loans_than_firms_are_explained():
     for explanation in ("refused in part", "a new loan in each period"):
         assert explanation in odd
         assert explanation not in plain
+
+
+def test_pds_that_are_far_too_high_lead_the_headline_and_a_red_grade_follows():
+    found = replace(concluded(gap(1), gap(9), gap(4), "good"), levels=by_model(level(0.1, 0.05, 0.2, "good", ("1",))))
+    assert sentences.headline(found) == (
+        "Keep good, but recalibrate its PDs, which are too high on average, yet are too low in grade 1."
+    )

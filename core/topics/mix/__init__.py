@@ -1,1 +1,0 @@
-"""Whether a combination of the models beats each of them."""
