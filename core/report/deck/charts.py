@@ -1,4 +1,4 @@
-"""A page's figure as a native chart: bars by category, or for a heatmap a shaded table."""
+"""Turns a Plotly figure into something that PowerPoint can edit: a bar chart, or for a heatmap a shaded table."""
 
 import html
 import io
@@ -20,18 +20,21 @@ from ...exhibits.blocks import Chart
 from ...exhibits.look import Figure
 from ..cells import write_text
 from . import tables
-from .template import Box, clean, rgb
+from .measuring import Box, clean
+from .template import rgb
 
-_STEPS = np.array([0.2, 0.5, 1, 2])
-_FEW = (None, 0, 1, 2, 3, 4, 5)
-"""An axis of such counts would otherwise show half a default."""
+_TICK_STEPS = np.array([0.2, 0.5, 1, 2])
+"""The distances between an axis's ticks that are tried, as multiples of a power of ten."""
+_MAX_TICK_INTERVALS = 6
+_SMALL_COUNTS = (None, 0, 1, 2, 3, 4, 5)
+"""A chart of only these values gets whole-number ticks. Its axis would otherwise show half a default."""
 _DARKEST_SHADE = np.array([240, 160, 80])
 
 
 class _ChartData(CategoryChartData):
     @property
     def xlsx_blob(self) -> bytes:
-        """The sheet behind the chart. python-pptx's own would run a name such as `=1+1`, and holds the time."""
+        """The workbook behind the chart. python-pptx's own would hold a timestamp, and run a name such as `=1+1`."""
         content = io.BytesIO()
         with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
             book.set_properties({"created": datetime(2000, 1, 1)})
@@ -48,43 +51,57 @@ def is_heatmap(chart: Chart) -> bool:
     return bool(chart.figure.data[0].type == "heatmap")
 
 
-def add(slide: Any, chart: Chart, box: Box) -> float:
-    """Gives the height that it took. Only the traces on the first value axis are drawn."""
+def add_chart(slide: Any, chart: Chart, box: Box) -> float:
+    """Add the chart at the top of `box`, and return its height. Only the traces on the first value axis are drawn."""
     figure = chart.figure
     if is_heatmap(chart):
-        return _shaded(slide, figure, box)
-    across = figure.layout.yaxis.ticktext is not None
-    along, up = ("y", "x") if across else ("x", "y")
+        return _add_heatmap(slide, figure, box)
+    is_horizontal = figure.layout.yaxis.ticktext is not None
+    category_letter, value_letter = ("y", "x") if is_horizontal else ("x", "y")
     traces = [trace for trace in figure.data if trace.yaxis in (None, "y")]
-    places = list(dict.fromkeys(place for trace in traces for place in trace[along]))
-    axis = figure.layout[f"{along}axis"]
-    labels = dict(zip(axis.tickvals, axis.ticktext, strict=True)) if axis.ticktext is not None else {}
-    number_format = "0.0%" if "%" in (figure.layout[f"{up}axis"].tickformat or "") else "General"
-    data: Any = _ChartData(number_format)  # type: ignore[no-untyped-call]
-    data.categories = [_text(labels.get(place, place)) for place in places]
-    for trace in traces:
-        values = dict(zip(trace[along], _numbers(trace[up]), strict=True))
-        data.add_series(_text(trace.name or ""), [values.get(place) for place in places])
+    data = _chart_data(figure, traces, category_letter, value_letter)
 
-    kind = XL_CHART_TYPE.BAR_CLUSTERED if across else XL_CHART_TYPE.COLUMN_CLUSTERED
-    if across:
-        box = box._replace(height=min(box.height, 2 + 0.8 * len(places)))
+    kind = XL_CHART_TYPE.COLUMN_CLUSTERED
+    if is_horizontal:
+        kind = XL_CHART_TYPE.BAR_CLUSTERED
+        box = box._replace(height=min(box.height, 2 + 0.8 * len(data.categories)))
     native = slide.shapes.add_chart(kind, *map(Inches, box), data).chart
-    _style(native, across, _text(axis.title.text or ""), _text(figure.layout[f"{up}axis"].title.text or ""))
-    if all(value in _FEW for series in native.series for value in series.values):
+    _style(native, is_horizontal, _axis_title(figure, category_letter), _axis_title(figure, value_letter))
+    if all(value in _SMALL_COUNTS for series in native.series for value in series.values):
         native.value_axis.major_unit = 1
     for series, trace in zip(native.series, traces, strict=True):
         series.invert_if_negative = False
-        _colour(series, trace.marker.color)
+        _colour_bars(series, trace.marker.color)
         if trace.text is not None:
-            _label(native, series, trace.text)
-        if trace[f"error_{up}"].array is not None:
-            _whiskers(series, trace[f"error_{up}"].array)
-            _make_room(native.value_axis, np.array(trace[up]), np.array(trace[f"error_{up}"].array))
+            _label_bars(native, series, trace.text)
+        margins = trace[f"error_{value_letter}"].array
+        if margins is not None:
+            _add_error_bars(series, margins)
+            _widen_axis(native.value_axis, np.array(trace[value_letter]), np.array(margins))
     return box.height
 
 
-def _style(chart: Any, across: bool, category_title: str, value_title: str) -> None:
+def _chart_data(figure: Figure, traces: list[Any], category_letter: str, value_letter: str) -> Any:
+    """The categories and a series for each trace. The letters, `x` or `y`, say which axis holds which."""
+    categories = list(dict.fromkeys(category for trace in traces for category in trace[category_letter]))
+    category_axis = figure.layout[f"{category_letter}axis"]
+    labels = {}
+    if category_axis.ticktext is not None:
+        labels = dict(zip(category_axis.tickvals, category_axis.ticktext, strict=True))
+    is_percent = "%" in (figure.layout[f"{value_letter}axis"].tickformat or "")
+    data: Any = _ChartData("0.0%" if is_percent else "General")  # type: ignore[no-untyped-call]
+    data.categories = [_text(labels.get(category, category)) for category in categories]
+    for trace in traces:
+        values = dict(zip(trace[category_letter], _numbers(trace[value_letter]), strict=True))
+        data.add_series(_text(trace.name or ""), [values.get(category) for category in categories])
+    return data
+
+
+def _axis_title(figure: Figure, letter: str) -> str:
+    return _text(figure.layout[f"{letter}axis"].title.text or "")
+
+
+def _style(chart: Any, is_horizontal: bool, category_title: str, value_title: str) -> None:
     chart.font.size = Pt(14)
     chart.has_title = False
     chart.has_legend = len(chart.series) > 1
@@ -94,7 +111,7 @@ def _style(chart: Any, across: bool, category_title: str, value_title: str) -> N
     chart.plots[0].gap_width = 60
     chart.plots[0].vary_by_categories = False
     chart.category_axis.tick_label_position = XL_TICK_LABEL_POSITION.LOW
-    if across:
+    if is_horizontal:
         chart.category_axis.reverse_order = True
         chart.value_axis.tick_label_position = XL_TICK_LABEL_POSITION.HIGH
     chart.value_axis.major_gridlines.format.line.color.rgb = rgb("#E3E6EA")
@@ -107,8 +124,8 @@ def _style(chart: Any, across: bool, category_title: str, value_title: str) -> N
             font.bold = False
 
 
-def _label(chart: Any, series: Any, texts: Iterable[str]) -> None:
-    """With its figure on each bar, a chart needs no scale."""
+def _label_bars(chart: Any, series: Any, texts: Iterable[str]) -> None:
+    """Write each bar's value on it, with as many decimals as `texts` have, and hide the value axis."""
     chart.value_axis.has_major_gridlines = False
     chart.value_axis.tick_label_position = XL_TICK_LABEL_POSITION.NONE
     chart.value_axis.major_tick_mark = XL_TICK_MARK.NONE
@@ -118,8 +135,8 @@ def _label(chart: Any, series: Any, texts: Iterable[str]) -> None:
     series.data_labels.number_format_is_linked = False
 
 
-def _colour(series: Any, colours: Any) -> None:
-    """`colours` is one for the series, or one for each bar."""
+def _colour_bars(series: Any, colours: Any) -> None:
+    """Colour the bars. `colours` is one colour for the whole series, one for each bar, or None to keep the theme's."""
     if colours is None:
         return
     parts = [(series, colours)] if isinstance(colours, str) else zip(series.points, colours, strict=True)
@@ -131,8 +148,8 @@ def _colour(series: Any, colours: Any) -> None:
         point.insert(1, parse_xml(f'<c:invertIfNegative {nsdecls("c")} val="0"/>'))
 
 
-def _whiskers(series: Any, margins: Iterable[float]) -> None:
-    """python-pptx has no error bars of its own."""
+def _add_error_bars(series: Any, margins: Iterable[float]) -> None:
+    """Add an error bar that reaches this far on each side of each bar's end. python-pptx has no method for them."""
     points = [f'<c:pt idx="{at}"><c:v>{margin or 0}</c:v></c:pt>' for at, margin in enumerate(_numbers(margins))]
     lengths = f'<c:numLit><c:ptCount val="{len(points)}"/>{"".join(points)}</c:numLit>'
     series._element.xpath("c:cat")[0].addprevious(
@@ -144,38 +161,44 @@ def _whiskers(series: Any, margins: Iterable[float]) -> None:
     )
 
 
-def _make_room(axis: Any, values: Floats, margins: Floats) -> None:
-    """LibreOffice fits an axis to the bars alone, and would cut the whiskers off."""
+def _widen_axis(axis: Any, values: Floats, margins: Floats) -> None:
+    """Make the value axis cover the error bars. LibreOffice fits it to the bars alone, and would cut them off."""
     low, high = np.nanmin([0, *(values - margins)]), np.nanmax([0, *(values + margins)])
     if high > low:
-        step = next(step for step in 10 ** np.floor(np.log10(high - low)) * _STEPS if high - low <= 6 * step)
+        steps = 10 ** np.floor(np.log10(high - low)) * _TICK_STEPS
+        step = next(step for step in steps if high - low <= _MAX_TICK_INTERVALS * step)
         axis.major_unit = step
         axis.minimum_scale = math.floor(low / step) * step
         axis.maximum_scale = math.ceil(high / step) * step
 
 
-def _shaded(slide: Any, figure: Figure, box: Box) -> float:
-    heatmap, layout = figure.data[0], figure.layout
-    across, down = (
-        list(
-            map(
-                _text, heatmap[letter] if layout[f"{letter}axis"].ticktext is None else layout[f"{letter}axis"].ticktext
-            )
-        )
-        for letter in "xy"
-    )
+def _add_heatmap(slide: Any, figure: Figure, box: Box) -> float:
+    """Add a heatmap as a table whose cells are shaded from white, for zero, to the darkest, for the largest value."""
+    heatmap = figure.data[0]
+    column_labels = _heatmap_labels(figure, "x")
+    row_labels = _heatmap_labels(figure, "y")
     values = np.nan_to_num(np.array(heatmap.z, dtype=float))
-    shades = 255 - (values / (values.max() or 1)).clip(0)[..., None] * (255 - _DARKEST_SHADE)
-    tints = [[None, *(bytes(shade.astype(np.uint8)).hex().upper() for shade in row)] for row in shades]
-    rows = [(label, *map(_text, texts)) for label, texts in zip(down, heatmap.text, strict=True)]
-    headings = (_text(layout.yaxis.title.text or ""), *across)
-    return tables.grid(slide, [headings, *rows], tints, [False, *[True] * len(across)], box)
+    darkness = (values / (values.max() or 1)).clip(0)
+    shades = (255 - darkness[..., None] * (255 - _DARKEST_SHADE)).astype(np.uint8)
+    tints = [[None, *(bytes(shade).hex().upper() for shade in row)] for row in shades]
+    headings = (_axis_title(figure, "y"), *column_labels)
+    rows = [(label, *map(_text, texts)) for label, texts in zip(row_labels, heatmap.text, strict=True)]
+    is_numeric = [False] + [True] * len(column_labels)
+    return tables.add_grid(slide, [headings, *rows], tints, is_numeric, box)
+
+
+def _heatmap_labels(figure: Figure, letter: str) -> list[str]:
+    labels = figure.layout[f"{letter}axis"].ticktext
+    if labels is None:
+        labels = figure.data[0][letter]
+    return [_text(label) for label in labels]
 
 
 def _text(label: object) -> str:
-    """A figure's text is escaped for Plotly."""
+    """A label of a Plotly figure as plain text, with its HTML escapes undone."""
     return clean(html.unescape(str(label).replace("<br>", " ")))
 
 
 def _numbers(values: Iterable[Any]) -> list[float | None]:
+    """The values as floats, with None for any that is missing or infinite."""
     return [float(value) if value is not None and math.isfinite(value) else None for value in values]

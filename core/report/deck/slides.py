@@ -1,4 +1,8 @@
-"""A slide for each part of the paper: its finding is the title, and its method is in the speaker's notes."""
+"""Builds the deck: a cover, and one slide for each part of the committee's paper.
+
+A slide's title is the part's finding, and its method is in the speaker's notes. Text is set in the largest size that
+fits. Whatever does not fit even in the smallest size is shortened on the slide, and given whole in the notes.
+"""
 
 import io
 import re
@@ -15,40 +19,56 @@ from ...topics.analysis import Analysis
 from ...topics.paper.parts import Part, byline
 from ...work import stage
 from . import charts, tables, template
-from .template import BODY, Box, clean
+from .measuring import Box, clean
 
-_FIGURES_HEIGHT = 2.1
+# Lengths are in inches.
 _GAP = 0.15
-_TEXT_BELOW_EXHIBIT = 1.1
-_MOST_TEXT_BELOW = 1.5
-_ROWS_ABOVE_TEXT = 8
+_BULLET_INDENT = 0.25
+_KEY_FIGURES_HEIGHTS = (2.1, 3.0)
+"""The least and the greatest height of the row of key figures."""
+_MAX_FOOTNOTE_HEIGHT = 0.9
+_MAX_TEXT_BELOW_EXHIBIT = 1.5
+_TEXT_THAT_GOES_BESIDE = 1.1
+"""Sentences that are taller than this go beside a tall exhibit, not below it."""
+_MAX_ROWS_OF_SHORT_TABLE = 8
+_MAX_ROWS_WITH_LARGE_TEXT = 14
 _CHART_SHARE = 0.45
 _TABLE_SHARE = 0.7
+"""These two are the shares of the slide's width that an exhibit takes when sentences stand beside it."""
+
+# Type sizes are in points, and are tried in this order.
+_COVER_TITLE_SIZES = (44, 36, 32, 28, 24, 20)
+_COVER_BYLINE_SIZES = (20, 18, 16, 14)
+_TITLE_SIZES = (26, 22, 20, 18, 15)
 _TEXT_SIZES = (20, 18, 16, 14, 12)
-_TITLE_SIZES = (26, 22, 18, 15)
+_TEXT_SIZES_WITH_EXHIBIT = (18, 16, 14, 12)
+_TEXT_SIZES_WITH_LONG_TABLE = (14, 12)
+_KEY_VALUE_SIZES = (34, 28, 24, 20, 16)
+_KEY_LABEL_SIZES = (14, 13, 12, 11)
 _FOOTNOTE_SIZE = 12
-# Not within a name such as "U.S. Bank" or "St. Paul".
+
+# A full stop within a name such as "U.S. Bank" or "St. Paul" does not end a sentence.
 _BETWEEN_SENTENCES = re.compile(r"(?<=\.)(?<![A-Z]\.)(?<![A-Z][a-z]\.) (?=[A-Z])")
 
 
-class _Line(NamedTuple):
+class _Paragraph(NamedTuple):
     text: str
     kind: Literal["point", "caution", "heading"] = "point"
 
 
-_MORE = _Line("The speaker's notes have the rest.")
+_SEE_NOTES = _Paragraph("The speaker's notes have the rest.")
 
 
 def deck(analysis: Analysis) -> bytes:
+    """The content of `committee.pptx`. The same inputs give the same bytes."""
     settings = analysis.study.report
     with stage("Writing the deck"):
         presentation = template.blank()
-        cover = presentation.slides.add_slide(presentation.slide_layouts[template.COVER])
-        cover.shapes.title.text = clean(settings.title)
-        cover.placeholders[1].text = "\n".join(map(clean, byline(analysis)))
-        footer = f"{settings.title} · simulated data" if analysis.files.simulated else settings.title
-        for part, shown in analysis.paper():
-            template.add_footer(_slide(presentation, part, shown), footer)
+        _add_cover(presentation, settings.title, byline(analysis))
+        for part, part_blocks in analysis.paper():
+            slide = _add_slide(presentation, part, part_blocks)
+            template.add_footer(slide, settings.title, analysis.files.simulated)
+        template.list_notes_master(presentation)
         properties = presentation.core_properties
         properties.title = clean(settings.title)
         properties.author = properties.last_modified_by = clean(settings.author or "")
@@ -56,128 +76,213 @@ def deck(analysis: Analysis) -> bytes:
         properties.created = properties.modified = datetime(2000, 1, 1)
         content = io.BytesIO()
         presentation.save(content)
-    return _undated(content)
+    return _without_timestamps(content)
 
 
-def _slide(presentation: Any, part: Part, shown: list[Block]) -> Any:
-    """From the top: the large figures, the first chart or table, and as many sentences as fit."""
-    slide = presentation.slides.add_slide(presentation.slide_layouts[template.CONTENT])
-    title = next((block.text for block in shown if isinstance(block, blocks.Lead)), part.heading)
-    slide.shapes.title.text = clean(title)
-    size = next((size for size in _TITLE_SIZES if template.TITLE.holds([title], size)), _TITLE_SIZES[-1])
-    if size != _TITLE_SIZES[0]:
-        slide.shapes.title.text_frame.paragraphs[0].runs[0].font.size = Pt(size)
+def _add_cover(presentation: Any, title: str, byline: list[str]) -> None:
+    cover = presentation.slides.add_slide(presentation.slide_layouts[template.COVER_LAYOUT])
+    _set_title(cover, title, template.COVER_TITLE, _COVER_TITLE_SIZES)
+    box = template.COVER_BYLINE
+    lines = [clean(line) for line in byline]
+    size = box.largest_size(lines, _COVER_BYLINE_SIZES)
+    if not box.holds(lines, size):
+        lines = [box._replace(height=box.height / len(lines)).cut(line, size) for line in lines]
+    for position, line in enumerate(lines):
+        _add_paragraph(cover.placeholders[1].text_frame, position, line, size)
 
-    free = _footnote(slide, " ".join(block.text for block in shown if isinstance(block, blocks.Note)))
-    for figures in (block for block in shown if isinstance(block, blocks.KeyFigures)):
-        _key_figures(slide, figures, free._replace(height=_FIGURES_HEIGHT))
-        free = free.below(_FIGURES_HEIGHT + 2 * _GAP)
-    cautions_first = sorted(shown, key=lambda block: not isinstance(block, blocks.Caution))
-    said = [line for block in cautions_first for line in _lines(block)]
-    exhibit = next((block for block in shown if isinstance(block, blocks.Chart | blocks.Excerpt)), None)
-    if exhibit:
-        free = _exhibit(slide, exhibit, free, free.needs([line.text for line in said], _TEXT_SIZES[1]))
-    unsaid = _sentences(slide.placeholders[1], said, free, _TEXT_SIZES[1:] if exhibit else _TEXT_SIZES)
-    slide.notes_slide.notes_text_frame.text = "\n".join(map(clean, [*unsaid, part.method]))
+
+def _add_slide(presentation: Any, part: Part, part_blocks: list[Block]) -> Any:
+    """Add a slide with, from the top: the key figures, the first chart or table, and as many sentences as fit."""
+    slide = presentation.slides.add_slide(presentation.slide_layouts[template.CONTENT_LAYOUT])
+    leads = [block.text for block in part_blocks if isinstance(block, blocks.Lead)]
+    footnote = clean(" ".join(block.text for block in part_blocks if isinstance(block, blocks.Note)))
+    exhibits = [block for block in part_blocks if isinstance(block, blocks.Chart | blocks.Excerpt)]
+    cautions_first = sorted(part_blocks, key=lambda block: not isinstance(block, blocks.Caution))
+    paragraphs = [paragraph for block in cautions_first for paragraph in _paragraphs_of(block)]
+
+    for_notes = _set_title(slide, leads[0] if leads else part.heading, template.TITLE, _TITLE_SIZES)
+    free = template.BODY
+    if footnote:
+        free = _add_footnote(slide, footnote, free, for_notes)
+    for block in part_blocks:
+        if isinstance(block, blocks.KeyFigures):
+            free = _add_key_figures(slide, block, free, for_notes)
+    sizes: tuple[int, ...] = _TEXT_SIZES
+    if exhibits:
+        is_long = _table_rows(exhibits[0]) > _MAX_ROWS_WITH_LARGE_TEXT
+        sizes = _TEXT_SIZES_WITH_LONG_TABLE if is_long else _TEXT_SIZES_WITH_EXHIBIT
+        text_height = _indented(free).height_of([paragraph.text for paragraph in paragraphs], sizes[0])
+        free = _add_exhibit(slide, exhibits[0], free, text_height)
+    for_notes += _set_sentences(slide.placeholders[1], paragraphs, free, sizes)
+    slide.notes_slide.notes_text_frame.text = "\n".join(map(clean, [*for_notes, part.method]))
     return slide
 
 
-def _footnote(slide: Any, text: str) -> Box:
-    """Small print at the foot of the slide. Gives the place that is left above it."""
-    if not text:
-        return BODY
-    above = BODY._replace(height=BODY.height - BODY.needs([text], _FOOTNOTE_SIZE))
-    frame = slide.shapes.add_textbox(*map(Inches, BODY.below(above.height))).text_frame
+def _set_title(slide: Any, title: str, box: Box, sizes: tuple[int, ...]) -> list[str]:
+    """Fit the title into its box. If it had to be shortened, return it whole for the notes."""
+    title = clean(title)
+    size = box.largest_size([title], sizes, bold=True)
+    shown = box.cut(title, size, bold=True)
+    slide.shapes.title.text = shown
+    if size != sizes[0]:  # The largest size is the layout's own, which a change of theme can then restyle.
+        slide.shapes.title.text_frame.paragraphs[0].runs[0].font.size = Pt(size)
+    return [] if shown == title else [title]
+
+
+def _add_footnote(slide: Any, text: str, box: Box, for_notes: list[str]) -> Box:
+    """Add small print at the foot of `box`, and return the space above it. A shortened text is added to `for_notes`."""
+    shown = box._replace(height=_MAX_FOOTNOTE_HEIGHT).cut(text, _FOOTNOTE_SIZE)
+    if shown != text:
+        for_notes.append(text)
+    above = box._replace(height=box.height - box.height_of([shown], _FOOTNOTE_SIZE))
+    frame = slide.shapes.add_textbox(*map(Inches, box.below(above.height))).text_frame
     frame.word_wrap = True
-    frame.text = clean(text)
-    frame.paragraphs[0].runs[0].font.size = Pt(_FOOTNOTE_SIZE)
+    _add_paragraph(frame, 0, shown, _FOOTNOTE_SIZE)
     return above
 
 
-def _exhibit(slide: Any, exhibit: blocks.Chart | blocks.Excerpt, box: Box, for_text: float) -> Box:
-    """Gives the place that is left for the sentences: below it, or beside it where both need the height."""
+def _add_key_figures(slide: Any, key_figures: blocks.KeyFigures, box: Box, for_notes: list[str]) -> Box:
+    """Add a row of tiles at the top of `box`, and return the space below. Shortened texts are added to `for_notes`."""
+    figures = key_figures.figures
+    least_height, greatest_height = _KEY_FIGURES_HEIGHTS
+    tile = box._replace(width=(box.width + _GAP) / len(figures) - _GAP, height=greatest_height)
+    values = [clean(figure.value) for figure in figures]
+    captions = [[clean(figure.label), clean(figure.note)] for figure in figures]
+
+    one_line_sizes = [size for size in _KEY_VALUE_SIZES if all(tile.lines(value, size, True) == 1 for value in values)]
+    value_size = max(one_line_sizes, default=_KEY_VALUE_SIZES[-1])
+    value_height = _GAP + max(tile.height_of([value], value_size, bold=True) for value in values)
+    caption_box = tile.below(value_height)
+    caption_size = min(caption_box.largest_size(caption, _KEY_LABEL_SIZES, bold=True) for caption in captions)
+    caption_height = max(caption_box.height_of(caption, caption_size, bold=True) for caption in captions)
+    tile = tile._replace(height=min(max(value_height + caption_height, least_height), greatest_height))
+
+    for position, (value, caption) in enumerate(zip(values, captions, strict=True)):
+        shown = caption
+        if not caption_box.holds(caption, caption_size, bold=True):
+            half = caption_box._replace(height=caption_box.height / 2)
+            shown = [half.cut(text, caption_size, bold=True) for text in caption]
+            for_notes.append(f"{caption[0]}: {value}. {caption[1]}")
+        frame = _add_tile(slide, tile._replace(left=box.left + position * (tile.width + _GAP)))
+        value_font = _add_paragraph(frame, 0, value, value_size).runs[0].font
+        value_font.bold = True
+        value_font.color.theme_color = template.ACCENT_COLOUR
+        _add_paragraph(frame, 1, shown[0], caption_size).runs[0].font.bold = True
+        _add_paragraph(frame, 2, shown[1], caption_size - 1)
+        for paragraph in frame.paragraphs:
+            paragraph.alignment = PP_ALIGN.LEFT
+    return box.below(tile.height + 2 * _GAP)
+
+
+def _add_tile(slide: Any, box: Box) -> Any:
+    """Add a shaded text box, and return its text frame."""
+    shape = slide.shapes.add_textbox(*map(Inches, box))
+    shape.fill.solid()
+    shape.fill.fore_color.theme_color = template.TILE_COLOUR
+    frame = shape.text_frame
+    frame.word_wrap = True
+    frame.auto_size = MSO_AUTO_SIZE.NONE
+    frame.margin_top = Inches(_GAP)
+    return frame
+
+
+def _add_exhibit(slide: Any, exhibit: blocks.Chart | blocks.Excerpt, box: Box, text_height: float) -> Box:
+    """Add a chart or a table, and return the space that is left for sentences that would take `text_height`.
+
+    The sentences go below the exhibit, or beside it if both need the slide's height.
+    """
 
     def add(room: Box) -> float:
-        return (
-            charts.add(slide, exhibit, room) if isinstance(exhibit, blocks.Chart) else tables.add(slide, exhibit, room)
-        )
+        if isinstance(exhibit, blocks.Chart):
+            return charts.add_chart(slide, exhibit, room)
+        return tables.add_excerpt(slide, exhibit, room)
 
-    if isinstance(exhibit, blocks.Chart):
-        share = 0 if charts.is_heatmap(exhibit) else _CHART_SHARE
-    else:
-        share = _TABLE_SHARE if len(exhibit.written()) > _ROWS_ABOVE_TEXT else 0
-    if share and for_text > _TEXT_BELOW_EXHIBIT:
+    share = _share_beside_text(exhibit)
+    if share < 1 and text_height > _TEXT_THAT_GOES_BESIDE:
         add(box._replace(width=box.width * share - _GAP))
         return box._replace(left=box.left + box.width * share, width=box.width * (1 - share))
-    return box.below(add(box._replace(height=box.height - min(for_text, _MOST_TEXT_BELOW) - _GAP)) + _GAP)
+    height = add(box._replace(height=box.height - min(text_height, _MAX_TEXT_BELOW_EXHIBIT) - _GAP))
+    return box.below(height + _GAP)
 
 
-def _lines(block: Block) -> list[_Line]:
+def _share_beside_text(exhibit: blocks.Chart | blocks.Excerpt) -> float:
+    """The share of the width that the exhibit takes if sentences stand beside it, or 1 if they never do."""
+    if isinstance(exhibit, blocks.Chart):
+        return 1 if charts.is_heatmap(exhibit) else _CHART_SHARE
+    return _TABLE_SHARE if _table_rows(exhibit) > _MAX_ROWS_OF_SHORT_TABLE else 1
+
+
+def _table_rows(exhibit: blocks.Chart | blocks.Excerpt) -> int:
+    """The number of rows in the table that the exhibit becomes, or 0 if it becomes a bar chart."""
+    if isinstance(exhibit, blocks.Excerpt):
+        return len(exhibit.written())
+    if charts.is_heatmap(exhibit):
+        return len(exhibit.figure.data[0].z)
+    return 0
+
+
+def _paragraphs_of(block: Block) -> list[_Paragraph]:
+    """The bullet points that a block becomes. Titles, footnotes and exhibits have none."""
     match block:
         case str():
-            return [_Line(block)]
+            return [_Paragraph(block)]
         case blocks.Caution():
-            return [_Line(block.text, "caution")]
+            return [_Paragraph(block.text, "caution")]
         case blocks.Answer():
-            return [_Line(block.question, "heading"), *map(_Line, _BETWEEN_SENTENCES.split(block.text))]
+            return [_Paragraph(block.question, "heading"), *map(_Paragraph, _BETWEEN_SENTENCES.split(block.text))]
         case blocks.Items():
-            return list(map(_Line, block.texts))
+            return list(map(_Paragraph, block.texts))
         case blocks.Facts():
-            return [_Line(f"{label}: {value}") for label, value in block.pairs]
+            return [_Paragraph(f"{label}: {value}") for label, value in block.pairs]
     return []
 
 
-def _sentences(placeholder: Any, said: list[_Line], box: Box, sizes: tuple[int, ...]) -> list[str]:
-    """Fill the placeholder in the largest size that fits, and give back what even the smallest leaves out."""
-    if not said:
+def _set_sentences(placeholder: Any, paragraphs: list[_Paragraph], box: Box, sizes: tuple[int, ...]) -> list[str]:
+    """Fill the placeholder in the largest size that fits, and return the texts that even the smallest leaves out."""
+    if not paragraphs:
         placeholder.element.getparent().remove(placeholder.element)
         return []
-    size = next((size for size in sizes if box.holds((line.text for line in said), size)), sizes[-1])
-    kept = len(said)
-    shown = said
-    while kept > 1 and (not box.holds((line.text for line in shown), size) or said[kept - 1].kind == "heading"):
-        kept -= 1
-        shown = [*said[:kept], _MORE]
+    texts = [clean(paragraph.text) for paragraph in paragraphs]
+    room = _indented(box)
+    size = room.largest_size(texts, sizes)
+
+    shown, left_out = paragraphs, []
+    if not room.holds(texts, size):
+        room = room.below(room.height_of([_SEE_NOTES.text], size))
+        fitting = len(paragraphs) - 1
+        while fitting > 0 and (not room.holds(texts[:fitting], size) or paragraphs[fitting - 1].kind == "heading"):
+            fitting -= 1
+        start_of_first = paragraphs[0]._replace(text=room.cut(texts[0], size))
+        shown = [*(paragraphs[:fitting] or [start_of_first]), _SEE_NOTES]
+        left_out = texts[fitting:]
+
     box.place(placeholder)
-    frame = placeholder.text_frame
-    for place, line in enumerate(shown):
-        paragraph = frame.add_paragraph() if place else frame.paragraphs[0]
-        run = paragraph.add_run()
-        run.text = clean(line.text)
-        run.font.size = Pt(size)
-        if line.kind == "caution":
-            run.font.color.theme_color = template.CAUTION
-        elif line.kind == "heading":
-            run.font.bold = True
+    for position, (text, kind) in enumerate(shown):
+        paragraph = _add_paragraph(placeholder.text_frame, position, clean(text), size)
+        if kind == "caution":
+            paragraph.runs[0].font.color.theme_color = template.CAUTION_COLOUR
+        elif kind == "heading":
+            paragraph.runs[0].font.bold = True
             template.remove_bullet(paragraph)
-    return [line.text for line in said[kept:]]
+    return left_out
 
 
-def _key_figures(slide: Any, figures: blocks.KeyFigures, box: Box) -> None:
-    width = (box.width + _GAP) / len(figures.figures) - _GAP
-    cell = box._replace(width=width)
-    longest = max((figure.value for figure in figures.figures), key=len)
-    large = next((size for size in (34, 28, 24, 20) if cell.lines(longest, size) == 1), 16)
-    for place, figure in enumerate(figures.figures):
-        shape = slide.shapes.add_textbox(*map(Inches, cell._replace(left=box.left + place * (width + _GAP))))
-        shape.fill.solid()
-        shape.fill.fore_color.theme_color = template.PANEL
-        frame = shape.text_frame
-        frame.word_wrap = True
-        frame.auto_size = MSO_AUTO_SIZE.NONE
-        frame.margin_top = Inches(_GAP)
-        for line, (text, size) in enumerate(((figure.value, large), (figure.label, 14), (figure.note, 13))):
-            paragraph = frame.add_paragraph() if line else frame.paragraphs[0]
-            paragraph.alignment = PP_ALIGN.LEFT
-            run = paragraph.add_run()
-            run.text = clean(text)
-            run.font.size = Pt(size)
-            run.font.bold = line < 2
-        frame.paragraphs[0].runs[0].font.color.theme_color = template.ACCENT
+def _indented(box: Box) -> Box:
+    """The part of a box that the text of its bullet points can use."""
+    return box._replace(width=box.width - _BULLET_INDENT)
 
 
-def _undated(content: io.BytesIO) -> bytes:
-    """Without the time of writing on each member, the same inputs give the same bytes."""
+def _add_paragraph(frame: Any, position: int, text: str, size: int) -> Any:
+    """Write and return the paragraph at this position. A new text frame already has an empty one at position 0."""
+    paragraph = frame.add_paragraph() if position else frame.paragraphs[0]
+    run = paragraph.add_run()
+    run.text = text
+    run.font.size = Pt(size)
+    return paragraph
+
+
+def _without_timestamps(content: io.BytesIO) -> bytes:
+    """A copy of the zip file whose members do not record when they were written."""
     undated = io.BytesIO()
     with zipfile.ZipFile(content) as source, zipfile.ZipFile(undated, "w") as target:
         for name in source.namelist():

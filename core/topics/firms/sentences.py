@@ -5,7 +5,7 @@ import math
 import pandas as pd
 
 from ...evaluation.watchlist import FirmRecord, Pds, Watchlist
-from ...words import count, listing, number, percent
+from ...words import count, listing, number, percent, shortened
 
 _HALF = 0.5
 
@@ -132,8 +132,8 @@ def drivers(table: pd.DataFrame, model: str) -> str:
 
 
 def _named(firm: str, noun: str = "Firm") -> str:
-    """An id that is a number would be read as a count."""
-    return f"{noun} {firm}" if firm.isdigit() else firm
+    """A firm's name for a sentence. A very long name is shortened, and an id that is a number is put after `noun`."""
+    return f"{noun} {firm}" if firm.isdigit() else shortened(firm, 100)
 
 
 def _share(share: float) -> str:

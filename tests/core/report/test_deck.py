@@ -1,17 +1,20 @@
 import io
 import re
 import zipfile
+from itertools import combinations
 
 import pandas as pd
 import pytest
+from PIL import ImageFont
 from pptx import Presentation
 from pptx.enum.shapes import MSO_SHAPE_TYPE
 
 from core.reading.upload import Upload
+from core.report.deck.measuring import count_lines, text_width
 from core.report.deck.slides import deck
 from core.study.pipeline import Files
 from core.study.study import Study
-from core.topics.analysis import Analysis
+from core.topics.analysis import Analysis, open_study
 from support.decks import slides_of, words_on
 from support.studies import AWKWARD_NAMES, awkward_panel, column_study, noisy_views, results_of
 
@@ -94,3 +97,67 @@ def test_the_analyst_chooses_the_parts_but_cannot_drop_the_limits():
     results = results_of(noisy_views({"a": 1}, firms=60), "a", methods=[], report={"leave_out": left_out})
     assert [part.name for part, _ in results.paper()] == ["recommendation", "limits", "source"]
     assert "data" not in [chapter.topic.name for chapter in results.chapters()]
+
+
+def test_the_notes_master_is_declared_after_the_slide_master(awkward):
+    presentation = Presentation(io.BytesIO(awkward[1]))
+    slide_masters, notes_masters, *_ = presentation.element
+    assert slide_masters.tag.endswith("}sldMasterIdLst")
+    assert notes_masters.tag.endswith("}notesMasterIdLst")
+    (relationship,) = notes_masters[0].attrib.values()
+    assert presentation.part.related_part(relationship) is presentation.notes_master.part
+
+
+@pytest.fixture(scope="module")
+def crowded():
+    """The slides for a rating with 25 grades that are nearly all red, and with very long names for everything."""
+    frame = noisy_views({"a": 0.8, "b": 0.3}, firms=500, years=6, level=-3)
+    frame["grade"] = pd.qcut(frame["a"], 25, labels=False) + 1
+    frame["pd"] = 1e-6 * frame["grade"]
+    frame["firm"] += " Holdings" * 222
+    rating = {"name": "OUR RATING " * 7, "column": "grade", "scale": "rating", "pd_column": "pd"}
+    study = column_study(frame, "a", "b", report={"title": "WIDE WORDS " * 13, "author": "W" * 150})
+    study["models"][0] |= rating
+    study["models"][1]["name"] = "The challenger " * 5
+    return slides_of(deck(open_study(frame, study)))
+
+
+def test_no_shape_of_a_crowded_deck_overlaps_another_or_leaves_its_slide(crowded):
+    slack = 1000  # Positions are rounded to whole units, of which an inch has 914,400.
+    for slide in crowded:
+        assert all(shape.height > 0 and shape.top + shape.height <= 7.5 * 914_400 for shape in slide.shapes)
+        for a, b in combinations(slide.shapes, 2):
+            across = min(a.left + a.width, b.left + b.width) - max(a.left, b.left)
+            down = min(a.top + a.height, b.top + b.height) - max(a.top, b.top)
+            assert across < slack or down < slack, slide.shapes.title.text
+
+
+def test_a_very_long_name_of_a_firm_leaves_room_for_the_finding(crowded):
+    (title,) = [slide.shapes.title.text for slide in crowded if "Holdings" in words_on(slide)]
+    assert "riskiest" in title
+    assert len(title) < 300
+
+
+def test_all_of_25_grades_are_in_the_migration_matrix(crowded):
+    tables = [shape.table for slide in crowded for shape in slide.shapes if shape.has_table]
+    matrix = max(tables, key=lambda table: len(table.columns))
+    grades = [str(grade) for grade in range(1, 26)]
+    assert [row.cells[0].text for row in matrix.rows][1:] == grades
+    assert [cell.text for cell in matrix.rows[0].cells][1:26] == grades
+
+
+def test_lines_break_at_spaces_and_within_a_word_that_is_too_long():
+    ten_digits = text_width("0" * 10, size=12)
+    assert count_lines("000000 000000 000000", 12, ten_digits) == 3
+    assert count_lines("0000 0000", 12, ten_digits) == 1
+    assert count_lines("0" * 35, 12, ten_digits * 1.1) == 4
+
+
+@pytest.mark.parametrize("text", ["Switch from ours to Merton: the gap is real.", "ANNUAL REVIEW", "1,204 (4.5%)"])
+@pytest.mark.parametrize("weight", ["Regular", "Bold"])
+def test_text_is_measured_a_little_wider_than_a_font_with_arials_widths_draws_it(text, weight):
+    try:
+        font = ImageFont.truetype(f"LiberationSans-{weight}.ttf", 720)
+    except OSError:
+        pytest.skip("Liberation Sans is not installed.")
+    assert 1 <= text_width(text, 10, bold=weight == "Bold") / (font.getlength(text) / 72**2) <= 1.15
