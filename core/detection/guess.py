@@ -1,14 +1,15 @@
 """The study that a file suggests."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from ..panel.fields import FIELDS, Quantity, unit_name
+from ..reading.raw_table import StatedUnit
 from ..reading.table import Table
 from .figures import guess_figures
 from .keys import guess_keys, statement_date
-from .names import Match, currency_of, match_names
+from .names import Match, currency_of, match_names, plain_heading
 from .outcome import guess_outcome
 
 
@@ -34,7 +35,7 @@ def guess(table: Table, file: Table | None = None) -> Guess:
     outcome = guess_outcome(own, own_matches, keys, list(filter(own.find, amounts)))
     if file and not outcome.columns:
         outcome = guess_outcome(table, matches, keys, amounts)
-    units = _units(figures)
+    units = _units(figures, own.stated_unit)
     currency = _currency(figures)
     # Under `during` a last period that holds only the firms with late year ends would pass for a whole one.
     dated = None if outcome.settings.get("flag") == "during" else statement_date(own, own_matches, keys)
@@ -58,9 +59,12 @@ def _currency(figures: dict[str, Match]) -> str | None:
     return found.pop() if len(found) == 1 and "LCU" not in found else None
 
 
-def _units(figures: dict[str, Match]) -> Guess:
-    """The money unit that the headings or the vendor imply, and the fields that are in another."""
+def _units(figures: dict[str, Match], title: StatedUnit | None) -> Guess:
+    """The money unit, and the fields that are in another. A heading's unit comes first, then a title's."""
     money = {name: match for name, match in figures.items() if FIELDS[name].is_money}
+    under_title = [name for name, match in money.items() if plain_heading(match.column)[1] is None]
+    if title:
+        money |= {name: replace(money[name], unit=title.size) for name in under_title}
     counted = money | {name: match for name, match in figures.items() if name == "shares_outstanding"}
     stated = Counter(match.unit for match in (money or counted).values() if match.unit)
     changes: dict[str, Any] = {"data": {}}
@@ -75,6 +79,10 @@ def _units(figures: dict[str, Match]) -> Guess:
         own = {name: match.unit or (1 if currency_of(match.column) else unit) for name, match in counted.items()}
         changes["units"] = {name: its for name, its in own.items() if its != unit}
         reasons["money_unit"] = f"{says} in {unit_name(unit)}."
+    if title and not stated:
+        changes["data"]["money_unit"] = title.size
+    if title and changes["data"]["money_unit"] == title.size:
+        reasons["money_unit"] = f'The file says "{title.text}", so amounts are taken to be in {unit_name(title.size)}.'
     vendors = [match.vendor for name, match in money.items() if match.vendor and FIELDS[name].quantity is Quantity.FLOW]
     if vendors and vendors[0].flows:
         changes["data"]["flows"] = vendors[0].flows

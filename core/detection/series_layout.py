@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -49,6 +49,13 @@ def find_layout(
 ) -> SeriesLayout:
     """`item_names` are those that may stand beside a firm in a heading, as in `Close AAPL` or `AAPL(MV)`."""
     date = _date_column(key, table)
+    layout = _layout_around(date, key, table, rows, settings, item_names)
+    return replace(layout, findings=(*table.periods(date).findings, *layout.findings))
+
+
+def _layout_around(
+    date: str, key: str, table: Table, rows: FirmPeriods, settings: PanelSettings, item_names: Iterable[str]
+) -> SeriesLayout:
     columns = [column for column in table.columns if column != date]
     stacked = _by_item(columns, item_names)
     names = list(dict.fromkeys(name for named in stacked.values() for name in named))

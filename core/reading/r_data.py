@@ -63,7 +63,7 @@ def _parse(upload: Upload) -> Any:
         return DEFAULT_ALTREP_MAP[kind](state)
 
     compact = {kind: partial(sequence, kind) for kind in (b"compact_intseq", b"compact_realseq")}
-    constructors = {**DEFAULT_ALTREP_MAP, **compact, b"deferred_string": _numbers_as_strings}
+    constructors: dict[bytes, Any] = {**DEFAULT_ALTREP_MAP, **compact, b"deferred_string": _numbers_as_strings}
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         try:

@@ -263,3 +263,14 @@ def test_a_firm_that_is_no_longer_active_need_not_have_defaulted():
 )
 def test_the_currency_is_the_exposures_or_the_only_one_named(headings, currency):
     assert guessed(KEYS | amounts(*headings)).get("report", {}).get("currency") == currency
+
+
+@pytest.mark.parametrize(
+    ("headings", "units"),
+    [("Total assets,Sales,EBIT", {}), ("at,sale,ebit", {}), ("Total assets,Sales,EBIT (EUR m)", {"ebit": 1e6})],
+)
+def test_a_unit_in_a_title_is_the_money_unit_unless_a_heading_has_its_own(headings, units):
+    rows = "".join(f"F{row // 2},{2010 + row % 2},{900 + row},{500 + row},{row}\n" for row in range(8))
+    found = guess(read(f"Amounts in EUR thousands\n\ngvkey,fyear,{headings}\n{rows}"))
+    assert (found.changes["data"]["money_unit"], found.changes.get("units", {})) == (1e3, units)
+    assert '"Amounts in EUR thousands"' in found.reasons["money_unit"]

@@ -201,3 +201,13 @@ def test_r_dates_that_are_infinite_or_in_9999_are_blanks(order, kind, zone, valu
 def test_an_arff_date_follows_its_declared_pattern(pattern, cell, day):
     table = read(f"@relation r\n@attribute n numeric\n@attribute x DATE {pattern}\n@data\n1,{cell}\n2,?\n")
     assert dates(table, "x") == [day, "NaT"]
+
+
+def test_swapped_dates_are_reported_in_a_series_and_a_file_of_events():
+    cells = half_converted(DAYS, "%d/%m/%Y", str)
+    companions = {
+        "market_index": {"date": cells, "close": range(100, 140)},
+        "events": {"firm": [f"F{number}" for number in range(40)], "default date": cells},
+    }
+    panel = panel_of({"firm": companions["events"]["firm"], "period": [day.year - 1 for day in DAYS]}, companions)
+    assert {found.column for found in panel.findings if found.check == "swapped_dates"} == {"date", "default date"}
