@@ -47,4 +47,5 @@ def on_absent_models(pipeline: Pipeline) -> Blocks:
             failed_by_reason[scores.failure].append(scores)
     for reason, failed in failed_by_reason.items():
         names = listing(scores.name for scores in failed)
-        yield Caution(f"Not shown, for lack of scores: {names}. {reason}", keys=failed[0].failure_keys)
+        verb = "has no scores, and is" if len(failed) == 1 else "have no scores, and are"
+        yield Caution(f"{names} {verb} left out here. {reason}", keys=failed[0].failure_keys)

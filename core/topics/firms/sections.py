@@ -36,6 +36,8 @@ def riskiest(pipeline: Pipeline, watchlist: Watchlist | None = None, measure: st
     yield Chart("watchlist", figures.riskiest(watchlist, measure, Palette.of(pipeline)))
     if stake := sentences.top(watchlist, _TOP):
         yield stake
+    if defaulted := sentences.already_defaulted(watchlist):
+        yield defaulted
     outcome = ["outcome"] if watchlist.table["outcome"].notna().any() else []
     grades = [f"{model}.grade" for model in watchlist.rated]
     scores = _by_model(watchlist, measure)

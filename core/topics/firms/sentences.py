@@ -45,6 +45,18 @@ def top(watchlist: Watchlist, most: int) -> str:
     return f"The {len(riskiest):,} riskiest firms {listing(parts)}."
 
 
+def already_defaulted(watchlist: Watchlist) -> str:
+    """How many firms have a default on file although their outcome is not yet known, or an empty string."""
+    table = watchlist.table
+    defaulted = table.loc[table["default_on_file"].notna() & table["outcome"].isna(), "firm"]
+    if defaulted.empty:
+        return ""
+    return (
+        f"The data already record a default for {len(defaulted):,} of these {count(len(table), 'firm')}, "
+        f"although the horizon has not ended: {listing(defaulted, most=5)}."
+    )
+
+
 def sources(watchlist: Watchlist, pds: Pds) -> str:
     """Where each model's PD comes from, so that a reader knows why they differ."""
     scored = [name for name in watchlist.models if watchlist.table[f"{name}.pd"].notna().any()]

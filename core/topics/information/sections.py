@@ -1,5 +1,7 @@
 """How much does each model's score tell about default?"""
 
+from dataclasses import replace
+
 from ...errors import NotApplicable
 from ...evaluation.information import Information
 from ...exhibits.blocks import Blocks, Caution, Details, Lead, Note
@@ -31,8 +33,7 @@ def pairs(pipeline: Pipeline, model: str) -> Blocks:
 def controlled(pipeline: Pipeline) -> Blocks:
     result = steps.controlled(pipeline)
     yield sentences.additions(result, "controls", "the controls")
-    note = sentences.controls(pipeline.study.information, pipeline.panel())
-    yield from _regressions(pipeline, result, "information_controls", note)
+    yield from _regressions(pipeline, result, "information_controls", has_controls=True)
 
 
 def tests(pipeline: Pipeline) -> Blocks:
@@ -46,7 +47,7 @@ def tests(pipeline: Pipeline) -> Blocks:
     yield Caution(sentences.CLARKE)
 
 
-def _regressions(pipeline: Pipeline, result: Information, name: str, note: str = "") -> Blocks:
+def _regressions(pipeline: Pipeline, result: Information, name: str, has_controls: bool = False) -> Blocks:
     """A numbered column for each regression that could be fitted."""
     settings = pipeline.study.information
     regressors = steps.regressors(pipeline)
@@ -54,7 +55,7 @@ def _regressions(pipeline: Pipeline, result: Information, name: str, note: str =
     if result.coefficients.empty:
         return
     models = set(result.models)
-    yield journal(
+    table = journal(
         name,
         result.coefficients.sort_values("term", key=lambda terms: ~terms.isin(models), kind="stable"),
         result.fits[result.fits["reason"].isna()],
@@ -64,7 +65,11 @@ def _regressions(pipeline: Pipeline, result: Information, name: str, note: str =
         numbered=True,
         stars=not result.too_few_defaults,
     )
-    yield Note(f"{sentences.reading(settings)} {sentences.rows(regressors, pipeline.sample(), settings)} {note}")
+    yield replace(table, note=f"{sentences.preparation(settings, has_controls)} {table.note}")
+    notes = [sentences.reading(settings), sentences.rows(regressors, pipeline.sample(), settings)]
+    if has_controls:
+        notes.append(sentences.controls(settings, pipeline.panel()))
+    yield Note(" ".join(filter(None, notes)))
     if len(result.ratios):
         ratios = tables.LIKELIHOOD_RATIOS.show(result.ratios, name=f"{name}_ratios")
         yield Details("Likelihood-ratio tests of what each model adds", [ratios])

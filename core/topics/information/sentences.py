@@ -73,6 +73,21 @@ def reading(settings: InformationSettings) -> str:
     )
 
 
+def preparation(settings: InformationSettings, has_controls: bool) -> str:
+    """How the regressors were transformed, for the foot of the table, which its downloads carry too."""
+    clipped = f"winsorized at {exact_percent(settings.winsorize)} at each end"
+    scores = {
+        "normal_scores": "as normal scores",
+        "winsorize": clipped,
+        "log_odds": "as log-odds",
+        "none": "as they are",
+    }[settings.transform]
+    said = f"Scores enter {scores}."
+    if has_controls and settings.winsorize:
+        said += f" Numeric controls are {clipped}."
+    return said
+
+
 def rows(regressors: Regressors, sample: Sample, settings: InformationSettings) -> str:
     """Why there is no baseline rate, or which rows it costs. Empty if there is nothing to say."""
     if settings.baseline and BASELINE_RATE not in regressors.shared:
@@ -83,8 +98,6 @@ def rows(regressors: Regressors, sample: Sample, settings: InformationSettings) 
 
 def controls(settings: InformationSettings, panel: Panel) -> str:
     said = ["These regressions use only the rows that have every control."]
-    if settings.winsorize:
-        said.append(f"Numeric controls are clipped by {exact_percent(settings.winsorize)} at each end.")
     return " ".join([*said, *panel.stand_ins(name for name in settings.controls if panel.has(name))])
 
 

@@ -25,6 +25,7 @@ def lead(pipeline: Pipeline) -> Blocks:
     yield from cautions.on_rankings(pipeline)
     yield from cautions.on_levels(pipeline)
     yield Lead(_headline(pipeline))
+    yield from cautions.on_absent_models(pipeline)
 
 
 def _headline(pipeline: Pipeline) -> str:

@@ -62,7 +62,9 @@ def edge_in_brief(found: ProfitGap, months: int, candidates: int, currency: str 
         ahead, behind = behind, ahead
     edge = amount(abs(found.gap.estimate), currency)
     doubt = "" if found.gap.real_among(candidates) else ", but that could be luck"
-    return f"With no cut-off, a bank using {ahead} earns {edge} more {when(months)} than a rival using {behind}{doubt}."
+    notional = "" if found.terms.own_book else f", on {book(found.terms, currency)}"
+    earns = f"earns {edge} more {when(months)} than a rival using {behind}"
+    return f"With no cut-off, a bank using {ahead} {earns}{notional}{doubt}."
 
 
 def worth(found: EconomicValue, currency: str | None) -> str:

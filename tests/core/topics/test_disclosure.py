@@ -8,8 +8,9 @@ import pytest
 from sklearn.metrics import roc_auc_score
 
 from core.errors import NotApplicable
-from core.exhibits.blocks import Beside, Chart, Details, Excerpt
+from core.exhibits.blocks import Beside, Chart, Details, Excerpt, Journal
 from core.exhibits.formats import FILE_MONEY, MONEY
+from core.report.journal import as_text
 from core.report.workbook import workbook
 from core.topics import TOPICS
 from core.topics.analysis import open_study
@@ -93,12 +94,12 @@ def test_a_run_records_the_view_in_the_views_tables_alone():
     assert tables["auc_by_period"]["rows"].sum() == 2 * len(MATCHED)
 
 
-@pytest.mark.parametrize("topic", [discrimination, cohorts, information])
+@pytest.mark.parametrize("topic", [discrimination, cohorts, information, lending, firms])
 def test_a_chosen_model_without_scores_is_named_with_its_reason(topic):
     study = column_study(FRAME, "sharp", "blunt")
     study["models"].append(PERIOD_DUMMIES)
     said = text_of(topic.finding(open_study(FRAME, study)))
-    assert "Not shown, for lack of scores: dated. Period dummies cannot forecast" in said
+    assert "dated has no scores, and is left out here. Period dummies cannot forecast" in said
 
 
 def test_period_dummies_are_not_blamed_on_the_mapping():
@@ -193,6 +194,7 @@ def test_a_default_that_is_on_file_is_marked_although_the_horizon_is_still_open(
     chart, *rest = firms.riskiest(results)
     assert list(chart.figure.layout.yaxis.ticktext) == ["B (defaulted)", "C", "A"]
     assert "2024-03-15" in text_of(rest)
+    assert "The data already record a default for 1 of these 3 firms" in text_of(rest)
 
 
 def test_a_flagged_default_is_placed_after_its_period():
@@ -201,3 +203,9 @@ def test_a_flagged_default_is_placed_after_its_period():
     marked = table.dropna(subset="default_on_file")
     assert set(marked["firm"]) == set(last_year.loc[last_year["default"] == 1, "firm"])
     assert set(marked["default_on_file"]) == {"after 2006"}
+
+
+def test_the_download_of_the_information_regressions_says_how_scores_enter():
+    results = results_of(FRAME, "sharp", "blunt", information={"transform": "winsorize", "winsorize": 0.05})
+    table = next(block for block in information.overview(results) if isinstance(block, Journal))
+    assert "Scores enter winsorized at 5% at each end." in as_text(table)
