@@ -9,10 +9,10 @@ from pydantic import AfterValidator, BeforeValidator, SerializeAsAny
 from ..errors import InputError
 from ..settings import nearest
 from ..words import quoted
-from . import published, ready_made
-from .boosting import kinds as boosting
+from . import estimator, published, ready_made
+from .boosting import learner as boosting
 from .declaration import Kind, ModelSpec
-from .estimator import kinds as estimator
+from .fitted import Learner
 from .hazard import kinds as hazard
 from .structural import kinds as structural
 
@@ -27,6 +27,13 @@ _OUTPUTS = {"probability", *(output for kind in CATALOGUE.values() for output in
 def kind_of(spec: ModelSpec) -> Kind[Any]:
     """The catalogue's declaration of this model's kind."""
     return CATALOGUE[spec.kind]
+
+
+def learner_of(spec: ModelSpec, classifier: estimator.Estimator | None = None) -> Learner[Any]:
+    """Return the learner of a fitted model. Only the kind `estimator` needs the analyst's `classifier`."""
+    learner = kind_of(spec).learner
+    assert learner is not None, f"{spec.kind} is not a fitted kind"
+    return learner(spec, classifier)
 
 
 def parse_model(entry: Any) -> ModelSpec:
@@ -59,7 +66,7 @@ def built_on(spec: ModelSpec, models: Iterable[ModelSpec]) -> tuple[str, ...]:
     Where a model is named after its own column, that name still means the column to all but a blend. Otherwise a
     second model on a PD in per cent would divide it by 100 twice.
     """
-    names = [model.name for model in models if spec.kind == "blend" or not _named_after_its_column(model)]
+    names = [model.name for model in models if kind_of(spec).takes_models or not _named_after_its_column(model)]
     owners = (owner_of(variable, set(names) - {spec.name}) for variable in spec.variables())
     return tuple(dict.fromkeys(owner for owner in owners if owner is not None))
 

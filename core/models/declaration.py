@@ -1,24 +1,24 @@
-"""How a model is declared. The picker, the cards, the check for missing fields and the docs all read this."""
+"""How a kind of model is declared. The picker, the cards, the check for missing fields and the docs all read this."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any, Generic, Literal, Protocol, TypeVar
+from typing import Any, Generic, Literal, TypeVar
 
 import numpy as np
-import pandas as pd
 from pydantic import field_validator, model_validator
 
 from ..arrays import Bools, Floats, Ints
 from ..errors import Finding
 from ..settings import Settings
+from .fitted import Learner
 from .grades import Grades
 from .inputs import Inputs
-from .scores import Direction, Driver
+from .scores import Direction, Driver, Rescore
 
 Family = Literal["published", "structural", "ready_made", "fitted"]
 
 RESERVED_NAMES = ("firm", "period", "outcome", "intercept", "baseline_rate", "controls")
-"""Columns and terms of the result tables that stand beside the models' names."""
+"""The words that the result tables use beside the models' names, and that no model can therefore be named."""
 
 
 class ModelSpec(Settings):
@@ -44,11 +44,11 @@ class ModelSpec(Settings):
         return name.strip()
 
     def variables(self) -> tuple[str, ...]:
-        """The names that the analyst picked for this model. Any of them may be another model or its output."""
+        """Return the variables that the analyst picked for this model. Any of them may be another model's output."""
         return ()
 
     def renaming(self, rename: Callable[[str], str]) -> dict[str, Any]:
-        """The options that hold `variables()`, with `rename` applied to each, for when another model is renamed."""
+        """Return the options that hold `variables()`, with `rename` applied to each variable."""
         picked = set(self.variables())
         renamed: dict[str, Any] = {}
         for key, value in self.model_dump(exclude={"name", "kind"}, exclude_defaults=True).items():
@@ -60,7 +60,7 @@ class ModelSpec(Settings):
 
 
 class CovariatesSpec(ModelSpec):
-    """A fitted model whose only option is its covariates. One that is listed twice counts once."""
+    """The options of a fitted model that takes covariates. A covariate that is listed twice counts once."""
 
     covariates: tuple[str, ...] = ()
 
@@ -69,12 +69,11 @@ class CovariatesSpec(ModelSpec):
 
 
 Spec = TypeVar("Spec", bound=ModelSpec)
-Fit = TypeVar("Fit")
 
 
 @dataclass(frozen=True, eq=False)
 class ModelOutput:
-    """What a scoring function gives back. `Scores` documents the fields of the same names."""
+    """The result of a kind's scoring function. `Scores` documents the fields of the same names."""
 
     raw_score: Floats
     probability: Floats | None = None
@@ -82,49 +81,24 @@ class ModelOutput:
     is_probability: bool = False
     outputs: Mapping[str, Floats] = field(default_factory=dict)
     stand_ins: tuple[str, ...] = ()
-    """Only the model's own: those behind its needs are added for it."""
+    """What the model itself fills in or assumes. The stand-ins behind the fields that it needs are added later."""
     gaps: Mapping[str, Bools] = field(default_factory=dict)
-    """Reasons for no score other than a missing need, such as "The solver did not converge", with their rows."""
+    """The rows that lack a score for a reason other than a missing field, keyed by that reason."""
     explain: Callable[[int], tuple[Driver, ...]] | None = None
+    rescore: Rescore | None = None
     higher_is: Direction | None = None
-    """Only where the data decide it, and not the kind."""
+    """The direction of the score if the data decide it. Otherwise the kind declares it."""
     grades: Grades | None = None
     findings: tuple[Finding, ...] = ()
 
 
-class Learner(Protocol[Fit]):
-    """A model that learns from outcomes. It holds its inputs, and is told which rows to learn from and to score.
+@dataclass(frozen=True)
+class CovariatesForm:
+    """The wording of the dashboard's form for adding a fitted model."""
 
-    It is sent to other processes, so it holds arrays and not the panel. A fit comes back from them, and one is kept
-    for each window, so it holds no array as long as the panel.
-    """
-
-    @property
-    def usable(self) -> Bools:
-        """The rows whose inputs are complete enough to be learnt from and scored."""
-
-    @property
-    def stand_ins(self) -> tuple[str, ...]:
-        """What it fills in or assumes, in sentences."""
-
-    @property
-    def predicts_default(self) -> bool:
-        """False where its probability is that of a wider event, such as any exit."""
-
-    def fit(self, rows: Ints) -> Fit:
-        """Learn from these rows alone. They are usable, in order, and hold both defaults and survivors.
-
-        The remedies of a failure change the model's own options, such as `{"firth": True}`.
-        """
-
-    def predict(self, fit: Fit, rows: Ints) -> Floats:
-        """The probability of its event within the panel's horizon."""
-
-    def weights(self, fit: Fit) -> pd.DataFrame | None:
-        """`term` and `estimate`, and `se` if it is at hand."""
-
-    def drivers(self, fit: Fit, row: int) -> tuple[Driver, ...]:
-        """What moves one row's score away from that of a typical training row."""
+    name: str
+    """The short name of the kind, which is also the name that a new model gets."""
+    covariates_label: str
 
 
 @dataclass(frozen=True)
@@ -134,30 +108,36 @@ class Zones:
     limits: tuple[float, ...]
     names: tuple[str, ...]
 
-    def of(self, published: Floats) -> Ints:
-        """Each score's place in `names`, and -1 for no score."""
-        return np.where(np.isnan(published), -1, np.searchsorted(self.limits, published, side="right"))
+    def of(self, raw_score: Floats) -> Ints:
+        """Return the position in `names` of each score's zone, and -1 for a row with no score."""
+        return np.where(np.isnan(raw_score), -1, np.searchsorted(self.limits, raw_score, side="right"))
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Kind(Generic[Spec]):
-    """One model of the catalogue. It gives either `score` or `learner`."""
+    """The declaration of one kind of model. A fitted kind has a `learner`, and any other kind has a `score`."""
 
     kind: str
     label: str
     family: Family
     source: str
     formula: str
-    """In plain text, for the card and the docs."""
+    """The formula in plain text, for the model's card and the docs."""
     note: str = ""
     """What an analyst should know before trusting it."""
+    summary: str = ""
+    """What a fitted kind is, in a phrase for a lay reader. `{inputs}` stands for the model's covariates."""
     spec: type[Spec]
     needs: tuple[str, ...] | Callable[[Spec], tuple[str, ...]] = ()
     """The fields, ratios and other names without which a row has no score."""
+    needs_choice: bool = False
+    """Whether the analyst must choose an option, such as covariates. Other kinds are offered as a box to tick."""
+    takes_models: bool = False
+    """Whether its covariates are meant to be other models, even where a column has the same name."""
     reads: Callable[[Inputs, Spec], tuple[str, ...]] | None = None
-    """What else it uses where the panel has it, so that the stand-ins behind those are disclosed too."""
+    """Returns the other variables that it uses if the panel has them, so that their stand-ins are disclosed too."""
     check: Callable[[Inputs, Spec], None] = lambda _inputs, _spec: None
-    """Gives up where it cannot run although no need is lacking, as without a price series. Quick to tell."""
+    """A quick test that raises `NotApplicable` if the model has all its `needs` and still cannot run."""
     higher_is: Direction | Callable[[Spec], Direction] = "riskier"
     outputs: tuple[str, ...] = ()
     """The keys of its `ModelOutput.outputs`, so that they can be offered before it has run."""
@@ -165,16 +145,13 @@ class Kind(Generic[Spec]):
     link: Literal["logit", "probit"] = "logit"
     """The link with which a published score is refitted."""
     score: Callable[[Inputs, Spec], ModelOutput] | None = None
-    learner: Callable[[Inputs, Spec], Learner[Any]] | None = None
-    weights_are: Literal["coefficients", "importances"] = "coefficients"
-    has_drivers: bool = True
-    """Whether its fits can explain a score. If not, none is kept once it has scored: a forest a window is large."""
-    check_forecast: Callable[[Spec], None] = lambda _spec: None
-    """Gives up where this specification cannot score a later period, as with period dummies."""
+    learner: type[Learner[Any]] | None = None
+    form: CovariatesForm | None = None
+    """The form with which the dashboard adds a fitted model of this kind, or None if it offers none."""
 
     @property
     def name(self) -> str:
-        """The label as a model's name, where a comma would make a list of models hard to read."""
+        """The label without its comma, which would make a list of models hard to read."""
         model, _, variant = self.label.partition(", ")
         return f"{model} ({variant})" if variant else model
 

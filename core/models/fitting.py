@@ -1,91 +1,169 @@
-"""Run a learner through the fits of a splitter, and gather what they scored."""
+"""Fitting a model on chosen rows of a panel, and once for each split of a validation scheme."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
-from functools import partial
-from typing import Any
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from typing import Any, Self
 
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints
 from ..errors import NotApplicable, Remedy
-from ..panel.panel import Panel
 from ..words import count
 from ..work import parallel_map
-from .declaration import Learner, ModelOutput
+from .declaration import ModelOutput
+from .fitted import FittedModel, InputTable, Learner, Outcome
+from .inputs import Inputs
 from .scores import Driver, Window
 from .validation import Split, Splitter
 
 FAILED_FIT = "The fit for its period or fold failed"
+BEFORE_FIRST_PERIOD = "It is before the first period that is scored"
 
 
 @dataclass(frozen=True, eq=False)
-class Fitting:
-    """A fitted model's probabilities, and the fits behind them."""
+class TrainingData:
+    """A learner with its inputs and outcome for every row of a panel.
+
+    It is sent to other processes, so it holds arrays and not the panel.
+    """
+
+    learner: Learner[Any]
+    inputs: InputTable
+    outcome: Outcome
+    usable: Bools
+    """Whether each row's inputs are complete enough to be learnt from and scored."""
+
+    @classmethod
+    def read(cls, learner: Learner[Any], source: Inputs) -> Self:
+        inputs = learner.read_inputs(source)
+        outcome = learner.read_outcome(source.panel)
+        return cls(learner, inputs, outcome, learner.usable_rows(inputs, outcome))
+
+    def training_rows(self, allowed: Bools | bool = True) -> Ints:
+        """Return the positions of the `allowed` rows that are usable and have a known outcome."""
+        return np.flatnonzero(self.usable & (self.outcome.event >= 0) & allowed)
+
+    def count_defaults(self, rows: Ints) -> int:
+        return int(np.count_nonzero(self.outcome.event[rows] == 1))
+
+    def fit(self, allowed: Bools | bool = True) -> FittedModel:
+        """Fit on the training rows among those `allowed`. Raise `NotApplicable` if the fit fails."""
+        rows = self.training_rows(allowed)
+        _require_both_classes(len(rows), self.count_defaults(rows))
+        return self.learner.fit(self.inputs.take(rows), self.outcome.take(rows))
+
+
+@dataclass(frozen=True, eq=False)
+class ValidatedScores:
+    """The probabilities that a fitted model gives under a validation scheme, and an account of the fits behind them."""
 
     output: ModelOutput
     windows: tuple[Window, ...]
     remedies: tuple[Remedy, ...]
     unplanned: Mapping[str, Bools]
-    """The rows that no fit was meant to score, under their reason."""
+    """The rows that no fit was meant to score, keyed by the reason."""
 
 
 @dataclass(frozen=True, eq=False)
-class _Attempt:
+class _SplitResult:
     window: Window
-    fit: Any = None
+    model: FittedModel | None = None
     probability: Floats | None = None
     remedies: tuple[Remedy, ...] = ()
 
 
-def fit_and_score(learner: Learner[Any], panel: Panel, splitter: Splitter, name: str, keeps_fits: bool) -> Fitting:
-    """Each split's rows, scored by a fit that saw only what the split allows. A failed fit leaves its rows blank."""
-    usable = learner.usable
-    with_rows = np.bincount(splitter.group[usable], minlength=splitter.splits[-1].test + 1) > 0
-    splits = [split for split in splitter.splits if with_rows[split.test]]
-    attempts = parallel_map(partial(_attempt, learner, panel.outcome, splitter, keeps_fits), splits, f"Fitting {name}")
+def fit_and_score(learner: Learner[Any], source: Inputs, splitter: Splitter) -> ValidatedScores:
+    """Score each split's rows with a fit on that split's training rows. A failed fit leaves its rows blank."""
+    data = TrainingData.read(learner, source)
+    rows_in_group = np.bincount(splitter.group[data.usable], minlength=splitter.splits[-1].test + 1)
+    splits = [split for split in splitter.splits if rows_in_group[split.test]]
+    results = parallel_map(partial(_run_split, data, splitter), splits, f"Fitting {learner.spec.name}")
 
-    probability = np.full(panel.rows, np.nan)
-    fits = {}
+    probability = np.full(source.panel.rows, np.nan)
+    models = {}
     remedies: dict[str, Remedy] = {}
-    for split, attempt in zip(splits, attempts, strict=True):
-        remedies |= {remedy.label: remedy for remedy in attempt.remedies}
-        if attempt.probability is not None:
-            probability[usable & (splitter.group == split.test)] = attempt.probability
-            fits[split.test] = attempt.fit
+    for split, result in zip(splits, results, strict=True):
+        remedies |= {remedy.label: remedy for remedy in result.remedies}
+        if result.probability is not None:
+            probability[data.usable & (splitter.group == split.test)] = result.probability
+            models[split.test] = result.model
 
+    # The cache measures what a partial holds, but cannot see into a bound method.
+    fits = _Fits(data, source, splitter, models)
     output = ModelOutput(
         raw_score=probability,
         probability=probability,
-        probability_months=panel.horizon_months if learner.predicts_default else None,
+        probability_months=source.panel.horizon_months if learner.predicts_default else None,
         is_probability=True,
-        stand_ins=learner.stand_ins,
-        gaps={"Too many inputs are blank": ~usable, FAILED_FIT: usable},
-        explain=partial(_drivers, learner, fits, splitter.group) if keeps_fits else None,
+        stand_ins=learner.stand_ins(data.inputs),
+        gaps={"Too many inputs are blank": ~data.usable, FAILED_FIT: data.usable},
+        explain=partial(_Fits.drivers, fits),
+        rescore=partial(_Fits.rescore, fits) if splitter.scheme == "walk_forward" else None,
     )
-    unplanned = {"It is before the first period that is scored": splitter.group < splitter.splits[0].test}
-    return Fitting(output, tuple(attempt.window for attempt in attempts), tuple(remedies.values()), unplanned)
+    windows = tuple(result.window for result in results)
+    unplanned = {BEFORE_FIRST_PERIOD: splitter.group < splitter.splits[0].test}
+    return ValidatedScores(output, windows, tuple(remedies.values()), unplanned)
 
 
-def _attempt(learner: Learner[Any], outcome: Ints, splitter: Splitter, keeps_fit: bool, split: Split) -> _Attempt:
-    usable = learner.usable
-    rows = np.flatnonzero(splitter.training_rows(split) & usable & (outcome >= 0))
-    defaults = int(np.count_nonzero(outcome[rows]))
+def _run_split(data: TrainingData, splitter: Splitter, split: Split) -> _SplitResult:
+    allowed = splitter.training_rows(split)
+    rows = data.training_rows(allowed)
+    window = Window(split.label, len(rows), data.count_defaults(rows))
     try:
-        _require_both_classes(len(rows), defaults)
-        fit = learner.fit(rows)
-        probability = learner.predict(fit, np.flatnonzero(usable & (splitter.group == split.test)))
+        model = data.fit(allowed)
+        probability = model.predict(data.inputs.take(np.flatnonzero(data.usable & (splitter.group == split.test))))
     except NotApplicable as failure:
-        return _Attempt(Window(split.label, len(rows), defaults, failure=failure.reason), remedies=failure.remedies)
-    window = Window(split.label, len(rows), defaults, learner.weights(fit))
-    return _Attempt(window, fit if keeps_fit else None, probability)
+        return _SplitResult(replace(window, failure=failure.reason), remedies=failure.remedies)
+    # The analyst's own classifier may be very large, such as a forest for each window, so its fits are not kept.
+    kept = model if data.learner.model_class else None
+    return _SplitResult(replace(window, weights=model.weights()), kept, probability)
 
 
 def _require_both_classes(rows: int, defaults: int) -> None:
-    if not 0 < defaults < rows:
-        seen = f"no {'survivors' if defaults else 'defaults'} among {count(rows, 'row')}" if rows else "no rows"
-        raise NotApplicable(f"There are {seen} to learn from. Start the validation later, or learn from more years.")
+    if 0 < defaults < rows:
+        return
+    if not rows:
+        seen = "no rows"
+    elif defaults:
+        seen = f"no survivors among {count(rows, 'row')}"
+    else:
+        seen = f"no defaults among {count(rows, 'row')}"
+    raise NotApplicable(f"There are {seen} to learn from. Start the validation later, or learn from more years.")
 
 
-def _drivers(learner: Learner[Any], fits: dict[int, Any], group: Ints, row: int) -> tuple[Driver, ...]:
-    return learner.drivers(fits[int(group[row])], row)
+@dataclass(frozen=True, eq=False)
+class _Fits:
+    """The fits that succeeded, for questions that come after the scoring."""
+
+    data: TrainingData
+    source: Inputs
+    splitter: Splitter
+    models: Mapping[int, FittedModel | None]
+    """The fit that scored each period or fold, or None if it was not kept."""
+
+    def drivers(self, row: int) -> tuple[Driver, ...]:
+        model = self.models[int(self.splitter.group[row])]
+        if model is None:
+            return ()
+        return model.drivers(self.data.inputs.take(np.array([row])))
+
+    def rescore(self, period: int, rows: Ints) -> Floats:
+        """Score these rows with the fit of one period, as `Scores.rescore` describes."""
+        model = self.models[period] or self._first_model
+        columns = {name: self.data.inputs.columns[name] for name in model.inputs}
+        if self.source.has_refitted_models:
+            from_models = {name: input_type for name, input_type in model.inputs.items() if self.source.model(name)}
+            source = self.source.under_fits_of(period, rows)
+            columns |= self.data.learner.read_inputs(source, from_models).columns
+        return model.predict(InputTable(columns, self.data.inputs.size).take(rows))
+
+    @cached_property
+    def _first_model(self) -> FittedModel:
+        """The first window's fit, made again. It stands in for all the fits of the analyst's own classifier.
+
+        Such a classifier may remember its training rows, as a forest does. A later fit would then score the periods
+        that it has seen differently from the one that it has not, although the borrowers had not changed.
+        """
+        first = next(split for split in self.splitter.splits if split.test in self.models)
+        return self.data.fit(self.splitter.training_rows(first))

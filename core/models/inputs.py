@@ -1,14 +1,17 @@
 """Where a model finds its inputs: in the panel, or among the outputs of other models."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, Ints
 from ..panel.panel import Panel
-from .estimator.template import Estimator
 from .scores import Scores
+
+if TYPE_CHECKING:
+    from .estimator import Estimator
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,11 +23,11 @@ class Inputs:
 
     panel: Panel
     others: tuple[Scores, ...] = ()
-    estimator: Estimator | None = None
-    """The analyst's own, for a model of that kind."""
+    estimator: "Estimator | None" = None
+    """The analyst's own classifier, for a model of the kind `estimator`."""
 
     def model(self, name: str) -> Scores | None:
-        """The model whose score or output `name` is, if it is one."""
+        """Return the model whose score or output `name` refers to, or None if it refers to no model."""
         by_name = {scores.name: scores for scores in self.others}
         if name in by_name:
             return by_name[name]
@@ -40,24 +43,44 @@ class Inputs:
         return self.model(name) is not None or self.panel.is_numeric(name)
 
     def values(self, name: str) -> Floats:
-        """One value per row of the panel. A model's name gives its score as published."""
+        """Return a value for each row of the panel. A model's name gives its raw score."""
         scores = self.model(name)
         values = None if scores is None else _output(scores, name)
         return self.panel.values(name) if values is None else values
 
     def fractions(self, name: str, whole: float) -> Floats:
-        """Values out of `whole`, such as 100. A cell written `1.25%` is a fraction already, and is not divided."""
+        """Return the values divided by `whole`, such as 100. A cell written `1.25%` is a fraction already."""
         values = self.values(name)
         column = None if self.model(name) else self.panel.resolver.column(name)
         signs = self.panel.arranged.of(self.panel.table.percent_signs(column)) if column else False
         return np.where(signs, values, values / whole)
 
     def stand_ins(self, names: Iterable[str]) -> tuple[str, ...]:
-        """The stand-ins behind `names`, those of the models that they come from included."""
+        """Return the sentences on the stand-ins behind `names`, including those of any models among them."""
         models = {name: self.model(name) for name in names}
         own = self.panel.stand_ins([name for name, scores in models.items() if scores is None])
         inherited = [sentence for scores in models.values() if scores for sentence in scores.stand_ins]
         return tuple(dict.fromkeys([*own, *inherited]))
+
+    @property
+    def has_refitted_models(self) -> bool:
+        """Whether any of the other models changes its fit from one period to the next."""
+        return any(scores.rescore for scores in self.others)
+
+    def under_fits_of(self, period: int, rows: Ints) -> "Inputs":
+        """Return these inputs as they would be if each refitted model had scored `rows` with its fit for `period`."""
+        in_period = self.panel.period == period
+        others = []
+        for scores in self.others:
+            if scores.rescore is None or np.isnan(scores.raw_score[in_period]).all():
+                others.append(scores)
+                continue
+            scored_rows = rows[~np.isnan(scores.raw_score[rows])]
+            raw_score = np.full(self.panel.rows, np.nan)
+            raw_score[scored_rows] = scores.rescore(period, scored_rows)
+            probability = raw_score if scores.is_probability else scores.probability
+            others.append(replace(scores, raw_score=raw_score, probability=probability))
+        return replace(self, others=tuple(others))
 
 
 def _output(scores: Scores, name: str) -> Floats | None:

@@ -1,4 +1,4 @@
-"""What a model says about each row of a panel."""
+"""A model's scores for the rows of a panel, with an account of how they came about."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -15,18 +15,20 @@ from .grades import Grades
 
 Direction = Literal["riskier", "safer"]
 """What a higher value means."""
+Rescore = Callable[[int, Ints], Floats]
+"""A function from a period and some rows to the raw scores that the period's fit gives those rows."""
 
 
 @dataclass(frozen=True)
 class Driver:
-    """One input of one row's score."""
+    """The contribution of one input to one row's score."""
 
     term: str
     value: float
     typical: float
     """The value that the row is measured against: a mean or a median of other rows."""
     contribution: float
-    """How far the gap between the two moves the score. Positive is towards default. `nan` where it is not known."""
+    """How far the gap between `value` and `typical` moves the score towards default, or NaN if that is unknown."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,22 +39,22 @@ class Window:
     rows: int
     defaults: int
     weights: pd.DataFrame | None = None
-    """`term` and `estimate` (a coefficient or an importance), and `se` where the model has one."""
+    """The columns `term` and `estimate` (a coefficient or an importance), and `se` if the model has errors."""
     failure: str | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class Scores:
-    """One model's score for each row of a panel, `nan` where it has none."""
+    """One model's score for each row of a panel, with NaN for a row that it does not score."""
 
     name: str
     raw_score: Floats
-    """The score as its authors print it: a Z, an O, a distance to default, a probability."""
+    """The score on the model's own scale, such as Altman's Z, a distance to default or a probability."""
     higher_is: Direction = "riskier"
     kind: str = "column"
     probability: Floats | None = None
     probability_months: int | None = None
-    """The horizon within which `probability` is that of a default. None if it is no PD."""
+    """The horizon of `probability` in months, or None if it is not a probability of default."""
     is_probability: bool = False
     """Whether `raw_score` itself is a probability, as a fraction."""
     in_sample: bool = False
@@ -61,7 +63,7 @@ class Scores:
     """By-products that other models may use, such as `asset_value`."""
     stand_ins: tuple[str, ...] = ()
     unscored: Mapping[str, int] = field(default_factory=dict)
-    """Why rows have no score, and how many for each reason. Each row counts once."""
+    """The number of rows that have no score, by reason. Each row is counted once."""
     failure: str | None = None
     """Why the model could not run at all."""
     remedies: tuple[Remedy, ...] = ()
@@ -69,10 +71,16 @@ class Scores:
     failure_keys: tuple[str, ...] = ()
     """The keys of the study that would cure the failure."""
     grades: Grades | None = None
-    """Those of a rating or a master scale, which are never cut again, merged or renumbered."""
+    """The model's own grades, if it is a rating or a master scale. They are never cut again, merged or renumbered."""
     findings: tuple[Finding, ...] = ()
     windows: tuple[Window, ...] = ()
     explain: Callable[[int], tuple[Driver, ...]] | None = field(default=None, repr=False)
+    rescore: Rescore | None = field(default=None, repr=False)
+    """For a model that is refitted each period, or is built on one, the way to score any rows with one period's fit.
+
+    The period must be one that the model scores. The trailing default rate is held fixed too, so two periods' scores
+    then differ only by their borrowers. It is None for a model that is the same in every period.
+    """
 
     @property
     def published(self) -> Floats:
@@ -81,25 +89,26 @@ class Scores:
 
     @property
     def risk(self) -> Floats:
-        """The score turned so that higher is riskier."""
+        """The raw score, with its sign changed if need be so that higher is riskier."""
         return self.risk_of(slice(None))
 
     def risk_of(self, rows: Ints | slice) -> Floats:
         return self.raw_score[rows] if self.higher_is == "riskier" else -self.raw_score[rows]
 
     def graded(self, quantiles: int) -> Grades:
-        """The model's own grades, or else so many of equal size."""
+        """Return the model's own grades or, if it has none, this number of grades of equal size."""
         if self.grades is not None:
             return self.grades
         return Grades.by_quantile(~np.isnan(self.raw_score), self.ranks, quantiles)
 
     @cached_property
     def ranks(self) -> Ranks:
-        """Of the scored rows, from the riskiest. It is the model's one sort."""
+        """The ranks of the scored rows, with the riskiest first. All comparisons share this one sort."""
         return Ranks.of(self.risk[~np.isnan(self.raw_score)])
 
     def ranks_of(self, rows: Ints) -> Ranks:
-        """Of these scored rows, which rise. A few are quicker sorted anew than picked out."""
+        """Return the ranks of some scored rows among themselves. The positions in `rows` must be in rising order."""
+        # A few rows are quicker to sort again than to pick out of the whole ranking.
         if len(rows) < self.scored / 4:
             return Ranks.of(self.risk_of(rows))
         if len(rows) == self.scored:
@@ -114,7 +123,7 @@ class Scores:
         return int(np.count_nonzero(~np.isnan(self.raw_score)))
 
     def drivers(self, row: int) -> pd.DataFrame:
-        """What lies behind one row's score: `term`, `value`, `typical` and `contribution`, the largest first."""
+        """Return a table of the `Driver`s of one row's score, with the largest contribution first."""
         drivers = () if self.explain is None or np.isnan(self.raw_score[row]) else self.explain(row)
         table = pd.DataFrame(list(drivers), columns=["term", "value", "typical", "contribution"])
         return table.sort_values("contribution", key=abs, ascending=False, kind="stable", ignore_index=True)

@@ -1,19 +1,20 @@
-"""One model's scores for a panel, with an account of the rows that got none."""
+"""Scoring a panel with one model, with an account of the rows that get no score."""
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
-from ..arrays import Bools
+from ..arrays import Bools, Floats, Ints
 from ..errors import InputError, NotApplicable, attempt
 from ..panel.fields import FIELDS, phrase_of
 from ..panel.panel import Panel
 from ..settings import nearest
 from ..words import listing, quoted
-from .catalogue import kind_of
+from .catalogue import kind_of, learner_of
 from .declaration import ModelOutput, ModelSpec
-from .estimator.template import Estimator
+from .estimator import Estimator
 from .fitting import fit_and_score
 from .inputs import Inputs
 from .scores import Scores
@@ -30,9 +31,10 @@ def score(
     others: tuple[Scores, ...] = (),
     estimator: Estimator | None = None,
 ) -> Scores:
-    """`others` are the models that this one takes as inputs. A model that cannot run says why, and raises nothing.
+    """Score every row of the panel. `others` are the scores of the models that this one takes as inputs.
 
-    Only a name that is nowhere in the panel is refused, as that is a slip in the study and not a lack of data.
+    A model that cannot run gives `Scores` with a `failure`. Only a name that is nowhere in the panel raises
+    `InputError`, as that is a mistake in the study and not a lack of data.
     """
     kind, inputs = kind_of(spec), Inputs(panel, others, estimator)
     _check_names(inputs, spec)
@@ -40,14 +42,18 @@ def score(
         require_runnable(inputs, spec)
         if kind.score is None:
             return _fitted(inputs, spec, validation or ValidationSettings())
-        return _scores(inputs, spec, kind.score(inputs, spec), {})
+        output = kind.score(inputs, spec)
+        if inputs.has_refitted_models:
+            output = replace(output, rescore=partial(_rescore_on_refitted_models, inputs, spec))
+        return _scores(inputs, spec, output, {})
     except NotApplicable as failure:
         return _failed(panel, spec, failure)
 
 
 def require_runnable(inputs: Inputs, spec: ModelSpec) -> None:
-    """Give up, with all the reasons, if it is clear without running a model that it cannot run on this panel."""
-    if failed := [scores.name for scores in inputs.others if scores.failure]:
+    """Raise `NotApplicable`, with all the reasons, if it is clear beforehand that the model cannot run here."""
+    failed = [scores.name for scores in inputs.others if scores.failure]
+    if failed:
         raise NotApplicable(f"It is built on {quoted(failed)}, which could not run.")
     kind, lacking = kind_of(spec), _lacking(inputs, spec)
     reasons = [f"It lacks {listing(map(phrase_of, lacking), most=len(lacking))}."] if lacking else []
@@ -65,13 +71,13 @@ def require_runnable(inputs: Inputs, spec: ModelSpec) -> None:
 
 
 def why_not(panel: Panel, spec: ModelSpec) -> str | None:
-    """Why a model that is built on no other cannot run on this panel, for a list that says the cure once."""
+    """Return why a model that is built on no other cannot run here, without the advice to map fields, or None."""
     obstacle = attempt(require_runnable, Inputs(panel), spec)
     return obstacle.reason.removesuffix(_MAP_IT) if obstacle else None
 
 
 def _lacking(inputs: Inputs, spec: ModelSpec) -> tuple[str, ...]:
-    """The fields to map. A name that the analyst picked may be any column, but a kind's own need must be mapped."""
+    """Return the fields to map. A variable that the analyst picked may be any column, but a kind's needs may not."""
     picked = spec.variables()
     absent = [name for name in picked if not inputs.has(name) and not inputs.model(name)]
     return inputs.panel.lacks([*(name for name in kind_of(spec).needs_of(spec) if name not in picked), *absent])
@@ -93,13 +99,11 @@ def _check_names(inputs: Inputs, spec: ModelSpec) -> None:
 
 
 def _fitted(inputs: Inputs, spec: ModelSpec, validation: ValidationSettings) -> Scores:
-    panel, kind = inputs.panel, kind_of(spec)
-    assert kind.learner is not None
-    splitter = splitter_for(panel, validation)
+    learner = learner_of(spec, inputs.estimator)
+    splitter = splitter_for(inputs.panel, validation)
     if splitter.scheme == "walk_forward":
-        kind.check_forecast(spec)
-    learner = kind.learner(inputs, spec)
-    fitting = fit_and_score(learner, panel, splitter, spec.name, kind.has_drivers)
+        learner.check_forecast()
+    fitting = fit_and_score(learner, inputs, splitter)
     scores = _scores(inputs, spec, fitting.output, fitting.unplanned)
     failures = [window.failure for window in fitting.windows if window.failure]
     # The last window has the most rows, so its reason is the least likely to be a mere shortage of them.
@@ -108,13 +112,21 @@ def _fitted(inputs: Inputs, spec: ModelSpec, validation: ValidationSettings) -> 
     return replace(scores, failure=failure, in_sample=in_sample, windows=fitting.windows, remedies=fitting.remedies)
 
 
-def _scores(inputs: Inputs, spec: ModelSpec, output: ModelOutput, foremost: Mapping[str, Bools]) -> Scores:
+def _rescore_on_refitted_models(inputs: Inputs, spec: ModelSpec, period: int, rows: Ints) -> Floats:
+    """Score these rows with a model that is not fitted itself, holding the models under it at one period's fit."""
+    scoring_function = kind_of(spec).score
+    assert scoring_function is not None
+    return scoring_function(inputs.under_fits_of(period, rows), spec).raw_score[rows]
+
+
+def _scores(inputs: Inputs, spec: ModelSpec, output: ModelOutput, unplanned: Mapping[str, Bools]) -> Scores:
+    """Complete a model's output. `unplanned` holds the rows that it was never meant to score, keyed by the reason."""
     kind = kind_of(spec)
     needs = kind.needs_of(spec)
-    unscored = count_by_reason(output.raw_score, foremost.items(), missing(inputs, needs), output.gaps.items())
+    unscored = count_by_reason(output.raw_score, unplanned.items(), missing(inputs, needs), output.gaps.items())
     failure = None
     if sum(unscored.values()) == inputs.panel.rows:
-        reasons = [reason for reason in unscored if reason not in foremost]
+        reasons = [reason for reason in unscored if reason not in unplanned]
         failure = f"It could score no row. The commonest reason: {max(reasons, key=unscored.__getitem__)}."
     reads = (*needs, *(kind.reads(inputs, spec) if kind.reads else ()))
     return Scores(
@@ -133,6 +145,7 @@ def _scores(inputs: Inputs, spec: ModelSpec, output: ModelOutput, foremost: Mapp
         grades=output.grades,
         findings=output.findings,
         explain=output.explain,
+        rescore=output.rescore,
     )
 
 

@@ -1,4 +1,4 @@
-"""Which rows a fitted model learns from, and which it then scores. No model knows of this."""
+"""Validation schemes, which decide the rows that a fitted model learns from and the rows that it then scores."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -21,18 +21,18 @@ Scheme = Literal["walk_forward", "cross_validation", "in_sample"]
 FOLDS = 5
 
 _SEED = 1968
-_TELLING_COLUMNS = 12
+_SORTING_COLUMNS = 12
 
 
 class ValidationSettings(Settings):
-    """How fitted models score."""
+    """The study's `[validation]` table, which says how fitted models are tested."""
 
     scheme: Scheme = "walk_forward"
     first_period: int | str | None = None
     window_years: int | None = Field(default=None, ge=1)
 
     def scheme_for(self, panel: Panel) -> Scheme:
-        """The scheme in use: a single period has no past to walk from."""
+        """Return the scheme to use on this panel. With a single period, cross-validation replaces a walk-forward."""
         single_period = panel.period.min() == panel.period.max()
         return "cross_validation" if self.scheme == "walk_forward" and single_period else self.scheme
 
@@ -48,13 +48,13 @@ class Split:
 
 @dataclass(frozen=True, eq=False)
 class Splitter:
-    """The fits, and each row's part in them."""
+    """The splits of a validation scheme, and the part that each row of the panel has in them."""
 
     scheme: Scheme
     group: Ints
-    """With which rows it is scored: its period or its fold."""
+    """The group in which each row is scored, which is its period or its fold."""
     batch: Ints
-    """With which rows it is learnt from: the period from which its outcome is known, or its fold."""
+    """The batch in which each row is learnt from: the period from which its outcome is known, or its fold."""
     splits: tuple[Split, ...]
 
     def training_rows(self, split: Split) -> Bools:
@@ -62,7 +62,7 @@ class Splitter:
 
 
 def splitter_for(panel: Panel, settings: ValidationSettings) -> Splitter:
-    """The fits that the settings ask for on this panel."""
+    """Return the splits that the settings ask for on this panel."""
     scheme = settings.scheme_for(panel)
     if scheme == "walk_forward":
         return _walk_forward(panel, settings)
@@ -118,7 +118,7 @@ def _folds(panel: Panel) -> Ints:
 
 
 def canonical_order(panel: Panel) -> Ints:
-    """The rows in an order that owes nothing to the file's, so that seeded draws do not either.
+    """Return the rows' positions in an order that does not depend on the file's, so that seeded draws do not either.
 
     The panel is sorted by firm. But a file that names no firms numbers them as they come, and then only a row's
     values tell it from the others.
@@ -127,6 +127,6 @@ def canonical_order(panel: Panel) -> Ints:
     if "firm" in mapped:
         return np.arange(panel.rows)
     outcome = {panel.table.find(mapped[field]) for field in ("default", "default_date", "exit_type") if field in mapped}
-    telling = (name for name in panel.table.columns if name not in outcome and panel.table.is_numeric(name))
-    keys = [panel.arranged.of(panel.table.numbers(name)) for name in islice(telling, _TELLING_COLUMNS)]
+    numeric = (name for name in panel.table.columns if name not in outcome and panel.table.is_numeric(name))
+    keys = [panel.arranged.of(panel.table.numbers(name)) for name in islice(numeric, _SORTING_COLUMNS)]
     return np.lexsort([panel.period, *keys])

@@ -1,24 +1,22 @@
-"""The variables that the challenger builds for itself, from whatever is mapped."""
+"""The variables that the challenger builds for itself from the mapped fields."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
-from ...arrays import Floats, Ints
+from ...arrays import Floats
 from ...panel.fields import FIELDS, Quantity, label_of
 from ...panel.panel import Panel
 from ...panel.ratios import ratio
+from ..fitted import require_variables
 from ..inputs import Inputs
-
-MOST_LEVELS = 50
 
 # A value that all firms share tells only the year, and the size of a loan is the lender's doing.
 _NOT_ABOUT_THE_FIRM = ("market_value", "exposure")
 # Of variables that rank alike a fit keeps the first, so the best-known ones lead.
-_PLAINEST = ("size", "tl_ta", "me_tl")
-_AS_THEY_ARE = ("equity_volatility", "equity_return", "age")
+_BEST_KNOWN = ("size", "tl_ta", "me_tl")
+_USED_AS_THEY_ARE = ("equity_volatility", "equity_return", "age")
 _SIZES = ("market_equity", "sales")
 _GROWTH = ("total_assets", "total_liabilities", "sales", "market_equity")
 _CHANGES = ("tl_ta", "ni_ta", "wc_ta", "ebit_ta", "me_tl")
@@ -27,44 +25,48 @@ _ROUNDING_NOISE = 1e-12
 
 @dataclass(frozen=True)
 class Variable:
-    """A label, the names that it is built from, and how to build it."""
+    """A variable that can be built from a panel's fields."""
 
+    name: str
+    """A field's or a ratio's own name, or one such as `sales:growth`. Stored models use it, so it must never change."""
     label: str
     needs: tuple[str, ...]
-    values: Callable[[], Floats]
+    """The fields or ratios that it is built from."""
+    formula: Callable[[Panel, str], Floats]
+    """The function that builds it from a panel and the first of `needs`."""
+
+    def read(self, panel: Panel) -> Floats:
+        """Return its value in each row. Raise `InputError` if the panel lacks a field that it needs."""
+        require_variables(Inputs(panel), self.needs)
+        return self.formula(panel, self.needs[0])
 
 
 def own_variables(panel: Panel) -> list[Variable]:
-    """Those that this panel's mapped fields allow. Nothing is computed yet."""
-    return [variable for variable in _candidates(panel) if not panel.lacks(variable.needs)]
+    """Return the variables that this panel's mapped fields allow, without computing them."""
+    possible = [variable for variable in VARIABLES.values() if not panel.lacks(variable.needs)]
+    if panel.lacks(["size"]):
+        return possible
+    return [variable for variable in possible if variable.name != "ohlson_size"]
 
 
-def covariates(inputs: Inputs, names: tuple[str, ...]) -> Iterator[Variable]:
-    """The analyst's variables. A text one gives a dummy for each level."""
-    for name in names:
-        if inputs.is_numeric(name):
-            yield Variable(label_of(name), (name,), partial(inputs.values, name))
-        else:
-            labels = inputs.panel.labels(name)
-            for code, level in enumerate(labels.names):
-                yield Variable(f"{label_of(name)}: {level}", (name,), partial(_dummy, labels.codes, code))
+def label_of_input(name: str) -> str:
+    """Return the label of one of `VARIABLES`, or of a covariate."""
+    return VARIABLES[name].label if name in VARIABLES else label_of(name)
 
 
-def _candidates(panel: Panel) -> Iterator[Variable]:
+def _all_variables() -> Iterator[Variable]:
     ratios = [name for name, field in FIELDS.items() if field.quantity is Quantity.RATIO]
-    if not panel.lacks(["size"]):
-        ratios.remove("ohlson_size")
-    for name in dict.fromkeys([*_PLAINEST, *ratios, *_AS_THEY_ARE]):
-        yield Variable(label_of(name), (name,), partial(panel.values, name))
+    for name in dict.fromkeys([*_BEST_KNOWN, *ratios, *_USED_AS_THEY_ARE]):
+        yield Variable(name, label_of(name), (name,), Panel.values)
     for name, field in FIELDS.items():
         if field.is_money and name not in ("total_assets", *_NOT_ABOUT_THE_FIRM):
-            yield Variable(f"{field.label} / assets", (name, "total_assets"), partial(_over_assets, panel, name))
+            yield Variable(f"{name}:over_assets", f"{field.label} / assets", (name, "total_assets"), _over_assets)
     for name in _SIZES:
-        yield Variable(f"{label_of(name)}, log", (name,), partial(_log_size, panel, name))
+        yield Variable(f"{name}:log", f"{label_of(name)}, log", (name,), _log_size)
     for name in _GROWTH:
-        yield Variable(f"{label_of(name)}, growth in a year", (name,), partial(_growth, panel, name))
+        yield Variable(f"{name}:growth", f"{label_of(name)}, growth in a year", (name,), _growth)
     for name in _CHANGES:
-        yield Variable(f"{label_of(name)}, change in a year", (name,), partial(_change, panel, name))
+        yield Variable(f"{name}:change", f"{label_of(name)}, change in a year", (name,), _change)
 
 
 def _over_assets(panel: Panel, name: str) -> Floats:
@@ -86,9 +88,9 @@ def _change(panel: Panel, name: str) -> Floats:
 
 
 def _without_noise(change: Floats) -> Floats:
-    """No change must be exactly 0 in every money unit, or its rank would depend on the unit."""
+    """Set a change that is only rounding error to 0. Otherwise its rank would depend on the money unit."""
     return np.where(np.abs(change) < _ROUNDING_NOISE, 0, change)
 
 
-def _dummy(codes: Ints, level: int) -> Floats:
-    return np.where(codes < 0, np.nan, codes == level)
+VARIABLES: Mapping[str, Variable] = {variable.name: variable for variable in _all_variables()}
+"""Every variable that the challenger can build, by name."""

@@ -19,7 +19,7 @@ from ...stats.random_intercept import fit_random_intercept
 from ...stats.significance import two_sided
 from ...work import stage
 from .estimation import Estimation, fit_all_periods, fits_table, of_model
-from .learner import exits_of
+from .learner import HazardLearner
 from .spec import Exits, HazardSpec
 
 TREATMENTS: tuple[Exits, ...] = ("censored", "pooled", "competing")
@@ -28,7 +28,7 @@ ANY_EXIT = "any exit"
 
 @dataclass(frozen=True, eq=False)
 class LinkComparison:
-    """`fits` holds Davidson and MacKinnon's test of each fit against the best."""
+    """The fits under each link, with Davidson and MacKinnon's test against the best fit, and Silva's tests."""
 
     fits: pd.DataFrame
     silva: pd.DataFrame
@@ -43,7 +43,7 @@ class ExitComparison:
 
 
 def compare_links(estimation: Estimation) -> LinkComparison:
-    """The same rows and terms under each link. A random intercept is tried with the logit and the probit too."""
+    """Refit the same terms under each link. A random intercept is tried with the logit and the probit too."""
     spec, event, terms = estimation.spec, estimation.event, estimation.terms()
     plain = {}
     with stage(f"Comparing the links of {spec.name}"):
@@ -73,7 +73,7 @@ def compare_links(estimation: Estimation) -> LinkComparison:
 
 
 def _with_random_intercept(estimation: Estimation, terms: Covariates, links: list[LinkName]) -> Iterator[BinaryFit]:
-    firm = estimation.learner.firm[estimation.rows]
+    firm = estimation.outcome.firm
     own = estimation.fit.regression
     for link in links:
         fit = (
@@ -101,7 +101,7 @@ def _silva_row(null: BinaryFit, rival: BinaryFit, rho: int, event: Bools, terms:
 
 
 def compare_exits(panel: Panel, estimation: Estimation) -> ExitComparison:
-    """Default alone, all exits pooled, and competing risks: all as logits, so that the columns can be compared."""
+    """Refit for default alone, for all exits pooled and for competing risks. All are logits, to be comparable."""
     if not panel.has_exit_types:
         raise NotApplicable(
             "This needs to know how firms leave, such as by merger. Map the exit type.",
@@ -110,10 +110,9 @@ def compare_exits(panel: Panel, estimation: Estimation) -> ExitComparison:
     fitted = []
     for treatment in TREATMENTS:
         spec = _treated(estimation.spec, treatment)
-        codes, names = exits_of(panel, spec)
-        fitted.append(
-            (spec, attempt(fit_all_periods, replace(estimation.learner, spec=spec, exits=codes, exit_names=names)))
-        )
+        learner = HazardLearner(spec)
+        data = replace(estimation.data, learner=learner, outcome=learner.read_outcome(panel))
+        fitted.append((spec, attempt(fit_all_periods, learner, data)))
     equations = [table for _, result in fitted if isinstance(result, Estimation) for table in _equations(result)]
     fits = fits_table(fitted).drop(columns=["link", "sigma_u", "rho", "lr_sigma_u", "p_sigma_u"])
     if not equations:

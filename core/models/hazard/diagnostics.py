@@ -17,13 +17,11 @@ class ComponentTables:
 
 
 def component_tables(estimation: Estimation) -> ComponentTables:
-    """The components of its numeric covariates, whether or not it regresses on them."""
+    """Return the principal components of the numeric covariates, whether or not the model regresses on them."""
     recipe = estimation.fit.recipe
-    if recipe.components is None and len(recipe.winsorizers) < 2:
+    if not recipe.components and len(recipe.winsorizers) < 2:
         raise NotApplicable("Principal components need at least two numeric covariates.")
-    components = recipe.components or principal_components(
-        recipe.numbers(estimation.learner.variables, estimation.rows), len(estimation.rows)
-    )
+    components = principal_components(recipe.numbers(estimation.inputs), len(estimation.rows))
     values, size = components.eigenvalues, len(components.names)
     eigenvalues = {
         "component": components.names,
@@ -31,7 +29,7 @@ def component_tables(estimation: Estimation) -> ComponentTables:
         "drop_to_next": -np.diff(values, append=np.nan),
         "variance_share": values / size,
         "cumulative_share": np.cumsum(values) / size,
-        "retained": [component in recipe.kept for component in components.names],
+        "retained": [component in recipe.components for component in components.names],
     }
     loadings = {
         "component": np.repeat(components.names, size),
@@ -43,7 +41,7 @@ def component_tables(estimation: Estimation) -> ComponentTables:
 
 
 def correct_predictions(estimation: Estimation) -> pd.DataFrame:
-    """In sample, flagging the rows whose probability is at least the average rate, and at least a half."""
+    """Return the in-sample classification table for two thresholds: the average event rate, and one half."""
     event = estimation.event
     rows = []
     events = np.count_nonzero(event)

@@ -1,4 +1,4 @@
-"""What a fitted specification says: each term's effect on the probability, and the hazard at each age."""
+"""The effect of each term of a hazard model on the probability, and the hazard at each age of a firm."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -14,10 +14,10 @@ from ...stats.effects import MeanPrediction
 from ...stats.significance import Z_95, two_sided
 from .estimation import Estimation, of_model
 from .levels import Dummies
-from .variables import AGE, age_factor
+from .variables import AGE, BASELINE_AGE, age_levels
 
 _NUDGE = 1e-6
-"""The difference that gives a slope moves the index, and the term in standard deviations, by no more than this."""
+"""The largest step of a numerical derivative, both in the index and in standard deviations of the term."""
 _RATIOS = {"logit": "odds_ratio", "cloglog": "hazard_ratio"}
 
 
@@ -33,9 +33,10 @@ class _Effect:
 
 
 def marginal_effects(estimation: Estimation) -> pd.DataFrame:
-    """Average marginal effects: a slope for a continuous term, and the whole step for a dummy, the baseline's aside.
+    """Return the average marginal effects: a slope for a continuous term, and the whole step for a dummy.
 
-    `typical_effect` is worked out and not read off the slope, which for a rare event would overshoot zero.
+    The baseline's dummies are left out. `typical_effect` is computed from two predictions, because extending the slope
+    could take the probability of a rare event below zero.
     """
     errors = estimation.errors
     effects = [*_of_numbers(estimation), *_of_levels(estimation)]
@@ -63,7 +64,7 @@ def marginal_effects(estimation: Estimation) -> pd.DataFrame:
 
 
 def stands_out(estimation: Estimation, effect: pd.Series) -> bool:
-    """Whether the typical effect in a row of `marginal_effects` is more than chance could give."""
+    """Return whether the typical effect in a row of `marginal_effects` is more than chance could give."""
     se = (effect["typical_high"] - effect["typical_effect"]) / Z_95
     return bool(se > 0 and estimation.is_significant(two_sided(effect["typical_effect"] / se)))
 
@@ -104,22 +105,22 @@ def _average(estimation: Estimation, terms: Covariates) -> MeanPrediction:
 
 
 def _by_level(estimation: Estimation, dummies: Dummies) -> list[MeanPrediction]:
-    """The mean probability if every row were at each level in turn."""
+    """Return the mean probability that results if every row is put at each level in turn."""
     terms = estimation.terms()
     rows = len(estimation.rows)
     return [_average(estimation, terms | dummies.all_at(place, rows)) for place in range(len(dummies.terms))]
 
 
 def hazard_by_age(panel: Panel, estimation: Estimation) -> pd.DataFrame:
-    """The observed and the fitted rate at each age. With age dummies, also the rate that age alone makes."""
+    """Return the observed and the fitted rate at each age and, with age dummies, the rate that age alone explains."""
     if not (panel.has(AGE) and panel.is_numeric(AGE)):
         raise NotApplicable("The hazard against age needs each firm's age in years. Map it.", keys=("columns.age",))
-    factor = age_factor(panel, estimation.spec.top_age)
-    aged = factor.codes[estimation.rows] >= 0
+    levels = age_levels(panel, estimation.spec.top_age)
+    aged = levels.codes[estimation.rows] >= 0
     if not aged.any():
         raise NotApplicable("None of the fitted rows has an age. Check the column that is mapped to age.")
     rows = estimation.rows[aged]
-    codes = factor.codes[rows]
+    codes = levels.codes[rows]
     at_risk = np.bincount(codes)
     ages = np.flatnonzero(at_risk)
     entering = np.diff(panel.firm[rows], prepend=-1) != 0
@@ -134,12 +135,13 @@ def hazard_by_age(panel: Panel, estimation: Estimation) -> pd.DataFrame:
             "fitted_hazard": np.bincount(codes, estimation.probability[aged])[ages] / at_risk[ages],
         }
     )
-    factors = zip(estimation.fit.recipe.dummies, estimation.learner.variables.factors, strict=True)
-    if dummies := next((dummies for dummies, used in factors if used.ordered and used.name == AGE), None):
+    dummies = next((dummies for dummies in estimation.fit.recipe.dummies if dummies.name == BASELINE_AGE), None)
+    if dummies is not None and dummies.ordered:
+        step_of_age = [dummies.term_of_level[label] for label in levels.names[ages]]
         steps = _by_level(estimation, dummies)
         hazard = np.array([step.value for step in steps])
         # On the log-odds scale, so that the interval stays between 0 and 1.
         width = Z_95 * np.array([step.se(estimation.errors.covariance) for step in steps]) / (hazard * (1 - hazard))
         for column, sign in (("adjusted_hazard", 0), ("adjusted_low", -1), ("adjusted_high", 1)):
-            table[column] = expit(logit(hazard) + sign * width)[dummies.term_of_code[ages]]
+            table[column] = expit(logit(hazard) + sign * width)[step_of_age]
     return of_model(estimation.spec.name, table)

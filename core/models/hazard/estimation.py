@@ -1,4 +1,4 @@
-"""A specification fitted on all periods, which is what the lab examines. Forecasts come from other fits."""
+"""A hazard model fitted on all periods, which is what the lab examines. Its forecasts come from other fits."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -18,6 +18,8 @@ from ...stats.sandwich import StandardErrors
 from ...stats.significance import ENOUGH_DEFAULTS, is_significant, two_sided
 from ...words import count
 from ...work import stage
+from ..fitted import InputTable, Outcome
+from ..fitting import TrainingData
 from ..inputs import Inputs
 from ..scores import Scores
 from ..scoring import require_runnable
@@ -33,8 +35,12 @@ _FIT_COLUMNS = (
 
 @dataclass(frozen=True, eq=False)
 class Estimation:
+    """A fit on every usable row with a known outcome, with its standard errors and its in-sample probabilities."""
+
     learner: HazardLearner
+    data: TrainingData
     rows: Ints
+    """The positions in the panel of the rows that were fitted."""
     fit: HazardFit
     errors: StandardErrors
     probability: Floats
@@ -43,36 +49,52 @@ class Estimation:
     def spec(self) -> HazardSpec:
         return self.learner.spec
 
+    @property
+    def inputs(self) -> InputTable:
+        """The inputs of the fitted rows."""
+        return self.data.inputs.take(self.rows)
+
+    @property
+    def outcome(self) -> Outcome:
+        """The outcome of the fitted rows."""
+        return self.data.outcome.take(self.rows)
+
+    @property
+    def rows_left_out(self) -> int:
+        """The number of rows that have a known outcome, but lack an input."""
+        return int(np.count_nonzero(self.data.outcome.event >= 0)) - len(self.rows)
+
     @cached_property
     def event(self) -> Bools:
-        """The event that is scored: a default, or any exit where exits are pooled."""
-        return np.asarray(self.learner.events(self.rows) == 1)
+        """Whether each fitted row has the event that is scored: a default, or any exit if exits are pooled."""
+        return np.asarray(self.learner.modelled_events(self.outcome) == 1)
 
     @cached_property
     def defaulting_firms(self) -> int:
-        return len(np.unique(self.learner.firm[self.rows[self.learner.exits[self.rows] == 1]]))
+        outcome = self.outcome
+        return len(np.unique(outcome.firm[outcome.event == 1]))
 
     @property
     def too_few_defaults(self) -> bool:
         return self.defaulting_firms < ENOUGH_DEFAULTS
 
     def is_significant(self, p_values: Floats | float) -> Bools:
-        """Which tests of this fit pass. None does with too few defaults."""
+        """Return which of these p-values are significant. With too few defaults, none is."""
         return is_significant(p_values, not self.too_few_defaults)
 
     @cached_property
     def auc(self) -> float:
-        return placements(Ranks.of(self.probability), Classes(self.event, self.learner.firm[self.rows])).auc
+        return placements(Ranks.of(self.probability), Classes(self.event, self.outcome.firm)).auc
 
     @property
     def aic(self) -> float:
         return 2 * (len(self.fit.regression.covariance) - self.fit.regression.log_likelihood)
 
     def terms(self) -> dict[str, Covariate]:
-        return self.fit.recipe.terms(self.learner.variables, self.rows)
+        return self.fit.recipe.terms(self.inputs)
 
     def coefficients(self) -> pd.DataFrame:
-        """A row for each term, with its estimate, errors and p-value."""
+        """Return a row for each term, with its estimate, standard errors and p-value."""
         table, se = self.errors.table(), self.errors.se
         table["p_value"] = [two_sided(z) for z in self.errors.estimates / np.where(se > 0, se, np.nan)]
         steps = {term for dummies in self.fit.recipe.dummies if dummies.ordered for term in dummies.terms}
@@ -80,13 +102,13 @@ class Estimation:
         return of_model(self.spec.name, table.assign(baseline_dummy=np.resize(one_equation, len(table))))
 
     def statistics(self) -> dict[str, object]:
-        """Its row of the `fits` table."""
+        """Return this fit's row of the table `fits`."""
         regression = self.fit.regression
         row: dict[str, object] = {
             "rows": len(self.rows),
             "firms": self.errors.firms,
-            "defaults": np.count_nonzero(self.learner.exits[self.rows] == 1),
-            "events": np.count_nonzero(self.learner.events(self.rows)),
+            "defaults": self.data.count_defaults(self.rows),
+            "events": np.count_nonzero(self.learner.modelled_events(self.outcome)),
             "parameters": len(regression.covariance),
             "log_likelihood": regression.log_likelihood,
             "pseudo_r2": regression.pseudo_r2,
@@ -103,12 +125,14 @@ def estimate(panel: Panel, spec: HazardSpec, others: tuple[Scores, ...] = ()) ->
     """Fit on every row with a known outcome and complete covariates. `others` are the models among the covariates."""
     inputs = Inputs(panel, others)
     require_runnable(inputs, spec)
-    return fit_all_periods(HazardLearner.of(inputs, spec))
+    learner = HazardLearner(spec)
+    return fit_all_periods(learner, TrainingData.read(learner, inputs))
 
 
-def fit_all_periods(learner: HazardLearner) -> Estimation:
-    rows = np.flatnonzero(learner.usable & (learner.exits >= 0))
-    defaults = np.count_nonzero(learner.exits[rows] == 1)
+def fit_all_periods(learner: HazardLearner, data: TrainingData) -> Estimation:
+    """Fit on all the training rows of `data`. Raise `NotApplicable` if that fails."""
+    rows = data.training_rows()
+    defaults = data.count_defaults(rows)
     if not 0 < defaults < len(rows):
         raise NotApplicable(
             f"It has {count(len(rows), 'row')} with a known outcome and all its covariates, and "
@@ -116,14 +140,15 @@ def fit_all_periods(learner: HazardLearner) -> Estimation:
             "leave out a covariate with many blanks, or check the outcome."
         )
     with stage(f"Fitting {learner.spec.name} on all periods"):
-        fit = learner.fit(rows)
-        terms = fit.recipe.terms(learner.variables, rows)
-        errors = learner.errors(fit.regression, terms, rows)
-        return Estimation(learner, rows, fit, errors, fit.regression.predict(terms, len(rows)))
+        inputs, outcome = data.inputs.take(rows), data.outcome.take(rows)
+        fit = learner.fit_regression(inputs, outcome)
+        terms = fit.recipe.terms(inputs)
+        errors = learner.errors(fit.regression, terms, outcome)
+        return Estimation(learner, data, rows, fit, errors, fit.regression.predict(terms, len(rows)))
 
 
 def fits_table(fitted: Iterable[tuple[HazardSpec, Estimation | NotApplicable]]) -> pd.DataFrame:
-    """A row for each specification. One that could not be fitted has its reason under `failure`."""
+    """Return a row for each specification. One that could not be fitted has its reason under `failure`."""
     rows = [
         {"model": spec.name, "link": spec.link, "exits": spec.exits}
         | ({"failure": result.reason} if isinstance(result, NotApplicable) else result.statistics())
@@ -133,4 +158,5 @@ def fits_table(fitted: Iterable[tuple[HazardSpec, Estimation | NotApplicable]]) 
 
 
 def of_model(name: str, table: pd.DataFrame) -> pd.DataFrame:
+    """Return the table with a first column, `model`, that holds this name."""
     return table.assign(model=name)[["model", *table.columns]]

@@ -1,34 +1,14 @@
-"""The `hazard` and `blend` kinds."""
+"""The declarations of the kinds `hazard` and `blend`."""
 
 from dataclasses import replace
-from itertools import chain
 from typing import Any
 
-import numpy as np
-
 from ...errors import NotApplicable
-from ...panel.panel import Panel
-from ..declaration import Kind
+from ..declaration import CovariatesForm, Kind
 from ..inputs import Inputs
-from .learner import HazardLearner
+from .learner import BlendLearner, HazardLearner
 from .spec import BlendSpec, HazardSpec
 from .variables import AGE
-
-_STARTING_RATIOS = {
-    "leverage": ("tl_ta", "be_ta", "be_tl", "me_tl"),
-    "profitability": ("ni_ta", "ebit_ta", "re_ta"),
-    "liquidity": ("wc_ta", "ca_cl"),
-    "size": ("size",),
-}
-_WELL_FILLED = 0.9
-
-
-def starting_covariates(panel: Panel) -> tuple[str, ...]:
-    """For a first specification: a ratio for each of these, passing over any whose gaps would shrink the sample."""
-    held = filter(panel.has, chain(*_STARTING_RATIOS.values()))
-    filled = {name: np.count_nonzero(np.isfinite(panel.values(name))) for name in held}
-    usable = [name for name in filled if filled[name] >= _WELL_FILLED * max(filled.values())]
-    return tuple(found[0] for names in _STARTING_RATIOS.values() if (found := [n for n in names if n in usable]))
 
 
 def _needs(spec: HazardSpec) -> tuple[str, ...]:
@@ -52,15 +32,6 @@ def _check(inputs: Inputs, spec: HazardSpec) -> None:
         raise NotApplicable("The field age holds text, and a baseline by age needs years. Map another column to age.")
 
 
-def _check_forecast(spec: HazardSpec) -> None:
-    if "period" in spec.baseline:
-        raise NotApplicable(
-            "Period dummies cannot forecast, as a later period has no estimate. For a score, take the trailing default "
-            "rate as the baseline. The Hazard page shows the fit on all periods either way.",
-            keys=("models.baseline",),
-        )
-
-
 _HAZARD = Kind(
     kind="hazard",
     label="Hazard model",
@@ -68,11 +39,13 @@ _HAZARD = Kind(
     source="Shumway (2001); Rommer (2005); Mitchell (2015)",
     formula="PD = F(baseline + b₁x₁ + … + bₖxₖ), with F the logit, probit or complementary log-log link",
     note="Its coefficients are fitted to this panel's defaults, on the covariates that you choose.",
+    summary="A regression of default on {inputs}",
     spec=HazardSpec,
     needs=_needs,
+    needs_choice=True,
     check=_check,
-    learner=HazardLearner.of,
-    check_forecast=_check_forecast,
+    learner=HazardLearner,
+    form=CovariatesForm("Hazard model", "Covariates"),
 )
 _BLEND = replace(
     _HAZARD,
@@ -81,7 +54,11 @@ _BLEND = replace(
     source="A hazard model on other models' scores",
     formula="PD = F(baseline + b₁s₁ + … + bₖsₖ), with each score s rising with risk, and a probability as log-odds",
     note="It learns only from rows that all of its models score, so it starts later than a fitted model within it.",
+    summary="A weighted combination of {inputs}",
     spec=BlendSpec,
+    learner=BlendLearner,
+    form=CovariatesForm("Blend", "Models to blend"),
+    takes_models=True,
 )
 
 KINDS: tuple[Kind[Any], ...] = (_HAZARD, _BLEND)

@@ -1,123 +1,193 @@
-"""Dummies for a text covariate, for firm age or for the period."""
+"""Dummy variables for a text covariate, for the firm's age or for the period."""
 
 from dataclasses import dataclass
+from typing import Annotated
 
 import numpy as np
+from pydantic import Field
 
-from ...arrays import Bools, Floats, Ints
+from ...arrays import Bools, Ints
 from ...errors import NotApplicable, Remedy
+from ...reading.cells import Labels
 from ...settings import nearest
 from ...words import count, listing
+from ..storage import Count, FiniteVector, Storable, require
+from .variables import OPEN_END, ORDERED_INPUTS
 
 MOST_TEXT_LEVELS = 100
-MOST_STEPS = 250
-OPEN_END = "+"
+MAX_STEPS = 250
+
+_BLANK_LEVEL = "(blank)"
 
 
 @dataclass(frozen=True, eq=False)
-class Factor:
-    """A code for each row of the panel (−1 for none), and the name of each code. Ages and periods are `ordered`."""
+class Dummies(Storable):
+    """The levels of one text input, grouped into the terms of a regression on the evidence of the training rows."""
 
     name: str
-    codes: Ints
-    levels: tuple[str, ...]
-    ordered: bool = False
+    ordered: bool
+    """Whether the levels are the baseline's ages or periods."""
+    terms: Annotated[tuple[str, ...], Field(min_length=2, max_length=MAX_STEPS)]
+    """The name of each group of levels. The first is the reference, which has no dummy."""
+    term_of_level: dict[str, Count]
+    """The position in `terms` of each level, by its label."""
+    term_of_unseen: Count | None
+    """The position in `terms` of any other level, or None if a row with such a level cannot be scored."""
+    term_of_blank: Count | None
+    """The position in `terms` of a blank, or None if a row with a blank cannot be scored."""
+    shares: FiniteVector
+    """The share of the training rows in each of the `terms`."""
+
+    def positions(self, labels: Labels) -> Ints:
+        """Return each row's position in `terms`, and -1 for a row that cannot be scored."""
+        of_names = [self.term_of_level.get(str(name), self.term_of_unseen) for name in labels.names]
+        by_code = [-1 if position is None else position for position in (*of_names, self.term_of_blank)]
+        return np.array(by_code, dtype=np.int16)[labels.codes]
+
+    def columns(self, labels: Labels) -> dict[str, Bools]:
+        """Return the dummy of each term but the reference."""
+        positions = self.positions(labels)
+        return {term: positions == position for position, term in enumerate(self.terms) if position}
+
+    def all_at(self, position: int, rows: int) -> dict[str, Bools]:
+        """Return the dummies as they would be if all of so many rows were in the term at `position`."""
+        return {term: np.broadcast_to(other == position, rows) for other, term in enumerate(self.terms) if other}
+
+    def validate(self) -> None:
+        positions = [*self.term_of_level.values(), self.term_of_unseen or 0, self.term_of_blank or 0]
+        require(max(positions) < len(self.terms), "a category belongs to a term that does not exist")
+        require(len(self.shares) == len(self.terms), "the categories' shares do not match their terms")
 
 
 @dataclass(frozen=True, eq=False)
-class Dummies:
-    """A factor's levels as some training rows grouped them. The first of `terms` is the reference, and has no dummy."""
-
-    ordered: bool
-    terms: tuple[str, ...]
+class _Grouping:
+    terms: list[str]
     term_of_code: Ints
-    shares: Floats
-
-    def columns(self, codes: Ints) -> dict[str, Bools]:
-        places = self.term_of_code[codes]
-        return {term: places == place for place, term in enumerate(self.terms) if place}
-
-    def all_at(self, place: int, rows: int) -> dict[str, Bools]:
-        """The dummies as if every row had one level."""
-        return {term: np.broadcast_to(other == place, rows) for other, term in enumerate(self.terms) if other}
+    term_of_unseen: int | None
 
 
-def merging(merge_below: int) -> Remedy:
+def merging_remedy(merge_below: int) -> Remedy:
+    """Return the remedy that merges more of the sparse levels than `merge_below` does."""
     least = max(5, 2 * merge_below)
     return Remedy(f"Merge levels with fewer than {least} defaults", {"merge_below": least})
 
 
-def learn_dummies(factor: Factor, rows: Ints, events: Ints, merge_below: int, reference: str | None) -> Dummies:
-    """`events` is 0 for a survivor and counts the kinds of event from 1."""
-    kinds = int(events.max()) + 1
-    cells = factor.codes[rows].astype(np.int64) * kinds + events
-    counts = np.bincount(cells, minlength=len(factor.levels) * kinds).reshape(-1, kinds)
-    grouping = _steps(factor, counts, merge_below) if factor.ordered else _pools(factor, counts, merge_below, reference)
-    terms, term_of_code = grouping
-    if len(terms) < 2:
-        merged = " once its sparse levels are merged" if np.count_nonzero(counts.any(axis=1)) > 1 else ""
-        raise NotApplicable(f"{factor.name} is constant in these rows{merged}, so it explains nothing. Leave it out.")
-    if len(terms) > (most := MOST_STEPS if factor.ordered else MOST_TEXT_LEVELS):
+def learn_dummies(
+    name: str,
+    labels: Labels,
+    events: Ints,
+    merge_below: int,
+    reference: str | None = None,
+    *,
+    ordered: bool = False,
+    blank_is_level: bool = False,
+) -> Dummies:
+    """Group the levels of the training rows into terms. Only with `blank_is_level` may `labels` have blanks.
+
+    `events` is 0 for a survivor, and numbers the kinds of event from 1. A level with fewer than `merge_below` events of
+    any kind is merged with others.
+    """
+    levels = [str(level) for level in labels.names]
+    codes = labels.codes.astype(np.int64)
+    if blank_is_level:
+        codes[codes < 0] = len(levels)
+        levels.append(_BLANK_LEVEL)
+    event_kinds = int(events.max()) + 1
+    counts = np.bincount(codes * event_kinds + events, minlength=len(levels) * event_kinds).reshape(-1, event_kinds)
+    sizes = counts.sum(axis=1)
+
+    if ordered:
+        title, limit = ORDERED_INPUTS[name], MAX_STEPS
+        grouping = _join_neighbours(title, levels, counts, merge_below)
+    else:
+        title, limit = name, MOST_TEXT_LEVELS
+        grouping = _pool_sparse_levels(title, levels, counts, merge_below, reference)
+    if len(grouping.terms) < 2:
+        merged = " once its sparse levels are merged" if np.count_nonzero(sizes) > 1 else ""
+        raise NotApplicable(f"{title} is constant in these rows{merged}, so it explains nothing. Leave it out.")
+    if len(grouping.terms) > limit:
         raise NotApplicable(
-            f"{factor.name} has {count(len(terms), 'level')}, and the limit for dummies is {most}. "
+            f"{title} has {count(len(grouping.terms), 'level')}, and the limit for dummies is {limit}. "
             "Merge its sparse levels, or leave it out.",
-            (merging(merge_below),),
+            (merging_remedy(merge_below),),
             ("models.merge_below",),
         )
+
+    # An age that no training row has still belongs to the step around it.
+    known_codes = [code for code in range(len(labels.names)) if ordered or sizes[code]]
     return Dummies(
-        factor.ordered, tuple(terms), term_of_code, np.bincount(term_of_code, counts.sum(axis=1)) / len(rows)
+        name=name,
+        ordered=ordered,
+        terms=tuple(grouping.terms),
+        term_of_level={levels[code]: int(grouping.term_of_code[code]) for code in known_codes},
+        term_of_unseen=grouping.term_of_unseen,
+        term_of_blank=int(grouping.term_of_code[-1]) if blank_is_level else None,
+        shares=np.bincount(grouping.term_of_code, sizes) / len(events),
     )
 
 
-def _enough(counts: Ints, least: int) -> Bools:
+def _has_enough(counts: Ints, least: int) -> Bools:
+    """Return whether the counts on the last axis include a survivor and at least `least` events of every kind."""
     return np.asarray((counts[..., 0] > 0) & (counts[..., 1:].min(axis=-1) >= least))
 
 
-def _steps(factor: Factor, counts: Ints, merge_below: int) -> tuple[list[str], Ints]:
-    """Neighbours are joined until each step has an event and a survivor, without which it has no finite estimate."""
-    seen = np.flatnonzero(counts.any(axis=1))
+def _join_neighbours(title: str, levels: list[str], counts: Ints, merge_below: int) -> _Grouping:
+    """Join neighbouring levels until each step has an event and a survivor, without which its estimate is infinite."""
     steps: list[list[int]] = [[]]
-    for code in seen.tolist():
+    for code in np.flatnonzero(counts.any(axis=1)).tolist():
         steps[-1].append(code)
-        if _enough(counts[steps[-1]].sum(axis=0), max(1, merge_below)):
+        if _has_enough(counts[steps[-1]].sum(axis=0), max(1, merge_below)):
             steps.append([])
     if len(steps) > 1:
         leftover = steps.pop()
         steps[-1] += leftover
-    terms = [f"{factor.name} {_span(factor.levels[step[0]], factor.levels[step[-1]])}" for step in steps]
-    return terms, np.searchsorted([step[0] for step in steps[1:]], np.arange(len(counts)), side="right")
+    terms = [f"{title} {_span(levels[step[0]], levels[step[-1]])}" for step in steps]
+    term_of_code = np.searchsorted([step[0] for step in steps[1:]], np.arange(len(counts)), side="right")
+    return _Grouping(terms, term_of_code, term_of_unseen=None)
 
 
 def _span(first: str, last: str) -> str:
     if first == last:
         return first
-    return first + OPEN_END if last.endswith(OPEN_END) else f"{first}–{last}"
+    if last.endswith(OPEN_END):
+        return first + OPEN_END
+    return f"{first}–{last}"
 
 
-def _pools(factor: Factor, counts: Ints, merge_below: int, reference: str | None) -> tuple[list[str], Ints]:
-    """Sparse levels form one pool, which joins the reference if it is still sparse. Unseen levels go the same way."""
+def _pool_sparse_levels(
+    title: str, levels: list[str], counts: Ints, merge_below: int, reference: str | None
+) -> _Grouping:
+    """Put the sparse levels in one pool, which joins the reference if it is still sparse.
+
+    A level that no training row has goes where the sparse levels go, or with the reference if there are none.
+    """
     sizes = counts.sum(axis=1)
-    base = int(sizes.argmax()) if reference is None else _find(factor, reference, sizes)
-    if base is None:
-        seen = [factor.levels[code] for code in np.flatnonzero(sizes)]
-        cure = nearest(str(reference), seen) or f" Its levels are {listing(seen)}."
-        raise NotApplicable(f'The reference "{reference}" is not a level of {factor.name} in these rows.{cure}')
+    base = _reference_code(title, levels, sizes, reference)
     others = (sizes > 0) & (np.arange(len(sizes)) != base)
-    sparse = others & ~_enough(counts, merge_below) & (merge_below > 0)
-    own = [base, *np.flatnonzero(others & ~sparse)]
-    terms = [f"{factor.name} = {factor.levels[code]}" for code in own]
-    term_of_code = np.zeros(len(sizes), dtype=np.intp)
+    sparse = others & ~_has_enough(counts, merge_below) & (merge_below > 0)
+    unmerged = [base, *np.flatnonzero(others & ~sparse)]
+    terms = [f"{title} = {levels[code]}" for code in unmerged]
+    pool = 0
     if sparse.any():
-        merged = [factor.levels[code] for code in np.flatnonzero(sparse)]
-        if _enough(counts[sparse].sum(axis=0), merge_below) and _enough(counts[base], 1):
-            term_of_code[:] = len(terms)
-            terms.append(f"{factor.name} = {listing(merged, 'or', most=3)}")
+        merged = [levels[code] for code in np.flatnonzero(sparse)]
+        if _has_enough(counts[sparse].sum(axis=0), merge_below) and _has_enough(counts[base], 1):
+            pool = len(terms)
+            terms.append(f"{title} = {listing(merged, 'or', most=3)}")
         else:
-            terms[0] = f"{factor.name} = {listing([factor.levels[base], *merged], 'or', most=3)}"
-    term_of_code[own] = np.arange(len(own))
-    return terms, term_of_code
+            terms[0] = f"{title} = {listing([levels[base], *merged], 'or', most=3)}"
+    term_of_code = np.full(len(sizes), pool, dtype=np.intp)
+    term_of_code[unmerged] = np.arange(len(unmerged))
+    return _Grouping(terms, term_of_code, term_of_unseen=pool)
 
 
-def _find(factor: Factor, level: str, sizes: Ints) -> int | None:
-    seen = {factor.levels[code]: int(code) for code in np.flatnonzero(sizes)}
-    return seen.get(level, {name.casefold(): code for name, code in seen.items()}.get(level.strip().casefold()))
+def _reference_code(title: str, levels: list[str], sizes: Ints, reference: str | None) -> int:
+    """Return the code of the level that the analyst named as the reference, or else of the commonest level."""
+    if reference is None:
+        return int(sizes.argmax())
+    seen = {levels[code]: int(code) for code in np.flatnonzero(sizes)}
+    folded = {level.casefold(): code for level, code in seen.items()}
+    code = seen.get(reference, folded.get(reference.strip().casefold()))
+    if code is None:
+        cure = nearest(reference, seen) or f" Its levels are {listing(seen)}."
+        raise NotApplicable(f'The reference "{reference}" is not a level of {title} in these rows.{cure}')
+    return code

@@ -15,7 +15,7 @@ Imputation = Literal["none", "median", "mean"]
 
 
 class HazardSpec(ModelSpec):
-    """docs/hazard-models.md describes each option."""
+    """The options of a hazard model, which docs/hazard-models.md describes."""
 
     kind: str = "hazard"
     covariates: tuple[str, ...] = ()
@@ -64,7 +64,8 @@ class HazardSpec(ModelSpec):
 
     @model_validator(mode="after")
     def _options_go_together(self) -> Self:
-        if clash := self._clash():
+        clash = self._clash()
+        if clash:
             raise ValueError(f'{clash}. Change the options of "{self.name}".')
         return self
 
@@ -81,8 +82,8 @@ class HazardSpec(ModelSpec):
 
 
 class BlendSpec(HazardSpec):
-    """Its covariates are other models, whose scores enter with higher meaning riskier."""
+    """The options of a blend. Its covariates are other models, whose scores enter with higher meaning riskier."""
 
     kind: str = "blend"
     transform: Literal["none", "normal_scores"] = "none"
-    """Normal scores are those of the mix. They have no extremes, and are not winsorized."""
+    """With `normal_scores`, each score enters by its rank among the training rows, and is not winsorized."""

@@ -1,1 +1,0 @@
-"""The analyst's own classifier, handed over from Python."""
