@@ -9,7 +9,7 @@ import streamlit as st
 from core.errors import InputError, NotApplicable
 from core.exhibits.blocks import Blocks
 from core.models.hazard.estimation import Estimation
-from core.models.hazard.kinds import starting_covariates
+from core.models.hazard.learner import starting_covariates
 from core.models.hazard.spec import HazardSpec
 from core.topics.analysis import Analysis
 from core.topics.hazard import sections, sentences, steps

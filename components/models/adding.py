@@ -5,7 +5,8 @@ from typing import Any
 
 import streamlit as st
 
-from core.models.hazard.kinds import starting_covariates
+from core.models.catalogue import CATALOGUE
+from core.models.declaration import Kind
 from core.models.lineup import Entry
 from core.models.scores import Scores
 from core.panel.fields import label_of
@@ -16,7 +17,7 @@ from core.topics.ratings import offer
 from .. import controls, display, state
 from . import editing, rating
 
-_KINDS = {"hazard": "Hazard model", "blend": "Blend", "boosting": "Challenger", "refit": "Refit"}
+_KINDS = {key: kind.form.name for key, kind in CATALOGUE.items() if kind.form} | {"refit": "Refit"}
 
 
 def variables(excluding: str | None = None) -> tuple[str, ...]:
@@ -78,7 +79,7 @@ def fitted_form(refits: Sequence[Mapping[str, Any]]) -> None:
         )
         # The button sits beside the list, whose open menu covers what is above or below.
         with st.container(horizontal=True, vertical_alignment="bottom", width=540):
-            entry = _refit(refits) if kind == "refit" else _fitted(kind)
+            entry = _refit(refits) if kind == "refit" else _fitted(CATALOGUE[kind])
             _add_button(entry or {}, "add fitted", ready=entry is not None)
         st.caption("You can change these, and any other options, on its card.")
 
@@ -92,17 +93,19 @@ def _refit(refits: Sequence[Mapping[str, Any]]) -> Mapping[str, Any] | None:
     )
 
 
-def _fitted(kind: str) -> Mapping[str, Any] | None:
-    if kind == "blend":
-        picked = controls.multiselect("Models to blend", [spec.name for spec in state.study().models], wrap=True)
+def _fitted(kind: Kind[Any]) -> Mapping[str, Any] | None:
+    """Show the choice of covariates, and return the new model's entry, or None while a needed choice is missing."""
+    assert kind.form is not None and kind.learner is not None
+    label = kind.form.covariates_label
+    options = kind.learner.starting_options(state.results().panel())
+    if kind.takes_models:
+        picked = controls.multiselect(label, [spec.name for spec in state.study().models], wrap=True)
     else:
-        label = "Covariates" if kind == "hazard" else "Covariates, on top of its own"
-        start = starting_covariates(state.results().panel()) if kind == "hazard" else ()
+        start = options.get("covariates", ())
         picked = controls.multiselect(label, list(dict.fromkeys([*variables(), *start])), start, label_of, wrap=True)
-    entry = {"name": _KINDS[kind], "kind": kind, "covariates": picked}
-    if kind == "blend":
-        entry["transform"] = "normal_scores"
-    return entry if picked or kind == "boosting" else None
+    if kind.needs_choice and not picked:
+        return None
+    return {"name": kind.form.name, "kind": kind.kind, **options, "covariates": picked}
 
 
 def _add_button(entry: Mapping[str, Any], popover: str, ready: bool) -> None:

@@ -6,8 +6,8 @@ from typing import Any, get_args
 import streamlit as st
 from pydantic.fields import FieldInfo
 
-from core.models.boosting.kinds import BoostingSpec
-from core.models.declaration import ModelSpec
+from core.models.catalogue import kind_of
+from core.models.declaration import CovariatesForm, ModelSpec
 from core.models.hazard.spec import HazardSpec
 from core.models.rating_column import RATING_OPTIONS
 from core.models.ready_made import PD_UNITS, ColumnSpec
@@ -27,23 +27,23 @@ def has_options(spec: ModelSpec) -> bool:
 
 
 def options_form(spec: ModelSpec) -> None:
+    """Show the widgets for a model's options. Most follow from the kind's declaration."""
+    form = kind_of(spec).form
     if isinstance(spec, HazardSpec):
         hazard_form(spec)
-    elif isinstance(spec, BoostingSpec):
-        _boosting(spec)
     elif isinstance(spec, ColumnSpec):
         _column(spec)
     else:
+        if form is not None:
+            _covariates(spec, form)
         for option, field in type(spec).model_fields.items():
             if field.title:
                 _declared(spec, option, field)
 
 
-def _boosting(spec: BoostingSpec) -> None:
-    options = list(dict.fromkeys([*spec.covariates, *adding.variables(spec.name)]))
-    controls.multiselect(
-        "Covariates, on top of its own", options, format_func=label_of, **editing.bind(spec, "covariates")
-    )
+def _covariates(spec: ModelSpec, form: CovariatesForm) -> None:
+    options = list(dict.fromkeys([*spec.variables(), *adding.variables(spec.name)]))
+    controls.multiselect(form.covariates_label, options, format_func=label_of, **editing.bind(spec, "covariates"))
 
 
 def _column(spec: ColumnSpec) -> None:

@@ -13,8 +13,7 @@ import pandas as pd
 
 from ..errors import InputError, NotApplicable
 from ..exhibits.tables import Step
-from ..models.estimator.kinds import EstimatorSpec
-from ..models.estimator.template import Estimator
+from ..models.estimator import Estimator, EstimatorSpec
 from ..report.folder import OutputFolder
 from ..report.pack import check_room_for_pack, pack
 from ..settings import nearest

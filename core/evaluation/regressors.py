@@ -8,7 +8,7 @@ from scipy.special import logit
 
 from ..arrays import Bools, Floats, Ints
 from ..errors import InputError, NotApplicable, Remedy
-from ..models.hazard.levels import Factor, learn_dummies
+from ..models.hazard.levels import learn_dummies
 from ..models.hazard.variables import BASELINE_RATE
 from ..models.inputs import Inputs
 from ..models.known import latest_default_rate
@@ -138,11 +138,10 @@ def with_controls(
 def _control(inputs: Inputs, part: Regressors, name: str, share: float) -> dict[str, Covariate]:
     if inputs.is_numeric(name):
         return {name: winsorized(inputs.values(name)[part.rows], share)}
-    labels = inputs.panel.labels(name)
-    factor = Factor(name, labels.codes, tuple(map(str, labels.names)))
+    labels = inputs.panel.labels(name).on(part.rows)
     # A level with no default has no finite coefficient, so such levels are pooled.
-    dummies = learn_dummies(factor, part.rows, part.outcome.astype(np.int8), merge_below=1, reference=None)
-    return dict(dummies.columns(labels.codes[part.rows]))
+    dummies = learn_dummies(name, labels, part.outcome.astype(np.int8), merge_below=1)
+    return dict(dummies.columns(labels))
 
 
 def _check_controls(inputs: Inputs, names: tuple[str, ...]) -> None:

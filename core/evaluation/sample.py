@@ -9,7 +9,7 @@ from itertools import combinations
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints
-from ..errors import NotApplicable
+from ..errors import NotApplicable, Remedy
 from ..models.scores import Scores
 from ..panel.panel import Panel
 from ..stats.auc import Classes
@@ -107,7 +107,7 @@ class Sample:
         """
         if outcome is None:
             outcome = self.panel.outcome
-        scored = {name: np.packbits(~np.isnan(model.published)) for name, model in self.models.items()}
+        scored = {name: np.packbits(~np.isnan(model.raw_score)) for name, model in self.models.items()}
         known = np.packbits(outcome >= 0)
         sharing = defaultdict(list)
         for names in groups:
@@ -144,7 +144,7 @@ def matched_sample(panel: Panel, scores: tuple[Scores, ...], outcome: Ints | Non
             "Say which column holds the default flag or the default date.",
             keys=("columns.default", "columns.default_date"),
         )
-    scored = {model.name: ~np.isnan(model.published) for model in scores if model.failure is None}
+    scored = {model.name: ~np.isnan(model.raw_score) for model in scores if model.failure is None}
     models = {model.name: model for model in scores if model.name in scored and scored[model.name].any()}
     if not models:
         raise nothing_scored(scores)
@@ -153,6 +153,7 @@ def matched_sample(panel: Panel, scores: tuple[Scores, ...], outcome: Ints | Non
     sample = Sample(panel, rows, known[rows] == 1, models)
     if 0 < sample.defaults < sample.size:
         return sample
+    _check_walk_forward_left_defaults(sample, known, scored)
     raise NotApplicable(_why_not(sample, known, scored), keys=("models",) if (known == 1).any() else ("outcome",))
 
 
@@ -166,6 +167,26 @@ def nothing_scored(scores: tuple[Scores, ...]) -> NotApplicable:
     keys = [key for model in scores for key in model.failure_keys]
     explanation = " ".join(reasons) or "Choose a model that can run on this panel."
     return NotApplicable(f"No model has scored any row. {explanation}", keys=tuple(dict.fromkeys(["models", *keys])))
+
+
+def _check_walk_forward_left_defaults(sample: Sample, known: Ints, scored: dict[str, Bools]) -> None:
+    """Raise `NotApplicable` if every default comes before the first period that a walk-forward scores."""
+    panel = sample.panel
+    starts = {name: int(panel.period[scored[name]].min()) for name, model in sample.models.items() if model.rescore}
+    default_periods = panel.period[known == 1]
+    if not len(default_periods):
+        return
+    late = [name for name, start in starts.items() if start > default_periods.max()]
+    if not late:
+        return
+    first_scored = panel.calendar.label(min(starts[name] for name in late))
+    raise NotApplicable(
+        f"No default is left to test {listing(late)} on. A walk-forward learns from the earlier periods and scores "
+        f"only from {first_scored}, and every default comes before that. Choose cross-validation, or set an earlier "
+        "first period to score.",
+        [Remedy("Use cross-validation", {"validation": {"scheme": "cross_validation"}})],
+        keys=("validation.scheme", "validation.first_period"),
+    )
 
 
 def _why_not(sample: Sample, known: Ints, scored: dict[str, Bools]) -> str:

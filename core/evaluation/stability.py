@@ -1,4 +1,4 @@
-"""Does a model's view of the firms hold still: the mix of grades from year to year, and firms' moves between them."""
+"""The stability of a model's grades: how their mix shifts between periods, and how firms migrate between them."""
 
 from dataclasses import dataclass
 
@@ -9,8 +9,9 @@ from scipy.special import chdtri
 from ..arrays import Floats, Ints
 from ..errors import NotApplicable
 from ..models.grades import Grades
-from ..models.scores import Scores
+from ..models.scores import Rescore, Scores
 from ..panel.panel import Panel
+from ..stats.ranks import Ranks, narrowed
 from ..stats.significance import LEVEL
 from .lights import LightLimits
 
@@ -20,7 +21,7 @@ EXITS = ("default", "left")
 
 @dataclass(frozen=True, eq=False)
 class Stability:
-    """One model on a fixed scale: its own grades, or equal grades over all the rows that it scores."""
+    """The stability index and the migration matrix of one model."""
 
     index: pd.DataFrame
     """The population stability index of each period, against the one before and against the first."""
@@ -32,14 +33,25 @@ class Stability:
 
 
 def stability(panel: Panel, scores: Scores, quantiles: int) -> Stability:
-    """How the model's grades shift over all the periods that it scores. Without its own, it gets `quantiles` grades."""
+    """Measure how the model's grades shift over the periods that it scores.
+
+    A model without grades of its own gets `quantiles` grades of equal size. The index is meant to measure a change in
+    the borrowers, so a model that is refitted scores both periods of each comparison with the same fit.
+    """
     grades = scores.graded(quantiles)
     graded = np.flatnonzero(grades.place >= 0)
     period = panel.period[graded]
     if not len(graded) or period.min() == period.max():
         raise NotApplicable(f"Stability compares periods, and {scores.name} does not score two of them.")
     followed = graded[period + panel.calendar.periods_per_year <= period.max()]
-    index = _index(panel, period, grades.place[graded], len(grades))
+    periods, sizes = np.unique(period, return_counts=True)
+    rows_by_period = np.split(graded[np.argsort(narrowed(period), kind="stable")], np.cumsum(sizes)[:-1])
+    if scores.rescore is None or scores.grades is not None:
+        mix = np.array([np.bincount(grades.place[rows], minlength=len(grades)) for rows in rows_by_period], np.float64)
+        psi = np.array([population_stability(mix[:-1], mix[1:]), population_stability(mix[:1], mix[1:])])
+    else:
+        psi = _psi_of_refitted(scores.rescore, periods, rows_by_period, quantiles)
+    index = _index(panel, periods, sizes, psi, len(grades))
     migration = _migration(panel, grades, followed, labelled=scores.grades is not None)
     for table in (index, migration):
         table.insert(0, "model", scores.name)
@@ -47,7 +59,10 @@ def stability(panel: Panel, scores: Scores, quantiles: int) -> Stability:
 
 
 def population_stability(before: Floats, after: Floats) -> Floats:
-    """Σ (a − b)·ln(a/b) over the grades' shares, on the last axis. A grade empty on one side gets half a row."""
+    """Return Σ (a − b)·ln(a/b) over the grades' shares, given the counts of rows by grade on the last axis.
+
+    A grade that is empty on one side only is given half a row there.
+    """
     used = (before + after) > 0
     b, a = (np.where(used, np.maximum(counts, 0.5), 0) for counts in (before, after))
     b, a = (np.where(used, counts / counts.sum(axis=-1, keepdims=True), 1) for counts in (b, a))
@@ -56,7 +71,7 @@ def population_stability(before: Floats, after: Floats) -> Floats:
 
 
 def with_lights(index: pd.DataFrame, limits: LightLimits) -> pd.DataFrame:
-    """Few rows alone raise the index, so it stays green wherever chance could explain it."""
+    """Add traffic lights to the index. A small sample alone raises it, so it is green wherever chance explains it."""
 
     def lights(since: str) -> list[str]:
         psi = index[f"psi{since}"].where(index[f"psi{since}"] > index[f"psi_chance{since}"], 0)
@@ -69,7 +84,7 @@ def with_lights(index: pd.DataFrame, limits: LightLimits) -> pd.DataFrame:
 
 
 def a_year_later(panel: Panel, grades: Grades) -> Ints:
-    """Each row's place a year later among the grades, which `EXITS` follow. A default comes first."""
+    """Return each row's state a year later, as a position in the grades followed by `EXITS`. A default overrides."""
     later = np.full(panel.rows, len(grades) + EXITS.index("left"))
     year_before = panel.lag(np.arange(panel.rows, dtype=np.float64), panel.calendar.periods_per_year)
     stayed = ~np.isnan(year_before) & (grades.place >= 0)
@@ -78,19 +93,36 @@ def a_year_later(panel: Panel, grades: Grades) -> Ints:
     return later
 
 
-def _index(panel: Panel, period: Ints, place: Ints, grades: int) -> pd.DataFrame:
-    first = int(period.min())
-    cell = (period - first).astype(np.intp) * grades + place
-    counts = np.bincount(cell, minlength=(int(period.max()) - first + 1) * grades).reshape(-1, grades)
-    used = np.flatnonzero(counts.any(axis=1))
-    mix, rows = counts[used].astype(np.float64), counts[used].sum(axis=1)
+def _psi_of_refitted(rescore: Rescore, periods: Ints, rows_by_period: list[Ints], quantiles: int) -> Floats:
+    """Return two rows: the index of each later period against the period before, and against the first.
+
+    Both periods are scored with the later period's fit, and their rows are cut into equal grades together.
+    """
+    psi = np.empty((2, len(periods) - 1))
+    for later in range(1, len(periods)):
+        compared = [rows_by_period[position] for position in (later - 1, 0, later)]
+        rescored = rescore(int(periods[later]), np.concatenate(compared))
+        previous, first, current = np.split(rescored, np.cumsum([len(rows) for rows in compared[:-1]]))
+        psi[:, later - 1] = [_psi_of_scores(earlier, current, quantiles) for earlier in (previous, first)]
+    return psi
+
+
+def _psi_of_scores(before: Floats, after: Floats, quantiles: int) -> float:
+    before, after = before[~np.isnan(before)], after[~np.isnan(after)]
+    grade = Ranks.of(np.concatenate([before, after])).groups(quantiles) - 1
+    counts = [np.bincount(part, minlength=quantiles).astype(np.float64) for part in np.split(grade, [len(before)])]
+    return float(population_stability(*counts))
+
+
+def _index(panel: Panel, periods: Ints, rows: Ints, psi: Floats, grades: int) -> pd.DataFrame:
+    """Return the table of the index. `psi` has a row against the period before, and one against the first."""
     chance = chdtri(grades - 1, LEVEL) if grades > 1 else 0.0
     return pd.DataFrame(
         {
-            "period": [panel.calendar.label(first + int(place)) for place in used[1:]],
+            "period": [panel.calendar.label(int(period)) for period in periods[1:]],
             "rows": rows[1:],
-            "psi": population_stability(mix[:-1], mix[1:]),
-            "psi_since_first": population_stability(mix[:1], mix[1:]),
+            "psi": psi[0],
+            "psi_since_first": psi[1],
             "psi_chance": chance * (1 / rows[:-1] + 1 / rows[1:]),
             "psi_chance_since_first": chance * (1 / rows[0] + 1 / rows[1:]),
         }

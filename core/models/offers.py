@@ -14,7 +14,6 @@ _BENCHMARKS = (
     ("Book-to-market", "book_to_market", "riskier"),
     ("Last year's return", "equity_return", "safer"),
 )
-_NEED_A_CHOICE = ("column", "hazard", "blend", "estimator")
 
 
 @dataclass(frozen=True)
@@ -37,7 +36,7 @@ class Offer:
 
 def offers(panel: Panel) -> tuple[Offer, ...]:
     """Each such model and benchmark, with the reason why it cannot run on this panel, if there is one."""
-    entries = [{"name": kind.name, "kind": key} for key, kind in CATALOGUE.items() if key not in _NEED_A_CHOICE]
+    entries = [{"name": kind.name, "kind": key} for key, kind in CATALOGUE.items() if not kind.needs_choice]
     entries += [
         {"name": name, "kind": "column", "column": column, "higher_is": end} for name, column, end in _BENCHMARKS
     ]

@@ -141,6 +141,7 @@ KINDS: tuple[Kind[Any], ...] = (
         source="The panel",
         formula="The variable as it is; a PD as a fraction; a rating as its number, or its notch from the safest",
         spec=ColumnSpec,
+        needs_choice=True,
         needs=lambda spec: () if spec.scale == "rating" else (spec.column,),
         higher_is=_direction,
         score=_score,

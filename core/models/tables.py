@@ -81,11 +81,16 @@ def importances_table(models: tuple[Scores, ...]) -> pd.DataFrame:
     return table.rename(columns={"estimate": "importance"})
 
 
+def _weights_are(model: Scores) -> str | None:
+    learner = CATALOGUE[model.kind].learner
+    return learner.weights_are if learner else None
+
+
 def _weights(models: tuple[Scores, ...], wanted: str) -> pd.DataFrame:
     parts = [
         window.weights.assign(model=model.name, window=window.label)
         for model in models
         for window in model.windows
-        if window.weights is not None and CATALOGUE[model.kind].weights_are == wanted
+        if window.weights is not None and _weights_are(model) == wanted
     ]
     return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame()

@@ -65,7 +65,12 @@ class MultinomialFit:
     def _probabilities(self, design: Design) -> Floats:
         """The probability of each event, of shape (events, rows)."""
         indices = np.array([design.index(equation) for equation in self.estimates.reshape(len(self.events), -1)])
-        return np.asarray(np.exp(indices - np.logaddexp.reduce(indices, initial=0.0)))
+        return event_probabilities(indices)
+
+
+def event_probabilities(indices: Floats) -> Floats:
+    """The probability of each event, from the index of each equation. Both have the shape (events, rows)."""
+    return np.asarray(np.exp(indices - np.logaddexp.reduce(indices, initial=0.0)))
 
 
 def fit_multinomial(outcome: Ints, covariates: Covariates, events: tuple[str, ...]) -> MultinomialFit:

@@ -59,16 +59,12 @@ class RandomInterceptFit(BinaryFit):
 
     def predict(self, covariates: Covariates, rows: int | None = None) -> Floats:
         """Each row's probability, averaged over the distribution of the firms' intercepts."""
-        index = self.index(covariates, rows)
-        probability = np.zeros(len(index))
-        for z, weight in self._population():
-            probability += weight * LINKS[self.link].probability(index + self.sigma * z)
-        return np.minimum(probability, 1)
+        return population_probability(self.link, self.index(covariates, rows), self.sigma)
 
     def average(self, covariates: Covariates, rows: int) -> MeanPrediction:
         design = Design.as_given(covariates, self.covariates, rows)
         index, slope, by_sigma = design.index(self.estimates), np.zeros(rows), 0.0
-        for z, weight in self._population():
+        for z, weight in _population(self.sigma):
             density = weight * LINKS[self.link].density(index + self.sigma * z)
             slope += density
             by_sigma += z * density.sum()
@@ -84,15 +80,24 @@ class RandomInterceptFit(BinaryFit):
         sums = ScoreSums(gram(scores), scores)
         return StandardErrors.of(self.terms, self.estimates, self.covariance, sums, self.rows)
 
-    def _population(self) -> Iterator[tuple[float, float]]:
-        """Points and weights for averaging over a standard normal intercept.
 
-        They follow the trapezoid rule, which stays accurate where a large σ turns the link into a step.
-        """
-        step = 0.6 / max(1.0, self.sigma)
-        z = step * np.arange(-np.ceil(8 / step), np.ceil(8 / step) + 1)
-        weights = np.exp(-(z**2) / 2)
-        return zip(z, weights / weights.sum(), strict=True)
+def population_probability(link: LinkName, index: Floats, sigma: float) -> Floats:
+    """The probability at each index, averaged over a normal intercept with the standard deviation `sigma`."""
+    probability = np.zeros(len(index))
+    for z, weight in _population(sigma):
+        probability += weight * LINKS[link].probability(index + sigma * z)
+    return np.minimum(probability, 1)
+
+
+def _population(sigma: float) -> Iterator[tuple[float, float]]:
+    """Points and weights for averaging over a standard normal intercept.
+
+    They follow the trapezoid rule, which stays accurate where a large σ turns the link into a step.
+    """
+    step = 0.6 / max(1.0, sigma)
+    z = step * np.arange(-np.ceil(8 / step), np.ceil(8 / step) + 1)
+    weights = np.exp(-(z**2) / 2)
+    return zip(z, weights / weights.sum(), strict=True)
 
 
 def fit_random_intercept(

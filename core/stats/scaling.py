@@ -1,5 +1,6 @@
 """Turns a score into a probability, by a logit on its normal scores among rows whose outcomes are known."""
 
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -14,29 +15,46 @@ _BAND_EDGES = ndtr(np.linspace(-6, 6, 1201))
 _NARROW_BAND = 0.005
 
 
-def chance_of_event(wanted: Ints, events: Places, others: Places, runs: Ints, may_fall: bool = False) -> Floats:
-    """The probability at the `wanted` places of a ranking from the lowest score. NaN unless both classes are known.
+@dataclass(frozen=True)
+class RankLogit:
+    """A logit on normal scores. Its slope is 0 where the scores say nothing about the event."""
 
-    `runs` has two rows: where each place's run of ties starts, and before which place it ends. Unless the chance
-    `may_fall` with the score, all rows get the known rate where events have not scored higher.
-    """
+    intercept: float
+    slope: float
+
+
+def chance_of_event(wanted: Ints, events: Places, others: Places, runs: Ints, may_fall: bool = False) -> Floats:
+    """The probability that `fit_rank_logit` gives at the `wanted` places. It is NaN unless both classes occur."""
     m, n = len(events), len(others)
     if not m or not n:
         return np.full(len(wanted), np.nan)
-    known = events | others
-
-    def normal_scores(places: Ints) -> Floats:
-        below, through = known.before(runs.take(places, axis=1))
-        normal: Floats = ndtri((below + through + 1) / (2 * (m + n) + 2))
-        return normal
-
-    (of_events, event_sizes), (of_others, other_sizes) = _bands(events), _bands(others)
-    x, weights = normal_scores(np.concatenate([of_events, of_others])), np.concatenate([event_sizes, other_sizes])
-    intercept, slope = _fit(x, np.arange(len(x)) < len(of_events), weights.astype(np.float64))
-    if not (slope > 0 or (may_fall and slope < 0)):
+    fit = fit_rank_logit(events, others, runs, may_fall)
+    if fit.slope == 0:
         return np.full(len(wanted), m / (m + n))
-    chance: Floats = expit(intercept + slope * normal_scores(wanted))
+    chance: Floats = expit(fit.intercept + fit.slope * _normal_scores(wanted, events | others, runs))
     return chance
+
+
+def fit_rank_logit(events: Places, others: Places, runs: Ints, may_fall: bool = False) -> RankLogit:
+    """Fit a logit on the normal scores of two classes of places, in a ranking that starts from the lowest score.
+
+    `runs` has two rows: where each place's run of ties starts, and before which place it ends. Unless the probability
+    `may_fall` with the score, the fit is flat at the observed rate where the events have not scored higher.
+    """
+    (of_events, event_sizes), (of_others, other_sizes) = _bands(events), _bands(others)
+    x = _normal_scores(np.concatenate([of_events, of_others]), events | others, runs)
+    weights = np.concatenate([event_sizes, other_sizes]).astype(np.float64)
+    intercept, slope = _fit(x, np.arange(len(x)) < len(of_events), weights)
+    if slope > 0 or (may_fall and slope < 0):
+        return RankLogit(float(intercept), float(slope))
+    return RankLogit(float(np.log(len(events) / len(others))), 0.0)
+
+
+def _normal_scores(places: Ints, known: Places, runs: Ints) -> Floats:
+    """The normal score of each place among the `known` places, with ties counting half."""
+    below, through = known.before(runs.take(places, axis=1))
+    normal: Floats = ndtri((below + through + 1) / (2 * len(known) + 2))
+    return normal
 
 
 def fit_normal_scores(scores: Floats, event: Bools) -> Floats:

@@ -68,13 +68,13 @@ def _event(estimation: Estimation) -> str:
 def notes(panel: Panel, estimation: Estimation) -> list[str]:
     """What the table of coefficients does not show about one specification."""
     spec, recipe = estimation.spec, estimation.fit.recipe
-    found = list(estimation.learner.stand_ins)
-    if left_out := np.count_nonzero(estimation.learner.exits >= 0) - len(estimation.rows):
-        found.append(f"It leaves out {count(left_out, 'row')} with a missing input.")
+    found = list(estimation.learner.stand_ins(estimation.inputs))
+    if estimation.rows_left_out:
+        found.append(f"It leaves out {count(estimation.rows_left_out, 'row')} with a missing input.")
     if recipe.dummies:
         found.append(f"Dummies are measured against {'; '.join(dummies.terms[0] for dummies in recipe.dummies)}.")
-    components = recipe.components.names[: spec.components] if recipe.components else ()
-    if dropped := [name for name in components if name not in recipe.kept]:
+    components = [f"PC{position + 1}" for position in range(spec.components or 0)]
+    if dropped := [name for name in components if name not in recipe.components]:
         found.append(f"Tested away as insignificant: {listing(dropped)}.")
     if "period" in spec.baseline:
         found.append("Period dummies cannot forecast, so under walk-forward it has no score on the other pages.")

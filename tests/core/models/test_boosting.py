@@ -36,7 +36,7 @@ def test_it_finds_a_risk_at_both_ends_that_a_logit_misses_and_names_the_variable
 
 
 def test_drawing_survivors_leaves_the_mean_probability_right(monkeypatch):
-    monkeypatch.setattr(learner, "_MOST_SURVIVORS", 1500)
+    monkeypatch.setattr(learner, "_MAX_SURVIVORS", 1500)
     frame = risky_rows(firms=1500)
     assert np.nanmean(challenge(frame)[1].raw_score) == pytest.approx(frame["default"].mean(), rel=0.12)
 

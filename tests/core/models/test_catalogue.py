@@ -14,7 +14,7 @@ from sklearn.linear_model import LogisticRegression
 
 from core.evaluation import pd_curves
 from core.models.catalogue import CATALOGUE, built_on, kind_of, parse_model
-from core.models.estimator.template import Estimator
+from core.models.estimator import Estimator
 from core.models.scoring import score
 from core.models.validation import ValidationSettings
 from core.panel.fields import FIELDS
