@@ -12,12 +12,12 @@ import numpy as np
 from scipy.special import expit
 
 from ..arrays import Bools, Floats, Ints
+from ..errors import NotApplicable
 from ..models.fitted import InputTable, InputTypes, Outcome, StorableModel
 from ..models.known import first_defaults, known_from
 from ..models.rank_map import RankMap, StoredRankMap
 from ..models.scores import Direction, Scores
 from ..models.storage import Number
-from ..errors import NotApplicable
 from ..panel.panel import Panel
 from ..stats.places import Places
 from ..stats.ranks import Ranks, narrowed
@@ -44,7 +44,9 @@ class PdMap(StorableModel):
         risk = _as_risk(inputs.numbers(score)[known], higher_is)
         defaulted = outcome.event[known] == 1
         if defaulted.all() or not defaulted.any():
-            raise NotApplicable(f"{score} cannot be mapped to a PD, as that takes scores of both defaults and survivors.")
+            raise NotApplicable(
+                f"{score} cannot be mapped to a PD, as that takes scores of both defaults and survivors."
+            )
         ranks = Ranks.of(risk)
         from_safest = defaulted[ranks.order[::-1]]
         fit = fit_rank_logit(Places.of(from_safest), Places.of(~from_safest), _runs_of_ties(ranks))
@@ -120,7 +122,7 @@ class ScoreMap:
         return of_default, of_exit
 
     def _chance_of_exit(self, wanted: Ints, exits: Places, others: Places) -> Floats | float:
-        """Return the probability of an exit, which may rise or fall with risk. With few exits it is their plain rate."""
+        """Return the probability of an exit, which may rise or fall with risk. Few exits give only their rate."""
         if min(len(exits), len(others)) < ENOUGH_DEFAULTS:
             return len(exits) / max(len(exits) + len(others), 1)
         return chance_of_event(wanted, exits, others, self._runs, may_fall=True)

@@ -131,7 +131,9 @@ class Outcome:
     def take(self, rows: Ints) -> Self:
         """Return the outcome of the rows at these positions."""
         rank = None if self.canonical_rank is None else self.canonical_rank[rows]
-        return replace(self, event=self.event[rows], firm=self.firm[rows], period=self.period[rows], canonical_rank=rank)
+        return replace(
+            self, event=self.event[rows], firm=self.firm[rows], period=self.period[rows], canonical_rank=rank
+        )
 
     def canonical_order(self) -> Ints:
         """Return the rows' positions in an order that does not depend on the file's. Seeded draws start from it."""
@@ -222,8 +224,8 @@ class Learner(ABC, Generic[Spec]):
         """Whether the model's probability is that of a default, and not of a wider event such as any exit."""
         return True
 
-    def check_forecast(self) -> None:  # noqa: B027
-        """Raise `NotApplicable` if a model with these options cannot score periods after those that it was fitted on."""
+    def check_forecast(self) -> None:
+        """Raise `NotApplicable` if a model with these options cannot score a later period than it was fitted on."""
 
     @classmethod
     def starting_options(cls, panel: Panel) -> dict[str, Any]:

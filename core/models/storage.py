@@ -59,14 +59,14 @@ class Storable:
 
     def to_dict(self) -> dict[str, Any]:
         """Return this object as dicts, lists, text and finite numbers, which `json.dumps` accepts."""
-        data: dict[str, Any] = _adapter(type(self)).dump_python(self, mode="json")
+        data: dict[str, Any] = self._adapter().dump_python(self, mode="json")
         return data
 
     @classmethod
     def from_dict(cls, data: Any) -> Self:
         """Rebuild an object from the result of `to_dict`. Raise `InputError` if the data are damaged in any way."""
         try:
-            stored: Self = _adapter(cls).validate_python(data)
+            stored: Self = cls._adapter().validate_python(data)
         except ValidationError as error:
             fault = error.errors(include_url=False, include_input=False)[0]
             place = shortened(".".join(map(str, fault["loc"]))) or "its content"
@@ -80,6 +80,11 @@ class Storable:
         An object that holds other `Storable` objects must call their `validate` too.
         """
 
+    @classmethod
+    @cache
+    def _adapter(cls) -> TypeAdapter[Any]:
+        return TypeAdapter(cls)
+
 
 def require(condition: bool | np.bool_, fault: str) -> None:
     """Raise `InputError` about a stored model unless `condition` holds. `fault` says what is wrong otherwise."""
@@ -89,8 +94,3 @@ def require(condition: bool | np.bool_, fault: str) -> None:
 
 def _damaged(fault: str) -> InputError:
     return InputError(f"The model is damaged or was edited: {fault}. Use an unchanged copy, or fit the model again.")
-
-
-@cache
-def _adapter(stored_class: type) -> TypeAdapter[Any]:
-    return TypeAdapter(stored_class)

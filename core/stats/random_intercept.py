@@ -27,7 +27,7 @@ _QUADRATURE_TOLERANCE = 1e-5
 """Nodes are doubled until that moves the log-likelihood by less than this share."""
 _TOLERANCES = Tolerances(steps=12, gain=1e-5, move=3e-3, halvings=4)
 """With too few nodes the likelihood and its gradient disagree, so each number of nodes gets only a few steps."""
-_MAX_SIGMA = 25.0
+MAX_SIGMA = 25.0
 _BLOCK_CELLS = 20_000
 _LATENT_VARIANCE = {"logit": np.pi**2 / 3, "probit": 1.0, "cloglog": np.pi**2 / 6}
 
@@ -122,7 +122,7 @@ def fit_random_intercept(
     max_step = np.append(np.full(design.width, np.inf), 0.75)
     for nodes in _NODES:
         optimum = maximize(partial(marginal.log_likelihood, nodes), start, max_abs, _TOLERANCES, max_step)
-        if abs(optimum.estimates[-1]) > _MAX_SIGMA:
+        if abs(optimum.estimates[-1]) > MAX_SIGMA:
             break
         if optimum.converged and abs(optimum.value - previous_value) < _QUADRATURE_TOLERANCE * abs(optimum.value):
             return _finished(pooled, design, optimum, nodes)

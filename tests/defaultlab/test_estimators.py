@@ -1,12 +1,13 @@
 import numpy as np
 import pandas as pd
 import pytest
+from sklearn.calibration import CalibratedClassifierCV
 from sklearn.compose import make_column_transformer
-from sklearn.ensemble import StackingClassifier, VotingClassifier
+from sklearn.ensemble import BaggingClassifier, StackingClassifier, VotingClassifier
 from sklearn.frozen import FrozenEstimator
 from sklearn.impute import SimpleImputer
 from sklearn.linear_model import LogisticRegression
-from sklearn.model_selection import GridSearchCV
+from sklearn.model_selection import GridSearchCV, KFold, ShuffleSplit
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import OneHotEncoder, StandardScaler
 from sklearn.svm import LinearSVC
@@ -78,6 +79,19 @@ def filling(*columns):
         (GridSearchCV(make_pipeline(SimpleImputer(), LogisticRegression()), {}, cv=2), []),
         (StackingClassifier([("logit", make_pipeline(SimpleImputer(), LogisticRegression()))], cv=2), []),
         (VotingClassifier([("a", make_pipeline(filling("x"), LogisticRegression()))], voting="soft"), ["noise"]),
+        (BaggingClassifier(make_pipeline(SimpleImputer(), LogisticRegression()), n_estimators=2), []),
+        (BaggingClassifier(LogisticRegression(), n_estimators=2), ["x", "noise"]),
+        (GridSearchCV(LogisticRegression(), {"C": [1, 2]}, cv=2), ["x", "noise"]),
+        (StackingClassifier([("tree", DecisionTreeClassifier(max_depth=2))], cv=2, passthrough=True), ["x", "noise"]),
+        (
+            StackingClassifier(
+                [("logit", make_pipeline(SimpleImputer(), LogisticRegression()))],
+                DecisionTreeClassifier(max_depth=2),
+                cv=2,
+                passthrough=True,
+            ),
+            [],
+        ),
     ],
 )
 def test_it_gets_the_blanks_that_it_accepts(estimator, needed):
@@ -99,6 +113,29 @@ def test_a_part_that_is_never_refitted_gets_a_warning():
     with pytest.warns(UserWarning, match='"own" has a frozen part') as caught:
         tables_with(make_pipeline(frozen))
     assert caught[0].filename == __file__
+
+
+def test_a_frozen_pipeline_that_imputes_gets_its_blanks():
+    pipeline = make_pipeline(SimpleImputer(), LogisticRegression()).fit(GAPPY[["x", "noise"]], GAPPY["default"])
+    with pytest.warns(UserWarning, match="frozen part"):
+        scores = tables_with(FrozenEstimator(pipeline), GAPPY)["scores"]
+    assert scores["own"].count() == len(GAPPY.query("period >= 2004").dropna(subset=["x", "noise"], how="all"))
+
+
+@pytest.mark.parametrize(
+    "estimator",
+    [
+        CalibratedClassifierCV(LogisticRegression(), cv=KFold(2, shuffle=True)),
+        make_pipeline(StandardScaler(), CalibratedClassifierCV(LogisticRegression(), cv=ShuffleSplit(2))),
+        GridSearchCV(make_pipeline(LogisticRegression()), {"logisticregression": [ExtraTreeClassifier(max_depth=3)]}),
+    ],
+)
+def test_an_open_seed_in_a_splitter_or_a_grid_is_set_in_the_copy_alone(estimator):
+    as_given = repr(estimator)
+    first, second = (tables_with(estimator)["scores"] for _ in range(2))
+    assert first["own"].count() == 450
+    pd.testing.assert_frame_equal(first, second)
+    assert repr(estimator) == as_given
 
 
 class FailsOnce(Plain):

@@ -12,7 +12,7 @@ from ...stats.binary import BinaryFit
 from ...stats.design import INTERCEPT, Design
 from ...stats.links import LINKS, LinkName
 from ...stats.multinomial import MultinomialFit, event_probabilities
-from ...stats.random_intercept import LARGEST_SIGMA, RandomInterceptFit, population_probability
+from ...stats.random_intercept import MAX_SIGMA, RandomInterceptFit, population_probability
 from ..fitted import InputTable, InputTypes, StorableModel
 from ..scores import Driver
 from ..storage import FiniteMatrix, Matrix, Number, require
@@ -41,7 +41,7 @@ class HazardModel(StorableModel):
     standard_errors: Matrix
     competing_events: Annotated[tuple[str, ...], Field(max_length=_MAX_EQUATIONS)] | None
     """The names of the later equations of a multinomial logit, or None for a binary regression."""
-    sigma: Annotated[Number, Field(ge=0, le=LARGEST_SIGMA)] | None
+    sigma: Annotated[Number, Field(ge=0, le=MAX_SIGMA)] | None
     """The standard deviation of the firms' random intercepts, or None if there are none."""
 
     @classmethod
@@ -86,7 +86,9 @@ class HazardModel(StorableModel):
         estimates = dict(zip(self.terms, self.coefficients[0], strict=True))
         slopes = estimates
         if recipe.components:
-            traced = np.sum([estimates[name] * component.slopes for name, component in recipe.components.items()], axis=0)
+            traced = np.sum(
+                [estimates[name] * component.slopes for name, component in recipe.components.items()], axis=0
+            )
             slopes = estimates | dict(zip(recipe.winsorizers, traced, strict=True))
 
         compared = [(name, values[0], recipe.winsorizers[name].mean) for name, values in recipe.numbers(row).items()]
@@ -104,6 +106,8 @@ class HazardModel(StorableModel):
         self.recipe.validate()
         require(self.terms == (INTERCEPT, *self.recipe.term_names), "its terms do not match its inputs")
         shape = (1 + len(self.competing_events or ()), len(self.terms))
-        require(self.coefficients.shape == self.standard_errors.shape == shape, "its coefficients do not match its terms")
+        require(
+            self.coefficients.shape == self.standard_errors.shape == shape, "its coefficients do not match its terms"
+        )
         if self.competing_events is not None:
             require(self.link == "logit" and self.sigma is None, "competing risks need a plain logit")

@@ -142,7 +142,9 @@ class Recipe(Storable):
             part.validate()
         require(len(self.inputs) == len(self.winsorizers) + len(self.dummies), "an input is listed twice")
         for component in self.components.values():
-            complete = component.covariates == tuple(self.winsorizers) and len(component.slopes) == len(self.winsorizers)
+            complete = component.covariates == tuple(self.winsorizers) and len(component.slopes) == len(
+                self.winsorizers
+            )
             require(complete, "a principal component does not match the numeric covariates")
 
 
@@ -164,7 +166,9 @@ def learn_recipe(inputs: InputTable, events: Ints, period: Ints, spec: HazardSpe
     numeric = [name for name in spec.covariates if name not in text]
     winsorizers = {name: _learn_winsorizer(name, inputs.numbers(name), spec) for name in numeric}
     dummies = [
-        learn_dummies(name, inputs.labels(name), events, spec.merge_below, spec.reference.get(name), blank_is_level=imputes)
+        learn_dummies(
+            name, inputs.labels(name), events, spec.merge_below, spec.reference.get(name), blank_is_level=imputes
+        )
         for name in text
     ]
     dummies += [

@@ -115,9 +115,5 @@ def in_a_line(spec: ModelSpec) -> str:
         return f"A published formula whose weights were fitted to other firms. {kind.source}."
     if kind.family == "structural":
         return f"How far the value of the firm's assets is from its debt, given how much it swings. {kind.source}."
-    lines = {
-        "hazard": f"A regression of default on {inputs or 'a baseline alone'}",
-        "blend": f"A weighted combination of {inputs}",
-        "boosting": "A machine-learning model on all the accounts and market data",
-    }
-    return f"{lines.get(spec.kind, f'{kind.label}, on {inputs}')}, fitted to this panel's defaults."
+    summary = kind.summary.format(inputs=inputs or "a baseline alone")
+    return f"{summary}, fitted to this panel's defaults."

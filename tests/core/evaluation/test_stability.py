@@ -1,13 +1,20 @@
 import numpy as np
 import pandas as pd
+import pytest
 from pytest import approx
 from scipy.stats import entropy
+from sklearn.ensemble import RandomForestClassifier
 
 from core.errors import attempt
 from core.evaluation.lights import LightLimits
 from core.evaluation.stability import population_stability, stability, with_lights
+from core.models.catalogue import parse_model
+from core.models.estimator import Estimator
 from core.models.scores import Scores
+from core.models.scoring import score
+from core.models.validation import ValidationSettings
 from support.loans import borrowers
+from support.models import risky_rows, scores_of
 from support.panels import panel_of
 
 
@@ -77,3 +84,53 @@ def test_an_index_on_a_limit_has_crossed_it():
     psi = [0.099, 0.1, 0.249, 0.25]
     index = pd.DataFrame({"psi": psi, "psi_since_first": psi, "psi_chance": 0, "psi_chance_since_first": 0})
     assert with_lights(index, LightLimits())["light"].tolist() == ["green", "amber", "amber", "red"]
+
+
+def through_a_cycle(shift_from=None):
+    """A simulated panel whose default rate swings from year to year. `x` moves up from the year `shift_from` on."""
+    frame = risky_rows(firms=1000, years=6)
+    if shift_from:
+        frame["x"] += frame["period"] >= shift_from
+    year_effect = frame["period"].map({2001: -2.0, 2002: 1.5, 2003: -1.5, 2004: 1.5, 2005: -2.0, 2006: 0.0})
+    frame["default"] = (np.random.default_rng(1).logistic(size=len(frame)) < frame["x"] - 2.5 + year_effect).astype(int)
+    return panel_of(frame, outcome={"after_default": "keep"})
+
+
+def refitted(panel, entry):
+    validation = ValidationSettings(first_period=2003, window_years=1)
+    inner = score(panel, parse_model({"name": "inner", "kind": "hazard", "covariates": ["x"]}), validation)
+    forest = Estimator.of("forest", RandomForestClassifier(20))
+    return score(panel, parse_model(entry), validation, (inner,) if "inner" in str(entry) else (), forest)
+
+
+@pytest.mark.parametrize(
+    "entry",
+    [
+        {"kind": "hazard", "covariates": ["x", "noise"]},
+        {"kind": "boosting", "covariates": ["x", "noise"]},
+        {"kind": "estimator", "covariates": ["x", "noise"]},
+        {"kind": "blend", "covariates": ["inner"]},
+        {"kind": "hazard", "covariates": ["inner.probability"], "winsorize": 0},
+        {"kind": "column", "column": "inner", "higher_is": "riskier"},
+    ],
+    ids=lambda entry: entry["kind"],
+)
+def test_refitting_is_no_drift_but_a_change_in_the_borrowers_is(entry):
+    def lights(panel):
+        return with_lights(stability(panel, refitted(panel, entry), 10).index, LightLimits()).set_index("period")
+
+    steady = lights(through_a_cycle())
+    assert {*steady["light"], *steady["light_since_first"]} == {"green"}
+    shifted = lights(through_a_cycle(shift_from=2005))
+    assert list(shifted.index[shifted["light"] != "green"]) == ["2005"]
+    assert shifted.loc["2006", "light_since_first"] != "green"
+
+
+def test_a_refitted_model_on_one_covariate_has_the_index_of_that_covariate_whatever_the_trailing_rate():
+    panel = through_a_cycle(shift_from=2006)
+    scores = scores_of(panel, "hazard", {"first_period": 2005}, covariates=["x"], winsorize=0, baseline="trailing_rate")
+    x, year = panel.values("x")[panel.period >= 2005], panel.period[panel.period >= 2005]
+    before, after = pd.crosstab(year, pd.qcut(x, 10)).to_numpy()
+    assert stability(panel, scores, 10).index["psi"].tolist() == approx(
+        [entropy(before, after) + entropy(after, before)]
+    )
