@@ -1,0 +1,3 @@
+"""The former home of `Estimator`."""
+
+from . import Estimator as Estimator
