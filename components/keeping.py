@@ -33,6 +33,8 @@ def _undo() -> None:
 def _undo_message(undone: Workspace, restored: Workspace) -> str:
     """A sentence that names what was undone, because the change may have been made on another page."""
     if restored.panel is not undone.panel:
+        if restored.forgotten_panel is not None:
+            return f'Back to the study of "{restored.forgotten_panel}".'
         if restored.panel is None:
             return "The upload is taken back."
         return f'Back to "{restored.panel.name}".'
@@ -66,7 +68,7 @@ def save_menu() -> None:
         fits = sum(len(upload.content) for upload in state.workspace().uploads()) <= limits.MOST_BYTES
         display.download(
             "Study and data",
-            lambda: write_saved(visitor.results()),
+            lambda: write_saved(visitor.results(), visitor.workspace.unplaced()),
             f"{stem}.defaultlab.zip",
             type="primary",
             width="stretch",

@@ -151,12 +151,6 @@ def undo() -> None:
         _show(earlier)
 
 
-def instead(new: Workspace) -> None:
-    """Undo the last change, and move to `new` in its place."""
-    undo()
-    move_to(new)
-
-
 def _show(new: Workspace, cache: Cache | None = None) -> None:
     current = visitor()
     if new.panel is not current.workspace.panel:

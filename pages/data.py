@@ -1,4 +1,4 @@
-"""Which data, which column is what, and is anything amiss?"""
+"""The Data page: uploading files, mapping their columns, and checking the panel."""
 
 from contextlib import suppress
 
@@ -18,12 +18,15 @@ from core.topics.findings import acceptance
 WARNINGS_IN_VIEW = 2
 
 uploads.bar()
+if state.workspace().forgotten_panel is not None:
+    name = state.workspace().forgotten_panel
+    display.note(f'Undo has brought back your study, but no longer holds its file. Drop "{name}" here again.')
 joins.fill_in_new_join()
 results = state.results()
 
 
 def overview() -> Panel | None:
-    """The panel in a sentence, or the one question or fault that stands in its way."""
+    """Describe the panel in a sentence and return it, or show the question or error that stands in its way."""
     try:
         panel = results.panel()
     except InputError as error:
@@ -104,7 +107,7 @@ else:
             "Description": describe,
             "Filters and formulas": lambda: adjustments.filters_and_formulas(mapping.Form.of(table, panel)),
             "Units and constants": units,
-            "More files": uploads.companions,
+            "More files": uploads.other_files,
             "How it was read": lambda: reading.show(table),
         },
     )

@@ -1,5 +1,6 @@
-"""Formulas: new columns, the default itself, and conditions on rows."""
+"""The controls for formulas, which make new columns, define the default, or say which rows to keep."""
 
+from contextlib import suppress
 from typing import Any
 
 import streamlit as st
@@ -10,6 +11,7 @@ from core.errors import InputError
 from core.preparation.formulas.columns import removed_formula
 from core.preparation.formulas.preview import Preview, preview
 from core.preparation.formulas.syntax import FUNCTIONS, written
+from core.words import quoted
 
 LANGUAGE = (
     "Use numbers, 'text' in quotes, and the names of columns and fields, in backticks if they hold spaces: "
@@ -21,12 +23,25 @@ _NAME, _TEXT = "formula name", "formula text"
 
 
 def condition(path: str, label: str, example: str, about: str) -> None:
-    """A formula that says which rows to keep."""
+    """Show the field for a condition on rows, with any warning about it."""
     bound = controls.bind(path, controls.current(path) or "", lambda text: controls.put(path, text.strip() or None))
     st.text_input(label, placeholder=example, help=f"{about}\n\n{LANGUAGE}", **bound)
+    show_doubts(controls.current(path))
+
+
+def show_doubts(condition_text: str | None) -> None:
+    """Show the warnings about a condition, such as a value that no row has, where the condition was typed."""
+    if not condition_text:
+        return
+    # The top of the page shows why a panel cannot be built.
+    with suppress(InputError):
+        for finding in state.results().draft().findings:
+            if finding.check == "formula" and f"“{condition_text}”" in finding.message:
+                display.warning(finding.message)
 
 
 def show() -> None:
+    """Show the study's formulas, and a form that previews a new one before it is added."""
     for name, text in state.study().formulas.items():
         _saved(name, text)
     left, right = st.columns([1, 2])
@@ -48,8 +63,9 @@ def show() -> None:
 
 
 def _preview(text: str) -> Preview:
+    """The formula on all assembled rows, including those that the outcome drops as coming after a default."""
     results = state.results()
-    return results.cached(preview, text, results.observations())
+    return results.cached(preview, text, results.observations(joins=len(results.given.joins)))
 
 
 def _add_buttons(name: str, shown: Preview) -> None:
@@ -57,16 +73,36 @@ def _add_buttons(name: str, shown: Preview) -> None:
     unready = not name or bool(taken)
     with st.container(horizontal=True, vertical_alignment="center"):
         st.button("Add the column", on_click=_add, args=({},), disabled=unready)
-        for flag, label in _default_readings().items() if shown.is_test else ():
-            outcome = {"flag": flag, "default_values": None}
-            mapped = {"columns": {"default": name, "default_date": None}, "outcome": outcome}
-            st.button(label, on_click=_add, args=(mapped,), disabled=unready)
+        if shown.is_test:
+            for flag, label in _default_readings().items():
+                st.button(label, on_click=_add, args=(_as_default(name, flag),), disabled=unready)
         if unready:
             display.note("A column has that name already." if taken else "Give it a name first.")
+    event_files = state.study().event_files()
+    if shown.is_test and event_files:
+        display.note(f"As a default, it takes the place of {quoted(event_files)}, which the study then no longer uses.")
+
+
+def _as_default(name: str, flag: str) -> dict[str, Any]:
+    """The change to the study that makes a formula its only source of defaults."""
+    outcome: dict[str, Any] = {"flag": flag, "default_values": None}
+    changes: dict[str, Any] = {"columns": {"default": name, "default_date": None}, "outcome": outcome}
+    if state.study().outcome.after_default == "cure" and flag != "during":
+        outcome["after_default"] = "drop"
+    if not state.study().event_files():
+        return changes
+    # A file of events overrides the panel's own columns, so it has to go, with the settings that described it.
+    outcome.update(exit_kinds=None, default_kinds=None, observed_until=None)
+    if not state.results().observations().table.find(state.study().columns.get("exit_type", "")):
+        changes["columns"]["exit_type"] = None
+    return {**changes, "files": {"events": None}, "events": None}
 
 
 def _default_readings() -> dict[str, str]:
-    """Only the analyst knows whether a test is on this period's figures or on the next one's."""
+    """The label of a button for each reading of the flag.
+
+    Only the analyst knows whether a test is on this period's figures or on the next period's.
+    """
     if "period" not in state.study().columns:
         return {"ahead": "Add it as the default"}
     return {"during": "Add it as a default in this period", "ahead": "Add it as a default in the next"}
@@ -80,6 +116,7 @@ def _add(more: dict[str, Any]) -> None:
 
 
 def _saved(name: str, text: str) -> None:
+    """Show one of the study's formulas, with a summary of its results."""
     with st.container(gap="xxsmall"):
         with st.container(horizontal=True, vertical_alignment="bottom"):
             bound = controls.bind(f"formulas.{name}", text, lambda new: controls.put(("formulas", name), new))

@@ -1,4 +1,4 @@
-"""Joins: how each other table is matched to the panel, and what found a match."""
+"""The cards on which the analyst sets how each joined table is matched to the panel, and sees what matched."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -8,7 +8,7 @@ from typing import Any
 import streamlit as st
 
 from components import controls, display, render, state
-from components.data.formulas import LANGUAGE
+from components.data.formulas import LANGUAGE, show_doubts
 from components.data.reading import DATE_ORDERS, DECIMAL_MARKS
 from components.text import escape
 from core.errors import InputError
@@ -18,6 +18,7 @@ from core.preparation.joins.proposal import propose_join
 from core.reading.raw_table import tidy_name
 from core.reading.table import Table
 from core.reading.upload import Upload
+from core.study import intake
 from core.topics.assembly import sections
 
 _AWAITED = "join that awaits its keys"
@@ -25,12 +26,13 @@ _EVERY_FIRM = "None: it holds for every firm"
 
 
 def add_file(upload: Upload) -> None:
+    """Add a join of this file. Its keys are proposed on the next run, by `fill_in_new_join`."""
     state.hold(upload)
     _add(file=upload.name)
 
 
 def offer_sheets() -> None:
-    """The other sheets of the panel's own workbook."""
+    """Offer to join another sheet of the panel's own workbook."""
     if len(sheets := state.results().table().sheets) > 1:
         bound = controls.bind("sheet to join", None, lambda sheet: _add(sheet=sheet))
         st.selectbox("Or a sheet of the panel's workbook", sheets, None, placeholder="Choose a sheet", **bound)
@@ -58,6 +60,7 @@ def fill_in_new_join() -> None:
 
 
 def cards(uploader: Callable[[str, str, Callable[[Upload], object]], None]) -> None:
+    """Show a card for each join. `uploader` draws the control that asks for a missing file."""
     results = state.results()
     for position, join in enumerate(results.given.joins):
         with st.container(border=True):
@@ -66,20 +69,20 @@ def cards(uploader: Callable[[str, str, Callable[[Upload], object]], None]) -> N
                 st.button("Remove", key=f"remove join {position}", on_click=_remove, args=(position,))
             if join.file and join.file not in results.files.companions:
                 label = "The study needs this file. Upload it here."
-                uploader(f"join {position}", label, partial(_replace_file, position))
+                uploader(f"join {position}", label, partial(_supply_file, join.file))
                 continue
             with suppress(InputError):  # The top of the page says why.
                 _Card(position, results.joined(position)).show()
                 render.show(sections.join, position)
 
 
-def _replace_file(position: int, upload: Upload) -> None:
-    state.hold(upload)
-    state.change(changed_join(state.study(), position, file=upload.name))
+def _supply_file(name: str, upload: Upload) -> None:
+    with state.refusals():
+        state.move_to(intake.as_replacement(state.workspace(), name, upload))
 
 
 def _mapped_from(position: int) -> dict[str, str]:
-    """The fields that are mapped to a join's columns, with the names of these in its own table."""
+    """The fields that are mapped to a join's columns, each with the column's name in the joined table."""
     with suppress(InputError):
         study, table = state.study(), state.results().joined(position)
         names = {tidy_name(study.joins[position].prefix + column): column for column in table.columns}
@@ -94,6 +97,8 @@ def _remove(position: int) -> None:
 
 
 class _Card:
+    """The controls of one join."""
+
     def __init__(self, position: int, table: Table) -> None:
         self._position, self._table, self._join = position, table, state.study().joins[position]
 
@@ -121,6 +126,7 @@ class _Card:
         )
         with more, st.popover("More", key=f"more of join {self._position}", width="stretch"):
             self._more()
+        show_doubts(self._join.rows)
         if self._table.notes:
             display.note(" ".join(self._table.notes))
 
@@ -157,6 +163,7 @@ class _Card:
         return controls.bind(f"join {self._position} {key}", getattr(self._join, key), partial(self._set, key))
 
     def _set(self, key: str, value: Any) -> None:
+        """Set one key of the join, along with the keys and mapped fields that depend on it."""
         keys, mapped = {key: value}, _mapped_from(self._position)
         columns: dict[str, str | None] = {}
         if key == "period" and value is None:

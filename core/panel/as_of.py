@@ -10,6 +10,7 @@ from ..errors import Finding
 from ..reading.table import Table
 from .calendar import add_months, days, firm_time_key, sort_order
 from .extended import AddedColumn
+from .firm_ids import MatchedIds
 from .observations import Observations
 from .settings import JoinSettings
 
@@ -84,6 +85,8 @@ class Joined:
     """Per row of the panel's table, a position in `entries`, or why there is none."""
     columns: dict[str, AddedColumn]
     findings: tuple[Finding, ...]
+    matched_ids: MatchedIds | None
+    """How the table's ids matched the panel's firms, or None if its entries hold for every firm."""
 
     def matched(self, panel: Observations) -> tuple[Bools, Dates]:
         """Which of the panel's rows have an entry, and the dates of those entries."""

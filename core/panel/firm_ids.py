@@ -1,6 +1,7 @@
 """The ids of a second file, matched to the panel's firms."""
 
 from collections.abc import Iterable
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -24,6 +25,26 @@ _ID = rf"""(?s)^["']?0*(?P<stem>.+?|)(?P<suffix>{_SUFFIX})?(?:\^[a-l]\d\d)?["']?
 class _Ids(NamedTuple):
     stems: pd.Index
     suffixes: NDArray[Any]
+
+
+@dataclass(frozen=True, eq=False)
+class MatchedIds:
+    """Which ids of a second file matched a firm of the panel."""
+
+    file: str
+    firms_found: Ints
+    """The codes of the panel's firms that the file has."""
+    unmatched_ids: NDArray[Any]
+    """The file's ids that match no firm of the panel."""
+    unmatched_rows: Ints
+    """The number of the file's rows that hold each of `unmatched_ids`."""
+
+    @classmethod
+    def of(cls, file: str, ids: Labels, firm: Ints) -> "MatchedIds":
+        """Build it from the file's column of ids and, for each row, the code of the panel's firm or -1."""
+        is_unmatched = firm < 0
+        unmatched = ids.on(np.flatnonzero(is_unmatched))
+        return cls(file, np.flatnonzero(np.bincount(firm[~is_unmatched])), unmatched.names, unmatched.counts)
 
 
 class FirmIndex:

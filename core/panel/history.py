@@ -13,6 +13,7 @@ from ..reading.cells import Labels
 from .calendar import add_months, days
 from .events import NO_EVENTS, Events
 from .exit_kinds import KINDS
+from .firm_ids import MatchedIds
 from .rows import FirmPeriods
 from .settings import ExitKind, OutcomeSettings, spelling
 
@@ -85,6 +86,8 @@ class DefaultHistory:
     types: tuple[TypeReading, ...] = ()
     examples: FirmPeriods | None = None
     """All the rows of a few defaulters, dropped ones too."""
+    matched_ids: tuple[MatchedIds, ...] = ()
+    """How the ids of each file of events matched the panel's firms."""
 
     @property
     def as_it_stands(self) -> bool:

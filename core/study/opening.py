@@ -1,4 +1,4 @@
-"""A study and its files from the disk, for the command and the function. The dashboard never comes here."""
+"""Reading a study and its files from the disk, for the command and for Python. The dashboard never does this."""
 
 import os
 from collections.abc import Mapping
@@ -46,12 +46,15 @@ def read_inputs(panel: GivenPanel, study: GivenStudy) -> tuple[Files, Study]:
             "DataFrame, or an Arrow table."
         )
     companions: dict[str, Upload] = {}
-    if isinstance(source, Upload) and source.format == "zip" and (saved := read_saved(source)) and saved.panel:
+    saved = read_saved(source) if isinstance(source, Upload) and source.format == "zip" else None
+    if saved is not None and saved.panel is not None:
         source, companions = saved.panel, {upload.name: upload for upload in saved.companions}
         chosen = saved.study if study is None else chosen
-        for name in set(chosen.file_names()) - companions.keys() if study is None else ():
-            raise InputError(f'The saved study uses "{name}", but was saved without it. Add it, and save again.')
+        absent = [name for name in chosen.file_names() if name not in companions]
+        if absent and study is None:
+            raise InputError(f'The saved study uses "{absent[0]}", but was saved without it. Add it, and save again.')
     uses = {name: f"the file under files.{key.split()[0]}" for key, name in chosen.companions().items()}
+    uses |= dict.fromkeys(chosen.more_row_files(), "a file under files.more_rows")
     for name in chosen.file_names():
         companions[name] = companions.get(name) or _upload(folder / name, uses.get(name, "a joined file"))
     simulated = isinstance(source, Upload) and is_sample(source)

@@ -1,11 +1,13 @@
-"""The saved file: a zip of `study.toml` and, under `data/`, the panel and the files that the study names.
+"""Writing and reading the saved file, which is a zip archive of a study and its data.
 
-One may come from anybody. It is unpacked in memory and within the limits, and its names are never used as paths.
+It holds `study.toml`, the panel and the files that the study names under `data/`, and any files whose role is not
+chosen yet under `unplaced/`. A saved file may come from anybody. It is therefore unpacked in memory and within the
+limits, and its members' names are never used as paths.
 """
 
 import re
 import zipfile
-from collections.abc import Container
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from io import BytesIO
@@ -13,118 +15,192 @@ from io import BytesIO
 import tomli_w
 
 from ..errors import InputError
-from ..panel.settings import COMPANIONS, MOST_EVENT_FILES, MOST_JOINS
+from ..panel.settings import COMPANIONS, MAX_MORE_ROWS_FILES, MOST_EVENT_FILES, MOST_JOINS
 from ..reading.limits import check_size
 from ..reading.upload import Upload, refusing_damage
-from ..words import listing
+from ..words import listing, quoted
 from .pipeline import Pipeline
 from .study import MOST_BYTES, Study
+from .workspace import unique_name
 
-MOST_FILES = len(COMPANIONS) + MOST_EVENT_FILES + MOST_JOINS
-"""The panel, and all that a study can name."""
+MAX_FILES = len(COMPANIONS) + MOST_EVENT_FILES + MOST_JOINS + MAX_MORE_ROWS_FILES
+"""The number of files that a study can use, including its panel."""
 
 _STUDY = "study.toml"
 _DATA = "data/"
+_UNPLACED = "unplaced/"
+_MAX_NESTING = 3
 # Python unpacks other methods a block at a time, whatever size that comes to.
 _BOUNDED_METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
+_SYSTEM_FILE = re.compile(r"(^|/)(__MACOSX/|\._[^/]*$|\.DS_Store$|Thumbs\.db$|desktop\.ini$)")
+_STUDY_OPENING = re.compile(rb"(?:\xef\xbb\xbf)?(?:\s|#[^\n]*+)*+(?:format\s*=|methods\s*=|\[\[?(\w+)\]\]?\s*\n)")
 
 
 @dataclass(frozen=True, eq=False)
 class Saved:
+    """A study, with whichever of its files were saved along with it."""
+
     study: Study
     panel: Upload | None = None
     companions: tuple[Upload, ...] = ()
+    unplaced: tuple[Upload, ...] = ()
+    """The files whose role had not been chosen when the work was saved."""
 
 
 def study_text(pipeline: Pipeline) -> str:
-    """Every key, once the panel can be built. Until then only the choices, so that an open question stays open."""
+    """The study as TOML, with every key filled in.
+
+    While the panel cannot be built, only the analyst's own choices are written, so that an open question stays open.
+    """
     with suppress(InputError):
         pipeline.panel()
         return pipeline.study.to_toml()
     return tomli_w.dumps(pipeline.given.model_dump(mode="json", exclude_unset=True, exclude_none=True))
 
 
-def write_saved(pipeline: Pipeline) -> bytes:
-    files, names = pipeline.files, pipeline.given.file_names()
+def write_saved(pipeline: Pipeline, unplaced: Sequence[Upload] = ()) -> bytes:
+    """The bytes of a saved file, including the `unplaced` files, which the study does not use yet."""
+    files = pipeline.files
+    names = pipeline.given.file_names()
     assert isinstance(files.panel, Upload)
-    data = {name: files.companions[name] for name in names if name in files.companions}
-    data[_unique(files.panel.name, names)] = files.panel
+    members = {_DATA + name: files.companions[name] for name in names if name in files.companions}
+    members[_DATA + unique_name(files.panel.name, names)] = files.panel
+    for upload in unplaced:
+        members[unique_name(_UNPLACED + upload.name, members)] = upload
     content = BytesIO()
     with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         archive.writestr(_STUDY, study_text(pipeline))
-        for name, upload in data.items():
-            archive.writestr(_DATA + name, upload.content)
+        for name, upload in members.items():
+            archive.writestr(name, upload.content)
     return content.getvalue()
 
 
 def read_saved(upload: Upload) -> Saved | None:
-    """A study, a saved file or a pack. None for any other file."""
-    if upload.format != "zip":
-        return Saved(_read_study(upload.content)) if _is_study(upload) else None
-    with refusing_damage(upload.name, "a zip archive"), zipfile.ZipFile(BytesIO(upload.content)) as archive:
-        members = [member for member in archive.infolist() if not member.is_dir()]
-        found = [member for member in members if base_name(member.filename) == _STUDY]
-        if len(found) != 1:
-            return None
-        folder = found[0].filename.removesuffix(_STUDY)
-        data = [member for member in members if _is_data(member.filename, folder + _DATA)]
-        if not data and not any(member.filename.startswith(f"{folder}tables/") for member in members) and members[1:]:
-            return None  # Somebody's own archive of a panel.
-        _check(upload.name, found[0], data)
-        study = _read_study(_unpacked(archive, found[0], MOST_BYTES).content)
-        names = study.file_names()
-        panels = [member for member in data if base_name(member.filename) not in names]
-        if len(panels) > 1:
-            raise InputError(
-                f'"{upload.name}" holds {listing(base_name(member.filename) for member in panels)}, and only one can '
-                "be the panel. Unpack it, and upload the files that you need."
-            )
-        companions = tuple(_unpacked(archive, member, member.file_size) for member in data if member not in panels)
-        return Saved(study, _unpacked(archive, panels[0], panels[0].file_size) if panels else None, companions)
-
-
-def _read_study(content: bytes) -> Study:
-    """A study that was written for the command may name its files by their paths. Only their names are kept."""
-    study = Study.from_toml(content)
-    names: dict[str, str] = {}
-    for name in study.file_names():
-        names[name] = _unique(base_name(name), names.values())
-    return study.renaming(names)
+    """Read a study, a saved file or the zip of a pack. Return None for any other file."""
+    if upload.format == "zip":
+        return _read_archive(upload, _MAX_NESTING)
+    if _is_study(upload):
+        return Saved(_read_study(upload.content))
+    return None
 
 
 def base_name(name: str) -> str:
+    """The last part of a Windows or POSIX path."""
     last = re.split(r"[/\\]|^[A-Za-z]:", name)[-1]
     return last if last.strip(". ") else "unnamed"
 
 
-def _unique(name: str, taken: Container[str]) -> str:
-    while name in taken:
-        name = f"other {name}"
-    return name
+def _read_archive(upload: Upload, layers_left: int) -> Saved | None:
+    with refusing_damage(upload.name, "a zip archive"), zipfile.ZipFile(BytesIO(upload.content)) as archive:
+        members = [member for member in archive.infolist() if _is_users_file(member)]
+        studies = [member for member in members if base_name(member.filename) == _STUDY]
+        if len(studies) == 1:
+            return _read_members(upload.name, archive, members, studies[0])
+        if studies or not layers_left:
+            return None
+        return _read_inner_archive(upload.name, archive, members, layers_left - 1)
+
+
+def _read_inner_archive(
+    name: str, archive: zipfile.ZipFile, members: list[zipfile.ZipInfo], layers_left: int
+) -> Saved | None:
+    """Read a saved file that was zipped again, as mail programs and file-sharing services do."""
+    archives = [member for member in members if member.filename.casefold().endswith(".zip")]
+    _check_members(name, archives)
+    found = {}
+    for member in archives:
+        inner = _unpack(archive, member)
+        if inner.format != "zip":
+            continue
+        saved = _read_archive(inner, layers_left)
+        if saved is not None:
+            found[member.filename] = saved
+        if len(found) > 1:
+            raise InputError(f'"{name}" holds the saved files {quoted(found)}. Unpack it, and use one of them.')
+    return next(iter(found.values()), None)
+
+
+def _read_members(
+    name: str, archive: zipfile.ZipFile, members: list[zipfile.ZipInfo], study_member: zipfile.ZipInfo
+) -> Saved | None:
+    """Read the archive that holds `study_member`. Return None if it is the user's own archive of a panel."""
+    folder = _path(study_member).removesuffix(_STUDY)
+    data = _under(folder + _DATA, members)
+    unplaced = _under(folder + _UNPLACED, members)
+    is_pack = bool(_under(f"{folder}tables/", members))
+    if not data and not is_pack and len(members) > 1:
+        return None
+    _check_members(name, [*data, *unplaced])
+    _check_packing(name, study_member)
+    with archive.open(study_member) as stream:
+        study = _read_study(stream.read(MOST_BYTES + 1))
+    names = study.file_names()
+    panels = [member for member in data if base_name(member.filename) not in names]
+    if len(panels) > 1:
+        raise InputError(
+            f'"{name}" holds {listing(base_name(member.filename) for member in panels)}, and only one can '
+            "be the panel. Unpack it, and upload the files that you need."
+        )
+    return Saved(
+        study,
+        panel=_unpack(archive, panels[0]) if panels else None,
+        companions=tuple(_unpack(archive, member) for member in data if member not in panels),
+        unplaced=tuple(_unpack(archive, member) for member in unplaced),
+    )
+
+
+def _read_study(content: bytes) -> Study:
+    """Parse a study, and reduce any paths in it to file names. A study for the command may hold paths."""
+    study = Study.from_toml(content)
+    names: dict[str, str] = {}
+    for name in study.file_names():
+        names[name] = unique_name(base_name(name), names.values())
+    return study.renaming(names)
 
 
 def _is_study(upload: Upload) -> bool:
-    """By its name, or by its first line where a browser or a mail program has changed that."""
-    opening = re.compile(rb"(?:\xef\xbb\xbf)?(?:\s|#[^\n]*+)*+(?:format\s*=|methods\s*=|\[\[?(\w+)\]\]?\s*\n)")
-    match = opening.match(upload.content[:MOST_BYTES])
-    by_content = match is not None and (match[1] is None or match[1].decode() in Study.model_fields)
-    return by_content or upload.name.casefold().endswith(".toml")
+    """Recognise a study by its name, or by its first line, since a browser or a mail program may change the name."""
+    if upload.name.casefold().endswith(".toml"):
+        return True
+    opening = _STUDY_OPENING.match(upload.content[:MOST_BYTES])
+    if opening is None:
+        return False
+    first_table = opening[1]
+    return first_table is None or first_table.decode() in Study.model_fields
 
 
-def _is_data(member: str, folder: str) -> bool:
-    return member.startswith(folder) and not member.endswith(("/.DS_Store", "/Thumbs.db"))
+def _path(member: zipfile.ZipInfo) -> str:
+    """The member's name with forward slashes. Some Windows programs write backslashes."""
+    return member.filename.replace("\\", "/")
 
 
-def _check(name: str, study: zipfile.ZipInfo, data: list[zipfile.ZipInfo]) -> None:
-    if len(data) > MOST_FILES:
-        raise InputError(f'"{name}" holds {len(data):,} files, and the limit is {MOST_FILES}. Save it again.')
-    check_size(name, sum(member.file_size for member in data))
-    if any(member.flag_bits & 1 or member.compress_type not in _BOUNDED_METHODS for member in (study, *data)):
+def _is_users_file(member: zipfile.ZipInfo) -> bool:
+    """Whether the member is neither a folder nor a file that an operating system adds to archives."""
+    return not _path(member).endswith("/") and not _SYSTEM_FILE.search(_path(member))
+
+
+def _under(folder: str, members: list[zipfile.ZipInfo]) -> list[zipfile.ZipInfo]:
+    return [member for member in members if _path(member).startswith(folder)]
+
+
+def _check_members(name: str, members: list[zipfile.ZipInfo]) -> None:
+    """Refuse members that are too many, too large, or packed in a way that cannot be unpacked safely."""
+    if len(members) > MAX_FILES:
+        raise InputError(f'"{name}" holds {len(members):,} files, and the limit is {MAX_FILES}. Save it again.')
+    check_size(name, sum(member.file_size for member in members))
+    for member in members:
+        _check_packing(name, member)
+
+
+def _check_packing(name: str, member: zipfile.ZipInfo) -> None:
+    has_password = member.flag_bits & 1
+    if has_password or member.compress_type not in _BOUNDED_METHODS:
         raise InputError(
             f'"{name}" has a password, or is packed by an unusual method. Unpack it, and upload the files inside.'
         )
 
 
-def _unpacked(archive: zipfile.ZipFile, member: zipfile.ZipInfo, most: int) -> Upload:
+def _unpack(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> Upload:
     with archive.open(member) as stream:
-        return Upload(base_name(member.filename), stream.read(most + 1))
+        # Reading no more than the stated size keeps an archive that understates it from filling the memory.
+        return Upload(base_name(member.filename), stream.read(member.file_size + 1))

@@ -47,3 +47,25 @@ def test_a_joins_fields_follow_its_prefix_and_its_sheet_and_go_with_it():
     checked(app.selectbox(key="join 0 sheet").select("Sales").run())
     assert study_of(app).columns == COLUMNS | {"sales": "Sales"}
     assert (study_of(click(app, "Remove")).joins, study_of(app).columns) == ((), COLUMNS)
+
+
+def test_a_formula_that_is_added_as_the_default_takes_the_place_of_a_file_of_events():
+    app = open_page("data", FRAME, {"columns": COLUMNS}, ("data", "Filters and formulas"))
+    checked(app.file_uploader[0].upload("events.csv", b"firm,default date\nA,2002-03-01\n").run())
+    checked(app.selectbox(key="use of events.csv").select("Defaults and other exits").run())
+    app.text_input(key="formula name").set_value("failed")
+    checked(app.text_input(key="formula text").set_value("`Net worth` <= 0").run())
+    assert "True in 1 of 4 rows" in text_of(app)
+    assert 'it takes the place of "events.csv"' in text_of(app)
+    study = study_of(click(app, "Add it as a default in this period"))
+    assert (study.columns["default"], study.event_files()) == ("failed", ())
+    assert "True in 1 of 4 rows" in text_of(app)
+
+
+def test_a_misspelt_value_in_a_filter_is_pointed_out_where_it_was_typed():
+    frame = FRAME.assign(sector=["Retail", "Retail", "Financial", "Financial"])
+    app = open_page("data", frame, {"columns": COLUMNS}, ("data", "Filters and formulas"))
+    checked(app.text_input(key="filter.where").set_value("sector != 'Finacial'").run())
+    assert any("Finacial" in warning.value and "Financial" in warning.value for warning in app.warning)
+    checked(app.text_input(key="filter.where").set_value("sector != 'Financial'").run())
+    assert not any("Financial" in warning.value for warning in app.warning)

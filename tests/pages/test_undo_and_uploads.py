@@ -60,16 +60,48 @@ def test_an_upload_after_a_forgotten_study_is_guessed_afresh():
     app = drop(open_page("data", BOOK), study_toml=tomli_w.dumps({"columns": COLUMNS}))
     app = checked(click(app, "Forget my choices").number_input(key="outcome.horizon_months").set_value(24).run())
     app = drop(app, other_csv="company,fyear,failed\nX,2010,0\nX,2011,1\nY,2010,0\nY,2011,0\nY,2012,0\n")
+    app = click(app, "Another panel")
     assert not app.error
     assert "5 rows of 2 firms" in text_of(app)
 
 
-def test_a_file_that_replaced_the_panel_by_mistake_can_go_beside_it():
+def test_a_second_file_is_asked_about_and_can_go_beside_the_panel():
     app = open_page("data", FRAME, {"columns": {"firm": "id", "period": "year"}})
-    app = click(drop(app, events_csv="company,default date\nB,2003-02-01\n"), "it goes with")
+    app = drop(app, events_csv="company,default date\nB,2003-02-01\n")
+    assert 'What is "events.csv"?' in text_of(app)
+    assert "9 rows of 3 firms" in text_of(app)
     app = checked(app.selectbox(key="use of events.csv").select("Defaults and other exits").run())
     assert study_of(app).files == {"events": "events.csv"}
     assert "8 rows of 3 firms" in text_of(app)
+
+
+def test_a_second_file_of_events_with_the_same_name_is_added_or_replaces_the_first_as_the_analyst_says():
+    app = open_page("data", FRAME, {"columns": {"firm": "id", "period": "year"}})
+    for firm in "BC":
+        app = drop(app, events_csv=f"company,default date\n{firm},2003-02-01\n")
+        app = checked(app.selectbox(key="use of events.csv").select("Defaults and other exits").run())
+    assert study_of(app).event_files() == ("events.csv", "events (2).csv")
+    assert "7 rows of 3 firms" in text_of(app)
+    app = drop(app, events_csv="company,default date\nB,2002-02-01\n")
+    app = checked(app.selectbox(key="use of events.csv").select('A new version of "events.csv"').run())
+    assert study_of(app).event_files() == ("events.csv", "events (2).csv")
+    assert "6 rows of 3 firms" in text_of(app)
+
+
+def test_yearly_files_are_added_in_one_click_and_removed_one_by_one():
+    app = open_page("data", FRAME, tab=("data", "More files"))
+    app = drop(app, b_csv="id,year,x\nA,2005,1\n", a_csv="X;Year;ID\n1,5;2004;A\n")
+    app = click(app, "Add all 2 as more rows")
+    assert study_of(app).more_row_files() == ("a.csv", "b.csv")
+    assert "11 rows of 3 firms" in text_of(app)
+    assert "10 rows of 3 firms" in text_of(click(app, "Remove"))
+
+
+def test_a_file_with_other_columns_is_refused_as_more_rows_and_is_still_asked_about():
+    app = click(drop(open_page("data", FRAME), events_csv="company,default date\nB,2003-02-01\n"), "More rows")
+    assert not study_of(app).files
+    assert "cannot be more rows" in text_of(app)
+    assert 'What is "events.csv"?' in text_of(app)
 
 
 def test_the_last_years_untested_defaults_are_named_and_one_click_tests_them():

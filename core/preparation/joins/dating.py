@@ -1,4 +1,4 @@
-"""The day on which each entry of a joined table is dated, in step with the panel's own rows."""
+"""The date of each entry of a joined table, worked out by the same rules as the dates of the panel's rows."""
 
 import numpy as np
 
@@ -11,7 +11,11 @@ from ...reading.times import Periods
 
 
 def entry_dates(table: Table, period: str, firm: Ints, panel: Observations) -> Dates:
-    """A year, quarter or month ends as the panel's would. A day is that very day, unless it dates a statement."""
+    """The date of each row of the joined table.
+
+    A year, quarter or month ends when the panel's would. A day is taken as written, unless it dates a statement that
+    the panel moves to the end of a period. `firm` holds the panel's code for each row's firm, or -1.
+    """
     unit, dates = table.periods(period).unit, period_ends(table, period)
     usable = np.flatnonzero((firm >= 0) & ~np.isnat(dates))
     if not len(usable):
@@ -26,7 +30,7 @@ def entry_dates(table: Table, period: str, firm: Ints, panel: Observations) -> D
 
 
 def _follows_the_panels_years(period: str, panel: Observations) -> bool:
-    """Whether these are fiscal years, whose last month only the panel has."""
+    """Whether the joined table's years are fiscal years, whose last month only the panel states."""
     table = panel.table
     if year_end_column(table, panel.settings.columns["period"]):
         return is_fiscal_year(period) is not False
@@ -34,7 +38,10 @@ def _follows_the_panels_years(period: str, panel: Observations) -> bool:
 
 
 def _year_end_months(firm: Ints, years: Dates, panel: Observations) -> Floats:
-    """From the firm's last row of that year or before, else from its first row."""
+    """The month in which each entry's fiscal year ends.
+
+    It comes from the firm's last row of that year or before, or else from the firm's first row.
+    """
     column = year_end_column(panel.table, panel.settings.columns["period"]) or "fyr"
     keys = firm_time_key(panel.firm, panel.period // panel.calendar.periods_per_year)
     row = np.searchsorted(keys, firm_time_key(firm, months_of(years) // 12), side="right") - 1
@@ -43,7 +50,11 @@ def _year_end_months(firm: Ints, years: Dates, panel: Observations) -> Floats:
 
 
 def _as_the_panels_statements(firm: Ints, dates: Dates, panel: Observations) -> Dates | None:
-    """The panel moves 2 January to the year's end, and the 1st to its month's. A second file of these must too."""
+    """Move the entries' dates as the panel has moved its own, or return None if they date other things.
+
+    The panel moves 2 January to the end of the year before, and the first of a month to a month's end. A second file of
+    the same statements must be moved likewise, or its entries would come too late.
+    """
     spelled = panel.table.periods(panel.settings.columns["period"])
     written = panel.arranged.of(spelled.dates)
     if spelled.unit != "date" or (written == panel.arranged.ends).all():

@@ -1,4 +1,4 @@
-"""A join's place in the study: how its table is read, and the changes to the study that set it right."""
+"""How a join's table is read, and the changes to the study that add, edit or remove a join."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -14,7 +14,10 @@ _OWN_READING = ("sheet", "decimal", "day_first")
 
 
 def read_settings_of(join: JoinSettings, study: PanelSettings) -> ReadSettings:
-    """The panel's, but for its sheet and layout, and for what the join says itself."""
+    """The settings for reading a join's table.
+
+    They are the panel's, without its sheet and layout, and with whatever the join sets itself.
+    """
     own = {key: getattr(join, key) for key in _OWN_READING if getattr(join, key) is not None}
     # The study names a column as the panel does, with the prefix.
     prefix, listed = name_key(join.prefix), study.data.missing_values_in.items()
@@ -24,24 +27,26 @@ def read_settings_of(join: JoinSettings, study: PanelSettings) -> ReadSettings:
 
 
 def changed_join(study: PanelSettings, position: int, **keys: object) -> dict[str, Any]:
-    """The changes to a study that set these keys of one join. None unsets a key."""
+    """The changes to a study that set these keys of one join. A value of None unsets a key."""
     joins = [join.model_dump(exclude_unset=True) for join in study.joins]
     joins[position] = {key: value for key, value in (joins[position] | keys).items() if value is not None}
     return {"joins": joins}
 
 
 def added_join(study: PanelSettings, **keys: object) -> dict[str, Any]:
+    """The changes to a study that add a join with these keys."""
     return {"joins": [*(join.model_dump(exclude_unset=True) for join in study.joins), keys]}
 
 
 def removed_join(study: PanelSettings, position: int) -> dict[str, Any]:
+    """The changes to a study that remove the join at this position."""
     joins = [join.model_dump(exclude_unset=True) for place, join in enumerate(study.joins) if place != position]
     return {"joins": joins or None}
 
 
 @contextmanager
 def about_join(study: PanelSettings, position: int) -> Iterator[None]:
-    """Says which join a fault is in. An answer on how to read its table then leaves the panel's reading alone."""
+    """Name the join in any `InputError`, and make the error's remedies change the join and not the panel."""
     try:
         yield
     except InputError as error:
@@ -54,7 +59,7 @@ def about_join(study: PanelSettings, position: int) -> Iterator[None]:
 
 
 def finding_of_join(study: PanelSettings, position: int, finding: Finding) -> Finding:
-    """Likewise for a finding on its table."""
+    """Name the join in a finding about its table, and make the remedies change the join and not the panel."""
     remedies = tuple(_for_join(remedy, study, position) for remedy in finding.remedies)
     message = f"{study.joins[position].name}: {finding.message}"
     return replace(finding, message=message, remedies=remedies, keys=_keys_of_join(finding.keys))

@@ -1,4 +1,4 @@
-"""One join, from the study's settings to the columns that it brings."""
+"""Carrying out one join, from its settings in the study to the columns that it adds to the panel."""
 
 import re
 from dataclasses import replace
@@ -12,6 +12,7 @@ from ...detection.firm_columns import likeliest_firm_column
 from ...errors import Finding, InputError, Remedy
 from ...panel.as_of import Entries, Joined
 from ...panel.extended import AddedColumn
+from ...panel.firm_ids import MatchedIds
 from ...panel.observations import Observations
 from ...panel.settings import JoinSettings, PanelSettings
 from ...reading.raw_table import tidy_name
@@ -33,13 +34,13 @@ def join_table(panel: Observations, position: int, table: Table) -> Joined:
 
 
 def firm_column_of(table: Table, panel: Observations) -> str | None:
-    """The column that is headed as the panel's firms are, or else holds their ids."""
+    """The table's column of firms: the one with the panel's own heading, or else one that holds the panel's ids."""
     panels_column = panel.settings.columns.get("firm", "")
     return table.find(panels_column) or likeliest_firm_column(table, panel.arranged.firm_index, panels_column)
 
 
 def free_prefix(join: JoinSettings, columns: list[str], table: Table) -> str:
-    """One from the name of the file or sheet, with which none of the columns clashes with the table's."""
+    """A prefix, made from the name of the file or sheet, under which none of `columns` clashes with the table's."""
     word = re.search(r"[^\W\d_]+", join.sheet or join.name)
     stem = word[0][:12].lower() if word else "joined"
     prefixes = (f"{stem}{number if number > 1 else ''}_" for number in range(1, len(table.columns) + 2))
@@ -47,6 +48,8 @@ def free_prefix(join: JoinSettings, columns: list[str], table: Table) -> str:
 
 
 class _Join:
+    """The steps of one join. It collects findings as it goes."""
+
     def __init__(self, panel: Observations, position: int, table: Table) -> None:
         self._panel, self._position = panel, position
         self._settings = panel.settings.joins[position]
@@ -62,8 +65,16 @@ class _Join:
     def result(self) -> Joined:
         panel, settings = self._panel, self._settings
         firm_name = self._firm_column()
-        firm = np.zeros(self._table.rows, np.int32) if firm_name is None else self._firms(firm_name)
-        row_firm = np.zeros(panel.rows, np.int32) if firm_name is None else panel.firm
+        firm: Ints
+        row_firm: Ints
+        if firm_name is None:
+            firm = np.zeros(self._table.rows, np.int32)
+            row_firm = np.zeros(panel.rows, np.int32)
+            matched_ids = None
+        else:
+            firm = self._firms(firm_name)
+            row_firm = panel.firm
+            matched_ids = MatchedIds.of(settings.name, self._table.labels(firm_name), firm)
         forecasts: Dates
         latest: Dates
         if settings.period is None:
@@ -85,10 +96,11 @@ class _Join:
             name: AddedColumn(self._table, column, source, self._of_join, blame, entries.months_apart)
             for name, column in self._names(brought).items()
         }
-        return Joined(self._position, settings, self._table, firm_name, entries, found, columns, tuple(self._findings))
+        findings = tuple(self._findings)
+        return Joined(self._position, settings, self._table, firm_name, entries, found, columns, findings, matched_ids)
 
     def _firm_column(self) -> str | None:
-        """None for a table of dates alone, such as a country's growth by year."""
+        """The table's column of firms, or None for a table of dates alone, such as a country's growth by year."""
         chosen, panel = self._settings.firm, self._panel
         if chosen == "":
             return None
@@ -109,6 +121,7 @@ class _Join:
         return found
 
     def _firms(self, column: str) -> Ints:
+        """The panel's code for the firm of each row of the table, or -1."""
         labels, rows = self._table.labels(column), self._panel.arranged
         firm = rows.firms_in(labels)
         if (firm < 0).all():
@@ -121,6 +134,7 @@ class _Join:
         return firm
 
     def _dates(self, period: str, firm: Ints) -> Dates:
+        """The date of each row of the table. Rows without one are reported."""
         if "period" not in self._panel.settings.columns:
             raise InputError(
                 "It is joined by date, and the panel's rows have none. Map the panel's period.",
@@ -141,7 +155,7 @@ class _Join:
         return dates
 
     def _settle_repeats(self, entries: Entries, firm: str | None, brought: list[str]) -> None:
-        """Entries of one firm and date get a finding. Without dates, to pick one would be to guess."""
+        """Report entries that share a firm and a date. Refuse differing entries of one firm if there are no dates."""
         table, pairs = self._table, entries.replaced
         if self._settings.period is None and len(pairs):
             pairs = pairs[_differ(table, brought, pairs)]
@@ -169,7 +183,7 @@ class _Join:
         self._findings.append(Finding("duplicates", None, len(pairs), message.strip(), serious, offered))
 
     def _names(self, brought: list[str]) -> dict[str, str]:
-        """Each column by the name that it has in the panel."""
+        """Map each joined column's name in the panel to its name in the table. Refuse a name that is taken."""
         if not brought:
             raise InputError("It has no column but the firm and the date, so there is nothing to bring.")
         names = {tidy_name(self._settings.prefix + column): column for column in brought}
@@ -194,6 +208,7 @@ class _Join:
 
 
 def _differ(table: Table, columns: list[str], pairs: Ints) -> Bools:
+    """Whether the two rows of each pair differ in any of the columns."""
     differ = np.zeros(len(pairs), bool)
     for column in columns:
         if differ.all():

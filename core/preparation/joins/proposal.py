@@ -1,4 +1,4 @@
-"""The join that a table suggests: its keys, its timing, and the fields that it can fill."""
+"""Suggesting a new join's keys, its timing, and the fields that its columns can fill."""
 
 from contextlib import suppress
 from typing import Any
@@ -16,7 +16,7 @@ from .editing import changed_join
 from .join import firm_column_of, free_prefix
 
 USUAL_LAG_MONTHS = 4
-"""From the close of annual accounts to their release, as in Abinzano et al. (2018)."""
+"""The months from the close of annual accounts to their release, as in Abinzano et al. (2018)."""
 _SLACK_MONTHS = 2
 
 
@@ -43,7 +43,11 @@ def propose_join(panel: Observations, study: PanelSettings, position: int, table
 
 
 def _period(table: Table, firm: str | None, guessed: Guess) -> str | None:
-    """None for a table with one row a firm, whose dates are more likely those of its founding or listing."""
+    """The column that dates the entries.
+
+    A table with one row a firm gets one only if it is guessed as a period, since its dates are more likely those of the
+    firm's founding or listing.
+    """
     guess_of_period: str | None = guessed.changes.get("columns", {}).get("period")
     if firm and len(table.labels(firm).names) == table.rows:
         return guess_of_period
@@ -52,7 +56,10 @@ def _period(table: Table, firm: str | None, guessed: Guess) -> str | None:
 
 
 def _timing(panel: Observations, table: Table, firm: str | None, period: str, accounts: bool) -> dict[str, object]:
-    """An entry holds until the next is due. Rating actions come at no set time, so they hold for good."""
+    """The lag and the greatest age to suggest.
+
+    An entry holds until the next one is due. Rating actions come at no set time, so they get no greatest age.
+    """
     codes = table.labels(firm).codes if firm else table.labels(period).codes * 0
     apart, reporting_lag = (
         Entries.of(codes, table.dates(period)).months_apart,
@@ -68,7 +75,7 @@ def _timing(panel: Observations, table: Table, firm: str | None, period: str, ac
 
 
 def _units(panel: Observations, guessed: Guess, fields: dict[str, str]) -> dict[str, Any]:
-    """Amounts whose heading or vendor states a unit keep it, whatever the panel's."""
+    """The changes that keep the unit which a joined amount's heading or vendor states, whatever the panel's unit is."""
     data, own = guessed.changes.get("data", {}), guessed.changes.get("units", {})
     counted = (field for field in fields if FIELDS[field].is_money or FIELDS[field].quantity is Quantity.SHARES)
     units = {field: own.get(field, data.get("money_unit")) for field in counted}

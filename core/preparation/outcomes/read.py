@@ -51,7 +51,8 @@ def read_outcome(
         until = _observed_until(history, rows, np.datetime64(settings.outcome.observed_until))
         history = replace(history, observed_until=until)
     history.periods(rows, settings.outcome.horizon_months)
-    history = replace(history, examples=_examples(history, rows))
+    matched_ids = tuple(records.matched_ids for records in sources if records.matched_ids is not None)
+    history = replace(history, examples=_examples(history, rows), matched_ids=matched_ids)
     return _handle_rows_after_default(rows.noting(*doubts.findings), history), history
 
 

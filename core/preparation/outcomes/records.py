@@ -13,7 +13,7 @@ from ...detection.event_columns import EventColumnFinder
 from ...detection.firm_columns import names_firms
 from ...errors import Finding
 from ...panel.fields import OUTCOME_FIELDS
-from ...panel.firm_ids import FirmIndex, unmatched
+from ...panel.firm_ids import FirmIndex, MatchedIds, unmatched
 from ...panel.rows import FirmPeriods
 from ...panel.settings import EventFile, OutcomeSettings, PanelSettings
 from ...reading.table import Table
@@ -40,6 +40,8 @@ class Records:
     """The roles whose columns the study does not name."""
     settled: Mapping[str, str] = field(default_factory=dict)
     """The column of each role that is beyond doubt, and "" for none."""
+    matched_ids: MatchedIds | None = None
+    """For a file of events, how its ids matched the panel's firms."""
 
     @property
     def are_events(self) -> bool:
@@ -107,6 +109,7 @@ def event_records(events: Table, name: str, rows: FirmPeriods, settings: PanelSe
         own_table=own,
         guessed=frozenset(found.keys() - finder.stated.keys()),
         settled={role: column or "" for role, column in found.items() if role not in finder.in_doubt},
+        matched_ids=MatchedIds.of(name, firms, firm),
     )
     if flag and date and date == events.find(settings.columns.get("period", "")) and given.date is None:
         # A flag beside the panel's own period column is read as it would be in the panel.

@@ -1,4 +1,4 @@
-"""The joins and formulas, in words."""
+"""Sentences that describe the study's joins, formulas and conditions on rows."""
 
 from collections.abc import Iterator
 
@@ -22,12 +22,13 @@ def finding(study: PanelSettings) -> str:
 
 
 def conditions(study: PanelSettings) -> list[tuple[str, str]]:
+    """The label and the text of each condition on rows that the study sets."""
     given = {"Rows of the file that are the panel": study.data.rows, "Rows that the filter keeps": study.filter.where}
     return [(label, text) for label, text in given.items() if text]
 
 
 def matched(counts: pd.Series) -> str:
-    """`counts` is a row of the table of joins."""
+    """How many rows and defaults a join has an entry for. `counts` is its row in the table of joins."""
     rows, defaults = counts["rows"], counts["defaults"]
     if counts["matched"] == rows:
         return f"It has an entry for all {count(rows, 'row')}."
@@ -37,11 +38,18 @@ def matched(counts: pd.Series) -> str:
     return f"{said}. It has none for {listing(_lacking(counts))}."
 
 
+def unmatched_ids(unmatched: pd.DataFrame) -> str:
+    """The heading of one file's table of unmatched ids."""
+    in_file = int((unmatched["only_in"] == "file").sum())
+    return f"Unmatched ids: {in_file:,} only in this file, and {len(unmatched) - in_file:,} only in the panel"
+
+
 def _lacking(counts: pd.Series) -> Iterator[str]:
     return (f"{count(counts[reason], 'row')} {words}" for reason, words in _LACKING.items() if counts[reason])
 
 
 def rule(join: Joined, counts: pd.Series, study: PanelSettings) -> str:
+    """How a join is matched, which columns it brings, and how old its entries are."""
     settings = join.settings
     keys = quoted(filter(None, (join.firm_column, settings.period)))
     said = f"Matched by {keys}, it brings {listing(join.columns, most=5)}."

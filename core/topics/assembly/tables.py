@@ -1,4 +1,4 @@
-"""The tables of the joins."""
+"""The result tables on what the joins and the files of events matched."""
 
 from ...exhibits.formats import COUNT, YES_NO, Format, coded
 from ...exhibits.tables import Tables, filled
@@ -31,4 +31,14 @@ EXAMPLES = TABLES.add(
     "join firm period",
     outcome=Format("Default", YES_NO, "Whether a default follows within the horizon."),
     reason=Format("Why it has no entry", coded(REASONS)),
+)
+UNMATCHED_IDS = TABLES.add(
+    "unmatched_ids",
+    "Ids that do not match",
+    steps.all_unmatched_ids,
+    "firm",
+    file=Format("File", help="A file of events, or a joined table."),
+    only_in=Format("Only in", coded({"file": "The file", "panel": "The panel"})),
+    rows=Format("Rows", COUNT, "The rows that hold the id, in the file or in the panel."),
+    last_period=Format("Last period", help="The period of the firm's last row in the panel."),
 )

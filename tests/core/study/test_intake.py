@@ -13,10 +13,11 @@ from core.errors import InputError
 from core.reading import limits
 from core.reading.upload import Upload
 from core.report.pack import zipped
+from core.study import intake, workspace
 from core.study.cache import Cache
 from core.study.intake import take_in
 from core.study.sample_study import sample_files, sample_study
-from core.study.saved_file import MOST_FILES, study_text, write_saved
+from core.study.saved_file import MAX_FILES, study_text, write_saved
 from core.study.study import Study
 from core.study.workspace import Workspace, undoable
 from core.topics.analysis import Analysis, open_study
@@ -86,7 +87,7 @@ def test_files_dropped_at_once_are_told_apart_in_any_order(order):
         (STUDY, EVENTS, PANEL, SPREADS),
         (STUDY, [SPREADS, PANEL, EVENTS]),
         ([EVENTS, SPREADS, PANEL], STUDY),
-        (OTHER, STUDY, PANEL, [EVENTS, SPREADS]),
+        (OTHER, [STUDY, PANEL], [EVENTS, SPREADS]),
         (PANEL, replace(STUDY, name="study.txt"), [EVENTS, SPREADS]),
     ],
 )
@@ -108,13 +109,15 @@ def test_a_file_that_cannot_be_the_awaited_one_is_asked_about():
 
 def test_a_corrected_panel_keeps_the_choices_and_the_companions_even_while_a_file_is_awaited():
     corrected = replace(PANEL)
-    work = dropping([PANEL, STUDY, SPREADS], corrected, EVENTS)
+    asked = dropping([PANEL, STUDY, SPREADS], corrected)
+    assert (asked.panel, asked.unplaced()) == (PANEL, [corrected])
+    work = dropping(EVENTS, start=intake.as_new_version(asked, corrected))
     assert work.panel is corrected
     assert_complete(work)
 
 
 def test_another_panel_starts_afresh_after_a_study_has_met_its_own():
-    work = dropping([PANEL, EVENTS, SPREADS], STUDY, OTHER)
+    work = intake.as_new_panel(dropping([PANEL, EVENTS, SPREADS], STUDY, OTHER), OTHER)
     assert analysis(work).study.columns["firm"] == "company"
     assert work.uploads() == {OTHER}
 
@@ -168,7 +171,7 @@ def test_nothing_in_a_saved_file_names_a_path(tmp_path):
     members = {"study.toml": toml(study).content, "data/../../book.csv": PANEL.content}
     work = dropping(archive(members))
     assert work.files.name == "book.csv"
-    assert work.awaited() == ["defaults.csv", "other defaults.csv", "spreads.csv"]
+    assert work.awaited() == ["defaults.csv", "defaults (2).csv", "spreads.csv"]
     (tmp_path / "saved.zip").write_bytes(archive(members).content)
     with pytest.raises(InputError, match="saved without it"):
         open_study(tmp_path / "saved.zip", None)
@@ -182,7 +185,7 @@ SAVED = {"study.toml": STUDY.content, "data/book.csv": PANEL.content}
     [
         (archive(SAVED | {"data/defaults.csv": b"0" * 6000, "data/spreads.csv": b"0" * 6000}), "once unpacked"),
         (archive(SAVED | {"study.toml": b"#" * 2_000_000}), "limit of 1 MB"),
-        (archive(SAVED | {f"data/{n}.csv": b"" for n in range(MOST_FILES)}), f"limit is {MOST_FILES}"),
+        (archive(SAVED | {f"data/{n}.csv": b"" for n in range(MAX_FILES)}), f"limit is {MAX_FILES}"),
         (archive(SAVED | {"data/other.csv": OTHER.content}), "only one can be the panel"),
         (archive(SAVED | {"study.toml": b"format = 2"}), "newer version"),
         (archive(SAVED, zipfile.ZIP_BZIP2), "unusual method"),
@@ -197,20 +200,85 @@ def test_a_bad_saved_file_is_refused_and_the_work_stays(upload, said, monkeypatc
     assert said in taken.refusals[0]
 
 
-def test_a_list_of_defaults_that_was_taken_for_the_panel_gives_way_when_both_are_dropped():
-    assert dropping(EVENTS, [EVENTS, PANEL]).panel is PANEL
+LATER = csv("2004.csv", year=[2004] * 2, ID=["B", "C"], score=[1, 2], total_assets=[11, 12])
 
 
-def test_a_file_is_not_offered_to_go_with_its_namesake():
-    taken = take_in(dropping(PANEL), [replace(PANEL)], Cache())
-    assert taken.account.startswith('"book.csv" has replaced the file of that name.')
-    assert taken.replaced is None
+@pytest.mark.parametrize(
+    ("upload", "role"),
+    [(replace(PANEL), "new_version"), (LATER, "more_rows"), (replace(EVENTS), "companion"), (OTHER, "companion")],
+)
+def test_a_file_that_is_dropped_on_a_panel_changes_nothing_and_gets_a_suggested_role(upload, role):
+    before = dropping([PANEL, EVENTS, SPREADS, STUDY])
+    after = dropping(upload, start=before)
+    assert (after.files, after.study, after.unplaced()) == (before.files, before.study, [upload])
+    if upload is not OTHER:
+        assert intake.resemblance(after, upload, Cache()).likely_role == role
 
 
-def test_undo_goes_back_twenty_changes_and_one_replaced_file():
-    first, second, third = (dropping(upload) for upload in (PANEL, OTHER, SPREADS))
-    edits = [replace(first) for _ in range(25)]
-    assert undoable(edits, first) == tuple(edits[5:])
-    sample = dropping()
-    assert undoable([sample, first, edits[0], second], second) == (sample, first, edits[0], second)
-    assert undoable([sample, first, edits[0], second], third) == (second,)
+def test_a_panel_that_is_dropped_after_its_file_of_defaults_gets_its_own_guesses():
+    asked = dropping(EVENTS, PANEL)
+    assert intake.resemblance(asked, PANEL, Cache()).likely_role == "panel"
+    work = intake.as_new_panel(asked, PANEL, keep_old_panel=True)
+    assert work.unplaced() == [EVENTS]
+    for answered in (work, intake.as_new_version(asked, PANEL)):
+        assert analysis(answered).study.columns == CHOICES["columns"]
+
+
+def test_two_files_of_one_name_are_both_kept_and_a_file_dropped_twice_is_kept_once():
+    namesake = replace(SPREADS, name=EVENTS.name)
+    for work in (dropping(PANEL, EVENTS, namesake, EVENTS), dropping(PANEL, [EVENTS, namesake])):
+        kept = {upload.name: upload.content for upload in work.unplaced()}
+        assert kept == {"defaults.csv": EVENTS.content, "defaults (2).csv": SPREADS.content}
+
+
+def test_yearly_files_of_one_name_are_all_added_saved_and_loaded(tmp_path):
+    years = [csv("book.csv", id=["B"], year=[year], score=[1], total_assets=[9]) for year in (2004, 2005)]
+    work = dropping([PANEL, EVENTS, SPREADS, STUDY])
+    for year in years:
+        work = intake.as_more_rows(dropping(year, start=work), [year], Cache())
+    assert (work.study.more_row_files(), work.unplaced()) == (("book (2).csv", "book (3).csv"), [])
+    saved = Upload("saved.zip", write_saved(analysis(work)))
+    (tmp_path / "saved.zip").write_bytes(saved.content)
+    assert analysis(dropping(saved)).table().rows == open_study(tmp_path / "saved.zip", None).table().rows == 11
+
+
+def test_a_file_whose_role_is_not_chosen_is_saved_and_asked_about_again():
+    work = dropping([PANEL, EVENTS, SPREADS, STUDY], [OTHER, replace(LATER, name=EVENTS.name)])
+    again = dropping(Upload("saved.zip", write_saved(analysis(work), work.unplaced())))
+    assert [upload.content for upload in again.unplaced()] == [OTHER.content, LATER.content]
+    assert again.files.companions[EVENTS.name].content == EVENTS.content
+
+
+@pytest.mark.parametrize(
+    "wrap",
+    [
+        lambda saved: {"work.zip": saved},
+        lambda saved: {"mail/work.zip": saved, "__MACOSX/mail/._work.zip": b"0", "mail/notes.txt": b"See the zip."},
+        lambda saved: {"outer.zip": archive({"work.zip": saved}).content},
+        lambda saved: {f"work\\{name}".replace("/", "\\"): content for name, content in members_of(saved).items()},
+    ],
+)
+def test_a_saved_file_that_was_zipped_again_keeps_its_study(wrap, tmp_path):
+    again = archive(wrap(write_saved(analysis(dropping([PANEL, EVENTS, SPREADS, STUDY])))))
+    assert_complete(dropping(again))
+    (tmp_path / "again.zip").write_bytes(again.content)
+    assert open_study(tmp_path / "again.zip", None).study.event_files() == ("defaults.csv",)
+
+
+def members_of(content):
+    with zipfile.ZipFile(io.BytesIO(content)) as packed:
+        return {name: packed.read(name) for name in packed.namelist()}
+
+
+def test_undo_keeps_every_study_and_as_many_replaced_files_as_fit(monkeypatch):
+    first = dropping([PANEL, EVENTS, SPREADS, STUDY])
+    second, third = dropping(OTHER), dropping(LATER)
+    past = [dropping(), *[first] * 50, second]
+    assert undoable(past, third) == tuple(past)
+
+    monkeypatch.setattr(workspace, "MAX_UNDO_BYTES", 1)
+    kept = undoable(past, third)
+    assert [work.study for work in kept] == [work.study for work in past]
+    assert kept[-1] is second
+    assert (kept[1].uploads(), kept[1].forgotten_panel) == (set(), "book.csv")
+    assert_complete(dropping([PANEL, EVENTS, SPREADS], start=kept[1]))

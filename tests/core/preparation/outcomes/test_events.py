@@ -218,6 +218,16 @@ def test_several_files_each_have_their_own_reading_and_a_default_in_both_counts_
     assert defaults(panel_of(PANEL, files, **study, outcome=outcome)) == {("502", 2002), ("504", 2003), ("508", 2006)}
 
 
+@pytest.mark.parametrize("keys", [("events", "events 2"), ("events 2", "events")])
+def test_defaults_are_known_until_the_later_of_two_files_of_events_ends(keys):
+    early = {"firm": [502], "date": ["2003-05-20"]}
+    late = {"firm": [504, 508], "date": ["2007-06-21", "2007-12-31"]}
+    companions = dict(sorted(zip(keys, (early, late), strict=True)))
+    panel = panel_of(PANEL, companions, files={"events": ["a.csv", "b.csv"]})
+    assert defaults(panel) == {("502", 2002), ("504", 2006), ("508", 2006)}
+    assert (panel.outcome >= 0).all()
+
+
 def test_more_than_twenty_files_of_events_are_refused():
     with pytest.raises(InputError, match="limit is 20"):
         Study.parse({"files": {"events": [f"{n}.csv" for n in range(21)]}})
