@@ -1,4 +1,4 @@
-"""Numbers and lists as a person would write them."""
+"""Formats numbers, amounts of money and lists for the sentences and tables that users read."""
 
 import math
 import unicodedata
@@ -6,52 +6,62 @@ from collections.abc import Iterable, Sequence
 from typing import SupportsFloat
 
 BLANK = "–"
+"""What is shown in place of a missing value."""
 
 
 def count(amount: SupportsFloat, noun: str, plural: str | None = None) -> str:
-    """`1 firm`, `1,204 firms`."""
-    return f"{float(amount):,.0f} {noun if amount == 1 else plural or noun + 's'}"
+    """A number with its noun in the singular or the plural: `1 firm`, `1,204 firms`."""
+    if amount != 1:
+        noun = plural or f"{noun}s"
+    return f"{float(amount):,.0f} {noun}"
 
 
 def span(months: int) -> str:
-    """`18 months`, `2 years`."""
+    """A length of time, in years if it is a whole number of them: `18 months`, `2 years`."""
     return count(months, "month") if months % 12 else count(months // 12, "year")
 
 
 def listing(names: Iterable[str], last: str = "and", most: int = 6) -> str:
-    """`a, b and c`. A long list ends in `and 4 more`."""
+    """The names as a phrase, `a, b and c`. A list of more than `most` names is cut, and ends like `and 4 more`."""
     items = list(names)
     if len(items) > most:
         items = [*items[: most - 1], f"{len(items) - most + 1} more"]
-    return f"{', '.join(items[:-1])} {last} {items[-1]}" if len(items) > 1 else "".join(items)
+    if len(items) <= 1:
+        return "".join(items)
+    return f"{', '.join(items[:-1])} {last} {items[-1]}"
 
 
 def named(noun: str, names: Iterable[str], most: int = 6) -> str:
-    """`grade 8`, `grades 7 and 8`."""
+    """A list of names after their noun, in the singular or the plural: `grade 8`, `grades 7 and 8`."""
     items = list(names)
-    return f"{noun}{'s' * (len(items) > 1)} {listing(items, most=most)}"
+    if len(items) > 1:
+        noun = f"{noun}s"
+    return f"{noun} {listing(items, most=most)}"
 
 
 def quoted(names: Iterable[str], last: str = "and", most: int = 6) -> str:
-    """`"a", "b" and "c"`, for names from the analyst's files."""
+    """A list of names from the analyst's files, each in quotation marks: `"a", "b" and "c"`."""
     return listing((f'"{name}"' for name in names), last, most)
 
 
 def shortened(text: str, most: int = 60) -> str:
-    """The start of a long text, and an ellipsis."""
+    """The text itself if it has at most `most` characters, or else that many followed by an ellipsis."""
     return text if len(text) <= most else f"{text[:most]}…"
 
 
 def fixed(value: float, decimals: int) -> str:
-    """A set number of decimals, with a true minus sign, and never `-0.0` or `nan`."""
+    """The number with this many decimals and a true minus sign. NaN is shown as a dash, and zero never has a sign."""
     if math.isnan(value):
         return BLANK
     text = "∞" if math.isinf(value) else f"{abs(value):,.{decimals}f}"
-    return f"−{text}" if value < 0 and text.strip("0.,") else text
+    rounds_to_zero = not text.strip("0.,")
+    if value < 0 and not rounds_to_zero:
+        return f"−{text}"
+    return text
 
 
 def number(value: float, digits: int = 3) -> str:
-    """About `digits` significant digits, in powers of ten only where the number is very large or small."""
+    """The number to about `digits` significant digits. Only a very large or small one is written as a power of ten."""
     if value == 0 or not math.isfinite(value):
         return fixed(value, 0)
     magnitude = math.floor(math.log10(abs(value)))
@@ -61,7 +71,10 @@ def number(value: float, digits: int = 3) -> str:
 
 
 def percent(share: float, decimals: int | None = None) -> str:
-    """`46%`, `4.6%`, `0.46%`. Left to choose its decimals, it never rounds to a false 0% or 100%."""
+    """A fraction as a percentage: `46%`, `4.6%`, `0.46%`.
+
+    If `decimals` is not given, the result never rounds a positive share to a false 0% or 100%.
+    """
     if math.isnan(share):
         return BLANK
     size = abs(share) * 100
@@ -70,27 +83,31 @@ def percent(share: float, decimals: int | None = None) -> str:
             return "< 0.01%"
         if 99.95 <= size < 100 and share > 0:
             return "> 99.9%"
-        decimals = 2 if 0 < size < 1 else 1 if 1 <= size < 10 or 99.5 <= size < 100 else 0
+        decimals = 0
+        if 0 < size < 1:
+            decimals = 2
+        elif 1 <= size < 10 or 99.5 <= size < 100:
+            decimals = 1
     return f"{fixed(share * 100, decimals)}%"
 
 
 def exact_percent(share: float) -> str:
-    """`12.5%`: a setting as it was given."""
+    """A fraction as a percentage that is not rounded for display, such as `12.5%`. It is for quoting a setting."""
     return f"{share * 100:g}%"
 
 
 def p_value(p: float) -> str:
-    """`0.042`, or `< 0.001`."""
+    """A p-value for a table: `0.042`, or `< 0.001`."""
     return "< 0.001" if p < 0.001 else fixed(p, 3)
 
 
 def p_clause(p: float) -> str:
-    """`p = 0.042`, or `p < 0.001`."""
+    """A p-value for a sentence: `p = 0.042`, or `p < 0.001`."""
     return f"p {p_value(p)}" if p < 0.001 else f"p = {p_value(p)}"
 
 
 def amount(millions: float, currency: str | None = None) -> str:
-    """`172 million`, `EUR 1.25 billion`, `EUR 45,000`. The market's size, and so all money, is in millions."""
+    """An amount that is given in millions, written for a sentence: `172 million`, `EUR 1.25 billion`, `EUR 45,000`."""
     return amounts([millions], currency)
 
 
@@ -134,6 +151,7 @@ def money_unit(units_per_cell: float, currency: str | None = None) -> str:
 
 
 def money(millions: float) -> str:
-    """`1,204`, `45.2`, `3.75`, `0.042`: for a table or a chart whose heading gives the unit."""
+    """An amount for a table or a chart whose heading gives the unit: `1,204`, `45.2`, `3.75`, `0.042`."""
     size = abs(millions) or 1
-    return fixed(millions, sum(size < limit for limit in (1000, 10, 0.1)))
+    decimals = sum(size < limit for limit in (1000, 10, 0.1))  # A smaller amount gets one more decimal at each limit.
+    return fixed(millions, decimals)

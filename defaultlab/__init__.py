@@ -3,6 +3,9 @@
     results = defaultlab.run("panel.csv", "study.toml")
     results.tables["discrimination"]
 
+Start with `run`. It takes a panel, as a file or a DataFrame, and a study that holds the analyst's choices, and returns
+the verdict, the result tables and the figures. `compare_aucs` and `distance_to_default` work on plain arrays.
+
 The names in `__all__` are the whole public interface.
 """
 
@@ -50,17 +53,17 @@ class Results:
     @_functools.cached_property
     def winner(self) -> str | None:
         """The name of the model that is shown to be best, or None if none is."""
-        return _typing.cast("str | None", self._live().verdict().winner)
+        return _typing.cast("str | None", self._open_run().verdict().winner)
 
     @_functools.cached_property
     def recommendation(self) -> str | None:
         """`keep`, `switch` or `combine`, about the study's incumbent. None without one, or without a conclusion."""
-        return _typing.cast("str | None", self._live().verdict().recommendation)
+        return _typing.cast("str | None", self._open_run().verdict().recommendation)
 
     @property
     def figures(self) -> Mapping[str, Figure]:
         """Plotly figures by name, such as `roc`, made when they are asked for. `list(results.figures)` names them."""
-        figures: Mapping[str, Figure] = self._live().figures
+        figures: Mapping[str, Figure] = self._open_run().figures
         return figures
 
     def save(self, folder: str | os.PathLike[str]) -> None:
@@ -73,9 +76,10 @@ class Results:
             or one that you have edited, is kept under a new name, with a warning. If the pack would replace the panel
             or another of the study's data files, `InputError` is raised and nothing is written.
         """
-        self._live().save(folder)
+        self._open_run().save(folder)
 
-    def _live(self) -> Any:
+    def _open_run(self) -> Any:
+        """The open study behind these results. A copy or a pickle has none, and then this raises `InputError`."""
         if "_run" not in vars(self):
             raise InputError("These results are a copy, which holds no panel. Use those that `run` returned.")
         return vars(self)["_run"]
@@ -88,10 +92,10 @@ class Results:
     if not _typing.TYPE_CHECKING:
 
         def __getattr__(self, name: str) -> str:
-            """The verdict draws on every method, so a caller who wants one table waits for it only by reading it."""
+            """Compute `verdict` only when it is read. It needs every method, and a caller may want just one table."""
             if name != "verdict":
                 raise AttributeError(f"'Results' object has no attribute '{name}'", name=name, obj=self)
-            return self._live().verdict().text()
+            return self._open_run().verdict().text()
 
     def __dir__(self) -> set[str]:
         return {*super().__dir__(), "verdict"}
@@ -143,9 +147,10 @@ def run(
         The names of the tables to compute. By default, all that apply. One that is named and does not apply is left
         out, with a warning that says why. The verdict is then worked out only when it is read.
     """
-    live = _load("api.run").Run.of(panel, study, estimators, jobs)
+    open_run = _load("api.run").Run.of(panel, study, estimators, jobs)
+    # The constructor is bypassed because it requires the verdict, which `Results.__getattr__` computes on demand.
     results = object.__new__(Results)
-    vars(results).update(tables=live.tables(tables), study=live.analysis.study.as_dict(), _run=live)
+    vars(results).update(tables=open_run.tables(tables), study=open_run.analysis.study.as_dict(), _run=open_run)
     return results
 
 

@@ -7,8 +7,8 @@ from ._core import load
 
 
 def main() -> None:
-    # Modules are never garbage, idle BLAS threads spin, and Pydantic searches every package for plugins.
-    # Sparing all three saves a fifth of a small study's time.
+    # These three lines save a fifth of a small study's time. The garbage collector would scan the modules as they are
+    # imported, idle BLAS threads would spin, and Pydantic would search every installed package for plugins.
     gc.disable()
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")

@@ -1,4 +1,4 @@
-"""Finds `core`. A wheel holds it inside this package, and a checkout beside it."""
+"""Imports the modules of `core`, which lies inside this package in a wheel, and beside it in a checkout."""
 
 import sys
 from contextlib import suppress
@@ -9,7 +9,11 @@ from types import ModuleType
 
 
 def _package() -> str:
-    """In a checkout, plain `core`, so that it is loaded once. But the user may have a `core` of their own."""
+    """The name under which `core` is imported.
+
+    In a checkout it is plain `core`, as it is for the dashboard and the tests, so that no class exists twice. It is
+    `defaultlab.core` in a wheel, and wherever `core` would mean a package of the user's own.
+    """
     here = Path(__file__).resolve().parent
     if not (here / "core").is_dir():
         sys.modules["defaultlab"].__path__.append(str(here.parent))
@@ -24,4 +28,5 @@ _PACKAGE = _package()
 
 
 def load(module: str) -> ModuleType:
+    """Import a module of `core` by its name within that package, such as `api.run`."""
     return import_module(f"{_PACKAGE}.{module}")

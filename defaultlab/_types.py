@@ -1,4 +1,4 @@
-"""What the public functions accept, by what it can do, so that a type checker needs none of the optional libraries."""
+"""The types that the public functions accept. They are protocols, so a type checker needs no optional library."""
 
 from collections.abc import Iterator
 from typing import Any, Protocol
@@ -19,7 +19,7 @@ class ArrowTable(Protocol):
 
 
 class Classifier(Protocol):
-    """Anything with scikit-learn's two methods."""
+    """Any object that has scikit-learn's methods `fit` and `predict_proba`."""
 
     def fit(self, covariates: Any, outcome: Any, /) -> Any: ...
 

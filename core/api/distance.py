@@ -1,4 +1,4 @@
-"""The two-equation Merton model from arrays, with no panel."""
+"""The work behind `defaultlab.distance_to_default`, which solves the two-equation Merton model from arrays."""
 
 from typing import Any
 
@@ -12,17 +12,19 @@ from ..models.structural import distance
 from ..models.structural.assets import implied_assets
 from .vectors import as_columns, as_numbers
 
-_IN_PER_CENT = {"equity_volatility": 10, "rate": 1}
-"""No panel of fractions has most of its values above these."""
+_LARGEST_FRACTION = {"equity_volatility": 10, "rate": 1}
+"""An argument is taken to be in per cent, and is refused, if most of its values are above this limit."""
 
 
 @np.errstate(all="ignore")
 def distance_to_default(equity: Any, equity_volatility: Any, barrier: Any, rate: Any) -> pd.DataFrame:
     given = {"equity": equity, "equity_volatility": equity_volatility, "barrier": barrier, "rate": rate}
     vectors = as_columns({name: values for name, values in given.items() if not _is_single(values)})
-    numbers = {name: as_numbers(name, vectors[name] if name in vectors else _alone(given[name])) for name in given}
-    for name, most in _IN_PER_CENT.items():
-        _require_fractions(name, numbers[name], most)
+    singles = {name: _one_row_series(value) for name, value in given.items() if _is_single(value)}
+    columns = vectors | singles
+    numbers = {name: as_numbers(name, columns[name]) for name in given}
+    for name, limit in _LARGEST_FRACTION.items():
+        _require_fractions(name, numbers[name], limit)
     equity, equity_volatility, barrier, rate = np.broadcast_arrays(*numbers.values())
     usable = (equity > 0) & (equity_volatility > 0) & np.isfinite(equity + equity_volatility + barrier + rate)
     discounted = np.where(usable, barrier * np.exp(-rate), np.nan)
@@ -38,12 +40,13 @@ def _is_single(values: Any) -> bool:
     return values is not None and not pd.api.types.is_list_like(values)
 
 
-def _alone(value: Any) -> pd.Series:
+def _one_row_series(value: Any) -> pd.Series:
     return pd.Series([np.asarray(value).item()])
 
 
-def _require_fractions(name: str, values: Floats, most: float) -> None:
-    large = values > most
+def _require_fractions(name: str, values: Floats, limit: float) -> None:
+    """Raise `InputError` if more than half of the known values are above `limit`, as they would be in per cent."""
+    large = values > limit
     if np.count_nonzero(large) > np.count_nonzero(~np.isnan(values)) / 2:
         example = values[large.argmax()]
         raise InputError(

@@ -1,4 +1,4 @@
-"""The figures of a study's sections, by name."""
+"""The mapping behind `Results.figures`, which draws a study's figures only when they are asked for."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
@@ -14,13 +14,20 @@ from ..work import workers
 
 
 class Figures(Mapping[str, Figure]):
-    """They show what the verdict rests on. Sections are drawn in order, and only until the wanted figure is found."""
+    """A study's Plotly figures by name. They show the models and the sample that the verdict rests on.
+
+    A figure's name is known only once its section has been drawn, so sections are drawn in order until the name is
+    found.
+    """
 
     def __init__(self, pipeline: Pipeline, jobs: int) -> None:
-        self._pipeline, self._jobs = pipeline, jobs
+        self._pipeline = pipeline
+        self._jobs = jobs
         topics = [topic for topic in TOPICS if topic.is_on(pipeline)]
-        self._waiting = [(topic, part) for topic in topics for part in (*topic.sections.values(), *topic.more_charts)]
-        self._waiting += [(topic, topic.finding) for topic in topics if topic.finding]
+        self._undrawn_sections = [
+            (topic, part) for topic in topics for part in (*topic.sections.values(), *topic.more_charts)
+        ]
+        self._undrawn_sections += [(topic, topic.finding) for topic in topics if topic.finding]
         self._drawn: dict[str, Figure] = {}
 
     def __getitem__(self, name: str) -> Figure:
@@ -39,19 +46,22 @@ class Figures(Mapping[str, Figure]):
         return f"<figures: {', '.join(self)}>"
 
     def _draw(self, until: str | None = None) -> dict[str, Figure]:
-        while self._waiting and until not in self._drawn:
-            self._draw_section(*self._waiting[0])
-            del self._waiting[0]
+        """Draw sections until a figure has the name `until`, or draw them all. Return every figure drawn so far."""
+        while self._undrawn_sections and until not in self._drawn:
+            self._draw_section(*self._undrawn_sections[0])
+            del self._undrawn_sections[0]
         return self._drawn
 
     def _draw_section(self, topic: Topic, section: Section) -> None:
         with workers(self._jobs), suppress(NotApplicable):
             changes = topic.verdict_view(self._pipeline)
-            for chart in _charts(section(self._pipeline.edited(changes) if changes else self._pipeline)):
+            pipeline = self._pipeline.edited(changes) if changes else self._pipeline
+            for chart in _charts(section(pipeline)):
                 self._drawn.setdefault(chart.name, chart.figure)
 
 
 def _charts(blocks: Iterable[Block]) -> Iterator[Chart]:
+    """Yield the charts among these blocks, including those that are nested in other blocks."""
     for block in blocks:
         if isinstance(block, Chart):
             yield block

@@ -1,4 +1,4 @@
-"""A caller's lists, arrays and Series as columns of one length. Rows are matched by position."""
+"""Converts a caller's lists, arrays and Series to columns of one length, whose rows are matched by position."""
 
 from collections.abc import Mapping, Set
 from decimal import Decimal
@@ -17,7 +17,10 @@ _NUMBERS = ("floating", "integer", "mixed-integer-float", "decimal", "boolean", 
 
 
 def as_columns(given: Mapping[str, Any]) -> dict[str, pd.Series]:
-    """The keys are what a message calls each of them."""
+    """Convert each value to a Series. Raise `InputError` if their lengths differ or their indexes disagree.
+
+    Each key is the name by which an error message refers to that argument.
+    """
     columns = {what: _as_column(what, values) for what, values in given.items()}
     for (first, a), (second, b) in combinations(columns.items(), 2):
         if len(a) != len(b):
@@ -36,7 +39,7 @@ def as_columns(given: Mapping[str, Any]) -> dict[str, pd.Series]:
 
 
 def as_numbers(what: str, column: pd.Series) -> Floats:
-    """`nan` for a blank."""
+    """The column as floats, with NaN for a blank. If it holds anything else, an `InputError` names it as `what`."""
     if isinstance(column.dtype, pd.CategoricalDtype):
         column = column.astype(object)
     if pd.api.types.infer_dtype(column) not in _NUMBERS:
@@ -62,6 +65,13 @@ def _as_column(what: str, values: Any) -> pd.Series:
 
 
 def _same_rows(a: pd.Index, b: pd.Index) -> bool:
-    """An index that only counts the rows says nothing of them, unless the other is a shuffle of it."""
-    counting = pd.RangeIndex(len(a))
-    return bool(a.equals(b) or ((a.equals(counting) or b.equals(counting)) and len(a.symmetric_difference(b))))
+    """Whether Series with these two indexes can safely be matched by position.
+
+    The default index 0, 1, 2… says nothing about the rows, so it goes with any other index but a shuffle of itself.
+    """
+    if a.equals(b):
+        return True
+    default_index = pd.RangeIndex(len(a))
+    one_is_default = a.equals(default_index) or b.equals(default_index)
+    is_shuffle = a.symmetric_difference(b).empty
+    return one_is_default and not is_shuffle

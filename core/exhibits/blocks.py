@@ -1,6 +1,6 @@
-"""The blocks that a section yields. The page and the report each have one renderer for them.
+"""The blocks that a section of results is made of. The page, the report and the deck each have one renderer for them.
 
-All text is plain: a renderer escapes it. A bare string is an ordinary sentence.
+All text is plain, and the renderer escapes it. A bare string is a block too, and stands for an ordinary sentence.
 """
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -13,25 +13,29 @@ from .formats import ColumnFormats
 from .look import Figure
 
 Line = tuple[str, ...]
+"""One row of a table, with each cell already written as text."""
 
 
 @dataclass(frozen=True)
 class Lead:
-    """The finding that a topic opens with."""
+    """The sentence that states a section's main finding. It is shown first, and is the title of a slide."""
 
     text: str
 
 
 @dataclass(frozen=True)
 class Note:
-    """Small print: how to read what stands above it."""
+    """Small print that explains how to read the chart or table above it."""
 
     text: str
 
 
 @dataclass(frozen=True)
 class Caution:
-    """What would mislead a reader who did not know it. A page offers the `remedies`, and names the `keys`' controls."""
+    """A warning about something that would otherwise mislead the reader.
+
+    A page offers the `remedies` as buttons, and names the controls that set the study's `keys`.
+    """
 
     text: str
     remedies: tuple[Remedy, ...] = ()
@@ -40,7 +44,7 @@ class Caution:
 
 @dataclass(frozen=True)
 class Answer:
-    """One answer of the verdict, with the topic and the section that hold its evidence."""
+    """One of the verdict's questions with its answer. `topic` and `section` say where the evidence is shown."""
 
     question: str
     text: str
@@ -50,6 +54,8 @@ class Answer:
 
 @dataclass(frozen=True)
 class KeyFigure:
+    """One headline number, already written as text, with a label and a short note that puts it in context."""
+
     label: str
     value: str
     note: str
@@ -57,31 +63,35 @@ class KeyFigure:
 
 @dataclass(frozen=True)
 class KeyFigures:
-    """Up to four figures side by side, large enough for a projector."""
+    """Up to four headline numbers side by side, large enough for a projector."""
 
     figures: Sequence[KeyFigure]
 
 
 @dataclass(frozen=True)
 class Facts:
-    """Labels with their values."""
+    """A list of labels with their values, such as a data file's name and hash."""
 
     pairs: Sequence[tuple[str, str]]
 
 
 @dataclass(frozen=True)
 class Items:
+    """A bulleted list."""
+
     texts: Sequence[str]
 
 
 @dataclass(frozen=True)
 class Code:
+    """Text that is shown in a fixed-width font, such as a study file."""
+
     text: str
 
 
 @dataclass(frozen=True, eq=False)
 class Chart:
-    """`name` is that of the downloaded picture, and is unique on its page."""
+    """A Plotly figure. Its `name` is unique on its page, and names the downloaded picture and the figure in Python."""
 
     name: str
     figure: Figure
@@ -89,22 +99,26 @@ class Chart:
 
 @dataclass(frozen=True, eq=False)
 class Excerpt:
-    """Some `columns` of a table. A download has the whole `frame`. On paper, a ranked list ends after `top` rows."""
+    """A result table as it is shown, with only the chosen `columns` in their formats. A download has the whole `frame`.
+
+    If `top` is set, the report and the deck print only that many of the first rows.
+    """
 
     name: str
     frame: pd.DataFrame
     columns: ColumnFormats
     top: int | None = None
     lights: Mapping[str, Sequence[str | None]] | None = None
-    """For a short table that is read from afar: the traffic light that tints each cell of these columns."""
+    """For some columns, the traffic light (such as `red`, or None) that tints each of their cells."""
 
     def lights_by_row(self) -> list[list[str | None]]:
+        """The traffic light of every printed cell, row by row. It is None for a cell that has no tint."""
         unlit = [None] * len(self.frame.iloc[: self.top])
         columns = [(self.lights or {}).get(column, unlit) for column in self.columns]
         return [list(row) for row in zip(*columns, strict=False)]
 
     def written(self) -> list[Line]:
-        """The rows that are printed, as text."""
+        """The printed rows, with each cell written as text in its column's format."""
         rows = self.frame[list(self.columns)].iloc[: self.top].itertuples(index=False)
         formats = self.columns.values()
         return [tuple(format.write(value) for format, value in zip(formats, row, strict=True)) for row in rows]
@@ -112,7 +126,12 @@ class Excerpt:
 
 @dataclass(frozen=True)
 class Journal:
-    """Regressions in columns. Every line starts with its label. `estimates` and `errors` have a line for each term."""
+    """A table of regressions as journals print it, with one column for each regression. Each line starts with its
+    label.
+
+    `estimates` and `errors` have one line for each term. `statistics` has the lines at the foot, such as the number of
+    rows.
+    """
 
     name: str
     headings: Line
@@ -123,18 +142,21 @@ class Journal:
 
     @property
     def body(self) -> list[Line]:
+        """Two lines for each term: its estimates, and below them their standard errors."""
         return [line for pair in zip(self.estimates, self.errors, strict=True) for line in pair]
 
     @property
     def compact_body(self) -> list[Line]:
-        """One line for each term, with the error beside the estimate."""
+        """One line for each term, with each standard error beside its estimate."""
         pairs = zip(self.estimates, self.errors, strict=True)
         return [tuple(f"{above} {below}".strip() for above, below in zip(*pair, strict=True)) for pair in pairs]
 
 
 @dataclass(frozen=True)
 class Beside:
-    """Two columns on a screen, of these relative `widths`. On paper the right one follows the left."""
+    """Two groups of blocks that a page shows side by side, in these relative `widths`. On paper, `right` follows
+    `left`.
+    """
 
     left: Sequence["Block"]
     right: Sequence["Block"]
@@ -143,7 +165,7 @@ class Beside:
 
 @dataclass(frozen=True)
 class Details:
-    """Folded away on a screen, and left to the workbook on paper."""
+    """Blocks that a page folds away under a label. The report and the deck leave them out."""
 
     label: str
     blocks: Sequence["Block"]
@@ -155,7 +177,7 @@ Blocks = Iterator[Block]
 
 
 def on_paper(blocks: Iterable[Block]) -> Blocks:
-    """The blocks in one column, without those that are folded away."""
+    """Yield the blocks as the report and the deck show them: in one column, and without any `Details`."""
     for block in blocks:
         if isinstance(block, Beside):
             yield from on_paper([*block.left, *block.right])

@@ -13,27 +13,32 @@ from ..stats.significance import ENOUGH_DEFAULTS, LEVEL
 
 @dataclass(frozen=True)
 class Style:
-    """`write` turns a value into text for a reader. `excel` is the number format, or None for a column of text."""
+    """How a column's values are written.
+
+    `write` turns one value into text. `excel` is the number format in the workbook, or None for a column of text.
+    """
 
     write: Callable[[Any], str]
     excel: str | None
 
 
 def decimals(places: int) -> Style:
+    """The style of a number with this many decimal places."""
     return Style(partial(words.fixed, decimals=places), f"#,##0.{'0' * places}".rstrip("."))
 
 
 def percent(places: int) -> Style:
+    """The style of a fraction that is shown as a percentage with this many decimal places."""
     return Style(partial(words.percent, decimals=places), f"0.{'0' * places}".rstrip(".") + "%")
 
 
 def in_currency(money_unit: float, currency: str | None) -> Style:
-    """For amounts that are counted in `money_unit`: `EUR 1.25 million`."""
+    """The style of amounts that are counted in `money_unit` currency units, and are shown like `EUR 1.25 million`."""
     return Style(lambda size: words.amount(size * money_unit / 1e6, currency), "#,##0.0")
 
 
 def coded(meanings: Mapping[Any, str]) -> Style:
-    """For a column of codes, such as `out_of_time`. A value that is not listed is shown as it is."""
+    """The style that shows a column of codes, such as `out_of_time`, by their meanings. Others stay as they are."""
     return Style(lambda code: meanings.get(code, str(code)), None)
 
 
@@ -50,6 +55,8 @@ YES_NO = coded({True: "Yes", False: "No"})
 
 @dataclass(frozen=True)
 class Format:
+    """How one column is shown: its heading, the style of its values, and the help that explains the heading."""
+
     heading: str
     style: Style = TEXT
     help: str = ""
@@ -65,6 +72,7 @@ class Format:
 
 
 ColumnFormats = Mapping[str, Format]
+"""The format of each column of a table, by the column's name."""
 
 READING_Z = "Beyond ±1.96 a single gap is unlikely to be chance."
 SIGNIFICANT = f"The corrected p-value is under {LEVEL}, and at least {ENOUGH_DEFAULTS} firms default."
@@ -91,3 +99,4 @@ COMMON: ColumnFormats = {
     "pseudo_r2": Format("Pseudo-R²", decimals(3), "McFadden's: 0 for a constant alone, and 1 for perfect foresight."),
     "wald_shumway": Format("Wald, Shumway", decimals(2), "(Estimate/SE)², divided by the mean rows per firm."),
 }
+"""The formats of columns that the tables of several topics have."""

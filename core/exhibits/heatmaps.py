@@ -1,4 +1,4 @@
-"""A heatmap with a figure in each cell, which the cohorts, the agreement and the correlations share."""
+"""Heatmaps with a number written in each cell, as used for cohorts, agreement, migration and correlations."""
 
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -11,12 +11,14 @@ from numpy.typing import NDArray
 from ..words import fixed
 from .look import DIVERGING, Figure, figure, labelled, plain, tick
 
-_MOST_LEVEL = 6
-_MOST_IN_FULL_SIZE = 10
-_MOST_WRITTEN = 20
+_MAX_COLUMNS_WITH_LEVEL_LABELS = 6
+"""With more columns than this, long labels are slanted."""
+_MAX_COLUMNS_WITH_LARGE_TEXT = 10
+"""With more columns than this, the text in the cells is smaller."""
+_MAX_ROWS_WITH_TEXT = 20
 """With more rows than this, the cells are too small for their text."""
 # Pale enough at both ends for dark text.
-_CORRELATION = [(0, "#DE8A74"), DIVERGING[1], (1, "#62A5D0")]
+_CORRELATION_COLOURS = [(0, "#DE8A74"), DIVERGING[1], (1, "#62A5D0")]
 
 
 def grid(
@@ -29,22 +31,27 @@ def grid(
     height: int = 360,
     **scale: Any,
 ) -> Figure:
-    """All text must be escaped already. A cell whose `colour` is NaN is blank. `scale` takes a heatmap's keys."""
+    """A heatmap whose columns have the labels `across` and whose rows have the labels `down`, from the top.
+
+    `colour`, `text` and `hover` have one row for each of `down`. A cell whose `colour` is NaN is blank. All text must
+    already be escaped for Plotly. `titles` are those of the x and y axes, and `scale` takes further arguments of
+    `go.Heatmap`.
+    """
     heatmap = go.Heatmap(
         z=colour.tolist(),
         text=np.where(np.isnan(colour), "", text).tolist(),
-        texttemplate="%{text}" if len(down) <= _MOST_WRITTEN else None,
-        textfont={"size": 12 if len(across) <= _MOST_IN_FULL_SIZE else 10},
+        texttemplate="%{text}" if len(down) <= _MAX_ROWS_WITH_TEXT else None,
+        textfont={"size": 12 if len(across) <= _MAX_COLUMNS_WITH_LARGE_TEXT else 10},
         hovertext=hover.tolist(),
         hovertemplate="%{hovertext}<extra></extra>",
         hoverongaps=False,
         xgap=2,
         ygap=2,
-        showscale="colorbar" in scale or len(down) > _MOST_WRITTEN,
+        showscale="colorbar" in scale or len(down) > _MAX_ROWS_WITH_TEXT,
         **scale,
     )
     axes = labelled("x", across) | labelled("y", down, autorange="reversed")
-    if len(across) > _MOST_LEVEL and max(map(len, across)) > 3:
+    if len(across) > _MAX_COLUMNS_WITH_LEVEL_LABELS and max(map(len, across)) > 3:
         # Left to choose, Plotly slants long labels to the right, and drops those that then leave the figure.
         axes["xaxis_tickangle"] = -35
         height = max(height, 22 * len(down) + 4 * max(map(len, across)) + 70)
@@ -52,7 +59,7 @@ def grid(
 
 
 def square(names: Sequence[str], rows: Sequence[str], columns: Sequence[str], values: Any, blank: Any) -> NDArray[Any]:
-    """A tidy table's `values` as a matrix over `names`."""
+    """A matrix over `names` that has each of `values` at its row's and column's name, and `blank` elsewhere."""
     place = {name: position for position, name in enumerate(names)}
     matrix = np.full((len(names), len(names)), blank, dtype=float if isinstance(blank, float) else object)
     matrix[[place[name] for name in rows], [place[name] for name in columns]] = list(values)
@@ -60,13 +67,18 @@ def square(names: Sequence[str], rows: Sequence[str], columns: Sequence[str], va
 
 
 def triangle(a: pd.Series, b: pd.Series, correlation: pd.Series, label: Callable[[str], str], height: int) -> Figure:
-    """The correlations of each pair once, with `a` coming before `b`."""
+    """The lower triangle of a correlation matrix, from a table that lists each pair of variables `a` and `b` once.
+
+    `label` gives the text that is shown for a variable's name.
+    """
     names = list(dict.fromkeys([*a, *b]))
     written = [fixed(value, 2) for value in correlation]
     about = [f"{plain(label(x))}<br>{plain(label(y))}<br>{value}" for x, y, value in zip(a, b, written, strict=True)]
-    colour, text, hover = (
-        square(names, b, a, values, blank)[1:, :-1]
-        for values, blank in ((correlation, np.nan), (written, ""), (about, ""))
-    )
+    # The first row and the last column would be empty.
+    colour = square(names, b, a, correlation, np.nan)[1:, :-1]
+    text = square(names, b, a, written, "")[1:, :-1]
+    hover = square(names, b, a, about, "")[1:, :-1]
     labels = [tick(label(name)) for name in names]
-    return grid(labels[:-1], labels[1:], colour, text, hover, height=height, colorscale=_CORRELATION, zmin=-1, zmax=1)
+    return grid(
+        labels[:-1], labels[1:], colour, text, hover, height=height, colorscale=_CORRELATION_COLOURS, zmin=-1, zmax=1
+    )

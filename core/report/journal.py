@@ -1,4 +1,4 @@
-"""A table of regressions as a file: text, CSV or LaTeX."""
+"""Writes a journal-style table of regressions as plain text, CSV or LaTeX, for the pages' downloads."""
 
 import pandas as pd
 
@@ -15,6 +15,7 @@ _LATEX = str.maketrans(
 
 
 def as_text(table: Journal) -> str:
+    """The table in fixed-width columns, with a rule under the headings, the estimates and the statistics."""
     parts = [[table.headings], table.body, list(table.statistics)]
     widths = [max(map(len, column)) for column in zip(*(line for part in parts for line in part), strict=True)]
     rule = "-" * (sum(widths) + 2 * (len(widths) - 1))
@@ -22,11 +23,17 @@ def as_text(table: Journal) -> str:
     def padded(line: Line) -> str:
         return "  ".join([line[0].ljust(widths[0]), *map(str.rjust, line[1:], widths[1:])]).rstrip()
 
-    return "\n".join([rule, *(line for part in parts for line in (*map(padded, part), rule)), table.note, ""])
+    lines = [rule]
+    for part in parts:
+        lines += [*map(padded, part), rule]
+    return "\n".join([*lines, table.note, ""])
 
 
 def as_csv(table: Journal) -> bytes:
-    """An error shares its estimate's cell: alone in its brackets, a spreadsheet would read it as negative."""
+    """The table as CSV, with each standard error in its estimate's cell.
+
+    A spreadsheet would read an error that stood alone in its brackets as a negative number.
+    """
     statistics = [[cell.replace("−", "-") for cell in line] for line in table.statistics]
     headings = ["Term", *(f"Regression {name}" if name[1:-1].isdecimal() else name for name in table.headings[1:])]
     note = [table.note, *[""] * len(headings[1:])]
@@ -34,7 +41,7 @@ def as_csv(table: Journal) -> bytes:
 
 
 def as_latex(table: Journal) -> str:
-    """A `tabular` that needs no package."""
+    """The table as a LaTeX `tabular` that needs no package."""
     head = " & ".join(heading.translate(_LATEX) for heading in table.headings) + r" \\"
     return "\n".join(
         [
@@ -51,8 +58,11 @@ def as_latex(table: Journal) -> str:
 
 
 def _latex_line(line: Line) -> str:
+    """One row of the `tabular`, with the significance stars as superscripts."""
+
     def starred(cell: str) -> str:
         bare = cell.rstrip("*")
-        return bare.translate(_LATEX) + (f"$^{{{cell[len(bare) :]}}}$" if bare != cell else "")
+        stars = cell[len(bare) :]
+        return bare.translate(_LATEX) + (f"$^{{{stars}}}$" if stars else "")
 
     return " & ".join([line[0].translate(_LATEX), *map(starred, line[1:])]) + r" \\"

@@ -18,7 +18,7 @@ from pptx.util import Inches, Pt
 from ...arrays import Floats
 from ...exhibits.blocks import Chart
 from ...exhibits.look import Figure
-from ..cells import write_text
+from ..workbook import write_text
 from . import tables
 from .measuring import Box, clean
 from .template import rgb

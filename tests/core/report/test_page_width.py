@@ -1,7 +1,7 @@
 import pytest
 
 from core.exhibits.formats import Format
-from core.report.page_width import across_the_page
+from core.report.document import across_the_page
 
 
 def parts_of(headings):
