@@ -160,6 +160,7 @@ def migration(pipeline: Pipeline) -> Blocks:
         yield Lead(sentences.migration(ratings.summary(pipeline, model).iloc[-1]))
         yield Chart("grade_migration", rating_figures.migration(counts, ALL))
         yield f"Each row shows where a grade's borrowers are a year later. {about_ratings.migration(counts, ALL)}"
+        yield from cautions.on_levels(pipeline)
 
 
 def money(pipeline: Pipeline) -> Blocks:
@@ -181,6 +182,7 @@ def borrowers(pipeline: Pipeline) -> Blocks:
         yield Lead(about_firms.finding(watchlist))
         columns = ["rank", *watchlist.facts, *(scores or watchlist.by_model("rank")[:_MODELS_ACROSS])]
         formats = listed(watchlist, pipeline.study) | {"segment": Format("Sector")}
+        formats["rank"] = replace(WATCHLIST.columns["rank"], heading=f"Rank under {watchlist.judge or 'all models'}")
         yield WATCHLIST.show(watchlist.table.head(_BORROWERS), columns, formats=formats)
         yield from filter(None, [about_firms.top(watchlist, _BORROWERS)])
         yield from cautions.on_levels(pipeline)

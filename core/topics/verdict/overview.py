@@ -24,7 +24,7 @@ _LEVELS: dict[LevelStatus, Lit] = {
     "too_high": ("too high", "blue"),
     "looks_too_low": ("looks too low", "amber"),
     "looks_too_high": ("looks too high", "amber"),
-    "consistent": ("no fault found", "green"),
+    "consistent": ("consistent", "green"),
     "too_few_years": ("too few years to tell", None),
 }
 
@@ -37,7 +37,8 @@ def key_figures(found: Conclusion, currency: str | None) -> KeyFigures:
         saving = found.value.saving.ahead_first()
         figures += [_stopped(saving), _avoided(saving, currency)]
     if found.reviewed_levels:
-        figures.append(_level(found.reviewed_levels[0]))
+        by_model = {level.model: level for level in found.reviewed_levels}
+        figures.append(_level(by_model.get(found.model_for_backtest or "", found.reviewed_levels[0])))
     figures += list(_size_of_evidence(found.evidence))[: max(_FEWEST_FIGURES - len(figures), 0)]
     return KeyFigures(figures)
 
@@ -111,7 +112,7 @@ def scoreboard(found: Conclusion, currency: str | None) -> Excerpt:
 def key_to_scoreboard(found: Conclusion) -> Iterator[str]:
     """A sentence for each word in the scoreboard's cells that a reader cannot be expected to know."""
     if any(level.mapped for level in found.all_levels.values()):
-        yield "Learnt PDs are not the model's own: they are fitted to this panel's earlier defaults, an easier test."
+        yield "A mapped PD is not the model's own. It is fitted to this panel's earlier defaults, an easier test."
     if found.auc_falls:
         yield "A fallen AUC is below the one at development by more than chance."
     if any(stability.shifts for stability in found.stability.values()):
@@ -131,7 +132,7 @@ def _level_cell(found: ObservedOverExpected | None) -> Lit:
         return "No PDs", None
     phrase, light = _level_in_words(found)
     if found.mapped and not found.red_on_own_rows:
-        return f"Learnt: {phrase}", None if light == "green" else light
+        return f"{_capitalised(phrase)} (mapped PD)", None if light == "green" else light
     return _capitalised(phrase), light
 
 

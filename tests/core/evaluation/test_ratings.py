@@ -125,3 +125,25 @@ def test_the_prudent_pd_is_certain_where_all_default():
     table = ratings.long_run(counts_of(pd.DataFrame({"grade": [1, 2], "default": [0, 1]})))
     assert table["prudent_pd"].tolist() == approx([0.9**0.5, 1])
     assert table["long_run_rate"].tolist() == [0, 1]
+
+
+def test_a_pd_for_five_years_is_not_tested_against_the_defaults_of_one():
+    counts = counts_of(horizon_months=60)
+    table = ratings.backtest(counts, LightLimits())
+    assert not counts.has_pds
+    assert table[["mean_pd", "p_jeffreys", "light"]].isna().all(axis=None)
+    assert table["defaults"].iloc[-1] == ratings.backtest(counts_of(), LightLimits())["defaults"].iloc[-1]
+
+
+@pytest.mark.parametrize(("defaults_in_amber", "larger"), [(15, False), (40, True)])
+def test_a_low_mean_pd_is_the_larger_fault_if_it_misses_more_defaults_outside_the_red_grades(defaults_in_amber, larger):
+    table = pd.DataFrame(
+        {
+            "grade": ["A", "B", "all"],
+            "rows": [1000, 1000, 2000],
+            "mean_pd": 0.01,
+            "defaults": [30, defaults_in_amber, 30 + defaults_in_amber],
+            "light": ["red", "amber", "red"],
+        }
+    )
+    assert ratings.backtest_faults(table) == ratings.BacktestFaults(("A",), "too_low", larger)

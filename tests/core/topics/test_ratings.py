@@ -105,3 +105,16 @@ def test_with_too_few_years_the_back_test_shows_the_binomial_test_that_its_light
     results = rated()
     (shown,) = (block.frame for block in sections.backtest(results, "ours") if hasattr(block, "frame"))
     assert shown["p_bad_years"].tolist() == steps.backtest(results, "ours")["p_binomial"].tolist()[-6:]
+
+
+@pytest.mark.parametrize(
+    ("pds", "opening", "ending"),
+    [
+        ([0.0001, 0.0002, 0.5, 0.6, 0.7], "The mean PD of ours is too high", "Yet it is too low in grade 2."),
+        ([0.0001, 0.0002, 0.015, 0.06, 0.12], "Grade 2 of ours is under-priced", "defaulted."),
+    ],
+)
+def test_the_finding_leads_with_the_larger_fault(pds, opening, ending):
+    lead = text_of(sections.finding(rated(grade_pds=dict(zip("12345", pds, strict=True))), period="2020"))
+    assert lead.startswith(opening)
+    assert lead.endswith(ending)
