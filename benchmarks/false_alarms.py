@@ -1,6 +1,6 @@
 """How often each claim of the verdict, and each test, cries wolf on simulated panels, and how often it is right.
 
-    python -m benchmarks.false_alarms [--runs 1000] [--jobs 2] [--only claims | lights | tests]
+    python -m benchmarks.false_alarms [--runs 1000] [--jobs 2] [--only claims | periods | lights | tests]
 
 Exits with 1 if a claim is false in over 7% of studies at one year or 10% at five, or the lights are wrong too often.
 It also does so if a challenger that only knows which years are bad earns a switch in over 5%.
@@ -114,9 +114,17 @@ def claims(runs: int) -> Iterator[str]:
         for claim, worst in table[null].drop(columns=false_verdicts.WEAKER_RULES).max().items():
             if worst > most:
                 yield f"{claim} is false in up to {worst:.1%} of these runs at {horizon}."
-        for name, world in false_verdicts.WORLDS.items():
-            switches = table.loc[name, "Switch"]
-            if world.year_signal and switches > false_verdicts.ALLOWED_SWITCHES:
+
+
+def periods(runs: int) -> Iterator[str]:
+    """Print the claims with and without the rule on leads within periods, and yield the switches that are too many."""
+    worlds = false_verdicts.WORLDS_FOR_PERIODS
+    rates = pd.concat({name: false_verdicts.rates(runs, world, ranking_only=True) for name, world in worlds.items()})
+    for horizon in HORIZONS:
+        table = rates.xs(horizon, level=1).drop(columns=false_verdicts.BY_FIRM)
+        print(markdown(table, f"At {horizon}"), end="\n\n")
+        for name, switches in table["Switch"].items():
+            if worlds[name].year_signal and switches > false_verdicts.ALLOWED_SWITCHES:
                 yield f"{name} earns a switch in {switches:.1%} of these runs at {horizon}."
 
 
@@ -133,7 +141,7 @@ def tests(runs: int) -> list[str]:
 
 
 def main() -> int:
-    parts = {"claims": claims, "lights": lights, "tests": tests}
+    parts = {"claims": claims, "periods": periods, "lights": lights, "tests": tests}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--runs", type=int, default=1_000)
     parser.add_argument("--jobs", type=int, default=1)

@@ -76,11 +76,15 @@ WORLDS = {
     "2, by year, falling rates": World(by_year=1 / 7, trend=-1.5),
     "5, by year and sector": World(5, 1 / 7, 1 / 7),
     "12, by year and sector": World(12, 1 / 7, 1 / 7),
-    "The incumbent plus a signal of the year": World(cycle=1.0, year_signal="first"),
-    "An equal model plus a signal of the year": World(cycle=1.0, year_signal="rival"),
     "Power: 2 models": World(better=True),
     "Power: 5, by year and sector": World(5, 1 / 7, 1 / 7, better=True),
 }
+WORLDS_FOR_PERIODS = {
+    "The incumbent plus a signal of the year": World(cycle=1.0, year_signal="first"),
+    "An equal model plus a signal of the year": World(cycle=1.0, year_signal="rival"),
+    **{name: world for name, world in WORLDS.items() if world.better},
+}
+"""These show what the rule on leads within periods prevents, and the power that it costs."""
 
 
 def simulate(run: int, world: World) -> pd.DataFrame:
@@ -123,18 +127,19 @@ def against(panel: Panel, *rivals: str) -> Sample:
     return matched_sample(panel, tuple(Scores(name, panel.values(name)) for name in ("first", *rivals)))
 
 
-def of_rivals(sample: Sample) -> dict[str, float]:
-    result = discriminate(sample)
-    decision = decide(result, discriminate(sample.ranked_within_periods()), "first")
-    pooled_only = decide(result, result, "first")
-    leader, *others = result.ranking
-    return {
-        BY_FIRM: all(result.gap(leader, other).p_cluster < LEVEL for other in others),
+def ranking_claims(sample: Sample) -> tuple[Decision, dict[str, float]]:
+    """The decision, and whether it claims a winner or a switch under the verdict's rules and under weaker ones."""
+    pooled = discriminate(sample)
+    decision = decide(pooled, discriminate(sample.ranked_within_periods()), "first")
+    pooled_only = decide(pooled, pooled, "first")
+    leader, *others = pooled.ranking
+    return decision, {
+        BY_FIRM: all(pooled.gap(leader, other).p_cluster < LEVEL for other in others),
         "Winner": decision.winner is not None,
-        "Switch": decision.recommendation == "switch",
         POOLED_ONLY["Winner"]: pooled_only.winner is not None,
+        "Switch": decision.recommendation == "switch",
         POOLED_ONLY["Switch"]: pooled_only.recommendation == "switch",
-    } | _money(sample, decision)
+    }
 
 
 def _money(sample: Sample, decision: Decision) -> dict[str, float]:
@@ -165,29 +170,30 @@ def _money_gaps(sample: Sample, decision: Decision) -> Iterator[tuple[str, Gap]]
             yield "Gain from switching", switching.switch(*change).gain
 
 
-def of_copies(sample: Sample) -> dict[str, float]:
-    """The mix is counted even where a switch would come before it."""
-    adds = {"Adds information": bool(analyse_cohorts(sample, firsts=("first",)).adding_to("first"))}
+def mix_claims(sample: Sample) -> dict[str, float]:
+    """Whether the mix beats the incumbent. It is counted even where a switch would come before it."""
     try:
         mix = fit_mix(sample, against=("first",))
     except NotApplicable:
-        return {"Combine": False, POOLED_ONLY["Combine"]: False, **adds}
-    return {"Combine": mix.beats("first"), POOLED_ONLY["Combine"]: mix.beats_pooled("first"), **adds}
+        return {"Combine": False, POOLED_ONLY["Combine"]: False}
+    return {"Combine": mix.beats("first"), POOLED_ONLY["Combine"]: mix.beats_pooled("first")}
 
 
-def one_run(run: int, world: World) -> pd.DataFrame:
-    """Horizons down, and whether each claim was made across."""
+def one_run(run: int, world: World, ranking_only: bool = False) -> pd.DataFrame:
+    """Whether each claim was made, with a row for each horizon. `ranking_only` omits money and added information."""
     frame, claims = simulate(run, world), {}
     for horizon, months in HORIZONS.items():
         panel = panel_of(frame, months)
         rivals, copies = (against(panel, *frame.filter(like=kind)) for kind in ("rival", "copy"))
-        claims[horizon] = of_rivals(rivals) | of_copies(copies)
-        if world.year_signal:
-            # A signal of the year is true information, so the claim that it adds some is not false.
-            claims[horizon]["Adds information"] = np.nan
+        decision, made = ranking_claims(rivals)
+        made |= mix_claims(copies)
+        if not ranking_only:
+            made |= _money(rivals, decision)
+            made["Adds information"] = bool(analyse_cohorts(copies, firsts=("first",)).adding_to("first"))
+        claims[horizon] = made
     return pd.DataFrame(claims, dtype=float).T
 
 
-def rates(runs: int, world: World) -> pd.DataFrame:
-    made = parallel_map(partial(one_run, world=world), range(runs), "Simulating")
+def rates(runs: int, world: World, ranking_only: bool = False) -> pd.DataFrame:
+    made = parallel_map(partial(one_run, world=world, ranking_only=ranking_only), range(runs), "Simulating")
     return pd.concat(made).groupby(level=0).mean()
