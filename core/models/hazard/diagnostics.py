@@ -9,6 +9,9 @@ from ...errors import NotApplicable
 from ...stats.components import principal_components
 from .estimation import Estimation, of_model
 
+HIGH_INFLATION = 10
+"""The customary limit for a variance inflation factor, at which the other terms explain 90% of a term's variance."""
+
 
 @dataclass(frozen=True, eq=False)
 class ComponentTables:
@@ -63,3 +66,34 @@ def correct_predictions(estimation: Estimation) -> pd.DataFrame:
             }
         )
     return of_model(estimation.spec.name, pd.DataFrame(rows))
+
+
+def winsorizing_limits(estimation: Estimation) -> pd.DataFrame:
+    """Return a row for each winsorized covariate: the share that is clipped at each end, and the two limits."""
+    rows = [
+        (name, estimation.spec.winsorize, winsorizer.low, winsorizer.high)
+        for name, winsorizer in estimation.fit.recipe.winsorizers.items()
+        if winsorizer.winsorized
+    ]
+    return of_model(estimation.spec.name, pd.DataFrame(rows, columns=["variable", "winsorize", "low", "high"]))
+
+
+def collinear_terms(estimation: Estimation) -> dict[str, float]:
+    """Return the numeric terms whose variance inflation factor is above `HIGH_INFLATION`, each with that factor.
+
+    The factors are the diagonal of the inverse of the slopes' correlation matrix, so the rows have the weights that
+    they have in the fit. Dummies are not listed, because a small reference level inflates their factors harmlessly.
+    """
+    covariates = estimation.fit.regression.covariates
+    slopes = slice(1, len(covariates) + 1)
+    covariance = estimation.errors.observed[slopes, slopes]
+    if len(covariates) < 2 or not np.isfinite(covariance).all():
+        return {}
+    se = np.sqrt(np.diag(covariance))
+    factors = np.diag(np.linalg.pinv(covariance / np.outer(se, se), hermitian=True))
+    numeric = estimation.fit.recipe.winsorizers
+    return {
+        term: float(factor)
+        for term, factor in zip(covariates, factors, strict=True)
+        if term in numeric and factor > HIGH_INFLATION
+    }

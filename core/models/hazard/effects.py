@@ -23,12 +23,16 @@ _RATIOS = {"logit": "odds_ratio", "cloglog": "hazard_ratio"}
 
 @dataclass(frozen=True, eq=False)
 class _Effect:
-    """A term's effect per unit, and that of a typical `change` in it. A dummy is measured `against` a level."""
+    """A term's effect per unit, and that of a typical `change` in it. A dummy is measured `against` a level.
+
+    `before` is the mean probability from which the typical change starts.
+    """
 
     term: str
     marginal: MeanPrediction
     change: float
     typical: MeanPrediction
+    before: float
     against: str | None = None
 
 
@@ -60,6 +64,7 @@ def marginal_effects(estimation: Estimation) -> pd.DataFrame:
             table[ratio] = np.exp(errors.estimates[places])
             for suffix, z in (("", 0), ("_low", -Z_95), ("_high", Z_95)):
                 table[f"typical_{ratio}{suffix}"] = np.exp((errors.estimates + z * errors.se)[places] * change)
+    table["probability_before"] = [effect.before for effect in effects]
     return of_model(estimation.spec.name, pd.DataFrame(table))
 
 
@@ -83,12 +88,13 @@ def _of_numbers(estimation: Estimation) -> Iterator[_Effect]:
         if (ends := recipe.winsorizers.get(term)) and ends.two_valued:
             low, high = (at(term, np.full(len(values), value)) for value in (ends.low, ends.high))
             step = ends.high - ends.low
-            yield _Effect(term, high.change_from(low, per=step), step, high.change_from(low))
+            yield _Effect(term, high.change_from(low, per=step), step, high.change_from(low), low.value)
         else:
             step = float(values.std(ddof=1))
             nudge = _NUDGE / max(1 / step, abs(estimation.errors.estimates[estimation.errors.terms.index(term)]))
             slope = at(term, np.add(values, nudge, dtype=np.float64)).change_from(as_is, per=nudge)
-            yield _Effect(term, slope, step, at(term, np.add(values, step, dtype=np.float64)).change_from(as_is))
+            raised = at(term, np.add(values, step, dtype=np.float64))
+            yield _Effect(term, slope, step, raised.change_from(as_is), as_is.value)
 
 
 def _of_levels(estimation: Estimation) -> Iterator[_Effect]:
@@ -97,7 +103,7 @@ def _of_levels(estimation: Estimation) -> Iterator[_Effect]:
             reference, *others = _by_level(estimation, dummies)
             for term, level in zip(dummies.terms[1:], others, strict=True):
                 step = level.change_from(reference)
-                yield _Effect(term, step, 1.0, step, against=dummies.terms[0])
+                yield _Effect(term, step, 1.0, step, reference.value, against=dummies.terms[0])
 
 
 def _average(estimation: Estimation, terms: Covariates) -> MeanPrediction:

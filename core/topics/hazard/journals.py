@@ -2,12 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import chain
 
 import pandas as pd
 
 from ...exhibits.blocks import Journal
 from ...models.hazard.alternatives import ExitComparison
+from ...models.hazard.diagnostics import collinear_terms, winsorizing_limits
 from ...models.hazard.estimation import Estimation, fits_table
+from ...words import exact_percent, listing
 from ..journal import ERROR_COLUMNS, journal
 from .tables import BASELINES, EXITS, term_label
 
@@ -23,7 +26,8 @@ def specifications(estimations: Sequence[Estimation], error: str = "cluster", in
         fits["baseline"] = [_baseline(estimation) for estimation in estimations]
     coefficients = pd.concat([estimation.coefficients() for estimation in estimations])
     stars = not any(estimation.too_few_defaults for estimation in estimations)
-    return _journal("hazard_models", coefficients, fits, error, in_full, stars)
+    table = _journal("hazard_models", coefficients, fits, error, in_full, stars)
+    return _with_preparation(table, estimations)
 
 
 def exits(estimation: Estimation, comparison: ExitComparison, error: str = "cluster", in_full: bool = False) -> Journal:
@@ -37,7 +41,41 @@ def exits(estimation: Estimation, comparison: ExitComparison, error: str = "clus
     fits = columns[["model"]].merge(first.drop(columns=["exits", "defaults", "aic"]), how="left")
     if estimation.spec.baseline:
         fits["baseline"] = _baseline(estimation)
-    return _journal("exits", table, fits, error, in_full, stars=not estimation.too_few_defaults)
+    printed = _journal("exits", table, fits, error, in_full, stars=not estimation.too_few_defaults)
+    return _with_preparation(printed, [estimation] * len(fits))
+
+
+def _with_preparation(table: Journal, estimations: Sequence[Estimation]) -> Journal:
+    """Add what a reader needs to reproduce the table, and to trust its signs. Each column has one estimation."""
+    limits = [_written_limits(estimation) for estimation in estimations]
+    lines = [("Winsorized at each end", *map(_winsorized_share, estimations))]
+    for name in dict.fromkeys(chain(*limits)):
+        label = " ".join(term_label(name).split())
+        lines.append((f"Limits: {label}", *(own.get(name, "") for own in limits)))
+    notes = [table.note]
+    if any(limits):
+        notes.append("A covariate beyond its limits enters at the limit, which can change signs and stars.")
+    for estimation in dict.fromkeys(estimations):
+        if collinear := collinear_terms(estimation):
+            notes.append(f"Nearly collinear in {estimation.spec.name}: {listing(map(term_label, collinear))}.")
+    return replace(table, statistics=(*table.statistics, *lines), note=" ".join(notes))
+
+
+def _winsorized_share(estimation: Estimation) -> str:
+    winsorizers = estimation.fit.recipe.winsorizers.values()
+    if any(winsorizer.winsorized for winsorizer in winsorizers):
+        return exact_percent(estimation.spec.winsorize)
+    if any(winsorizer.ranks is not None for winsorizer in winsorizers):
+        return "No: normal scores"
+    return "No"
+
+
+def _written_limits(estimation: Estimation) -> dict[str, str]:
+    """Each winsorized covariate's limits, to four significant digits. The table `fit_limits` has them in full."""
+    return {
+        row.variable: f"[{row.low:.4g}, {row.high:.4g}]".replace("-", "−")
+        for row in winsorizing_limits(estimation).itertuples()
+    }
 
 
 def _baseline(estimation: Estimation) -> str:

@@ -8,6 +8,7 @@ from ...errors import NotApplicable
 from ...exhibits.blocks import Beside, Blocks, Caution, Chart, Details, Excerpt, Lead, Note
 from ...exhibits.look import Palette
 from ...exhibits.tables import ResultTable
+from ...models.hazard.diagnostics import collinear_terms
 from ...models.hazard.estimation import Estimation
 from ...study.pipeline import Pipeline
 from .. import cautions
@@ -25,13 +26,21 @@ def finding(pipeline: Pipeline) -> Blocks:
 
 def specifications(pipeline: Pipeline, error: str | None = None, in_full: bool = False) -> Blocks:
     if fits := steps.estimations(pipeline):
+        for fit in fits:
+            yield from _collinearity(fit)
         yield journals.specifications(fits, error or pipeline.study.information.standard_error, in_full)
+
+
+def _collinearity(fit: Estimation) -> Blocks:
+    if collinear := collinear_terms(fit):
+        yield Caution(sentences.collinearity(fit, collinear), keys=("models.covariates",))
 
 
 def effects(pipeline: Pipeline, fit: Estimation) -> Blocks:
     table = steps.effects(pipeline, fit)
     if table.empty:
         raise NotApplicable("This specification has a baseline and no covariates. Add some to see their effects.")
+    yield from _collinearity(fit)
     yield sentences.effects(fit, table)
     yield Chart("marginal_effects", figures.effects(table))
     yield Note(

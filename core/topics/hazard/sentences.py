@@ -1,12 +1,12 @@
 """What the fitted hazard models say."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 
 from ...models.hazard.alternatives import ANY_EXIT, ExitComparison, LinkComparison
-from ...models.hazard.diagnostics import ComponentTables
+from ...models.hazard.diagnostics import HIGH_INFLATION, ComponentTables, collinear_terms
 from ...models.hazard.effects import stands_out
 from ...models.hazard.estimation import Estimation
 from ...models.hazard.learner import FEWEST_EXITS
@@ -49,16 +49,30 @@ def finding(estimations: Sequence[Estimation]) -> str:
 
 def _significant_terms(estimation: Estimation) -> str:
     table = estimation.coefficients().set_index("term")
-    table = table.loc[estimation.fit.recipe.own_terms]
+    collinear = collinear_terms(estimation)
+    table = table.loc[[term for term in estimation.fit.recipe.own_terms if term not in collinear]]
     real = table[estimation.is_significant(table["p_value"])]
     rising = [phrase_of(term) for term in real.index[real["estimate"] > 0]]
     falling = [phrase_of(term) for term in real.index[real["estimate"] < 0]]
     clauses = [
         f"{verb} with {listing(terms, most=4)}" for verb, terms in (("rises", rising), ("falls", falling)) if terms
     ]
+    if collinear and not clauses:
+        return f"In {estimation.spec.name}, collinearity obscures the effect of {listing(map(phrase_of, collinear))}."
     if not clauses:
         return f"In {estimation.spec.name}, no covariate has an effect that stands out from chance."
     return f"In {estimation.spec.name}, the risk of {_event(estimation)} {', and '.join(clauses)}."
+
+
+def collinearity(estimation: Estimation, factors: Mapping[str, float]) -> str:
+    """A warning about these terms, each of which comes with its variance inflation factor."""
+    terms = listing(map(phrase_of, factors))
+    verb = "is nearly collinear with the other terms" if len(factors) == 1 else "are nearly collinear"
+    return (
+        f"In {estimation.spec.name}, {terms} {verb}: the largest variance inflation factor is "
+        f"{fixed(max(factors.values()), 0)}, and over {HIGH_INFLATION} is high. Such coefficients can be huge and "
+        "cancel out, so their signs, stars and effects mean little one by one."
+    )
 
 
 def _event(estimation: Estimation) -> str:
@@ -111,10 +125,17 @@ def effects(estimation: Estimation, table: pd.DataFrame) -> str:
     else:
         change = f"one standard deviation more of {phrase_of(top['term'])}"
     doubt = "" if stands_out(estimation, top) else ", though it could be chance"
+    verb = "raises" if top["typical_effect"] > 0 else "lowers"
+    before, after = top["probability_before"], top["probability_before"] + top["typical_effect"]
+    said = (
+        f"The strongest term{doubt}: {change} {verb} the model's mean probability of {_event(estimation)} "
+        f"from {percent(before, 2)} to {percent(after, 2)}."
+    )
+    if not estimation.spec.random_effect:
+        return said
     return (
-        f"The strongest term{doubt}: {change} {'raises' if top['typical_effect'] > 0 else 'lowers'} the probability of "
-        f"{_event(estimation)} by {number(abs(top['typical_effect']) * 100, 2)} percentage points. "
-        f"The average is {percent(estimation.event.mean())}."
+        f"{said} These are for a firm whose frailty is not known. They need not match the observed rate of "
+        f"{percent(estimation.event.mean(), 2)}, because the frailest firms leave the panel first."
     )
 
 
@@ -164,16 +185,23 @@ def links(panel: Panel, estimation: Estimation, comparison: LinkComparison) -> s
 
 
 def _silva(estimation: Estimation, tests: pd.DataFrame) -> str:
-    """By z(1), as Rommer reads it."""
-    tests = tests[(tests["added"] == "z(1)") & tests["p_value"].notna()]
-    tested = list(dict.fromkeys(tests["null_link"]))
-    rejected = list(dict.fromkeys(tests.loc[estimation.is_significant(tests["p_value"]), "null_link"]))
-    if tests.empty:
+    """The result of Silva's test with z(1), as Rommer reads it, and the links for which it could not be run."""
+    tests = tests[tests["added"] == "z(1)"]
+    run = tests[tests["p_value"].notna()]
+    if run.empty:
         return "Silva's test with z(1) cannot be run here."
-    if not rejected:
-        return f"Silva's test with z(1) does not reject {listing((f'the {link}' for link in tested), 'or')}."
-    undecided = ", so it prefers none" if len(rejected) == len(tested) > 1 else ""
-    return f"Silva's test with z(1) rejects {listing(f'the {link}' for link in rejected)}{undecided}."
+    tested = [f"the {link}" for link in run["null_link"].unique()]
+    rejected = [f"the {link}" for link in run.loc[estimation.is_significant(run["p_value"]), "null_link"].unique()]
+    untested = [f"the {link}" for link in tests["null_link"].unique() if f"the {link}" not in tested]
+    result = f"rejects {listing(rejected)}" if rejected else f"does not reject {listing(tested, 'or')}"
+    if untested:
+        return (
+            f"Silva's test with z(1) {result}. It could not be run for {listing(untested, 'or')}, "
+            "so it does not show which link is better."
+        )
+    if len(rejected) == len(tested):
+        return f"Silva's test with z(1) {result}, so it prefers none."
+    return f"Silva's test with z(1) {result}."
 
 
 def exits(estimation: Estimation, comparison: ExitComparison) -> str:

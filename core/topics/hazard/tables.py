@@ -14,6 +14,7 @@ from ...exhibits.formats import (
     percent,
 )
 from ...exhibits.tables import Tables
+from ...models.hazard.diagnostics import winsorizing_limits
 from ...models.hazard.variables import BASELINE_RATE
 from ...panel.fields import label_of
 from ...stats.design import INTERCEPT
@@ -72,6 +73,16 @@ FIT_COEFFICIENTS = TABLES.add(
     steps.of_each(lambda _pipeline, fit: fit.coefficients(), always=True),
     "model term estimate se se_white se_cluster wald_shumway p_value baseline_dummy",
 )
+FIT_LIMITS = TABLES.add(
+    "fit_limits",
+    "Limits at which the hazard models' covariates are winsorized",
+    steps.of_each(lambda _pipeline, fit: winsorizing_limits(fit), always=True),
+    "model",
+    variable=Format("Covariate", _VARIABLE),
+    winsorize=Format("Clipped at each end", percent(1), "The share of the fitted rows beyond each limit."),
+    low=Format("Lower limit", NUMBER, "A lower value enters the fit as this one."),
+    high=Format("Upper limit", NUMBER, "A higher value enters the fit as this one."),
+)
 COMPONENTS = TABLES.add(
     "components",
     "Principal components",
@@ -105,6 +116,7 @@ FIT_EFFECTS = TABLES.add(
     typical_effect=Format("Its effect", percent(2), "How far the typical change moves the mean probability."),
     typical_low=Format("95% from", percent(2), _LOW),
     typical_high=Format("95% to", percent(2), _HIGH),
+    probability_before=Format("Before", percent(2), "The mean probability from which the typical change starts."),
     odds_ratio=Format("Odds ratio per unit", NUMBER, "What one whole unit more multiplies the odds by."),
     typical_odds_ratio=Format("Its odds ratio", NUMBER, "What the typical change multiplies the odds by. 1 is none."),
     typical_odds_ratio_low=Format("95% from", NUMBER, _LOW),
