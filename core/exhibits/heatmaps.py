@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 from numpy.typing import NDArray
 
 from ..words import fixed
-from .look import DIVERGING, Figure, figure, labelled, plain, tick
+from .look import DIVERGING, Figure, category_axis, escape_text, figure, variable_tick
 
 _MAX_COLUMNS_WITH_LEVEL_LABELS = 6
 """With more columns than this, long labels are slanted."""
@@ -21,7 +21,7 @@ _MAX_ROWS_WITH_TEXT = 20
 _CORRELATION_COLOURS = [(0, "#DE8A74"), DIVERGING[1], (1, "#62A5D0")]
 
 
-def grid(
+def annotated_heatmap(
     across: Sequence[str],
     down: Sequence[str],
     colour: NDArray[Any],
@@ -50,7 +50,7 @@ def grid(
         showscale="colorbar" in scale or len(down) > _MAX_ROWS_WITH_TEXT,
         **scale,
     )
-    axes = labelled("x", across) | labelled("y", down, autorange="reversed")
+    axes = category_axis("x", across) | category_axis("y", down, autorange="reversed")
     if len(across) > _MAX_COLUMNS_WITH_LEVEL_LABELS and max(map(len, across)) > 3:
         # Left to choose, Plotly slants long labels to the right, and drops those that then leave the figure.
         axes["xaxis_tickangle"] = -35
@@ -58,7 +58,9 @@ def grid(
     return figure([heatmap], *titles, max(height, 18 * len(down) + 100), margin_t=8, **axes)
 
 
-def square(names: Sequence[str], rows: Sequence[str], columns: Sequence[str], values: Any, blank: Any) -> NDArray[Any]:
+def square_matrix(
+    names: Sequence[str], rows: Sequence[str], columns: Sequence[str], values: Any, blank: Any
+) -> NDArray[Any]:
     """A matrix over `names` that has each of `values` at its row's and column's name, and `blank` elsewhere."""
     place = {name: position for position, name in enumerate(names)}
     matrix = np.full((len(names), len(names)), blank, dtype=float if isinstance(blank, float) else object)
@@ -66,19 +68,24 @@ def square(names: Sequence[str], rows: Sequence[str], columns: Sequence[str], va
     return matrix
 
 
-def triangle(a: pd.Series, b: pd.Series, correlation: pd.Series, label: Callable[[str], str], height: int) -> Figure:
+def correlation_heatmap(
+    a: pd.Series, b: pd.Series, correlation: pd.Series, label: Callable[[str], str], height: int
+) -> Figure:
     """The lower triangle of a correlation matrix, from a table that lists each pair of variables `a` and `b` once.
 
     `label` gives the text that is shown for a variable's name.
     """
     names = list(dict.fromkeys([*a, *b]))
     written = [fixed(value, 2) for value in correlation]
-    about = [f"{plain(label(x))}<br>{plain(label(y))}<br>{value}" for x, y, value in zip(a, b, written, strict=True)]
+    about = [
+        f"{escape_text(label(x))}<br>{escape_text(label(y))}<br>{value}"
+        for x, y, value in zip(a, b, written, strict=True)
+    ]
     # The first row and the last column would be empty.
-    colour = square(names, b, a, correlation, np.nan)[1:, :-1]
-    text = square(names, b, a, written, "")[1:, :-1]
-    hover = square(names, b, a, about, "")[1:, :-1]
-    labels = [tick(label(name)) for name in names]
-    return grid(
+    colour = square_matrix(names, b, a, correlation, np.nan)[1:, :-1]
+    text = square_matrix(names, b, a, written, "")[1:, :-1]
+    hover = square_matrix(names, b, a, about, "")[1:, :-1]
+    labels = [variable_tick(label(name)) for name in names]
+    return annotated_heatmap(
         labels[:-1], labels[1:], colour, text, hover, height=height, colorscale=_CORRELATION_COLOURS, zmin=-1, zmax=1
     )

@@ -62,12 +62,12 @@ _TEMPLATE = {
 }
 
 
-def plain(text: object) -> str:
+def escape_text(text: object) -> str:
     """Escape a user's text for a figure. Plotly would read HTML, `$…$` and a hover template's `%{…}` in it."""
     return html.escape(str(text), quote=False).replace("%{", "&#37;{").replace("$", "&#36;")
 
 
-def short(text: object) -> str:
+def short_label(text: object) -> str:
     """Escape a user's text for a legend or an axis, and shorten it if it is long.
 
     The middle is dropped, because the names of a model's variants usually differ at the end.
@@ -76,13 +76,13 @@ def short(text: object) -> str:
     if len(name) > _MAX_LABEL_LENGTH:
         half = _MAX_LABEL_LENGTH // 2
         name = f"{name[:half]}…{name[1 - half :]}"
-    return plain(name)
+    return escape_text(name)
 
 
-def tick(label: str) -> str:
+def variable_tick(label: str) -> str:
     """Escape a variable's label for an axis. A user's own name may be shortened, but not a built-in field's label."""
     is_built_in = any(label == field.label for field in FIELDS.values())
-    return plain(label) if is_built_in else short(label)
+    return escape_text(label) if is_built_in else short_label(label)
 
 
 def translucent(colour: str, opacity: float = 0.16) -> str:
@@ -113,8 +113,8 @@ class Palette:
         """The name, line and marker of a model's scatter trace. Past eight models, dashes and symbols differ too."""
         turn = self._positions.get(model, 0) // len(_COLOURS) % len(_DASHES)
         return {
-            "name": short(model),
-            "legendgroup": plain(model),
+            "name": short_label(model),
+            "legendgroup": escape_text(model),
             "line": {"color": self.colour(model), "dash": _DASHES[turn], "width": 2.2},
             "marker": {"color": self.colour(model), "symbol": _SYMBOLS[turn], "size": 7},
         }
@@ -125,7 +125,7 @@ def axis(letter: str, settings: Mapping[str, Any]) -> dict[str, Any]:
     return {f"{letter}axis_{key}": value for key, value in settings.items()}
 
 
-def labelled(letter: str, labels: Sequence[str], **more: Any) -> dict[str, Any]:
+def category_axis(letter: str, labels: Sequence[str], **more: Any) -> dict[str, Any]:
     """Keyword arguments for `figure` that put these labels, already escaped, at 0, 1, 2… on the axis `x` or `y`.
 
     The traces use positions and not the labels themselves, because two long names may be shortened to the same label.

@@ -77,7 +77,7 @@ class Tables:
         return iter(self._tables)
 
 
-def filled(frame: pd.DataFrame) -> pd.DataFrame:
+def require_rows(frame: pd.DataFrame) -> pd.DataFrame:
     """Return `frame`, or raise `NotApplicable` if it is empty, so that the table is left out."""
     if frame.empty:
         raise NotApplicable("There is nothing to list.")

@@ -1,7 +1,7 @@
 """The result tables on what the joins and the files of events matched."""
 
 from ...exhibits.formats import COUNT, YES_NO, Format, coded
-from ...exhibits.tables import Tables, filled
+from ...exhibits.tables import Tables, require_rows
 from . import steps
 
 REASONS = {
@@ -27,7 +27,7 @@ JOINS = TABLES.add(
 EXAMPLES = TABLES.add(
     "join_examples",
     "Examples of rows with no entry",
-    lambda pipeline: filled(steps.all_examples(pipeline)),
+    lambda pipeline: require_rows(steps.all_examples(pipeline)),
     "join firm period",
     outcome=Format("Default", YES_NO, "Whether a default follows within the horizon."),
     reason=Format("Why it has no entry", coded(REASONS)),

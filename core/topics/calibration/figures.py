@@ -5,7 +5,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from ...evaluation.ratings import ALL
-from ...exhibits.look import BAD, GOOD, GUIDE, NEUTRAL, Figure, Palette, figure, plain, short
+from ...exhibits.look import BAD, GOOD, GUIDE, NEUTRAL, Figure, Palette, escape_text, figure, short_label
 from ...words import exact_percent, percent
 
 _LOWEST_SHOWN = 1e-4
@@ -26,7 +26,7 @@ def predicted_against_observed(grades: pd.DataFrame, palette: Palette) -> Figure
             y=part["default_rate"].clip(_LOWEST_SHOWN),
             mode="lines+markers",
             text=[
-                f"Grade {plain(grade)}: PD {percent(mean_pd)}, observed {percent(rate)}"
+                f"Grade {escape_text(grade)}: PD {percent(mean_pd)}, observed {percent(rate)}"
                 for grade, mean_pd, rate in zip(part["from_safest"], part["mean_pd"], part["default_rate"], strict=True)
             ],
             hovertemplate="%{text}",
@@ -44,7 +44,7 @@ def predicted_against_observed(grades: pd.DataFrame, palette: Palette) -> Figure
 
 def by_grade(grades: pd.DataFrame, palette: Palette) -> Figure:
     """One model's grades, with an interval around each observed rate."""
-    rate, names = grades["default_rate"], grades["from_safest"].map(plain)
+    rate, names = grades["default_rate"], grades["from_safest"].map(escape_text)
     intervals = go.Scatter(
         x=names,
         y=rate,
@@ -119,8 +119,8 @@ def curves(by_grade: pd.DataFrame) -> Figure:
     traces = []
     for grade, colour in zip(with_defaults[places][::-1], _RISKS, strict=False):
         part = by_grade[by_grade["grade"] == grade]
-        shared = {"x": part["years"], "legendgroup": plain(grade), "hovertemplate": "%{y:.2%}"}
-        traces.append(go.Scatter(y=part["mean_pd"], name=short(grade), mode="lines", line_color=colour, **shared))
+        shared = {"x": part["years"], "legendgroup": escape_text(grade), "hovertemplate": "%{y:.2%}"}
+        traces.append(go.Scatter(y=part["mean_pd"], name=short_label(grade), mode="lines", line_color=colour, **shared))
         for column, (name, symbol) in _OBSERVED.items():
             marker = {"color": colour, "symbol": symbol, "size": 8}
             traces.append(

@@ -7,8 +7,8 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from ...evaluation.cohorts import Cohorts
-from ...exhibits.heatmaps import grid, square, triangle
-from ...exhibits.look import BAD, DIVERGING, GOOD, SEQUENTIAL, Figure, Palette, figure, plain, short
+from ...exhibits.heatmaps import annotated_heatmap, correlation_heatmap, square_matrix
+from ...exhibits.look import BAD, DIVERGING, GOOD, SEQUENTIAL, Figure, Palette, escape_text, figure, short_label
 from ...words import count, fixed, p_clause, percent
 
 SHADES = {"surprise": "Against expected", "defaults": "Defaults", "rate": "Default rate"}
@@ -39,11 +39,11 @@ def heatmap(cells: pd.DataFrame, shade: str = "surprise") -> Figure:
     hover = np.array([_about_cell(cell) for cell in cells.itertuples()]).reshape(-1, groups)
     across, down = (list(map(str, cells[column].unique())) for column in ("decile", "cohort"))
     titles = (
-        f"{_group(groups)} by {short(second)} inside the cohort (1 is the riskiest)",
-        f"Cohort by {short(first)} (1 is the riskiest)",
+        f"{_group(groups)} by {short_label(second)} inside the cohort (1 is the riskiest)",
+        f"Cohort by {short_label(first)} (1 is the riskiest)",
     )
     colorbar = {"thickness": 12, "outlinewidth": 0, **ticks}
-    return grid(
+    return annotated_heatmap(
         across, down, np.where(rows > 0, colour, np.nan), text, hover, titles, height=380, **scale, colorbar=colorbar
     )
 
@@ -54,7 +54,11 @@ def _group(groups: int) -> str:
 
 def _about_cell(cell: Any) -> str:
     seen = f"{count(cell.defaults, 'default')} in {count(cell.rows, 'row')}"
-    return seen if np.isnan(cell.expected) else f"{seen}<br>{fixed(cell.expected, 1)} expected by {plain(cell.first)}"
+    return (
+        seen
+        if np.isnan(cell.expected)
+        else f"{seen}<br>{fixed(cell.expected, 1)} expected by {escape_text(cell.first)}"
+    )
 
 
 def half(cells: pd.DataFrame, palette: Palette) -> Figure:
@@ -72,12 +76,12 @@ def half(cells: pd.DataFrame, palette: Palette) -> Figure:
             palette.trace(first),
             x=cells["decile"],
             y=cells["expected"],
-            name=f"Expected by {short(first)}",
+            name=f"Expected by {short_label(first)}",
             mode="lines+markers",
             hovertemplate="%{y:,.1f}",
         ),
     ]
-    x_title = f"{_group(len(cells))} by {short(second)} (1 is the riskiest)"
+    x_title = f"{_group(len(cells))} by {short_label(second)} (1 is the riskiest)"
     return figure(traces, x_title, "Defaults", height=280, xaxis_dtick=1, yaxis_rangemode="tozero")
 
 
@@ -91,20 +95,20 @@ def matrix(cohorts: Cohorts) -> Figure:
     if len(names) > _MOST_SPELT_OUT:
         readings = [_IN_BRIEF[reading] for reading in readings]
     colour, text, hover = (
-        square(names, tests["first"], tests["second"], values, blank)
+        square_matrix(names, tests["first"], tests["second"], values, blank)
         for values, blank in ((sign, np.nan), (readings, ""), (hovers, ""))
     )
-    labels, scale = [short(name) for name in names], [(0, BAD), (0.5, DIVERGING[1][1]), (1, GOOD)]
+    labels, scale = [short_label(name) for name in names], [(0, BAD), (0.5, DIVERGING[1][1]), (1, GOOD)]
     titles = ("Does this model add…", "…to this one?")
-    return grid(labels, labels, colour, text, hover, titles, height=320, colorscale=scale, zmin=-1, zmax=1)
+    return annotated_heatmap(labels, labels, colour, text, hover, titles, height=320, colorscale=scale, zmin=-1, zmax=1)
 
 
 def _about_test(test: Any, reading: str) -> str:
-    said = f"Does {plain(test.second)} add to {plain(test.first)}?<br>{reading}"
+    said = f"Does {escape_text(test.second)} add to {escape_text(test.first)}?<br>{reading}"
     return (
         said
         if np.isnan(test.p_corrected)
-        else f"{said}<br>z = {fixed(test.z_cluster, 1)}, {plain(p_clause(test.p_corrected))}"
+        else f"{said}<br>z = {fixed(test.z_cluster, 1)}, {escape_text(p_clause(test.p_corrected))}"
     )
 
 
@@ -122,13 +126,18 @@ _QUARTILES = ("Riskiest", "2", "3", "Safest")
 
 
 def correlations(table: pd.DataFrame) -> Figure:
-    return triangle(table["model_a"], table["model_b"], table["spearman"], str, height=300)
+    return correlation_heatmap(table["model_a"], table["model_b"], table["spearman"], str, height=300)
 
 
 def quartiles(crossing: pd.DataFrame) -> Figure:
     """One pair's rows by both models' quartiles. The diagonal is where they agree."""
     ordered = crossing.sort_values(["quartile_a", "quartile_b"])
     share, rows = (ordered[column].to_numpy().reshape(4, 4) for column in ("share", "rows"))
-    titles = (f"Quartile by {short(ordered['model_b'].iloc[0])}", f"Quartile by {short(ordered['model_a'].iloc[0])}")
+    titles = (
+        f"Quartile by {short_label(ordered['model_b'].iloc[0])}",
+        f"Quartile by {short_label(ordered['model_a'].iloc[0])}",
+    )
     text, hover = np.vectorize(percent)(share, 1), np.vectorize(count)(rows, "row")
-    return grid(_QUARTILES, _QUARTILES, share, text, hover, titles, height=300, colorscale=SEQUENTIAL, zmin=0)
+    return annotated_heatmap(
+        _QUARTILES, _QUARTILES, share, text, hover, titles, height=300, colorscale=SEQUENTIAL, zmin=0
+    )

@@ -3,7 +3,7 @@
 import pandas as pd
 import plotly.graph_objects as go
 
-from ...exhibits.look import BAD, GOOD, NEUTRAL, Figure, figure, labelled, short
+from ...exhibits.look import BAD, GOOD, NEUTRAL, Figure, category_axis, figure, short_label
 
 _MARKS = {
     "no default": ("Survives", GOOD, "circle", 8),
@@ -65,5 +65,5 @@ def time_lines(lines: pd.DataFrame) -> Figure:
         for what, (name, colour, symbol, size) in _MARKS.items()
         if len(marks := lines[lines["what"] == what])
     ]
-    firm_axis = labelled("y", list(map(short, firms)), showgrid=True, range=[len(firms) - 0.5, -0.5])
+    firm_axis = category_axis("y", list(map(short_label, firms)), showgrid=True, range=[len(firms) - 0.5, -0.5])
     return figure(traces, "A few defaulters' rows, by date of the forecast", height=240, showlegend=True, **firm_axis)

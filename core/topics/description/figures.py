@@ -3,8 +3,8 @@
 import pandas as pd
 import plotly.graph_objects as go
 
-from ...exhibits.heatmaps import triangle
-from ...exhibits.look import BAD, GOOD, NEUTRAL, Figure, figure, labelled, tick, translucent
+from ...exhibits.heatmaps import correlation_heatmap
+from ...exhibits.look import BAD, GOOD, NEUTRAL, Figure, category_axis, figure, translucent, variable_tick
 from ...panel.fields import label_of
 from .tables import EXIT_LABELS
 
@@ -14,7 +14,7 @@ _EXIT_COLOURS = {"default": BAD, "liquidation": "#E69F00", "merger": GOOD, "othe
 
 def correlations(table: pd.DataFrame, measure: str) -> Figure:
     height = min(160 + 26 * table["variable_a"].nunique(), 680)
-    return triangle(table["variable_a"], table["variable_b"], table[measure], label_of, height)
+    return correlation_heatmap(table["variable_a"], table["variable_b"], table[measure], label_of, height)
 
 
 def differences(table: pd.DataFrame) -> Figure:
@@ -38,7 +38,7 @@ def differences(table: pd.DataFrame) -> Figure:
         xaxis_range=[-0.03, 1.03],
         xaxis_tickvals=[0, 0.25, 0.5, 0.75, 1],
         xaxis_ticktext=["Never", "25%", "No difference", "75%", "Always"],
-        **labelled("y", [tick(label_of(name)) for name in rows["variable"]], autorange="reversed"),
+        **category_axis("y", [variable_tick(label_of(name)) for name in rows["variable"]], autorange="reversed"),
     )
 
 

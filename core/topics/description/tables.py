@@ -11,7 +11,7 @@ from ...exhibits.formats import (
     decimals,
     percent,
 )
-from ...exhibits.tables import Tables, filled
+from ...exhibits.tables import Tables, require_rows
 from ...panel.fields import label_of
 from . import steps
 
@@ -40,7 +40,7 @@ DESCRIPTION = TABLES.add(
 DESCRIPTION_TESTS = TABLES.add(
     "description_tests",
     "How defaulters differ from survivors",
-    lambda pipeline: filled(steps.described(pipeline).differences),
+    lambda pipeline: require_rows(steps.described(pipeline).differences),
     "role variable rows defaults significant",
     mean_all=Format("Mean, all", NUMBER),
     mean_defaulters=Format("Mean, defaulters", NUMBER, "Of the rows followed by a default within the horizon."),

@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 
 from ...evaluation.curves import Axis
 from ...evaluation.discrimination import Discrimination
-from ...exhibits.look import GUIDE, Figure, Palette, figure, labelled, plain, short, translucent
+from ...exhibits.look import GUIDE, Figure, Palette, category_axis, escape_text, figure, short_label, translucent
 from ...words import fixed
 
 
@@ -59,7 +59,7 @@ def _bands(bands: pd.DataFrame, palette: Palette) -> Iterator["go.Scatter"]:
             fill="toself",
             fillcolor=translucent(palette.colour(model)),
             mode="none",
-            legendgroup=plain(model),
+            legendgroup=escape_text(model),
             showlegend=False,
             hoverinfo="skip",
         )
@@ -82,13 +82,13 @@ def aucs(result: Discrimination, palette: Palette) -> Figure:
         )
         for place, row in enumerate(table.itertuples())
     ]
-    labels = [short(row.Index) + ("<br>(in sample)" if row.in_sample else "") for row in table.itertuples()]
+    labels = [short_label(row.Index) + ("<br>(in sample)" if row.in_sample else "") for row in table.itertuples()]
     return figure(
         traces,
         "AUC, with its 95% interval",
         height=max(220, 34 * len(table) + 70),
         showlegend=False,
-        **labelled("y", labels, range=[len(table) - 0.5, -0.6]),
+        **category_axis("y", labels, range=[len(table) - 0.5, -0.6]),
     )
 
 
@@ -101,7 +101,7 @@ def breakdown(table: pd.DataFrame, key: str, x_title: str, palette: Palette, ord
     """AUCs along periods or horizons, joined by lines, or side by side with intervals for unordered levels."""
     traces = [
         go.Scatter(
-            x=[plain(level) for level in part[key]],
+            x=[escape_text(level) for level in part[key]],
             y=part["auc"],
             mode="lines+markers" if ordered else "markers",
             error_y=None if ordered else _errors(part, palette.colour(model)),
@@ -116,7 +116,7 @@ def breakdown(table: pd.DataFrame, key: str, x_title: str, palette: Palette, ord
         return chart
     # Only the ticks are shortened, or two long names could fall on one place.
     levels = table[key].unique()
-    chart.update_xaxes(tickvals=list(map(plain, levels)), ticktext=list(map(short, levels)))
+    chart.update_xaxes(tickvals=list(map(escape_text, levels)), ticktext=list(map(short_label, levels)))
     # Plotly would start the axis of grouped points at 0, as it does for bars.
     lowest = np.nanmin([0.5, *table["auc"], *table["auc_low"]])
     return chart.update_layout(scattermode="group", scattergap=0.5, yaxis_range=[lowest - 0.02, 1.02])
@@ -127,7 +127,7 @@ def deciles(table: pd.DataFrame, palette: Palette) -> Figure:
         go.Bar(
             x=part["decile"],
             y=part["share_of_defaults"],
-            name=short(model),
+            name=short_label(model),
             marker_color=palette.colour(model),
             customdata=part["defaults"],
             hovertemplate="Decile %{x}: %{customdata:,} defaults, %{y:.1%} of all",

@@ -7,7 +7,7 @@ import plotly.graph_objects as go
 
 from ...evaluation.pd_curves import PD_COLUMNS
 from ...evaluation.watchlist import FirmRecord, Watchlist
-from ...exhibits.look import BAD, GOOD, NEUTRAL, Figure, Palette, axis, figure, labelled, plain, short
+from ...exhibits.look import BAD, GOOD, NEUTRAL, Figure, Palette, axis, category_axis, escape_text, figure, short_label
 from ...words import number, percent
 
 _SHARE = "Riskier than this share of firms"
@@ -22,14 +22,14 @@ _MOST_DRIVERS = 12
 
 def _rows(traces: list[Any], labels: list[str], x_title: str, y_title: str = "Firm", **layout: Any) -> Figure:
     """A line of the chart for each label, the first on top."""
-    rows = labelled("y", labels, range=[len(labels) - 0.5, -0.5], showgrid=True)
+    rows = category_axis("y", labels, range=[len(labels) - 0.5, -0.5], showgrid=True)
     return figure(traces, x_title, y_title, height=100 + 21 * max(len(labels), 6), **rows, **layout)
 
 
 def _names(firms: pd.DataFrame) -> list[str]:
     """The firms' names for an axis, marking those whose default is already in the file."""
     return [
-        f"{short(name)} (defaulted)" if defaulted else short(name)
+        f"{short_label(name)} (defaulted)" if defaulted else short_label(name)
         for name, defaulted in zip(firms["firm"], firms["default_on_file"].notna(), strict=True)
     ]
 
@@ -42,7 +42,7 @@ def _dots(firms: pd.DataFrame, watchlist: Watchlist, measure: str, palette: Pale
             mode="markers",
             cliponaxis=False,
             hovertext=[
-                plain(f"{firm}: {text}")
+                escape_text(f"{firm}: {text}")
                 for firm, text in zip(firms["firm"], _written(firms[column], measure), strict=True)
             ],
             hoverinfo="text+name",
@@ -84,7 +84,7 @@ def moves(watchlist: Watchlist) -> Figure:
             mode="lines+markers",
             line={"color": BAD if firm.move > 0 else GOOD, "width": 2},
             marker={"symbol": ["circle", "triangle-right" if firm.move > 0 else "triangle-left"], "size": [6, 12]},
-            hovertemplate=f"{plain(firm.firm)}: %{{x:.1%}}<extra></extra>",
+            hovertemplate=f"{escape_text(firm.firm)}: %{{x:.1%}}<extra></extra>",
         ).update(marker={"opacity": 1, "line_width": 0})
         for place, firm in enumerate(firms.itertuples())
     ]
@@ -128,7 +128,7 @@ def drivers(table: pd.DataFrame) -> Figure:
     )
     return _rows(
         [bars],
-        list(map(plain, shown["term"])),
+        list(map(escape_text, shown["term"])),
         "← safer    Push on the score    riskier →",
         y_title="",
         xaxis_zerolinecolor=NEUTRAL,

@@ -7,7 +7,19 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from ...exhibits.look import BAD, DIVERGING, GOOD, GUIDE, NEUTRAL, Figure, Palette, figure, labelled, short, translucent
+from ...exhibits.look import (
+    BAD,
+    DIVERGING,
+    GOOD,
+    GUIDE,
+    NEUTRAL,
+    Figure,
+    Palette,
+    category_axis,
+    figure,
+    short_label,
+    translucent,
+)
 from .tables import term_label
 
 _MOST_LOADINGS = 10
@@ -66,7 +78,7 @@ def loadings(table: pd.DataFrame, height: int) -> Figure:
 
 
 def _terms_down(terms: Iterable[str]) -> dict[str, Any]:
-    return labelled("y", [short(term_label(term)) for term in terms], autorange="reversed")
+    return category_axis("y", [short_label(term_label(term)) for term in terms], autorange="reversed")
 
 
 def hazard_by_age(table: pd.DataFrame, others: Sequence[pd.DataFrame], top_age: int, palette: Palette) -> Figure:

@@ -7,7 +7,7 @@ from functools import partial
 import pandas as pd
 
 from ...errors import NotApplicable, applicable, attempt
-from ...exhibits.tables import Step, filled
+from ...exhibits.tables import Step, require_rows
 from ...models.catalogue import built_on
 from ...models.hazard.alternatives import ExitComparison, LinkComparison, compare_exits, compare_links
 from ...models.hazard.diagnostics import ComponentTables, component_tables, correct_predictions
@@ -34,7 +34,7 @@ def estimations(pipeline: Pipeline) -> list[Estimation]:
 
 
 def fits(pipeline: Pipeline) -> pd.DataFrame:
-    return filled(fits_table((spec, attempt(estimation, pipeline, spec)) for spec in specs(pipeline)))
+    return require_rows(fits_table((spec, attempt(estimation, pipeline, spec)) for spec in specs(pipeline)))
 
 
 def effects(pipeline: Pipeline, fit: Estimation) -> pd.DataFrame:
@@ -74,6 +74,6 @@ def of_each(table: Callable[[Pipeline, Estimation], pd.DataFrame], always: bool 
         fitted = estimations(pipeline) if always or pipeline.study.methods else []
         if not fitted:
             raise NotApplicable("No hazard model has been fitted.")
-        return pd.concat(applicable(lambda fit: filled(table(pipeline, fit)), fitted), ignore_index=True)
+        return pd.concat(applicable(lambda fit: require_rows(table(pipeline, fit)), fitted), ignore_index=True)
 
     return step

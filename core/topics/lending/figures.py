@@ -8,7 +8,19 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from ...exhibits.look import BAD, DIVERGING, GOOD, GUIDE, NEUTRAL, Figure, Palette, figure, labelled, plain, short
+from ...exhibits.look import (
+    BAD,
+    DIVERGING,
+    GOOD,
+    GUIDE,
+    NEUTRAL,
+    Figure,
+    Palette,
+    category_axis,
+    escape_text,
+    figure,
+    short_label,
+)
 from ...lending.breakdown import Bridge
 from ...lending.market import Market
 from ...words import money, percent
@@ -32,7 +44,7 @@ def own_book(table: pd.DataFrame, palette: Palette) -> Figure:
         cliponaxis=False,
         hovertemplate="%{text}<extra></extra>",
     )
-    axes = labelled("y", [short(model) for model in models], autorange="reversed")
+    axes = category_axis("y", [short_label(model) for model in models], autorange="reversed")
     return figure([bars], "Losses avoided, in millions", height=90 + 28 * len(models), showlegend=False, **axes)
 
 
@@ -44,7 +56,7 @@ def profits(market: Market, palette: Palette) -> Figure:
             go.Bar(
                 x=["Revenue", "Loss", "Profit"],
                 y=amounts,
-                name=short(account.bank),
+                name=short_label(account.bank),
                 marker_color=palette.colour(account.bank),
                 text=[money(amount) for amount in amounts],
                 textfont_size=11,
@@ -91,13 +103,13 @@ def profit_bridge(bridge: Bridge, palette: Palette) -> Figure:
         height=300,
         showlegend=False,
         yaxis_range=[low - room if min(*effects, start, end) < 0 else low, high + room],
-        **labelled("x", steps, tickangle=0, range=[-0.6, 4.6]),
+        **category_axis("x", steps, tickangle=0, range=[-0.6, 4.6]),
         **_MONEY_AXIS,
     )
 
 
 def _wrapped(name: str) -> str:
-    return "<br>".join(map(plain, textwrap.wrap(name, 12, max_lines=3, placeholder="…")))
+    return "<br>".join(map(escape_text, textwrap.wrap(name, 12, max_lines=3, placeholder="…")))
 
 
 def by_period(table: pd.DataFrame, palette: Palette) -> Figure:
@@ -105,7 +117,7 @@ def by_period(table: pd.DataFrame, palette: Palette) -> Figure:
         go.Bar(
             x=part["period"],
             y=part["profit"],
-            name=short(bank),
+            name=short_label(bank),
             marker_color=palette.colour(bank),
             customdata=[money(profit) for profit in part["profit"]],
             hovertemplate="%{x}: profit %{customdata}",
@@ -118,7 +130,7 @@ def by_period(table: pd.DataFrame, palette: Palette) -> Figure:
 def borrowers(table: pd.DataFrame, fates: Mapping[str, str]) -> Figure:
     bars = [
         go.Bar(
-            y=[plain(fates[fate]) for fate in table["fate"]],
+            y=[escape_text(fates[fate]) for fate in table["fate"]],
             x=table[column],
             orientation="h",
             name=name,
@@ -142,7 +154,7 @@ def prices(table: pd.DataFrame, palette: Palette) -> Figure:
             x=part["grade"],
             y=part["spread"],
             mode="lines+markers",
-            text=list(map(plain, part["label"].fillna(part["grade"].astype(str)))),
+            text=list(map(escape_text, part["label"].fillna(part["grade"].astype(str)))),
             hovertemplate="Grade %{text}: %{y:.3%}",
             **palette.trace(bank),
         )
@@ -159,13 +171,13 @@ def prices(table: pd.DataFrame, palette: Palette) -> Figure:
 def tournament(accounts: pd.DataFrame, models: list[str]) -> Figure:
     """Each bank's lead over each rival, for one pricing."""
     gaps = accounts.pivot(index="bank", columns="rival", values="profit_gap").reindex(index=models, columns=models)
-    labels = [short(model) for model in models]
+    labels = [short_label(model) for model in models]
     reach = float(np.nanmax(np.abs(gaps))) or 1
     cells = go.Heatmap(
         z=gaps.to_numpy(),
         text=[["" if np.isnan(gap) else money(gap) for gap in row] for row in gaps.to_numpy()],
         texttemplate="%{text}" if len(models) <= _MOST_LABELLED else None,
-        customdata=[[f"{plain(bank)} against {plain(rival)}" for rival in models] for bank in models],
+        customdata=[[f"{escape_text(bank)} against {escape_text(rival)}" for rival in models] for bank in models],
         hovertemplate="%{customdata}: %{text}<extra></extra>",
         hoverongaps=False,
         colorscale=DIVERGING,
@@ -175,7 +187,7 @@ def tournament(accounts: pd.DataFrame, models: list[str]) -> Figure:
         ygap=2,
         colorbar={"title": {"text": "Profit gap,<br>in millions"}, "thickness": 12},
     )
-    axes = labelled("x", labels) | labelled("y", labels, autorange="reversed")
+    axes = category_axis("x", labels) | category_axis("y", labels, autorange="reversed")
     return figure([cells], "Rival", "Bank", max(320, 120 + 28 * len(models)), **axes)
 
 
@@ -184,7 +196,7 @@ def regimes(table: pd.DataFrame, palette: Palette) -> Figure:
         go.Bar(
             x=part["regime"].map(REGIMES),
             y=part["profit"],
-            name=short(bank),
+            name=short_label(bank),
             marker_color=palette.colour(bank),
             text=[money(profit) for profit in part["profit"]],
             textposition="outside",

@@ -3,7 +3,7 @@
 import pandas as pd
 import plotly.graph_objects as go
 
-from ...exhibits.look import NEUTRAL, Figure, figure, plain, translucent
+from ...exhibits.look import NEUTRAL, Figure, escape_text, figure, translucent
 from ...panel.fields import label_of
 from ...stats.design import INTERCEPT
 from ...stats.significance import Z_95
@@ -21,7 +21,7 @@ def importances(table: pd.DataFrame, colour: str) -> Figure:
     top = table[table["window"] == table["window"].iloc[-1]].nlargest(_MOST_BARS, "importance")[::-1]
     bars = go.Bar(
         x=top["importance"],
-        y=top["term"].map(plain),
+        y=top["term"].map(escape_text),
         orientation="h",
         marker_color=colour,
         hovertemplate="%{y}: %{x:.1%}<extra></extra>",
@@ -37,7 +37,7 @@ def coefficients(table: pd.DataFrame, colour: str) -> Figure:
     grid = figure([], height=40 + _PANEL_HEIGHT * rows, showlegend=False).set_subplots(
         rows,
         min(_COLUMNS, len(terms)),
-        subplot_titles=[plain(shortened(label_of(term), _LONGEST_TITLE)) for term in terms],
+        subplot_titles=[escape_text(shortened(label_of(term), _LONGEST_TITLE)) for term in terms],
         vertical_spacing=0.36 / rows,
         horizontal_spacing=0.07,
     )

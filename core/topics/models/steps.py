@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import pandas as pd
 
-from ...exhibits.tables import Step, filled
+from ...exhibits.tables import Step, require_rows
 from ...models import coverage as covering
 from ...models import offers as offering
 from ...models.catalogue import kind_of
@@ -30,8 +30,8 @@ def coverage(pipeline: Pipeline) -> pd.DataFrame:
 
 
 def of_panel(table: Callable[[Panel, tuple[Scores, ...]], pd.DataFrame]) -> Step:
-    return lambda pipeline: filled(table(pipeline.panel(), pipeline.all_scores()))
+    return lambda pipeline: require_rows(table(pipeline.panel(), pipeline.all_scores()))
 
 
 def of_models(table: Callable[[tuple[Scores, ...]], pd.DataFrame]) -> Step:
-    return lambda pipeline: filled(table(pipeline.all_scores()))
+    return lambda pipeline: require_rows(table(pipeline.all_scores()))

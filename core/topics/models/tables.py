@@ -1,7 +1,7 @@
 """The tables of the models topic."""
 
 from ...exhibits.formats import COUNT, NUMBER, Format, decimals, percent
-from ...exhibits.tables import Tables, filled
+from ...exhibits.tables import Tables, require_rows
 from ...models import tables
 from . import steps
 
@@ -50,7 +50,7 @@ PROBABILITIES = TABLES.add(
 COVERAGE = TABLES.add(
     "coverage",
     "Rows that each model scores",
-    lambda pipeline: filled(steps.coverage(pipeline)),
+    lambda pipeline: require_rows(steps.coverage(pipeline)),
     "model in_sample failure",
     kind=Format("Kind", help="The model's kind, as the study file writes it."),
     rows_scored=Format("Rows scored", COUNT),

@@ -6,8 +6,8 @@ import plotly.graph_objects as go
 
 from ...evaluation.lights import LightLimits
 from ...evaluation.ratings import GradeCounts
-from ...exhibits.heatmaps import grid
-from ...exhibits.look import GUIDE, NEUTRAL, Figure, Palette, figure, plain, short
+from ...exhibits.heatmaps import annotated_heatmap
+from ...exhibits.look import GUIDE, NEUTRAL, Figure, Palette, escape_text, figure, short_label
 from ...stats.significance import Z_95
 from ...words import count, percent
 from ..calibration.figures import against_observed
@@ -19,12 +19,14 @@ _SHARES = [(0, "#F7F3EE"), (0.3, "#F6D9A6"), (1, "#E58A4E")]
 
 
 def backtest(grades: pd.DataFrame, palette: Palette) -> Figure:
-    chart = against_observed(grades, grades["grade"].map(plain), _SAFEST_FIRST, palette)
+    chart = against_observed(grades, grades["grade"].map(escape_text), _SAFEST_FIRST, palette)
     return chart.update_traces(name="PD", selector={"type": "scatter"}).update_layout(height=280)
 
 
 def borrowers(grades: pd.DataFrame) -> Figure:
-    bars = go.Bar(x=grades["grade"].map(plain), y=grades["rows"], marker_color=NEUTRAL, hovertemplate="%{x}: %{y:,}")
+    bars = go.Bar(
+        x=grades["grade"].map(escape_text), y=grades["rows"], marker_color=NEUTRAL, hovertemplate="%{x}: %{y:,}"
+    )
     return figure([bars.update(name="")], _SAFEST_FIRST, "Borrowers", 280, xaxis_type="category")
 
 
@@ -37,7 +39,7 @@ def migration(counts: GradeCounts, period: str) -> Figure:
     states = [*counts.grades, *exits]
     hover = [
         [
-            f"{plain(grade)} to {plain(state)}: {count(rows, 'borrower')}"
+            f"{escape_text(grade)} to {escape_text(state)}: {count(rows, 'borrower')}"
             for state, rows in zip(states, row, strict=True)
         ]
         for grade, row in zip(counts.grades, moves, strict=True)
@@ -45,9 +47,9 @@ def migration(counts: GradeCounts, period: str) -> Figure:
     text = np.array(
         [[percent(share, 0 if share >= 0.095 else 1) if share > 0 else "" for share in row] for row in shares]
     )
-    across, down = (list(map(short, labels)) for labels in (states, counts.grades))
+    across, down = (list(map(short_label, labels)) for labels in (states, counts.grades))
     titles, height = ("A year later", _SAFEST_FIRST), min(140 + 28 * len(down), 560)
-    chart = grid(across, down, shares, text, np.array(hover), titles, height, colorscale=_SHARES, zmin=0)
+    chart = annotated_heatmap(across, down, shares, text, np.array(hover), titles, height, colorscale=_SHARES, zmin=0)
     return chart.update_xaxes(tickangle=0) if len(down) <= 10 and max(map(len, down)) <= 4 else chart
 
 

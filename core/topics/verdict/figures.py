@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import plotly.graph_objects as go
 
-from ...exhibits.look import BAD, GOOD, NEUTRAL, Figure, figure, labelled, short
+from ...exhibits.look import BAD, GOOD, NEUTRAL, Figure, category_axis, figure, short_label
 from ...stats.gaps import Gap
 from ...words import fixed
 
@@ -24,7 +24,7 @@ def gaps(to_reference: Mapping[str, Gap], reference: str) -> Figure:
     )
     return figure(
         [points],
-        f"AUC behind or ahead of<br>{short(reference)}",
+        f"AUC behind or ahead of<br>{short_label(reference)}",
         height=max(185, 95 + 32 * len(shown)),
         margin_t=10,
         showlegend=False,
@@ -32,5 +32,7 @@ def gaps(to_reference: Mapping[str, Gap], reference: str) -> Figure:
         shapes=[{"type": "line", "x0": 0, "x1": 0, "yref": "paper", "y0": 0, "y1": 1, "line": {"color": NEUTRAL}}],
         xaxis_nticks=4,
         xaxis_tickangle=0,
-        **labelled("y", list(map(short, to_reference)), range=[len(shown) - 0.5, -0.5], tickfont={"size": 15}),
+        **category_axis(
+            "y", list(map(short_label, to_reference)), range=[len(shown) - 0.5, -0.5], tickfont={"size": 15}
+        ),
     )
