@@ -76,8 +76,8 @@ def test_another_browser_given_the_address_sees_none_of_it(browser, analyst):
 
 def test_undo_restores_a_replaced_panel(analyst, folder):
     visit, shown = analyst
-    visit.go("Data").upload(folder / "wrong.csv").page.get_by_text("has replaced").wait_for()
-    assert visit.click("Undo").go("Lending").text() == shown
+    visit.go("Data").upload(folder / "wrong.csv").click("Another panel")
+    assert visit.click("Undo").click("Undo").go("Lending").text() == shown
 
 
 def test_a_saved_file_gives_the_same_numbers_on_another_server(browser, analyst, folder, hasty_url):
