@@ -1,4 +1,4 @@
-"""Periods as consecutive whole numbers, and the dates on which they end."""
+"""The panel's calendar: periods as consecutive whole numbers, and the dates on which they end."""
 
 import re
 from dataclasses import dataclass
@@ -11,6 +11,7 @@ from ..reading.times import Periods
 from .settings import FirstOfMonth, Frequency
 
 PERIODS_PER_YEAR: dict[Frequency, int] = {"annual": 1, "quarterly": 4, "monthly": 12}
+# In `firm_time_key`, the distance between two firms. No two times are nearly so far apart.
 FIRM_STEP = 1 << 32
 _UNITS = {1: "year", 4: "quarter", 12: "month"}
 _LABEL = re.compile(r"(\d{1,4})(?:Q([1-4])|-(0?[1-9]|1[0-2]))?")
@@ -20,11 +21,12 @@ _DAY = np.timedelta64(1, "D")
 
 
 def days(dates: Dates) -> Ints:
+    """The dates as numbers of days since 1 January 1970."""
     return dates.view(np.int64)
 
 
 def firm_time_key(firm: Ints | None, time: Ints) -> Ints:
-    """One integer that sorts by firm, then by period or day. The whole market has no firm."""
+    """One integer per row that sorts by firm and then by `time`, a period or a day. `firm` is None for market data."""
     if firm is None:
         return time
     key: Ints = np.multiply(firm, FIRM_STEP, dtype=np.int64)
@@ -33,26 +35,27 @@ def firm_time_key(firm: Ints | None, time: Ints) -> Ints:
 
 
 def sort_order(keys: Ints) -> Ints:
-    """The stable order. Keys seldom repeat, and without repeats the quicker sort gives the same."""
+    """The indices that sort the keys, keeping equal keys in their order. The slower stable sort runs only on ties."""
     order = np.argsort(keys)
     return order if np.diff(keys[order]).all() else np.argsort(keys, kind="stable")
 
 
 def months_of(dates: Dates) -> Ints:
-    """Months since January of year 0."""
+    """The month of each date, counted from January of the year 0."""
     return dates.astype("M8[M]").astype(np.int64) + 1970 * 12
 
 
 def month_ends(months: Ints) -> Dates:
+    """The last day of each month, where months are counted as in `months_of`."""
     ends: Dates = (months + (1 - 1970 * 12)).astype("M8[M]").astype("M8[D]") - _DAY
     return ends
 
 
 def add_months(dates: Dates, months: int) -> Dates:
-    """The same day so many months on. A month's end stays a month's end."""
+    """Move each date by a number of months. A month's last day stays the last day of its new month."""
     if months == 0 or not len(dates):
         return dates
-    span = _span(dates)
+    span = _every_day(dates)
     month = months_of(span)
     end = month_ends(month + months)
     same_day = month_ends(month + months - 1) + (span - month_ends(month - 1))
@@ -61,57 +64,69 @@ def add_months(dates: Dates, months: int) -> Dates:
     return shifted
 
 
-def _span(dates: Dates) -> Dates:
-    """Every day from the first to the last. Calendar arithmetic is slow, so it is done per day and not per row."""
+def _every_day(dates: Dates) -> Dates:
+    """Every day from the earliest date to the latest. Date arithmetic is slow, so it is done per day, not per row."""
     return np.arange(days(dates).min(), days(dates).max() + 1).view("M8[D]")
 
 
 def _offsets(dates: Dates, span: Dates) -> Ints:
+    """The position of each date in `span`."""
     offsets: Ints = days(dates) - days(span)[0]
     return offsets
 
 
 @dataclass(frozen=True)
 class Calendar:
-    """Period p is number p % periods_per_year, from 0, of the year p // periods_per_year."""
+    """A yearly, quarterly or monthly calendar, whose periods are numbered from the start of the year 0.
+
+    In a yearly calendar period 2009 is the year 2009, and in a quarterly one 2009Q3 is period 4 * 2009 + 2.
+    """
 
     periods_per_year: int = 1
 
     @property
     def months(self) -> int:
-        """The length of a period."""
+        """The length of a period in months."""
         return 12 // self.periods_per_year
 
     @property
     def unit(self) -> str:
-        """`year`, `quarter` or `month`."""
+        """The word for one period: "year", "quarter" or "month"."""
         return _UNITS[self.periods_per_year]
 
     def label(self, period: int) -> str:
+        """The period as it is written in tables: 2009, 2009Q3 or 2009-07."""
         year, part = divmod(int(period), self.periods_per_year)
         return {1: f"{year}", 4: f"{year}Q{part + 1}", 12: f"{year}-{part + 1:02}"}[self.periods_per_year]
 
     def parse(self, label: str | int, last: bool = False) -> int:
-        """The period of a label. A year in a quarterly or monthly panel gives its first period, or its `last`."""
+        """The period that a label names. For a label that spans several periods, it is the first or the `last`."""
         match = _LABEL.fullmatch(str(label).strip().upper())
         if match is None:
             raise InputError(f'"{label}" is not a period. Write it as 2009, "2009Q3" or "2009-07".')
         year, quarter, month = match.groups()
-        part, length = (int(quarter), 3) if quarter else (int(month), 1) if month else (1, 12)
-        return (int(year) * 12 + (part * length - 1 if last else (part - 1) * length)) // self.months
+        if quarter:
+            months_before, length = 3 * (int(quarter) - 1), 3
+        elif month:
+            months_before, length = int(month) - 1, 1
+        else:
+            months_before, length = 0, 12
+        first_month = int(year) * 12 + months_before
+        last_month = first_month + length - 1
+        return (last_month if last else first_month) // self.months
 
     def periods_of(self, dates: Dates) -> Ints:
-        """The period of each statement date."""
+        """The period in which each date falls. A date in a month's first week counts towards the month before."""
         return _nearest_month_ends(dates)[0] // self.months
 
     def periods_in(self, months: int) -> int:
-        """How many periods it takes to cover so many months."""
+        """The number of periods that it takes to cover this many months, rounded up."""
         return -(-months // self.months)
 
 
 @dataclass(frozen=True, eq=False)
 class Timing:
-    """Each row's period, and the date on which it ends."""
+    """A calendar, with each row's period on it and the date on which that row's period ends."""
 
     calendar: Calendar
     period: Ints
@@ -119,23 +134,29 @@ class Timing:
 
 
 def time_rows(
-    firm: Ints, spelled: Periods, frequency: Frequency | None, first_of_month: FirstOfMonth | None = None
+    firm: Ints, times: Periods, frequency: Frequency | None, first_of_month: FirstOfMonth | None = None
 ) -> Timing:
-    """Place rows, none of them blank, on a calendar. A fiscal year takes the name of the year in which it ends."""
-    span = _span(spelled.dates)
-    day = _offsets(spelled.dates, span)
+    """Place each row on a calendar, given its firm's code and its time, which must not be blank.
+
+    Without a `frequency`, the calendar follows the usual step between a firm's rows. A fiscal year is named after the
+    year in which it ends. Dates that are all the first of a month name the period that they open, unless
+    `first_of_month` is "snapshot": each then counts as the close of the day before.
+    """
+    span = _every_day(times.dates)
+    day = _offsets(times.dates, span)
     used = np.bincount(day) > 0
     month, ends = _nearest_month_ends(span)
     if frequency:
         calendar = Calendar(PERIODS_PER_YEAR[frequency])
-    elif spelled.unit in ("year", "quarter"):
-        calendar = Calendar(1 if spelled.unit == "year" else 4)
+    elif times.unit in ("year", "quarter"):
+        calendar = Calendar(1 if times.unit == "year" else 4)
     else:
         calendar = Calendar(_periods_per_year(firm, month[day]))
     if first_of_month != "snapshot" and are_firsts_of_months(span[used]):
         # Dates that are all the first of a month name that month, or the quarter or year that it opens.
         month = months_of(span)
-        month += (calendar.months - 1) * (month[used] % calendar.months == 0).all()
+        if (month[used] % calendar.months == 0).all():
+            month += calendar.months - 1
         ends = month_ends(month)
     return Timing(calendar, (month // calendar.months)[day], ends[day])
 
@@ -145,14 +166,19 @@ def are_firsts_of_months(dates: Dates) -> bool:
 
 
 def _nearest_month_ends(dates: Dates) -> tuple[Ints, Dates]:
+    """Each date's month, and the date itself, moved to a month's end if it lies within a week of one."""
     month = months_of(dates - WEEK)
     ends = month_ends(month)
     return month, np.where(np.abs(dates - ends) <= WEEK, ends, dates)
 
 
 def _periods_per_year(firm: Ints, month: Ints) -> int:
-    """By the usual step between a firm's rows. Where no firm has two rows, a period is a year."""
+    """1, 4 or 12, by the median number of months between a firm's rows. It is 1 if no firm has two rows."""
     steps = np.diff(np.sort(firm_time_key(firm, month)))
     steps = steps[(steps > 0) & (steps < FIRM_STEP // 2)]
     usual = np.quantile(steps, 0.5, method="lower") if len(steps) else 12
-    return 12 if usual < 3 else 4 if usual < 9 else 1
+    if usual < 3:
+        return 12
+    if usual < 9:
+        return 4
+    return 1

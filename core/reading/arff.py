@@ -1,4 +1,4 @@
-"""Weka's ARFF files: a line for each attribute, and then a line for each row."""
+"""Reading Weka's ARFF files, which have a line for each attribute and then a line for each row."""
 
 import datetime
 import re
@@ -32,8 +32,8 @@ _DATE_FIELDS = {
     **{"H": "%H", "k": "%H", "h": "%I", "m": "%M", "s": "%S", "S": "%f", "a": "%p", "Z": "%z", "X": "%z", "z": "%Z"},
 }
 _DATE_PATTERN_PART = re.compile(r"'(?P<literal>[^']*)'|(?P<letter>[A-Za-z])(?P=letter)*|%")
-# Between the cells of a row, once their quotation marks are gone.
-_GAP = "\0"
+# This joins the cells of a row once their quotation marks are gone, since a cell may hold a comma.
+_CELL_SEPARATOR = "\0"
 
 
 @dataclass(frozen=True)
@@ -55,30 +55,31 @@ class _Attribute:
 
     @property
     def zero(self) -> str:
-        """What a sparse row means by leaving it out: 0, or the first of its listed values."""
+        """The value of a cell that a sparse row leaves out: 0, or the first of the attribute's listed values."""
         if self.kind.startswith("{"):
             return _unquoted(_tokens(self.kind)[1])
         return "0" if self.is_numeric else "?"
 
 
-def read_arff(upload: Upload, settings: ReadSettings, most_columns: int) -> RawTable:
+def read_arff(upload: Upload, settings: ReadSettings, max_columns: int) -> RawTable:
     text = decode(upload, settings.encoding)
     lines = _lines(text.content)
     attributes = _attributes(upload.name, lines)
-    limits.check_table(upload.name, _most_rows(text.content), len(attributes), most_columns, 2 * len(attributes))
+    limits.check_table(upload.name, _max_rows(text.content), len(attributes), max_columns, 2 * len(attributes))
     zeros = [attribute.zero for attribute in attributes]
     numbers, rows, weights = [], [], []
     for number, line in lines:
         row, weight = _row(line, zeros)
-        if (cells := row.count(_GAP) + 1) != len(attributes):
+        cells = row.count(_CELL_SEPARATOR) + 1
+        if cells != len(attributes):
             raise InputError(
-                f'Row {number} of "{upload.name}" does not fit its {count(len(attributes), "attribute")}, with '
-                f'{count(cells, "value")}: "{line[:60]}". Correct the row, or export the file again.'
+                f'Row {number} of "{upload.name}" has {count(cells, "value")}, but the file declares '
+                f'{count(len(attributes), "attribute")}: "{line[:60]}". Correct the row, or export the file again.'
             )
         numbers.append(number)
         rows.append(row)
         weights.append(weight)
-    split = pc.split_pattern(pa.chunked_array([pa.array(rows, pa.large_string())]), _GAP)
+    split = pc.split_pattern(pa.chunked_array([pa.array(rows, pa.large_string())]), _CELL_SEPARATOR)
     columns = []
     for position, attribute in enumerate(attributes):
         cells = _cells(pc.list_element(split, position), attribute.is_numeric)
@@ -94,21 +95,22 @@ def read_arff(upload: Upload, settings: ReadSettings, most_columns: int) -> RawT
 
 
 def _lines(content: bytes) -> Iterator[tuple[int, str]]:
-    """Those that are neither empty nor a comment, with their numbers."""
+    """The lines that are neither empty nor a comment, each with its line number."""
     for number, stored in enumerate(content.splitlines(), 1):
         line = stored.decode().strip()
         if line and not line.startswith("%"):
             yield number, line
 
 
-def _most_rows(content: bytes) -> int:
+def _max_rows(content: bytes) -> int:
+    """An upper bound on the number of data rows."""
     start = re.search(rb"(?i)[\r\n]\s*@data\b\s*", content)
     body = content[start.end() :].rstrip() if start else b""
     return max(body.count(b"\n"), body.count(b"\r")) + 1
 
 
 def _attributes(name: str, lines: Iterator[tuple[int, str]]) -> list[_Attribute]:
-    """Takes the lines down to `@data`."""
+    """Read the attribute declarations, consuming `lines` up to and including `@data`."""
     attributes: list[_Attribute] = []
     for number, line in lines:
         if attributes and line.lower().startswith("@data"):
@@ -121,25 +123,25 @@ def _attributes(name: str, lines: Iterator[tuple[int, str]]) -> list[_Attribute]
                 f'Row {number} of "{name}" should declare an attribute of numbers, text or dates, but is '
                 f'"{line[:60]}". Correct it, or save the data as CSV.'
             )
-    raise InputError(f'"{name}" starts as an ARFF file, but has no @data line. Export it again with its rows.')
+    raise InputError(f'"{name}" looks like an ARFF file, but has no @data line. Export it again with its rows.')
 
 
 def _row(line: str, zeros: list[str]) -> tuple[str, str]:
-    """A row's values, and the weight that may follow them in braces."""
+    """A row's values joined by `_CELL_SEPARATOR`, and the weight that may follow them in braces."""
     if not _MORE_THAN_COMMAS.search(line):
-        return line.replace(",", _GAP), "1"
+        return line.replace(",", _CELL_SEPARATOR), "1"
     tokens, weight = _tokens(line), "1"
     if len(tokens) > 3 and tokens[-3] == "{" and tokens[-1] == "}":
         tokens, weight = tokens[:-3], tokens[-2]
     if tokens[:1] == ["{"] and tokens[-1] == "}":
         with suppress(ValueError, IndexError):
-            return _GAP.join(_filled_in(tokens[1:-1], zeros)), weight
-        return _GAP * len(zeros), weight  # a value too many, so that the row is refused
-    return _GAP.join(map(_unquoted, tokens)), weight
+            return _CELL_SEPARATOR.join(_expand_sparse(tokens[1:-1], zeros)), weight
+        return _CELL_SEPARATOR * len(zeros), weight  # a value too many, so that the row is refused
+    return _CELL_SEPARATOR.join(map(_unquoted, tokens)), weight
 
 
-def _filled_in(pairs: list[str], zeros: list[str]) -> list[str]:
-    """A sparse row lists the position and the value of each cell that is not zero."""
+def _expand_sparse(pairs: list[str], zeros: list[str]) -> list[str]:
+    """Expand a sparse row, which lists the position and the value of each cell that is not zero."""
     values = zeros.copy()
     for position, value in zip(pairs[::2], pairs[1::2], strict=True):
         values[int(position)] = _unquoted(value)
@@ -189,7 +191,7 @@ def _iso_dates(text: Cells, date_format: str) -> Cells:
 
 
 def _cells(text: Cells, is_numeric: bool) -> Cells:
-    """A column of numbers that holds a stray word stays text, so that the word gets its finding."""
+    """Convert an attribute's text to cells. A numeric column with a stray word stays text, so the word is reported."""
     text = pc.if_else(pc.is_in(text, pa.array(["?", ""], text.type)), None, text)
     for kind in (pa.int64(), pa.float64()) if is_numeric else ():
         with suppress(pa.ArrowInvalid):

@@ -1,6 +1,6 @@
-"""A column's cells, held in Arrow as the file had them, and read as text or as labels.
+"""A column's unparsed cells, held in Arrow, and their conversion to text or labels.
 
-Cells are text, numbers, booleans or dates. A spreadsheet column that holds both numbers and text is `MIXED`, so
+Cells are text, numbers, booleans or dates. A spreadsheet column with both numbers and text has the type `MIXED`, so
 that a stored 1.234 is never mistaken for the text "1.234", which may mean 1234.
 """
 
@@ -31,42 +31,45 @@ MISSING_SPELLINGS = SPREADSHEET_ERRORS | {
     *("not available", "#n/a n/a", "#n/a n.a.", "#n/a field not applicable", "#n/a invalid security", "#nv", "#n/d"),
     *(f".{letter}" for letter in "abcdefghijklmnopqrstuvwxyz"),  # Stata's and SAS's kinds of missing
 }
-SECONDS_A_DAY = 86_400
+SECONDS_PER_DAY = 86_400
 _PADDING = " \t\r\n\xa0\u2007\u2009\u202f\u3000\u200b\ufeff"
 _EXACT_WHOLE_NUMBERS = 2**53
 
 
 @dataclass(frozen=True, eq=False)
 class Labels:
-    """A column as text: each row's position in the sorted `names`, and -1 for a blank."""
+    """A column of text as codes. `names` holds the sorted distinct values.
+
+    `codes` holds each row's position in `names`, or -1 for a blank.
+    """
 
     codes: Ints
     names: NDArray[np.object_]
 
     @property
     def counts(self) -> Ints:
-        """The rows that hold each name."""
+        """The number of rows that hold each name."""
         return np.bincount(self.codes + 1, minlength=len(self.names) + 1)[1:]
 
-    def per_row(self, of_names: ArrayLike, blank: Any) -> NDArray[Any]:
-        """From a value for each name, and one for a blank, to each row's."""
-        return np.append(np.asarray(of_names, np.asarray(blank).dtype), blank)[self.codes]
+    def per_row(self, values: ArrayLike, blank: Any) -> NDArray[Any]:
+        """Expand an array with one value per name into one value per row. Blank rows get the value `blank`."""
+        return np.append(np.asarray(values, np.asarray(blank).dtype), blank)[self.codes]
 
     def without(self, unwanted: Bools) -> "Labels":
-        """These labels with some of the names made blank."""
+        """A copy in which the names marked in `unwanted`, a mask over `names`, have become blanks."""
         if not unwanted.any():
             return self
         positions = np.append(np.where(unwanted, -1, np.cumsum(~unwanted) - 1), -1).astype(self.codes.dtype)
         return Labels(positions[self.codes], self.names[~unwanted])
 
     def on(self, rows: Ints) -> "Labels":
-        """Some of the rows, with only the names that they use."""
-        some = Labels(self.codes[rows], self.names)
-        return some.without(some.counts == 0)
+        """The labels of the rows at these positions. Names that none of them holds are dropped."""
+        subset = Labels(self.codes[rows], self.names)
+        return subset.without(subset.counts == 0)
 
 
 def from_values(values: Sequence[object]) -> Cells:
-    """The cells of a column of Python objects, as a sheet or a DataFrame of mixed types gives them."""
+    """Convert Python objects, as they come from a sheet or a column of mixed types, to cells."""
     if set(map(type, values)) == {float}:
         return pa.array(values, pa.float64(), from_pandas=True)
     numbers = pa.array([_stored_number(value) for value in values], pa.float64(), from_pandas=True)
@@ -77,6 +80,7 @@ def from_values(values: Sequence[object]) -> Cells:
 
 
 def _stored_number(value: object) -> float | None:
+    """The value as a float, or None if it is not a number or is a whole number too long for a float to hold."""
     if isinstance(value, bool) or not isinstance(value, float | Real | Decimal):
         return None
     return None if isinstance(value, int) and abs(value) > _EXACT_WHOLE_NUMBERS else float(value)
@@ -93,7 +97,7 @@ def _stored_text(value: object) -> str:
 
 
 def dates_from_days(days: Floats, origin: str) -> Cells:
-    """Counts of days since a date, as statistics packages store dates. One outside the calendar is a blank."""
+    """Convert counts of days since the ISO date `origin` to dates. A count outside the years 1 to 9999 is a blank."""
     since_1970 = np.floor(days) + np.datetime64(origin, "D").astype(int)
     first, last = np.array([datetime.date.min, datetime.date.max], "datetime64[D]").astype(int)
     known = (since_1970 >= first) & (since_1970 <= last)
@@ -117,7 +121,7 @@ def periods_from_counts(counts: Floats, periods_per_year: int, first_year: int =
 
 
 def as_mixed(cells: Cells) -> Cells:
-    """The same cells in the one type that can be joined to any other."""
+    """The cells converted to the type `MIXED`, in which columns of any types can be concatenated."""
     if cells.type == MIXED:
         return cells
     numbers, texts = pa.nulls(len(cells), pa.float64()), pa.nulls(len(cells), pa.string())
@@ -152,23 +156,25 @@ def is_filled(cells: Cells) -> Bools:
 
 
 def is_spelled(text: Cells, spellings: frozenset[str]) -> Cells:
+    """Whether each text, in lower case, is one of `spellings`."""
     return pc.is_in(pc.utf8_lower(text), pa.array(list(spellings), pa.string()))
 
 
 def as_bools(mask: Cells) -> Bools:
+    """Convert an Arrow mask to NumPy, with False for a null."""
     return np.asarray(mask.fill_null(False).to_numpy(zero_copy_only=False), dtype=bool)
 
 
-def spread_over(cells: Cells, most: int) -> Cells:
-    """At most `most` cells, in a few runs from the top of the column to its foot."""
-    if len(cells) <= most:
+def sample_cells(cells: Cells, size: int) -> Cells:
+    """A sample of at most `size` cells, taken in five runs spread evenly down the column."""
+    if len(cells) <= size:
         return cells
-    runs = [cells.slice(start, most // 5) for start in np.linspace(0, len(cells) - most // 5, 5).astype(int)]
+    runs = [cells.slice(start, size // 5) for start in np.linspace(0, len(cells) - size // 5, 5).astype(int)]
     return pa.concat_arrays([run.combine_chunks() if isinstance(run, pa.ChunkedArray) else run for run in runs])
 
 
 def labels_of(cells: Cells) -> Labels:
-    """Ids stay as written, but for the `.0` that a number format adds and the `="…"` that shields one from Excel."""
+    """The cells as labels. Ids stay as written, except that a trailing `.0` and Excel's `="…"` wrapper are removed."""
     cells = as_text(cells) if cells.type == MIXED else cells
     encoded = pc.dictionary_encode(cells, null_encoding="encode")
     if isinstance(encoded, pa.ChunkedArray):

@@ -1,4 +1,4 @@
-"""One column, read as numbers, labels or times. What its cells leave in doubt becomes a question."""
+"""Parsing one column as numbers, labels or times. Where its cells are ambiguous, the error asks the analyst."""
 
 import datetime
 import re
@@ -22,7 +22,7 @@ from .cells import (
     holds_numbers,
     is_spelled,
     labels_of,
-    spread_over,
+    sample_cells,
 )
 from .numbers import Numbers, parse_numbers
 from .raw_table import RawTable, name_key
@@ -46,24 +46,25 @@ _YEARS_AFTER_LAST_PERIOD = 2
 
 
 @dataclass(frozen=True, eq=False)
-class Conventions:
-    """What all the columns of a file share."""
+class FileContext:
+    """What a column needs to know about the rest of its file, and the analyst's settings."""
 
     raw: RawTable
     settings: ReadSettings
 
     def codes_for_missing(self, column: str) -> tuple[float | str, ...]:
+        """The values that the analyst has declared to mean missing, in every column or in this one."""
         own = (codes for name, codes in self.settings.missing_values_in.items() if name_key(name) == name_key(column))
         return sum(own, self.settings.missing_values)
 
     @cached_property
     def decimal(self) -> Mark | None:
-        """The decimal mark, if the analyst chose it or the columns of numbers agree on it."""
+        """The decimal mark that the analyst chose, or else the one that all numeric columns show. Otherwise None."""
         if self.settings.decimal:
             return self.settings.decimal
         columns = islice(self.raw.cells.values(), _COLUMNS_PROBED)
-        probes = [parse_numbers(spread_over(cells, _ROWS_PROBED)) for cells in columns]
-        marks = {mark for probe in probes if probe.outnumber_text for mark in probe.marks}
+        probes = [parse_numbers(sample_cells(cells, _ROWS_PROBED)) for cells in columns]
+        marks = {mark for probe in probes if probe.is_mostly_numbers for mark in probe.marks}
         return marks.pop() if len(marks) == 1 else None
 
     @cached_property
@@ -85,14 +86,18 @@ class Conventions:
 
 @dataclass(frozen=True, eq=False)
 class Column:
+    """One column of a file, which caches each way in which it has been parsed. `Table` documents the results."""
+
     name: str
     cells: Cells
-    file: Conventions
+    file: FileContext
 
     def written(self, row: int) -> str:
+        """The cell at this position, as text."""
         return str(as_text(self.cells.slice(row, 1))[0].as_py())
 
     def quote(self, row: int) -> str:
+        """The cell and its place for use in a message, such as `"n/a" in row 7`."""
         return f'"{self.written(row)[:60]}" in row {self.file.raw.lines[row]}'
 
     @cached_property
@@ -105,10 +110,11 @@ class Column:
 
     @cached_property
     def _missing_numbers(self) -> list[float]:
-        if not (given := self.file.codes_for_missing(self.name)):
+        given = self.file.codes_for_missing(self.name)
+        if not given:
             return []
         texts = pa.array([value for value in given if isinstance(value, str)], pa.string())
-        written = parse_numbers(texts).settled(self.file.settings.decimal or ".")
+        written = parse_numbers(texts).with_decimal_mark(self.file.settings.decimal or ".")
         return [*(value for value in given if not isinstance(value, str)), *written[~np.isnan(written)]]
 
     @cached_property
@@ -117,12 +123,12 @@ class Column:
 
     @cached_property
     def is_numeric(self) -> bool:
-        """A long column is not parsed for this if cells from all over it leave no doubt."""
+        """Whether the column holds mostly numbers. A long column is inspected by a sample, if that is clear enough."""
         if len(self.cells) > 10 * _ROWS_PROBED:
-            probe = parse_numbers(spread_over(self.cells, _ROWS_PROBED), self._missing_spellings)
+            probe = parse_numbers(sample_cells(self.cells, _ROWS_PROBED), self._missing_spellings)
             if max(probe.unread.size, int(np.isfinite(probe.values).sum())) > 0.9 * _ROWS_PROBED:
-                return probe.outnumber_text
-        return self.parsed.outnumber_text
+                return probe.is_mostly_numbers
+        return self.parsed.is_mostly_numbers
 
     @cached_property
     def numbers(self) -> Floats:
@@ -132,7 +138,7 @@ class Column:
                 "Choose another column, or list the words that mean missing.",
                 keys=("data.missing_values",),
             )
-        values = self.parsed.settled(self._decimal()) if self.parsed.in_doubt.size else self.parsed.values
+        values = self.parsed.with_decimal_mark(self._decimal()) if self.parsed.ambiguous.size else self.parsed.values
         if self._missing_numbers:
             values = np.where(np.isin(values, self._missing_numbers), np.nan, values)
         values.flags.writeable = False
@@ -146,20 +152,22 @@ class Column:
         return as_bools(pc.match_substring_regex(as_text(self.cells), "[%％]"))
 
     def _decimal(self) -> Mark:
-        """What `1,234` means: the column's other cells say, or else the analyst, or else the rest of the file."""
+        """The decimal mark for cells like `1,234`, from the column's other cells, the settings or the other columns."""
         parsed = self.parsed
         if len(parsed.marks) == 1:
             return next(iter(parsed.marks))
-        if mark := self.file.settings.decimal if parsed.marks else self.file.decimal:
+        # If the column itself uses both marks, the other columns are no guide.
+        mark = self.file.settings.decimal if parsed.marks else self.file.decimal
+        if mark:
             return mark
-        # Outside a semicolon file, 1.234 is taken at face value. Only a comma-separated file implies that of 1,234.
+        # A comma-separated file implies a decimal point. So does 1.234, unless the file is separated by semicolons.
         usual = self.file.raw.usual_mark
-        if not parsed.marks and (usual == "." or (usual is None and not parsed.doubts_commas)):
+        if not parsed.marks and (usual == "." or (usual is None and not parsed.has_ambiguous_commas)):
             return "."
-        row = parsed.in_doubt[0]
+        row = parsed.ambiguous[0]
         point, comma = f"{parsed.values[row]:.15g}", f"{parsed.under_comma[0]:.15g}"
         raise InputError(
-            f'In "{self.name}", {self.quote(row)} could be {point} or {comma}, and the other cells do not settle it. '
+            f'In "{self.name}", {self.quote(row)} could be {point} or {comma}, and the other cells do not show which. '
             f"Choose a decimal point for {point}, or a decimal comma for {comma}.",
             [answer(f"It is {point}", decimal="."), answer(f"It is {comma}", decimal=",")],
             ("data.decimal",),
@@ -207,7 +215,8 @@ class Column:
         if isinstance(error, DayOrMonthError):
             by_day, by_month = _in_words(error.day_first), _in_words(error.month_first)
             return InputError(
-                f"{seen} could be {by_day} or {by_month}, and no day over 12 settles it. Choose which it is.",
+                f"{seen} could be {by_day} or {by_month}, and no other date in the column shows whether the day or "
+                "the month comes first. Choose which it is.",
                 [answer(f"It is {by_day}", day_first=True), answer(f"It is {by_month}", day_first=False)],
                 ("data.day_first",),
             )

@@ -1,4 +1,4 @@
-"""From the bytes of a text file, in any common encoding, to UTF-8."""
+"""Decoding a text file from any common encoding to UTF-8."""
 
 import codecs
 import re
@@ -20,7 +20,7 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_BE: "UTF-16",
     codecs.BOM_UTF8: "UTF-8",
 }
-# In order of preference: nothing but the look of the words tells these apart.
+# Only the look of the decoded words tells these apart. The first is preferred in a tie.
 _LATIN_CODE_PAGES = ("Windows-1252", "Windows-1250", "Mac-Roman", "CP850")
 _OTHER_SCRIPTS = ("cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "cp949", "cp950")
 _MARKUP = {
@@ -31,13 +31,13 @@ _MARKUP = {
 # Tabs and line ends are part of a table. Pasted text can bring any of the others.
 _CONTROL_CHARACTERS = bytes([*range(1, 9), 11, 12, *range(14, 32), 127])
 _CHUNK_BYTES = 2**20
-_PROBE = 2**16
-_MOST_WORDS = 2_000
+_PROBE_BYTES = 2**16
+_MAX_WORDS = 2_000
 
 
 @dataclass(frozen=True)
 class Text:
-    """A file's text as UTF-8, and the encoding that it came in."""
+    """A file's content as UTF-8, the name of its original encoding, and any warnings about the decoding."""
 
     content: bytes
     encoding: str
@@ -45,20 +45,25 @@ class Text:
 
 
 def decode(upload: Upload, chosen: str | None) -> Text:
-    """The chosen encoding settles only what the file leaves open, as a panel and its companions may differ."""
+    """Decode a text file. The `chosen` encoding applies only if the file has no byte-order mark and is not UTF-8.
+
+    One setting serves a panel and its companion files, whose encodings may differ.
+    """
     content = upload.content.rstrip(b"\x1a")  # DOS's end-of-file mark
     encoding = _marked_encoding(content)
-    if encoding is None and _looks_binary(content[:_PROBE]):
+    if encoding is None and _looks_binary(content[:_PROBE_BYTES]):
         raise not_a_table(upload.name, "a binary file of an unknown kind")
     if encoding in (None, "UTF-8") and _is_utf8(content):
         text = Text(content.removeprefix(codecs.BOM_UTF8), "UTF-8")
-    elif encoding := encoding or chosen:
+    elif encoding:
         text = Text(_recode(upload.name, content, encoding), encoding)
+    elif chosen:
+        text = Text(_recode(upload.name, content, chosen), chosen)
     else:
         text = _guess_code_page(upload.name, content)
-    for thing, signature in _MARKUP.items():
-        if re.match(signature, text.content[:_PROBE]):
-            raise not_a_table(upload.name, thing)
+    for description, signature in _MARKUP.items():
+        if re.match(signature, text.content[:_PROBE_BYTES]):
+            raise not_a_table(upload.name, description)
     if b"\x00" in text.content:
         row = _row_at(text.content, text.content.index(b"\x00"))
         raise InputError(
@@ -101,10 +106,10 @@ def _row_at(content: bytes, offset: int) -> int:
 def decode_cells(
     name: str, cells: Sequence[bytes], encodings: Iterable[str | None]
 ) -> tuple[list[str], str, tuple[Finding, ...]]:
-    """The texts of a binary file, their encoding, and a finding if it was guessed.
+    """Decode the text cells of a binary file. Returns the texts, the encoding, and a finding if that was guessed.
 
-    They are UTF-8 if they can be, whatever the file states, and else in the first of `encodings` that fits. A column
-    of fixed width may cut a text in the middle of a character, which is then dropped.
+    UTF-8 is tried first, whatever the file states, and then each of `encodings`. A column of fixed width may cut a text
+    in the middle of a character, which is then dropped.
     """
     for encoding in filter(None, ["UTF-8", *encodings]):
         with suppress(UnicodeError, LookupError):
@@ -118,11 +123,12 @@ def decode_cells(
 
 
 def _marked_encoding(content: bytes) -> str | None:
+    """The encoding that a byte-order mark or the zero bytes of UTF-16 show, or None."""
     for mark, encoding in _BYTE_ORDER_MARKS.items():
         if content.startswith(mark):
             return encoding
     # Digits and separators in UTF-16 have a zero for every other byte.
-    even, odd = content[:_PROBE:2], content[1:_PROBE:2]
+    even, odd = content[:_PROBE_BYTES:2], content[1:_PROBE_BYTES:2]
     for zeros, others, encoding in ((odd, even, "UTF-16-LE"), (even, odd, "UTF-16-BE")):
         if zeros.count(0) > len(zeros) / 2 and others.count(0) < len(others) / 10:
             return encoding
@@ -159,15 +165,15 @@ def _guess_code_page(name: str, content: bytes) -> Text:
             "It was cut short, or joined from different files. Save it again as UTF-8."
         )
     sample = b" ".join(words)
-    ranked = _other_scripts(sample) or sorted(_LATIN_CODE_PAGES, key=lambda page: _oddities(sample, page))
+    ranked = _other_scripts(sample) or sorted(_LATIN_CODE_PAGES, key=lambda page: _implausibility(sample, page))
     readings = {words[0].decode(page, "replace"): page for page in reversed(ranked)}
     shown = words[0].decode(ranked[0], "replace")
     finding = Finding(
         "encoding",
         None,
         0,
-        f'"{name}" does not state its encoding, and was read as {ranked[0]}, which gives "{shown}". Only names '
-        "depend on this. If they look wrong, choose another.",
+        f'"{name}" does not state its encoding, and was read as {ranked[0]}, which gives "{shown}". This affects '
+        "only text, such as names. If they look wrong, choose another encoding.",
         remedies=tuple(answer(f'Read it as "{word}"', encoding=page) for word, page in reversed(readings.items())),
         keys=("data.encoding",),
     )
@@ -175,24 +181,24 @@ def _guess_code_page(name: str, content: bytes) -> Text:
 
 
 def _words_beyond_ascii(content: bytes) -> list[bytes]:
-    """Distinct words from the first place at which the text is not UTF-8, and from around it."""
+    """The distinct words with non-ASCII bytes, from around the first place at which the text is not UTF-8."""
     try:
         content.decode()
         start = 0
     except UnicodeDecodeError as error:
-        start = max(0, content.rfind(b"\n", 0, max(0, error.start - _PROBE)))
-    words = re.findall(rb"[@-z\x80-\xff]+", content[start : start + 16 * _PROBE])
-    return list(dict.fromkeys(word for word in words if not word.isascii()))[:_MOST_WORDS]
+        start = max(0, content.rfind(b"\n", 0, max(0, error.start - _PROBE_BYTES)))
+    words = re.findall(rb"[@-z\x80-\xff]+", content[start : start + 16 * _PROBE_BYTES])
+    return list(dict.fromkeys(word for word in words if not word.isascii()))[:_MAX_WORDS]
 
 
 def _stray_in_utf8(words: list[bytes]) -> str | None:
-    """A word that is not UTF-8, if at least half of the words are."""
+    """The first word that is not UTF-8, provided that at least half of the words are. Otherwise None."""
     strays = [word for word in words if not _is_utf8(word)]
     return strays[0].decode(errors="replace") if 0 < len(strays) <= len(words) / 2 else None
 
 
 def _other_scripts(sample: bytes) -> list[str]:
-    """Latin words have an accent here and there. Words with few ASCII letters are in another script."""
+    """The likely non-Latin encodings, best first. There are none if the words consist mostly of ASCII letters."""
     if len(b"".join(re.findall(rb"[\x80-\xff]{3,}", sample))) < len(sample) / 3:
         return []
     from charset_normalizer import from_bytes
@@ -200,8 +206,11 @@ def _other_scripts(sample: bytes) -> list[str]:
     return [match.encoding for match in from_bytes(sample, cp_isolation=list(_OTHER_SCRIPTS))]
 
 
-def _oddities(sample: bytes, code_page: str) -> int:
-    """Counts what real names lack: undefined bytes, symbols inside words, and accented capitals after small letters."""
+def _implausibility(sample: bytes, code_page: str) -> int:
+    """Score how unlike real names the sample looks under this code page. Lower is better.
+
+    Undefined bytes, symbols inside words and accented capitals after small letters count against it.
+    """
     text = f" {sample.decode(code_page, 'replace')} "
     return sum(
         100 * (this == "\ufffd")

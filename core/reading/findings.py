@@ -1,20 +1,34 @@
-"""What the analyst should know about the way a file and its columns were read."""
+"""Warnings about how a file and its numbers were read, including numbers that look like codes for missing."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+from scipy.special import gammainc
 
+from ..arrays import Floats
 from ..errors import Finding
 from ..words import count
 from .cells import as_bools
 from .column import Column
-from .missing_codes import suspected_codes
 from .settings import answer
 
-_MOST_LISTED = 10
+_MAX_LISTED = 10
 _MARK_NAMES = {".": "point", ",": "comma"}
+
+_NINES = [float("9" * digits + decimals) for digits in range(2, 13) for decimals in ("", ".9", ".99", ".999")]
+# Codes such as 8888, 7777 and 9998 distinguish several reasons why a value is missing.
+_OTHER_CODES = [
+    float(code + decimals)
+    for digits in range(2, 13)
+    for code in (*(digit * digits for digit in "678"), *("9" * (digits - 1) + last for last in "678"))
+    for decimals in ("", f".{code[-1]}", f".{code[-1] * 2}")
+]
+_CODES = np.unique([sign * code for code in (*_NINES, *_OTHER_CODES) for sign in (1, -1)])
+_NEIGHBOURS = 20
+_MIN_ROWS_OF_EXTREME = 5
 
 
 def number_findings(column: Column) -> Iterator[Finding]:
@@ -24,13 +38,13 @@ def number_findings(column: Column) -> Iterator[Finding]:
 
 def skipped_rows(name: str, sentences: tuple[str, ...]) -> Iterator[Finding]:
     if sentences:
-        more = " …" if len(sentences) > _MOST_LISTED else ""
-        message = f'Not all of "{name}" is data. {" ".join(sentences[:_MOST_LISTED])}{more}'
+        more = " …" if len(sentences) > _MAX_LISTED else ""
+        message = f'Some rows of "{name}" are not data. {" ".join(sentences[:_MAX_LISTED])}{more}'
         yield Finding("skipped_rows", None, len(sentences), message)
 
 
 def rounded_ids(column: Column) -> Iterator[Finding]:
-    """A spreadsheet keeps 15 digits of a number, and writes only 6 of a long one to a CSV."""
+    """Warn of long ids that a spreadsheet has rounded. It keeps 15 digits of a number, and writes only 6 to a CSV."""
     labels = column.labels
     form = r"^\d{17,}$" if pa.types.is_floating(column.cells.type) else r"^\d([.,]\d+)?[Ee]\+\d\d$"
     rounded = np.append(as_bools(pc.match_substring_regex(pa.array(labels.names, pa.string()), form)), False)
@@ -54,34 +68,36 @@ def _unread_cells(column: Column) -> Iterator[Finding]:
 
 
 def _assumed_thousands(column: Column) -> Iterator[Finding]:
+    """Note that `1,234` was read as 1234 only because the file is separated by commas."""
     parsed = column.parsed
-    if parsed.doubts_commas and not parsed.marks and not column.file.decimal:
-        row = parsed.in_doubt[0]
+    if parsed.has_ambiguous_commas and not parsed.marks and not column.file.decimal:
+        row = parsed.ambiguous[0]
         message = (
             f'In "{column.name}", {column.quote(row)} is read as {column.numbers[row]:.15g}, as is usual in a '
             "comma-separated file. If its commas are decimal commas, set the decimal mark."
         )
         remedies = (answer("Commas mark thousands", decimal="."), answer("Commas mark decimals", decimal=","))
-        yield Finding("decimal", column.name, parsed.in_doubt.size, message, False, remedies, ("data.decimal",))
+        yield Finding("decimal", column.name, parsed.ambiguous.size, message, False, remedies, ("data.decimal",))
 
 
 def _assumed_decimals(column: Column) -> Iterator[Finding]:
-    """`512` and `1.234`, and never `0.5` or `1234`, is how whole amounts look where points mark thousands."""
+    """Warn that points may mark thousands, if a column has values like `512` and `1.234` but none like `0.5`."""
     parsed = column.parsed
-    if parsed.in_doubt.size < 3 or parsed.doubts_commas or parsed.marks or column.file.decimal:
+    if parsed.ambiguous.size < 3 or parsed.has_ambiguous_commas or parsed.marks or column.file.decimal:
         return
-    whole = np.abs(np.delete(parsed.values, parsed.in_doubt))
+    whole = np.abs(np.delete(parsed.values, parsed.ambiguous))
     if (whole > 0).any() and not (whole >= 1000).any():
-        row = parsed.in_doubt[0]
+        row = parsed.ambiguous[0]
         message = (
             f'In "{column.name}", {column.quote(row)} is read as {column.numbers[row]:.15g}, but its points may mark '
             "thousands, as each has three digits after it. If they do, set a decimal comma."
         )
         remedies = (answer("Points mark decimals", decimal="."), answer("Points mark thousands", decimal=","))
-        yield Finding("decimal", column.name, parsed.in_doubt.size, message, True, remedies, ("data.decimal",))
+        yield Finding("decimal", column.name, parsed.ambiguous.size, message, True, remedies, ("data.decimal",))
 
 
 def _other_decimal_mark(column: Column) -> Iterator[Finding]:
+    """Warn of cells that contradict the decimal mark that the analyst chose."""
     chosen = column.file.settings.decimal
     if chosen and (others := column.parsed.marks - {chosen}):
         message = (
@@ -102,3 +118,68 @@ def _missing_codes(column: Column) -> Iterator[Finding]:
         serious = not code.among_others or code.rows > len(column.cells) / 100
         remedies = (settings.treating_as_missing_in(column.name, code.value), settings.treating_as_missing(code.value))
         yield Finding("missing_code", column.name, code.rows, message, serious, remedies, ("data.missing_values_in",))
+
+
+@dataclass(frozen=True)
+class SuspectedCode:
+    """A number such as -9999 that seems to stand for missing. It is reported, and never removed unasked."""
+
+    value: float
+    rows: int
+    among_others: bool
+    """Whether the column has more ordinary values of about this size than rows with the code."""
+
+
+def suspected_codes(values: Floats) -> list[SuspectedCode]:
+    """The values that look like a code and recur too often for chance, and any that recurs far from all others."""
+    ascending = np.sort(values[np.isfinite(values)])
+    firsts, stops = (np.searchsorted(ascending, _CODES, side) for side in ("left", "right"))
+    others = np.concatenate([ascending[start:stop] for start, stop in zip([0, *stops], [*firsts, None], strict=True)])
+    suspects = []
+    for code, rows in zip(_CODES, stops - firsts, strict=True):
+        if rows > 1:
+            suspects.append(_suspect_if_too_common(float(code), int(rows), others))
+    return [*filter(None, suspects), *_isolated_extremes(others)]
+
+
+def _suspect_if_too_common(code: float, rows: int, others: Floats) -> SuspectedCode | None:
+    """Test whether a code-like value is too common in its `rows` rows. `others` holds all other values, sorted."""
+    low, high = sorted([code / 2, code * 2])
+    near = others[np.searchsorted(others, low) : np.searchsorted(others, high, "right")]
+    is_nines = abs(code) in _NINES
+    if not near.size:
+        return SuspectedCode(code, rows, among_others=False) if is_nines or rows > 2 else None
+    if 0 < code < 100 and (np.abs(near - code) < 10).any():  # it may well be the top of a scale or an industry code
+        return None
+    firsts = np.flatnonzero(np.append(True, near[1:] != near[:-1]))
+    middle = np.searchsorted(firsts, np.searchsorted(near, code))
+    around = slice(max(middle - _NEIGHBOURS, 0), middle + _NEIGHBOURS)
+    distinct, counts = near[firsts[around]], np.diff(firsts, append=near.size)[around]
+    # A figure that a firm carries from year to year recurs too, but then so do its neighbours.
+    if rows < 2 * counts[np.argsort(np.abs(distinct - code))[:_NEIGHBOURS]].max():
+        return None
+    step = next((10.0**-places for places in range(6) if (near.round(places) == near).all()), 1e-6)
+    # The Poisson chance of so many rows, were the neighbours spread evenly over the values that can be written, or
+    # over the whole numbers, which many firms report among others' decimals.
+    whole = np.count_nonzero(near % 1 == 0) if code % 1 == 0 else 0
+    chance = gammainc(rows, max(near.size * step, whole) / (high - low))
+    threshold = 1e-4 if is_nines else 1e-9
+    return SuspectedCode(code, rows, near.size > rows) if chance < threshold else None
+
+
+def _isolated_extremes(values: Floats) -> Iterator[SuspectedCode]:
+    """The lowest or highest of the sorted values, if it recurs and stands apart from the rest.
+
+    It stands apart if its distance is ten times their range, or if it is a whole number and the only negative value.
+    """
+    for end in values[[0, -1]] if values.size else ():
+        rows = int(np.count_nonzero(values == end))
+        # No debt, and a PD of 100%, are real however far off they lie.
+        if not _MIN_ROWS_OF_EXTREME <= rows < values.size or end in (0, 1, 100):
+            continue
+        rest = values[values != end]
+        low, high = float(rest.min()), float(rest.max())
+        is_far = max(low - float(end), float(end) - high) > 10 * (high - low)
+        is_only_negative = end < 0 <= low and end % 1 == 0
+        if (is_far or is_only_negative) and np.unique(rest).size >= _NEIGHBOURS:
+            yield SuspectedCode(float(end), rows, among_others=False)

@@ -1,4 +1,4 @@
-"""Finding the header among titles, rows of units and data."""
+"""Finding the header of a text file or a sheet among its titles, rows of units and data."""
 
 import re
 from collections.abc import Sequence
@@ -9,7 +9,16 @@ from statistics import median_low
 from ..errors import InputError
 from ..words import shortened
 from .raw_table import StatedUnit
-from .row_kinds import COLUMNS_JUDGED, Row, filled_cells, is_remark, is_value, is_word, shown, skipped
+from .row_kinds import (
+    MAX_COLUMNS_INSPECTED,
+    Row,
+    filled_cells,
+    is_remark,
+    is_value,
+    is_word,
+    quote_row,
+    skipped_row_note,
+)
 
 TOP_ROWS = 60
 _YEAR = re.compile(r"(FY ?)?(19|20)\d\d")
@@ -25,36 +34,38 @@ _UNIT_SPELLINGS = {
 
 @dataclass(frozen=True)
 class Header:
-    """The columns' headings, how many rows of the file lie above the data, and what was skipped there."""
+    """A file's column headings, and what lies around them."""
 
     headings: tuple[str, ...]
     rows: int
+    """The number of rows above the first row of data, including the header itself."""
     notes: tuple[str, ...]
     skipped: tuple[str, ...]
+    """One sentence for each title or extra row of headings that was skipped."""
     stated_unit: StatedUnit | None = None
 
 
 def find_header(name: str, top: Sequence[Row]) -> Header:
-    """Cells come trimmed."""
+    """Find the header in `top`, the first rows of the file called `name`, whose cells must already be trimmed."""
     if not any(map(any, top)):
         raise InputError(f'"{name}" is empty. It should have a header, and below it a row for each firm and period.')
-    judged = [row[:COLUMNS_JUDGED] for row in top]
-    if header := _firms_and_items(top) or _codes_under_names(top):
+    inspected = [row[:MAX_COLUMNS_INSPECTED] for row in top]
+    if header := _yfinance_header(top) or _datastream_header(top):
         return header
-    start = _wordiest_row(judged)
+    start = _wordiest_row(inspected)
     headings, end = tuple(top[start]), start + 1
     for upper in (start - 1, start):
-        if 0 <= upper < len(top) - 2 and _is_row_of_years(judged[upper + 1], judged[upper + 2]):
-            headings, start, end = _stacked(top[upper], top[upper + 1]), upper, upper + 2
-    _refuse_data_as_header(name, judged[start], [row for row in judged[end:] if any(row)], start)
-    titles = list(judged[:start])
-    passed = [skipped(at + 1, row, "above the header") for at, row in enumerate(top[:start]) if any(row)]
-    while end < len(top) and _is_second_heading(judged[end], judged[end + 1 :]):
-        passed.append(skipped(end + 1, top[end], "a second row of headings"))
-        titles.append(judged[end])
+        if 0 <= upper < len(top) - 2 and _is_row_of_years(inspected[upper + 1], inspected[upper + 2]):
+            headings, start, end = _join_items_and_years(top[upper], top[upper + 1]), upper, upper + 2
+    _refuse_data_as_header(name, inspected[start], [row for row in inspected[end:] if any(row)], start)
+    titles = list(inspected[:start])
+    skipped_rows = [skipped_row_note(at + 1, row, "above the header") for at, row in enumerate(top[:start]) if any(row)]
+    while end < len(top) and _is_second_heading(inspected[end], inspected[end + 1 :]):
+        skipped_rows.append(skipped_row_note(end + 1, top[end], "a second row of headings"))
+        titles.append(inspected[end])
         end += 1
     notes = (f"The header is in row {start + 1}.",) if start else ()
-    return Header(headings, end, notes, tuple(passed), _stated_unit(titles))
+    return Header(headings, end, notes, tuple(skipped_rows), _stated_unit(titles))
 
 
 def _stated_unit(titles: Sequence[Row]) -> StatedUnit | None:
@@ -85,8 +96,8 @@ def _unit_pattern(words: str, abbreviations: str) -> str:
     return f"(?i){starts_a_word}{follows_no_number}(?:{'|'.join(forms)}){ends_a_word}"
 
 
-def _firms_and_items(top: Sequence[Row]) -> Header | None:
-    """Prices as yfinance gives them and pandas saves them: items, tickers, and then the name of the dates alone."""
+def _yfinance_header(top: Sequence[Row]) -> Header | None:
+    """Recognise prices from yfinance, whose header is a row of items, a row of tickers, and a row with only `Date`."""
     if len(top) < 4:
         return None
     upper, lower, third = top[:3]
@@ -102,8 +113,10 @@ def _firms_and_items(top: Sequence[Row]) -> Header | None:
     return Header((corner, *headings), 3 if names_dates else 2, ("The first rows are joined into one header.",), ())
 
 
-def _codes_under_names(top: Sequence[Row]) -> Header | None:
-    """Datastream heads each series with its name, then its code, such as `AAPL(P)`, and then its currency."""
+def _datastream_header(top: Sequence[Row]) -> Header | None:
+    """Recognise a Datastream export, whose header is a row of names, one of codes like `AAPL(P)`, and one of
+    currencies.
+    """
     corners = ["".join(row[:1]).casefold() for row in top[:8]]
     for at in range(1, len(corners) - 1):
         if corners[at - 1 : at + 1] == ["name", "code"] and any(cell.endswith(")") for cell in top[at]):
@@ -117,15 +130,19 @@ def _own_or_last(last: str, own: str) -> str:
 
 
 def _wordiest_row(top: Sequence[Row]) -> int:
-    """The header is the row with the most words, down to the first full row of values."""
-    fullest = max(map(filled_cells, top))
-    full = [at for at, row in enumerate(top) if filled_cells(row) > fullest / 2 and not _is_comment(row, fullest)]
-    full = full or [max(range(len(top)), key=lambda at: filled_cells(top[at]))]
-    values = {at: sum(map(is_value, top[at])) for at in full}
-    usual_values, usual_filled = median_low(values.values()), median_low(filled_cells(top[at]) for at in full)
-    data = (at for at in full if values[at] > usual_values / 2 and filled_cells(top[at]) >= usual_filled)
-    first_data = next(data, full[0])
-    return max((at for at in full if at <= first_data), key=lambda at: sum(map(is_word, top[at])))
+    """The position of the likely header: the row with the most words, down to the first full row of values."""
+    filled = [filled_cells(row) for row in top]
+    fullest = max(filled)
+    full_rows = [at for at, row in enumerate(top) if filled[at] > fullest / 2 and not _is_comment(row, fullest)]
+    if not full_rows:
+        full_rows = [filled.index(fullest)]
+    values = {at: sum(map(is_value, top[at])) for at in full_rows}
+    usual_values = median_low(values.values())
+    usual_filled = median_low(filled[at] for at in full_rows)
+    data_rows = (at for at in full_rows if values[at] > usual_values / 2 and filled[at] >= usual_filled)
+    first_data_row = next(data_rows, full_rows[0])
+    candidates = [at for at in full_rows if at <= first_data_row]
+    return max(candidates, key=lambda at: sum(map(is_word, top[at])))
 
 
 def _is_comment(row: Row, fullest: int) -> bool:
@@ -133,14 +150,16 @@ def _is_comment(row: Row, fullest: int) -> bool:
 
 
 def _is_row_of_years(row: Row, below: Row) -> bool:
-    """The lower half of a vendor's header, which repeats the same years under each item."""
+    """Whether the row is the lower half of a two-row header, which repeats the same years under each item."""
     years = list(filter(_YEAR.fullmatch, row))
     only_years = len(years) >= filled_cells(row) - 3 and not any(map(is_value, set(row) - set(years)))
-    return only_years and 2 <= len(set(years)) <= len(years) / 2 and sum(map(bool, map(_YEAR.fullmatch, below))) < 4
+    years_repeat = 2 <= len(set(years)) <= len(years) / 2
+    years_below = list(filter(_YEAR.fullmatch, below))
+    return only_years and years_repeat and len(years_below) < 4
 
 
-def _stacked(items: Row, years: Row) -> tuple[str, ...]:
-    """An item in a merged cell stands over every year up to the next item."""
+def _join_items_and_years(items: Row, years: Row) -> tuple[str, ...]:
+    """Join a row of items and a row of years into headings. An item applies to every year up to the next item."""
     headings, over = [], ""
     for item, year in zip_longest(items, years, fillvalue=""):
         over = item or over
@@ -149,23 +168,29 @@ def _stacked(items: Row, years: Row) -> tuple[str, ...]:
 
 
 def _refuse_data_as_header(name: str, headings: Row, below: Sequence[Row], start: int) -> None:
-    """A header may be made of numbers, such as firms' ids above their prices, but then its corner stands out."""
+    """Raise `InputError` if the supposed header is a row of data.
+
+    A header may consist of numbers, such as firms' ids above their prices, but then its first cell differs in kind from
+    the one below it.
+    """
     values = list(filter(is_value, headings))
     if not below or len(values) < filled_cells(headings) / 2 or is_value(headings[0]) != is_value(below[0][0]):
         return
     recurs = any(cell and cell == later for row in below for cell, later in zip(headings, row, strict=False))
     if headings not in below and (recurs or any(re.fullmatch(r"-?\d+[.,]\d*[1-9]", cell) for cell in values)):
         raise InputError(
-            f'"{name}" seems to have no header: row {start + 1} already holds data ({shown(headings)}). '
+            f'"{name}" seems to have no header: row {start + 1} already holds data ({quote_row(headings)}). '
             "Add a row above it that names the columns."
         )
 
 
 def _is_second_heading(row: Row, below: Sequence[Row]) -> bool:
-    """A row of units, descriptions or dashes: no value at all, and words where the rows below have values."""
+    """Whether the row holds units, descriptions or dashes: it has no values, and has words above the data's values."""
     if any(row) and all(re.fullmatch(r"([-=_:]{3,})?", cell) for cell in row):
         return True
     under = next((later for later in below if any(map(is_value, later))), ())
     over_values = [cell for cell, later in zip(row, under, strict=False) if is_value(later)]
     words = sum(map(is_word, over_values))
-    return not any(map(is_value, row)) and (words > max(1, len(over_values) / 2) or 0 < words == filled_cells(row))
+    covers_most_values = words > max(1, len(over_values) / 2)
+    covers_only_values = 0 < words == filled_cells(row)
+    return not any(map(is_value, row)) and (covers_most_values or covers_only_values)

@@ -1,4 +1,4 @@
-"""R's files: one object from `saveRDS`, or a workspace from `save`. They are parsed, and nothing in them is run."""
+"""Reading R's files: one object from `saveRDS`, or a workspace from `save`. Nothing in them is executed."""
 
 import re
 import warnings
@@ -16,14 +16,12 @@ from ..arrays import Floats
 from ..errors import InputError
 from ..words import quoted
 from . import limits
-from .cells import SECONDS_A_DAY, Cells, dates_from_days, periods_from_counts
-from .choice import choose_table
+from .cells import SECONDS_PER_DAY, Cells, dates_from_days, periods_from_counts
 from .encoding import decode_cells
-from .frames import typed_table
+from .frames import typed_table, with_value_labels
 from .raw_table import RawTable
 from .settings import ReadSettings
-from .upload import Upload, refusing_damage
-from .value_labels import with_value_labels
+from .upload import Upload, choose_table, refusing_damage
 
 RObject = Any  # rdata's, which is imported only when it is needed
 
@@ -34,7 +32,7 @@ _LATIN_1 = 4  # a flag on a string
 _NUMBERED_ROWS = re.compile(rb"\0\0\0\x0d\0\0\0\x02\x80\0\0\0([\x80-\xff]...)", re.DOTALL)
 
 
-def read_r(upload: Upload, settings: ReadSettings, most_columns: int) -> RawTable:
+def read_r(upload: Upload, settings: ReadSettings, max_columns: int) -> RawTable:
     with refusing_damage(upload.name, "an R file"):
         parsed = _parse(upload)
         reader = _FrameReader(upload.name, [parsed.extra.encoding, settings.encoding])
@@ -42,7 +40,7 @@ def read_r(upload: Upload, settings: ReadSettings, most_columns: int) -> RawTabl
         if not frames:
             raise InputError(f'"{upload.name}" is an R file that holds no data frame. Save one, with saveRDS.')
         chosen = choose_table(upload.name, "data frame", list(frames), settings.sheet)
-        raw = reader.table(frames[chosen], most_columns)
+        raw = reader.table(frames[chosen], max_columns)
     note = f'Read from the data frame "{chosen}" of an R file.' if chosen else "Read as an R file."
     return replace(raw, notes=(note, *raw.notes), sheets=tuple(frames) if len(frames) > 1 else ())
 
@@ -91,7 +89,7 @@ def _numbers_as_strings(state: RObject) -> Any:
 
 
 def _pairs(pairlist: RObject | None) -> Iterator[tuple[RObject, RObject]]:
-    """Each name of a workspace or of a list of attributes, as an R string, with its value."""
+    """The (name, value) pairs of a workspace or of a list of attributes. Each name is an R string."""
     while pairlist is not None and pairlist.info.type.name == "LIST":
         symbol = pairlist.tag.referenced_object or pairlist.tag
         value, pairlist = pairlist.value
@@ -102,7 +100,7 @@ def _attribute(item: RObject, name: str) -> RObject | None:
     return next((value for key, value in _pairs(item.attributes) if key.value == name.encode()), None)
 
 
-def _is_a(item: RObject, *classes: str) -> bool:
+def _inherits(item: RObject, *classes: str) -> bool:
     stated = _attribute(item, "class")
     return stated is not None and any(string.value.decode() in classes for string in stated.value)
 
@@ -114,12 +112,14 @@ def _floats(vector: RObject) -> Floats:
 
 @dataclass(frozen=True)
 class _FrameReader:
+    """Converts the R objects of one file. `encodings` are tried in turn for text that is not UTF-8."""
+
     file: str
     encodings: list[str | None]
 
     def frames(self, name: str, item: RObject) -> Iterator[tuple[str, RObject]]:
-        """The data frames in a workspace or a plain list, under the names that R would call them by."""
-        if _is_a(item, "data.frame"):
+        """The data frames in a workspace or a plain list, each with its name in R's notation, such as `data$train`."""
+        if _inherits(item, "data.frame"):
             yield name, item
         elif item.info.type.name == "LIST" and not name:
             for key, value in _pairs(item):
@@ -128,16 +128,16 @@ class _FrameReader:
             for position, (key, value) in enumerate(zip(self._names(item), item.value, strict=True), 1):
                 yield from self.frames(f"{name}${key or position}".removeprefix("$"), value)
 
-    def table(self, frame: RObject, most_columns: int) -> RawTable:
+    def table(self, frame: RObject, max_columns: int) -> RawTable:
         row_names: RObject = _attribute(frame, "row.names")
         named_rows = row_names.info.type.name == "STR"
         numbered = not named_rows and len(row_names.value) == 2 and np.ma.is_masked(row_names.value[0])
         rows = abs(int(row_names.value[1])) if numbered else len(row_names.value)
-        limits.check_table(self.file, rows, len(frame.value), most_columns)
+        limits.check_table(self.file, rows, len(frame.value), max_columns)
         kept, left_out = [], []
         for name, vector in zip(self._names(frame), frame.value, strict=True):
             is_plain = vector.info.type.name in ("LGL", "INT", "REAL", "STR") and len(vector.value) == rows
-            if is_plain or _is_a(vector, "POSIXlt"):
+            if is_plain or _inherits(vector, "POSIXlt"):
                 kept.append((name, vector))
             else:
                 left_out.append(name)
@@ -147,7 +147,7 @@ class _FrameReader:
         if any(len(cells) != rows for cells in columns):
             raise ValueError("A column's length differs from the frame's.")
         raw = typed_table([name for name, _ in kept], columns, rows, self.file)
-        labelled = {name: self._value_labels(vector) for name, vector in kept if _is_a(vector, "haven_labelled")}
+        labelled = {name: self._value_labels(vector) for name, vector in kept if _inherits(vector, "haven_labelled")}
         raw = with_value_labels(raw, labelled)
         if not left_out:
             return raw
@@ -157,30 +157,30 @@ class _FrameReader:
     def _cells(self, vector: RObject) -> Cells:
         if vector.info.type.name == "STR":
             return pa.array(self._texts(vector.value), pa.string())
-        if _is_a(vector, "POSIXlt"):
+        if _inherits(vector, "POSIXlt"):
             return _dates_of_posixlt(vector)
-        if _is_a(vector, "integer64"):
+        if _inherits(vector, "integer64"):
             whole = vector.value.view(np.int64)
             return pa.array(whole, mask=whole == np.iinfo(np.int64).min)
         values = _floats(vector)
-        if _is_a(vector, "factor"):
+        if _inherits(vector, "factor"):
             levels: RObject = _attribute(vector, "levels")
             positions = pa.array(values - 1, from_pandas=True).cast(pa.int32())
-            return pa.DictionaryArray.from_arrays(positions, self._cells(levels), ordered=_is_a(vector, "ordered"))
-        if _is_a(vector, "Date"):
+            return pa.DictionaryArray.from_arrays(positions, self._cells(levels), ordered=_inherits(vector, "ordered"))
+        if _inherits(vector, "Date"):
             return dates_from_days(values, _ORIGIN)
-        if _is_a(vector, "POSIXct"):
+        if _inherits(vector, "POSIXct"):
             zone = _attribute(vector, "tzone")
             return _dates_of_times(values, self._texts(zone.value)[0] if zone else None)
-        if _is_a(vector, "yearmon", "yearqtr"):
+        if _inherits(vector, "yearmon", "yearqtr"):
             # The package zoo stores the second quarter of 2009 as 2009.25.
-            periods_per_year = 12 if _is_a(vector, "yearmon") else 4
+            periods_per_year = 12 if _inherits(vector, "yearmon") else 4
             return periods_from_counts(np.round(values * periods_per_year), periods_per_year)
         cells = pa.array(np.where(_declared_missing(vector, values), np.nan, values), from_pandas=True)
         return cells.cast(pa.bool_()) if vector.info.type.name == "LGL" else cells
 
     def _value_labels(self, vector: RObject) -> dict[float, str]:
-        """Those that the package haven keeps from a Stata or SPSS file."""
+        """The value labels, by code, that the package haven has kept from a Stata or SPSS file."""
         labels = _attribute(vector, "labels")
         if labels is None or labels.info.type.name == "STR":
             return {}
@@ -192,14 +192,14 @@ class _FrameReader:
         return [name or "" for name in self._texts(names.value)] if names else [""] * len(item.value)
 
     def _texts(self, strings: list[RObject]) -> list[str | None]:
-        """A string says if it is Latin-1. Any other is UTF-8, or in the encoding of the session that saved it."""
+        """Decode R strings, with None for NA. Those not flagged as Latin-1 are UTF-8, or in the file's own encoding."""
         stored = [
             string.value.decode("cp1252", "replace").encode() if string.info.gp & _LATIN_1 else string.value
             for string in strings
         ]
         distinct = list(set(stored) - {None})
-        meant = dict(zip(distinct, decode_cells(self.file, distinct, self.encodings)[0], strict=True))
-        return [meant.get(text) for text in stored]
+        decoded = dict(zip(distinct, decode_cells(self.file, distinct, self.encodings)[0], strict=True))
+        return [decoded.get(text) for text in stored]
 
 
 def _dates_of_posixlt(vector: RObject) -> Cells:
@@ -221,13 +221,13 @@ def _dates_of_times(seconds: Floats, zone: str | None) -> Cells:
             return pa.array(local_dates, from_pandas=True)
     # With no zone, they are in that of an unknown computer. If they share a time of day, summer time aside, it was
     # midnight there, and the date is that of the nearest midnight in UTC.
-    times_of_day = np.unique(seconds[~np.isnan(seconds)] % SECONDS_A_DAY)
+    times_of_day = np.unique(seconds[~np.isnan(seconds)] % SECONDS_PER_DAY)
     at_midnight = len(times_of_day) <= 3 and not (times_of_day % 900).any()
-    return dates_from_days(seconds / SECONDS_A_DAY + (0.5 if at_midnight else 0), _ORIGIN)
+    return dates_from_days(seconds / SECONDS_PER_DAY + (0.5 if at_midnight else 0), _ORIGIN)
 
 
 def _declared_missing(vector: RObject, values: Floats) -> Any:
-    """haven keeps SPSS's declarations beside the values."""
+    """Whether each value is one that SPSS declared missing, according to the attributes that haven keeps."""
     listed, span = _attribute(vector, "na_values"), _attribute(vector, "na_range")
     missing = np.isin(values, _floats(listed) if listed else [])
     return missing | ((values >= span.value[0]) & (values <= span.value[1])) if span else missing

@@ -1,4 +1,4 @@
-"""Named columns of cells, as a reader hands them on before anything is parsed."""
+"""`RawTable`, which every format's reader returns, and the rules for column names."""
 
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
@@ -22,20 +22,23 @@ class StatedUnit:
 
 @dataclass(frozen=True, eq=False)
 class RawTable:
-    """`lines` holds each row's number in the file, and `usual_mark` the decimal mark that goes with its separator."""
+    """The named columns of a file, before any cell is parsed."""
 
     cells: dict[str, Cells]
     lines: Ints
+    """The number of each data row in the file, counted from 1 as a spreadsheet does."""
     notes: tuple[str, ...] = ()
+    """Sentences that say how the file was read."""
     findings: tuple[Finding, ...] = ()
     usual_mark: Mark | None = None
+    """The decimal mark that usually goes with the file's separator: "." with commas, and "," with semicolons."""
     sheets: tuple[str, ...] = ()
     skipped: tuple[str, ...] = ()
-    """A sentence for each row that holds something, but no data."""
+    """One sentence for each row that was skipped although it is not empty, such as a title or a total."""
     orders: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
-    """The categories of each column whose file gives them an order, from the lowest."""
+    """The categories of each ordered column, from lowest to highest."""
     codes: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
-    """The number behind each label, in the columns that are read as their value labels."""
+    """For each column that is read as its value labels, the numeric code of each label."""
     shown_as_percent: frozenset[str] = frozenset()
     """The columns of a workbook that hold 0.0125 and show 1.25%."""
     left_out: tuple[str, ...] = ()
@@ -43,8 +46,9 @@ class RawTable:
     stated_unit: StatedUnit | None = None
 
     def keeping(self, rows: Bools) -> "RawTable":
+        """A copy with only the rows where the mask is true."""
         kept = int(rows.sum())
-        if rows[:kept].all():
+        if rows[:kept].all():  # only the last rows go, so a slice avoids a copy
             return replace(
                 self, cells={name: cells[:kept] for name, cells in self.cells.items()}, lines=self.lines[:kept]
             )
@@ -54,24 +58,26 @@ class RawTable:
         )
 
     def noting(self, *notes: str) -> "RawTable":
+        """A copy with these sentences added to `notes`."""
         return replace(self, notes=(*self.notes, *notes))
 
     def skipping(self, *sentences: str) -> "RawTable":
+        """A copy with these sentences added to `skipped`."""
         return replace(self, skipped=(*self.skipped, *sentences))
 
 
 def tidy_name(header: str) -> str:
-    """A heading with single spaces, composed accents and no invisible marks."""
+    """The heading with single spaces, composed accents and no invisible characters."""
     return " ".join(unicodedata.normalize("NFC", header).replace("\ufeff", "").replace("\u200b", "").split())
 
 
 def name_key(name: str) -> str:
-    """What is left of a name once letter case and spacing are ignored."""
+    """The form in which names are compared, which ignores letter case and spacing."""
     return tidy_name(name).casefold()
 
 
 def column_names(headers: Iterable[str]) -> Sequence[str]:
-    """A distinct name for each column: the second `assets` is `assets (2)`, and an unnamed first one `column 1`."""
+    """Make the headings into distinct names. A second `assets` is `assets (2)`, and a blank first one `column 1`."""
     names: dict[str, str] = {}
     copies: dict[str, int] = {}
     for position, header in enumerate(headers, 1):

@@ -1,4 +1,4 @@
-"""What a row of a file looks like: values, words, a remark or a total."""
+"""Classifying the cells and rows of a file as values, words, remarks or totals."""
 
 import re
 from collections.abc import Sequence
@@ -7,7 +7,7 @@ from ..words import shortened
 from .cells import MISSING_SPELLINGS
 
 Row = Sequence[str]
-COLUMNS_JUDGED = 5_000
+MAX_COLUMNS_INSPECTED = 5_000
 _NUMBER_OR_DATE = r"[-+−(\s$€£¥]*[.,]?\d[-+\d.,'’/:%)\s$€£¥]*(e[-+]?\d+)?(?<!,)"
 _TIME_WITH_LETTERS = r"fy ?\d+|\d+-?[qm]\d+|q\d.\d+|[a-z]{3}-\d\d|\d\d?[- ]?[a-z]{3}[- ]?\d{2,4}"
 _VALUE = re.compile(f"{_NUMBER_OR_DATE}|{_TIME_WITH_LETTERS}", re.IGNORECASE)
@@ -22,11 +22,12 @@ _REMARK = re.compile(
 
 
 def is_value(cell: str) -> bool:
-    """Whether a cell looks like a number or a time, as headings and remarks do not."""
+    """Whether a cell looks like a number or a time, and so like data rather than a heading or a remark."""
     return _VALUE.fullmatch(cell) is not None
 
 
 def is_word(cell: str) -> bool:
+    """Whether a cell holds text that is neither a value nor a spelling of missing."""
     return cell.lower() not in MISSING_SPELLINGS and not is_value(cell)
 
 
@@ -35,19 +36,22 @@ def filled_cells(row: Row) -> int:
 
 
 def is_remark(row: Row) -> bool:
-    """A line such as `Source: …`."""
+    """Whether the row is a comment on the table, such as `Source: …` or `Exported on …`."""
     first = next(filter(None, row), "")
     return bool(_REMARK.match(first)) and first.lower() not in MISSING_SPELLINGS
 
 
 def is_total(row: Row) -> bool:
+    """Whether the row's first filled cell is a label such as `Total` or `Average`."""
     return bool(_TOTAL.fullmatch(next(filter(None, row), "")))
 
 
-def skipped(line: int, row: Row, why: str) -> str:
-    return f"Row {line} was skipped ({why}): {shown(row)}"
+def skipped_row_note(line: int, row: Row, why: str) -> str:
+    """The sentence that tells the analyst that a row was skipped."""
+    return f"Row {line} was skipped ({why}): {quote_row(row)}"
 
 
-def shown(row: Row) -> str:
+def quote_row(row: Row) -> str:
+    """The start of a row in quotation marks, for use in a message."""
     text = " | ".join(filter(None, row[:20]))
     return f'"{shortened(text, 80)}"'

@@ -1,4 +1,4 @@
-"""The analyst's answers to what a file leaves open."""
+"""The settings with which the analyst decides how an ambiguous file is read."""
 
 from typing import Literal
 
@@ -38,9 +38,11 @@ class ReadSettings(Settings):
         return encoding
 
     def treating_as_missing(self, value: float | str) -> Remedy:
+        """A remedy that makes the value mean missing in every column."""
         return answer(f"Treat {_shown(value)} as missing in every column", missing_values=[*self.missing_values, value])
 
     def treating_as_missing_in(self, column: str, value: float | str) -> Remedy:
+        """A remedy that makes the value mean missing in one column."""
         codes = [*self.missing_values_in.get(column, ()), value]
         return answer(f"Treat {_shown(value)} as missing in this column", missing_values_in={column: codes})
 
@@ -50,5 +52,5 @@ def _shown(value: float | str) -> str:
 
 
 def answer(label: str, **keys: object) -> Remedy:
-    """A remedy that sets keys of the `[data]` table."""
+    """A remedy with this button label, which sets the given keys of the study's `[data]` table."""
     return Remedy(label, {"data": keys})

@@ -1,4 +1,4 @@
-"""A file as a table. A column is parsed when it is first asked for, and in the way that it is asked for."""
+"""`Table`, through which the rest of the project reads a file's columns as numbers, labels or times."""
 
 import hashlib
 import re
@@ -15,7 +15,7 @@ from ..errors import Finding, InputError
 from ..settings import nearest
 from ..words import listing
 from .cells import Labels, as_text
-from .column import Column, Conventions
+from .column import Column, FileContext
 from .findings import number_findings, rounded_ids, skipped_rows
 from .raw_table import RawTable, StatedUnit, name_key
 from .settings import ReadSettings
@@ -26,7 +26,11 @@ _ID_HEADING = re.compile(r"(?i)^(firm|company|borrower|obligor|cusip|lei)$|(^|[ 
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """The rows and columns of a file. Columns are named whatever their letter case and spacing."""
+    """The rows and columns of one file or DataFrame.
+
+    A column is parsed when it is first asked for. Its name is matched whatever its letter case and spacing, and an
+    unknown name raises `InputError`. Every array that is returned has one entry per row, in the file's order.
+    """
 
     name: str
     raw: RawTable = field(repr=False)
@@ -36,7 +40,7 @@ class Table:
 
     @cached_property
     def sha256(self) -> str:
-        """Of the file's bytes, or of a DataFrame's names and cells."""
+        """The hash of the file's bytes, or of a DataFrame's names and cells."""
         if self.file_sha256:
             return self.file_sha256
         digest = hashlib.sha256(repr(self.columns).encode())
@@ -55,13 +59,15 @@ class Table:
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """How the file was read, and what was skipped."""
-        comma = self.raw.usual_mark != "." and self._conventions.decimal == ","
-        return (*self.raw.notes, *self.raw.skipped, *(["Numbers have a decimal comma."] if comma else []))
+        """Sentences that say how the file was read, and which rows were skipped."""
+        notes = (*self.raw.notes, *self.raw.skipped)
+        if self.raw.usual_mark != "." and self._file_context.decimal == ",":
+            return (*notes, "Numbers have a decimal comma.")
+        return notes
 
     @property
     def sheets(self) -> tuple[str, ...]:
-        """The sheets, data frames or data sets to choose from."""
+        """The names of the file's sheets, data frames or data sets, from which the analyst can choose."""
         return self.raw.sheets
 
     @property
@@ -70,10 +76,11 @@ class Table:
         return self.raw.stated_unit
 
     def find(self, name: str) -> str | None:
+        """The file's own spelling of a column's name, or None if it has no such column."""
         return name if name in self.raw.cells else self._by_key.get(name_key(name))
 
     def line(self, row: int) -> int:
-        """The number that a spreadsheet shows beside this row of the file."""
+        """The row number that a spreadsheet would show for the data row at this position, counted from 0."""
         return int(self.raw.lines[row])
 
     def preview(self, rows: int) -> pd.DataFrame:
@@ -83,59 +90,65 @@ class Table:
         )
 
     def first_cells(self, column: str, rows: int = 200) -> list[str]:
+        """The column's first cells as trimmed text, with "" for a blank."""
         return list(as_text(self.raw.cells[self._named(column)][:rows]).to_pylist())
 
     def is_numeric(self, column: str) -> bool:
-        """Whether numbers are at least half of what the column holds."""
+        """Whether at least half of the column's filled cells are numbers."""
         return self._column(column).is_numeric
 
     def numbers(self, column: str) -> Floats:
-        """Read-only, with nan for a cell that is missing or is not a number."""
+        """The column as read-only floats, with NaN for a cell that is missing or is not a number.
+
+        Raises `InputError` if the column holds mostly text, or if its decimal mark is ambiguous.
+        """
         return self._column(column).numbers
 
     def percent_signs(self, column: str) -> Bools:
-        """The cells written like `1.25%`. Their numbers are fractions already, and no unit applies to them."""
+        """Whether each cell is written like `1.25%`. `numbers` already gives such a cell as a fraction."""
         return self._column(column).percent_signs
 
     def scaled(self, column: str, unit: float) -> Floats:
-        """The numbers times their unit, apart from those with a per cent sign."""
+        """The column's numbers multiplied by `unit`. Cells with a per cent sign are not multiplied."""
         numbers = self.numbers(column)
         return numbers if unit == 1 else np.where(self.percent_signs(column), numbers, numbers * unit)
 
     def labels(self, column: str) -> Labels:
-        """The column as ids: `001004` is not `1004`, and `NA` is a name like any other."""
+        """The column as ids, exactly as written: `001004` differs from `1004`, and `NA` is a name, not a blank."""
         return self._column(column).labels
 
     def categories(self, column: str) -> Labels:
-        """The column as labels, with every spelling of missing as a blank."""
+        """The column as labels, in which `NA`, `n.a.` and every other spelling of missing is a blank."""
         return self._column(column).categories
 
     def order(self, column: str) -> tuple[str, ...] | None:
-        """The column's categories from the lowest, where the file orders them. Some may be in no row.
+        """The column's categories from lowest to highest, or None if the file does not order them.
 
-        That is an ordered category of pandas, polars, Parquet or R, or Stata's and SPSS's value labels by their codes.
-        Stata's `encode` numbers labels alphabetically, so an alphabetical order may mean nothing.
+        The order comes from an ordered category of pandas, polars, Parquet or R, or from the codes of Stata's and
+        SPSS's value labels. It may list categories that no row has. Stata's `encode` numbers labels alphabetically, so
+        an alphabetical order may mean nothing.
         """
         return self.raw.orders.get(self._named(column))
 
     def codes(self, column: str) -> Mapping[str, float]:
-        """The number behind each label, where the column is read as its value labels. Otherwise empty."""
+        """The numeric code of each value label, for a labelled Stata or SPSS column. It is empty for any other."""
         return self.raw.codes.get(self._named(column), {})
 
     def periods(self, column: str) -> Periods:
+        """The column as times. Raises `InputError` if a cell is not a time or could be read in two ways."""
         return self._column(column).periods
 
     def dates(self, column: str) -> Dates:
-        """A year, quarter or month stands for its last day."""
+        """The column as dates, with NaT for a blank. A year, quarter or month stands for its last day."""
         return self.periods(column).dates
 
     def findings(self, columns: Iterable[str]) -> tuple[Finding, ...]:
-        """What to know about the file, and about those of these columns that hold numbers."""
+        """The warnings about how the file was read, and about the cells of the numeric ones among `columns`."""
         numeric = [column for column in dict.fromkeys(map(self._column, columns)) if column.is_numeric]
         return (*self._file_findings, *(finding for column in numeric for finding in number_findings(column)))
 
     def forget_numbers(self) -> None:
-        """Free the columns that were read as numbers. One that is asked for again is parsed again."""
+        """Free the memory of the parsed numbers. A column that is asked for again is parsed again."""
         for column in self._columns.values():
             for name in ("parsed", "numbers"):
                 vars(column).pop(name, None)
@@ -165,9 +178,9 @@ class Table:
     def _column(self, name: str) -> Column:
         name = self._named(name)
         if name not in self._columns:
-            self._columns[name] = Column(name, self.raw.cells[name], self._conventions)
+            self._columns[name] = Column(name, self.raw.cells[name], self._file_context)
         return self._columns[name]
 
     @cached_property
-    def _conventions(self) -> Conventions:
-        return Conventions(self.raw, self.settings)
+    def _file_context(self) -> FileContext:
+        return FileContext(self.raw, self.settings)

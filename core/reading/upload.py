@@ -1,4 +1,4 @@
-"""A file as it arrives: its bytes, what they really are, and what is packed inside them."""
+"""An uploaded file: recognising its format, unpacking it from an archive, and choosing one of its tables."""
 
 import bz2
 import gzip
@@ -6,7 +6,7 @@ import hashlib
 import lzma
 import re
 import zipfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -15,8 +15,11 @@ from pathlib import PurePosixPath
 from typing import IO, Literal
 
 from ..errors import InputError
-from ..words import quoted
+from ..settings import nearest
+from ..words import count, quoted
 from .limits import check_size
+from .raw_table import name_key
+from .settings import answer
 
 FileFormat = Literal[
     "text", "workbook", "parquet", "stata", "sas7bdat", "xport", "spss", "r", "arff", "zip", "gzip", "bzip2", "xz"
@@ -37,7 +40,7 @@ _SIGNATURES: dict[FileFormat, bytes] = {
     "r": rb"(RD[ABX][23]\r?\n)?(X\n\x00{3}[\x02\x03]|B\n[\x02\x03]\x00{3}|A\r?\n[23]\r?\n\d{6}\r?\n\d{6}\r?\n)",
     "arff": rb"(?i)(\xef\xbb\xbf)?(\s|%[^\r\n]*+)*+@(relation|attribute)\s",
 }
-_OTHER_THINGS = {
+_UNSUPPORTED_SIGNATURES = {
     "a PDF": rb"%PDF",
     "a picture": rb"\x89PNG|\xff\xd8\xff|GIF8[79]a",
     "a Feather file": rb"ARROW1\x00",
@@ -50,14 +53,16 @@ _TABLE_ENDINGS = {
     *(".csv", ".tsv", ".txt", ".dat", ".gz", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".parquet", ".dta"),
     *(".sas7bdat", ".xpt", ".sav", ".zsav", ".por", ".rds", ".rdata", ".rda", ".arff"),
 }
-_STREAMS: dict[FileFormat, Callable[[IO[bytes]], BufferedIOBase]] = {
+_DECOMPRESSORS: dict[FileFormat, Callable[[IO[bytes]], BufferedIOBase]] = {
     "gzip": lambda packed: gzip.GzipFile(fileobj=packed),
     "bzip2": bz2.BZ2File,
     "xz": lzma.LZMAFile,
 }
-_UNPACKED_ON_TRUST = 2**27
+_MAX_BYTES_UNMEASURED = 2**27
 _CHUNK = 2**20
-_MOST_LAYERS = 3
+_MAX_LAYERS = 3
+
+_MAX_TABLES_LISTED = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,10 +78,10 @@ class Upload:
 
     @cached_property
     def format(self) -> FileFormat:
-        """What the bytes are. The name is no guide: many an `.xls` is a CSV."""
-        for thing, signature in _OTHER_THINGS.items():
+        """The format that the file's first bytes show. Its name is ignored, because many an `.xls` is really a CSV."""
+        for description, signature in _UNSUPPORTED_SIGNATURES.items():
             if re.match(signature, self.content):
-                raise not_a_table(self.name, thing)
+                raise not_a_table(self.name, description)
         found = next((kind for kind, signature in _SIGNATURES.items() if re.match(signature, self.content)), None)
         if found == "zip":
             with refusing_damage(self.name, "a workbook or zip archive"):
@@ -88,13 +93,13 @@ class Upload:
         return found or "text"
 
 
-def not_a_table(name: str, thing: str) -> InputError:
-    return InputError(f'"{name}" is {thing}, which cannot be read as a table. Save the data as {FORMAT_NAMES}.')
+def not_a_table(name: str, description: str) -> InputError:
+    return InputError(f'"{name}" is {description}, which cannot be read as a table. Save the data as {FORMAT_NAMES}.')
 
 
 @contextmanager
 def refusing_damage(name: str, kind: str) -> Iterator[None]:
-    """Turns whatever a library raises on broken bytes into one plain message."""
+    """Turn any error that a library raises on a broken file into one `InputError`. `kind` is like "a Stata file"."""
     try:
         yield
     except BaseException as error:
@@ -102,7 +107,7 @@ def refusing_damage(name: str, kind: str) -> Iterator[None]:
         if isinstance(error, InputError) or not (isinstance(error, Exception) or "Panic" in type(error).__name__):
             raise
         raise InputError(
-            f'"{name}" starts as {kind}, but it is damaged, cut short or of a version that cannot be read. '
+            f'"{name}" looks like {kind}, but it is damaged, cut short or of a version that cannot be read. '
             "Export or download it again, or save it as CSV."
         ) from error
 
@@ -110,8 +115,8 @@ def refusing_damage(name: str, kind: str) -> Iterator[None]:
 def unpack(upload: Upload) -> Upload:
     """The file inside a zip, gzip, bzip2 or xz archive, or the upload itself."""
     check_size(upload.name, len(upload.content))
-    for _ in range(_MOST_LAYERS):
-        if upload.format != "zip" and upload.format not in _STREAMS:
+    for _ in range(_MAX_LAYERS):
+        if upload.format != "zip" and upload.format not in _DECOMPRESSORS:
             return upload
         with refusing_damage(upload.name, f"a {upload.format} archive"):
             upload = _unzip(upload) if upload.format == "zip" else _decompress(upload)
@@ -119,9 +124,9 @@ def unpack(upload: Upload) -> Upload:
 
 
 def _decompress(upload: Upload) -> Upload:
-    """A stream does not state its size, so a large one is measured, and thrown away, before it is kept."""
-    with _STREAMS[upload.format](BytesIO(upload.content)) as stream:
-        content = stream.read(_UNPACKED_ON_TRUST)
+    """Decompress a gzip, bzip2 or xz file. It does not state its size, so a large one is first read to measure it."""
+    with _DECOMPRESSORS[upload.format](BytesIO(upload.content)) as stream:
+        content = stream.read(_MAX_BYTES_UNMEASURED)
         size = len(content)
         check_size(upload.name, size)
         while chunk := stream.read(_CHUNK):
@@ -145,14 +150,43 @@ def _unzip(upload: Upload) -> Upload:
 
 
 def _only_table(name: str, members: list[zipfile.ZipInfo]) -> zipfile.ZipInfo:
+    """The archive's one data file, ignoring hidden files, a read-me and a licence."""
     files = [member for member in members if not member.is_dir() and not re.search(r"(^|/)\.[^./]", member.filename)]
-    tables = [
-        member
-        for member in files
-        if not re.search(r"(?i)(^|/)(read.?me|licen[cs]e)[^/]*$", member.filename)
-        and PurePosixPath(member.filename.lower()).suffix in _TABLE_ENDINGS
-    ] or files
+    tables = [member for member in files if _is_named_as_table(member.filename)] or files
     if len(tables) != 1:
         held = quoted(member.filename for member in tables) or "no file"
         raise InputError(f'The archive "{name}" holds {held}. It should hold one table: pack the panel by itself.')
     return tables[0]
+
+
+def _is_named_as_table(path: str) -> bool:
+    is_documentation = re.search(r"(?i)(^|/)(read.?me|licen[cs]e)[^/]*$", path)
+    return not is_documentation and PurePosixPath(path.lower()).suffix in _TABLE_ENDINGS
+
+
+def choose_table(file: str, noun: str, names: Sequence[str], chosen: str | None) -> str:
+    """The name of the table to read from a file. Raises `InputError` if there are several and none is `chosen`.
+
+    `noun` is what the format calls a table, such as "sheet".
+    """
+    if len(names) == 1:
+        return names[0]
+    if chosen is None:
+        raise _ask_for_table(f'"{file}" holds {count(len(names), noun)}.', names)
+    return named_table(file, noun, names, chosen)
+
+
+def named_table(file: str, noun: str, names: Sequence[str], chosen: str) -> str:
+    """The file's own spelling of the `chosen` table's name. Raises `InputError` if it has no such table."""
+    if chosen in names:
+        return chosen
+    for name in names:
+        if name_key(name) == name_key(chosen):
+            return name
+    raise _ask_for_table(f'"{file}" has no {noun} "{chosen}".{nearest(chosen, names)}', names)
+
+
+def _ask_for_table(seen: str, names: Sequence[str]) -> InputError:
+    known = quoted(names, "or", _MAX_TABLES_LISTED)
+    remedies = [answer(f'Read "{name}"', sheet=name) for name in names]
+    return InputError(f"{seen} Choose {known}.", remedies, ("data.sheet",))

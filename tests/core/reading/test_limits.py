@@ -38,18 +38,18 @@ FILES = {
 
 @pytest.mark.parametrize("content", FILES.values(), ids=FILES)
 def test_too_many_rows_or_columns_are_refused(content, monkeypatch):
-    monkeypatch.setattr(limits, "MOST_ROWS", 100)
+    monkeypatch.setattr(limits, "MAX_ROWS", 100)
     assert read(content).rows == 100
-    monkeypatch.setattr(limits, "MOST_ROWS", 99)
+    monkeypatch.setattr(limits, "MAX_ROWS", 99)
     assert re.search("100 rows, and the limit is 99|more rows than the limit of 99", str(refusal(read, content)))
-    monkeypatch.setattr(limits, "MOST_ROWS", 100)
-    monkeypatch.setattr(limits, "MOST_PANEL_COLUMNS", 1)
+    monkeypatch.setattr(limits, "MAX_ROWS", 100)
+    monkeypatch.setattr(limits, "MAX_PANEL_COLUMNS", 1)
     assert "columns, and the limit is 1" in str(refusal(read, content))
 
 
 @pytest.mark.parametrize("frame", [FRAME, pl.from_pandas(FRAME)], ids=["pandas", "polars"])
 def test_a_frame_with_too_many_rows_is_refused(frame, monkeypatch):
-    monkeypatch.setattr(limits, "MOST_ROWS", 99)
+    monkeypatch.setattr(limits, "MAX_ROWS", 99)
     assert "limit is 99" in str(refusal(read_table, frame, ReadSettings()))
 
 
@@ -84,8 +84,8 @@ def understated(archive):
 )
 def test_an_archive_that_unpacks_past_the_limit_is_refused_before_the_memory_is_spent(pack, cause, monkeypatch):
     archive = pack(b"1,2\n" * 2**21)
-    monkeypatch.setattr(limits, "MOST_BYTES", 2**22)
-    monkeypatch.setattr(upload, "_UNPACKED_ON_TRUST", 2**16)
+    monkeypatch.setattr(limits, "MAX_BYTES", 2**22)
+    monkeypatch.setattr(upload, "_MAX_BYTES_UNMEASURED", 2**16)
     monkeypatch.setattr(upload, "_CHUNK", 2**16)
     refusal(read, archive)  # so that imports are not counted
     tracemalloc.start()
@@ -97,7 +97,7 @@ def test_an_archive_that_unpacks_past_the_limit_is_refused_before_the_memory_is_
 
 
 def test_a_stream_too_large_to_take_on_trust_is_still_read_whole(monkeypatch):
-    monkeypatch.setattr(upload, "_UNPACKED_ON_TRUST", 64)
+    monkeypatch.setattr(upload, "_MAX_BYTES_UNMEASURED", 64)
     assert read(gzip.compress(saved(FRAME, "to_csv"))).rows == 100
 
 
@@ -124,6 +124,6 @@ def as_workbook(frame):
 
 @pytest.mark.parametrize("save", [as_parquet, as_delta_parquet, as_r_factor, as_workbook])
 def test_a_text_that_is_stored_once_counts_for_each_of_its_cells(save, monkeypatch):
-    monkeypatch.setattr(limits, "MOST_BYTES", 500_000)
+    monkeypatch.setattr(limits, "MAX_BYTES", 500_000)
     assert read(save(FRAME.assign(note=["long" * 2_500, *["short"] * 99]))).rows == 100
     assert "limit for a file" in str(refusal(read, save(FRAME.assign(note="long" * 2_500))))

@@ -26,7 +26,7 @@ def test_a_merged_cell_belongs_to_each_of_its_rows_and_no_other_blank_is_filled(
     table = read(content)
     assert (names(table, "firm"), numbers(table, "x")) == (["A", "A", "B", "B", None], [1, None, 3, 4, 5])
     assert dates(table, "failed on") == ["2010-03-01"] * 2 + ["NaT"] * 3
-    assert "fills 3 cells" in " ".join(table.notes)
+    assert "filled 3 cells" in " ".join(table.notes)
 
 
 def test_a_merged_cell_of_an_ods_file_belongs_to_each_of_its_rows():

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from core.reading.missing_codes import suspected_codes
+from core.reading.findings import suspected_codes
 from support.files import numbers, read
 
 RANDOM = np.random.default_rng(0)
