@@ -65,7 +65,7 @@ def save_menu() -> None:
         if files is None:
             return
         stem = PurePosixPath(files.name).stem
-        fits = sum(len(upload.content) for upload in state.workspace().uploads()) <= limits.MOST_BYTES
+        fits = sum(len(upload.content) for upload in state.workspace().uploads()) <= limits.MAX_BYTES
         display.download(
             "Study and data",
             lambda: write_saved(visitor.results(), visitor.workspace.unplaced()),

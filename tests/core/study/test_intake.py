@@ -193,7 +193,7 @@ SAVED = {"study.toml": STUDY.content, "data/book.csv": PANEL.content}
     ],
 )
 def test_a_bad_saved_file_is_refused_and_the_work_stays(upload, said, monkeypatch):
-    monkeypatch.setattr(limits, "MOST_BYTES", 10_000)
+    monkeypatch.setattr(limits, "MAX_BYTES", 10_000)
     before = dropping(OTHER)
     taken = take_in(before, [upload], Cache())
     assert taken.workspace is before
