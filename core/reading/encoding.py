@@ -30,6 +30,7 @@ _MARKUP = {
 }
 # Tabs and line ends are part of a table. Pasted text can bring any of the others.
 _CONTROL_CHARACTERS = bytes([*range(1, 9), 11, 12, *range(14, 32), 127])
+_TERMINAL_COLOUR = re.compile(rb"\x1b\[[\d;]*m")
 _CHUNK_BYTES = 2**20
 _PROBE_BYTES = 2**16
 _MAX_WORDS = 2_000
@@ -87,8 +88,9 @@ def _without_control_characters(name: str, text: Text) -> Text:
     if all(len(chunk.translate(None, _CONTROL_CHARACTERS)) == len(chunk) for chunk in chunks):
         return text
     first = min(content.find(character) for character in _CONTROL_CHARACTERS if character in content)
+    cleaned = _TERMINAL_COLOUR.sub(b"", content)
     # A vertical tab or a form feed is a line break from a word processor, and so stands between words.
-    cleaned = content.replace(b"\v", b" ").replace(b"\f", b" ").translate(None, _CONTROL_CHARACTERS)
+    cleaned = cleaned.replace(b"\v", b" ").replace(b"\f", b" ").translate(None, _CONTROL_CHARACTERS)
     removed = sum(map(content.count, _CONTROL_CHARACTERS))
     message = (
         f'"{name}" was read without {count(removed, "invisible control character")}, the first being in row '

@@ -186,7 +186,7 @@ def _refuse_data_as_header(name: str, headings: Row, below: Sequence[Row], start
 
 def _is_second_heading(row: Row, below: Sequence[Row]) -> bool:
     """Whether the row holds units, descriptions or dashes: it has no values, and has words above the data's values."""
-    if any(row) and all(re.fullmatch(r"([-=_:]{3,})?", cell) for cell in row):
+    if any(row) and all(re.fullmatch(r"(-|[-=_:]{3,})?", cell) for cell in row):
         return True
     under = next((later for later in below if any(map(is_value, later))), ())
     over_values = [cell for cell, later in zip(row, under, strict=False) if is_value(later)]

@@ -65,5 +65,5 @@ def _as_the_panels_statements(firm: Ints, dates: Dates, panel: Observations) -> 
     if shared.sum() <= np.count_nonzero((dates >= written.min()) & (dates <= written.max())) / 2:
         return None
     # Only a statement that the panel has too is ever moved to an earlier day.
-    others = np.maximum(dates, time_rows(firm, Periods("date", dates), None).ends)
+    others = np.maximum(dates, time_rows(firm, Periods("date", dates), None, panel.settings.data.first_of_month).ends)
     return np.where(shared, panel.arranged.ends[row], others)

@@ -187,3 +187,11 @@ def test_a_zero_byte_is_refused_by_its_row():
 def test_a_title_can_state_the_unit_of_amounts(title, size):
     unit = read(f'"{title}"\n\nfirm,year,assets\nA,2008,1\nA,2009,2\n').stated_unit
     assert (unit and unit.size) == size
+
+
+def test_a_terminals_colour_codes_are_removed_whole():
+    assert names(read("firm,x\n\x1b[32mAcme\x1b[0m,1\nAcme,2\n"), "firm") == ["Acme", "Acme"]
+
+
+def test_a_row_of_units_that_holds_only_dashes_is_skipped():
+    assert names(read("firm,x,y\n,-,-\nA,1,2\nB,3,4\n"), "firm") == ["A", "B"]
