@@ -7,7 +7,7 @@ import numpy as np
 
 from ..arrays import Bools
 from ..detection.figures import differs_from_net, fuller_stand_in, other_working_capital
-from ..detection.names import match_names
+from ..detection.headings import match_names
 from ..errors import Finding, Remedy
 from ..panel.fields import FIELDS, phrase_of
 from ..panel.panel import Panel

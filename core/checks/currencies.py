@@ -5,8 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..detection.headings import spaced
-from ..detection.names import currency_of
+from ..detection.headings import currency_of, spaced
 from ..errors import Finding, Remedy
 from ..panel.fields import FIELDS
 from ..panel.panel import Panel

@@ -6,7 +6,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from ..detection.names import match_names
+from ..detection.headings import match_names
 from ..errors import Finding, InputError, Remedy
 from ..panel import flows
 from ..panel.calendar import WEEK, are_firsts_of_months

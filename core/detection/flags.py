@@ -1,4 +1,4 @@
-"""Which cells of a flag mean a default."""
+"""Reads a default flag: which of its values mean a default, which mean survival, and what a blank means."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -13,28 +13,26 @@ from ..panel.settings import Cell, spelling
 from ..reading.cells import Labels
 from ..settings import nearest
 from ..words import count, listing, percent
+from .vocabulary import DEFAULT_VALUES, SURVIVOR_VALUES
 
-_DEFAULT_WORDS = frozenset(
-    {"1", "t", "yes", "y", "x", "default", "defaulted", "failed", "fail", "failure", "bankrupt", "bankruptcy"}
-    | {"bad", "distress", "distressed", "insolvent", "dead", "oui", "ja", "j", "si", "sí", "wahr", "vrai"}
-)
-# Besides the words that an exit type has for a firm that lives on.
-_SURVIVOR_WORDS = frozenset({"n", "f", "good", "non", "nein", "falsch", "faux"})
 _IMPLAUSIBLE_SHARE = 0.8
-_MOST_CHOICES = 6
+_MAX_CHOICES = 6
 _KEYS = ("outcome.default_values",)
 
 StudyChange = Callable[[list[str]], dict[str, Any]]
-"""From the values that mean a default to the change of the study that says so."""
+"""A function that turns the values that mean a default into the change of the study that says so."""
 
 
 @dataclass(frozen=True, eq=False)
 class Flags:
-    """Per row: is it marked as a default, and is its flag unknown."""
+    """A default flag after it has been read."""
 
     marked: Bools
+    """Whether each row is marked as a default."""
     blank: Bools
+    """Whether each row's flag is unknown."""
     default_words: frozenset[str]
+    """The values that count as a default, in the form that `spelling` gives."""
     findings: tuple[Finding, ...] = ()
 
 
@@ -42,25 +40,31 @@ def _for_all_files(values: list[str]) -> dict[str, Any]:
     return {"outcome": {"default_values": values}}
 
 
-def _survives(word: str) -> bool:
-    return word in _SURVIVOR_WORDS or kind_of(word, "", {}) == "active"
+def _means_survival(word: str) -> bool:
+    return word in SURVIVOR_VALUES or kind_of(word, "", {}) == "active"
 
 
-def _defaults(word: str) -> bool:
-    return word.removeprefix("in ") in _DEFAULT_WORDS
+def _means_default(word: str) -> bool:
+    return word.removeprefix("in ") in DEFAULT_VALUES
 
 
 def reads_as_flag(labels: Labels) -> bool:
-    """Whether every value is plainly a default or plainly none."""
+    """Whether every value plainly means either a default or survival."""
     words = map(spelling, labels.names)
-    return 0 < len(labels.names) <= _MOST_CHOICES and all(_defaults(word) or _survives(word) for word in words)
+    return 0 < len(labels.names) <= _MAX_CHOICES and all(
+        _means_default(word) or _means_survival(word) for word in words
+    )
 
 
 def read_flags(
     labels: Labels, column: str, default_values: tuple[Cell, ...] | None, answer: StudyChange = _for_all_files
 ) -> Flags:
+    """Read a flag by the study's `default_values` or, if those are None, by the usual words.
+
+    Raise an `InputError` that offers each value as the default if the words do not settle it.
+    """
     words = [spelling(name) for name in labels.names]
-    usual = (*_DEFAULT_WORDS, *filter(_defaults, words))
+    usual = (*DEFAULT_VALUES, *filter(_means_default, words))
     wanted = frozenset(map(spelling, usual if default_values is None else default_values))
     is_default = np.array([word in wanted for word in words], bool)
     marked, blank = labels.per_row(is_default, False), labels.codes < 0
@@ -92,14 +96,15 @@ def read_flags(
 
 
 def _ask_unless_clear(labels: Labels, column: str, words: list[str], marked: Bools, answer: StudyChange) -> None:
+    """Raise a question if a value has no usual meaning, or if the usual one makes nearly every row a default."""
     question = "Which value means a default?"
-    if not all(_defaults(word) or _survives(word) for word in words):
-        if len(words) > _MOST_CHOICES:
+    if not all(_means_default(word) or _means_survival(word) for word in words):
+        if len(words) > _MAX_CHOICES:
             question = "A flag has few values: map another column, or say which of these mean a default."
         raise InputError(
             f'The default flag "{column}" holds {listing(labels.names)}. {question}', _choices(labels, answer), _KEYS
         )
-    if marked.mean() > _IMPLAUSIBLE_SHARE and any(map(_survives, words)):
+    if marked.mean() > _IMPLAUSIBLE_SHARE and any(map(_means_survival, words)):
         raise InputError(
             f'Read in the usual way, "{column}" marks {percent(marked.mean())} of the rows as defaults, '
             f"so it may mark survivors instead. {question}",
@@ -109,7 +114,8 @@ def _ask_unless_clear(labels: Labels, column: str, words: list[str], marked: Boo
 
 
 def _choices(labels: Labels, answer: StudyChange) -> list[Remedy]:
-    if len(labels.names) > _MOST_CHOICES:
+    """One remedy for each value that could mean a default, starting with the rarest."""
+    if len(labels.names) > _MAX_CHOICES:
         return []
     rows = labels.counts
     return [

@@ -1,9 +1,10 @@
-"""The firm and the period: the pair of columns that tells the rows apart."""
+"""Guesses a panel's keys: the firm and the period, which together tell its rows apart."""
 
 import re
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import islice, product
 
 import numpy as np
@@ -13,48 +14,90 @@ from ..errors import InputError
 from ..panel.calendar import Calendar, firm_time_key
 from ..reading.table import Table
 from ..reading.times import Periods
-from .headings import words_of
-from .names import Match, is_named
-from .vocabulary import STATEMENT_DATES
-
-_MOST_CANDIDATES = 6
-_ROWS_COMPARED = 100_000
-_MOSTLY = 0.98
-ID_WORDS = frozenset({"id", "no", "nr", "number", "code", "key"})
-_NAME_WORDS = frozenset({"name", "conm"})
-_DATED = re.compile(r"^(19|20)\d\d(\d\d){0,2}(\.0)?$|\d[-/QqMm]\d|[a-zA-Z].?\d\d|\d\.\d\d\.")
-_OTHER_TIMES = re.compile(
-    r"(?i)found|incorp|birth|establ|ipo|default|fail|bankr|exit|delist|event|matur|origin|start|since"
+from .dates import holds_dates
+from .firms import is_headed_as_id, numbers_the_rows
+from .flags import reads_as_flag
+from .headings import Match, Matches, is_headed, is_named, mentions, words_of
+from .rule import Candidate, rank
+from .vocabulary import (
+    ANY_OUTCOME,
+    BORROWER,
+    DEFAULT_INDICATOR,
+    GROUP,
+    ID_WORDS,
+    NAME,
+    NOT_THE_PERIOD,
+    PERHAPS_LENDER,
+    STATEMENT_DATES,
 )
 
-
-@dataclass(frozen=True)
-class Choice:
-    column: str
-    reason: str
-    named: bool = True
+_MAX_CANDIDATES = 6
+_ROWS_COMPARED = 100_000
+_NEARLY_ALL = 0.98
+_LEAST_TOLD_APART = 0.45
+"""A panel that holds every statement in two formats still has half of its rows told apart. A sector has far fewer."""
+_LOOKS_LIKE_A_DATE = re.compile(r"^(19|20)\d\d(\d\d){0,2}(\.0)?$|\d[-/QqMm]\d|[a-zA-Z].?\d\d|\d\.\d\d\.")
+_WHOLE_NUMBER = re.compile(r"\d+(\.0)?")
+_WORDS = re.compile(r"[^\W\d]{2} [^\W\d]|[a-z]{4}")
 
 
 @dataclass(frozen=True)
 class Keys:
-    firm: Choice | None
-    period: Choice | None
+    """The columns guessed for the firm and the period. Either is None if no column fits."""
+
+    firm: Candidate | None
+    period: Candidate | None
+
+    @property
+    def columns(self) -> set[str]:
+        return {key.column for key in (self.firm, self.period) if key}
 
 
-def guess_keys(table: Table, matches: dict[str, list[Match]]) -> Keys:
-    keys = _keys_by_rows(table, matches)
-    return replace(keys, firm=_id_behind_name(table, matches, keys) or keys.firm)
+@dataclass(frozen=True)
+class _KeyPair:
+    """How well a candidate for the firm and one for the period would serve together."""
+
+    firm: Candidate
+    period: Candidate
+    firms_recur: bool
+    told_apart: float
+    """The number of distinct pairs of firm and period, as a share of the rows."""
+
+    @property
+    def is_panel(self) -> bool:
+        return self.firms_recur and self.told_apart >= _NEARLY_ALL
+
+    @property
+    def keys(self) -> Keys:
+        return Keys(self.firm, self.period)
 
 
-def statement_date(table: Table, matches: dict[str, list[Match]], keys: Keys) -> Choice | None:
-    """A column of dates that can replace a period of whole years, which need not end in December."""
+def guess_keys(table: Table, matches: Matches) -> Keys:
+    """Guess the firm and the period, passing over any column that only groups firms, such as a sector or a lender."""
+    search = _KeySearch(table, matches)
+    keys = search.best_keys()
+    identifier = None
+    while keys.firm and len(search.groups) < _MAX_CANDIDATES:
+        rival = search.row_identifier(keys)
+        if not _is_a_group(table, keys.firm, keys.period, rival):
+            break
+        search.groups.add(keys.firm.column)
+        identifier = identifier or rival
+        keys = search.best_keys()
+    if keys.firm is None or len(search.groups) == _MAX_CANDIDATES:
+        keys = replace(keys, firm=identifier)
+    return replace(keys, firm=search.id_behind_name(keys) or keys.firm)
+
+
+def statement_date(table: Table, matches: Matches, keys: Keys) -> Candidate | None:
+    """The column of statement dates that can replace a period of whole years, which need not end in December."""
     if keys.period is None:
         return None
     firm = table.labels(keys.firm.column).codes if keys.firm else np.arange(table.rows)
 
     def firm_years(periods: Periods) -> int:
         known = ~np.isnat(periods.dates)
-        return len(np.unique(firm_time_key(firm[known], Calendar().periods_of(periods.dates[known]))))
+        return _count_distinct(Calendar().periods_of(periods.dates[known]), firm[known])
 
     for match in matches["period"]:
         if match.column != keys.period.column and is_named(match, STATEMENT_DATES):
@@ -62,138 +105,210 @@ def statement_date(table: Table, matches: dict[str, list[Match]], keys: Keys) ->
                 years, dates = table.periods(keys.period.column), table.periods(match.column)
                 # A firm that moves its year's end may have two statements in one calendar year.
                 if years.unit == "year" and dates.unit in ("date", "month") and firm_years(dates) == firm_years(years):
-                    return Choice(match.column, f'"{match.column}" dates the accounts, where a year only names them.')
+                    return Candidate(
+                        match.column, f'"{match.column}" dates the accounts, where a year only names them.'
+                    )
     return None
 
 
-def _id_behind_name(table: Table, matches: dict[str, list[Match]], keys: Keys) -> Choice | None:
-    """An id that goes with a column of names, and does better: two firms may share a name, and a firm may change it."""
-    if keys.firm is None or not _holds_names(table, keys.firm.column):
+class _KeySearch:
+    """The candidates for the keys of one table. The columns in `groups` have been ruled out as the firm."""
+
+    def __init__(self, table: Table, matches: Matches) -> None:
+        self.table = table
+        self.matches = matches
+        self.groups: set[str] = set()
+
+    def best_keys(self) -> Keys:
+        """Try the known names first. A column without one must prove itself by telling the rows apart."""
+        table = self.table
+        firms = self._named_firms()
+        periods = [_candidate(match) for match in self.matches["period"] if holds_dates(table, match.column)]
+        named = _best_pair(table, firms, periods[:_MAX_CANDIDATES])
+        if named and named.is_panel:
+            return named.keys
+        times = list(islice(self._unnamed_periods(), _MAX_CANDIDATES))
+        ids = self._unnamed_firms()
+        if named and named.firms_recur and not mentions(named.firm.column, NAME):
+            # Two firms may share a name. Rows that share an id are repeats, which a column such as `indfmt` would hide.
+            ids = [candidate for candidate in ids if ID_WORDS.intersection(words_of(candidate.column))]
+        overall = _best_pair(table, firms + ids, periods + times)
+        if overall and overall.is_panel:
+            return overall.keys
+        if named:
+            return named.keys
+        # A period is worth keeping despite some repeated rows: without it, all but one of a firm's rows would repeat.
+        dated = _best_pair(table, firms, times) or overall
+        if dated and dated.firms_recur and dated.told_apart * table.rows >= 1.2 * _count_values(table, dated.firm):
+            return dated.keys
+        by_values = (replace(firm, evidence=(_count_values(table, firm),)) for firm in firms)
+        return Keys(rank(by_values).best, next(iter(periods), None))
+
+    def row_identifier(self, keys: Keys) -> Candidate | None:
+        """Another column of ids or names that tells nearly all rows apart, and does so better than the guessed firm."""
+        if keys.firm is None or not _could_be_a_group(keys.firm):
+            return None
+        table = self.table
+        least = max(0.9, _told_apart(table, keys.firm, keys.period))
+        found = []
+        for candidate in (*self._named_firms(), *self._unnamed_firms()):
+            column = candidate.column
+            is_id = candidate.has_known_name or is_headed_as_id(column)
+            is_mere_count = numbers_the_rows(table, column) and not mentions(column, BORROWER)
+            if column in keys.columns or is_mere_count or mentions(column, GROUP):
+                continue
+            if is_id or _holds_names(table, column):
+                told_apart = _told_apart(table, candidate, keys.period)
+                has_many_values = _count_values(table, candidate) > _count_values(table, keys.firm)
+                if told_apart >= least and has_many_values:
+                    reason = f'"{column}" tells the rows apart, where "{keys.firm.column}" only groups them.'
+                    found.append(replace(candidate, reason=reason, evidence=(round(told_apart, 2), is_id)))
+        return rank(found).best
+
+    def id_behind_name(self, keys: Keys) -> Candidate | None:
+        """An id that does better than the guessed column of names: two firms may share a name, or one may change it."""
+        table = self.table
+        if keys.firm is None or not _holds_names(table, keys.firm.column):
+            return None
+        name = table.labels(keys.firm.column).codes
+        period = table.labels(keys.period.column).codes if keys.period else np.zeros_like(name)
+        names, rows_by_name = _count_distinct(name), _count_distinct(name, period)
+        named_ids = [match.column for match in self.matches["firm"] if not _holds_names(table, match.column)]
+        for column in (*named_ids, *(candidate.column for candidate in self._unnamed_firms())):
+            codes = table.labels(column).codes
+            if (codes < 0).any() or numbers_the_rows(table, column):
+                continue
+            firms, rows, pairs = _count_distinct(codes), _count_distinct(codes, period), _count_distinct(codes, name)
+            # A row's own id would start afresh where the name goes on into another period.
+            follows_the_names = pairs <= 1.5 * min(names, firms) and rows - firms >= (rows_by_name - names) / 2
+            is_id = column in named_ids or bool((ID_WORDS - {"code"}).intersection(words_of(column)))
+            does_better = rows > rows_by_name or (rows == rows_by_name and is_id and pairs > min(names, firms))
+            if follows_the_names and does_better:
+                reason = f'"{column}" tells the firms apart better than "{keys.firm.column}".'
+                return Candidate(column, reason, has_known_name=False)
         return None
-    name = table.labels(keys.firm.column).codes
-    period = table.labels(keys.period.column).codes if keys.period else np.zeros_like(name)
-    names, named_rows = _distinct(name), _distinct(name, period)
-    named_ids = [match.column for match in matches["firm"] if not _holds_names(table, match.column)]
-    ids = [choice.column for choice in islice(_ids_by_values(table, _unnamed(table, matches)), _MOST_CANDIDATES)]
-    for column in (*named_ids, *ids):
-        own = table.labels(column).codes
-        if (own < 0).any() or numbers_the_rows(table, column):
-            continue
-        firms, rows, pairs = _distinct(own), _distinct(own, period), _distinct(own, name)
-        # A row's own id would start afresh where the name goes on into another period.
-        agrees = pairs <= 1.5 * min(names, firms) and rows - firms >= (named_rows - names) / 2
-        is_id = column in named_ids or bool((ID_WORDS - {"code"}).intersection(words_of(column)))
-        if agrees and (rows > named_rows or (rows == named_rows and is_id and pairs > min(names, firms))):
-            return Choice(column, f'"{column}" tells the firms apart better than "{keys.firm.column}".', named=False)
-    return None
+
+    def _named_firms(self) -> list[Candidate]:
+        named = [_candidate(match) for match in self.matches["firm"] if match.column not in self.groups]
+        return named[:_MAX_CANDIDATES]
+
+    @cached_property
+    def _unnamed_cells(self) -> dict[str, list[str]]:
+        """The first cells of each column whose heading names no field."""
+        named = {match.column for found in self.matches.values() for match in found}
+        return {column: self.table.first_cells(column) for column in self.table.columns if column not in named}
+
+    def _unnamed_periods(self) -> Iterator[Candidate]:
+        for column, cells in self._unnamed_cells.items():
+            could_be_dates = all(map(_LOOKS_LIKE_A_DATE.search, cells)) and not mentions(column, NOT_THE_PERIOD)
+            if could_be_dates and holds_dates(self.table, column, _NEARLY_ALL):
+                yield Candidate(
+                    column, f'"{column}" holds times, and a firm has one row for each.', has_known_name=False
+                )
+
+    def _unnamed_firms(self) -> list[Candidate]:
+        """The first few columns whose values could be ids. Those that are headed like a group of firms come last."""
+        table = self.table
+        in_order = sorted(enumerate(self._unnamed_cells.items()), key=lambda entry: mentions(entry[1][0], GROUP))
+        found: list[Candidate] = []
+        for position, (column, cells) in in_order:
+            if column in self.groups:
+                continue
+            # Whole numbers are usually amounts, unless they come early or their heading says otherwise.
+            may_be_numbers = position < 3 or (is_headed_as_id(column) and mentions(column, BORROWER))
+            are_numbered_ids = may_be_numbers and all(map(_WHOLE_NUMBER.fullmatch, cells))
+            if not are_numbered_ids and table.is_numeric(column):
+                continue
+            if len(table.labels(column).names) > 1 and not _holds_an_outcome(table, column):
+                reason = f'"{column}" has one row a period for each of its values.'
+                found.append(Candidate(column, reason, has_known_name=False))
+            if len(found) == _MAX_CANDIDATES:
+                break
+        return found
+
+
+def _could_be_a_group(firm: Candidate) -> bool:
+    return not firm.has_known_name or is_headed(firm.column, PERHAPS_LENDER)
+
+
+def _is_a_group(table: Table, firm: Candidate, period: Candidate | None, rival: Candidate | None) -> bool:
+    """Whether the column guessed as the firm only groups the firms. `rival` is a column that tells the rows apart."""
+    if not _could_be_a_group(firm):
+        return False
+    told_apart = _told_apart(table, firm, period)
+    if not firm.has_known_name and mentions(firm.column, GROUP):
+        # Countries or lenders can be the obligors themselves, in a panel that has one row a period for each.
+        return told_apart < _NEARLY_ALL or (rival is not None and _names_borrowers(table, rival))
+    if told_apart >= _NEARLY_ALL:
+        return False
+    if rival is not None:
+        return told_apart < _LEAST_TOLD_APART or _names_borrowers(table, rival)
+    return told_apart < _LEAST_TOLD_APART and not firm.has_known_name and not _is_headed_as_firm(firm.column)
+
+
+def _is_headed_as_firm(column: str) -> bool:
+    return is_headed_as_id(column) or mentions(column, BORROWER) or mentions(column, NAME)
+
+
+def _names_borrowers(table: Table, candidate: Candidate) -> bool:
+    """Whether a column names firms or loans, as opposed to giving each row a number of its own."""
+    return mentions(candidate.column, BORROWER) or _holds_names(table, candidate.column)
+
+
+def _holds_an_outcome(table: Table, column: str) -> bool:
+    if is_headed(column, ANY_OUTCOME) or is_headed(column, DEFAULT_INDICATOR):
+        return True
+    return reads_as_flag(table.categories(column))
 
 
 def _holds_names(table: Table, column: str) -> bool:
     cells = table.first_cells(column)
-    worded = sum(bool(re.search(r"[^\W\d]{2} [^\W\d]|[a-z]{4}", cell)) for cell in cells)
-    return bool(_NAME_WORDS.intersection(words_of(column))) or worded > len(cells) / 2
+    return mentions(column, NAME) or sum(bool(_WORDS.search(cell)) for cell in cells) > len(cells) / 2
 
 
-def numbers_the_rows(table: Table, column: str, in_any_order: bool = False) -> bool:
-    """Whether a column counts the rows from 0 or 1. A list that was sorted afterwards has them `in_any_order`."""
-    cells = table.first_cells(column, table.rows if in_any_order else 200)
-    cells = sorted(cells, key=lambda cell: (len(cell), cell)) if in_any_order else cells
-    return len(cells) > 2 and any(cells == [str(row + first) for row in range(len(cells))] for first in (0, 1))
+def _candidate(match: Match) -> Candidate:
+    return Candidate(match.column, match.reason)
 
 
-def _distinct(codes: Ints, within: Ints | None = None) -> int:
+def _count_values(table: Table, candidate: Candidate) -> int:
+    return len(table.labels(candidate.column).names)
+
+
+def _count_distinct(codes: Ints, within: Ints | None = None) -> int:
+    """The number of distinct codes or, given `within`, of distinct pairs of the two."""
     return len(np.unique(firm_time_key(within, codes)))
 
 
-def _unnamed(table: Table, matches: dict[str, list[Match]]) -> dict[str, list[str]]:
-    """The first cells of each column whose heading names no field."""
-    named = {match.column for field in matches for match in matches[field]}
-    return {column: table.first_cells(column) for column in table.columns if column not in named}
+def _best_pair(table: Table, firms: list[Candidate], periods: list[Candidate]) -> _KeyPair | None:
+    """The first pair that makes a panel, or else the one that comes closest.
 
-
-def _keys_by_rows(table: Table, matches: dict[str, list[Match]]) -> Keys:
-    """Names are tried first. A column with no telling name must prove itself by telling the rows apart."""
-    firms = [Choice(match.column, match.reason) for match in matches["firm"][:_MOST_CANDIDATES]]
-    periods = [Choice(match.column, match.reason) for match in matches["period"] if is_period(table, match.column)]
-    best = _best_pair(table, firms, periods[:_MOST_CANDIDATES])
-    if best and best.is_panel:
-        return Keys(best.firm, best.period)
-    others = _unnamed(table, matches)
-    times = list(islice(_times_by_values(table, others), _MOST_CANDIDATES))
-    ids = list(islice(_ids_by_values(table, others), _MOST_CANDIDATES))
-    if best and best.repeats and "name" not in words_of(best.firm.column):
-        # Two firms may share a name. Rows that share an id are repeats, which a column such as `indfmt` would hide.
-        ids = [choice for choice in ids if ID_WORDS.intersection(words_of(choice.column))]
-    found = _best_pair(table, firms + ids, periods + times)
-    if found and found.is_panel:
-        return Keys(found.firm, found.period)
-    if best:
-        return Keys(best.firm, best.period)
-    # Some repeated rows do not unmake a period: without one, all but one of a firm's rows would be repeats.
-    dated = _best_pair(table, firms, times) or found
-    if dated and dated.repeats and dated.told_apart * table.rows >= 1.2 * len(table.labels(dated.firm.column).names):
-        return Keys(dated.firm, dated.period)
-    return Keys(
-        max(firms, key=lambda firm: len(table.labels(firm.column).names), default=None), next(iter(periods), None)
-    )
-
-
-def is_period(table: Table, column: str, share: float = 0.5) -> bool:
-    """Whether at least this share of the cells are times. A doubt or a slip in them is for the analyst to settle."""
-    try:
-        return bool((~np.isnat(table.dates(column))).mean() >= share)
-    except InputError as error:
-        # Only a question, or a stray cell among times, comes with a remedy.
-        return bool(error.remedies)
-
-
-@dataclass(frozen=True)
-class _KeyPair:
-    firm: Choice
-    period: Choice
-    repeats: bool
-    told_apart: float
-
-    @property
-    def is_panel(self) -> bool:
-        return self.repeats and self.told_apart >= _MOSTLY
-
-
-def _best_pair(table: Table, firms: list[Choice], periods: list[Choice]) -> _KeyPair | None:
-    """The first pair that makes a panel. Failing that, firms that repeat: a row's own id would hide repeated rows."""
+    Firms that recur are preferred, because a column that gives each row its own id would hide repeated rows.
+    """
     pairs = []
     for firm, period in product(firms, periods):
         if firm.column != period.column:
-            pairs.append(_pair(table, firm, period))
-            if pairs[-1].is_panel:
-                return pairs[-1]
-    return max(pairs, key=lambda pair: (pair.repeats, round(pair.told_apart, 1)), default=None)
+            pair = _KeyPair(firm, period, _recurs(table, firm), _told_apart(table, firm, period))
+            if pair.is_panel:
+                return pair
+            pairs.append(pair)
+    return max(pairs, key=lambda pair: (pair.firms_recur, round(pair.told_apart, 1)), default=None)
 
 
-def _pair(table: Table, firm: Choice, period: Choice) -> _KeyPair:
-    firms, periods = table.labels(firm.column), table.labels(period.column)
-    rows = _rows_of_some_firms(firms.codes)
-    keys = firms.codes[rows].astype(np.int64) * (len(periods.names) + 1) + periods.codes[rows]
-    known = int(np.count_nonzero(firms.codes >= 0)) / table.rows
-    told_apart = known * (int(np.count_nonzero(np.diff(np.sort(keys)))) + 1) / max(1, len(keys))
-    # An amount may repeat by chance, so a column with no telling name has to repeat often.
-    return _KeyPair(firm, period, len(firms.names) <= (0.95 if firm.named else 0.6) * table.rows * known, told_apart)
+def _recurs(table: Table, firm: Candidate) -> bool:
+    """Whether a column's values recur. An amount may recur by chance, so a column without a known name must often."""
+    most = 0.95 if firm.has_known_name else 0.6
+    return _count_values(table, firm) <= most * int(np.count_nonzero(table.labels(firm.column).codes >= 0))
 
 
-def _rows_of_some_firms(firm: Ints) -> Ints:
-    """All the rows of enough firms to judge by."""
-    every = -(-len(firm) // _ROWS_COMPARED)
-    return np.flatnonzero((firm >= 0) & (firm % every == 0))
-
-
-def _times_by_values(table: Table, preview: dict[str, list[str]]) -> Iterator[Choice]:
-    for column, cells in preview.items():
-        if all(map(_DATED.search, cells)) and not _OTHER_TIMES.search(column) and is_period(table, column, _MOSTLY):
-            yield Choice(column, f'"{column}" holds times, and a firm has one row for each.', named=False)
-
-
-def _ids_by_values(table: Table, preview: dict[str, list[str]]) -> Iterator[Choice]:
-    for position, (column, cells) in enumerate(preview.items()):
-        whole = position < 3 and all(re.fullmatch(r"\d+(\.0)?", cell) for cell in cells)
-        if (whole or not table.is_numeric(column)) and len(table.labels(column).names) > 1:
-            yield Choice(column, f'"{column}" has one row a period for each of its values.', named=False)
+def _told_apart(table: Table, firm: Candidate, period: Candidate | None) -> float:
+    """The number of distinct pairs of firm and period as a share of the rows, judged on a sample of whole firms."""
+    firms = table.labels(firm.column).codes
+    every = -(-len(firms) // _ROWS_COMPARED)
+    rows = np.flatnonzero((firms >= 0) & (firms % every == 0))
+    keys = firms[rows].astype(np.int64)
+    if period is not None:
+        periods = table.labels(period.column)
+        keys = keys * (len(periods.names) + 1) + periods.codes[rows]
+    distinct = int(np.count_nonzero(np.diff(np.sort(keys)))) + 1
+    share_filled = int(np.count_nonzero(firms >= 0)) / table.rows
+    return share_filled * distinct / max(1, len(keys))

@@ -1,4 +1,4 @@
-"""Where a companion file keeps its series: one under the other, a column a firm, or a column a firm and item."""
+"""Finds how a file of series is laid out: long, with a column for each firm, or with one for each firm and item."""
 
 import re
 from collections import defaultdict
@@ -14,25 +14,25 @@ from ..panel.rows import FirmPeriods
 from ..panel.settings import MARKET_SERIES, PanelSettings
 from ..reading.table import Table
 from ..words import listing
-from .date_columns import date_columns
-from .firm_columns import likeliest_firm_column
-
-_DATE_NAMES = ("dlycaldt", "mthcaldt", "date", "caldt", "datadate")
+from .dates import date_columns
+from .firms import likeliest_firm_column
+from .vocabulary import SERIES_DATES
 
 
 @dataclass(frozen=True, eq=False)
 class SeriesLayout:
-    """A file's cells in one long run. `firm` holds the panel's codes, -1 for others, or None for the whole market."""
+    """A file of series, viewed in long form whatever its layout. Each array has one entry for each firm and date."""
 
     table: Table
     firm: Ints | None
+    """The panel's code for each entry's firm, or -1. It is None for a series of the whole market."""
     dates: Dates
     items: Mapping[str, Sequence[str | None]]
-    """Under each item's heading, such as `Close`, the columns whose cells make up the run."""
+    """For each item, such as `Close`, the columns that are stacked to give its values. None stands for blanks."""
     findings: tuple[Finding, ...] = ()
 
     def heading(self, item: str) -> str:
-        """That of the item's first column."""
+        """The heading of the item's first column."""
         return next(filter(None, self.items[item]), item)
 
     def is_numeric(self, item: str) -> bool:
@@ -47,7 +47,10 @@ class SeriesLayout:
 def find_layout(
     key: str, table: Table, rows: FirmPeriods, settings: PanelSettings, item_names: Iterable[str]
 ) -> SeriesLayout:
-    """`item_names` are those that may stand beside a firm in a heading, as in `Close AAPL` or `AAPL(MV)`."""
+    """Find the dates, firms and items in the file that the study names under `files.<key>`.
+
+    `item_names` are the words that may stand beside a firm in a heading, as in `Close AAPL` or `AAPL(MV)`.
+    """
     date = _date_column(key, table)
     layout = _layout_around(date, key, table, rows, settings, item_names)
     return replace(layout, findings=(*table.periods(date).findings, *layout.findings))
@@ -73,7 +76,7 @@ def _layout_around(
 
 
 def _date_column(key: str, table: Table) -> str:
-    usual = list(filter(None, map(table.find, _DATE_NAMES)))
+    usual = list(filter(None, map(table.find, SERIES_DATES)))
     date = next(date_columns(table, usual[:1]), None) or next(date_columns(table, table.columns), None)
     if date is None:
         raise InputError(
@@ -85,7 +88,7 @@ def _date_column(key: str, table: Table) -> str:
 
 
 def _by_item(columns: Iterable[str], item_names: Iterable[str]) -> dict[str, dict[str, str]]:
-    """For each item, the column of each firm."""
+    """Split headings such as `Close AAPL`, and return the column of each firm under each item."""
     item = "|".join(name.replace(" ", "[ ._]?") for name in sorted(item_names, key=len, reverse=True))
     forms = (rf"(?P<item>{item})[ ._:-]+(?P<name>.+)", rf"(?P<name>.+?)[ ._:(-]+(?P<item>{item})\)?(~.*)?")
     patterns = [re.compile(form, re.IGNORECASE) for form in forms]
@@ -99,6 +102,7 @@ def _by_item(columns: Iterable[str], item_names: Iterable[str]) -> dict[str, dic
 def _wide(
     table: Table, date: str, names: list[str], items: Mapping[str, Mapping[str, str]], rows: FirmPeriods
 ) -> SeriesLayout | None:
+    """The layout of a file with a column for each of the firms in `names`, or None if the panel has none of them."""
     codes = rows.firm_index.codes(names)
     if not (codes >= 0).any():
         return None
@@ -113,6 +117,7 @@ def _wide(
 
 
 def _long(key: str, table: Table, date: str, firm: str | None, rows: FirmPeriods) -> SeriesLayout:
+    """The layout of a file with a row for each firm and date. Raise an `InputError` if no firm matches."""
     if firm is None:
         error = rows.firm_index.none_matches(table, f"files.{key}")
         where = f"They must stand in a column or in one header row, which was read as {listing(table.columns, most=4)}."

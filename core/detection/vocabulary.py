@@ -1,6 +1,103 @@
-"""What columns are called, in plain English and in the vendors' codes. A field's best name comes first."""
+"""Every word that detection knows: what columns and their values are called, in plain language and by data vendors.
 
+The first part has the words for ideas such as default, firm and date. Its patterns are applied by `headings.mentions`
+and `headings.is_headed` to a heading's words, in lower case, without accents and separated by single spaces. The second
+part lists the whole names of each field, with the best name first.
+"""
+
+import re
 from dataclasses import dataclass, field
+
+# Default
+
+DEFAULT = re.compile(r"default|defaut|dflt|bankr|fail|distress|insolv|ausfall|\b(def|bad)(\b|\d)")
+DEFAULT_OR_FILING = re.compile(rf"{DEFAULT.pattern}|credit event|chapter|\bpetition")
+"""A filing dates a default. In a panel, though, a "chapter 11" dummy is only one kind of default, and so no flag."""
+PERHAPS_DEFAULT = re.compile(r"clos(ing|ed|ure)|filing|filed")
+DEFAULT_FLAG = re.compile(r"(is )?(default(ed)?|failed|bankrupt)( flag)?")
+"""These headings say whether a firm defaulted at all, where "bankruptcy" may say which kind of default it was."""
+DEFAULT_INDICATOR = re.compile(
+    rf"((is|has|in) ?)?({DEFAULT_OR_FILING.pattern})\w*( (flag|ind\w*|dummy|status|event|yn))?"
+)
+SURVIVAL = re.compile(
+    r"(is )?(alive|survived?|survivor|survival|solvent|healthy|no[nt]? ?(default(ed)?|bankrupt|failed))"
+)
+ANY_OUTCOME = re.compile(r"(firm |company )?(status|outcome|event|target|class|label|flag|y)( (label|flag))?")
+DEFAULT_VALUES = frozenset(
+    {"1", "t", "yes", "y", "x", "default", "defaulted", "failed", "fail", "failure", "bankrupt", "bankruptcy"}
+    | {"bad", "distress", "distressed", "insolvent", "dead", "oui", "ja", "j", "si", "sí", "wahr", "vrai"}
+)
+"""The cells of a flag that mean a default."""
+SURVIVOR_VALUES = frozenset({"n", "f", "good", "non", "nein", "falsch", "faux"})
+"""The cells of a flag that mean no default, besides the exit types that `panel.exit_kinds` reads as active."""
+
+# Exits of any kind
+
+OTHER_EXIT = re.compile(r"merg|acqui|exit|last|delist|cens")
+ANY_EXIT = re.compile(r"exit|delist|delet|status|\bmerg|\bend|inactiv|left|leav|censor|\blast")
+EXIT_DATE = re.compile(r"(exit|event|status|delisting) date|date of (exit|event|delisting)")
+EXIT_TYPE = re.compile(r"(exit|event) ?(type|reason|kind)")
+CAUSE = re.compile(r"reason|cause|trigger|type|grund|motif")
+ANY_TYPE = re.compile(
+    r"type|reason|kind|status|cause|outcome|\baction|grund|motif|censor|\bmerged|acquired"
+    r"|^(event|exit|code|category)$|(event|exit|change|delist\w*) ?code"
+)
+RESOLUTION = re.compile(r"resol|^res ?type|dispos|transact|outcome")
+NOTES = re.compile(r"note|comment|remark|memo")
+
+# Firms
+
+ID_WORDS = frozenset({"id", "no", "nr", "number", "code", "key"})
+REGISTERED_IDS = frozenset(
+    {"cik", "cert", "gvkey", "permno", "rssd", "cusip", "isin", "ticker", "lei", "cnpj", "siren", "duns"}
+)
+NAME = re.compile(r"\b(name|conm)\b")
+BORROWER = re.compile(r"\b(firm|company|borr|obligor|debtor|customer|client|loan|account|facility)")
+OTHER_PARTY = re.compile(
+    r"\b(acq|buyer|bidder|succ|parent|sur\b|surviv|new\b|nw|assum|holding|guarantor|lender|delperm)"
+)
+GROUP = re.compile(
+    r"\b(state|country|region|city|county|province|district|zip|postcode|branch|sector|setor|secteur|settore|branche"
+    r"|segment|sic|naics|nace|gics|rating|grade|exchange|currency|size|product|portfolio|purpose|category|type|class"
+    r"|legal form|lender|originator|servicer|creditor|guarantor|officer|auditor|agency)s?\b|\bindustr"
+)
+"""These headings sort firms into groups: by place, by trade, by lender and so on."""
+PERHAPS_LENDER = re.compile(r"(bank|entity|instrument)( (id|name))?")
+"""These name the firm in a panel of banks or securities, but the lender or the product in a loan book."""
+ABOUT_THE_FIRM = re.compile(
+    r"state|country|region|city|sector|industr|segment|\b(sic|naics|nace|gics)|rating|grade|exchange|currency|size"
+    r"|name|court|fund|source|year|month|quarter"
+)
+"""In a file of events, these headings describe the firm or the record, and so hold no exit types."""
+
+# Time
+
+DATE = re.compile(r"date|dte$|dt$|day|week|month|quarter|period|year|time|when")
+SERIES_DATES = ("dlycaldt", "mthcaldt", "date", "caldt", "datadate")
+_EARLIER = "prior|past|prev|previous"
+_FOUNDING = "found|incorp|establ"
+NOT_THE_OUTCOME = re.compile(rf"\b({_EARLIER}|history|lag|lagged|ever before|predicted|pred|prob\w*)\b")
+"""Beside a word for default, these mean an earlier default or a prediction of one."""
+NOT_THE_PERIOD = re.compile(rf"{DEFAULT.pattern}|{_FOUNDING}|birth|ipo|exit|delist|event|matur|origin|start|since")
+NOT_THE_DEFAULT_DATE = re.compile(
+    rf"\b({_EARLIER}|pre|before|last|next|post|after|non?|not)\b|{_FOUNDING}"
+    r"|emerg|cure|resol|updat|refil|dispos|confirm|recover|\bend|report|extract|download|\brun\b|as of|proc|risk|prob"
+    r"|discharg|withdr|record|load|notif|publi|creat|modif"
+)
+SPAN = re.compile(r"(?<!\d)([1-9]\d{0,2}) ?(y|yr|year|q|quarter|m|mo|mth|month)s?\b")
+LOOKS_AHEAD = re.compile(rf"next|ahead|forward|fwd|future|lead|within|\bt ?1\b|{SPAN.pattern}")
+LOOKS_BACK = re.compile(rf"\b({_EARLIER}|last|trailing|dpd|arrears|overdue)\b")
+
+# Units
+
+CURRENCIES = "usd|eur|gbp|chf|jpy|cny|cad|aud|sek|nok|dkk|lcu"
+UNITS = {
+    1e3: {"th", "k", "thousand", "thousands", "000", "000s", "1000", "1000s", "tsd", "teur", "tchf"},
+    1e6: {"m", "mn", "mm", "mil", "mln", "mio", "million", "millions"},
+    1e9: {"bn", "bil", "billion", "billions"},
+}
+
+# The names of fields
 
 STATEMENT_DATES = (
     "datadate, statement date, balance sheet date, period end, period end date, fiscal year end, fiscal year end date, "
@@ -104,14 +201,17 @@ NEVER_BY_NAME = frozenset({"size", "leverage"})
 
 @dataclass(frozen=True)
 class Vendor:
-    """`codes` lists each field's codes. `flows` says what the income items of a quarterly file cover."""
+    """A data vendor's codes for the fields, and the conventions of its exports."""
 
     name: str
     money_unit: float | None
+    """The currency units in one cell, or None if that is chosen at export."""
     codes: dict[str, str]
+    """Each field's codes, separated by commas, with the best first."""
     flows: str | None = None
+    """What the income items of a quarterly file cover, as a value of the study's `data.flows`."""
     other_units: dict[str, float] = field(default_factory=dict)
-    """The codes that do not count in `money_unit`."""
+    """The unit of each code that is not counted in `money_unit`."""
 
 
 _COMPUSTAT_ITEMS = {
@@ -167,7 +267,7 @@ _WORLDSCOPE_ITEMS = {
     "share_price": "05001",
     "shares_outstanding": "05301",
 }
-# Its plain price, `P`, is adjusted for later splits, so it does not go with the shares of its day.
+# Datastream's plain price, `P`, is adjusted for later splits, so it does not go with the shares of its day.
 _DATASTREAM_TYPES = {
     "firm": "wc06105, dscd",
     "period": "wc05350",
@@ -204,12 +304,14 @@ _REFINITIV_FIELDS = {
 
 
 def _spelled(items: dict[str, str], form: str, strip: str = "") -> dict[str, str]:
+    """Put each code into a format such as `wc{}`, after removing its leading `strip` characters."""
     return {
         name: ", ".join(form.format(code.lstrip(strip)) for code in codes.split(", ")) for name, codes in items.items()
     }
 
 
 def _joined(*tables: dict[str, str]) -> dict[str, str]:
+    """Merge several tables of codes, so that each field has the codes of all of them."""
     names = dict.fromkeys(name for table in tables for name in table)
     return {name: ", ".join(table[name] for table in tables if name in table) for name in names}
 
@@ -290,3 +392,37 @@ VENDORS = (
         flows="year_to_date",
     ),
 )
+
+# The names of the values in a series
+
+ADJUSTED_PRICES = (
+    *("adj close", "adjusted close", "close adj", "close adjusted", "adjusted", "adj price", "adjusted price"),
+    *("adj prc", "ri", "total return index"),
+)
+LOG_RETURNS = ("log return", "log returns", "log ret", "ln ret")
+RETURNS = (
+    *("ret", "dlyret", "mthret", "total return", "return", "returns", "daily return", "trt1m"),
+    *("retx", "dlyretx", "mthretx", "stock return", "monthly return", *LOG_RETURNS),
+)
+SPLIT_FACTORS = (
+    *("cfacpr", "dlycumfacpr", "mthcumfacpr", "ajexdi", "ajexm", "adj factor", "adjustment factor", "af"),
+    *("cfacshr", "dlycumfacshr", "cum adj factor"),
+    *("stock splits", "split ratio", "split factor", "split coefficient", "split", "dlyfacprc"),
+)
+SERIES_VALUES = {
+    "market_equity": (
+        *("market equity", "value", "market cap", "mktcap", "market value", "me", "mv", "mvc", "dlycap", "mthcap"),
+        *("cur mkt cap", "company market cap", "wc08001"),
+    ),
+    "share_price": (
+        *("share price", "value", "price", "prc", "dlyprc", "mthprc", "prccd", "prccm", "close", "price close"),
+        *("dlyclose", "px last", "closing price", "up", "p", *ADJUSTED_PRICES),
+    ),
+    "market_index": (
+        *("market index", "value", "index", "level", "spindx", "adj close", "close", "price close"),
+        *("dlytotind", "mthtotind", "dlyprcind", "mthprcind"),
+    ),
+    "market_value": ("market value", "value", "totval", "dlytotval", "mthtotval"),
+    "risk_free_rate": ("risk free rate", "value", "rate", "rf"),
+    "price_index": ("price index", "value", "cpi", "deflator"),
+}

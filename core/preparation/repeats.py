@@ -17,6 +17,7 @@ from .formulas.syntax import both, quoted, written
 _DUPLICATE_RULES = {"first": "Keep the first", "last": "Keep the last", "drop": "Drop them all"}
 _COLUMNS_SEARCHED = 60
 _MOST_CODES = 8
+_FEW_REPEATS = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +40,11 @@ def without_repeats(rows: FirmPeriods, table: Table, settings: PanelSettings) ->
     kept = "none of them is kept" if rule == "drop" else f"the {rule} of each is kept"
     repeats = int((has_earlier | has_later).sum())
     message = f"{count(repeats, 'row')} share a firm and a {rows.calendar.unit}, and {kept}."
-    rows = rows.without(dropped, "Repeated firm and period").noting(Finding("duplicates", None, repeats, message))
+    serious = _are_most_rows(rows, np.flatnonzero(same), table, settings)
+    if serious:
+        message += f" That discards {dropped.sum():,} of {count(len(rows), 'row')}, so check the firm and the period."
+    finding = Finding("duplicates", None, repeats, message, serious)
+    rows = rows.without(dropped, "Repeated firm and period").noting(finding)
     if not len(rows):
         raise InputError(
             "Every row repeats another's firm and period, so dropping them leaves none. Check the firm and the "
@@ -54,25 +59,63 @@ def _duplicate_remedies() -> list[Remedy]:
     return [Remedy(label, {"data": {"duplicates": rule}}) for rule, label in _DUPLICATE_RULES.items()]
 
 
+def _are_most_rows(rows: FirmPeriods, repeated: Ints, table: Table, settings: PanelSettings) -> bool:
+    """Whether so many rows repeat another that the firm or the period is more likely wrong than the file.
+
+    `repeated` has the position of each row whose successor repeats it. Rows of different days within one period do
+    not count, because keeping the last of those is a sound way to thin a daily file.
+    """
+    if "period" in settings.columns:
+        written_as = table.labels(settings.columns["period"]).codes
+        repeated = repeated[written_as[rows.source[repeated]] == written_as[rows.source[repeated + 1]]]
+    return len(repeated) > max(_FEW_REPEATS, len(rows) / 2)
+
+
+def _wrong_keys_error(
+    rows: FirmPeriods, repeated: Ints, settings: PanelSettings, seen: str, choices: Sequence[Remedy] = ()
+) -> InputError:
+    """The error for a file in which most rows repeat. It does not offer to discard them."""
+    cure = "Map the period, or choose another column for the firm."
+    if "period" in settings.columns:
+        cure = "Choose another column for the firm or the period."
+    message = (
+        f"{seen} Keeping one row of each would discard {len(repeated):,} of {count(len(rows), 'row')}, so "
+        f'"{settings.columns["firm"]}" may only group the firms, as a sector or a lender does. {cure}'
+    )
+    remedies = [*choices, Remedy("Each row is a firm of its own", {"columns": {"firm": None}})]
+    keys = ("columns.firm", "columns.period")
+    if choices:
+        return InputError(message, remedies, (*keys, "data.rows"))
+    return InputError(message, remedies, keys)
+
+
 def _repeats_error(rows: FirmPeriods, repeated: Ints, table: Table, settings: PanelSettings) -> InputError:
     first, firms = repeated[0], len(np.unique(rows.firm[repeated]))
     name, lines = rows.firm_names[rows.firm[first]], [table.line(int(row)) for row in rows.source[first : first + 2]]
     subject = f"{count(firms, 'firm')} {'has' if firms == 1 else 'have'} more than one row"
+    are_most_rows = _are_most_rows(rows, repeated, table, settings)
     if "period" not in settings.columns:
-        return InputError(
-            f"{subject}, the first being {name}, and no period is mapped to tell the rows apart. "
-            "Map the period, or choose which row to keep.",
-            _duplicate_remedies(),
-            ("columns.period", "data.duplicates"),
-        )
+        seen = f"{subject}, the first being {name}, and no period is mapped to tell the rows apart."
+        if are_most_rows:
+            return _wrong_keys_error(rows, repeated, settings, seen)
+        message = f"{seen} Map the period, or choose which row to keep."
+        return InputError(message, _duplicate_remedies(), ("columns.period", "columns.firm", "data.duplicates"))
     # To choose rows by their outcome or by an amount would bias the sample.
     mapped = set(map(table.find, settings.columns.values()))
     free = [column for column in table.columns if column not in mapped]
     apart = telling_apart(table, rows.source[repeated], rows.source[repeated + 1], free, settings.data.rows)
     choices = [Remedy(label, {"data": {"rows": condition}}) for label, condition in apart.choices.items()]
-    return InputError(
+    seen = (
         f"{subject} for one {rows.calendar.unit}, the first being {name} in {rows.calendar.label(rows.period[first])} "
-        f"(rows {lines[0]} and {lines[1]}). {apart.sentence}Each would count as a forecast of its own. "
+        f'(rows {lines[0]} and {lines[1]}). The firm is read from "{settings.columns["firm"]}".'
+    )
+    if are_most_rows and len(repeated) > 0.8 * len(rows):
+        return _wrong_keys_error(rows, repeated, settings, seen)
+    if are_most_rows:
+        # A vendor may give each statement in three or four formats.
+        return _wrong_keys_error(rows, repeated, settings, f"{seen} {apart.sentence}".strip(), choices)
+    return InputError(
+        f"{seen} {apart.sentence}Each would count as a forecast of its own. "
         "Remove them from the file, or choose which to keep.",
         [*choices, *_duplicate_remedies()],
         ("data.rows", "data.duplicates") if choices else ("data.duplicates",),

@@ -8,7 +8,8 @@ from itertools import chain
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints
-from ..detection.names import match_names, plain_heading
+from ..detection import vocabulary
+from ..detection.headings import match_names, plain_heading
 from ..detection.series_layout import SeriesLayout, find_layout
 from ..errors import Finding, InputError, Remedy
 from ..panel.calendar import days, firm_time_key
@@ -20,24 +21,7 @@ from ..reading.table import Table
 from ..words import count, listing, number
 from . import splits
 
-_VALUE_NAMES = {
-    "market_equity": (
-        *("market equity", "value", "market cap", "mktcap", "market value", "me", "mv", "mvc", "dlycap", "mthcap"),
-        *("cur mkt cap", "company market cap", "wc08001"),
-    ),
-    "share_price": (
-        *("share price", "value", "price", "prc", "dlyprc", "mthprc", "prccd", "prccm", "close", "price close"),
-        *("dlyclose", "px last", "closing price", "up", "p", *splits.ADJUSTED_PRICES),
-    ),
-    "market_index": (
-        *("market index", "value", "index", "level", "spindx", "adj close", "close", "price close"),
-        *("dlytotind", "mthtotind", "dlyprcind", "mthprcind"),
-    ),
-    "market_value": ("market value", "value", "totval", "dlytotval", "mthtotval"),
-    "risk_free_rate": ("risk free rate", "value", "rate", "rf"),
-    "price_index": ("price index", "value", "cpi", "deflator"),
-}
-_ITEM_NAMES = (*chain(*_VALUE_NAMES.values()), *splits.RETURNS, *splits.FACTORS)
+_ITEM_NAMES = (*chain(*vocabulary.SERIES_VALUES.values()), *vocabulary.RETURNS, *vocabulary.SPLIT_FACTORS)
 _THOUSANDS = ("dlycap", "mthcap", "totval", "dlytotval", "mthtotval", "wc08001")
 _DATASTREAM_MILLIONS = re.compile(r"\(MVC?\)")
 
@@ -62,7 +46,7 @@ def read_series(key: str, table: Table, rows: FirmPeriods, settings: PanelSettin
     series = replace(_series(layout, values, usable), unit=unit)
     findings = [*table.findings(filter(None, layout.items[item])), *layout.findings, *unit_findings]
     findings += _returns_for_levels(key, table, cells)
-    if key == "market_equity" and item in _named(layout, set(_VALUE_NAMES["share_price"]) - {"value"}):
+    if key == "market_equity" and item in _named(layout, set(vocabulary.SERIES_VALUES["share_price"]) - {"value"}):
         message = (
             f'In {table.name}, "{item}" names the price of one share, but is read as the market value of the whole '
             "firm. If it is a price, give the file as the share price, and map the shares outstanding."
@@ -121,7 +105,7 @@ def _named(layout: SeriesLayout, names: Iterable[str]) -> list[str]:
 
 
 def _value_item(key: str, layout: SeriesLayout, settings: PanelSettings) -> str:
-    named = _named(layout, (settings.columns.get(key, key), *_VALUE_NAMES[key]))
+    named = _named(layout, (settings.columns.get(key, key), *vocabulary.SERIES_VALUES[key]))
     if named := named or [match.column for match in match_names(list(layout.items)).get(key, ())]:
         return named[0]
     table, numeric = layout.table, list(filter(layout.is_numeric, layout.items))
@@ -166,16 +150,16 @@ def _returns_for_levels(key: str, table: Table, cells: Floats) -> Iterator[Findi
 
 def _adjuster(layout: SeriesLayout, prices: Series, usable: Ints) -> tuple[str, Floats] | None:
     """The item that tells a split from a fall, and each step's growth by it, which is missing where it is silent."""
-    for item in _named(layout, splits.ADJUSTED_PRICES):
+    for item in _named(layout, vocabulary.ADJUSTED_PRICES):
         adjusted = layout.values(item)[usable]
         growth = np.exp(np.diff(np.log(np.where(adjusted > 0, adjusted, np.nan))))
         if np.isfinite(growth).any():
             return item, growth
-    for item in _named(layout, splits.RETURNS):
-        are_logs = item in _named(layout, splits.LOG_RETURNS)
+    for item in _named(layout, vocabulary.RETURNS):
+        are_logs = item in _named(layout, vocabulary.LOG_RETURNS)
         if (stated := splits.growth_from_returns(prices, layout.values(item)[usable], are_logs)) is not None:
             return item, stated
-    for item in _named(layout, splits.FACTORS):
+    for item in _named(layout, vocabulary.SPLIT_FACTORS):
         if np.isfinite(factors := layout.values(item)[usable]).any():
             return item, splits.growth_from_factors(prices, factors)
     for item in filter(layout.is_numeric, filter(splits.may_adjust, layout.items)):

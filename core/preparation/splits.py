@@ -8,21 +8,6 @@ from ..arrays import Floats, Ints
 from ..detection.headings import spaced
 from ..panel.series import Series
 
-ADJUSTED_PRICES = (
-    *("adj close", "adjusted close", "close adj", "close adjusted", "adjusted", "adj price", "adjusted price"),
-    *("adj prc", "ri", "total return index"),
-)
-LOG_RETURNS = ("log return", "log returns", "log ret", "ln ret")
-RETURNS = (
-    *("ret", "dlyret", "mthret", "total return", "return", "returns", "daily return", "trt1m"),
-    *("retx", "dlyretx", "mthretx", "stock return", "monthly return", *LOG_RETURNS),
-)
-FACTORS = (
-    *("cfacpr", "dlycumfacpr", "mthcumfacpr", "ajexdi", "ajexm", "adj factor", "adjustment factor", "af"),
-    *("cfacshr", "dlycumfacshr", "cum adj factor"),
-    *("stock splits", "split ratio", "split factor", "split coefficient", "split", "dlyfacprc"),
-)
-
 _RATIOS = np.array([1.5, *range(2, 11), 12, 15, 20, 25, 30, 40, 50, 100])
 _STEPS_AROUND = 20
 # The median size of a normal variable is this share of its standard deviation.

@@ -8,7 +8,7 @@ from typing import Any, Concatenate, Self
 
 import pandas as pd
 
-from ..detection.guess import Guess, guess
+from ..detection.guess import Guess, caveat, guess
 from ..errors import InputError
 from ..evaluation.sample import Sample, matched_sample
 from ..models.catalogue import built_on, kind_of
@@ -141,8 +141,15 @@ class Pipeline:
     def _build(self, asks: bool) -> Panel:
         table, companions = self.table(), {key: self.companion(key) for key in self.given.companions()}
         joined = tuple(map(self.joined, range(len(self.given.joins))))
-        with stage("Building the panel"):
-            return self.cached(build_panel, table, companions, self.mapped().panel_settings(), joined, asks)
+        settings = self.mapped().panel_settings()
+        try:
+            with stage("Building the panel"):
+                return self.cached(build_panel, table, companions, settings, joined, asks)
+        except InputError as error:
+            if self.given.sets("columns"):
+                raise
+            message = error.message + caveat(settings.columns, error)
+            raise InputError(message, error.remedies, error.keys) from None
 
     @cached_property
     def study(self) -> Study:

@@ -7,8 +7,8 @@ from functools import partial
 import numpy as np
 
 from ...arrays import Bools, Dates, Ints
-from ...detection.date_columns import date_columns
-from ...detection.firm_columns import likeliest_firm_column
+from ...detection.dates import date_columns
+from ...detection.firms import likeliest_firm_column
 from ...errors import Finding, InputError, Remedy
 from ...panel.as_of import Entries, Joined
 from ...panel.extended import AddedColumn

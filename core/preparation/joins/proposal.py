@@ -3,7 +3,7 @@
 from contextlib import suppress
 from typing import Any
 
-from ...detection.date_columns import date_columns
+from ...detection.dates import date_columns
 from ...detection.guess import Guess, guess
 from ...errors import InputError
 from ...panel.as_of import Entries

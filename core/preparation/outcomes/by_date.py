@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...arrays import Bools, Dates, Ints
-from ...detection.date_candidates import are_placeholders, dates_defaults
+from ...detection.dates import are_placeholders, dates_defaults
 from ...errors import Finding, Remedy
 from ...panel.calendar import add_months, days
 from ...panel.events import NO_EVENTS, UNSPECIFIED, Events, are_among
@@ -29,7 +29,7 @@ def history_by_date(meanings: Meanings, column: str) -> DefaultHistory:
     """An event's time is its day."""
     records, rows, counted, settings = meanings.records, meanings.rows, meanings.counted, meanings.records.settings
     all_dates = _without_placeholders(meanings, column)
-    meanings.doubts.note(*records.table.periods(column).findings)
+    meanings.ambiguities.note(*records.table.periods(column).findings)
     dates = all_dates[records.source]
     told = (_told_by_flag if meanings.flag_decides else _told_by_type)(meanings, column, all_dates)
     exits, chosen = meanings.undated_exits(told.kinds, told.origin, settings.flag), told.is_event
@@ -78,7 +78,7 @@ def _told_by_type(meanings: Meanings, column: str, all_dates: Dates) -> _Told:
     if untyped.any() and (of_any_exit or types.blank_kind):
         # A date that stands on all of a firm's rows takes its type from whichever of them has one.
         untyped &= ~np.isin(records.firm, records.firm[typed])
-        kinds, is_event = types.with_blanks(records, meanings.doubts, column, untyped, is_event)
+        kinds, is_event = types.with_blanks(records, meanings.ambiguities, column, untyped, is_event)
     return _Told(is_event, kinds, np.where(origin >= 0, origin, meanings.date_origins(column, all_dates)))
 
 
@@ -93,7 +93,7 @@ def _without_placeholders(meanings: Meanings, column: str) -> Dates:
             f"such as {dates[far.argmax()]}. If they are real, correct them or the period."
         )
         all_far = bool(far.sum() == np.count_nonzero(~np.isnat(dates)))
-        meanings.doubts.note(Finding("outcome", column, int(far.sum()), message, serious=all_far))
+        meanings.ambiguities.note(Finding("outcome", column, int(far.sum()), message, serious=all_far))
     return np.where(placeholders, np.datetime64("NaT", "D"), every)
 
 
@@ -110,7 +110,7 @@ def _note_dated_survivors(meanings: Meanings, column: str, has_date: Bools) -> N
             "survivors. If they defaulted and lived on, use the dates alone."
         )
         remedy = Remedy("Use the dates alone", records.without("type"))
-        meanings.doubts.note(Finding("outcome", column, dated, message, True, (remedy,)))
+        meanings.ambiguities.note(Finding("outcome", column, dated, message, True, (remedy,)))
 
 
 def _doubt_common_day(meanings: Meanings, column: str, defaults: Events) -> None:
@@ -129,12 +129,12 @@ def _doubt_common_day(meanings: Meanings, column: str, defaults: Events) -> None
         cells = records.table.categories(column).on(np.flatnonzero(records.table.dates(column) == date)).names
         codes = [*records.table.settings.missing_values_in.get(column, ()), *cells]
         remedies = [Remedy("That date means no default", {"data": {"missing_values_in": {column: codes}}})]
-        if meanings.doubts.asks:
+        if meanings.ambiguities.asks:
             remedies.append(Remedy("They did default then", {"outcome": {"ask": False}}))
         typed_by = "events.type" if records.are_events else "columns.exit_type"
         keys = ("outcome.exit_kinds" if records.type else typed_by, "data.missing_values_in")
         question = Finding("outcome", column, int(firms), message, True, tuple(remedies), keys)
-        meanings.doubts.ask(question, "For now, they count.")
+        meanings.ambiguities.ask(question, "For now, they count.")
 
 
 def _note_conflicts(meanings: Meanings, column: str, has_date: Bools, flags: Marked) -> None:
@@ -144,7 +144,7 @@ def _note_conflicts(meanings: Meanings, column: str, has_date: Bools, flags: Mar
     def note(rows: Bools, seen: str, effect: str, remedy: Remedy) -> None:
         if rows.any():
             message = f"{seen}: {count(records.firms_among(rows), 'firm')}. {effect}."
-            meanings.doubts.note(Finding("outcome", column, int(rows.sum()), message, True, (remedy,)))
+            meanings.ambiguities.note(Finding("outcome", column, int(rows.sum()), message, True, (remedy,)))
 
     flag_alone = Remedy("Use the flag alone", records.without("date"))
     undated = flags.is_default & ~np.isin(firm, firm[has_date])
@@ -165,4 +165,4 @@ def _note_set_aside(meanings: Meanings, exits: Events) -> None:
         kinds = listing(KINDS[kind] for kind in np.unique(exits.kind))
         message = f"Not counted as defaults, because of their type ({kinds}): {count(len(exits), 'dated exit')}."
         keys = ("outcome.default_kinds",)
-        meanings.doubts.note(Finding("exit_types", meanings.records.type, len(exits), message, keys=keys))
+        meanings.ambiguities.note(Finding("exit_types", meanings.records.type, len(exits), message, keys=keys))

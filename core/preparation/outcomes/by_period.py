@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...arrays import Bools
-from ...detection.flag_pattern import misread_flag, unclear_flag
+from ...detection.flag_timing import misread_flag, unclear_flag
 from ...panel.events import NO_EVENTS, Events, are_among
 from ...panel.exit_kinds import DEFAULT_KINDS
 from ...panel.history import DefaultHistory
@@ -48,9 +48,9 @@ def _settled(meanings: Meanings, settings: OutcomeSettings, marked: Bools) -> Ou
         flag = "ahead" if records.are_events else "during"
         if not records.are_events:
             question = unclear_flag(rows, marked, column, settings)
-            meanings.doubts.ask(question, "For now, it is read as the period of the default.")
+            meanings.ambiguities.ask(question, "For now, it is read as the period of the default.")
     elif records.flag and not records.are_events:
-        meanings.doubts.note(*misread_flag(rows, marked, column, settings))
+        meanings.ambiguities.note(*misread_flag(rows, marked, column, settings))
     if records.period is None and flag == "within_horizon":
         flag = "ever"
     return settings.model_copy(update={"flag": flag})

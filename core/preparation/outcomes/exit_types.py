@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...arrays import Bools, Ints
-from ...detection.doubts import Doubts
+from ...detection.rule import Ambiguities
 from ...errors import Finding, Remedy
 from ...panel.events import UNSPECIFIED
 from ...panel.exit_kinds import KINDS, blank_kind, chosen_kind, exit_labels, is_performance_delisting, kind_of
@@ -30,7 +30,7 @@ class ExitTypes:
     blank_kind: ExitKind | None = None
 
     def with_blanks(
-        self, records: Records, doubts: Doubts, date: str, untyped: Bools, has_date: Bools
+        self, records: Records, ambiguities: Ambiguities, date: str, untyped: Bools, has_date: Bools
     ) -> tuple[Ints, Bools]:
         """The kinds, and which records are dated events, given the `untyped` ones that have the date of some exit."""
         if self.blank_kind:
@@ -41,11 +41,13 @@ class ExitTypes:
             message = f'Dated in "{date}" with a blank in "{records.type}": {firms}. Did they default?'
             remedies = (_meaning(records, "They defaulted", [""], "distress"), _meaning(records, "They did not", [""]))
             question = Finding("exit_types", records.type, int(untyped.sum()), message, True, remedies, _KEYS)
-            (doubts.ask if _is_guessed(records, [""]) else doubts.warn)(question, "For now, they count as defaults.")
+            (ambiguities.ask if _is_guessed(records, [""]) else ambiguities.warn)(
+                question, "For now, they count as defaults."
+            )
         return self.kinds, has_date
 
 
-def read_types(records: Records, doubts: Doubts, counted: tuple[ExitKind, ...]) -> ExitTypes:
+def read_types(records: Records, ambiguities: Ambiguities, counted: tuple[ExitKind, ...]) -> ExitTypes:
     """`counted` are the kinds that are defaults, and none where a flag decides."""
     if records.type is None:
         nothing = Labels(np.zeros(0, int), np.zeros(0, object))
@@ -60,11 +62,11 @@ def read_types(records: Records, doubts: Doubts, counted: tuple[ExitKind, ...]) 
     unknown = [value for value, kind in known.items() if kind is None]
     delisted = [v for v in rows if is_performance_delisting(v, column) and not chosen_kind(v, column, chosen)]
     if strange := [value for value in unknown if rows[value]]:
-        _doubt_unknown(records, doubts, strange, int(sum(rows[value] for value in strange)), bool(counted))
+        _doubt_unknown(records, ambiguities, strange, int(sum(rows[value] for value in strange)), bool(counted))
     if counted and "other" not in counted and (aside := [value for value in delisted if rows[value]]):
         set_aside = own.per_row([value in aside for value in kinds], False)
         counts = own.per_row([kind in counted for kind in kinds.values()], False)
-        doubts.note(_delistings(records, aside, records.firms_among(set_aside), records.firms_among(counts)))
+        ambiguities.note(_delistings(records, aside, records.firms_among(set_aside), records.firms_among(counts)))
     positions = own.per_row(list(map(KINDS.index, kinds.values())), np.int8(UNSPECIFIED))
     reading = TypeReading(records.own_table, kinds, frozenset({*unknown, *delisted}), records.settled)
     active = (positions == UNSPECIFIED) & (own.codes >= 0)
@@ -80,10 +82,10 @@ def _is_guessed(records: Records, values: list[str]) -> bool:
     return "type" in records.guessed or not unclear.isdisjoint(map(spelling, values))
 
 
-def _doubt_unknown(records: Records, doubts: Doubts, values: list[str], rows: int, decides: bool) -> None:
+def _doubt_unknown(records: Records, ambiguities: Ambiguities, values: list[str], rows: int, decides: bool) -> None:
     seen = f'"{records.type}" holds exit types that are not known: {listing(values)}.'
     if not decides:
-        doubts.note(Finding("exit_types", records.type, rows, f"{seen} They are read as other exits.", keys=_KEYS))
+        ambiguities.note(Finding("exit_types", records.type, rows, f"{seen} They are read as other exits.", keys=_KEYS))
         return
     these = "All of these are defaults" if values[1:] else f"{values[0]} is a default"
     remedies = [_meaning(records, these, values, "distress")]
@@ -92,7 +94,9 @@ def _doubt_unknown(records: Records, doubts: Doubts, values: list[str], rows: in
         remedies.append(Remedy(f"Only {value} is a default", records.answer("outcome", exit_kinds=kinds)))
     remedies.append(_meaning(records, "None of these is" if values[1:] else "It is not", values))
     question = Finding("exit_types", records.type, rows, f"{seen} Which are defaults?", True, tuple(remedies), _KEYS)
-    (doubts.ask if _is_guessed(records, values) else doubts.warn)(question, "For now, they are read as other exits.")
+    (ambiguities.ask if _is_guessed(records, values) else ambiguities.warn)(
+        question, "For now, they are read as other exits."
+    )
 
 
 def _delistings(records: Records, values: list[str], aside: int, counted: int) -> Finding:

@@ -4,7 +4,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from ...detection.doubts import Doubts
+from ...detection.rule import Ambiguities
 from ...errors import Finding, InputError, Remedy
 from ...panel.calendar import firm_time_key
 from ...panel.fields import OUTCOME_FIELDS
@@ -32,7 +32,10 @@ def lost_with_repeats(
     lost = np.zeros(0, int)
     with suppress(InputError):
         if records := panel_records(table, rows, settings):
-            told, left = read_history(records, rows, history.has_periods, Doubts(asks=False)).defaults, history.defaults
+            told, left = (
+                read_history(records, rows, history.has_periods, Ambiguities(asks=False)).defaults,
+                history.defaults,
+            )
             # Under `ever` a default moves with its firm's last row, so it is lost only if the firm has none left.
             gone = left.first_within(told.firm, told.time - 1, told.time) < 0
             lost = told.firm[~np.isin(told.firm, left.firm) if history.settings.flag == "ever" else gone]

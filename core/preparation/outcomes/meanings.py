@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...arrays import Bools, Dates, Ints
-from ...detection.doubts import Doubts
 from ...detection.flags import read_flags
+from ...detection.rule import Ambiguities
 from ...panel.events import NO_EVENTS, UNSPECIFIED, Events
 from ...panel.exit_kinds import DEFAULT_KINDS
 from ...panel.history import Reading
@@ -36,8 +36,8 @@ class _Value:
 class Meanings:
     """Each method that gives origins adds to `readings`, and so is called once."""
 
-    def __init__(self, records: Records, rows: FirmPeriods, doubts: Doubts) -> None:
-        self.records, self.rows, self.doubts = records, rows, doubts
+    def __init__(self, records: Records, rows: FirmPeriods, ambiguities: Ambiguities) -> None:
+        self.records, self.rows, self.ambiguities = records, rows, ambiguities
         self.readings: list[Reading] = []
         settings = records.settings
         self.counted = DEFAULT_KINDS if settings.default_kinds is None else settings.default_kinds
@@ -46,7 +46,7 @@ class Meanings:
             (settings.default_kinds is None and (records.are_events or not records.date))
             or (settings.flag == "within_horizon" and not records.date)
         )
-        self.types = read_types(records, doubts, () if self.flag_decides else self.counted)
+        self.types = read_types(records, ambiguities, () if self.flag_decides else self.counted)
 
     def marked(self) -> Marked:
         """A bare list of firms marks them all, and a column of types with no flag marks none."""
@@ -63,7 +63,7 @@ class Meanings:
             _labelled(records.settings.default_values, records.table.codes(records.flag)),
             lambda values: records.answer("outcome", default_values=values),
         )
-        self.doubts.note(*flags.findings)
+        self.ambiguities.note(*flags.findings)
         tells = self.flag_decides or not records.date
         values = [
             _Value(text, "default" if tells else "default, if dated", tells)

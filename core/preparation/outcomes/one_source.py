@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from ...detection.doubts import Doubts
+from ...detection.rule import Ambiguities
 from ...errors import InputError
 from ...panel.history import DefaultHistory
 from ...panel.rows import FirmPeriods
@@ -12,13 +12,13 @@ from .meanings import Meanings
 from .records import Records
 
 
-def read_history(records: Records, rows: FirmPeriods, has_periods: bool, doubts: Doubts) -> DefaultHistory:
+def read_history(records: Records, rows: FirmPeriods, has_periods: bool, ambiguities: Ambiguities) -> DefaultHistory:
     if records.date and not has_periods:
         raise InputError(
             "A default date says nothing without the date of each forecast. Map the period, or use a default flag.",
             keys=("columns.period", "events.date" if records.are_events else "columns.default"),
         )
-    meanings = Meanings(records, rows, doubts)
+    meanings = Meanings(records, rows, ambiguities)
     if records.date:
         history = history_by_date(meanings, records.date)
     else:

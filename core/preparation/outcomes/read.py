@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...detection.doubts import Doubts
+from ...detection.rule import Ambiguities
 from ...errors import Finding, InputError, Remedy
 from ...panel.calendar import add_months, days
 from ...panel.events import NO_EVENTS, Events
@@ -28,12 +28,12 @@ def read_outcome(
     table: Table, events: Mapping[str, Table], rows: FirmPeriods, settings: PanelSettings, asks: bool
 ) -> tuple[FirmPeriods, DefaultHistory | None]:
     """`events` are by their names in the study, and take the place of the panel's own columns."""
-    doubts, has_periods = Doubts(asks), "period" in settings.columns
-    sources = [event_records(file, name, rows, settings, doubts) for name, file in events.items()]
+    ambiguities, has_periods = Ambiguities(asks), "period" in settings.columns
+    sources = [event_records(file, name, rows, settings, ambiguities) for name, file in events.items()]
     sources = sources or list(filter(None, [panel_records(table, rows, settings)]))
     if not sources:
         return rows, None
-    histories = [read_history(records, rows, has_periods, doubts) for records in sources]
+    histories = [read_history(records, rows, has_periods, ambiguities) for records in sources]
     if any(history.dated for history in histories):
         for records in (records for records in sources if not records.date):
             if records.period is not None:
@@ -43,9 +43,9 @@ def read_outcome(
                     keys=("events.date",),
                 )
             message = f"{records.table.name} has no dates, so its events are put just after each firm's last forecast."
-            doubts.note(Finding("events", None, len(records.firm), message))
+            ambiguities.note(Finding("events", None, len(records.firm), message))
     if not events:
-        doubts.note(*lost_with_repeats(table, rows, histories[0], settings))
+        ambiguities.note(*lost_with_repeats(table, rows, histories[0], settings))
     history = histories[0] if len(histories) == 1 else _merged(histories, rows)
     if settings.outcome.observed_until is not None and has_periods:
         until = _observed_until(history, rows, np.datetime64(settings.outcome.observed_until))
@@ -53,7 +53,7 @@ def read_outcome(
     history.periods(rows, settings.outcome.horizon_months)
     matched_ids = tuple(records.matched_ids for records in sources if records.matched_ids is not None)
     history = replace(history, examples=_examples(history, rows), matched_ids=matched_ids)
-    return _handle_rows_after_default(rows.noting(*doubts.findings), history), history
+    return _handle_rows_after_default(rows.noting(*ambiguities.findings), history), history
 
 
 def _merged(histories: list[DefaultHistory], rows: FirmPeriods) -> DefaultHistory:

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from ...arrays import Bools, Ints
-from ...detection.doubts import Doubts
-from ...detection.event_columns import EventColumnFinder
-from ...detection.firm_columns import names_firms
+from ...detection.events import EventColumnFinder
+from ...detection.firms import names_firms
+from ...detection.rule import Ambiguities
 from ...errors import Finding
 from ...panel.fields import OUTCOME_FIELDS
 from ...panel.firm_ids import FirmIndex, MatchedIds, unmatched
@@ -71,22 +71,24 @@ def panel_records(table: Table, rows: FirmPeriods, settings: PanelSettings) -> R
     return Records(table, rows.source, rows.firm, rows.period, flag, date, exit_type, settings.outcome)
 
 
-def event_records(events: Table, name: str, rows: FirmPeriods, settings: PanelSettings, doubts: Doubts) -> Records:
+def event_records(
+    events: Table, name: str, rows: FirmPeriods, settings: PanelSettings, ambiguities: Ambiguities
+) -> Records:
     """`name` is the file's in the study."""
     own = settings.own_table(name)
     given, key = _reading_of(events, name, settings), f'events.files."{own}"' if own else "events"
-    finder = EventColumnFinder(events, rows, settings, given, doubts, partial(_answer, own, "events"), key)
+    finder = EventColumnFinder(events, rows, settings, given, ambiguities, partial(_answer, own, "events"), key)
     found = finder.find()
     firms, index = events.labels(found["firm"] or ""), rows.firm_index
     firm = rows.firms_in(firms)
     if (firm < 0).all():
         raise index.none_matches(events, f"{key}.firm")
-    _doubt_header(events, found["firm"] or "", index, doubts)
+    _doubt_header(events, found["firm"] or "", index, ambiguities)
     source, strangers = np.flatnonzero(firm >= 0), firms.names[firms.codes[(firm < 0) & (firms.codes >= 0)]]
     reading = listing(f'the {role} from "{column}"' for role, column in found.items() if column)
     # An id that is one of the panel's but for its zeros or suffix, and still unmatched, is probably a lost default.
     nearly = bool((index.resembles(strangers) & ~np.isin(strangers, rows.firm_names)).any())
-    doubts.note(
+    ambiguities.note(
         Finding("events", None, len(source), f"Defaults come from {events.name}, with {reading}."),
         *index.respelled(events, firms.names),
         *unmatched(events, strangers, "event", "events", serious=nearly),
@@ -120,13 +122,13 @@ def event_records(events: Table, name: str, rows: FirmPeriods, settings: PanelSe
     return records
 
 
-def _doubt_header(events: Table, heading: str, index: FirmIndex, doubts: Doubts) -> None:
+def _doubt_header(events: Table, heading: str, index: FirmIndex, ambiguities: Ambiguities) -> None:
     """A list with no header would lose its first event. But CIK is both a heading and a ticker."""
     if index.codes([heading])[0] >= 0 and not names_firms(heading):
         message = (
             f'{events.name} has no header: its first row is about the firm "{heading}". Add a row of headings above it.'
         )
-        doubts.ask(Finding("events", heading, 1, message, True), "For now, that event is missed.")
+        ambiguities.ask(Finding("events", heading, 1, message, True), "For now, that event is missed.")
 
 
 def _reading_of(events: Table, name: str, settings: PanelSettings) -> EventFile:

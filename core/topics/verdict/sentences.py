@@ -1,6 +1,6 @@
 """The verdict's headline and the sentences under it, for a reader with no statistics."""
 
-from ...detection.doubts import OUTCOME_DOUBTS
+from ...detection.rule import OUTCOME_DOUBTS
 from ...evaluation.decision import Decision, DisputedLead
 from ...evaluation.discrimination import Discrimination
 from ...evaluation.mix import Mix

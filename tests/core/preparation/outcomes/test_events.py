@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from core.checks.panel import check_panel
-from core.detection.doubts import OUTCOME_DOUBTS
+from core.detection.rule import OUTCOME_DOUBTS
 from core.errors import InputError
 from core.panel.exit_kinds import kind_of
 from core.panel.ledger import account_of_events, time_lines
