@@ -80,7 +80,7 @@ def _could_be_tested(panel: Panel, history: DefaultHistory) -> Bools:
         unlimited = replace(history, observed_until=int(panel.period.max()))
         period = panel.period - panel.period.min()
         counts = OutcomeCounts.of(unlimited.outcome(panel.arranged, panel.horizon_months), period)
-        return ~_lacks_survivors(counts)[period]
+        return np.asarray(~_lacks_survivors(counts)[period])
     last = int(panel.period.max())
     if history.settings.flag in ("ever", "during") or panel.settings.event_files():
         last -= 1

@@ -27,6 +27,7 @@ from .vocabulary import (
     ID_WORDS,
     NAME,
     NOT_THE_PERIOD,
+    NOTES,
     PERHAPS_LENDER,
     STATEMENT_DATES,
 )
@@ -155,7 +156,7 @@ class _KeySearch:
             column = candidate.column
             is_id = candidate.has_known_name or is_headed_as_id(column)
             is_mere_count = numbers_the_rows(table, column) and not mentions(column, BORROWER)
-            if column in keys.columns or is_mere_count or mentions(column, GROUP):
+            if column in keys.columns or is_mere_count or mentions(column, GROUP) or mentions(column, NOTES):
                 continue
             if is_id or _holds_names(table, column):
                 told_apart = _told_apart(table, candidate, keys.period)
@@ -240,7 +241,9 @@ def _is_a_group(table: Table, firm: Candidate, period: Candidate | None, rival: 
         # Countries or lenders can be the obligors themselves, in a panel that has one row a period for each.
         return told_apart < _NEARLY_ALL or (rival is not None and _names_borrowers(table, rival))
     if told_apart >= _NEARLY_ALL:
-        return False
+        # A lender seldom grants two loans on one day, so exact dates can tell its rows apart by chance.
+        is_sparse = period is not None and table.rows < 0.1 * _count_values(table, firm) * _count_values(table, period)
+        return firm.has_known_name and is_sparse and rival is not None and _names_borrowers(table, rival)
     if rival is not None:
         return told_apart < _LEAST_TOLD_APART or _names_borrowers(table, rival)
     return told_apart < _LEAST_TOLD_APART and not firm.has_known_name and not _is_headed_as_firm(firm.column)

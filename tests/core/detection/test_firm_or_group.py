@@ -59,9 +59,9 @@ def test_the_borrower_is_found_behind_many_columns_of_categories():
     assert firm_of(categories | panel) == "ref"
 
 
-def refusal(columns, **study):
+def refusal(cells, **study):
     with pytest.raises(InputError) as refused:
-        Pipeline(Files(pd.DataFrame(columns)), Study.parse(study)).panel()
+        Pipeline(Files(pd.DataFrame(cells)), Study.parse(study)).panel()
     return refused.value
 
 
