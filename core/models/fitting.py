@@ -49,7 +49,10 @@ class TrainingData:
 
     def fit(self, allowed: Bools | bool = True) -> FittedModel:
         """Fit on the training rows among those `allowed`. Raise `NotApplicable` if the fit fails."""
-        rows = self.training_rows(allowed)
+        return self.fit_rows(self.training_rows(allowed))
+
+    def fit_rows(self, rows: Ints) -> FittedModel:
+        """Fit on the rows at these positions, which come from `training_rows`."""
         _require_both_classes(len(rows), self.count_defaults(rows))
         return self.learner.fit(self.inputs.take(rows), self.outcome.take(rows))
 
@@ -107,11 +110,10 @@ def fit_and_score(learner: Learner[Any], source: Inputs, splitter: Splitter) -> 
 
 
 def _run_split(data: TrainingData, splitter: Splitter, split: Split) -> _SplitResult:
-    allowed = splitter.training_rows(split)
-    rows = data.training_rows(allowed)
+    rows = data.training_rows(splitter.training_rows(split))
     window = Window(split.label, len(rows), data.count_defaults(rows))
     try:
-        model = data.fit(allowed)
+        model = data.fit_rows(rows)
         probability = model.predict(data.inputs.take(np.flatnonzero(data.usable & (splitter.group == split.test))))
     except NotApplicable as failure:
         return _SplitResult(replace(window, failure=failure.reason), remedies=failure.remedies)

@@ -83,11 +83,6 @@ class Scores:
     """
 
     @property
-    def published(self) -> Floats:
-        """The former name of `raw_score`."""
-        return self.raw_score
-
-    @property
     def risk(self) -> Floats:
         """The raw score, with its sign changed if need be so that higher is riskier."""
         return self.risk_of(slice(None))

@@ -3,7 +3,7 @@
 import pandas as pd
 import tomli_w
 
-from core.models.hazard.kinds import starting_covariates
+from core.models.hazard.learner import starting_covariates
 from support.pages import checked, open_page, study_of, text_of
 from support.studies import results_of
 

@@ -7,7 +7,6 @@ from ...errors import NotApplicable
 from ..declaration import CovariatesForm, Kind
 from ..inputs import Inputs
 from .learner import BlendLearner, HazardLearner
-from .learner import starting_covariates as starting_covariates
 from .spec import BlendSpec, HazardSpec
 from .variables import AGE
 

@@ -98,6 +98,8 @@ def stability(pipeline: Pipeline, model: str, period: str = ALL) -> Blocks:
         shown = ["period", "rows", "psi", "psi_chance", "light", "psi_since_first", "light_since_first"]
         folded = [Details("The stability index by period", [STABILITY.show(index, shown)])]
         right.append(Note("A shift need not be a fault: in a recession, firms should move to riskier grades."))
+        if pipeline.scores(model).rescore is not None:
+            right.append(Note("This model is refitted each period, so both periods are scored with the same fit."))
     yield from [Beside(left, right)] if left else right
     yield sentences.concentration(_in(steps.backtest(pipeline, model), period))
     shown = ["period", "rows", "defaults", "auc", "se_delong", "p_auc_fall", "concentration", "concentration_exposure"]
