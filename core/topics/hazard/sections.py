@@ -33,7 +33,7 @@ def specifications(pipeline: Pipeline, error: str | None = None, in_full: bool =
 
 def _collinearity(fit: Estimation) -> Blocks:
     if collinear := collinear_terms(fit):
-        yield Caution(sentences.collinearity(fit, collinear), keys=("models.covariates",))
+        yield Caution(sentences.collinearity(fit, collinear))
 
 
 def effects(pipeline: Pipeline, fit: Estimation) -> Blocks:

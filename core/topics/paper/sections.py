@@ -180,10 +180,15 @@ def borrowers(pipeline: Pipeline) -> Blocks:
         scores = filled_columns(watchlist.table, (column for column in scores if column in watchlist.table))
         yield from cautions.on_rankings(pipeline)
         yield Lead(about_firms.finding(watchlist))
-        columns = ["rank", *watchlist.facts, *(scores or watchlist.by_model("rank")[:_MODELS_ACROSS])]
+        riskiest = watchlist.table.head(_BORROWERS)
+        columns = [
+            "rank",
+            *filled_columns(riskiest, watchlist.facts),
+            *(scores or watchlist.by_model("rank")[:_MODELS_ACROSS]),
+        ]
         formats = listed(watchlist, pipeline.study) | {"segment": Format("Sector")}
         formats["rank"] = replace(WATCHLIST.columns["rank"], heading=f"Rank under {watchlist.judge or 'all models'}")
-        yield WATCHLIST.show(watchlist.table.head(_BORROWERS), columns, formats=formats)
+        yield WATCHLIST.show(riskiest, columns, formats=formats)
         yield from filter(None, [about_firms.top(watchlist, _BORROWERS)])
         yield from cautions.on_levels(pipeline)
 
