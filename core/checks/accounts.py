@@ -120,9 +120,9 @@ def _unmapping(name: str) -> Remedy:
 def _found(panel: Panel, check: str, name: str, rows: Bools, seen: str, effect: str) -> Iterator[Finding]:
     if found := int(np.count_nonzero(rows)):
         first = int(rows.argmax())
-        line = panel.table.line(int(panel.arranged.source[first]))
+        place = panel.table.raw.place(int(panel.arranged.source[first]))
         firm = f" (firm {panel.firm_names[panel.firm[first]]})" if "firm" in panel.settings.columns else ""
-        where = f"row {line}{firm}" if found == 1 else f"{count(found, 'row')}, such as row {line}{firm}"
+        where = f"{place}{firm}" if found == 1 else f"{count(found, 'row')}, such as {place}{firm}"
         brief = f"The figure for {phrase_of(name)} {seen} in {where}."
         column, serious = panel.settings.columns[name], found > panel.rows / 4
         yield Finding(check, column, found, f"{brief} {effect}", serious, brief=brief)

@@ -1,6 +1,6 @@
 """Checks of joins and formulas: rows left without an entry, and ways in which the future could come in."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -26,6 +26,7 @@ _STRAGGLERS = 0.05
 
 def check(panel: Panel) -> Iterator[Finding]:
     yield from _filter_on_the_outcome(panel)
+    yield from _files_with_no_shared_firm(panel)
     for join in panel.joins:
         yield from _unmatched(panel, join)
         if join.settings.period is not None:
@@ -35,6 +36,47 @@ def check(panel: Panel) -> Iterator[Finding]:
             if _fields_from(panel, join, [name for name in FIELDS if is_of_the_accounts(name)]):
                 yield from _accounts_too_soon(panel, join)
                 yield from _stale_accounts(panel, join)
+
+
+def check_more_rows(panel: Panel, columns: Iterable[str]) -> Iterator[Finding]:
+    """Report each of the columns in use that some of the panel's files do not have."""
+    files = panel.table.raw.parts
+    if not files:
+        return
+    read = {source for column in columns for source in (column, *inputs_of(panel.table, column))}
+    for column in filter(read.__contains__, panel.table.raw.cells):
+        lacking = [file for file in files if column not in file.cells and len(file.lines)]
+        if lacking:
+            rows = sum(len(file.lines) for file in lacking)
+            message = (
+                f'The column "{column}" is not in {quoted((str(file.file_name) for file in lacking), "or")}, so it is '
+                f"blank in {count(rows, 'row')}. A model that needs it may leave them unscored. If it has another "
+                "heading there, use the same heading in all the files."
+            )
+            yield Finding("more_rows", column, rows, message, serious=True, keys=("files.more_rows",))
+
+
+def _files_with_no_shared_firm(panel: Panel) -> Iterator[Finding]:
+    """Report files of other periods whose firms are in no other file, which usually means that ids are respelled."""
+    files = panel.table.raw.parts
+    if not files or not {"firm", "period"} <= panel.settings.columns.keys():
+        return
+    whole = panel.whole
+    file_of_row = np.searchsorted(np.cumsum([len(file.lines) for file in files]), whole.arranged.source, side="right")
+    # The rows are sorted by firm, so a firm that is in two files has two such rows next to each other.
+    links = (whole.firm[1:] == whole.firm[:-1]) & (file_of_row[1:] != file_of_row[:-1])
+    linked = np.union1d(file_of_row[1:][links], file_of_row[:-1][links])
+    for position in np.setdiff1d(np.unique(file_of_row), [0, *linked]):
+        is_own = file_of_row == position
+        # Files that cover the same periods hold different books, and rightly share no firm.
+        if not np.isin(whole.period[is_own], whole.period[~is_own]).any():
+            example = whole.firm_names[whole.firm[is_own.argmax()]]
+            message = (
+                f'No firm of "{files[position].file_name}", such as {example}, is in any other of the panel\'s files. '
+                "Lags and defaults then do not carry over between the files. If the firms are the same, spell their "
+                "ids alike."
+            )
+            yield Finding("more_rows", None, int(is_own.sum()), message, serious=True, keys=("files.more_rows",))
 
 
 def check_sources(panel: Panel, name: str) -> Iterator[Finding]:

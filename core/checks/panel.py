@@ -50,6 +50,7 @@ def check_inputs(panel: Panel, names: tuple[str, ...]) -> tuple[Finding, ...]:
     taken = {*used, *map(panel.table.find, panel.settings.columns.values()), *map(panel.table.find, names)}
     return (
         *panel.table.findings(used),
+        *assembly.check_more_rows(panel, filter(None, taken)),
         *(units.money_unit(panel) if needs_unit else ()),
         *currencies.check(panel, names),
         *_codes_for_no_column(panel),

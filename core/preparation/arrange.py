@@ -56,7 +56,7 @@ def _in_fiscal_years(rows: FirmPeriods, table: Table, period: str) -> FirmPeriod
     first = moved.argmax()
     message = (
         f'In {count(moved.sum(), "row")}, "{period}" is read as Compustat\'s fiscal year, which ends in the month '
-        f'under "{month}": {rows.period[first]} ends on {ends[first]} in row {table.line(int(rows.source[first]))}.'
+        f'under "{month}": {rows.period[first]} ends on {ends[first]} in {table.raw.place(int(rows.source[first]))}.'
     )
     return replace(rows, ends=ends).noting(Finding("fiscal_years", month, int(moved.sum()), message))
 
@@ -72,7 +72,7 @@ def _blank_keys(table: Table, blank: Bools, settings: PanelSettings) -> Finding:
     rows, marked = int(blank.sum()), _marked_as_default(table, settings)
     lost = int((marked & blank).sum())
     message = (
-        f"Left out for lack of a firm or a period: {count(rows, 'row')}, from row {table.line(int(blank.argmax()))}"
+        f"Left out for lack of a firm or a period: {count(rows, 'row')}, from {table.raw.place(int(blank.argmax()))}"
         f"{f', with {lost:,} of the {marked.sum():,} that have a default flag or date' if lost else ''}. "
         "If the file names each firm only once, above its other rows, fill the name down."
     )

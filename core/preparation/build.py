@@ -2,12 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 
-from ..panel.fields import FIELDS, OUTCOME_FIELDS
+from ..errors import InputError, Remedy
+from ..panel.fields import FIELDS, OUTCOME_FIELDS, label_of
 from ..panel.history import DefaultHistory
 from ..panel.panel import Panel
 from ..panel.rows import FirmPeriods
 from ..panel.settings import PanelSettings, holds_events
 from ..reading.table import Table
+from ..settings import nearest
 from .assembly import Assembly, assemble, refuse_absent_columns
 from .filters import filtered
 from .formulas.columns import blaming
@@ -25,6 +27,7 @@ def build_panel(
 
     Unless it `asks`, a doubt on the outcome is a serious finding and not a question.
     """
+    _refuse_files_without_keys(table, settings)
     names = settings.companions()
     events = {names.get(key, key): file for key, file in companions.items() if holds_events(key)}
     series = {key: file for key, file in companions.items() if not holds_events(key)}
@@ -41,6 +44,29 @@ def build_panel(
     )
     _refuse_unusable_variables(panel)
     return filtered(panel)
+
+
+def _refuse_files_without_keys(table: Table, settings: PanelSettings) -> None:
+    """Refuse a file of more rows that lacks the firm, the period or the outcome, as blanks there would mislead."""
+    fields = ["firm", "period"]
+    if not settings.event_files():
+        fields += ["default", "default_date"]
+    for field in filter(settings.columns.__contains__, fields):
+        column = table.find(settings.columns[field])
+        lacking = [file for file in table.raw.parts if column is not None and column not in file.cells]
+        if not lacking:
+            continue
+        name = lacking[0].file_name or table.name
+        others = [other for other in lacking[0].cells if any(other not in file.cells for file in table.raw.parts)]
+        remedies = []
+        if name in settings.more_row_files():
+            remedies.append(Remedy(f'Leave out "{name}"', settings.without_more_rows(name)))
+        raise InputError(
+            f'"{name}" has no column "{column}", which is mapped as “{label_of(field)}”.'
+            f"{nearest(settings.columns[field], others)} Give all the files that column, under the same heading.",
+            remedies,
+            ("files.more_rows",),
+        )
 
 
 def _with_outcomes(

@@ -91,7 +91,11 @@ def _wrong_keys_error(
 
 def _repeats_error(rows: FirmPeriods, repeated: Ints, table: Table, settings: PanelSettings) -> InputError:
     first, firms = repeated[0], len(np.unique(rows.firm[repeated]))
-    name, lines = rows.firm_names[rows.firm[first]], [table.line(int(row)) for row in rows.source[first : first + 2]]
+    name = rows.firm_names[rows.firm[first]]
+    earlier, later = rows.source[first : first + 2]
+    places = f"rows {table.line(earlier)} and {table.line(later)}"
+    if table.raw.parts:
+        places = f"{table.raw.place(earlier)} and {table.raw.place(later)}"
     subject = f"{count(firms, 'firm')} {'has' if firms == 1 else 'have'} more than one row"
     are_most_rows = _are_most_rows(rows, repeated, table, settings)
     if "period" not in settings.columns:
@@ -107,7 +111,7 @@ def _repeats_error(rows: FirmPeriods, repeated: Ints, table: Table, settings: Pa
     choices = [Remedy(label, {"data": {"rows": condition}}) for label, condition in apart.choices.items()]
     seen = (
         f"{subject} for one {rows.calendar.unit}, the first being {name} in {rows.calendar.label(rows.period[first])} "
-        f'(rows {lines[0]} and {lines[1]}). The firm is read from "{settings.columns["firm"]}".'
+        f'({places}). The firm is read from "{settings.columns["firm"]}".'
     )
     if are_most_rows and len(repeated) > 0.8 * len(rows):
         return _wrong_keys_error(rows, repeated, settings, seen)

@@ -98,7 +98,12 @@ class Column:
 
     def quote(self, row: int) -> str:
         """The cell and its place for use in a message, such as `"n/a" in row 7`."""
-        return f'"{self.written(row)[:60]}" in row {self.file.raw.lines[row]}'
+        return f'"{self.written(row)[:60]}" in {self.file.raw.place(row)}'
+
+    @property
+    def by_file(self) -> tuple["Column", ...]:
+        """The column as each of the table's files has it. Most tables come from one file."""
+        return (self,)
 
     @cached_property
     def _missing_spellings(self) -> frozenset[str]:
@@ -252,7 +257,7 @@ class Column:
 
     def _swap_finding(self, swapped: SwappedDates) -> Finding:
         rows = int(self.categories.counts[swapped.positions].sum())
-        line = self.file.raw.lines[self._first_row_with(swapped.positions[0])]
+        place = self.file.raw.place(self._first_row_with(swapped.positions[0]))
         stored, meant = _in_words(swapped.stored), _in_words(swap_day_and_month(swapped.stored))
         seen = (
             f'In "{self.name}", a spreadsheet seems to have swapped the day and month in {count(rows, "row")}. That '
@@ -262,9 +267,9 @@ class Column:
         leave = answer("The dates are right as stored", swapped_dates=False)
         keys = ("data.swapped_dates",)
         if swapped.is_repaired:
-            message = f"{seen} They were swapped back, so {stored} in row {line} is read as {meant}."
+            message = f"{seen} They were swapped back, so {stored} in {place} is read as {meant}."
             return Finding("swapped_dates", self.name, rows, message, False, (leave,), keys)
-        message = f"{seen} They are read as stored. Check whether {stored} in row {line} should be {meant}."
+        message = f"{seen} They are read as stored. Check whether {stored} in {place} should be {meant}."
         return Finding("swapped_dates", self.name, rows, message, True, (swap_back, leave), keys)
 
 

@@ -16,6 +16,7 @@ from .column import Column
 from .settings import answer
 
 _MAX_LISTED = 10
+_MAX_FILES_REPORTED = 3
 _MARK_NAMES = {".": "point", ",": "comma"}
 
 _NINES = [float("9" * digits + decimals) for digits in range(2, 13) for decimals in ("", ".9", ".99", ".999")]
@@ -32,8 +33,11 @@ _MIN_ROWS_OF_EXTREME = 5
 
 
 def number_findings(column: Column) -> Iterator[Finding]:
-    for check in (_unread_cells, _assumed_thousands, _assumed_decimals, _other_decimal_mark, _missing_codes):
-        yield from check(column)
+    """Findings on how a column's numbers were read. Of many stacked files, only the worst few are reported."""
+    for check in (_unread_cells, _assumed_thousands, _assumed_decimals, _other_decimal_mark):
+        found = [finding for in_file in column.by_file for finding in check(in_file)]
+        yield from sorted(found, key=lambda finding: not finding.serious)[:_MAX_FILES_REPORTED]
+    yield from _missing_codes(column)
 
 
 def skipped_rows(name: str, sentences: tuple[str, ...]) -> Iterator[Finding]:
@@ -110,9 +114,9 @@ def _other_decimal_mark(column: Column) -> Iterator[Finding]:
 def _missing_codes(column: Column) -> Iterator[Finding]:
     settings = column.file.settings
     for code in suspected_codes(column.numbers):
-        first = column.file.raw.lines[np.argmax(column.numbers == code.value)]
+        first = column.file.raw.place(int(np.argmax(column.numbers == code.value)))
         message = (
-            f'"{column.name}" is exactly {code.value:.15g} in {count(code.rows, "row")}, the first being row {first}. '
+            f'"{column.name}" is exactly {code.value:.15g} in {count(code.rows, "row")}, the first being {first}. '
             "That looks like a code for missing, which models would take for a real value. If so, treat it as missing."
         )
         serious = not code.among_others or code.rows > len(column.cells) / 100

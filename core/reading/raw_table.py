@@ -3,6 +3,7 @@
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import accumulate
 
 import pyarrow as pa
 
@@ -44,18 +45,32 @@ class RawTable:
     left_out: tuple[str, ...] = ()
     """The names of columns that could not be read, because their cells are lists."""
     stated_unit: StatedUnit | None = None
+    file_name: str | None = None
+    """The name by which messages tell this file from the others that it is stacked with."""
+    parts: tuple["RawTable", ...] = ()
+    """The files whose rows these are, in order, if several were stacked."""
+
+    def place(self, row: int) -> str:
+        """Where the analyst finds this row: `row 12`, or `row 12 of "2024.csv"` if there are several files."""
+        for part in self.parts:
+            if row < len(part.lines):
+                return part.place(row)
+            row -= len(part.lines)
+        if self.file_name is None:
+            return f"row {self.lines[row]}"
+        return f'row {self.lines[row]} of "{self.file_name}"'
 
     def keeping(self, rows: Bools) -> "RawTable":
         """A copy with only the rows where the mask is true."""
         kept = int(rows.sum())
         if rows[:kept].all():  # only the last rows go, so a slice avoids a copy
-            return replace(
-                self, cells={name: cells[:kept] for name, cells in self.cells.items()}, lines=self.lines[:kept]
-            )
-        mask = pa.array(rows)
-        return replace(
-            self, cells={name: cells.filter(mask) for name, cells in self.cells.items()}, lines=self.lines[rows]
-        )
+            columns = {name: cells[:kept] for name, cells in self.cells.items()}
+        else:
+            mask = pa.array(rows)
+            columns = {name: cells.filter(mask) for name, cells in self.cells.items()}
+        ends = accumulate(len(part.lines) for part in self.parts)
+        parts = [part.keeping(rows[end - len(part.lines) : end]) for part, end in zip(self.parts, ends, strict=True)]
+        return replace(self, cells=columns, lines=self.lines[rows], parts=tuple(parts))
 
     def noting(self, *notes: str) -> "RawTable":
         """A copy with these sentences added to `notes`."""

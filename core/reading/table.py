@@ -17,6 +17,7 @@ from ..words import listing
 from .cells import Labels, as_text
 from .column import Column, FileContext
 from .findings import number_findings, rounded_ids, skipped_rows
+from .more_rows import StackedColumn, contexts_by_file
 from .raw_table import RawTable, StatedUnit, name_key
 from .settings import ReadSettings
 from .times import Periods
@@ -150,8 +151,9 @@ class Table:
     def forget_numbers(self) -> None:
         """Free the memory of the parsed numbers. A column that is asked for again is parsed again."""
         for column in self._columns.values():
-            for name in ("parsed", "numbers"):
-                vars(column).pop(name, None)
+            for each in (column, *column.by_file):
+                for name in ("parsed", "numbers"):
+                    vars(each).pop(name, None)
 
     @cached_property
     def _file_findings(self) -> tuple[Finding, ...]:
@@ -177,9 +179,18 @@ class Table:
 
     def _column(self, name: str) -> Column:
         name = self._named(name)
-        if name not in self._columns:
-            self._columns[name] = Column(name, self.raw.cells[name], self._file_context)
+        if name in self._columns:
+            return self._columns[name]
+        cells = self.raw.cells[name]
+        if self.raw.parts:
+            self._columns[name] = StackedColumn(name, cells, self._file_context, self._contexts_by_file)
+        else:
+            self._columns[name] = Column(name, cells, self._file_context)
         return self._columns[name]
+
+    @cached_property
+    def _contexts_by_file(self) -> tuple[FileContext, ...]:
+        return contexts_by_file(self._file_context)
 
     @cached_property
     def _file_context(self) -> FileContext:

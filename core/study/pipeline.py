@@ -1,7 +1,7 @@
 """From the files to the matched sample, which every comparison starts from. Each step runs when first asked for."""
 
-from collections.abc import Callable, Mapping
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Concatenate, Self
@@ -9,7 +9,7 @@ from typing import Any, Concatenate, Self
 import pandas as pd
 
 from ..detection.guess import Guess, caveat, guess
-from ..errors import InputError
+from ..errors import InputError, Remedy
 from ..evaluation.sample import Sample, matched_sample
 from ..models.catalogue import built_on, kind_of
 from ..models.estimator.template import Estimator
@@ -23,7 +23,7 @@ from ..preparation.assembly import assemble_leniently
 from ..preparation.build import build_panel
 from ..preparation.formulas.conditions import choose_rows
 from ..preparation.joins.editing import about_join, read_settings_of
-from ..reading.read import read_companion, read_table
+from ..reading.read import check_more_rows, read_companion, read_more_rows, read_table, with_more_rows
 from ..reading.table import Table
 from ..reading.upload import Upload
 from ..work import stage
@@ -62,6 +62,43 @@ class Pipeline:
         self._scores: dict[str, Scores] = {}
 
     def table(self) -> Table:
+        """The panel's file, followed by the rows of any files of more rows."""
+        return self._table
+
+    @cached_property
+    def _table(self) -> Table:
+        first = self._first_table()
+        names = self.given.more_row_files()
+        if not names:
+            return first
+        others: list[Table] = []
+        for name in names:
+            with self._offering_to_leave_out(name):
+                table = self.more_rows(name)
+                check_more_rows(table, [first, *others])
+            others.append(table)
+        with stage("Reading the file"):
+            return self.cached(with_more_rows, first, tuple(others))
+
+    def more_rows(self, name: str) -> Table:
+        """One of the study's files of more rows, by itself."""
+        with stage("Reading the file"):
+            return self.cached(read_more_rows, self._upload(name), self.given.read_settings(), name)
+
+    @contextmanager
+    def _offering_to_leave_out(self, name: str) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            leave_out = Remedy(f'Leave out "{name}"', self.given.without_more_rows(name))
+            raise InputError(error.message, [*error.remedies, leave_out], error.keys or ("files.more_rows",)) from None
+
+    def _upload(self, name: str) -> Upload:
+        if name not in self.files.companions:
+            raise InputError(f'The study uses "{name}", but that file is not here. Upload it too.')
+        return self.files.companions[name]
+
+    def _first_table(self) -> Table:
         if isinstance(self.files.panel, Table):
             return self.files.panel
         with stage("Reading the file"):
@@ -91,11 +128,9 @@ class Pipeline:
 
     def companion(self, key: str) -> Table:
         """The file that the study names under this key of its `companions`."""
-        name = self.given.companions()[key]
-        if name not in self.files.companions:
-            raise InputError(f'The study uses "{name}", but that file is not here. Upload it too.')
+        upload = self._upload(self.given.companions()[key])
         with stage("Reading the file"):
-            return self.cached(read_companion, self.files.companions[name], self.given.read_settings())
+            return self.cached(read_companion, upload, self.given.read_settings())
 
     def joined(self, position: int) -> Table:
         """The table of one of the study's joins: a file, or another sheet of the panel's workbook."""

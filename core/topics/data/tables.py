@@ -41,6 +41,7 @@ CHECK_LABELS = {
     "missing_code": "Code for missing",
     "missingness": "Blanks that go with default",
     "model": "A model that cannot run",
+    "more_rows": "Files of more rows",
     "negative": "Signs",
     "no_defaults": "No defaults",
     "no_survivors": "Only defaulters",

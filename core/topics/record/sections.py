@@ -19,6 +19,10 @@ def provenance(pipeline: Pipeline) -> list[tuple[str, str]]:
     if pipeline.files.simulated:
         lines.append(("Kind of data", SIMULATED))
     lines.append(("How it was read", " ".join([f"{count(table.rows, 'row')}.", *table.notes])))
+    for name in pipeline.study.more_row_files():
+        more_rows = pipeline.more_rows(name)
+        read = " ".join([f"{count(more_rows.rows, 'row')}.", *more_rows.notes])
+        lines += [("File of more rows", f"{name}. {read}"), ("Its SHA-256", more_rows.sha256)]
     for name in dict.fromkeys(pipeline.study.companions().values()):
         lines += [("Companion file", name), ("Its SHA-256", pipeline.files.companions[name].sha256)]
     for position, join in enumerate(pipeline.study.joins):
