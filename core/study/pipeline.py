@@ -12,7 +12,7 @@ from ..detection.guess import Guess, caveat, guess
 from ..errors import InputError, Remedy
 from ..evaluation.sample import Sample, matched_sample
 from ..models.catalogue import built_on, kind_of
-from ..models.estimator.template import Estimator
+from ..models.estimator import Estimator
 from ..models.presets import default_models
 from ..models.scores import Scores
 from ..models.scoring import score

@@ -13,11 +13,11 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from ...arrays import Bools, Floats, Ints
-from ...errors import InputError, NotApplicable
-from ..declaration import CovariatesSpec, Kind
-from ..fitted import FittedModel, InputTable, InputTypes, Learner, Outcome
-from ..inputs import Inputs
+from ..arrays import Bools, Floats, Ints
+from ..errors import InputError, NotApplicable
+from .declaration import CovariatesSpec, Kind
+from .fitted import FittedModel, InputTable, InputTypes, Learner, Outcome
+from .inputs import Inputs
 
 _SEED = 0
 _TRIAL_ROWS = 500

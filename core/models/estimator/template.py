@@ -1,3 +1,0 @@
-"""The former home of `Estimator`."""
-
-from . import Estimator as Estimator
