@@ -143,6 +143,7 @@ class _Join:
             )
         column = self._named(period, "period")
         dates = entry_dates(self._table, column, firm, self._panel)
+        self._findings.extend(map(self._of_join, self._table.periods(column).findings))
         undated = np.isnat(dates) & (firm >= 0)
         if undated.sum() == (firm >= 0).sum():
             raise InputError(f'"{column}" is blank for the panel\'s firms. Choose another.', keys=("joins.period",))

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from core.checks.panel import check_panel
 from support.files import column_of, dates, names, read, refusal, saved, xlsx
 from support.panels import panel_of
 
@@ -211,3 +212,16 @@ def test_swapped_dates_are_reported_in_a_series_and_a_file_of_events():
     }
     panel = panel_of({"firm": companions["events"]["firm"], "period": [day.year - 1 for day in DAYS]}, companions)
     assert {found.column for found in panel.findings if found.check == "swapped_dates"} == {"date", "default date"}
+
+
+def test_swapped_dates_are_reported_in_a_joined_table():
+    reviews = {"firm": "A", "date": half_converted(DAYS, "%d/%m/%Y", str), "view": range(40)}
+    panel = panel_of({"firm": "A", "period": range(2001, 2012)}, joins=[(reviews, {"period": "date"})])
+    assert "swapped_dates" in [finding.check for finding in check_panel(panel)]
+
+
+def test_day_counts_in_a_file_of_events_ask_for_their_origin():
+    cells = {"firm": [f"F{number}" for number in range(40)], "period": [day.year - 1 for day in DAYS]}
+    events = {"events": {"firm": cells["firm"], "default date": counts(DAYS, 1970)}}
+    assert refusal(panel_of, cells, events).keys == ("data.days_since",)
+    assert panel_of(cells, events, data={"days_since": 1970}).outcome.any()
