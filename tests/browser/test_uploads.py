@@ -20,15 +20,16 @@ def test_three_uploads_replace_nothing_unasked_and_undo_brings_the_study_back(br
     defaults.to_csv(tmp_path / "defaults.csv", index=False)
     pd.DataFrame({"firm": panel["firm"].unique(), "rating": "BB"}).to_csv(tmp_path / "ratings.csv", index=False)
 
-    visit = Visit(browser, f"{url}/data").upload(tmp_path / "panel.csv").tab("Filters and formulas")
+    visit = Visit(browser, url).open_study(tmp_path / "panel.csv").tab("Filters and formulas")
     visit.page.get_by_label("Name of a new column").fill("double")
     visit.page.get_by_role("textbox", name="Formula", exact=True).fill("score * 2")
     visit.settle(1000).click("Add the column")
     study = visit.saved_study()
     assert tomllib.loads(study.decode())["formulas"] == {"double": "score * 2"}
 
-    visit.upload(tmp_path / "defaults.csv").upload(tmp_path / "ratings.csv")
-    visit.page.get_by_text('What is "ratings.csv"?').wait_for()
+    for name in ("defaults.csv", "ratings.csv"):
+        visit.upload(tmp_path / name).page.get_by_text(f'What is "{name}"?').wait_for()
+        visit.settle()
     with zipfile.ZipFile(io.BytesIO(visit.click("Save").download("Study and data"))) as saved:
         assert saved.read("study.toml") == study
         assert saved.namelist()[1:] == ["data/panel.csv", "unplaced/defaults.csv", "unplaced/ratings.csv"]
