@@ -87,7 +87,7 @@ def level(found: ObservedOverExpected) -> str:
         grades = red_grades(found) if found.red_grades else "no grade"
         return f"{said}. On all the rows that it grades, its own one-year PD is clearly too low (red) in {grades}."
     if found.red_grades:
-        return f"{said}. The PD is clearly too low (red) in {red_grades(found)}."
+        return f"{said}. The PD {whose(found)} is clearly too low (red) in {red_grades(found)}."
     return f"{said}."
 
 

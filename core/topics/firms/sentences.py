@@ -149,4 +149,6 @@ def _named(firm: str, noun: str = "Firm") -> str:
 
 
 def _share(share: float) -> str:
-    return percent(share).replace(">", "over").replace("<", "under")
+    """A share in running text, where the limits of `percent` are spelled out."""
+    written = percent(share)
+    return {"< 0.01%": "under 0.01%", "> 99.9%": "over 99.9%"}.get(written, written)

@@ -104,10 +104,10 @@ def controls(settings: InformationSettings, panel: Panel) -> str:
 def cautions(information: Information, regressors: Regressors, settings: InformationSettings) -> list[str]:
     """Regressions that could not be fitted, and scores that the limits of the log-odds flatten."""
     failed = information.fits.dropna(subset="reason").groupby("reason", sort=False)["regression"]
-    said = [
-        f"Not fitted: {listing(names.replace(BASELINE_RATE, 'the baseline alone'), most=3)}. {reason}"
-        for reason, names in failed
-    ]
+    said = []
+    for reason, names in failed:
+        labels = ["the baseline alone" if name == BASELINE_RATE else name for name in names]
+        said.append(f"Not fitted: {listing(labels, most=3)}. {reason}")
     if settings.transform != "log_odds":
         return said
     for name, values in regressors.scores.items():
