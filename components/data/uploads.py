@@ -183,7 +183,7 @@ def _companion_choice(upload: Upload) -> None:
     if work.has_own_panel:
         actions[f'The panel, and "{work.files.name}" goes with it'] = partial(_use_as_panel, upload, True)
     st.selectbox(
-        escape(f'What does "{upload.name}" hold?'),
+        "A companion file that holds",
         list(actions),
         index=None,
         placeholder="A companion file that holds…",
