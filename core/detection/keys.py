@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import islice, product
+from itertools import groupby, islice, product
 
 import numpy as np
 
@@ -208,24 +208,39 @@ class _KeySearch:
                 )
 
     def _unnamed_firms(self) -> list[Candidate]:
-        """The first few columns whose values could be ids. Those that are headed like a group of firms come last."""
+        """The first few columns that have no known name, and whose values could be ids."""
+        usable = (column for column in self._possible_ids() if column not in self.groups)
+        return [
+            Candidate(column, f'"{column}" has one row a period for each of its values.', has_known_name=False)
+            for column in islice(usable, _MAX_CANDIDATES)
+        ]
+
+    def _possible_ids(self) -> Iterator[str]:
+        """Yield the columns of text or whole numbers that could be ids, with those headed like a group last."""
         table = self.table
-        in_order = sorted(enumerate(self._unnamed_cells.items()), key=lambda entry: mentions(entry[1][0], GROUP))
-        found: list[Candidate] = []
-        for position, (column, cells) in in_order:
-            if column in self.groups:
+        usual, late_numbers, groups = [], [], []
+        for position, (column, cells) in enumerate(self._unnamed_cells.items()):
+            is_late_number = position >= 3 and all(map(_WHOLE_NUMBER.fullmatch, cells))
+            # Whole numbers further right are usually amounts, unless their heading or their order says otherwise.
+            if is_late_number and not (_is_headed_as_firm(column) or _comes_in_runs(cells)):
                 continue
-            # Whole numbers are usually amounts, unless they come early or their heading says otherwise.
-            may_be_numbers = position < 3 or (is_headed_as_id(column) and mentions(column, BORROWER))
-            are_numbered_ids = may_be_numbers and all(map(_WHOLE_NUMBER.fullmatch, cells))
-            if not are_numbered_ids and table.is_numeric(column):
-                continue
-            if len(table.labels(column).names) > 1 and not _holds_an_outcome(table, column):
-                reason = f'"{column}" has one row a period for each of its values.'
-                found.append(Candidate(column, reason, has_known_name=False))
-            if len(found) == _MAX_CANDIDATES:
-                break
-        return found
+            if mentions(column, GROUP):
+                groups.append(column)
+            elif is_late_number:
+                late_numbers.append(column)
+            else:
+                usual.append(column)
+        for column in (*usual, *late_numbers, *groups):
+            are_whole_numbers = all(map(_WHOLE_NUMBER.fullmatch, self._unnamed_cells[column]))
+            is_text_or_whole = are_whole_numbers or not table.is_numeric(column)
+            if is_text_or_whole and len(table.labels(column).names) > 1 and not _holds_an_outcome(table, column):
+                yield column
+
+
+def _comes_in_runs(cells: list[str]) -> bool:
+    """Whether most cells repeat the one above, and no value returns later, as in a panel that is sorted by firm."""
+    runs = len(list(groupby(cells)))
+    return runs == len(set(cells)) and 2 < runs <= len(cells) / 2
 
 
 def _could_be_a_group(firm: Candidate) -> bool:
@@ -237,20 +252,21 @@ def _is_a_group(table: Table, firm: Candidate, period: Candidate | None, rival: 
     if not _could_be_a_group(firm):
         return False
     told_apart = _told_apart(table, firm, period)
+    # A lender seldom grants two loans on one day, so exact dates can tell a group's rows apart by chance.
+    is_sparse = period is None or table.rows < 0.1 * _count_values(table, firm) * _count_values(table, period)
+    has_borrowers = rival is not None and _names_borrowers(table, rival)
     if not firm.has_known_name and mentions(firm.column, GROUP):
         # Countries or lenders can be the obligors themselves, in a panel that has one row a period for each.
-        return told_apart < _NEARLY_ALL or (rival is not None and _names_borrowers(table, rival))
+        return told_apart < 0.9 or (is_sparse and told_apart < 1) or has_borrowers
     if told_apart >= _NEARLY_ALL:
-        # A lender seldom grants two loans on one day, so exact dates can tell its rows apart by chance.
-        is_sparse = period is not None and table.rows < 0.1 * _count_values(table, firm) * _count_values(table, period)
-        return firm.has_known_name and is_sparse and rival is not None and _names_borrowers(table, rival)
+        return firm.has_known_name and is_sparse and has_borrowers
     if rival is not None:
-        return told_apart < _LEAST_TOLD_APART or _names_borrowers(table, rival)
+        return told_apart < _LEAST_TOLD_APART or has_borrowers
     return told_apart < _LEAST_TOLD_APART and not firm.has_known_name and not _is_headed_as_firm(firm.column)
 
 
 def _is_headed_as_firm(column: str) -> bool:
-    return is_headed_as_id(column) or mentions(column, BORROWER) or mentions(column, NAME)
+    return is_headed_as_id(column) or is_headed(column, BORROWER) or mentions(column, NAME)
 
 
 def _names_borrowers(table: Table, candidate: Candidate) -> bool:

@@ -101,3 +101,9 @@ def candidate(column, named, fits, evidence=0):
 def test_a_known_name_whose_values_fit_is_accepted_and_other_candidates_are_ranked(candidates, order, is_certain):
     ranking = rank(candidates)
     assert (ranking.columns, ranking.is_certain) == (list(order), is_certain)
+
+
+@pytest.mark.parametrize("heading", ["cust_no", "Loan", "ref"])
+def test_a_numbered_firm_is_found_to_the_right_of_the_outcome_and_the_sector(heading):
+    panel = {"y": FLAGS, "trade": SECTORS, "year": np.tile(range(2015, 2020), 60), "amount": NUMBERS, "x": NUMBERS + 1}
+    assert firm_of(panel | {heading: np.repeat(NUMBERS[:60], 5)}) == heading
