@@ -14,6 +14,9 @@ from support.studies import column_study, noisy_views
 
 pytestmark = pytest.mark.browser
 
+DATA_PAGE = "data?tab=Checks"
+"""The Mapping tab has some fifty select boxes, which take a browser seconds to draw."""
+
 
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
@@ -33,7 +36,7 @@ def hasty_url():
 
 
 def open_book(browser, url, folder):
-    visit = Visit(browser, f"{url}/data").upload([folder / "study.toml", folder / "book.csv"])
+    visit = Visit(browser, f"{url}/{DATA_PAGE}").upload([folder / "study.toml", folder / "book.csv"])
     return visit.wait_for("The panel is")
 
 
@@ -84,7 +87,7 @@ def test_a_saved_file_gives_the_same_numbers_on_another_server(browser, analyst,
     visit, shown = analyst
     (folder / "saved.zip").write_bytes(visit.click("Save").download("Study and data"))
     visit.page.keyboard.press("Escape")
-    assert Visit(browser, f"{hasty_url}/data").load_study(folder / "saved.zip").go("Lending").text() == shown
+    assert Visit(browser, f"{hasty_url}/{DATA_PAGE}").load_study(folder / "saved.zip").go("Lending").text() == shown
 
 
 def test_a_download_carries_a_field_that_was_typed_just_before_it(analyst):
@@ -129,14 +132,14 @@ def test_work_outlasts_a_cut_connection_and_its_loss_in_a_restart_is_said(browse
 def test_back_shows_this_tabs_work_and_erasing_empties_every_tab(browser, url, folder):
     first = open_book(browser, url, folder)
     first.page.goto("about:blank")
-    second = first.second_tab(f"{url}/data")
+    second = first.second_tab(f"{url}/{DATA_PAGE}")
     assert "book.csv" in second.text()
     second.click("Start again").click("Back to the sample").wait_for("Simulated sample data").page.close()
 
     first.page.go_back()
-    assert "book.csv" in first.wait_for("Mapping").text()
+    assert "book.csv" in first.wait_for("Drop a panel here").text()
 
-    third = first.second_tab(first.page.url)
+    third = first.second_tab(f"{url}/models")
     assert "book.csv" in third.text()
     first.click("Erase").click("Erase my data now").wait_for("erased from the server")
     assert first.page.get_by_role("button", name="Undo").is_disabled()
