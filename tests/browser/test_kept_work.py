@@ -37,7 +37,7 @@ def hasty_url():
 
 def open_book(browser, url, folder):
     visit = Visit(browser, f"{url}/{DATA_PAGE}").upload([folder / "study.toml", folder / "book.csv"])
-    return visit.wait_for("The panel is")
+    return visit.wait_for("rows of 300 firms")
 
 
 def cut_until_the_session_ends(visit, network, then_to):
