@@ -45,7 +45,7 @@ def units_and_constants() -> None:
 
 
 def _filters(panel: Panel) -> None:
-    whole = panel.whole
+    whole = panel.unfiltered
     calendar, chosen = whole.calendar, state.study().filter
     periods = state.results().cached(_period_labels, whole)
     for place, key, label in zip(st.columns(2), ("first_period", "last_period"), ("From", "To"), strict=True):
@@ -67,7 +67,7 @@ def _filters(panel: Panel) -> None:
             options = {entry: str(entry) for entry in (*names, *getattr(chosen, key))}
             help_text = "Type `6*` for all that start with 6."
             controls.several(("filter", key), label, options, accept_new_options=True, help=help_text)
-    kept = f"The filters keep {panel.rows:,} of {count(whole.rows, 'row')}. " if panel.cut else ""
+    kept = f"The filters keep {panel.rows:,} of {count(whole.rows, 'row')}. " if panel.filtering else ""
     display.note(f"{kept}Lags and outcomes are worked out before a filter cuts any row.")
 
 

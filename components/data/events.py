@@ -8,7 +8,7 @@ import streamlit as st
 from components import controls, state
 from components.text import escape
 from core.errors import InputError
-from core.panel.history import DefaultHistory, TypeReading
+from core.panel.history import DefaultHistory, ExitTypeReading
 from core.panel.settings import EventFile, ExitKind
 from core.reading.table import Table
 
@@ -28,17 +28,17 @@ def reading(name: str, table: Table) -> None:
     """The columns of one file of events, and what its values mean."""
     study, history = state.study(), draft_history()
     own = (study.events.files or {}).get(name)
-    own_table = study.own_table(name)
-    found = next((types for types in (history.types if history else ()) if types.own_table == own_table), None)
-    path = ("events", "files", name) if own_table else ("events",)
+    settings_key = study.settings_key(name)
+    found = next((types for types in (history.types if history else ()) if types.settings_key == settings_key), None)
+    path = ("events", "files", name) if settings_key else ("events",)
     for place, (role, label) in zip(st.columns(len(_ROLES)), _ROLES.items(), strict=True):
-        chosen = getattr(own or EventFile(), role) if own_table else getattr(study.events, role)
+        chosen = getattr(own or EventFile(), role) if settings_key else getattr(study.events, role)
         chosen = found.columns.get(role) if chosen is None and found else chosen
         with place:
             _column((*path, role), f"{label} in this file", table, chosen, optional=role != "firm")
         if role == "flag" and chosen and table.find(chosen):
             values = (own.default_values if own else None) or study.outcome.default_values
-            where = (*path, "default_values") if own_table else ("outcome", "default_values")
+            where = (*path, "default_values") if settings_key else ("outcome", "default_values")
             default_values(where, "A default is", table, chosen, values)
     if found and found.kinds:
         exit_kinds(found, len(_ROLES))
@@ -76,9 +76,9 @@ def default_values(
     )
 
 
-def exit_kinds(types: TypeReading, across: int) -> None:
+def exit_kinds(types: ExitTypeReading, across: int) -> None:
     """Those in doubt come first, and stay empty until they are chosen."""
-    path = ("events", "files", types.own_table, "exit_kinds") if types.own_table else ("outcome", "exit_kinds")
+    path = ("events", "files", types.settings_key, "exit_kinds") if types.settings_key else ("outcome", "exit_kinds")
     values = sorted(sorted(types.kinds, key=lambda value: value not in types.in_doubt)[:_MOST_VALUES])
     for start in range(0, len(values), across):
         for place, value in zip(st.columns(across, vertical_alignment="bottom"), values[start:], strict=False):

@@ -10,7 +10,7 @@ from components.text import escape
 from core.errors import InputError
 from core.preparation.formulas.columns import removed_formula
 from core.preparation.formulas.preview import Preview, preview
-from core.preparation.formulas.syntax import FUNCTIONS, written
+from core.preparation.formulas.syntax import FUNCTIONS, quote_name
 from core.words import quoted
 
 LANGUAGE = (
@@ -124,4 +124,4 @@ def _saved(name: str, text: str) -> None:
             removal = removed_formula(state.study(), name)
             st.button("Remove", key=f"remove formula {name}", on_click=state.change, args=(removal,), type="tertiary")
         if state.results().observations().table.find(name):
-            display.note(_preview(written(name)).summary)
+            display.note(_preview(quote_name(name)).summary)

@@ -12,7 +12,7 @@ from components.data.formulas import LANGUAGE, show_doubts
 from components.data.reading import DATE_ORDERS, DECIMAL_MARKS
 from components.text import escape
 from core.errors import InputError
-from core.preparation.formulas.scope import Unarranged
+from core.preparation.formulas.columns import UnsortedRows
 from core.preparation.joins.editing import added_join, changed_join, removed_join
 from core.preparation.joins.proposal import propose_join
 from core.reading.raw_table import tidy_name
@@ -54,7 +54,7 @@ def fill_in_new_join() -> None:
         return
     with suppress(InputError):
         table, panel = results.joined(position), results.observations(joins=position)
-        if not isinstance(panel, Unarranged):
+        if not isinstance(panel, UnsortedRows):
             state.change(propose_join(panel, results.mapped(), position, table))
             del st.session_state[_AWAITED]
 

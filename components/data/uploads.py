@@ -11,7 +11,7 @@ from components import controls, display, render, state
 from components.data import events, joins
 from components.text import escape
 from core.errors import InputError
-from core.panel.settings import holds_events
+from core.panel.settings import is_events_key
 from core.reading.upload import FORMAT_NAMES, Upload
 from core.study import intake
 from core.study.sample_study import FOLDER
@@ -245,7 +245,7 @@ def _more_rows_card() -> None:
 
 def _companion_card(key: str, name: str) -> None:
     results = state.results()
-    kind = "events" if holds_events(key) else key
+    kind = "events" if is_events_key(key) else key
     with st.container(border=True):
         with st.container(horizontal=True, vertical_alignment="center"):
             st.markdown(f"**{COMPANION_LABELS[kind]}:** {escape(name)}", width="stretch")
@@ -258,6 +258,6 @@ def _companion_card(key: str, name: str) -> None:
         with suppress(InputError):
             table = results.companion(key)
             display.note(" ".join((f"{table.rows:,} rows and {len(table.columns):,} columns.", *table.notes)))
-            if holds_events(key):
+            if is_events_key(key):
                 events.reading(name, table)
                 render.show(sections.unmatched_events, name)

@@ -10,7 +10,7 @@ import pandas as pd
 from ..arrays import Bools, Floats, Ints
 from ..errors import InputError
 from ..evaluation.discrimination import Discrimination, compare
-from ..panel.calendar import time_rows
+from ..panel.calendar import assign_periods
 from ..reading.frames import is_arrow_table, read_frame
 from ..reading.settings import ReadSettings
 from ..reading.table import Table
@@ -104,7 +104,7 @@ def _years(period: pd.Series) -> Ints:
     with suppress(InputError):
         spelled = table.periods("period")
         if not np.isnat(spelled.dates).any():
-            return time_rows(np.zeros(len(spellings), np.int64), spelled, "annual").period.take(codes)
+            return assign_periods(np.zeros(len(spellings), np.int64), spelled, "annual").period.take(codes)
     raise InputError(
         f"period holds {listing(map(str, spellings))}, which cannot all be read as times. "
         "Give years, labels such as 2009Q3 or 2009-07, or dates from pandas.to_datetime."

@@ -52,7 +52,7 @@ def _mapped_twice(panel: Panel) -> Iterator[Finding]:
 def _infinite(panel: Panel) -> Iterator[Finding]:
     for name, column in panel.settings.columns.items():
         if FIELDS[name].is_money:
-            infinite = panel.arranged.of(np.isinf(panel.table.numbers(column)))
+            infinite = panel.firm_periods.select(np.isinf(panel.table.numbers(column)))
             yield from _found(panel, "balance", name, infinite, "is infinite", "It is read as missing.")
 
 
@@ -94,7 +94,7 @@ def _working_capital(panel: Panel) -> Iterator[Finding]:
         differs = differs_from_net(*map(panel.values, ("working_capital", *parts)))
     else:
         matches = match_names(panel.table.columns)
-        differs = panel.arranged.of(other_working_capital(panel.table, mapped["working_capital"], matches))
+        differs = panel.firm_periods.select(other_working_capital(panel.table, mapped["working_capital"], matches))
     effect = (
         "The published scores need that difference, and not stocks plus debtors less creditors, as in Orbis. "
         "Leave it unmapped, and map those two."
@@ -120,7 +120,7 @@ def _unmapping(name: str) -> Remedy:
 def _found(panel: Panel, check: str, name: str, rows: Bools, seen: str, effect: str) -> Iterator[Finding]:
     if found := int(np.count_nonzero(rows)):
         first = int(rows.argmax())
-        place = panel.table.raw.place(int(panel.arranged.source[first]))
+        place = panel.table.raw.place(int(panel.firm_periods.table_rows[first]))
         firm = f" (firm {panel.firm_names[panel.firm[first]]})" if "firm" in panel.settings.columns else ""
         where = f"{place}{firm}" if found == 1 else f"{count(found, 'row')}, such as {place}{firm}"
         brief = f"The figure for {phrase_of(name)} {seen} in {where}."

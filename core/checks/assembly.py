@@ -6,20 +6,19 @@ import numpy as np
 
 from ..arrays import Bools
 from ..errors import Finding, Remedy
-from ..panel.as_of import Joined
+from ..panel.as_of import JoinResult
 from ..panel.calendar import month_ends, months_of
 from ..panel.extended import inputs_of
-from ..panel.fields import FIELDS, OUTCOME_FIELDS, is_of_the_accounts, subject_of
+from ..panel.fields import FIELDS, OUTCOME_FIELDS, is_accounting_field, subject_of
 from ..panel.panel import Panel
-from ..preparation.formulas.columns import columns_read
-from ..preparation.formulas.scope import PanelScope
+from ..preparation.formulas.columns import PanelScope, columns_read
 from ..preparation.formulas.syntax import parse
 from ..preparation.joins.editing import changed_join
 from ..preparation.joins.proposal import USUAL_LAG_MONTHS
 from ..words import count, percent, quoted
 
 _STALE_MONTHS = 24
-_LEAST_ENTRIES_MISSED = 5
+_MIN_ENTRIES_MISSED = 5
 _STRAGGLERS = 0.05
 """A file has ended where less than this share of a usual year's entries is still to come."""
 
@@ -33,7 +32,7 @@ def check(panel: Panel) -> Iterator[Finding]:
             yield from _dates_of_default(panel, join)
             yield from _carried_flags(panel, join)
             yield from _ends_early(panel, join)
-            if _fields_from(panel, join, [name for name in FIELDS if is_of_the_accounts(name)]):
+            if _fields_from(panel, join, [name for name in FIELDS if is_accounting_field(name)]):
                 yield from _accounts_too_soon(panel, join)
                 yield from _stale_accounts(panel, join)
 
@@ -61,8 +60,10 @@ def _files_with_no_shared_firm(panel: Panel) -> Iterator[Finding]:
     files = panel.table.raw.parts
     if not files or not {"firm", "period"} <= panel.settings.columns.keys():
         return
-    whole = panel.whole
-    file_of_row = np.searchsorted(np.cumsum([len(file.lines) for file in files]), whole.arranged.source, side="right")
+    whole = panel.unfiltered
+    file_of_row = np.searchsorted(
+        np.cumsum([len(file.lines) for file in files]), whole.firm_periods.table_rows, side="right"
+    )
     # The rows are sorted by firm, so a firm that is in two files has two such rows next to each other.
     links = (whole.firm[1:] == whole.firm[:-1]) & (file_of_row[1:] != file_of_row[:-1])
     linked = np.union1d(file_of_row[1:][links], file_of_row[:-1][links])
@@ -99,12 +100,12 @@ def _columns_behind(panel: Panel, name: str) -> set[str]:
     return set(columns_read([name], PanelScope(panel, panel.resolver), lagged=False))
 
 
-def _fields_from(panel: Panel, join: Joined, fields: list[str]) -> bool:
+def _fields_from(panel: Panel, join: JoinResult, fields: list[str]) -> bool:
     mapped = columns_read(filter(panel.settings.columns.__contains__, fields), PanelScope(panel, panel.resolver))
     return not join.columns.keys().isdisjoint(mapped)
 
 
-def _unmatched(panel: Panel, join: Joined) -> Iterator[Finding]:
+def _unmatched(panel: Panel, join: JoinResult) -> Iterator[Finding]:
     lacking, is_default = ~join.matched(panel)[0], panel.outcome == 1
     if lacking.any():
         defaults = f" and {np.count_nonzero(lacking & is_default):,} of {count(is_default.sum(), 'default')}"
@@ -117,14 +118,14 @@ def _unmatched(panel: Panel, join: Joined) -> Iterator[Finding]:
         yield Finding("join", None, int(lacking.sum()), message, bool(serious))
 
 
-def _lists_defaulters(panel: Panel, join: Joined, matched: Bools) -> bool:
+def _lists_defaulters(panel: Panel, join: JoinResult, matched: Bools) -> bool:
     """Most firms are rightly missing from such a table."""
     if panel.history is None or not _fields_from(panel, join, list(OUTCOME_FIELDS.values())):
         return False
     return bool(matched.any() and np.isin(panel.firm[matched], panel.history.defaults.firm).all())
 
 
-def _dates_of_default(panel: Panel, join: Joined) -> Iterator[Finding]:
+def _dates_of_default(panel: Panel, join: JoinResult) -> Iterator[Finding]:
     if _fields_from(panel, join, ["default_date"]):
         message = (
             f"The default date comes from {join.settings.name}, which is joined by date. An entry then reaches only "
@@ -133,7 +134,7 @@ def _dates_of_default(panel: Panel, join: Joined) -> Iterator[Finding]:
         yield Finding("outcome", panel.settings.columns["default_date"], panel.rows, message, serious=True)
 
 
-def _carried_flags(panel: Panel, join: Joined) -> Iterator[Finding]:
+def _carried_flags(panel: Panel, join: JoinResult) -> Iterator[Finding]:
     """A rating of D holds until the next action, but a flag in a table with a row a period is about that period."""
     if join.entries.months_apart == panel.calendar.months and _fields_from(panel, join, ["default"]):
         matched, dates = join.matched(panel)
@@ -148,7 +149,7 @@ def _carried_flags(panel: Panel, join: Joined) -> Iterator[Finding]:
             yield Finding("outcome", None, int(rows), message, True, (remedy,), ("joins.max_age_months",))
 
 
-def _ends_early(panel: Panel, join: Joined) -> Iterator[Finding]:
+def _ends_early(panel: Panel, join: JoinResult) -> Iterator[Finding]:
     """Report a joined file that stops before the panel does, so that the later rows get old entries or none."""
     matched, _ = join.matched(panel)
     if _lists_defaulters(panel, join, matched):
@@ -159,7 +160,7 @@ def _ends_early(panel: Panel, join: Joined) -> Iterator[Finding]:
     last = len(dates) - 1 - int(_STRAGGLERS * entries_a_year)
     if join.entries.months_apart is None:
         # Rating actions come at no set time, so a silence counts only if several would have been expected in it.
-        months_to_next = max(12, 12 * _LEAST_ENTRIES_MISSED / entries_a_year)
+        months_to_next = max(12, 12 * _MIN_ENTRIES_MISSED / entries_a_year)
     else:
         months_to_next = max(2, join.entries.months_apart)
     age = months_of(panel.series_dates) - months[last]
@@ -204,14 +205,14 @@ def _outcome_columns(panel: Panel) -> set[str]:
     return set(filter(None, map(panel.resolver.column, mapped)))
 
 
-def _accounts_too_soon(panel: Panel, join: Joined) -> Iterator[Finding]:
+def _accounts_too_soon(panel: Panel, join: JoinResult) -> Iterator[Finding]:
     """Statements are not out on the day on which they close. A date of filing is seldom a month's end."""
     matched, dates = join.matched(panel)
     reporting_lag, lag = panel.settings.outcome.reporting_lag_months, join.settings.lag_months
     if not len(dates) or np.mean(dates == month_ends(months_of(dates))) < 0.5:
         return
     if lag < reporting_lag:
-        early, better = dates > panel.arranged.ends[matched], reporting_lag
+        early, better = dates > panel.firm_periods.period_ends[matched], reporting_lag
         seen = f"accounts that close after their own period, within the reporting lag of {count(better, 'month')}"
     elif lag == 0 and (join.entries.months_apart or 0) > panel.calendar.months:
         early, better = dates == panel.forecast_dates[matched], USUAL_LAG_MONTHS
@@ -227,7 +228,7 @@ def _accounts_too_soon(panel: Panel, join: Joined) -> Iterator[Finding]:
         yield Finding("timing", None, int(early.sum()), message, True, (remedy,), ("joins.lag_months",))
 
 
-def _stale_accounts(panel: Panel, join: Joined) -> Iterator[Finding]:
+def _stale_accounts(panel: Panel, join: JoinResult) -> Iterator[Finding]:
     matched, dates = join.matched(panel)
     limit = _STALE_MONTHS + join.settings.lag_months
     stale = np.count_nonzero(months_of(panel.forecast_dates[matched]) - months_of(dates) > limit)

@@ -1,26 +1,39 @@
 """Checks of the outcome."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Collection, Iterator
+from contextlib import suppress
 
 import numpy as np
 
-from ..arrays import Ints
-from ..errors import Finding, Remedy
+from ..arrays import Floats, Ints
+from ..detection.headings import spaced
+from ..errors import Finding, InputError, Remedy
 from ..panel.history import DefaultHistory, OutcomeCounts
-from ..panel.ledger import account_of_events
 from ..panel.panel import Panel
+from ..panel.summary_tables import account_of_events
 from ..stats.significance import ENOUGH_DEFAULTS
 from ..words import count, listing, percent, quoted
 from . import last_periods
-from .weights import OVERSAMPLING_ANSWERS
 
 _PLAUSIBLE_YEARLY_RATE = 0.15
+_WEIGHT = re.compile(
+    r"(weight(s|ing)?|gewicht(ung)?|\b(samp\w*|smpl?|fin\w*|pop|[afip])?(wt|wgt|wght)s?)(factor|var|final)?\d*\b"
+    r"|^(w|ipw|sampl(e|ing) ?w|expansion ?factor|hochrechnungsfaktor|poids|ponderation|pesos?) ?\d*$"
+)
+_OF_SOMETHING_ELSE = re.compile(r"risk|risiko|index|portfolio|sector|industry|asset|capital|score|gross|kg|evidence")
+# A weighted default rate that is this many times the plain one, or as many times less, changes what the PDs mean.
+_SERIOUS_RATIO = 1.1
+OVERSAMPLING_ANSWERS = (
+    Remedy("It is a sample", {"data": {"oversampled": True}}),
+    Remedy("It is the whole book", {"data": {"oversampled": False}}),
+)
 
 
 def check(panel: Panel) -> Iterator[Finding]:
     if panel.history is None:
         return
-    yield from _missed(panel.whole, panel.history)
+    yield from _missed(panel.unfiltered, panel.history)
     known, defaults = panel.by_period.known, panel.by_period.defaults
     if not defaults.any():
         yield _no_defaults(panel, panel.history, int(known.sum()))
@@ -30,7 +43,7 @@ def check(panel: Panel) -> Iterator[Finding]:
     yield from _oversampled(panel, defaults.sum() / known.sum())
     yield from _no_survivors(panel, panel.history)
     yield from last_periods.only_defaults_known(panel, panel.history)
-    yield from last_periods.late_spike(panel.whole, panel.history)
+    yield from last_periods.late_spike(panel.unfiltered, panel.history)
     if _separates(panel.by_period):
         message = (
             "The period alone separates the defaults: most lie in some periods and most survivors in others. "
@@ -56,7 +69,7 @@ def _separates(periods: OutcomeCounts) -> bool:
 
 def _missed(panel: Panel, history: DefaultHistory) -> Iterator[Finding]:
     """Defaults that no forecast can catch, as their firm had no row in the horizon before."""
-    defaults, rows, months = history.defaults.firsts(), panel.arranged, panel.horizon_months
+    defaults, rows, months = history.defaults.first_per_firm(), panel.firm_periods, panel.horizon_months
     if not history.dated and history.settings.flag != "during":
         return
     start, end = history.start(rows), history.end(rows, months)
@@ -104,7 +117,7 @@ def _why_none(panel: Panel, history: DefaultHistory) -> tuple[str, tuple[str, ..
     if outside := table["outside_horizon"].sum():
         causes.append(f"Outside the horizon of every row that can be tested: {count(outside, 'default')}.")
         keys += ["outcome.horizon_months", *["events.date"] * (from_files and history.dated)]
-    causes += [lost.message for lost in panel.arranged.findings if lost.check in ("blank_keys", "lost_defaults")]
+    causes += [lost.message for lost in panel.firm_periods.findings if lost.check in ("blank_keys", "lost_defaults")]
     if not causes:
         columns = quoted(table["column"].unique())
         return f"No cell of {columns} is read as a default. Check the column and its values.", ()
@@ -113,7 +126,7 @@ def _why_none(panel: Panel, history: DefaultHistory) -> tuple[str, tuple[str, ..
 
 def _no_survivors(panel: Panel, history: DefaultHistory) -> Iterator[Finding]:
     """Long histories keep the yearly rate plausible, even where only firms that failed were collected."""
-    failed = int(np.isin(history.defaults.firsts().firm, panel.firm[panel.arranged.is_last()]).sum())
+    failed = int(np.isin(history.defaults.first_per_firm().firm, panel.firm[panel.firm_periods.is_last()]).sum())
     if panel.has_periods and panel.firms >= 10 and failed >= 0.9 * panel.firms:
         share = f"All {panel.firms:,}" if failed == panel.firms else f"{failed:,} of the {panel.firms:,}"
         message = (
@@ -160,3 +173,29 @@ def _bunched(panel: Panel, known: Ints, defaults: Ints) -> Iterator[Finding]:
             "one firm from another. Rank within periods on the Discrimination page to see how much."
         )
         yield Finding("bunched_defaults", panel.settings.columns["period"], int(idle), message)
+
+
+def unused_weights(panel: Panel, used: Collection[str | None]) -> Iterator[Finding]:
+    table = panel.table
+    for column in table.columns:
+        if column not in used and _WEIGHT.search(spaced(column)) and not _OF_SOMETHING_ELSE.search(spaced(column)):
+            with suppress(InputError):
+                weights = panel.firm_periods.select(table.numbers(column))
+                given = weights[np.isfinite(weights)]
+                if given.size and 0 <= given.min() < given.max():
+                    yield _finding(panel, column, weights)
+
+
+def _finding(panel: Panel, column: str, weights: Floats) -> Finding:
+    message = f'"{column}" looks like a column of sampling weights. It is not used: every row counts once.'
+    known = (panel.outcome >= 0) & np.isfinite(weights)
+    defaulted, weights = panel.outcome[known] == 1, weights[known]
+    if not weights[defaulted].any():
+        return Finding("weights", column, panel.rows, message)
+    plain, weighted = float(defaulted.mean()), float(np.average(defaulted, weights=weights))
+    message += f" The default rate is {percent(plain)}, and would be {percent(weighted)} with the weights."
+    changes_the_rate = max(plain / weighted, weighted / plain) > _SERIOUS_RATIO
+    if not changes_the_rate or panel.settings.data.oversampled is not None:
+        return Finding("weights", column, panel.rows, message)
+    message += " So PDs and profits describe this sample, and not the book behind it."
+    return Finding("weights", column, panel.rows, message, True, OVERSAMPLING_ANSWERS, ("data.oversampled",))

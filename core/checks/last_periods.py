@@ -20,7 +20,7 @@ _SERIOUS_SHARE_LOST = 0.02
 
 def untested_defaults(panel: Panel) -> Iterator[Finding]:
     """Defaults that no model is tested on, because the files end too soon after them."""
-    history, rows = panel.history, panel.arranged
+    history, rows = panel.history, panel.firm_periods
     if history is None or not history.dated or history.settings.observed_until is not None:
         return
     end = history.end(rows, panel.horizon_months)
@@ -46,7 +46,7 @@ def defaults_after_known_until(panel: Panel) -> Iterator[Finding]:
     The date is often left over from an earlier export. The finding is serious unless the later defaults look like the
     incomplete tail that the date is meant to cut off.
     """
-    history, rows = panel.history, panel.arranged
+    history, rows = panel.history, panel.firm_periods
     if history is None or history.settings.observed_until is None or not history.has_periods:
         return
     end = history.end(rows, panel.horizon_months)
@@ -76,15 +76,15 @@ def defaults_after_known_until(panel: Panel) -> Iterator[Finding]:
 
 def _could_be_tested(panel: Panel, history: DefaultHistory) -> Bools:
     """The rows whose flag is fit for testing. `only_defaults_known` and `late_spike` advise cutting off the others."""
-    if history.as_it_stands:
+    if history.flag_is_outcome:
         unlimited = replace(history, observed_until=int(panel.period.max()))
         period = panel.period - panel.period.min()
-        counts = OutcomeCounts.of(unlimited.outcome(panel.arranged, panel.horizon_months), period)
+        counts = OutcomeCounts.of(unlimited.outcome(panel.firm_periods, panel.horizon_months), period)
         return np.asarray(~_lacks_survivors(counts)[period])
     last = int(panel.period.max())
     if history.settings.flag in ("ever", "during") or panel.settings.event_files():
         last -= 1
-    return history.end(panel.arranged, panel.horizon_months) <= last
+    return history.end(panel.firm_periods, panel.horizon_months) <= last
 
 
 def _lacks_survivors(counts: OutcomeCounts) -> Bools:
@@ -96,7 +96,7 @@ def only_defaults_known(panel: Panel, history: DefaultHistory) -> Iterator[Findi
     """Before a horizon has run out, a bank knows who has defaulted but not yet who will not."""
     counts = panel.by_period
     mostly_open = _lacks_survivors(counts)
-    if not history.as_it_stands or mostly_open.all():
+    if not history.flag_is_outcome or mostly_open.all():
         return
     last = int(np.flatnonzero(~mostly_open)[-1])
     if defaults := int(counts.defaults[last + 1 :].sum()):
@@ -105,13 +105,13 @@ def only_defaults_known(panel: Panel, history: DefaultHistory) -> Iterator[Findi
             f"After {panel.calendar.label(period)}, {count(defaults, 'row')} are known to default and hardly any to "
             "survive, as their horizon had not run out. That makes the default rate too high. Leave those periods out."
         )
-        until = add_months(panel.arranged.ends[panel.period == period], panel.horizon_months).max()
+        until = add_months(panel.firm_periods.period_ends[panel.period == period], panel.horizon_months).max()
         yield Finding("late_defaults", None, defaults, message, True, (_unknown_after(until),), _UNTIL)
 
 
 def late_spike(panel: Panel, history: DefaultHistory) -> Iterator[Finding]:
     """A status as of today puts every failure since the file's end into its last period."""
-    if history.dated or not history.has_periods or history.as_it_stands:
+    if history.dated or not history.has_periods or history.flag_is_outcome:
         return
     first, last = int(panel.period.min()), int(panel.period.max())
     if history.observed_until < last or not (history.settings.flag == "ever" or panel.settings.event_files()):
@@ -128,7 +128,7 @@ def late_spike(panel: Panel, history: DefaultHistory) -> Iterator[Finding]:
             f"where about {due:,.0f} would be usual. Firms that failed long after the file ends are probably counted "
             "there. Use their default dates, or leave that period out."
         )
-        until = add_months(panel.arranged.ends[panel.period < last], panel.calendar.months).max()
+        until = add_months(panel.firm_periods.period_ends[panel.period < last], panel.calendar.months).max()
         yield Finding("late_defaults", None, int(defaults[-1]), message, True, (_unknown_after(until),), _UNTIL)
 
 
@@ -140,7 +140,7 @@ def quiet_end(panel: Panel, known: Ints, defaults: Ints) -> Iterator[Finding]:
     if due >= 10 and np.count_nonzero(defaults) > 1:
         period = panel.period.min() + last
         months = panel.horizon_months + panel.settings.outcome.reporting_lag_months
-        until = add_months(panel.arranged.ends[panel.period == period], months).max()
+        until = add_months(panel.firm_periods.period_ends[panel.period == period], months).max()
         message = (
             f"No row after {panel.calendar.label(period)} defaults, where about {due:,.0f} would at the earlier rate. "
             "If those defaults were not yet known when the file was made, say until when defaults are known."

@@ -1,6 +1,6 @@
 """All the checks of a panel, and of the variables that a study reads from it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 
@@ -8,10 +8,12 @@ from ..errors import Finding, InputError, Remedy
 from ..panel.fields import FIELDS
 from ..panel.panel import Panel
 from ..settings import nearest
-from . import accounts, assembly, currencies, defaults, last_periods, leaks, timing, units
-from .weights import unused_weights
+from . import accounts, assembly, defaults, last_periods, leaks, timing, units
+from .defaults import unused_weights
 
-_MOST_CELLS = 1_000_000
+_MAX_CELLS = 1_000_000
+_HANDFUL = 5
+_SMALL_SHARE = 0.01
 
 
 def check_panel(panel: Panel) -> tuple[Finding, ...]:
@@ -22,7 +24,7 @@ def check_panel(panel: Panel) -> tuple[Finding, ...]:
         defaults.check,
         last_periods.untested_defaults,
         last_periods.defaults_after_known_until,
-        units.check,
+        units.check_units,
         accounts.check,
     )
     return (*panel.findings, *(finding for check in checks for finding in check(panel)))
@@ -52,7 +54,7 @@ def check_inputs(panel: Panel, names: tuple[str, ...]) -> tuple[Finding, ...]:
         *panel.table.findings(used),
         *assembly.check_more_rows(panel, filter(None, taken)),
         *(units.money_unit(panel) if needs_unit else ()),
-        *currencies.check(panel, names),
+        *units.check_currencies(panel, names),
         *_codes_for_no_column(panel),
         *_unused(panel, taken),
         *unused_weights(panel, taken),
@@ -74,9 +76,26 @@ def _codes_for_no_column(panel: Panel) -> Iterator[Finding]:
 def _unused(panel: Panel, taken: set[str | None]) -> Iterator[Finding]:
     """Codes for missing in columns that a model may yet read. A large file is not parsed just for this."""
     table = panel.table
-    if table.rows * len(table.columns) > _MOST_CELLS:
+    if table.rows * len(table.columns) > _MAX_CELLS:
         return
     for column in (column for column in table.columns if column not in taken):
         with suppress(InputError):
             codes = [finding for finding in table.findings([column]) if finding.check == "missing_code"]
             yield from (replace(finding, serious=False) for finding in codes)
+
+
+def fold_odd_rows(findings: Iterable[Finding], rows: int) -> list[Finding]:
+    """The folded note comes last. It keeps the `check` that its parts share, and counts a row once for each oddity."""
+    distinct = list({finding.message: finding for finding in findings}.values())
+    most = max(_HANDFUL, _SMALL_SHARE * rows)
+    odd = [finding for finding in distinct if finding.brief and not finding.serious and finding.rows <= most]
+    if len(odd) < 2:
+        return distinct
+    checks = {finding.check for finding in odd}
+    folded = Finding(
+        checks.pop() if len(checks) == 1 else "odd_rows",
+        None,
+        sum(finding.rows for finding in odd),
+        " ".join(["A few rows look odd, and may be slips in the file.", *(finding.brief for finding in odd)]),
+    )
+    return [*(finding for finding in distinct if finding not in odd), folded]

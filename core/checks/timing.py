@@ -9,9 +9,8 @@ import numpy as np
 from ..detection.headings import match_names
 from ..errors import Finding, InputError, Remedy
 from ..panel import flows
-from ..panel.calendar import WEEK, are_firsts_of_months
+from ..panel.calendar import WEEK, are_firsts_of_months, year_end_column
 from ..panel.fields import phrase_of
-from ..panel.fiscal import year_end_column
 from ..panel.panel import Panel
 from ..words import count, listing
 
@@ -19,11 +18,11 @@ _YEAR_END_MONTH = re.compile(r"(?i)fyr|((fiscal|financial).?)?(year.?end|fye|fy.
 
 
 def check(panel: Panel) -> Iterator[Finding]:
-    yield from _gaps(panel.whole)
+    yield from _gaps(panel.unfiltered)
     if panel.calendar.periods_per_year > 1:
         yield from _unstated_flows(panel)
-        yield from _half_years(panel.whole)
-        yield from _falling_sales(panel.whole)
+        yield from _half_years(panel.unfiltered)
+        yield from _falling_sales(panel.unfiltered)
     if panel.has_periods and (panel.companions or (panel.history and panel.history.dated)):
         yield from _other_statement_dates(panel)
         yield from _undated_fiscal_periods(panel)
@@ -48,7 +47,7 @@ def _first_days(panel: Panel) -> Iterator[Finding]:
         return
     column = panel.settings.columns["period"]
     periods = panel.table.periods(column)
-    written, ends = panel.arranged.of(periods.dates), panel.arranged.ends
+    written, ends = panel.firm_periods.select(periods.dates), panel.firm_periods.period_ends
     if periods.unit != "date" or not panel.rows or ends[0] <= written[0] or not are_firsts_of_months(written):
         return
     message = (
@@ -81,7 +80,7 @@ def _gaps(panel: Panel) -> Iterator[Finding]:
 def _unstated_flows(panel: Panel) -> Iterator[Finding]:
     names = [name for name in flows.mapped(panel) if flows.months_joined(panel, name) < 12]
     if panel.settings.data.flows is None and names:
-        months = flows.periods_covered(panel.whole, names[0]).min() * panel.calendar.months
+        months = flows.periods_covered(panel.unfiltered, names[0]).min() * panel.calendar.months
         unit = {6: "half-year", 3: "quarter"}.get(months, panel.calendar.unit)
         source = "a statement" if flows.months_joined(panel, names[0]) else "a row"
         choices = {"per_period": f"One {unit}", "annual": "The last twelve months", "year_to_date": "The year to date"}
@@ -126,7 +125,7 @@ def _other_statement_dates(panel: Panel) -> Iterator[Finding]:
     for match in match_names([column for column in table.columns if column != of_default])["period"]:
         with suppress(InputError):
             stated = table.periods(match.column)
-            dates = panel.arranged.of(stated.dates)
+            dates = panel.firm_periods.select(stated.dates)
             late = int(np.count_nonzero(dates > panel.forecast_dates + WEEK))
             early = int(np.count_nonzero(dates < panel.series_dates - WEEK)) if panel.has_flag else 0
             if stated.unit == "date" and late + early:
@@ -150,7 +149,7 @@ def _undated_fiscal_periods(panel: Panel) -> Iterator[Finding]:
     if not is_fiscal or year_end_column(table, period):
         return
     for column in filter(_YEAR_END_MONTH.fullmatch, table.columns):
-        month = panel.arranged.of(table.numbers(column)) if table.is_numeric(column) else np.array([])
+        month = panel.firm_periods.select(table.numbers(column)) if table.is_numeric(column) else np.array([])
         if rows := int(np.isin(month, range(1, 12)).sum()):
             message = (
                 f'In {count(rows, "row")}, "{column}" says that the fiscal year does not end in December, yet '

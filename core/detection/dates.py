@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arrays import Bools, Dates, Ints
 from ..errors import InputError
-from ..panel.exit_kinds import is_vendors_exit_date
+from ..panel.exit_kinds import is_vendor_exit_date
 from ..panel.rows import FirmPeriods
 from ..reading.table import Table
 from .headings import mentions
@@ -82,8 +82,8 @@ def is_about_something_else(column: str) -> bool:
 
 def are_placeholders(dates: Dates, rows: FirmPeriods) -> Bools:
     """Mark the dates that lie over 25 years outside the panel, such as the 1900-01-01 that stands for no date."""
-    too_early = dates < rows.ends.min() - _PLACEHOLDER_DISTANCE
-    too_late = dates > rows.ends.max() + _PLACEHOLDER_DISTANCE
+    too_early = dates < rows.period_ends.min() - _PLACEHOLDER_DISTANCE
+    too_late = dates > rows.period_ends.max() + _PLACEHOLDER_DISTANCE
     is_placeholder: Bools = too_early | too_late
     return is_placeholder
 
@@ -106,7 +106,7 @@ class _DateColumn:
         known = (firm >= 0) & ~np.isnat(self.dates)
         if known.sum() < _ENOUGH_TO_JUDGE:
             return 0.5
-        share = float(np.mean(self.dates[known] > rows.ends[np.searchsorted(rows.firm, firm[known])]))
+        share = float(np.mean(self.dates[known] > rows.period_ends[np.searchsorted(rows.firm, firm[known])]))
         if share <= 0.2 or len(np.unique(self.dates[known])) == 1:
             return 0.0
         return share
@@ -115,8 +115,8 @@ class _DateColumn:
         """Whether firms that leave the panel are dated in the year after their last row, as only an exit would be."""
         if self.dates is None:
             return False
-        last = rows.ends[rows.last_rows(firm)]
-        leaves = (firm >= 0) & ~np.isnat(self.dates) & (last < rows.ends.max())
+        last = rows.period_ends[rows.last_rows(firm)]
+        leaves = (firm >= 0) & ~np.isnat(self.dates) & (last < rows.period_ends.max())
         in_the_year = (self.dates > last) & (self.dates <= last + _YEAR)
         return bool(leaves.sum() >= _ENOUGH_TO_JUDGE and in_the_year[leaves].mean() >= 0.9)
 
@@ -142,7 +142,7 @@ def rank_default_dates(events: Table, among: Iterable[str], firm: Ints, rows: Fi
     ending = [column for column in columns if column.ends_the_histories(firm, rows)]
     candidates = []
     for column in columns:
-        is_vendors = is_vendors_exit_date(column.name)
+        is_vendors = is_vendor_exit_date(column.name)
         is_named = is_vendors or dates_defaults(column.name)
         is_plainly_named = is_vendors or (is_named and mentions(column.name, DEFAULT_OR_FILING))
         plausibility = column.plausibility(firm, rows)

@@ -11,11 +11,11 @@ from ..arrays import Bools, Ints
 from ..errors import Finding, InputError, Remedy
 from ..panel.exit_kinds import (
     DEFAULT_KINDS,
-    MOST_TYPES,
+    MAX_EXIT_TYPES,
     exit_labels,
-    is_vendors_exit_date,
+    is_vendor_exit_date,
     kind_of,
-    vendors_type_column,
+    vendor_exit_type_column,
 )
 from ..panel.fields import OUTCOME_FIELDS
 from ..panel.rows import FirmPeriods
@@ -49,7 +49,7 @@ class _TypeColumn:
     @classmethod
     def of(cls, events: Table, column: str, chosen: Mapping[str, ExitReading]) -> Self:
         labels = exit_labels(events, column)
-        return cls(column, labels, [kind_of(value, column, chosen) for value in labels.names[:MOST_TYPES]])
+        return cls(column, labels, [kind_of(value, column, chosen) for value in labels.names[:MAX_EXIT_TYPES]])
 
     @property
     def is_named_as_a_type(self) -> bool:
@@ -71,7 +71,7 @@ class _TypeColumn:
     @property
     def is_free_text(self) -> bool:
         rows = self.labels.counts
-        if len(rows) > MOST_TYPES or mentions(self.name, vocabulary.NOTES):
+        if len(rows) > MAX_EXIT_TYPES or mentions(self.name, vocabulary.NOTES):
             return True
         phrases = sum(len(value.split()) > 2 for value in self.labels.names[rows == 1])
         return bool(phrases > max(2, rows.sum() / 2))
@@ -233,7 +233,7 @@ class EventColumnFinder:
         """Find the exit type. Missing it would count mergers as defaults, and a wrong one would set defaults aside."""
         free = self._free_columns()
         named = (column for column in free if is_headed(column, vocabulary.EXIT_TYPE))
-        known = vendors_type_column(free) or next(named, None)
+        known = vendor_exit_type_column(free) or next(named, None)
         if known:
             return known
         chosen = self.settings.outcome.exit_kinds | (self.given.exit_kinds or {})
@@ -305,7 +305,7 @@ class EventColumnFinder:
 
     def _may_date_any_exit(self, date: str) -> bool:
         is_taken_despite_its_name = is_about_something_else(date) and "date" not in {*self.stated, *self.in_doubt}
-        return is_vendors_exit_date(date) or mentions(date, vocabulary.ANY_EXIT) or is_taken_despite_its_name
+        return is_vendor_exit_date(date) or mentions(date, vocabulary.ANY_EXIT) or is_taken_despite_its_name
 
     def _lists_nearly_every_firm(self) -> bool:
         listed = np.unique(self._firm_of_events[self._firm_of_events >= 0])

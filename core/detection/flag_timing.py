@@ -13,7 +13,7 @@ import numpy as np
 
 from ..arrays import Bools, Ints
 from ..errors import Finding, InputError, Remedy
-from ..panel.calendar import WEEK, Calendar, time_rows
+from ..panel.calendar import WEEK, Calendar, assign_periods
 from ..panel.rows import FirmPeriods
 from ..panel.settings import OutcomeSettings
 from ..reading.table import Table
@@ -110,7 +110,7 @@ def find_marks(table: Table, marked: Bools | None, keys: Keys) -> Marks | None:
         return None
     marks = np.add.reduceat(marked[rows], starts, dtype=np.int64)
     last_is_marked = marked[rows[starts + sizes - 1]]
-    timing = time_rows(firm[rows], replace(periods, dates=dates[rows]), None)
+    timing = assign_periods(firm[rows], replace(periods, dates=dates[rows]), None)
     file_runs_on = np.nanmax(dates) > dates[rows].max() + WEEK
     return Marks(
         firms=int(has_history.sum()),

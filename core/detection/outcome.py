@@ -11,12 +11,12 @@ from ..arrays import Bools
 from ..errors import InputError
 from ..panel.exit_kinds import (
     DEFAULT_KINDS,
-    MOST_TYPES,
+    MAX_EXIT_TYPES,
     blank_kind,
     exit_labels,
-    is_vendors_exit_date,
+    is_vendor_exit_date,
     kind_of,
-    vendors_type_column,
+    vendor_exit_type_column,
 )
 from ..panel.settings import spelling
 from ..reading.table import Table
@@ -110,13 +110,13 @@ def _by_types(table: Table, exit_type: Candidate, date: Candidate | None) -> Out
     """Let the exit types decide. A type that is not known is marked as unclear, as is a blank beside an exit's date."""
     column = exit_type.column
     labels = exit_labels(table, column)
-    unclear = [name for name in labels.names[:MOST_TYPES] if kind_of(name, column, {}) is None]
+    unclear = [name for name in labels.names[:MAX_EXIT_TYPES] if kind_of(name, column, {}) is None]
     columns = {"exit_type": exit_type}
     if date:
         columns["default_date"] = date
     if date and not blank_kind(column, {}):
         dated = labels.on(np.flatnonzero(table.categories(date.column).codes >= 0))
-        dates_other_exits = any(kind_of(name, column, {}) not in DEFAULT_KINDS for name in dated.names[:MOST_TYPES])
+        dates_other_exits = any(kind_of(name, column, {}) not in DEFAULT_KINDS for name in dated.names[:MAX_EXIT_TYPES])
         if (dated.codes < 0).any() and (dates_other_exits or _dates_any_exit(date.column)):
             unclear.append("")
     if not unclear:
@@ -157,7 +157,7 @@ def _by_status_and_date(table: Table, flag: Candidate, date: Candidate) -> Outco
 
 def _exit_types(table: Table, matches: Matches, taken: set[str]) -> Iterator[Candidate]:
     """Yield the columns whose heading and values both say that they hold exit types, likeliest first."""
-    coded = vendors_type_column(list(table.columns))
+    coded = vendor_exit_type_column(list(table.columns))
     if coded:
         yield Candidate(coded, f'"{coded}" holds the vendor\'s codes for an exit.')
     for match in matches["exit_type"]:
@@ -215,7 +215,7 @@ def _default_dates(table: Table, matches: Matches, taken: set[str]) -> Iterator[
 
 def _dates_any_exit(column: str) -> bool:
     """Whether a column dates mergers too, as Compustat's `dldte` does, and so is of use only beside an exit type."""
-    return is_vendors_exit_date(column) or is_headed(column, EXIT_DATE)
+    return is_vendor_exit_date(column) or is_headed(column, EXIT_DATE)
 
 
 def _dates_nearly_all_rows(table: Table, date: Candidate) -> bool:

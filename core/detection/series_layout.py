@@ -9,7 +9,7 @@ import numpy as np
 
 from ..arrays import Dates, Floats, Ints
 from ..errors import Finding, InputError
-from ..panel.firm_ids import unmatched
+from ..panel.firm_ids import unmatched_findings
 from ..panel.rows import FirmPeriods
 from ..panel.settings import MARKET_SERIES, PanelSettings
 from ..reading.table import Table
@@ -132,4 +132,6 @@ def _long(key: str, table: Table, date: str, firm: str | None, rows: FirmPeriods
 
 
 def _matching_findings(table: Table, names: list[str], codes: Ints, rows: FirmPeriods) -> tuple[Finding, ...]:
-    return *unmatched(table, np.array(names)[codes < 0], "series", "series"), *rows.firm_index.respelled(table, names)
+    return *unmatched_findings(table, np.array(names)[codes < 0], "series", "series"), *rows.firm_index.respelled(
+        table, names
+    )

@@ -38,7 +38,7 @@ def curve(panel: Panel, scores: Scores, remap: bool, period: int | None = None) 
     own = None if own is None else own[rows]
     hazard, leaving = np.full(len(rows), np.nan) if own is None else own, np.zeros(len(rows))
     pds, there = np.zeros(len(rows)), np.ones(len(rows))
-    for years, (defaults, survivors, exits) in enumerate(panel.once(_events_by_year), 1):
+    for years, (defaults, survivors, exits) in enumerate(panel.cached(_events_by_year), 1):
         of_default, of_exit = maps.learn(12 * years, defaults, survivors, exits if years < YEARS else None)
         learnt = ~np.isnan(of_default)
         hazard, leaving = np.where(learnt, of_default, hazard), np.where(learnt, of_exit, leaving)
@@ -76,7 +76,7 @@ def _has_row_after(panel: Panel, years: int) -> Bools:
         found[earlier[~np.isnan(earlier)].astype(np.intp)] = True
         return found
 
-    return panel.over_history(has_row)
+    return panel.compute_unfiltered(has_row)
 
 
 def of_period(panel: Panel, scores: Scores, remap: bool, period: int) -> pd.DataFrame:
@@ -108,7 +108,7 @@ def fates(panel: Panel) -> tuple[Ints, Bools, Bools]:
     A firm has left when it has no more rows, unless it is then seen to default. An exit in the file's last year cannot
     be told from survival.
     """
-    year, whole = panel.calendar.periods_per_year, panel.whole
+    year, whole = panel.calendar.periods_per_year, panel.unfiltered
     last_row = np.zeros(len(panel.firm_names), np.int64)
     np.maximum.at(last_row, whole.firm, whole.period)
     outcomes = np.array([panel.outcome_at(12 * years) for years in range(1, YEARS + 1)])

@@ -148,7 +148,7 @@ def _check_controls(inputs: Inputs, names: tuple[str, ...]) -> None:
     for name in names:
         if inputs.has(name) and name not in (INTERCEPT, BASELINE_RATE):
             continue
-        lacking = [field for field in inputs.panel.lacks([name]) if field != name]
+        lacking = [field for field in inputs.panel.missing_fields([name]) if field != name]
         if name in (INTERCEPT, BASELINE_RATE):
             cause = "that is the name of a term of the regressions. Rename the column."
         elif lacking:

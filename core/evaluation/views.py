@@ -111,7 +111,7 @@ def by_horizon(sample: Sample, view: View = MATCHED) -> pd.DataFrame:
         return part.ranked_within_periods() if view.ranks == "within_period" else part
 
     history = sample.panel.history
-    horizons = [sample.panel.horizon_months] if history and history.as_it_stands else HORIZONS
+    horizons = [sample.panel.horizon_months] if history and history.flag_is_outcome else HORIZONS
     tables = [_aucs("horizon_months", {months: attempt(at_horizon, months)}, sample.names) for months in horizons]
     return pd.concat(tables, ignore_index=True)
 

@@ -249,9 +249,9 @@ def _defaults_on_file(panel: Panel, rows: Ints) -> NDArray[Any]:
     """
     labels = np.full(len(rows), None)
     history = panel.history
-    if history is None or not history.has_periods or history.as_it_stands:
+    if history is None or not history.has_periods or history.flag_is_outcome:
         return labels
-    listed, defaults = panel.arranged.take(rows), history.defaults
+    listed, defaults = panel.firm_periods.take(rows), history.defaults
     start = history.start(listed)
     following = defaults.first_within(listed.firm, start, np.full(len(rows), defaults.time.max(initial=0)))
     default = np.where(history.after_default(listed), defaults.latest(listed.firm, start), following)

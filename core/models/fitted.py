@@ -238,7 +238,7 @@ def require_variables(source: Inputs, names: Iterable[str]) -> None:
     for name in names:
         if source.has(name):
             continue
-        fields = [field for field in source.panel.lacks([name]) if field != name]
+        fields = [field for field in source.panel.missing_fields([name]) if field != name]
         if fields:
             cure = f" It is built from {listing(map(phrase_of, fields))}, which must be mapped."
         else:

@@ -16,7 +16,7 @@ _FEWEST_ROWS = 3
 
 def _score(inputs: Inputs, _spec: ModelSpec) -> ModelOutput:
     panel = inputs.panel
-    mean, sd = panel.over_history(_mean_and_sd).T
+    mean, sd = panel.compute_unfiltered(_mean_and_sd).T
     parts = {"Mean return on assets": mean, "be_ta": inputs.values("be_ta"), "Spread of the return on assets": sd}
     bound = _chebyshev(*parts.values())
     gaps = {f"The firm has under {_FEWEST_ROWS} returns on assets in the last {YEARS} years": np.isnan(sd)}

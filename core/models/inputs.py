@@ -52,7 +52,7 @@ class Inputs:
         """Return the values divided by `whole`, such as 100. A cell written `1.25%` is a fraction already."""
         values = self.values(name)
         column = None if self.model(name) else self.panel.resolver.column(name)
-        signs = self.panel.arranged.of(self.panel.table.percent_signs(column)) if column else False
+        signs = self.panel.firm_periods.select(self.panel.table.percent_signs(column)) if column else False
         return np.where(signs, values, values / whole)
 
     def stand_ins(self, names: Iterable[str]) -> tuple[str, ...]:

@@ -15,7 +15,7 @@ def known_from(panel: Panel, months: int) -> Ints:
     That is H periods on. Where fiscal years end on different dates, a row whose horizon is still open at that
     period's earliest forecast waits one more.
     """
-    return panel.once(_known_from, months)
+    return panel.cached(_known_from, months)
 
 
 def _known_from(panel: Panel, months: int) -> Ints:

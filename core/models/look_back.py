@@ -27,7 +27,7 @@ def recent(panel: Panel, values: Floats) -> Iterator[Floats]:
 
 def require_history(panel: Panel) -> None:
     """A model that looks back gives up on a panel with a single period."""
-    if panel.whole.period.min() == panel.whole.period.max():
+    if panel.unfiltered.period.min() == panel.unfiltered.period.max():
         raise NotApplicable(
             "It needs each firm's earlier years, and the panel has one period. Map the firm and the period."
         )

@@ -126,7 +126,7 @@ def _mitchell(panel: Panel, ratios: tuple[str, ...]) -> Iterator[Slot]:
 
     distance = "Distance to default"
     indicators = (f"{distance}.asset_value", distance, f"{distance}.asset_volatility")
-    kind = "merton_book" if panel.lacks(["market_equity", "equity_volatility"]) else "merton_two_equation"
+    kind = "merton_book" if panel.missing_fields(["market_equity", "equity_volatility"]) else "merton_two_equation"
     unlisted = {} if kind == "merton_book" else {"unlisted": "book"}
     barriers = ("deposits", "liabilities")
     yield Slot(distance, [{"kind": kind, "barrier": barrier, **unlisted} for barrier in barriers])

@@ -80,7 +80,9 @@ def _lacking(inputs: Inputs, spec: ModelSpec) -> tuple[str, ...]:
     """Return the fields to map. A variable that the analyst picked may be any column, but a kind's needs may not."""
     picked = spec.variables()
     absent = [name for name in picked if not inputs.has(name) and not inputs.model(name)]
-    return inputs.panel.lacks([*(name for name in kind_of(spec).needs_of(spec) if name not in picked), *absent])
+    return inputs.panel.missing_fields(
+        [*(name for name in kind_of(spec).needs_of(spec) if name not in picked), *absent]
+    )
 
 
 def _check_names(inputs: Inputs, spec: ModelSpec) -> None:

@@ -128,5 +128,5 @@ def canonical_order(panel: Panel) -> Ints:
         return np.arange(panel.rows)
     outcome = {panel.table.find(mapped[field]) for field in ("default", "default_date", "exit_type") if field in mapped}
     numeric = (name for name in panel.table.columns if name not in outcome and panel.table.is_numeric(name))
-    keys = [panel.arranged.of(panel.table.numbers(name)) for name in islice(numeric, _SORTING_COLUMNS)]
+    keys = [panel.firm_periods.select(panel.table.numbers(name)) for name in islice(numeric, _SORTING_COLUMNS)]
     return np.lexsort([panel.period, *keys])

@@ -21,7 +21,7 @@ _DAYS_IN_A_MONTH = 365.25 / 12
 
 
 @dataclass(frozen=True, eq=False)
-class Entries:
+class JoinEntries:
     """Sorted by firm and date, with one entry for each. `source` holds their positions in the file."""
 
     source: Ints
@@ -31,7 +31,7 @@ class Entries:
     """Shape (pairs, 2): the position of each entry that was dropped, and of the next with its firm and date."""
 
     @classmethod
-    def of(cls, firm: Ints, dates: Dates) -> "Entries":
+    def of(cls, firm: Ints, dates: Dates) -> "JoinEntries":
         """From a file's rows, without those of firm -1 or no date. Of several for one date, the last counts."""
         source = np.flatnonzero((firm >= 0) & ~np.isnat(dates))
         keys = firm_time_key(firm[source], days(dates[source]))
@@ -73,14 +73,14 @@ class Entries:
 
 
 @dataclass(frozen=True, eq=False)
-class Joined:
+class JoinResult:
     """What a join brought. `position` is its place among the study's joins."""
 
     position: int
     settings: JoinSettings
     table: Table
     firm_column: str | None
-    entries: Entries
+    entries: JoinEntries
     found: Ints
     """Per row of the panel's table, a position in `entries`, or why there is none."""
     columns: dict[str, AddedColumn]
@@ -90,5 +90,5 @@ class Joined:
 
     def matched(self, panel: Observations) -> tuple[Bools, Dates]:
         """Which of the panel's rows have an entry, and the dates of those entries."""
-        found = panel.arranged.of(self.found)
+        found = panel.firm_periods.select(self.found)
         return found >= 0, self.entries.dates[found[found >= 0]]

@@ -5,8 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Dates, Ints
+from ..arrays import Dates, Floats, Ints
 from ..errors import InputError
+from ..reading.raw_table import name_key
+from ..reading.table import Table
 from ..reading.times import Periods
 from .settings import FirstOfMonth, Frequency
 
@@ -18,6 +20,10 @@ _LABEL = re.compile(r"(\d{1,4})(?:Q([1-4])|-(0?[1-9]|1[0-2]))?")
 # A 52- or 53-week year ends within a week of the month's end that it stands for.
 WEEK = np.timedelta64(7, "D")
 _DAY = np.timedelta64(1, "D")
+_FISCAL_YEARS = ("fyear", "Data Year - Fiscal")
+_CALENDAR_YEARS = ("cyear", "calendar year", "calendar_year")
+# Compustat names a fiscal year that ends in this month or before after the calendar year in which it began.
+_MAY = 5
 
 
 def days(dates: Dates) -> Ints:
@@ -125,17 +131,17 @@ class Calendar:
 
 
 @dataclass(frozen=True, eq=False)
-class Timing:
+class RowPeriods:
     """A calendar, with each row's period on it and the date on which that row's period ends."""
 
     calendar: Calendar
     period: Ints
-    ends: Dates
+    period_ends: Dates
 
 
-def time_rows(
+def assign_periods(
     firm: Ints, times: Periods, frequency: Frequency | None, first_of_month: FirstOfMonth | None = None
-) -> Timing:
+) -> RowPeriods:
     """Place each row on a calendar, given its firm's code and its time, which must not be blank.
 
     Without a `frequency`, the calendar follows the usual step between a firm's rows. A fiscal year is named after the
@@ -158,7 +164,7 @@ def time_rows(
         if (month[used] % calendar.months == 0).all():
             month += calendar.months - 1
         ends = month_ends(month)
-    return Timing(calendar, (month // calendar.months)[day], ends[day])
+    return RowPeriods(calendar, (month // calendar.months)[day], ends[day])
 
 
 def are_firsts_of_months(dates: Dates) -> bool:
@@ -182,3 +188,32 @@ def _periods_per_year(firm: Ints, month: Ints) -> int:
     if usual < 9:
         return 4
     return 1
+
+
+def year_end_column(table: Table, period: str) -> str | None:
+    """The column that says in which month each of a column's years ends, if they are Compustat's fiscal years."""
+    column, fiscal = table.find(period), next(filter(None, map(table.find, _FISCAL_YEARS)), None)
+    month = table.find("fyr") or (fiscal and table.find("Fiscal Year-end Month"))
+    is_fiscal = column == fiscal if fiscal else column not in map(table.find, _CALENDAR_YEARS)
+    return month if month and is_fiscal and table.is_numeric(month) and table.periods(period).unit == "year" else None
+
+
+def period_ends(table: Table, period: str) -> Dates:
+    """Per row of a file, the day on which its period ends. Fiscal 2013 with `fyr` 3 ends on 31 March 2014."""
+    ends, column = table.dates(period), year_end_column(table, period)
+    return ends if column is None else fiscal_ends(ends, table.numbers(column))
+
+
+def fiscal_ends(years: Dates, month: Floats) -> Dates:
+    """From each year's 31 December to the end of its fiscal year, where the month is known."""
+    known = np.isin(month, range(1, 13)) & ~np.isnat(years)
+    after_december = np.where(month <= _MAY, month, month - 12)[known].astype(np.int64)
+    ends = years.copy()
+    ends[known] = month_ends(months_of(ends[known]) + after_december)
+    return ends
+
+
+def is_fiscal_year(heading: str) -> bool | None:
+    """Whether a heading names Compustat's fiscal year or the calendar year. None if it says neither."""
+    names = {name_key(name): name in _FISCAL_YEARS for name in (*_FISCAL_YEARS, *_CALENDAR_YEARS)}
+    return names.get(name_key(heading))

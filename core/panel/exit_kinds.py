@@ -10,9 +10,9 @@ from ..reading.cells import Labels
 from ..reading.table import Table
 from .settings import ExitKind, ExitReading, spelling
 
-KINDS: tuple[ExitKind, ...] = get_args(ExitKind)
+EXIT_KINDS: tuple[ExitKind, ...] = get_args(ExitKind)
 DEFAULT_KINDS: tuple[ExitKind, ...] = ("bankruptcy", "distress")
-MOST_TYPES = 200
+MAX_EXIT_TYPES = 200
 """A column with more values than this holds no exit types."""
 
 _DENIED = re.compile(
@@ -61,12 +61,12 @@ def _key(column: str) -> str:
     return re.sub(r"[\W_]", "", column.casefold())
 
 
-def vendors_type_column(columns: list[str]) -> str | None:
+def vendor_exit_type_column(columns: list[str]) -> str | None:
     """The column that holds CRSP's or Compustat's reason for an exit."""
     return next((column for name in _VENDORS_NAMES for column in columns if _key(column) == name), None)
 
 
-def is_vendors_exit_date(column: str) -> bool:
+def is_vendor_exit_date(column: str) -> bool:
     return _key(column) in _EXIT_DATES
 
 

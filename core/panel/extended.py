@@ -31,7 +31,7 @@ class AddedColumn:
     entries: Ints | None = None
     """For a join: per row of the panel's table, its row in the other one, or -1."""
     finding_of_join: Callable[[Finding], Finding] = lambda finding: finding
-    blame: Callable[[], AbstractContextManager[None]] = nullcontext
+    error_context: Callable[[], AbstractContextManager[None]] = nullcontext
     """For a join: these two turn a finding or a question about its table into one about the join."""
     months_apart: int | None = None
     """For a join whose entries come at regular times: the months from one to the next."""
@@ -52,7 +52,7 @@ class AddedColumn:
         return cls(table, table.columns[0])
 
     def read(self, how: Callable[[Table, str], Parsed]) -> Parsed:
-        with self.blame():
+        with self.error_context():
             return how(self.table, self.column)
 
     def taken(self, cells: NDArray[Any], blank: object) -> NDArray[Any]:

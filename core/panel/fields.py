@@ -127,7 +127,7 @@ OUTCOME_FIELDS = {"flag": "default", "date": "default_date", "type": "exit_type"
 """By the role that such a column has in a file of events."""
 
 
-def is_of_the_accounts(name: str) -> bool:
+def is_accounting_field(name: str) -> bool:
     return FIELDS.get(name) in (*GROUPS["Balance sheet"], *GROUPS["Income"])
 
 

@@ -116,7 +116,9 @@ def _split_ids(names: list[str]) -> _Ids:
     return _Ids(pd.Index(stems, dtype=object), suffixes)
 
 
-def unmatched(table: Table, names: NDArray[Any], noun: str, plural: str, serious: bool = False) -> tuple[Finding, ...]:
+def unmatched_findings(
+    table: Table, names: NDArray[Any], noun: str, plural: str, serious: bool = False
+) -> tuple[Finding, ...]:
     """A finding on the events or series, one per entry of `names`, that belong to no firm of the panel."""
     if not len(names):
         return ()

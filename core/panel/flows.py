@@ -58,7 +58,7 @@ def periods_covered(panel: Observations, name: str = "") -> Ints:
     follows = np.diff(panel.firm) == 0
     firm, step = panel.firm[1:][follows], np.diff(panel.period)[follows]
     irregular, halves = (
-        np.bincount(firm[chosen], minlength=len(panel.arranged.firm_names))
+        np.bincount(firm[chosen], minlength=len(panel.firm_periods.firm_names))
         for chosen in (step % half_year != 0, step == half_year)
     )
     # Among firms that report each quarter, two rows six months apart are more likely to have a gap between them.
@@ -71,7 +71,7 @@ def _elapsed(panel: Observations) -> Ints:
     calendar = panel.calendar
     year_end = panel.cells("year_end_month") if panel.is_given("year_end_month") else np.array([12])
     is_month = np.isin(year_end, range(1, 13))
-    months = months_of(panel.arranged.ends) % 12 + 1 - np.where(is_month, year_end, 12)
+    months = months_of(panel.firm_periods.period_ends) % 12 + 1 - np.where(is_month, year_end, 12)
     # Rounded, as a quarter that ends in April is often labelled with the calendar quarter that ends in March.
     periods = np.round(months / calendar.months).astype(np.int64)
     return np.where(is_month, (periods - 1) % calendar.periods_per_year + 1, 0)

@@ -12,7 +12,7 @@ from ..errors import InputError, Remedy
 from ..reading.cells import Labels
 from .calendar import add_months, days
 from .events import NO_EVENTS, Events
-from .exit_kinds import KINDS
+from .exit_kinds import EXIT_KINDS
 from .firm_ids import MatchedIds
 from .rows import FirmPeriods
 from .settings import ExitKind, OutcomeSettings, spelling
@@ -20,9 +20,9 @@ from .settings import ExitKind, OutcomeSettings, spelling
 Outcome = NDArray[np.int8]
 """1 for a default within the horizon, 0 for none, and -1 where that is unknown."""
 
-_MOST_TYPES_SAVED = 500
+_MAX_TYPES_SAVED = 500
 _EXIT_NAMES = ("active", "default", "liquidation", "merger", "other")
-_EXIT_OF_KIND = np.array([_EXIT_NAMES.index(kind if kind in _EXIT_NAMES else "other") for kind in KINDS])
+_EXIT_OF_KIND = np.array([_EXIT_NAMES.index(kind if kind in _EXIT_NAMES else "other") for kind in EXIT_KINDS])
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +44,7 @@ class OutcomeCounts:
 
 
 @dataclass(frozen=True)
-class Reading:
+class ValueReading:
     """How one value of a flag or a type was read, and on how many rows it stands."""
 
     file: str
@@ -59,10 +59,10 @@ class Reading:
 
 
 @dataclass(frozen=True, eq=False)
-class TypeReading:
-    """What a saved study writes out for one source of the outcome, and the `own_table` that it is under, if any."""
+class ExitTypeReading:
+    """What a saved study writes out for one source of the outcome, and the `settings_key` that it is under, if any."""
 
-    own_table: str | None
+    settings_key: str | None
     kinds: Mapping[str, ExitKind]
     in_doubt: frozenset[str]
     """The values that are left out of the study, so that it warns of them again."""
@@ -82,21 +82,21 @@ class DefaultHistory:
     has_periods: bool = True
     in_default: Events = NO_EVENTS
     """Where firms recover, the rows on which they have not yet."""
-    readings: tuple[Reading, ...] = ()
-    types: tuple[TypeReading, ...] = ()
+    readings: tuple[ValueReading, ...] = ()
+    types: tuple[ExitTypeReading, ...] = ()
     examples: FirmPeriods | None = None
     """All the rows of a few defaulters, dropped ones too."""
     matched_ids: tuple[MatchedIds, ...] = ()
     """How the ids of each file of events matched the panel's firms."""
 
     @property
-    def as_it_stands(self) -> bool:
+    def flag_is_outcome(self) -> bool:
         """Whether the flag is itself the outcome, for the study's horizon and no other."""
         return not self.dated and self.settings.flag == "within_horizon"
 
     @property
-    def cures(self) -> bool:
-        return not self.dated and self.settings.cures
+    def allows_cures(self) -> bool:
+        return not self.dated and self.settings.allows_cures
 
     def as_settings(self) -> dict[str, Any]:
         """The change of a study that writes out how its events and types were read."""
@@ -104,9 +104,9 @@ class DefaultHistory:
         for types in self.types:
             said = {spelling(value) for value, kind in self.settings.exit_kinds.items() if kind != "unclear"}
             kinds = {value: kind for value, kind in types.kinds.items() if value not in types.in_doubt}
-            kinds = kinds if len(kinds) <= _MOST_TYPES_SAVED else {}
-            if types.own_table:
-                changes["events"].setdefault("files", {})[types.own_table] = {**types.columns, "exit_kinds": kinds}
+            kinds = kinds if len(kinds) <= _MAX_TYPES_SAVED else {}
+            if types.settings_key:
+                changes["events"].setdefault("files", {})[types.settings_key] = {**types.columns, "exit_kinds": kinds}
             else:
                 changes["events"] = dict(types.columns)
                 changes["outcome"] = {"exit_kinds": {v: kind for v, kind in kinds.items() if spelling(v) not in said}}
@@ -114,12 +114,12 @@ class DefaultHistory:
 
     def start(self, rows: FirmPeriods) -> Ints:
         """Per row, the time after which an event counts."""
-        return days(add_months(rows.ends, self.settings.reporting_lag_months)) if self.dated else rows.period - 1
+        return days(add_months(rows.period_ends, self.settings.reporting_lag_months)) if self.dated else rows.period - 1
 
     def end(self, rows: FirmPeriods, months: int) -> Ints:
         """Per row, the last time at which an event counts."""
         if self.dated:
-            return days(add_months(rows.ends, self.settings.reporting_lag_months + months))
+            return days(add_months(rows.period_ends, self.settings.reporting_lag_months + months))
         return rows.period - 1 + self.periods(rows, months)
 
     def periods(self, rows: FirmPeriods, months: int) -> int:
@@ -127,7 +127,7 @@ class DefaultHistory:
         calendar = rows.calendar
         if not self.has_periods:
             return 1 if months == self.settings.horizon_months else 2
-        if self.as_it_stands:
+        if self.flag_is_outcome:
             return 1
         periods = calendar.periods_in(months)
         if not self.dated and months % calendar.months:
@@ -142,12 +142,12 @@ class DefaultHistory:
 
     def after_default(self, rows: FirmPeriods) -> Bools:
         """The rows that come after their firm's first default or, where firms recover, before it has."""
-        if self.cures or self.as_it_stands:
+        if self.allows_cures or self.flag_is_outcome:
             return self.in_default.first_within(rows.firm, rows.period - 2, rows.period - 1) >= 0
-        return self.start(rows) >= self.defaults.time_by_firm(len(rows.firm_names))[rows.firm]
+        return self.start(rows) >= self.defaults.first_time_by_firm(len(rows.firm_names))[rows.firm]
 
     def outcome(self, rows: FirmPeriods, months: int, severe_only: bool = False) -> Outcome:
-        if self.as_it_stands and months != self.settings.horizon_months:
+        if self.flag_is_outcome and months != self.settings.horizon_months:
             return np.full(len(rows), -1, np.int8)
         start, end = self.start(rows), self.end(rows, months)
         counted = self.severe_defaults() if severe_only else self.defaults
@@ -164,7 +164,7 @@ class DefaultHistory:
         """Per row, how the firm left within the study's horizon. A default comes before any other exit."""
         months = self.settings.horizon_months
         outcome = self.outcome(rows, months)
-        end = self.end(rows, months) + (rows.calendar.periods_in(months) - 1 if self.as_it_stands else 0)
+        end = self.end(rows, months) + (rows.calendar.periods_in(months) - 1 if self.flag_is_outcome else 0)
         left = self.other_exits.first_within(rows.firm, self.start(rows), end)
         other = np.append(_EXIT_OF_KIND[self.other_exits.kind], 0)[left]
         return Labels(np.where(outcome == 0, other, outcome), np.array(_EXIT_NAMES))

@@ -22,31 +22,31 @@ class Observations:
 
     table: Table
     settings: PanelSettings
-    arranged: FirmPeriods
+    firm_periods: FirmPeriods
     companions: Mapping[str, Series]
     history: DefaultHistory | None
 
     @property
     def rows(self) -> int:
-        return len(self.arranged)
+        return len(self.firm_periods)
 
     @property
     def firm(self) -> Ints:
         """Positions in `firm_names`. A firm whose rows were all dropped leaves a gap."""
-        return self.arranged.firm
+        return self.firm_periods.firm
 
     @property
     def period(self) -> Ints:
         """Consecutive periods differ by 1."""
-        return self.arranged.period
+        return self.firm_periods.period
 
     @property
     def calendar(self) -> Calendar:
-        return self.arranged.calendar
+        return self.firm_periods.calendar
 
     @cached_property
     def forecast_dates(self) -> Dates:
-        return add_months(self.arranged.ends, self.settings.outcome.reporting_lag_months)
+        return add_months(self.firm_periods.period_ends, self.settings.outcome.reporting_lag_months)
 
     @property
     def has_flag(self) -> bool:
@@ -56,7 +56,7 @@ class Observations:
     @property
     def series_dates(self) -> Dates:
         """Up to when a series is read. A flagged firm may have defaulted on any day after its period's end."""
-        return self.arranged.ends if self.has_flag else self.forecast_dates
+        return self.firm_periods.period_ends if self.has_flag else self.forecast_dates
 
     @property
     def money_unit(self) -> float:
@@ -91,7 +91,7 @@ class Observations:
         if name in self.settings.constants:
             cells = np.full(self.rows, self.settings.constants[name] * scale)
         else:
-            cells = self.arranged.of(self.table.scaled(self.settings.columns[name], scale))
+            cells = self.firm_periods.select(self.table.scaled(self.settings.columns[name], scale))
         if FIELDS[name].is_money and (infinite := np.isinf(cells)).any():
             cells = np.where(infinite, np.nan, cells)
         return np.abs(cells) if name == "share_price" else cells

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from ..arrays import Floats, Ints
 from ..errors import Finding
 from ..reading.cells import Labels
-from .as_of import Joined
+from .as_of import JoinResult
 from .fields import FIELDS
 from .history import Outcome, OutcomeCounts
 from .observations import Observations
@@ -25,10 +25,10 @@ Derived = TypeVar("Derived")
 
 
 @dataclass(frozen=True, eq=False)
-class Cut:
+class Filtering:
     """The panel as it was before the filters, and the positions in it of the rows that they kept."""
 
-    whole: Panel
+    unfiltered: Panel
     kept: Ints
 
 
@@ -36,15 +36,15 @@ class Cut:
 class Panel(Observations):
     """The observations with their outcomes, and every variable that can be built from them."""
 
-    cut: Cut | None = None
-    joins: tuple[Joined, ...] = ()
+    filtering: Filtering | None = None
+    joins: tuple[JoinResult, ...] = ()
     positions: Ints | None = None
     """The place of the table's rows in the whole file, unless they are all of it."""
     _values: dict[str, Floats] = field(default_factory=dict, init=False, repr=False)
     _outcomes: dict[tuple[int, bool], Outcome] = field(default_factory=dict, init=False, repr=False)
     _derived: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
 
-    def once(self, derive: Callable[..., Derived], *args: Hashable) -> Derived:
+    def cached(self, derive: Callable[..., Derived], *args: Hashable) -> Derived:
         """`derive(panel, *args)`, remembered, for what several models or methods read and none may change."""
         if (derive, args) not in self._derived:
             self._derived[derive, args] = derive(self, *args)
@@ -52,35 +52,35 @@ class Panel(Observations):
         return derived
 
     @property
-    def whole(self) -> Panel:
+    def unfiltered(self) -> Panel:
         """The panel before the filters."""
-        return self.cut.whole if self.cut else self
+        return self.filtering.unfiltered if self.filtering else self
 
     @property
     def firm_names(self) -> NDArray[Any]:
-        return self.arranged.firm_names
+        return self.firm_periods.firm_names
 
     @property
     def input_rows(self) -> Ints:
         """Each row's position in the input, from 0."""
-        return self.arranged.source if self.positions is None else self.positions[self.arranged.source]
+        return self.firm_periods.table_rows if self.positions is None else self.positions[self.firm_periods.table_rows]
 
     @cached_property
     def firms(self) -> int:
-        return int(self.arranged.is_last().sum())
+        return int(self.firm_periods.is_last().sum())
 
     @property
     def has_periods(self) -> bool:
         return "period" in self.settings.columns
 
     @property
-    def account(self) -> tuple[RowCount, ...]:
-        return self.arranged.account
+    def row_counts(self) -> tuple[RowCount, ...]:
+        return self.firm_periods.row_counts
 
     @property
     def findings(self) -> tuple[Finding, ...]:
         """What came up while the panel was built. `check_panel` adds the rest."""
-        return self.arranged.findings
+        return self.firm_periods.findings
 
     @property
     def has_outcome(self) -> bool:
@@ -113,14 +113,16 @@ class Panel(Observations):
         if (months, severe_only) not in self._outcomes:
             outcome = np.full(self.rows, -1, np.int8)
             if self.history is not None:
-                outcome = self.history.outcome(self.arranged, months, severe_only)
+                outcome = self.history.outcome(self.firm_periods, months, severe_only)
             outcome.flags.writeable = False
             self._outcomes[months, severe_only] = outcome
         return self._outcomes[months, severe_only]
 
     def exits(self) -> Labels:
         """How each row's firm left within the horizon: active, default, liquidation, merger or other; -1 if unknown."""
-        return Labels(self.outcome, np.array([], str)) if self.history is None else self.history.exits(self.arranged)
+        return (
+            Labels(self.outcome, np.array([], str)) if self.history is None else self.history.exits(self.firm_periods)
+        )
 
     @cached_property
     def by_period(self) -> OutcomeCounts:
@@ -131,9 +133,9 @@ class Panel(Observations):
         """Whether a name is a field or ratio that can be had, a ratio of the user's, or a column of the file."""
         return self.resolver.has(name)
 
-    def lacks(self, names: Iterable[str]) -> tuple[str, ...]:
+    def missing_fields(self, names: Iterable[str]) -> tuple[str, ...]:
         """The fields to map before all of `names` can be read."""
-        return tuple(dict.fromkeys(lacking for name in names for lacking in self.resolver.lacks(name)))
+        return tuple(dict.fromkeys(lacking for name in names for lacking in self.resolver.missing_fields(name)))
 
     def stand_ins(self, names: Iterable[str]) -> tuple[str, ...]:
         """A sentence for each unmapped field that something else replaces in `names`."""
@@ -148,10 +150,10 @@ class Panel(Observations):
 
     def values(self, name: str) -> Floats:
         """Read-only. Money fields are in `money_unit`, and flows are annual."""
-        if self.cut is None:
+        if self.filtering is None:
             return self.resolver.values(name)
         if name not in self._values:
-            self._values[name] = self.resolver.values(name)[self.cut.kept]
+            self._values[name] = self.resolver.values(name)[self.filtering.kept]
             self._values[name].flags.writeable = False
         return self._values[name]
 
@@ -159,7 +161,7 @@ class Panel(Observations):
         """In a firm's id or a segment `NA` is a name. In any other column it is missing."""
         read = self.table.labels if name in ("firm", "segment") else self.table.categories
         labels = read(self.resolver.require_column(name))
-        return Labels(self.arranged.of(labels.codes), labels.names)
+        return Labels(self.firm_periods.select(labels.codes), labels.names)
 
     def variables(self) -> tuple[str, ...]:
         """The names that a user may pick: their ratios, ours, the fields, and the columns that are not mapped."""
@@ -171,12 +173,12 @@ class Panel(Observations):
 
     def past(self, name: str, periods: int = 1) -> Floats:
         """A variable's lag, from rows that a filter has cut too."""
-        return self.over_history(lambda whole: whole.lag(whole.values(name), periods))
+        return self.compute_unfiltered(lambda unfiltered: unfiltered.lag(unfiltered.values(name), periods))
 
-    def over_history(self, compute: Callable[[Panel], Array]) -> Array:
+    def compute_unfiltered(self, compute: Callable[[Panel], Array]) -> Array:
         """Something that looks back, worked out before the filters cut any row."""
-        return compute(self) if self.cut is None else compute(self.cut.whole)[self.cut.kept]  # type: ignore[return-value]
+        return compute(self) if self.filtering is None else compute(self.filtering.unfiltered)[self.filtering.kept]  # type: ignore[return-value]
 
     @cached_property
     def resolver(self) -> Resolver:
-        return self.whole.resolver if self.cut else Resolver(self)
+        return self.unfiltered.resolver if self.filtering else Resolver(self)

@@ -24,27 +24,27 @@ class RowCount:
 
 @dataclass(frozen=True, eq=False)
 class FirmPeriods:
-    """Rows sorted by firm and then period. `source` holds their positions in the file."""
+    """Rows sorted by firm and then period. `table_rows` holds their positions in the file."""
 
-    source: Ints
+    table_rows: Ints
     firm: Ints
     firm_names: NDArray[Any]
     period: Ints
-    ends: Dates
+    period_ends: Dates
     calendar: Calendar
-    account: tuple[RowCount, ...]
+    row_counts: tuple[RowCount, ...]
     findings: tuple[Finding, ...] = ()
 
     def __len__(self) -> int:
-        return len(self.source)
+        return len(self.table_rows)
 
-    def of(self, cells: NDArray[Any]) -> NDArray[Any]:
+    def select(self, cells: NDArray[Any]) -> NDArray[Any]:
         """A column of the file, on these rows. It is not copied if they are all the file's, in its order."""
-        return cells if len(cells) == len(self) and self._keep_their_order else cells[self.source]
+        return cells if len(cells) == len(self) and self._keep_their_order else cells[self.table_rows]
 
     @cached_property
     def _keep_their_order(self) -> bool:
-        return bool((self.source[1:] > self.source[:-1]).all())
+        return bool((self.table_rows[1:] > self.table_rows[:-1]).all())
 
     @cached_property
     def firm_index(self) -> FirmIndex:
@@ -54,13 +54,13 @@ class FirmPeriods:
         if not dropped.any():
             return self
         kept = self.take(np.flatnonzero(~dropped))
-        return replace(kept, account=(*self.account, RowCount(reason, len(kept))))
+        return replace(kept, row_counts=(*self.row_counts, RowCount(reason, len(kept))))
 
     def take(self, positions: Ints) -> Self:
-        arrays = {name: getattr(self, name)[positions] for name in ("source", "firm", "period", "ends")}
+        arrays = {name: getattr(self, name)[positions] for name in ("table_rows", "firm", "period", "period_ends")}
         return replace(self, **arrays)
 
-    def noting(self, *findings: Finding) -> Self:
+    def with_findings(self, *findings: Finding) -> Self:
         return replace(self, findings=(*self.findings, *findings))
 
     def last_rows(self, firm: Ints) -> Ints:

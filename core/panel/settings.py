@@ -22,9 +22,9 @@ Cell = str | bool | int | float
 FIRM_SERIES = ("market_equity", "share_price")
 MARKET_SERIES = ("market_index", "market_value", "risk_free_rate", "price_index")
 COMPANIONS = (*FIRM_SERIES, *MARKET_SERIES, "events")
-MOST_FORMULAS = 200
-MOST_JOINS = 20
-MOST_EVENT_FILES = 20
+MAX_FORMULAS = 200
+MAX_JOINS = 20
+MAX_EVENT_FILES = 20
 MAX_MORE_ROWS_FILES = 400
 
 _KEYS_WITH_SEVERAL_FILES = ("events", "more_rows")
@@ -60,7 +60,7 @@ class OutcomeSettings(Settings):
     """Whether a doubt on who defaulted is a question. Otherwise, as in any saved study, it is a serious finding."""
 
     @property
-    def cures(self) -> bool:
+    def allows_cures(self) -> bool:
         return self.after_default == "cure" and self.flag == "during"
 
     @field_validator("observed_until", mode="before")
@@ -162,7 +162,7 @@ class PanelSettings(Settings):
 
     @model_validator(mode="after")
     def _additions_are_usable(self) -> Self:
-        for noun, given, most in (("formulas", self.formulas, MOST_FORMULAS), ("joins", self.joins, MOST_JOINS)):
+        for noun, given, most in (("formulas", self.formulas, MAX_FORMULAS), ("joins", self.joins, MAX_JOINS)):
             if len(given) > most:
                 raise ValueError(f"The study has {len(given):,} {noun}, and the limit is {most}. Remove some.")
         taken = set(map(name_key, self.ratios))
@@ -187,9 +187,9 @@ class PanelSettings(Settings):
                 f"The study has {len(more_rows):,} files of more rows, and the limit is {MAX_MORE_ROWS_FILES}. "
                 "Merge some."
             )
-        if (files := len(self.event_files())) > MOST_EVENT_FILES:
+        if (files := len(self.event_files())) > MAX_EVENT_FILES:
             raise ValueError(
-                f"The study has {files:,} files of events, and the limit is {MOST_EVENT_FILES}. Merge some."
+                f"The study has {files:,} files of events, and the limit is {MAX_EVENT_FILES}. Merge some."
             )
         for name in (self.events.files or {}).keys() - self.event_files():
             raise ValueError(f'The study says how to read "{name}", which is not one of its files of events.')
@@ -210,7 +210,7 @@ class PanelSettings(Settings):
         del names[len(names) - 1 - names[::-1].index(name)]
         return {"files": {"more_rows": names or None}}
 
-    def own_table(self, name: str) -> str | None:
+    def settings_key(self, name: str) -> str | None:
         """The name under which a file of events has its reading kept apart. A single file needs none."""
         return name if len(self.event_files()) > 1 or name in (self.events.files or {}) else None
 
@@ -241,9 +241,9 @@ class PanelSettings(Settings):
 
     def with_file(self, key: str, name: str | None) -> dict[str, Any]:
         """The change that puts a file under a key of `companions`, or takes it out. The others keep their reading."""
-        if not holds_events(key):
+        if not is_events_key(key):
             return {"files": {key: name}}
-        before = {other: file for other, file in self.companions().items() if holds_events(other)}
+        before = {other: file for other, file in self.companions().items() if is_events_key(other)}
         shared = self.events.model_dump(exclude={"files"}, exclude_none=True) if len(before) == 1 else {}
         readings = {file: shared | own.model_dump(exclude_none=True) for file, own in (self.events.files or {}).items()}
         names = list(dict.fromkeys(filter(None, (before | {key: name}).values())))
@@ -274,7 +274,7 @@ class PanelSettings(Settings):
         return unit / self.data.money_unit if in_money_unit else unit
 
 
-def holds_events(key: str) -> bool:
+def is_events_key(key: str) -> bool:
     """Whether a key of `companions` is that of a file of events."""
     return key.startswith("events")
 

@@ -43,16 +43,20 @@ class Resolver:
             return self.has(own.numerator) and self.has(own.denominator)
         return self.column(name) is not None or (name not in self._settings.columns and self.can_build(name))
 
-    def lacks(self, name: str) -> tuple[str, ...]:
+    def missing_fields(self, name: str) -> tuple[str, ...]:
         """The fields to map. A column that merely shares a field's name does not count."""
         if own := self._settings.ratios.get(name):
-            return tuple(f for part in (own.numerator, own.denominator) if not self.has(part) for f in self.lacks(part))
+            return tuple(
+                f for part in (own.numerator, own.denominator) if not self.has(part) for f in self.missing_fields(part)
+            )
         if self.can_build(name) or ((name not in FIELDS or name in _EVERYDAY_NAMES) and self.has(name)):
             return ()
         if name not in FIELDS or (FIELDS[name].quantity is not Quantity.RATIO and name not in _ASKED_BY_PARTS):
             return (name,)
         ways = [derivation.needs for derivation in DERIVATIONS[name] if derivation.needs]
-        return min((tuple(dict.fromkeys(f for need in way for f in self.lacks(need))) for way in ways), key=len)
+        return min(
+            (tuple(dict.fromkeys(f for need in way for f in self.missing_fields(need))) for way in ways), key=len
+        )
 
     def sources(self, name: str) -> Iterator[str]:
         """The variable itself, and all that it is built from."""
@@ -94,7 +98,7 @@ class Resolver:
         if column is not None:
             return column
         if name in FIELDS:
-            fields = self.lacks(name) or (name,)
+            fields = self.missing_fields(name) or (name,)
             message = f"{label_of(name)} is not available. Map {listing(map(phrase_of, fields))}."
             raise InputError(message, keys=tuple(f"columns.{field}" for field in fields))
         known = (*self._table.columns, *FIELDS, *self._settings.ratios)
@@ -108,7 +112,7 @@ class Resolver:
             return flows.annual(self._panel, name) if is_summed else self._panel.cells(name)
         if derivation := self._derivation_in_use(name):
             return derivation.formula(self._panel, *map(self.values, derivation.needs))
-        return self._panel.arranged.of(self._table.numbers(self.require_column(name)))
+        return self._panel.firm_periods.select(self._table.numbers(self.require_column(name)))
 
     def _derivation_in_use(self, name: str) -> Derivation | None:
         return None if self._panel.is_given(name) or self.column(name) else self._derivation(name, ())

@@ -8,8 +8,17 @@ import numpy as np
 from ..arrays import Bools, Ints
 from ..detection.flags import read_flags
 from ..errors import Finding, InputError
-from ..panel.calendar import Calendar, Timing, days, firm_time_key, month_ends, sort_order, time_rows
-from ..panel.fiscal import period_ends, year_end_column
+from ..panel.calendar import (
+    Calendar,
+    RowPeriods,
+    assign_periods,
+    days,
+    firm_time_key,
+    month_ends,
+    period_ends,
+    sort_order,
+    year_end_column,
+)
 from ..panel.rows import FirmPeriods, RowCount
 from ..panel.settings import PanelSettings
 from ..reading.table import Table
@@ -35,12 +44,12 @@ def arrange(table: Table, settings: PanelSettings) -> FirmPeriods:
         firm, spelled = firm[source], spelled and replace(spelled, dates=spelled.dates[source])
     timing = _timing(firm, spelled, settings)
     account = (RowCount("Rows in the file", table.rows),)
-    rows = FirmPeriods(source, firm, names, timing.period, timing.ends, timing.calendar, account)
+    rows = FirmPeriods(source, firm, names, timing.period, timing.period_ends, timing.calendar, account)
     if spelled is not None:
-        rows = rows.noting(*spelled.findings)
+        rows = rows.with_findings(*spelled.findings)
     if blank.any():
-        rows = replace(rows, account=(*account, RowCount("No firm or no period", len(rows))))
-        rows = rows.noting(_blank_keys(table, blank, settings))
+        rows = replace(rows, row_counts=(*account, RowCount("No firm or no period", len(rows))))
+        rows = rows.with_findings(_blank_keys(table, blank, settings))
     return _in_order(rows if period_column is None else _in_fiscal_years(rows, table, period_column))
 
 
@@ -49,23 +58,24 @@ def _in_fiscal_years(rows: FirmPeriods, table: Table, period: str) -> FirmPeriod
     month = year_end_column(table, period)
     if month is None or rows.calendar.periods_per_year > 1:
         return rows
-    ends = period_ends(table, period)[rows.source]
-    moved = ends != rows.ends
+    ends = period_ends(table, period)[rows.table_rows]
+    moved = ends != rows.period_ends
     if not moved.any():
         return rows
     first = moved.argmax()
+    place = table.raw.place(int(rows.table_rows[first]))
     message = (
         f'In {count(moved.sum(), "row")}, "{period}" is read as Compustat\'s fiscal year, which ends in the month '
-        f'under "{month}": {rows.period[first]} ends on {ends[first]} in {table.raw.place(int(rows.source[first]))}.'
+        f'under "{month}": {rows.period[first]} ends on {ends[first]} in {place}.'
     )
-    return replace(rows, ends=ends).noting(Finding("fiscal_years", month, int(moved.sum()), message))
+    return replace(rows, period_ends=ends).with_findings(Finding("fiscal_years", month, int(moved.sum()), message))
 
 
-def _timing(firm: Ints, spelled: Periods | None, settings: PanelSettings) -> Timing:
+def _timing(firm: Ints, spelled: Periods | None, settings: PanelSettings) -> RowPeriods:
     if spelled is None:
         period = np.ones(len(firm), np.int64)
-        return Timing(Calendar(), period, month_ends(period * 12 + 11))
-    return time_rows(firm, spelled, settings.data.frequency, settings.data.first_of_month)
+        return RowPeriods(Calendar(), period, month_ends(period * 12 + 11))
+    return assign_periods(firm, spelled, settings.data.frequency, settings.data.first_of_month)
 
 
 def _blank_keys(table: Table, blank: Bools, settings: PanelSettings) -> Finding:
@@ -90,5 +100,5 @@ def _marked_as_default(table: Table, settings: PanelSettings) -> Bools:
 
 
 def _in_order(rows: FirmPeriods) -> FirmPeriods:
-    key = firm_time_key(rows.firm, days(rows.ends))
+    key = firm_time_key(rows.firm, days(rows.period_ends))
     return rows if (key[1:] >= key[:-1]).all() else rows.take(sort_order(key))

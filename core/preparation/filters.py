@@ -6,12 +6,12 @@ import numpy as np
 
 from ..arrays import Bools
 from ..errors import Finding, InputError, Remedy
-from ..panel.panel import Cut, Panel
+from ..panel.panel import Filtering, Panel
 from ..panel.rows import RowCount
 from ..panel.settings import spelling
 from ..settings import nearest
 from ..words import listing
-from .formulas.columns import blaming
+from .formulas.columns import attribute_errors_to
 from .formulas.conditions import check_condition
 
 
@@ -25,13 +25,15 @@ def filtered(panel: Panel) -> Panel:
             steps.append(RowCount(reason, int(kept.sum())))
     findings: tuple[Finding, ...] = ()
     if chosen.where is not None:
-        with blaming("The filter's condition", "filter.where", "Remove the condition", {"filter": {"where": None}}):
+        with attribute_errors_to(
+            "The filter's condition", "filter.where", "Remove the condition", {"filter": {"where": None}}
+        ):
             condition = check_condition(chosen.where, panel, panel.resolver)
         findings = condition.findings(among=kept)
         steps += condition.steps("The filter's condition", among=kept)
         kept &= condition.holds
     if not steps:
-        return replace(panel, arranged=panel.arranged.noting(*findings)) if findings else panel
+        return replace(panel, firm_periods=panel.firm_periods.with_findings(*findings)) if findings else panel
     if not kept.any():
         first, last = (panel.calendar.label(period) for period in (panel.period.min(), panel.period.max()))
         raise InputError(
@@ -40,8 +42,8 @@ def filtered(panel: Panel) -> Panel:
             ("filter",),
         )
     positions = np.flatnonzero(kept)
-    rows = replace(panel.arranged.take(positions), account=(*panel.account, *steps)).noting(*findings)
-    return replace(panel, arranged=rows, cut=Cut(panel, positions))
+    rows = replace(panel.firm_periods.take(positions), row_counts=(*panel.row_counts, *steps)).with_findings(*findings)
+    return replace(panel, firm_periods=rows, filtering=Filtering(panel, positions))
 
 
 def _in_periods(panel: Panel) -> Bools:

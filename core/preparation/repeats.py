@@ -12,16 +12,16 @@ from ..panel.settings import PanelSettings
 from ..reading.cells import Labels
 from ..reading.table import Table
 from ..words import count, listing
-from .formulas.syntax import both, quoted, written
+from .formulas.syntax import combine_conditions, quote_name, quote_text
 
 _DUPLICATE_RULES = {"first": "Keep the first", "last": "Keep the last", "drop": "Drop them all"}
 _COLUMNS_SEARCHED = 60
-_MOST_CODES = 8
+_MAX_CODES = 8
 _FEW_REPEATS = 10
 
 
 @dataclass(frozen=True, eq=False)
-class Distinction:
+class RepeatExplanation:
     """How repeated rows differ. `choices` has, under a button's label, the condition that keeps each kind of row."""
 
     sentence: str
@@ -44,7 +44,7 @@ def without_repeats(rows: FirmPeriods, table: Table, settings: PanelSettings) ->
     if serious:
         message += f" That discards {dropped.sum():,} of {count(len(rows), 'row')}, so check the firm and the period."
     finding = Finding("duplicates", None, repeats, message, serious)
-    rows = rows.without(dropped, "Repeated firm and period").noting(finding)
+    rows = rows.without(dropped, "Repeated firm and period").with_findings(finding)
     if not len(rows):
         raise InputError(
             "Every row repeats another's firm and period, so dropping them leaves none. Check the firm and the "
@@ -67,7 +67,7 @@ def _are_most_rows(rows: FirmPeriods, repeated: Ints, table: Table, settings: Pa
     """
     if "period" in settings.columns:
         written_as = table.labels(settings.columns["period"]).codes
-        repeated = repeated[written_as[rows.source[repeated]] == written_as[rows.source[repeated + 1]]]
+        repeated = repeated[written_as[rows.table_rows[repeated]] == written_as[rows.table_rows[repeated + 1]]]
     return len(repeated) > max(_FEW_REPEATS, len(rows) / 2)
 
 
@@ -92,7 +92,7 @@ def _wrong_keys_error(
 def _repeats_error(rows: FirmPeriods, repeated: Ints, table: Table, settings: PanelSettings) -> InputError:
     first, firms = repeated[0], len(np.unique(rows.firm[repeated]))
     name = rows.firm_names[rows.firm[first]]
-    earlier, later = rows.source[first : first + 2]
+    earlier, later = rows.table_rows[first : first + 2]
     places = f"rows {table.line(earlier)} and {table.line(later)}"
     if table.raw.parts:
         places = f"{table.raw.place(earlier)} and {table.raw.place(later)}"
@@ -107,7 +107,7 @@ def _repeats_error(rows: FirmPeriods, repeated: Ints, table: Table, settings: Pa
     # To choose rows by their outcome or by an amount would bias the sample.
     mapped = set(map(table.find, settings.columns.values()))
     free = [column for column in table.columns if column not in mapped]
-    apart = telling_apart(table, rows.source[repeated], rows.source[repeated + 1], free, settings.data.rows)
+    apart = explain_repeats(table, rows.table_rows[repeated], rows.table_rows[repeated + 1], free, settings.data.rows)
     choices = [Remedy(label, {"data": {"rows": condition}}) for label, condition in apart.choices.items()]
     seen = (
         f"{subject} for one {rows.calendar.unit}, the first being {name} in {rows.calendar.label(rows.period[first])} "
@@ -126,7 +126,9 @@ def _repeats_error(rows: FirmPeriods, repeated: Ints, table: Table, settings: Pa
     )
 
 
-def telling_apart(table: Table, earlier: Ints, later: Ints, columns: Sequence[str], chosen: str | None) -> Distinction:
+def explain_repeats(
+    table: Table, earlier: Ints, later: Ints, columns: Sequence[str], chosen: str | None
+) -> RepeatExplanation:
     """By the column that differs in the most repeated pairs, as Compustat's `indfmt` does.
 
     `chosen` is the condition that the table's rows meet already.
@@ -143,27 +145,27 @@ def telling_apart(table: Table, earlier: Ints, later: Ints, columns: Sequence[st
             if share >= (0.25 if is_format else 1):
                 found.append((not (is_format or (is_code and are_common)), is_numeric, -share, len(found), column))
     if not found:
-        return Distinction("", {})
+        return RepeatExplanation("", {})
     offers_none, _, lead, _, column = min(found)
     labels = table.labels(column)
     values = listing(labels.on(np.append(earlier, later)).names, most=4)
     sentence = f'The column "{column}" tells {"them" if lead == -1 else "some of them"} apart ({values}). '
-    return Distinction(sentence, {} if offers_none else _choices(column, labels, chosen))
+    return RepeatExplanation(sentence, {} if offers_none else _choices(column, labels, chosen))
 
 
 def _choices(column: str, labels: Labels, chosen: str | None) -> dict[str, str]:
     rows, choices = labels.counts, {}
     for code in np.argsort(-rows, kind="stable"):
-        test = f"{written(column)} == {quoted(labels.names[code])}"
+        test = f"{quote_name(column)} == {quote_text(labels.names[code])}"
         label = f"Keep {column} = {labels.names[code]} ({count(rows[code], 'row')})"
-        choices[label] = test if chosen is None else both(chosen, test)
+        choices[label] = test if chosen is None else combine_conditions(chosen, test)
     return choices
 
 
 def _holds_codes(table: Table, column: str) -> bool:
-    if "`" in column or len(set(table.first_cells(column))) > _MOST_CODES + 1:
+    if "`" in column or len(set(table.first_cells(column))) > _MAX_CODES + 1:
         return False
     names = table.labels(column).names
     if table.is_numeric(column):
-        return len(names) <= min(_MOST_CODES, table.rows / 2) and all(map(str.isdigit, names))
-    return len(names) <= _MOST_CODES and not any("'" in name and '"' in name for name in names)
+        return len(names) <= min(_MAX_CODES, table.rows / 2) and all(map(str.isdigit, names))
+    return len(names) <= _MAX_CODES and not any("'" in name and '"' in name for name in names)

@@ -27,12 +27,12 @@ _DATASTREAM_MILLIONS = re.compile(r"\(MVC?\)")
 
 
 @dataclass(frozen=True, eq=False)
-class Companion:
+class SeriesReading:
     series: Series
     findings: tuple[Finding, ...]
 
 
-def read_series(key: str, table: Table, rows: FirmPeriods, settings: PanelSettings) -> Companion:
+def read_series(key: str, table: Table, rows: FirmPeriods, settings: PanelSettings) -> SeriesReading:
     """The series that the study names under `files.<key>`, in the panel's units and with its firms' codes."""
     if "period" not in settings.columns:
         raise InputError("A series needs the date of each forecast. Map the period.", keys=("columns.period",))
@@ -62,7 +62,7 @@ def read_series(key: str, table: Table, rows: FirmPeriods, settings: PanelSettin
             findings.append(Finding("splits", source, len(usable), message))
     if series.firm is not None and series.per_year >= 12:
         findings += _splits(key, table, series, open_steps, rows)
-    return Companion(series, tuple(findings))
+    return SeriesReading(series, tuple(findings))
 
 
 def _series(layout: SeriesLayout, values: Floats, usable: Ints) -> Series:

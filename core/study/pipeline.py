@@ -18,9 +18,8 @@ from ..models.scores import Scores
 from ..models.scoring import score
 from ..panel.observations import Observations
 from ..panel.panel import Panel
-from ..panel.settings import holds_events
-from ..preparation.assembly import assemble_leniently
-from ..preparation.build import build_panel
+from ..panel.settings import is_events_key
+from ..preparation.build import assemble_best_effort, build_panel
 from ..preparation.formulas.conditions import choose_rows
 from ..preparation.joins.editing import about_join, read_settings_of
 from ..reading.read import check_more_rows, read_companion, read_more_rows, read_table, with_more_rows
@@ -162,7 +161,7 @@ class Pipeline:
         """The rows and columns before the filters, as far as bad input allows, with all the joins or the first few."""
         if joins is None:
             with suppress(InputError):
-                return self.panel().whole
+                return self.panel().unfiltered
         return self._assembled(self.mapped(), joins)
 
     def _assembled(self, study: Study, joins: int | None = None) -> Observations:
@@ -170,8 +169,8 @@ class Pipeline:
         joined: list[Table] = []
         with suppress(InputError):
             joined.extend(map(self.joined, range(len(self.given.joins[:joins]))))
-            series = {key: self.companion(key) for key in self.given.companions() if not holds_events(key)}
-        return self.cached(assemble_leniently, self.table(), series, study.panel_settings(), joined)
+            series = {key: self.companion(key) for key in self.given.companions() if not is_events_key(key)}
+        return self.cached(assemble_best_effort, self.table(), series, study.panel_settings(), joined)
 
     def _build(self, asks: bool) -> Panel:
         table, companions = self.table(), {key: self.companion(key) for key in self.given.companions()}

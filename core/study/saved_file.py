@@ -15,7 +15,7 @@ from io import BytesIO
 import tomli_w
 
 from ..errors import InputError
-from ..panel.settings import COMPANIONS, MAX_MORE_ROWS_FILES, MOST_EVENT_FILES, MOST_JOINS
+from ..panel.settings import COMPANIONS, MAX_EVENT_FILES, MAX_JOINS, MAX_MORE_ROWS_FILES
 from ..reading.limits import check_size
 from ..reading.upload import Upload, refusing_damage
 from ..words import listing, quoted
@@ -23,7 +23,7 @@ from .pipeline import Pipeline
 from .study import MOST_BYTES, Study
 from .workspace import unique_name
 
-MAX_FILES = len(COMPANIONS) + MOST_EVENT_FILES + MOST_JOINS + MAX_MORE_ROWS_FILES
+MAX_FILES = len(COMPANIONS) + MAX_EVENT_FILES + MAX_JOINS + MAX_MORE_ROWS_FILES
 """The number of files that a study can use, including its panel."""
 
 _STUDY = "study.toml"

@@ -43,8 +43,8 @@ class Variable:
 
 def own_variables(panel: Panel) -> list[Variable]:
     """Return the variables that this panel's mapped fields allow, without computing them."""
-    possible = [variable for variable in VARIABLES.values() if not panel.lacks(variable.needs)]
-    if panel.lacks(["size"]):
+    possible = [variable for variable in VARIABLES.values() if not panel.missing_fields(variable.needs)]
+    if panel.missing_fields(["size"]):
         return possible
     return [variable for variable in possible if variable.name != "ohlson_size"]
 

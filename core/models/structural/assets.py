@@ -40,7 +40,7 @@ def barrier_of(panel: Panel, spec: MertonSpec) -> Floats:
 
 def dividends_of(panel: Panel, spec: MertonSpec) -> Floats | None:
     """The dividends, if this model allows for them and they are mapped. A column of that name is not enough."""
-    counted = isinstance(spec, BookSpec) and spec.dividends and not panel.lacks(["dividends"])
+    counted = isinstance(spec, BookSpec) and spec.dividends and not panel.missing_fields(["dividends"])
     return panel.values("dividends") if counted else None
 
 
@@ -100,7 +100,7 @@ def series_assets(solver: SeriesSolver, panel: Panel, spec: MertonSpec) -> Asset
 
 def book_assets(panel: Panel, spec: MertonSpec) -> Assets:
     """Mitchell (2015), after Blavy and Souto: total assets, and the volatility of their falls."""
-    value, volatility = panel.values("total_assets"), panel.over_history(_downside_volatility)
+    value, volatility = panel.values("total_assets"), panel.compute_unfiltered(_downside_volatility)
     dividends = dividends_of(panel, spec)
     rate = np.zeros(panel.rows) if dividends is None else dividends / value
     gaps = {
@@ -133,7 +133,7 @@ def _snapshot(panel: Panel, spec: MertonSpec) -> tuple[Floats, dict[str, Bools]]
 
 
 def _liabilities(panel: Panel, spec: MertonSpec) -> Floats:
-    return barrier_of(panel, spec) if panel.lacks(["total_liabilities"]) else panel.values("total_liabilities")
+    return barrier_of(panel, spec) if panel.missing_fields(["total_liabilities"]) else panel.values("total_liabilities")
 
 
 def _dividend_gaps(rate: Floats) -> dict[str, Bools]:

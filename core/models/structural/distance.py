@@ -86,7 +86,11 @@ def merton_output(estimate: AssetEstimator, is_listed: HasMarketData, inputs: In
 def _process(estimate: AssetEstimator, panel: Panel, spec: MertonSpec) -> _AssetProcess:
     assets = estimate(panel, spec)
     stand_ins: tuple[str, ...] = ()
-    if dividends_of(panel, spec) is not None and estimate is not book_assets and panel.lacks(["total_liabilities"]):
+    if (
+        dividends_of(panel, spec) is not None
+        and estimate is not book_assets
+        and panel.missing_fields(["total_liabilities"])
+    ):
         stand_ins = ("In the dividend rate, the default barrier stands in for total liabilities.",)
     net_drift = _drift(assets, estimate, panel, spec) - assets.dividend_rate
     return _AssetProcess(assets.value, assets.volatility, net_drift, assets.gaps, stand_ins)
@@ -111,7 +115,7 @@ def _asset_return(assets: Assets, estimate: AssetEstimator, panel: Panel, spec: 
         return whole.lag(then.value, whole.calendar.periods_per_year)
 
     dividends = dividends_of(panel, spec)
-    return (assets.value + (0 if dividends is None else dividends)) / panel.over_history(a_year_earlier) - 1
+    return (assets.value + (0 if dividends is None else dividends)) / panel.compute_unfiltered(a_year_earlier) - 1
 
 
 def _with_books(estimate: AssetEstimator, is_listed: HasMarketData, panel: Panel, spec: MertonSpec) -> _AssetProcess:

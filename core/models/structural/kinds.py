@@ -28,7 +28,7 @@ def _needs(observed: tuple[str, ...], discounts: bool, spec: MertonSpec) -> tupl
 
 
 def _has_snapshot(panel: Panel) -> bool:
-    return not panel.lacks(_SNAPSHOT)
+    return not panel.missing_fields(_SNAPSHOT)
 
 
 def _has_series(panel: Panel) -> bool:

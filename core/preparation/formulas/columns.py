@@ -11,9 +11,11 @@ import numpy as np
 from ...arrays import Floats
 from ...errors import Finding, InputError, Remedy
 from ...panel import flows
+from ...panel.calendar import Calendar, month_ends
 from ...panel.extended import AddedColumn, extended, inputs_of
 from ...panel.fields import FIELDS, label_of, phrase_of
 from ...panel.observations import Observations
+from ...panel.rows import FirmPeriods
 from ...panel.settings import PanelSettings
 from ...panel.variables import Resolver
 from ...reading.cells import Labels
@@ -21,20 +23,94 @@ from ...reading.raw_table import tidy_name
 from ...reading.table import Table
 from ...words import listing, quoted
 from .evaluation import evaluate
-from .scope import PanelScope
 from .syntax import Formula, parse
 
 
+class UnsortedRows(Observations):
+    """A file's rows as they come, before they are sorted into firms and periods, and before any join."""
+
+    @classmethod
+    def of(cls, table: Table, settings: PanelSettings) -> "UnsortedRows":
+        position, period = np.arange(table.rows), np.broadcast_to(1, table.rows)
+        ends = np.broadcast_to(month_ends(np.array([23])), table.rows)
+        rows = FirmPeriods(position, position, np.array([], str), period, ends, Calendar(), ())
+        return cls(table, settings, rows, {}, None)
+
+
 @dataclass(frozen=True, eq=False)
-class Computed:
+class PanelScope:
+    """A name is what it is to a model: a field, a ratio or a column. Those in `as_columns` are only columns."""
+
+    panel: Observations
+    resolver: Resolver
+    as_columns: frozenset[str] = frozenset()
+
+    @property
+    def rows(self) -> int:
+        return self.panel.rows
+
+    @property
+    def day_first(self) -> bool | None:
+        return self.panel.settings.data.day_first
+
+    def is_numeric(self, name: str) -> bool:
+        if name not in self.as_columns and not self.resolver.has(name):
+            raise self._unknown(name)
+        column = self._column(name)
+        return column is None or self.panel.table.is_numeric(column)
+
+    def numbers(self, name: str) -> Floats:
+        if name in self.as_columns:
+            return self.panel.firm_periods.select(self.panel.table.numbers(name))
+        return self.resolver.values(name)
+
+    def labels(self, name: str, wanted: frozenset[str]) -> Labels | None:
+        table, column = self.panel.table, self._column(name)
+        if column is None:
+            return None
+        labels = table.labels(column)
+        if column not in map(self.resolver.column, ("firm", "segment")):
+            present = set(table.categories(column).names)
+            missing = [text not in present and text.casefold() not in wanted for text in labels.names]
+            labels = labels.without(np.array(missing, bool))
+        return Labels(self.panel.firm_periods.select(labels.codes), labels.names)
+
+    def lag(self, values: Floats, periods: int) -> Floats:
+        if isinstance(self.panel, UnsortedRows):
+            raise InputError("lag cannot be used before the rows are sorted by firm and period. Use it in the filter.")
+        if not {"firm", "period"} <= self.panel.settings.columns.keys():
+            raise InputError("lag needs the firm and the period of each row. Map both.")
+        return self.panel.lag(values, periods)
+
+    def _column(self, name: str) -> str | None:
+        return self.panel.table.find(name) if name in self.as_columns else self.resolver.column(name)
+
+    def _unknown(self, name: str) -> InputError:
+        if name.lower() in ("true", "false"):
+            return InputError(f"write 1 or 0 for a test, or '{name}' in quotes for a cell of text.")
+        try:
+            self.resolver.values(name)
+        except InputError as error:
+            message = error.message
+        else:
+            message = f'"{name}" is not available.'
+        if isinstance(self.panel, UnsortedRows) and self.panel.settings.joins:
+            message += " Joined columns are not there yet at this step, but the filter can use them."
+        elif name not in FIELDS and "Did you mean" not in message:
+            message += " Text goes in quotes, and a name with spaces in backticks."
+        return InputError(message)
+
+
+@dataclass(frozen=True, eq=False)
+class FormulaColumns:
     table: Table
     findings: tuple[Finding, ...] = ()
 
 
-def with_formulas(panel: Observations, wanted: Collection[str] | None = None) -> Computed:
+def with_formulas(panel: Observations, wanted: Collection[str] | None = None) -> FormulaColumns:
     """The table with a column for each formula, or only for those that the `wanted` names are built from."""
     if not panel.settings.formulas:
-        return Computed(panel.table)
+        return FormulaColumns(panel.table)
     plan = _Dependencies(panel)
     needed = plan.formulas.keys() if wanted is None else plan.behind(wanted)
     # A flow is summed over a year once it is mapped, so what is mapped as a flow is built from flows as they are.
@@ -52,7 +128,7 @@ def with_formulas(panel: Observations, wanted: Collection[str] | None = None) ->
         table = extended(table, {name: replace(column, inputs=inputs[0], unlagged_inputs=inputs[1])})
         for doubt in (*result.doubts, *_mixed_spans(formula, scope)):
             findings.append(Finding("formula", name, panel.rows, f'In the formula "{name}": {doubt}'))
-    return Computed(table, tuple(findings))
+    return FormulaColumns(table, tuple(findings))
 
 
 def columns_read(names: Iterable[str], scope: PanelScope, lagged: bool = True) -> tuple[str, ...]:
@@ -72,7 +148,7 @@ def removed_formula(study: PanelSettings, name: str) -> dict[str, Any]:
 
 
 @contextmanager
-def blaming(subject: str, key: str, removal: str, changes: Mapping[str, Any]) -> Iterator[None]:
+def attribute_errors_to(subject: str, key: str, removal: str, changes: Mapping[str, Any]) -> Iterator[None]:
     """Says which formula a mistake is in, and offers to remove it."""
     try:
         yield
@@ -84,7 +160,7 @@ def blaming(subject: str, key: str, removal: str, changes: Mapping[str, Any]) ->
 def _about(name: str, panel: Observations) -> AbstractContextManager[None]:
     key = next(key for key in panel.settings.formulas if tidy_name(key) == name)
     removal = removed_formula(panel.settings, key)
-    return blaming(f'The formula "{name}"', f"formulas.{key}", "Remove the formula", removal)
+    return attribute_errors_to(f'The formula "{name}"', f"formulas.{key}", "Remove the formula", removal)
 
 
 class _Dependencies:
@@ -154,10 +230,10 @@ def _on_every_row(values: Floats | Labels, panel: Observations) -> Floats | Labe
     """In the file's order, and blank in the rows that are not the panel's."""
     if isinstance(values, Labels):
         codes = np.full(panel.table.rows, -1, np.int32)
-        codes[panel.arranged.source] = values.codes
+        codes[panel.firm_periods.table_rows] = values.codes
         return Labels(codes, values.names)
     numbers = np.full(panel.table.rows, np.nan)
-    numbers[panel.arranged.source] = values
+    numbers[panel.firm_periods.table_rows] = values
     return numbers
 
 

@@ -12,9 +12,8 @@ from ...panel.settings import PanelSettings
 from ...panel.variables import Resolver
 from ...reading.table import Table
 from ...words import count
-from .columns import blaming, with_formulas
+from .columns import PanelScope, UnsortedRows, attribute_errors_to, with_formulas
 from .evaluation import evaluate
-from .scope import PanelScope, Unarranged
 from .syntax import parse
 
 
@@ -53,7 +52,7 @@ class ChosenRows:
 
     table: Table
     positions: Ints | None
-    account: tuple[RowCount, ...]
+    row_counts: tuple[RowCount, ...]
     findings: tuple[Finding, ...] = ()
 
 
@@ -70,7 +69,9 @@ def check_condition(text: str, panel: Observations, resolver: Resolver) -> Condi
 
 def choose_rows(table: Table, settings: PanelSettings) -> ChosenRows:
     """The rows of the panel's file that the study takes for the panel. The others are not read any further."""
-    with blaming("The choice of the file's rows", "data.rows", "Use all the rows", {"data": {"rows": None}}):
+    with attribute_errors_to(
+        "The choice of the file's rows", "data.rows", "Use all the rows", {"data": {"rows": None}}
+    ):
         return rows_meeting(settings.data.rows, table, settings)
 
 
@@ -78,7 +79,7 @@ def rows_meeting(text: str | None, table: Table, settings: PanelSettings) -> Cho
     account = [RowCount("Rows in the file", table.rows)]
     if text is None:
         return ChosenRows(table, None, tuple(account))
-    rows = Unarranged.of(table, settings)
+    rows = UnsortedRows.of(table, settings)
     computed = with_formulas(rows, parse(text).names())
     rows = replace(rows, table=computed.table)
     condition = check_condition(text, rows, Resolver(rows))

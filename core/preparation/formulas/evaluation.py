@@ -17,7 +17,7 @@ from ...reading.settings import answer
 from ...reading.times import DayOrMonthError, UnreadableTimeError, parse_times
 from ...settings import nearest
 from ...words import listing
-from .syntax import Constant, Formula, Name, Node, Operation, mistake, quoted, written
+from .syntax import Constant, Formula, Name, Node, Operation, error_at, quote_name, quote_text
 
 _ARITHMETIC: dict[str, Callable[..., Any]] = {
     "+": np.add,
@@ -46,7 +46,7 @@ _COMPARISONS = {
 }
 _MONTHS_IN = {"year": 12, "quarter": 3, "month": 1, "date": 0}
 _TIME = re.compile(r"[12]\d{3}(Q[1-4]|-\d\d(-\d\d)?)")
-_LONGEST_LAG = 1_000_000
+_MAX_LAG = 1_000_000
 
 
 class Scope(Protocol):
@@ -135,9 +135,9 @@ class _Evaluator:
     def numbers(self, value: _Value, node: Node) -> Floats:
         if isinstance(value, Labels) or self.is_text(value):
             names = self.labels(value, node).names
-            example = quoted(str(names[0])[:40]) if len(names) else "'A'"
+            example = quote_text(str(names[0])[:40]) if len(names) else "'A'"
             subject = f'"{value.name}" holds' if isinstance(value, Name) else "this is"
-            sought = written(value.name) if isinstance(value, Name) else "x"
+            sought = quote_name(value.name) if isinstance(value, Name) else "x"
             problem = f"{subject} text, where a number is needed. Text can be compared, as in {sought} == {example}."
             raise self._error(node, problem)
         if isinstance(value, Name):
@@ -179,7 +179,7 @@ class _Evaluator:
         elif node.operator == "first_of":
             chosen = reduce(lambda first, second: np.where(np.isnan(first), second, first), options)
         else:
-            periods = min(self.numbers(values[1], node)[0], _LONGEST_LAG)
+            periods = min(self.numbers(values[1], node)[0], _MAX_LAG)
             try:
                 chosen = self._scope.lag(self.in_full(options[0]), int(periods))
             except InputError as error:
@@ -237,7 +237,7 @@ class _Evaluator:
                     self.doubts.append(f'No cell of "{column.name}" is "{text}".{cure}')
 
     def _error(self, node: Node, problem: str) -> InputError:
-        return mistake(self._formula.text, node.place, problem)
+        return error_at(self._formula.text, node.place, problem)
 
 
 def _missing_with(inputs: Sequence[Floats], result: Floats | Bools) -> Floats:

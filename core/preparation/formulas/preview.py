@@ -10,9 +10,9 @@ from ...panel.observations import Observations
 from ...panel.variables import Resolver
 from ...reading.cells import Labels
 from ...words import count, listing, number, percent
+from .columns import PanelScope
 from .evaluation import evaluate
-from .scope import PanelScope
-from .syntax import parse, written
+from .syntax import parse, quote_name
 
 _ROWS = 5
 _INPUTS = 3
@@ -41,7 +41,7 @@ def preview(text: str, panel: Observations) -> Preview:
         rows = np.append(rows[:-2], np.flatnonzero(telling)[:2])
     shown = _keys(panel, rows)
     for name in formula.names()[:_INPUTS]:
-        shown[name] = _as_text(evaluate(parse(written(name)), scope).values, rows)
+        shown[name] = _as_text(evaluate(parse(quote_name(name)), scope).values, rows)
     frame = pd.DataFrame({**shown, "= Result": _as_text(values, rows)})
     blanks = f" Missing in {count(missing.sum(), 'row')}." if missing.any() else ""
     summary = "Missing in every row." if missing.all() else f"{_summary(values, is_test)}{blanks}"
@@ -50,8 +50,8 @@ def preview(text: str, panel: Observations) -> Preview:
 
 def _keys(panel: Observations, rows: Ints) -> dict[str, list[str]]:
     mapped, keys = panel.settings.columns, {}
-    if "firm" in mapped and len(panel.arranged.firm_names):
-        keys["Firm"] = panel.arranged.firm_names[panel.firm[rows]].tolist()
+    if "firm" in mapped and len(panel.firm_periods.firm_names):
+        keys["Firm"] = panel.firm_periods.firm_names[panel.firm[rows]].tolist()
         if "period" in mapped:
             keys["Period"] = [panel.calendar.label(period) for period in panel.period[rows]]
     return keys

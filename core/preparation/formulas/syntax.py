@@ -12,8 +12,8 @@ from ...errors import InputError
 from ...settings import nearest
 from ...words import listing
 
-MOST_CHARACTERS = 2_000
-MOST_DEPTH = 150
+MAX_CHARACTERS = 2_000
+MAX_DEPTH = 150
 
 FUNCTIONS = {
     "log": "log(x)",
@@ -84,7 +84,7 @@ class Operation:
 Node = Constant | Name | Operation
 
 
-def mistake(text: str, place: int, problem: str) -> InputError:
+def error_at(text: str, place: int, problem: str) -> InputError:
     """At one place of a formula."""
     start, stop = max(place - _SHOWN_AROUND, 0), place + _SHOWN_AROUND
     excerpt = f"{'…' * (start > 0)}{' '.join(text[start:stop].split())}{'…' * (stop < len(text))}"
@@ -111,26 +111,26 @@ class Formula:
 
 def parse(text: str) -> Formula:
     """The formula, or an InputError that names the place of its first mistake."""
-    if len(text) > MOST_CHARACTERS:
+    if len(text) > MAX_CHARACTERS:
         raise InputError(
-            f"It has {len(text):,} characters, and the limit is {MOST_CHARACTERS:,}. Split it into several formulas."
+            f"It has {len(text):,} characters, and the limit is {MAX_CHARACTERS:,}. Split it into several formulas."
         )
     if not text.strip():
         raise InputError("It is empty. Write a formula, such as total_assets > 10, or remove it.")
     return Formula(text, _Parser(text).tree())
 
 
-def written(name: str) -> str:
+def quote_name(name: str) -> str:
     """A column's name as a formula must have it."""
     token = _TOKEN.fullmatch(name)
     return name if token and token.lastgroup == "name" else f"`{name}`"
 
 
-def quoted(text: str) -> str:
+def quote_text(text: str) -> str:
     return f'"{text}"' if "'" in text else f"'{text}'"
 
 
-def both(first: str, second: str) -> str:
+def combine_conditions(first: str, second: str) -> str:
     """The condition that both hold. The second has no `or`."""
     return f"({first}) and {second}" if re.search(r"(?i)\bor\b", first) else f"{first} and {second}"
 
@@ -192,7 +192,7 @@ class _Parser:
 
     def _node(self, node: ast.expr, depth: int) -> Node:
         place = self._place(node.col_offset)
-        if depth > MOST_DEPTH:
+        if depth > MAX_DEPTH:
             raise self._too_deep(place)
         match node:
             case ast.Name():
@@ -267,11 +267,11 @@ class _Parser:
         return self._token(offset).start() if offset < self._offsets[-1] - 1 else len(self._text)
 
     def _too_deep(self, place: int) -> InputError:
-        problem = f"more than {MOST_DEPTH} steps lie one inside another, which is the limit. Split the formula."
+        problem = f"more than {MAX_DEPTH} steps lie one inside another, which is the limit. Split the formula."
         return self._error(place, problem)
 
     def _error(self, place: int, problem: str) -> InputError:
-        return mistake(self._text, place, problem)
+        return error_at(self._text, place, problem)
 
 
 def _comma_advice(number: str) -> str:

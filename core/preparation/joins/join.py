@@ -6,28 +6,38 @@ from functools import partial
 
 import numpy as np
 
-from ...arrays import Bools, Dates, Ints
+from ...arrays import Bools, Dates, Floats, Ints
 from ...detection.dates import date_columns
 from ...detection.firms import likeliest_firm_column
 from ...errors import Finding, InputError, Remedy
-from ...panel.as_of import Entries, Joined
+from ...panel.as_of import JoinEntries, JoinResult
+from ...panel.calendar import (
+    assign_periods,
+    days,
+    firm_time_key,
+    fiscal_ends,
+    is_fiscal_year,
+    months_of,
+    period_ends,
+    year_end_column,
+)
 from ...panel.extended import AddedColumn
 from ...panel.firm_ids import MatchedIds
 from ...panel.observations import Observations
 from ...panel.settings import JoinSettings, PanelSettings
 from ...reading.raw_table import tidy_name
 from ...reading.table import Table
+from ...reading.times import Periods
 from ...settings import nearest
 from ...words import count, listing, quoted
 from ..formulas.conditions import rows_meeting
-from ..repeats import telling_apart
-from .dating import entry_dates
+from ..repeats import explain_repeats
 from .editing import about_join, changed_join, finding_of_join
 
 _NO_DATE = np.datetime64("1970-01-01", "D")
 
 
-def join_table(panel: Observations, position: int, table: Table) -> Joined:
+def join_table(panel: Observations, position: int, table: Table) -> JoinResult:
     """The columns of `table` for the panel's rows, as the study's join at this position asks."""
     with about_join(panel.settings, position):
         return _Join(panel, position, replace(table, name=panel.settings.joins[position].name)).result()
@@ -36,7 +46,7 @@ def join_table(panel: Observations, position: int, table: Table) -> Joined:
 def firm_column_of(table: Table, panel: Observations) -> str | None:
     """The table's column of firms: the one with the panel's own heading, or else one that holds the panel's ids."""
     panels_column = panel.settings.columns.get("firm", "")
-    return table.find(panels_column) or likeliest_firm_column(table, panel.arranged.firm_index, panels_column)
+    return table.find(panels_column) or likeliest_firm_column(table, panel.firm_periods.firm_index, panels_column)
 
 
 def free_prefix(join: JoinSettings, columns: list[str], table: Table) -> str:
@@ -62,7 +72,7 @@ class _Join:
         self._of_join = partial(finding_of_join, panel.settings, position)
         self._findings = list(map(self._of_join, (*table.findings([]), *chosen.findings)))
 
-    def result(self) -> Joined:
+    def result(self) -> JoinResult:
         panel, settings = self._panel, self._settings
         firm_name = self._firm_column()
         firm: Ints
@@ -78,26 +88,28 @@ class _Join:
         forecasts: Dates
         latest: Dates
         if settings.period is None:
-            entries = Entries.of(firm, np.full(len(firm), _NO_DATE))
+            entries = JoinEntries.of(firm, np.full(len(firm), _NO_DATE))
             forecasts = latest = np.full(panel.rows, _NO_DATE)
         else:
-            entries = Entries.of(firm, self._dates(settings.period, firm))
+            entries = JoinEntries.of(firm, self._dates(settings.period, firm))
             forecasts, latest = panel.forecast_dates, panel.series_dates
         keys = {firm_name, settings.period and self._table.find(settings.period)}
         brought = [column for column in self._table.columns if column not in keys]
         self._settle_repeats(entries, firm_name, brought)
         found = np.full(panel.table.rows, -1, np.int32)
-        found[panel.arranged.source] = entries.latest(
+        found[panel.firm_periods.table_rows] = entries.latest(
             row_firm, forecasts, latest, settings.lag_months, settings.max_age_months
         )
         source = np.append(entries.source, -1).astype(np.int32)[np.maximum(found, -1)]
-        blame = partial(about_join, panel.settings, self._position)
+        error_context = partial(about_join, panel.settings, self._position)
         columns = {
-            name: AddedColumn(self._table, column, source, self._of_join, blame, entries.months_apart)
+            name: AddedColumn(self._table, column, source, self._of_join, error_context, entries.months_apart)
             for name, column in self._names(brought).items()
         }
         findings = tuple(self._findings)
-        return Joined(self._position, settings, self._table, firm_name, entries, found, columns, findings, matched_ids)
+        return JoinResult(
+            self._position, settings, self._table, firm_name, entries, found, columns, findings, matched_ids
+        )
 
     def _firm_column(self) -> str | None:
         """The table's column of firms, or None for a table of dates alone, such as a country's growth by year."""
@@ -108,7 +120,7 @@ class _Join:
             raise InputError("The panel's firm is not mapped, so no row can be matched.", keys=("columns.firm",))
         if chosen is not None:
             return self._named(chosen, "firm")
-        names, found = panel.arranged.firm_names, firm_column_of(self._table, panel)
+        names, found = panel.firm_periods.firm_names, firm_column_of(self._table, panel)
         if found is None:
             every_firm = [self._remedy("Its rows hold for every firm", firm="")] if self._settings.period else []
             raise InputError(
@@ -122,7 +134,7 @@ class _Join:
 
     def _firms(self, column: str) -> Ints:
         """The panel's code for the firm of each row of the table, or -1."""
-        labels, rows = self._table.labels(column), self._panel.arranged
+        labels, rows = self._table.labels(column), self._panel.firm_periods
         firm = rows.firms_in(labels)
         if (firm < 0).all():
             raise InputError(
@@ -155,7 +167,7 @@ class _Join:
             self._findings.append(Finding("join", column, int(undated.sum()), message))
         return dates
 
-    def _settle_repeats(self, entries: Entries, firm: str | None, brought: list[str]) -> None:
+    def _settle_repeats(self, entries: JoinEntries, firm: str | None, brought: list[str]) -> None:
         """Report entries that share a firm and a date. Refuse differing entries of one firm if there are no dates."""
         table, pairs = self._table, entries.replaced
         if self._settings.period is None and len(pairs):
@@ -164,7 +176,7 @@ class _Join:
             return
         whose = table.labels(firm).names[table.labels(firm).codes[pairs[0, 0]]] if firm else "the market"
         first = f"the first being {whose} in rows {table.line(pairs[0, 0])} and {table.line(pairs[0, 1])}"
-        apart = telling_apart(table, pairs[:, 0], pairs[:, 1], brought, self._settings.rows)
+        apart = explain_repeats(table, pairs[:, 0], pairs[:, 1], brought, self._settings.rows)
         remedies = [self._remedy(label, rows=condition) for label, condition in apart.choices.items()]
         if self._settings.period is None:
             dated = [self._remedy(f'Date them by "{name}"', period=name) for name in date_columns(table, brought)]
@@ -217,3 +229,64 @@ def _differ(table: Table, columns: list[str], pairs: Ints) -> Bools:
         codes = table.labels(column).codes
         differ |= codes[pairs[:, 0]] != codes[pairs[:, 1]]
     return differ
+
+
+def entry_dates(table: Table, period: str, firm: Ints, panel: Observations) -> Dates:
+    """The date of each row of the joined table.
+
+    A year, quarter or month ends when the panel's would. A day is taken as written, unless it dates a statement that
+    the panel moves to the end of a period. `firm` holds the panel's code for each row's firm, or -1.
+    """
+    unit, dates = table.periods(period).unit, period_ends(table, period)
+    usable = np.flatnonzero((firm >= 0) & ~np.isnat(dates))
+    if not len(usable):
+        return dates
+    if unit == "year" and year_end_column(table, period) is None and _follows_the_panels_years(period, panel):
+        dates = dates.copy()
+        dates[usable] = fiscal_ends(dates[usable], _year_end_months(firm[usable], dates[usable], panel))
+    elif unit == "date" and (ends := _as_the_panels_statements(firm[usable], dates[usable], panel)) is not None:
+        dates = dates.copy()
+        dates[usable] = ends
+    return dates
+
+
+def _follows_the_panels_years(period: str, panel: Observations) -> bool:
+    """Whether the joined table's years are fiscal years, whose last month only the panel states."""
+    table = panel.table
+    if year_end_column(table, panel.settings.columns["period"]):
+        return is_fiscal_year(period) is not False
+    return bool(is_fiscal_year(period) and table.find("fyr") and table.is_numeric("fyr"))
+
+
+def _year_end_months(firm: Ints, years: Dates, panel: Observations) -> Floats:
+    """The month in which each entry's fiscal year ends.
+
+    It comes from the firm's last row of that year or before, or else from the firm's first row.
+    """
+    column = year_end_column(panel.table, panel.settings.columns["period"]) or "fyr"
+    keys = firm_time_key(panel.firm, panel.period // panel.calendar.periods_per_year)
+    row = np.searchsorted(keys, firm_time_key(firm, months_of(years) // 12), side="right") - 1
+    row = np.minimum(np.maximum(row, np.searchsorted(panel.firm, firm)), panel.rows - 1)
+    return panel.firm_periods.select(panel.table.numbers(column))[row]
+
+
+def _as_the_panels_statements(firm: Ints, dates: Dates, panel: Observations) -> Dates | None:
+    """Move the entries' dates as the panel has moved its own, or return None if they date other things.
+
+    The panel moves 2 January to the end of the year before, and the first of a month to a month's end. A second file of
+    the same statements must be moved likewise, or its entries would come too late.
+    """
+    spelled = panel.table.periods(panel.settings.columns["period"])
+    written = panel.firm_periods.select(spelled.dates)
+    if spelled.unit != "date" or (written == panel.firm_periods.period_ends).all():
+        return None
+    keys, sought = firm_time_key(panel.firm, days(written)), firm_time_key(firm, days(dates))
+    row = np.minimum(np.searchsorted(keys, sought), panel.rows - 1)
+    shared = keys[row] == sought
+    if shared.sum() <= np.count_nonzero((dates >= written.min()) & (dates <= written.max())) / 2:
+        return None
+    # Only a statement that the panel has too is ever moved to an earlier day.
+    others = np.maximum(
+        dates, assign_periods(firm, Periods("date", dates), None, panel.settings.data.first_of_month).period_ends
+    )
+    return np.where(shared, panel.firm_periods.period_ends[row], others)

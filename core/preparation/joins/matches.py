@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ...arrays import Ints
-from ...panel.as_of import NO_FIRM, NONE_YET, TOO_OLD, Joined
+from ...panel.as_of import NO_FIRM, NONE_YET, TOO_OLD, JoinResult
 from ...panel.calendar import months_of
 from ...panel.firm_ids import MatchedIds
 from ...panel.panel import Panel
@@ -21,9 +21,9 @@ def matches(panel: Panel) -> pd.DataFrame:
     return table.astype(dict.fromkeys(["defaults", "defaults_matched", "oldest_months"], "Int64"))
 
 
-def unmatched_examples(panel: Panel, join: Joined) -> pd.DataFrame:
+def unmatched_examples(panel: Panel, join: JoinResult) -> pd.DataFrame:
     """A few rows that got no entry, for each reason. They are of different firms, with defaults first."""
-    found = panel.arranged.of(join.found)
+    found = panel.firm_periods.select(join.found)
     rows = np.concatenate([*_examples(panel, found)])
     return pd.DataFrame(
         {
@@ -41,10 +41,10 @@ def unmatched_ids(panel: Panel, matched: MatchedIds) -> pd.DataFrame:
 
     `rows` counts the id's rows on the side that has it. `last_period` is the last of a firm's rows in the panel.
     """
-    whole = panel.whole
+    whole = panel.unfiltered
     rows_by_firm = np.bincount(whole.firm, minlength=len(whole.firm_names))
     absent = np.setdiff1d(np.flatnonzero(rows_by_firm), matched.firms_found)
-    last_periods = pd.Series(whole.period[whole.arranged.last_rows(absent)])
+    last_periods = pd.Series(whole.period[whole.firm_periods.last_rows(absent)])
     labels = {period: whole.calendar.label(period) for period in last_periods.unique() if whole.has_periods}
     in_file = len(matched.unmatched_ids)
     return pd.DataFrame(
@@ -58,8 +58,8 @@ def unmatched_ids(panel: Panel, matched: MatchedIds) -> pd.DataFrame:
     )
 
 
-def _counts(panel: Panel, join: Joined) -> dict[str, object]:
-    found, is_default = panel.arranged.of(join.found), panel.outcome == 1
+def _counts(panel: Panel, join: JoinResult) -> dict[str, object]:
+    found, is_default = panel.firm_periods.select(join.found), panel.outcome == 1
     matched, dates = join.matched(panel)
     ages = months_of(panel.forecast_dates[matched]) - months_of(dates)
     return {

@@ -6,8 +6,8 @@ from typing import Any
 from ...detection.dates import date_columns
 from ...detection.guess import Guess, guess
 from ...errors import InputError
-from ...panel.as_of import Entries
-from ...panel.fields import FIELDS, Quantity, is_of_the_accounts
+from ...panel.as_of import JoinEntries
+from ...panel.fields import FIELDS, Quantity, is_accounting_field
 from ...panel.observations import Observations
 from ...panel.settings import PanelSettings
 from ...reading.raw_table import tidy_name
@@ -38,7 +38,7 @@ def propose_join(panel: Observations, study: PanelSettings, position: int, table
     keys: dict[str, object] = {"firm": firm, "period": period, "prefix": prefix or None}
     if period is not None:
         with suppress(InputError):  # The join itself will ask about dates that are in doubt.
-            keys |= _timing(panel, table, firm, period, any(map(is_of_the_accounts, fields)))
+            keys |= _timing(panel, table, firm, period, any(map(is_accounting_field, fields)))
     return changed_join(study, position, **keys) | {"columns": fields} | _units(panel, guessed, fields)
 
 
@@ -62,7 +62,7 @@ def _timing(panel: Observations, table: Table, firm: str | None, period: str, ac
     """
     codes = table.labels(firm).codes if firm else table.labels(period).codes * 0
     apart, reporting_lag = (
-        Entries.of(codes, table.dates(period)).months_apart,
+        JoinEntries.of(codes, table.dates(period)).months_apart,
         panel.settings.outcome.reporting_lag_months,
     )
     rarer = (apart or 0) > panel.calendar.months

@@ -1,23 +1,26 @@
 """From the panel's own columns, or its files of events, to one history and the rows that are forecasts."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from ...detection.rule import Ambiguities
 from ...errors import Finding, InputError, Remedy
-from ...panel.calendar import add_months, days
+from ...panel.calendar import add_months, days, firm_time_key
 from ...panel.events import NO_EVENTS, Events
+from ...panel.fields import OUTCOME_FIELDS
 from ...panel.history import DefaultHistory
 from ...panel.rows import FirmPeriods
 from ...panel.settings import PanelSettings
 from ...reading.table import Table
 from ...words import count
-from .by_date import after_last_forecast
-from .lost_defaults import lost_with_repeats
-from .one_source import read_history
-from .records import event_records, panel_records
+from ..arrange import arrange
+from .by_date import after_last_forecast, history_by_date
+from .by_period import history_by_period
+from .codes import OutcomeCodes
+from .records import OutcomeRecords, event_records, panel_records
 
 _EXAMPLES = 5
 _ONE_DEFAULT_DAYS = 365
@@ -53,7 +56,7 @@ def read_outcome(
     history.periods(rows, settings.outcome.horizon_months)
     matched_ids = tuple(records.matched_ids for records in sources if records.matched_ids is not None)
     history = replace(history, examples=_examples(history, rows), matched_ids=matched_ids)
-    return _handle_rows_after_default(rows.noting(*ambiguities.findings), history), history
+    return _handle_rows_after_default(rows.with_findings(*ambiguities.findings), history), history
 
 
 def _merged(histories: list[DefaultHistory], rows: FirmPeriods) -> DefaultHistory:
@@ -68,7 +71,7 @@ def _merged(histories: list[DefaultHistory], rows: FirmPeriods) -> DefaultHistor
             if lead.dated and not history.dated:
                 events = events.where(~np.isin(events.firm, dated))
                 events = after_last_forecast(events, rows, lead.settings.reporting_lag_months)
-            found.append(replace(events, origin=events.origin + first))
+            found.append(replace(events, reading_index=events.reading_index + first))
         first += len(history.readings)
     if lead.dated and lead.settings.after_default == "keep":
         parts["defaults"] = _told_once(parts["defaults"])
@@ -95,13 +98,13 @@ def _observed_until(history: DefaultHistory, rows: FirmPeriods, until: np.dateti
     if history.dated:
         return int(days(np.array([until], "M8[D]"))[0])
     # An event row's default falls in the period after it, or within the horizon, which must have been seen to its end.
-    months = history.settings.horizon_months if history.as_it_stands else rows.calendar.months
-    return min(history.observed_until, int(rows.period[add_months(rows.ends, months) <= until].max(initial=-1)))
+    months = history.settings.horizon_months if history.flag_is_outcome else rows.calendar.months
+    return min(history.observed_until, int(rows.period[add_months(rows.period_ends, months) <= until].max(initial=-1)))
 
 
 def _examples(history: DefaultHistory, rows: FirmPeriods) -> FirmPeriods:
     """All the rows of a few defaulters, from the earliest default within the panel to the latest."""
-    firsts = history.defaults.firsts()
+    firsts = history.defaults.first_per_firm()
     inside = (firsts.time > history.start(rows).min()) & (firsts.time <= history.observed_until)
     firsts = firsts.where(inside) if inside.any() else firsts
     places = np.linspace(0, len(firsts) - 1, min(_EXAMPLES, len(firsts))).round().astype(int)
@@ -110,7 +113,12 @@ def _examples(history: DefaultHistory, rows: FirmPeriods) -> FirmPeriods:
 
 def _handle_rows_after_default(rows: FirmPeriods, history: DefaultHistory) -> FirmPeriods:
     settings, keys = history.settings, ("outcome.after_default",)
-    if settings.after_default == "cure" and history.has_periods and not history.as_it_stands and not history.cures:
+    if (
+        settings.after_default == "cure"
+        and history.has_periods
+        and not history.flag_is_outcome
+        and not history.allows_cures
+    ):
         remedies = [Remedy("Keep the rows after a default", {"outcome": {"after_default": "keep"}})]
         if not history.dated:
             remedies.insert(0, Remedy("The flag is on while a firm is in default", {"outcome": {"flag": "during"}}))
@@ -126,16 +134,18 @@ def _handle_rows_after_default(rows: FirmPeriods, history: DefaultHistory) -> Fi
     if settings.after_default == "keep":
         message = f"Kept as new forecasts: {count(later, 'row')} after a firm's first default."
         remedy = Remedy("Drop them", {"outcome": {"after_default": "drop"}})
-        return rows.noting(Finding("after_default", None, later, message, remedies=(remedy,), keys=keys))
+        return rows.with_findings(Finding("after_default", None, later, message, remedies=(remedy,), keys=keys))
     if later == len(rows):
         raise InputError(
             "Every row comes after its firm's default, so no forecast is left. Check the column of defaults, what it "
             "marks and the reporting lag.",
             keys=("outcome.flag", "outcome.reporting_lag_months"),
         )
-    if history.cures:
+    if history.allows_cures:
         message = f"Dropped: {count(later, 'row')} of firms in default. A firm that recovers is a borrower again."
-        return rows.without(after, "In default").noting(Finding("after_default", None, later, message, keys=keys))
+        return rows.without(after, "In default").with_findings(
+            Finding("after_default", None, later, message, keys=keys)
+        )
     message = (
         f"Dropped: {count(later, 'row')} at or after a firm's first default, when there is nothing left to forecast. "
         "Keep them only if firms recover and can default again."
@@ -143,4 +153,59 @@ def _handle_rows_after_default(rows: FirmPeriods, history: DefaultHistory) -> Fi
     keep = Remedy("Keep them", {"outcome": {"after_default": "keep"}})
     remedy = _CURE if settings.flag == "during" and not history.dated else keep
     finding = Finding("after_default", None, later, message, later > len(rows) / 4, (remedy,), keys)
-    return rows.without(after, "After the firm's default").noting(finding)
+    return rows.without(after, "After the firm's default").with_findings(finding)
+
+
+def lost_with_repeats(
+    table: Table, kept: FirmPeriods, history: DefaultHistory, settings: PanelSettings
+) -> tuple[Finding, ...]:
+    """The outcome is read again from all the rows, to see which defaults only the dropped ones told of."""
+    rule = settings.data.duplicates
+    if rule == "refuse" or len(rows := arrange(table, settings)) == len(kept):
+        return ()
+    columns = [settings.columns[field] for field in OUTCOME_FIELDS.values() if field in settings.columns]
+    same = np.diff(firm_time_key(rows.firm, rows.period)) == 0
+    differs = [same & (np.diff(rows.select(table.categories(column).codes)) != 0) for column in columns]
+    places = np.flatnonzero(np.logical_or.reduce(differs))
+    lost = np.zeros(0, int)
+    with suppress(InputError):
+        if records := panel_records(table, rows, settings):
+            told, left = (
+                read_history(records, rows, history.has_periods, Ambiguities(asks=False)).defaults,
+                history.defaults,
+            )
+            # Under `ever` a default moves with its firm's last row, so it is lost only if the firm has none left.
+            gone = left.first_within(told.firm, told.time - 1, told.time) < 0
+            lost = told.firm[~np.isin(told.firm, left.firm) if history.settings.flag == "ever" else gone]
+    if not len(lost) and not len(places):
+        return ()
+    column = columns[int(np.argmax([where.sum() for where in differs]))]
+    seen = f'Repeated rows disagree on the default ("{column}") in {count(len(places), "place")}. ' * bool(len(places))
+    if not len(lost):
+        return (Finding("lost_defaults", column, len(places), f"{seen}The rows that are kept hold every default."),)
+    message = (
+        f"{seen}The rows that are dropped take {count(len(lost), 'default')} with them, the first being that of "
+        f"{rows.firm_names[lost[0]]}. Correct the file, or keep the other rows."
+    )
+    remedies = [Remedy(f"Keep the {end}", {"data": {"duplicates": end}}) for end in ("first", "last") if end != rule]
+    serious = len(lost) > len(history.defaults) / 100
+    return (Finding("lost_defaults", column, len(lost), message, serious, tuple(remedies), ("data.duplicates",)),)
+
+
+def read_history(
+    records: OutcomeRecords, rows: FirmPeriods, has_periods: bool, ambiguities: Ambiguities
+) -> DefaultHistory:
+    if records.date and not has_periods:
+        raise InputError(
+            "A default date says nothing without the date of each forecast. Map the period, or use a default flag.",
+            keys=("columns.period", "events.date" if records.are_events else "columns.default"),
+        )
+    outcome_codes = OutcomeCodes(records, rows, ambiguities)
+    if records.date:
+        history = history_by_date(outcome_codes, records.date)
+    else:
+        settings = records.settings if has_periods else records.settings.model_copy(update={"flag": "ahead"})
+        history = history_by_period(outcome_codes, settings)
+    return replace(
+        history, has_periods=has_periods, readings=tuple(outcome_codes.readings), types=(outcome_codes.types.reading,)
+    )

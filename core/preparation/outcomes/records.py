@@ -13,7 +13,7 @@ from ...detection.firms import names_firms
 from ...detection.rule import Ambiguities
 from ...errors import Finding
 from ...panel.fields import OUTCOME_FIELDS
-from ...panel.firm_ids import FirmIndex, MatchedIds, unmatched
+from ...panel.firm_ids import FirmIndex, MatchedIds, unmatched_findings
 from ...panel.rows import FirmPeriods
 from ...panel.settings import EventFile, OutcomeSettings, PanelSettings
 from ...reading.table import Table
@@ -21,7 +21,7 @@ from ...words import listing
 
 
 @dataclass(frozen=True, eq=False)
-class Records:
+class OutcomeRecords:
     """`source` holds their positions in `table`. With no `period`, a record is about its firm as a whole."""
 
     table: Table
@@ -34,7 +34,7 @@ class Records:
     settings: OutcomeSettings
     strangers: Ints | None = None
     """In a file of events, the positions of the rows that match no firm."""
-    own_table: str | None = None
+    settings_key: str | None = None
     """The name under which the study keeps this file's reading apart from others'."""
     guessed: frozenset[str] = frozenset()
     """The roles whose columns the study does not name."""
@@ -48,7 +48,7 @@ class Records:
         return self.strangers is not None
 
     def answer(self, table: str, **keys: Any) -> dict[str, Any]:
-        return _answer(self.own_table, table, **keys)
+        return _answer(self.settings_key, table, **keys)
 
     def without(self, role: str) -> dict[str, Any]:
         """The change of the study that switches off the flag, the date or the type."""
@@ -58,24 +58,24 @@ class Records:
         return len(np.unique(self.firm[chosen]))
 
 
-def _answer(own_table: str | None, table: str, **keys: Any) -> dict[str, Any]:
+def _answer(settings_key: str | None, table: str, **keys: Any) -> dict[str, Any]:
     """The change of the study that sets these keys for one file."""
-    return {"events": {"files": {own_table: keys}}} if own_table else {table: keys}
+    return {"events": {"files": {settings_key: keys}}} if settings_key else {table: keys}
 
 
-def panel_records(table: Table, rows: FirmPeriods, settings: PanelSettings) -> Records | None:
+def panel_records(table: Table, rows: FirmPeriods, settings: PanelSettings) -> OutcomeRecords | None:
     """None if the study maps no outcome."""
     flag, date, exit_type = map(settings.columns.get, OUTCOME_FIELDS.values())
     if not (flag or date or exit_type):
         return None
-    return Records(table, rows.source, rows.firm, rows.period, flag, date, exit_type, settings.outcome)
+    return OutcomeRecords(table, rows.table_rows, rows.firm, rows.period, flag, date, exit_type, settings.outcome)
 
 
 def event_records(
     events: Table, name: str, rows: FirmPeriods, settings: PanelSettings, ambiguities: Ambiguities
-) -> Records:
+) -> OutcomeRecords:
     """`name` is the file's in the study."""
-    own = settings.own_table(name)
+    own = settings.settings_key(name)
     given, key = _reading_of(events, name, settings), f'events.files."{own}"' if own else "events"
     finder = EventColumnFinder(events, rows, settings, given, ambiguities, partial(_answer, own, "events"), key)
     found = finder.find()
@@ -91,14 +91,14 @@ def event_records(
     ambiguities.note(
         Finding("events", None, len(source), f"Defaults come from {events.name}, with {reading}."),
         *index.respelled(events, firms.names),
-        *unmatched(events, strangers, "event", "events", serious=nearly),
+        *unmatched_findings(events, strangers, "event", "events", serious=nearly),
     )
-    meanings = {
+    overrides = {
         "exit_kinds": settings.outcome.exit_kinds | (given.exit_kinds or {}),
         "default_values": given.default_values or settings.outcome.default_values,
     }
     flag, date = found["flag"], found["date"]
-    records = Records(
+    records = OutcomeRecords(
         events,
         source,
         firm[source],
@@ -106,9 +106,9 @@ def event_records(
         flag=flag,
         date=date,
         type=found["type"],
-        settings=settings.outcome.model_copy(update=meanings),
+        settings=settings.outcome.model_copy(update=overrides),
         strangers=np.flatnonzero(firm < 0),
-        own_table=own,
+        settings_key=own,
         guessed=frozenset(found.keys() - finder.stated.keys()),
         settled={role: column or "" for role, column in found.items() if role not in finder.in_doubt},
         matched_ids=MatchedIds.of(name, firms, firm),

@@ -4,8 +4,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 
 from ...checks import leaks
-from ...checks.odd_rows import fold_odd_rows
-from ...checks.panel import check_inputs, check_panel, check_variable
+from ...checks.panel import check_inputs, check_panel, check_variable, fold_odd_rows
 from ...errors import Finding, InputError, NotApplicable, Remedy
 from ...evaluation.discrimination import discriminate
 from ...models import checks as model_checks

@@ -17,7 +17,7 @@ def join(pipeline: Pipeline, position: int) -> Blocks:
     """What one join matched, the rule that it follows, and the ids and rows that it did not match."""
     panel = pipeline.panel()
     counts = steps.joins(pipeline).iloc[position]
-    yield sentences.matched(counts) + (" These are the rows that the filters keep." if panel.cut else "")
+    yield sentences.matched(counts) + (" These are the rows that the filters keep." if panel.filtering else "")
     yield Note(sentences.rule(panel.joins[position], counts, panel.settings))
     matched = panel.joins[position].matched_ids
     if matched is not None:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from ...panel.as_of import Joined
+from ...panel.as_of import JoinResult
 from ...panel.fields import phrase_of
 from ...panel.settings import PanelSettings
 from ...words import count, listing, percent, quoted
@@ -48,7 +48,7 @@ def _lacking(counts: pd.Series) -> Iterator[str]:
     return (f"{count(counts[reason], 'row')} {words}" for reason, words in _LACKING.items() if counts[reason])
 
 
-def rule(join: Joined, counts: pd.Series, study: PanelSettings) -> str:
+def rule(join: JoinResult, counts: pd.Series, study: PanelSettings) -> str:
     """How a join is matched, which columns it brings, and how old its entries are."""
     settings = join.settings
     keys = quoted(filter(None, (join.firm_column, settings.period)))

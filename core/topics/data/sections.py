@@ -2,7 +2,7 @@
 
 from ...checks.last_periods import untested_defaults
 from ...exhibits.blocks import Beside, Blocks, Caution, Chart, Lead, Note
-from ...panel.ledger import FATES
+from ...panel.summary_tables import EVENT_RESULTS
 from ...study.pipeline import Pipeline
 from ..topic import Page, Topic
 from . import figures, sentences, steps, tables
@@ -29,7 +29,7 @@ def reading(pipeline: Pipeline) -> Blocks:
     events, lines = steps.events(pipeline), steps.time_lines(pipeline)
     yield sentences.events(events, pipeline.panel())
     sources = [column for column in ("file", "column") if events[column].nunique() > 1][-1:]
-    fates = [fate for fate in FATES if fate == "counted" or events[fate].any()]
+    fates = [fate for fate in EVENT_RESULTS if fate == "counted" or events[fate].any()]
     table = tables.EVENTS.show(events, [*sources, "value", "read_as", "rows", *fates])
     chart = [] if lines.empty else [Chart("time_lines", figures.time_lines(lines))]
     letters = sum(events[column].str.len().max() for column in (*sources, "value", "read_as")) + 11 * len(fates)

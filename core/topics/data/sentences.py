@@ -40,7 +40,7 @@ def finding(panel: Panel, by_period: pd.DataFrame) -> str:
 
 def filter_in_force(panel: Panel) -> str:
     """Which rows the study's filter keeps, or an empty string if it keeps them all."""
-    if panel.cut is None:
+    if panel.filtering is None:
         return ""
     chosen = panel.settings.filter
     conditions = []
@@ -54,7 +54,7 @@ def filter_in_force(panel: Panel) -> str:
         conditions.append(f"outside {listing(map(str, chosen.exclude_segments))}")
     if chosen.where is not None:
         conditions.append(f"where {shortened(chosen.where, 100)}")
-    return f"Filtered to {panel.rows:,} of {count(panel.whole.rows, 'row')}: {', '.join(conditions)}"
+    return f"Filtered to {panel.rows:,} of {count(panel.unfiltered.rows, 'row')}: {', '.join(conditions)}"
 
 
 def defaults_among(rows: int, firms: int) -> str:
@@ -70,13 +70,13 @@ def outcome(panel: Panel, by_period: pd.DataFrame) -> str:
         return "With no period mapped, all rows are one period, and a marked row is a default."
     if panel.history.dated:
         reading = f"A row counts if its firm defaults in the {count(panel.horizon_months, 'month')} after its forecast"
-    elif panel.history.cures:
+    elif panel.history.allows_cures:
         reading = "A run of marked rows is one default, and the firm is a borrower again when the run ends"
     else:
         reading = _FLAGS[panel.history.settings.flag].format(unit=panel.calendar.unit)
     unknown = panel.rows - by_period["known"].sum()
     rest = f" Scored but not tested, as the outcome is not known: {count(unknown, 'row')}." if unknown else ""
-    if panel.horizon > 1 and not panel.history.as_it_stands:
+    if panel.horizon > 1 and not panel.history.flag_is_outcome:
         reading += ". So one default counts on several rows, and every table's “Defaults” are such rows"
     return f"{reading}. Check that the peaks fall just before the bad times that you know of.{rest}"
 
@@ -85,7 +85,7 @@ def events(table: pd.DataFrame, panel: Panel) -> str:
     """Where the outcome comes from, and what became of its events."""
     columns = quoted(filter(None, table["column"].unique()))
     source = listing(table["file"].unique()) if panel.settings.event_files() else columns
-    if panel.history and panel.history.as_it_stands:
+    if panel.history and panel.history.flag_is_outcome:
         return f"The outcome comes from {source}, and each marked row counts on its own."
     others = {
         "set_aside": "set aside as other exits",

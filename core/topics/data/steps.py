@@ -5,7 +5,7 @@ import pandas as pd
 
 from ...errors import NotApplicable
 from ...models.scores import Scores
-from ...panel import account, ledger
+from ...panel import summary_tables
 from ...panel.history import DefaultHistory
 from ...panel.panel import Panel
 from ...study.pipeline import Pipeline
@@ -16,15 +16,15 @@ def rows(pipeline: Pipeline) -> pd.DataFrame:
 
 
 def by_period(pipeline: Pipeline) -> pd.DataFrame:
-    return pipeline.cached(account.defaults_by_period, pipeline.panel())
+    return pipeline.cached(summary_tables.defaults_by_period, pipeline.panel())
 
 
 def events(pipeline: Pipeline) -> pd.DataFrame:
-    return pipeline.cached(ledger.account_of_events, pipeline.panel(), _history(pipeline))
+    return pipeline.cached(summary_tables.account_of_events, pipeline.panel(), _history(pipeline))
 
 
 def time_lines(pipeline: Pipeline) -> pd.DataFrame:
-    return pipeline.cached(ledger.time_lines, pipeline.panel(), _history(pipeline))
+    return pipeline.cached(summary_tables.time_lines, pipeline.panel(), _history(pipeline))
 
 
 def _history(pipeline: Pipeline) -> DefaultHistory:
@@ -34,9 +34,9 @@ def _history(pipeline: Pipeline) -> DefaultHistory:
 
 
 def fields(pipeline: Pipeline) -> pd.DataFrame:
-    return pipeline.cached(account.field_sources, pipeline.panel())
+    return pipeline.cached(summary_tables.field_sources, pipeline.panel())
 
 
 def _rows(panel: Panel, scores: tuple[Scores, ...]) -> pd.DataFrame:
     compared = [model for model in scores if model.failure is None and model.scored]
-    return account.account_of_rows(panel, {model.name: ~np.isnan(model.raw_score) for model in compared})
+    return summary_tables.account_of_rows(panel, {model.name: ~np.isnan(model.raw_score) for model in compared})

@@ -135,7 +135,7 @@ def by_segment(pipeline: Pipeline) -> Blocks:
 
 def by_horizon(pipeline: Pipeline) -> Blocks:
     panel = pipeline.panel()
-    if panel.history and panel.history.as_it_stands:
+    if panel.history and panel.history.flag_is_outcome:
         raise NotApplicable(
             f"The flag says whether a firm defaults within {panel.horizon_months} months, so other horizons do not "
             "apply. They need the dates of the defaults."

@@ -2,8 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from core.checks.odd_rows import fold_odd_rows
-from core.checks.panel import check_inputs, check_panel
+from core.checks.panel import check_inputs, check_panel, fold_odd_rows
 from support.panels import panel_of
 
 FRAME = pd.DataFrame({"default": [1] * 20 + [0] * 180, "total_assets": 10.0, "sales": 5.0, "cash": 1.0})

@@ -61,7 +61,11 @@ def test_stand_ins_behind_a_ratio_are_disclosed():
 
 def test_what_is_lacking_is_named_in_fields():
     panel = panel_of({"total_assets": [9], "current_assets": 4, "sales": 1}, columns={"sales": None})
-    assert panel.lacks(["wc_ta", "be_tl", "sales_ta", "size"]) == ("current_liabilities", "total_liabilities", "sales")
+    assert panel.missing_fields(["wc_ta", "be_tl", "sales_ta", "size"]) == (
+        "current_liabilities",
+        "total_liabilities",
+        "sales",
+    )
 
 
 def test_a_file_of_ratios_gives_those_that_follow_from_them():

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from core.checks.panel import check_inputs, check_panel, check_variable
 from core.errors import InputError
-from core.panel.account import account_of_rows, defaults_by_period, field_sources
+from core.panel.summary_tables import account_of_rows, defaults_by_period, field_sources
 from support.panels import panel_of
 
 ROWS = 6

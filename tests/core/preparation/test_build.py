@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
 from core.errors import InputError
-from core.panel.account import account_of_rows, defaults_by_period, field_sources
 from core.panel.settings import PanelSettings
+from core.panel.summary_tables import account_of_rows, defaults_by_period, field_sources
 from support.panels import panel_of
 
 REPEATED = {"firm": list("AABA"), "period": [2001, 2002, 2001, 2001], "cash": [1, 2, 3, 4]}

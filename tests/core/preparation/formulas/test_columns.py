@@ -56,7 +56,7 @@ def test_formulas_that_cannot_be_columns_are_refused(formulas, said):
 def test_a_filter_counts_the_rows_that_it_cannot_judge_and_lags_see_what_it_cuts():
     panel = panel_of(CELLS, formulas={"before": "lag(at, 1)"}, filter={"where": "worth > 5"})
     assert panel.values("before").tolist() == [30]
-    assert [step.rows for step in panel.account] == [4, 2, 1]
+    assert [step.rows for step in panel.row_counts] == [4, 2, 1]
     assert [finding.rows for finding in panel.findings if finding.check == "condition"] == [1]
 
 

@@ -10,8 +10,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from core.errors import InputError
+from core.preparation.formulas.columns import PanelScope
 from core.preparation.formulas.evaluation import evaluate
-from core.preparation.formulas.scope import PanelScope
 from core.preparation.formulas.syntax import parse
 from support.panels import panel_of
 

@@ -8,7 +8,7 @@ from core.checks.panel import check_panel
 from core.detection.rule import OUTCOME_DOUBTS
 from core.errors import InputError
 from core.panel.exit_kinds import kind_of
-from core.panel.ledger import account_of_events, time_lines
+from core.panel.summary_tables import account_of_events, time_lines
 from core.study.study import Study
 from core.topics.analysis import Analysis, open_study
 from support.panels import panel_of

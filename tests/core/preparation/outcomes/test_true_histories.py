@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from core.detection.guess import guess
 from core.errors import InputError
-from core.panel.ledger import FATES, account_of_events
+from core.panel.summary_tables import EVENT_RESULTS, account_of_events
 from core.reading.read import read_table
 from core.reading.settings import ReadSettings
 from support.panels import panel_of
@@ -223,7 +223,7 @@ def answer(form, seed):
     # Only a row whose horizon runs past the end of the file may be unknown.
     assert found == {key: -1 if found[key] < 0 and key[1] + YEAR >= QUARTERS else true for key, true in truth.items()}
     events = account_of_events(panel, panel.history)
-    assert (events["events"] == events[list(FATES)].sum(axis=1)).all()
+    assert (events["events"] == events[list(EVENT_RESULTS)].sum(axis=1)).all()
     if files:
         assert events["rows"].groupby(events["column"]).sum().max() <= sum(map(len, files.values()))
         assert events["counted"].sum() == len(np.unique(panel.firm[panel.outcome == 1]))
