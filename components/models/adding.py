@@ -6,7 +6,7 @@ from typing import Any
 import streamlit as st
 
 from core.models.catalogue import CATALOGUE
-from core.models.declaration import Kind
+from core.models.declaration import ModelKind
 from core.models.lineup import Entry
 from core.models.scores import Scores
 from core.panel.fields import label_of
@@ -93,7 +93,7 @@ def _refit(refits: Sequence[Mapping[str, Any]]) -> Mapping[str, Any] | None:
     )
 
 
-def _fitted(kind: Kind[Any]) -> Mapping[str, Any] | None:
+def _fitted(kind: ModelKind[Any]) -> Mapping[str, Any] | None:
     """Show the choice of covariates, and return the new model's entry, or None while a needed choice is missing."""
     assert kind.form is not None and kind.learner is not None
     label = kind.form.covariates_label

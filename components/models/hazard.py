@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
-from core.models.hazard.levels import MOST_TEXT_LEVELS
+from core.models.hazard.levels import MAX_TEXT_LEVELS
 from core.models.hazard.spec import BlendSpec, HazardSpec
 from core.panel.fields import label_of
 from core.panel.panel import Panel
@@ -155,7 +155,7 @@ def _reference(spec: HazardSpec, panel: Panel, name: str) -> None:
 
     labels, chosen = panel.labels(name), spec.reference.get(name)
     sizes = np.bincount(labels.codes[labels.codes >= 0])
-    commonest = np.sort(np.argsort(-sizes, kind="stable")[: min(MOST_TEXT_LEVELS, np.count_nonzero(sizes))])
+    commonest = np.sort(np.argsort(-sizes, kind="stable")[: min(MAX_TEXT_LEVELS, np.count_nonzero(sizes))])
     st.selectbox(
         f"Reference level of {escape(label_of(name))}",
         list(dict.fromkeys([*map(str, labels.names[commonest]), *([] if chosen is None else [chosen])])),

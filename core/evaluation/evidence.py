@@ -9,7 +9,7 @@ from .decision import Decision, DisputedLead, disputed_lead
 from .discrimination import AucEstimate, Discrimination
 from .sample import Sample
 
-FEWEST_DEFAULTS = 3
+MIN_DEFAULTS = 3
 """A year in which fewer firms default is won by luck, and counts for neither model."""
 
 
@@ -18,7 +18,7 @@ class YearlyConsistency:
     """How the lead of one model over another is spread over the calendar years."""
 
     counted: int
-    """The number of years with a survivor and at least `FEWEST_DEFAULTS` defaulting firms."""
+    """The number of years with a survivor and at least `MIN_DEFAULTS` defaulting firms."""
     ahead: int
     """The number of counted years in which the leader has the higher AUC."""
     carried_by: tuple[int, ...] = ()
@@ -75,7 +75,7 @@ def gap_evidence(sample: Sample, pooled: Discrimination, within: Discrimination,
 
 def yearly_consistency(sample: Sample, leader: str, rival: str) -> YearlyConsistency:
     years = sample.split(sample.years.code).values()
-    counted = [year for year in years if year.defaulting_firms >= FEWEST_DEFAULTS and year.defaults < year.size]
+    counted = [year for year in years if year.defaulting_firms >= MIN_DEFAULTS and year.defaults < year.size]
     ahead = sum(_lead(year, leader, rival) > 0 for year in counted)
     return _with_decisive_years(YearlyConsistency(len(counted), ahead), sample, leader, rival)
 

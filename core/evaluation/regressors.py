@@ -23,7 +23,7 @@ from .sample import Sample
 
 Transform = Literal["normal_scores", "winsorize", "log_odds", "none"]
 
-FEWEST_PERIODS = 4
+MIN_PERIODS = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +75,7 @@ def _baseline_rate(sample: Sample) -> Floats | None:
     known = ~np.isnan(rate)
     periods = np.count_nonzero(np.bincount(sample.period[known] - sample.period.min()))
     defaults = np.count_nonzero(sample.outcome & known)
-    usable = periods >= FEWEST_PERIODS and 0 < defaults < np.count_nonzero(known) and np.nanmin(rate) < np.nanmax(rate)
+    usable = periods >= MIN_PERIODS and 0 < defaults < np.count_nonzero(known) and np.nanmin(rate) < np.nanmax(rate)
     return rate if usable else None
 
 

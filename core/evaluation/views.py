@@ -18,7 +18,7 @@ from .discrimination import AUC_COLUMNS, auc_cells
 from .sample import Names, Sample, matched_sample
 
 HORIZONS = (12, 24, 36, 48, 60)
-MOST_SEGMENTS = 40
+MAX_SEGMENTS = 40
 """A breakdown by segment shows the largest so many."""
 
 
@@ -92,7 +92,7 @@ def by_segment(sample: Sample, within_periods: bool = False) -> pd.DataFrame:
         )
     segments = sample.panel.labels("segment")
     parts = sample.split(segments.codes[sample.rows])
-    largest = sorted(sorted(parts, key=lambda code: -parts[code].size)[:MOST_SEGMENTS])
+    largest = sorted(sorted(parts, key=lambda code: -parts[code].size)[:MAX_SEGMENTS])
     if within_periods:
         parts = {code: parts[code].ranked_within_periods() for code in largest}
     return _aucs("segment", {str(segments.names[code]) if code >= 0 else "(blank)": parts[code] for code in largest})

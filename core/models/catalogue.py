@@ -11,20 +11,20 @@ from ..settings import nearest
 from ..words import quoted
 from . import estimator, published, ready_made
 from .boosting import learner as boosting
-from .declaration import Kind, ModelSpec
+from .declaration import ModelKind, ModelSpec
 from .fitted import Learner
 from .hazard import kinds as hazard
 from .structural import kinds as structural
 
-MOST_MODELS = 40
+MAX_MODELS = 40
 
 _FAMILIES = (published, structural, ready_made, hazard, boosting, estimator)
-CATALOGUE: Mapping[str, Kind[Any]] = {kind.kind: kind for family in _FAMILIES for kind in family.KINDS}
+CATALOGUE: Mapping[str, ModelKind[Any]] = {kind.kind: kind for family in _FAMILIES for kind in family.KINDS}
 
 _OUTPUTS = {"probability", *(output for kind in CATALOGUE.values() for output in kind.outputs)}
 
 
-def kind_of(spec: ModelSpec) -> Kind[Any]:
+def kind_of(spec: ModelSpec) -> ModelKind[Any]:
     """The catalogue's declaration of this model's kind."""
     return CATALOGUE[spec.kind]
 
@@ -76,8 +76,8 @@ def _named_after_its_column(spec: ModelSpec) -> bool:
 
 
 def _fit_together(specs: tuple[ModelSpec, ...]) -> tuple[ModelSpec, ...]:
-    if len(specs) > MOST_MODELS:
-        raise ValueError(f"There are {len(specs)} models, and the limit is {MOST_MODELS}. Remove some.")
+    if len(specs) > MAX_MODELS:
+        raise ValueError(f"There are {len(specs)} models, and the limit is {MAX_MODELS}. Remove some.")
     names = [spec.name for spec in specs]
     folded = [name.casefold() for name in names]
     for name in names:

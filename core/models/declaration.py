@@ -114,7 +114,7 @@ class Zones:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Kind(Generic[Spec]):
+class ModelKind(Generic[Spec]):
     """The declaration of one kind of model. A fitted kind has a `learner`, and any other kind has a `score`."""
 
     kind: str

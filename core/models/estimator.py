@@ -15,7 +15,7 @@ import pandas as pd
 
 from ..arrays import Bools, Floats, Ints
 from ..errors import InputError, NotApplicable
-from .declaration import CovariatesSpec, Kind
+from .declaration import CovariatesSpec, ModelKind
 from .fitted import FittedModel, InputTable, InputTypes, Learner, Outcome
 from .inputs import Inputs
 
@@ -232,8 +232,8 @@ def _check(inputs: Inputs, spec: EstimatorSpec) -> None:
         raise NotApplicable("It has no covariates to learn from. Choose at least one.", keys=("models.covariates",))
 
 
-KINDS: tuple[Kind[Any], ...] = (
-    Kind(
+KINDS: tuple[ModelKind[Any], ...] = (
+    ModelKind(
         kind="estimator",
         label="Your own estimator",
         family="fitted",

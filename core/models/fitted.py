@@ -8,7 +8,7 @@ A `Learner` reads named inputs from a panel, and fits them. The `FittedModel` th
     model = learner.model_class.from_dict(model.to_dict())
     pds = model.predict(learner.read_inputs(Inputs(new_panel), model.inputs))
 
-To add a fitted kind, subclass `Learner` and `StorableModel`, and list a `Kind` with that learner in the catalogue.
+To add a fitted kind, subclass `Learner` and `StorableModel`, and list a `ModelKind` with that learner in the catalogue.
 """
 
 from abc import ABC, abstractmethod

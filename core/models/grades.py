@@ -8,7 +8,7 @@ import numpy as np
 from ..arrays import Bools, Floats, Ints
 from ..stats.ranks import Ranks
 
-MOST_PDS = 30
+MAX_PDS = 30
 """A column with no more distinct PDs than this is a master scale, and each PD is a grade."""
 IN_DEFAULT = "D"
 """The label of rows that have a score and no grade: an agency's D, SD and RD."""
@@ -35,7 +35,7 @@ class Grades:
         """Each distinct PD as a grade, unless there are too many. Labels are out of `certainty`, as in the file."""
         for values in (pds[:1000], pds):
             distinct = np.unique(values[~np.isnan(values)])
-            if len(distinct) > MOST_PDS:
+            if len(distinct) > MAX_PDS:
                 return None
         # PDs that differ only by a spreadsheet's rounding error are one grade.
         written = [np.format_float_positional(pd * certainty, 12, fractional=False, trim="-") for pd in distinct]

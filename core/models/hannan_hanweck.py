@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..panel.panel import Panel
-from .declaration import Kind, ModelOutput, ModelSpec
+from .declaration import ModelKind, ModelOutput, ModelSpec
 from .drivers import against_peers
 from .inputs import Inputs
 from .look_back import YEARS, recent, require_history
@@ -46,7 +46,7 @@ def _mean_and_sd(panel: Panel) -> Floats:
     return np.column_stack([own + total / rows, np.sqrt(variance)])
 
 
-HANNAN_HANWECK = Kind(
+HANNAN_HANWECK = ModelKind(
     kind="hannan_hanweck",
     label="Hannan-Hanweck",
     family="published",

@@ -11,7 +11,7 @@ from pydantic import Field
 from ..arrays import Floats, Ints
 from ..panel.fields import label_of
 from ..words import count, percent
-from .declaration import Kind, ModelOutput, ModelSpec
+from .declaration import ModelKind, ModelOutput, ModelSpec
 from .inputs import Inputs
 from .look_back import LOOK_BACK, require_history
 from .scores import Direction, Driver
@@ -48,9 +48,9 @@ class LinearFormula:
 
 def linear_score(
     formula: LinearFormula, *, symbol: str, higher_is: Direction, spec: type[ModelSpec] = ModelSpec, **declared: Any
-) -> Kind[ModelSpec]:
+) -> ModelKind[ModelSpec]:
     """The kind for a formula: what it needs, how it scores and how it is printed all follow from its weights."""
-    return Kind(
+    return ModelKind(
         family="published",
         formula=f"{symbol} = {formula}",
         spec=spec,

@@ -20,7 +20,7 @@ from .declaration import RESERVED_NAMES
 from .grades import Grades
 from .lineup import Entry
 from .master_scale import pds_of
-from .rating_column import MOST_GRADES
+from .rating_column import MAX_GRADES
 from .ready_made import PdScale
 from .scores import Scores
 from .scoring import score
@@ -73,7 +73,7 @@ def grades_in(panel: Panel, column: str) -> list[str]:
 
     On a scale of words, such as Pass, Pass/Watch and Doubtful, a watch is a grade and not a mark on one.
     """
-    texts = [str(text).strip() for text in panel.labels(column).on(np.arange(panel.rows)).names[: 10 * MOST_GRADES]]
+    texts = [str(text).strip() for text in panel.labels(column).on(np.arange(panel.rows)).names[: 10 * MAX_GRADES]]
     rated = [text for text in texts if not ratings.is_not_rated(ratings.without_watch(text))]
     plain = list(map(ratings.without_watch, rated))
     in_words = any(re.search(r"[^\W\d]{4}", grade) and not ratings.agency_notch(grade) for grade in plain)
@@ -115,7 +115,7 @@ def _rating(
     panel: Panel, column: str, pds: Mapping[str, PdScale], sheets: Mapping[str, Table]
 ) -> Iterator[RatingOffer]:
     grades = grades_in(panel, column)
-    if not 1 < len(grades) <= MOST_GRADES:
+    if not 1 < len(grades) <= MAX_GRADES:
         return
     orders = _orders(panel, column, grades)
     # Any order serves to tell the rows' grades apart.

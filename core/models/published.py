@@ -10,13 +10,13 @@ from typing import Any
 
 from scipy.special import expit, ndtr
 
-from .declaration import Kind, Zones
+from .declaration import ModelKind, Zones
 from .hannan_hanweck import HANNAN_HANWECK
 from .linear import LinearFormula, WinsorizedSpec, linear_score
 
 _ALTMAN_ZONES = ("Distress", "Grey", "Safe")
 
-KINDS: tuple[Kind[Any], ...] = (
+KINDS: tuple[ModelKind[Any], ...] = (
     linear_score(
         LinearFormula({"wc_ta": 1.2, "re_ta": 1.4, "ebit_ta": 3.3, "me_tl": 0.6, "sales_ta": 0.999}),
         kind="altman_z",

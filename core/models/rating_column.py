@@ -15,7 +15,7 @@ from .declaration import ModelOutput
 from .grades import Grades
 from .scores import Direction
 
-MOST_GRADES = 100
+MAX_GRADES = 100
 RATING_OPTIONS = ("order", "pd_column", "pd_scale", "grade_pds")
 """The options that only a rating has."""
 _MOST_OFF_SCALE = 0.01
@@ -68,8 +68,8 @@ def holds_grades(panel: Panel, name: str) -> bool:
         return False
     texts = [str(text) for text in panel.table.categories(column).names]
     # Accounting systems write a negative amount as 2-, but then there are also larger amounts, or 0.
-    numbers = [ratings.numbered(text) for text in texts[: MOST_GRADES + 1]]
-    return len(texts) <= MOST_GRADES and all(0.5 < value < 31 for value in numbers if value is not None)
+    numbers = [ratings.numbered(text) for text in texts[: MAX_GRADES + 1]]
+    return len(texts) <= MAX_GRADES and all(0.5 < value < 31 for value in numbers if value is not None)
 
 
 def read_rating(panel: Panel, name: str, order: Sequence[str], higher_is: Direction | None) -> ModelOutput:
@@ -106,7 +106,7 @@ def _listed(spellings: _Spellings, order: Sequence[str]) -> _Scale:
 
 def _found(panel: Panel, spellings: _Spellings, higher_is: Direction | None) -> _Scale:
     name = spellings.column
-    if len(spellings.texts) > 50 * MOST_GRADES:
+    if len(spellings.texts) > 50 * MAX_GRADES:
         raise _too_many(name, len(spellings.texts), higher_is)
     notches = np.array([ratings.agency_notch(text) for text in spellings.texts], dtype=float)
     if spellings.are_placed_by(notches):
@@ -127,7 +127,7 @@ def _found(panel: Panel, spellings: _Spellings, higher_is: Direction | None) -> 
             keys=("models.order",),
         )
     labels = _commonest(values, written, spellings.rows)
-    if len(labels) > MOST_GRADES:
+    if len(labels) > MAX_GRADES:
         raise _too_many(name, len(labels), higher_is)
     if higher_is is None:
         lowest, highest = labels[min(labels)], labels[max(labels)]
@@ -172,7 +172,7 @@ def as_plain_score(higher_is: Direction | None) -> Remedy:
 
 def _too_many(name: str, distinct: int, higher_is: Direction | None) -> NotApplicable:
     return NotApplicable(
-        f'"{name}" has {count(distinct, "value")}, and a rating has at most {MOST_GRADES} grades.',
+        f'"{name}" has {count(distinct, "value")}, and a rating has at most {MAX_GRADES} grades.',
         [as_plain_score(higher_is)],
         keys=("models.scale",),
     )

@@ -11,7 +11,7 @@ from ..errors import NotApplicable, Remedy
 from ..panel.panel import Panel
 from ..words import count, number
 from . import master_scale
-from .declaration import Kind, ModelOutput, ModelSpec
+from .declaration import ModelKind, ModelOutput, ModelSpec
 from .grades import Grades
 from .inputs import Inputs
 from .rating_column import as_plain_score, holds_grades, read_rating
@@ -133,8 +133,8 @@ def _rating(inputs: Inputs, spec: ColumnSpec) -> ModelOutput:
     return replace(rating, probability=probability, probability_months=spec.horizon_months, findings=findings)
 
 
-KINDS: tuple[Kind[Any], ...] = (
-    Kind(
+KINDS: tuple[ModelKind[Any], ...] = (
+    ModelKind(
         kind="column",
         label="A column of the panel",
         family="ready_made",

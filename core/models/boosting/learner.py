@@ -11,7 +11,7 @@ from scipy.special import expit
 from ...arrays import Floats, Ints
 from ...errors import NotApplicable
 from ...panel.fields import label_of
-from ..declaration import CovariatesForm, CovariatesSpec, Kind
+from ..declaration import CovariatesForm, CovariatesSpec, ModelKind
 from ..fitted import Column, InputTable, InputType, InputTypes, Learner, Outcome, StorableModel
 from ..inputs import Inputs
 from ..scores import Driver
@@ -219,8 +219,8 @@ def _reads(inputs: Inputs, spec: BoostingSpec) -> tuple[str, ...]:
     return (*(name for variable in own_variables(inputs.panel) for name in variable.needs), *spec.covariates)
 
 
-KINDS: tuple[Kind[Any], ...] = (
-    Kind(
+KINDS: tuple[ModelKind[Any], ...] = (
+    ModelKind(
         kind="boosting",
         label="Challenger (boosting)",
         family="fitted",

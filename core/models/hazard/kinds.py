@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from ...errors import NotApplicable
-from ..declaration import CovariatesForm, Kind
+from ..declaration import CovariatesForm, ModelKind
 from ..inputs import Inputs
 from .learner import BlendLearner, HazardLearner
 from .spec import BlendSpec, HazardSpec
@@ -32,7 +32,7 @@ def _check(inputs: Inputs, spec: HazardSpec) -> None:
         raise NotApplicable("The field age holds text, and a baseline by age needs years. Map another column to age.")
 
 
-_HAZARD = Kind(
+_HAZARD = ModelKind(
     kind="hazard",
     label="Hazard model",
     family="fitted",
@@ -61,4 +61,4 @@ _BLEND = replace(
     takes_models=True,
 )
 
-KINDS: tuple[Kind[Any], ...] = (_HAZARD, _BLEND)
+KINDS: tuple[ModelKind[Any], ...] = (_HAZARD, _BLEND)

@@ -25,7 +25,7 @@ from .recipe import Recipe, has_enough_covariates, learn_recipe
 from .spec import HazardSpec
 from .variables import baseline_inputs, blended_score, covariate_type, read_baseline_input
 
-FEWEST_EXITS = 10
+MIN_EXITS = 10
 """A competing exit that is rarer than this gets no equation, and is censored."""
 
 _STARTING_RATIOS = {
@@ -184,4 +184,4 @@ def starting_covariates(panel: Panel) -> tuple[str, ...]:
 def _exits_with_an_equation(outcome: Outcome) -> list[int]:
     """Return the codes of default and of each other kind of exit that is common enough to be modelled."""
     counts = np.bincount(outcome.event)
-    return [1, *(code for code in range(2, len(counts)) if counts[code] >= FEWEST_EXITS)]
+    return [1, *(code for code in range(2, len(counts)) if counts[code] >= MIN_EXITS)]

@@ -14,7 +14,7 @@ from ...words import count, listing
 from ..storage import Count, FiniteVector, Storable, require
 from .variables import OPEN_END, ORDERED_INPUTS
 
-MOST_TEXT_LEVELS = 100
+MAX_TEXT_LEVELS = 100
 MAX_STEPS = 250
 
 _BLANK_LEVEL = "(blank)"
@@ -100,7 +100,7 @@ def learn_dummies(
         title, limit = ORDERED_INPUTS[name], MAX_STEPS
         grouping = _join_neighbours(title, levels, counts, merge_below)
     else:
-        title, limit = name, MOST_TEXT_LEVELS
+        title, limit = name, MAX_TEXT_LEVELS
         grouping = _pool_sparse_levels(title, levels, counts, merge_below, reference)
     if len(grouping.terms) < 2:
         merged = " once its sparse levels are merged" if np.count_nonzero(sizes) > 1 else ""

@@ -5,7 +5,7 @@ from typing import Any
 
 from ...errors import NotApplicable
 from ...panel.panel import Panel
-from ..declaration import Kind
+from ..declaration import ModelKind
 from ..inputs import Inputs
 from .assets import book_assets, naive_assets, series_assets, two_equation_assets
 from .distance import AssetEstimator, HasMarketData, falls_back, merton_output
@@ -41,8 +41,8 @@ def _require_series(inputs: Inputs, spec: MertonSpec) -> None:
         raise NotApplicable("It needs a file of daily, weekly or monthly market values.", keys=("files.market_equity",))
 
 
-def _merton(estimate: AssetEstimator, is_listed: HasMarketData, assets: str, **declared: Any) -> Kind[MertonSpec]:
-    return Kind(
+def _merton(estimate: AssetEstimator, is_listed: HasMarketData, assets: str, **declared: Any) -> ModelKind[MertonSpec]:
+    return ModelKind(
         family="structural",
         formula=f"DD = (ln(V/X) + (μ − δ − σ²/2)T) / (σ√T), where {assets}",
         higher_is="safer",

@@ -8,9 +8,9 @@ import pandas as pd
 from ...evaluation.curves import Dominance
 from ...evaluation.decision import Decision, DisputedLead
 from ...evaluation.discrimination import Discrimination
-from ...evaluation.evidence import FEWEST_DEFAULTS, AucGapEvidence
+from ...evaluation.evidence import MIN_DEFAULTS, AucGapEvidence
 from ...evaluation.sample import Sample
-from ...evaluation.views import MOST_SEGMENTS, OtherSamples, View
+from ...evaluation.views import MAX_SEGMENTS, OtherSamples, View
 from ...stats.gaps import Gap
 from ...stats.significance import ENOUGH_DEFAULTS
 from ...words import count, exact_percent, fixed, listing, p_clause, percent, span
@@ -145,9 +145,9 @@ def _with_ties(model: str, taken: int, rows: int, share: float) -> str:
 def breakdown(table: pd.DataFrame, key: str, noun: str, ranking: Sequence[str]) -> str:
     leader, *others = ranking
     aucs = table.pivot(index=key, columns="model", values="auc")
-    known = aucs[table.groupby(key)["defaults"].min() >= FEWEST_DEFAULTS].dropna()
+    known = aucs[table.groupby(key)["defaults"].min() >= MIN_DEFAULTS].dropna()
     if known.empty:
-        return f"No {noun} holds survivors and {FEWEST_DEFAULTS} or more defaults."
+        return f"No {noun} holds survivors and {MIN_DEFAULTS} or more defaults."
     if not others:
         said = f"The AUC runs from {fixed(known[leader].min(), 3)} to {fixed(known[leader].max(), 3)}."
     else:
@@ -156,9 +156,9 @@ def breakdown(table: pd.DataFrame, key: str, noun: str, ranking: Sequence[str]) 
         if (ahead := (known[leader] > known[others[0]]).sum()) > on_top:
             said += f" It is ahead of the runner-up, {others[0]}, in {ahead}."
     if left_out := len(aucs) - len(known):
-        said += f" That leaves out {count(left_out, noun)} with fewer than {FEWEST_DEFAULTS} defaults, or no survivors."
-    if key == "segment" and len(aucs) == MOST_SEGMENTS:
-        said += f" These are the {MOST_SEGMENTS} largest, and any smaller ones are left out."
+        said += f" That leaves out {count(left_out, noun)} with fewer than {MIN_DEFAULTS} defaults, or no survivors."
+    if key == "segment" and len(aucs) == MAX_SEGMENTS:
+        said += f" These are the {MAX_SEGMENTS} largest, and any smaller ones are left out."
     return said
 
 
@@ -232,7 +232,7 @@ def _over_time(evidence: AucGapEvidence) -> str:
     said = []
     if consistency.counted > 1:
         every_year_counts = consistency.counted == len(evidence.sample.years.labels)
-        which = "" if every_year_counts else f" with {FEWEST_DEFAULTS} or more defaults"
+        which = "" if every_year_counts else f" with {MIN_DEFAULTS} or more defaults"
         won = "all" if consistency.ahead == consistency.counted else f"{consistency.ahead or 'none'} of the"
         said.append(f"{evidence.leader} is ahead in {won} {consistency.counted} years{which}.")
     if consistency.setback is not None:

@@ -9,16 +9,14 @@ from ...models.hazard.alternatives import ANY_EXIT, ExitComparison, LinkComparis
 from ...models.hazard.diagnostics import HIGH_INFLATION, ComponentTables, collinear_terms
 from ...models.hazard.effects import stands_out
 from ...models.hazard.estimation import Estimation
-from ...models.hazard.learner import FEWEST_EXITS
+from ...models.hazard.learner import MIN_EXITS
 from ...panel.fields import phrase_of
 from ...panel.panel import Panel
 from ...stats.random_intercept import RandomInterceptFit
 from ...stats.significance import ENOUGH_DEFAULTS
 from ...words import count, fixed, listing, number, p_clause, percent
 
-RARE_EXITS = (
-    f"Every column is a logit. A kind of exit with fewer than {FEWEST_EXITS} cases gets no equation of its own."
-)
+RARE_EXITS = f"Every column is a logit. A kind of exit with fewer than {MIN_EXITS} cases gets no equation of its own."
 
 _TOO_FEW = f"Fewer than {ENOUGH_DEFAULTS} firms default in these rows, too few to call anything significant."
 _CLOSE_AIC = 2

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...evaluation.information import Information, InformationSettings, VuongTests
-from ...evaluation.regressors import FEWEST_PERIODS, Regressors
+from ...evaluation.regressors import MIN_PERIODS, Regressors
 from ...evaluation.sample import Sample
 from ...models.hazard.variables import BASELINE_RATE
 from ...panel.panel import Panel
@@ -91,7 +91,7 @@ def preparation(settings: InformationSettings, has_controls: bool) -> str:
 def rows(regressors: Regressors, sample: Sample, settings: InformationSettings) -> str:
     """Why there is no baseline rate, or which rows it costs. Empty if there is nothing to say."""
     if settings.baseline and BASELINE_RATE not in regressors.shared:
-        return f"There is no baseline rate: it takes {FEWEST_PERIODS} periods with a known earlier default rate."
+        return f"There is no baseline rate: it takes {MIN_PERIODS} periods with a known earlier default rate."
     lost = sample.size - len(regressors.rows)
     return f"Left out, with no earlier default rate for the baseline: {count(lost, 'row')}." if lost else ""
 
