@@ -14,11 +14,12 @@ from .boosting import learner as boosting
 from .declaration import ModelKind, ModelSpec
 from .fitted import Learner
 from .hazard import kinds as hazard
+from .scorecard import learner as scorecard
 from .structural import kinds as structural
 
 MAX_MODELS = 40
 
-_FAMILIES = (published, structural, ready_made, hazard, boosting, estimator)
+_FAMILIES = (published, structural, ready_made, hazard, scorecard, boosting, estimator)
 CATALOGUE: Mapping[str, ModelKind[Any]] = {kind.kind: kind for family in _FAMILIES for kind in family.KINDS}
 
 _OUTPUTS = {"probability", *(output for kind in CATALOGUE.values() for output in kind.outputs)}
