@@ -120,7 +120,7 @@ def test_a_stored_fit_has_the_same_weights_and_drivers_and_scores_an_empty_table
     assert len(loaded.predict(data.inputs.take(np.arange(0)))) == 0
 
 
-@pytest.mark.parametrize("kind", ["hazard", "boosting"])
+@pytest.mark.parametrize("kind", ["hazard", "scorecard", "boosting"])
 def test_a_fit_on_the_earlier_rows_gives_the_pds_of_the_walk_forward(kind):
     data, panel = fitted(kind)[0], source_of(FRAME).panel
     last = np.flatnonzero(panel.period == 2005)

@@ -96,7 +96,7 @@ def test_cross_validation_holds_out_whole_firms_in_equal_folds():
     assert scores.raw_score[fold == 2] == pytest.approx(refit(panel, fold != 2, fold == 2))
 
 
-@pytest.mark.parametrize("kind", ["hazard", "boosting"])
+@pytest.mark.parametrize("kind", ["hazard", "scorecard", "boosting"])
 def test_one_period_without_firm_names_is_cross_validated_whatever_the_row_order(kind):
     frame = risky_rows(firms=200, years=1).drop(columns=["firm", "period"])
     shuffled = frame.sample(frac=1, random_state=1)
