@@ -3,7 +3,7 @@
 import streamlit as st
 
 from core.exhibits.formats import COMMON
-from core.models import checks
+from core.models import coverage
 from core.models.catalogue import kind_of
 from core.models.declaration import ModelSpec
 from core.models.lineup import refit_of
@@ -73,7 +73,7 @@ def _account(spec: ModelSpec, scores: Scores) -> None:
         if scores.unscored:
             st.markdown("\n".join(f"- {escape(reason)}: **{rows:,}**" for reason, rows in scores.unscored.items()))
         if failed_fits:
-            display.warning(checks.failed_fits(scores))
+            display.warning(coverage.failed_fits(scores))
     editing.remedy_buttons(spec, scores.remedies)
     if scores.stand_ins:
         st.caption(f"**Stand-ins:** {escape(' '.join(scores.stand_ins))}")

@@ -4,7 +4,7 @@ import streamlit as st
 
 from core.models.catalogue import kind_of
 from core.models.lineup import entry_of, refit_of
-from core.models.offers import Offer
+from core.models.presets import Offer
 from core.topics.models import steps
 from core.words import count
 

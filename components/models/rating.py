@@ -6,8 +6,8 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
+from core.models.master_scale import read_master_scale
 from core.models.own_rating import grades_in
-from core.models.pd_columns import read_master_scale
 from core.models.ratings import fold
 from core.models.ready_made import PD_UNITS, ColumnSpec
 from core.reading.read import read_companion

@@ -19,7 +19,7 @@ from ..settings import Settings
 from ..stats.significance import ENOUGH_DEFAULTS, Z_95, is_significant
 from . import lights
 from .lights import LightLimits
-from .stability import EXITS, a_year_later
+from .stability import EXITS, Migration
 
 ALL = "all"
 PRUDENCE = 0.9
@@ -66,9 +66,11 @@ class GradeCounts:
         return max(len(self.periods), 1) if period == ALL else 1
 
 
-def count_grades(panel: Panel, scores: Scores, quantiles: int) -> GradeCounts:
+def count_grades(panel: Panel, scores: Scores, migration: Migration) -> GradeCounts:
     """All of the model's rows with a known outcome in twelve months or, where none has one, all that it grades."""
-    grades, year, outcome = scores.graded(quantiles), panel.calendar.periods_per_year, panel.outcome_at(12)
+    grades = migration.grades
+    year = panel.calendar.periods_per_year
+    outcome = panel.outcome_at(12)
     graded = grades.place >= 0
     if not graded.any():
         raise NotApplicable(scores.failure or f"{scores.name} grades no row.", keys=("models",))
@@ -97,10 +99,8 @@ def count_grades(panel: Panel, scores: Scores, quantiles: int) -> GradeCounts:
         "tested_defaults": total(defaulted & ~np.isnan(pds)),
         "expected_defaults": total(np.nan_to_num(pds)),
     }
-    states = len(grades) + len(EXITS)
-    moves = np.bincount(cell * states + a_year_later(panel, grades)[rows], minlength=size * states)
     followed = np.isin(periods + year, _distinct(panel.period)[0])
-    matrices = moves.reshape(len(periods), len(grades), states)[followed]
+    matrices = migration.matrices(periods[followed], known_outcome=has_outcomes)
     by_period = dict(zip(np.array(labels)[followed].tolist(), matrices, strict=True))
     return GradeCounts(
         model=scores.name,

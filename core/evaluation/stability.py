@@ -1,5 +1,6 @@
 """The stability of a model's grades: how their mix shifts between periods, and how firms migrate between them."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -20,20 +21,67 @@ EXITS = ("default", "left")
 
 
 @dataclass(frozen=True, eq=False)
-class Stability:
-    """The stability index and the migration matrix of one model."""
+class Migration:
+    """Where the firms in each of one model's grades are a year later. Every migration table sums these counts."""
 
-    index: pd.DataFrame
-    """The population stability index of each period, against the one before and against the first."""
-    migration: pd.DataFrame
-    """For each `grade`, 1 being the riskiest, the rows and their share in each `next_grade` a year later.
+    model: str
+    grades: Grades
+    own_grades: bool
+    """Whether the grades are the model's own, as opposed to equal groups of its scores."""
+    first_period: int
+    counts: Ints
+    """The number of graded rows, with the shape (periods, 2, grades, grades + exits).
 
-    Empty if no year passes.
+    The axes are the period, counted from `first_period`; whether the row's one-year outcome is unknown (0) or known
+    (1); the grade, from the safest; and the state a year later, which is a grade or one of `EXITS`.
     """
 
+    def matrices(self, periods: Ints, known_outcome: bool) -> Ints:
+        """Return a migration matrix for each of these periods, of the rows whose outcome is known or else unknown."""
+        return self.counts[:, int(known_outcome)].take(periods - self.first_period, axis=0)
 
-def stability(panel: Panel, scores: Scores, quantiles: int) -> Stability:
-    """Measure how the model's grades shift over the periods that it scores.
+
+def count_migration(panel: Panel, scores: Scores, quantiles: int) -> Migration:
+    """Follow every graded row for a year. A model without grades of its own gets `quantiles` grades of equal size."""
+    grades = scores.graded(quantiles)
+    rows = np.flatnonzero(grades.place >= 0)
+    first, last = int(panel.period.min()), int(panel.period.max())
+    shape = (last - first + 1, 2, len(grades), len(grades) + len(EXITS))
+    known_outcome = panel.outcome_at(12)[rows] >= 0
+    next_state = _state_a_year_later(panel, grades)[rows]
+    cell = np.ravel_multi_index((panel.period[rows] - first, known_outcome, grades.place[rows], next_state), shape)
+    counts = np.bincount(cell, minlength=math.prod(shape)).reshape(shape)
+    return Migration(scores.name, grades, scores.grades is not None, first, counts)
+
+
+def pooled_migration(migration: Migration, periods_per_year: int) -> pd.DataFrame:
+    """Return the rows of each `grade` and their share in each `next_grade` a year later, with all periods pooled.
+
+    Grade 1 is the riskiest. The last year that the model grades cannot be followed, so the table may be empty.
+    """
+    by_period = migration.counts.sum(axis=1)
+    last_graded = np.flatnonzero(by_period.any(axis=(1, 2))).max(initial=0)
+    moves = by_period[: max(last_graded + 1 - periods_per_year, 0)].sum(axis=0)
+    grades, states = moves.shape
+    from_riskiest = np.hstack([moves[::-1, :grades][:, ::-1], moves[::-1, grades:]])
+    used = np.flatnonzero(from_riskiest.any(axis=1))
+    rows = from_riskiest[used]
+    labels = migration.grades.labels[::-1]
+    return pd.DataFrame(
+        {
+            "model": migration.model,
+            "grade": np.repeat(used + 1, states),
+            "next_grade": [*map(str, range(1, grades + 1)), *EXITS] * len(used),
+            "rows": rows.ravel(),
+            "share": (rows / rows.sum(axis=1, keepdims=True)).ravel(),
+            "label": np.repeat(np.array(labels, object)[used], states) if migration.own_grades else None,
+            "next_label": [*labels, *EXITS] * len(used) if migration.own_grades else None,
+        }
+    )
+
+
+def stability_index(panel: Panel, scores: Scores, quantiles: int) -> pd.DataFrame:
+    """Return the population stability index of each scored period, against the one before and against the first.
 
     A model without grades of its own gets `quantiles` grades of equal size. The index is meant to measure a change in
     the borrowers, so a model that is refitted scores both periods of each comparison with the same fit.
@@ -43,7 +91,6 @@ def stability(panel: Panel, scores: Scores, quantiles: int) -> Stability:
     period = panel.period[graded]
     if not len(graded) or period.min() == period.max():
         raise NotApplicable(f"Stability compares periods, and {scores.name} does not score two of them.")
-    followed = graded[period + panel.calendar.periods_per_year <= period.max()]
     periods, sizes = np.unique(period, return_counts=True)
     rows_by_period = np.split(graded[np.argsort(narrowed(period), kind="stable")], np.cumsum(sizes)[:-1])
     if scores.rescore is None or scores.grades is not None:
@@ -52,10 +99,8 @@ def stability(panel: Panel, scores: Scores, quantiles: int) -> Stability:
     else:
         psi = _psi_of_refitted(scores.rescore, periods, rows_by_period, quantiles)
     index = _index(panel, periods, sizes, psi, len(grades))
-    migration = _migration(panel, grades, followed, labelled=scores.grades is not None)
-    for table in (index, migration):
-        table.insert(0, "model", scores.name)
-    return Stability(index, migration)
+    index.insert(0, "model", scores.name)
+    return index
 
 
 def population_stability(before: Floats, after: Floats) -> Floats:
@@ -83,7 +128,7 @@ def with_lights(index: pd.DataFrame, limits: LightLimits) -> pd.DataFrame:
     return table
 
 
-def a_year_later(panel: Panel, grades: Grades) -> Ints:
+def _state_a_year_later(panel: Panel, grades: Grades) -> Ints:
     """Return each row's state a year later, as a position in the grades followed by `EXITS`. A default overrides."""
     later = np.full(panel.rows, len(grades) + EXITS.index("left"))
     year_before = panel.lag(np.arange(panel.rows, dtype=np.float64), panel.calendar.periods_per_year)
@@ -125,23 +170,5 @@ def _index(panel: Panel, periods: Ints, rows: Ints, psi: Floats, grades: int) ->
             "psi_since_first": psi[1],
             "psi_chance": chance * (1 / rows[:-1] + 1 / rows[1:]),
             "psi_chance_since_first": chance * (1 / rows[0] + 1 / rows[1:]),
-        }
-    )
-
-
-def _migration(panel: Panel, grades: Grades, followed: Ints, labelled: bool) -> pd.DataFrame:
-    count, states = len(grades), len(grades) + len(EXITS)
-    cell = grades.place[followed].astype(np.intp) * states + a_year_later(panel, grades)[followed]
-    moves = np.bincount(cell, minlength=count * states).reshape(-1, states)
-    moves = np.hstack([moves[::-1, count - 1 :: -1], moves[::-1, count:]])
-    used, labels = np.flatnonzero(moves.any(axis=1)), grades.labels[::-1]
-    return pd.DataFrame(
-        {
-            "grade": np.repeat(used + 1, states),
-            "next_grade": [*map(str, range(1, count + 1)), *EXITS] * len(used),
-            "rows": moves[used].ravel(),
-            "share": (moves[used] / moves[used].sum(axis=1, keepdims=True)).ravel(),
-            "label": np.repeat(np.array(labels, object)[used], states) if labelled else None,
-            "next_label": [*labels, *EXITS] * len(used) if labelled else None,
         }
     )

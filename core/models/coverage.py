@@ -1,9 +1,14 @@
 """How many rows each model scores, and what the gaps of one cost the comparison of all."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
 
+from ..errors import Finding
 from ..panel.panel import Panel
+from ..words import listing, percent
+from .fitting import FAILED_FIT
 from .scores import Scores
 
 _COLUMNS = (
@@ -39,3 +44,61 @@ def coverage(panel: Panel, models: tuple[Scores, ...]) -> pd.DataFrame:
             }
         )
     return pd.DataFrame(rows, columns=_COLUMNS)
+
+
+_NOTABLE_LOSS = 0.1
+_SERIOUS_LOSS = 0.5
+
+
+def failed_fits(model: Scores) -> str:
+    failed = [window for window in model.windows if window.failure]
+    where = listing(window.label for window in failed)
+    return f"{model.name} could not be fitted for {where}, so no model is compared there. {failed[-1].failure}"
+
+
+def cautions(models: tuple[Scores, ...]) -> Iterator[Finding]:
+    """Models that did not run, ran in part, or were tested on what they had learnt."""
+    for model in models:
+        if model.failure:
+            message = f"{model.name} could not run, and is left out of the comparisons. {model.failure}"
+            yield Finding("model", model.name, len(model.raw_score), message, serious=True, keys=model.failure_keys)
+        elif any(window.failure for window in model.windows):
+            yield Finding("fit", model.name, model.unscored.get(FAILED_FIT, 0), failed_fits(model))
+    if flattered := [model for model in models if model.in_sample and not model.failure]:
+        verb, them = ("is", "it") if len(flattered) == 1 else ("are", "them")
+        message = (
+            f"{listing(model.name for model in flattered)} {verb} tested in sample, on the same defaults that went "
+            f"into the fit, which flatters {them}. For a fair test, score by walk-forward or cross-validation."
+        )
+        rows = max(model.scored for model in flattered)
+        yield Finding("in_sample", None, rows, message, serious=True, keys=("validation.scheme",))
+
+
+def shrinkage(coverage: pd.DataFrame) -> Iterator[Finding]:
+    """Each model whose gaps alone cost the matched sample a notable share of its rows or defaults."""
+    for model in coverage[coverage["rows_lost"] > 0].itertuples():
+        rows, defaults = model.matched_rows + model.rows_lost, model.matched_defaults + model.defaults_lost
+        loss = max(model.rows_lost / rows, model.defaults_lost / max(defaults, 1))
+        if loss >= _NOTABLE_LOSS:
+            lost_defaults = f", and its defaults from {defaults:,} to {model.matched_defaults:,}" if defaults else ""
+            message = (
+                f"{model.model} shrinks the matched sample by {percent(model.rows_lost / rows)}, from {rows:,} rows to "
+                f"{model.matched_rows:,}{lost_defaults}. The other models may rank differently on the rows left out."
+            )
+            yield Finding("matched_sample", model.model, model.rows_lost, message, serious=loss >= _SERIOUS_LOSS)
+
+
+def shared_shrinkage(coverage: pd.DataFrame) -> Iterator[Finding]:
+    """Gaps that several models share cost nothing by `shrinkage`, as removing any one of them brings no row back."""
+    running = coverage[coverage["failure"].isna()]
+    if running.empty:
+        return
+    widest, matched = int(running["rows_testable"].max()), int(running["matched_rows"].iloc[0])
+    if widest - matched - running["rows_lost"].max() > _NOTABLE_LOSS * widest:
+        thin = running[running["rows_testable"] < widest].sort_values("rows_testable", kind="stable")["model"]
+        loss, cause = 1 - matched / widest, listing(thin) if len(thin) > 1 else "the models' gaps"
+        message = (
+            f"Together, {cause} shrink the matched sample by {percent(loss)}, from {widest:,} rows to {matched:,}. "
+            "The models may rank differently on the rows left out."
+        )
+        yield Finding("matched_sample", None, widest - matched, message, serious=loss >= _SERIOUS_LOSS)

@@ -7,9 +7,8 @@ import numpy as np
 from ..arrays import Floats
 from ..panel.panel import Panel
 from .declaration import ModelKind, ModelOutput, ModelSpec
-from .drivers import against_peers
-from .inputs import Inputs
-from .look_back import YEARS, recent, require_history
+from .inputs import YEARS, Inputs, recent, require_history
+from .scores import against_peers
 
 _FEWEST_ROWS = 3
 

@@ -1,12 +1,14 @@
 """Where a model finds its inputs: in the panel, or among the outputs of other models."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..arrays import Floats, Ints
+from ..errors import NotApplicable
+from ..panel.calendar import firm_time_key
 from ..panel.panel import Panel
 from .scores import Scores
 
@@ -88,3 +90,27 @@ def _output(scores: Scores, name: str) -> Floats | None:
         return scores.raw_score
     output = name.rpartition(".")[2]
     return scores.probability if output == "probability" else scores.outputs.get(output)
+
+
+YEARS = 5
+LOOK_BACK = ("intwo", "chin")
+"""The published ratios that need the year before."""
+
+
+def recent(panel: Panel, values: Floats) -> Iterator[Floats]:
+    """The values themselves, then those of the row before, and so on: `nan` outside the firm's last five years."""
+    periods = YEARS * panel.calendar.periods_per_year
+    keys = firm_time_key(panel.firm, panel.period)
+    yield values
+    for back in range(1, periods):
+        earlier = np.full(panel.rows, np.nan)
+        np.copyto(earlier[back:], values[:-back], where=keys[back:] - keys[:-back] < periods)
+        yield earlier
+
+
+def require_history(panel: Panel) -> None:
+    """A model that looks back gives up on a panel with a single period."""
+    if panel.unfiltered.period.min() == panel.unfiltered.period.max():
+        raise NotApplicable(
+            "It needs each firm's earlier years, and the panel has one period. Map the firm and the period."
+        )

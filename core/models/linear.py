@@ -12,8 +12,7 @@ from ..arrays import Floats, Ints
 from ..panel.fields import label_of
 from ..words import count, percent
 from .declaration import ModelKind, ModelOutput, ModelSpec
-from .inputs import Inputs
-from .look_back import LOOK_BACK, require_history
+from .inputs import LOOK_BACK, Inputs, require_history
 from .scores import Direction, Driver
 
 

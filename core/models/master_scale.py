@@ -1,11 +1,14 @@
 """The PDs that go with a rating's grades."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Literal
 
 import numpy as np
 
 from ..arrays import Floats
-from ..errors import Finding
+from ..detection.headings import words_of
+from ..errors import Finding, InputError
+from ..reading.table import Table
 from ..words import count, listing, percent
 from .grades import Grades
 from .ratings import fold
@@ -39,3 +42,53 @@ def check(grades: Grades, pds: Floats, column: str) -> Iterator[Finding]:
         cure = "Most of them are, so check which end of the scale is risky." if backwards else "Check the master scale."
         message = f'The PDs of "{column}" are out of order: {riskier} counts as riskier than {safer}. {cure}'
         yield Finding("master_scale", column, int(rows[used[falls + 1]].sum()), message, serious=backwards)
+
+
+PdScale = Literal["probability", "percent", "basis_points"]
+PD_MULTIPLIERS: dict[PdScale, int] = {"probability": 1, "percent": 100, "basis_points": 10_000}
+"""The number by which each scale multiplies a PD that is a fraction."""
+
+_NAMES = {"pd", "pds", "pd1", "pd1y", "pd12", "pd12m", "edf", "ausfallwahrscheinlichkeit"}
+_BOUNDS = {"min", "minimum", "max", "maximum", "lower", "upper", "low", "high", "from", "to", "floor", "cap"}
+
+
+def names_a_pd(heading: str) -> bool:
+    words = set(words_of(heading))
+    return bool(words & _NAMES or (words & {"probability", "prob"} and words & {"default", "def"}))
+
+
+def scale_of(table: Table, column: str) -> PdScale | None:
+    """The unit that the heading states, or else the first that the values fit. None if they are no PDs."""
+    if not table.is_numeric(column):
+        return None
+    values, words = table.numbers(column), set(words_of(column))
+    # A few codes for missing, such as −99, do not decide.
+    values = values[values >= 0]
+    if not len(values) or not values.any():
+        return None
+    stated: list[PdScale] = list(PD_MULTIPLIERS)
+    if words & {"bp", "bps", "basis"}:
+        stated = ["basis_points"]
+    elif "%" in column or words & {"pct", "percent", "cent", "perc"}:
+        stated = ["percent", "basis_points"]
+    return next((scale for scale in stated if np.quantile(values, 0.99) <= PD_MULTIPLIERS[scale]), None)
+
+
+def read_master_scale(table: Table, grades: Sequence[str]) -> dict[str, float]:
+    """Each grade's PD as a fraction, from a table with a column of grades and one of PDs."""
+    wanted = {fold(grade): grade for grade in grades}
+    found = {column: len(wanted.keys() & set(map(fold, table.first_cells(column)))) for column in table.columns}
+    key = max(found, key=found.__getitem__)
+    if 2 * found[key] <= len(wanted):
+        raise InputError(f"No column of that table holds the rating's grades, such as {listing(grades, 'or', 4)}.")
+    scales = {column: scale for column in table.columns if column != key and (scale := scale_of(table, column))}
+    named = [column for column in scales if names_a_pd(column)] or list(scales)
+    columns = [column for column in named if not _BOUNDS.intersection(words_of(column))]
+    if len(columns) != 1:
+        raise InputError("That table needs one column of PDs, headed PD, PD (%) or PD (bp).")
+    pds = table.scaled(columns[0], 1 / PD_MULTIPLIERS[scales[columns[0]]])
+    by_grade: dict[str, float] = {}
+    for cell, pd in zip(table.first_cells(key, table.rows), pds.round(12).tolist(), strict=True):
+        if fold(cell) in wanted and 0 <= pd <= 1 and by_grade.setdefault(wanted[fold(cell)], pd) != pd:
+            raise InputError(f'That table gives grade {cell} more than one PD in "{columns[0]}". Keep one row a grade.')
+    return by_grade

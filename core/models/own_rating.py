@@ -14,14 +14,13 @@ from ..errors import InputError
 from ..panel.panel import Panel
 from ..reading.table import Table
 from ..stats.ranks import Ranks, spearman
-from . import pd_columns, ratings
+from . import master_scale, ratings
 from .catalogue import parse_model
 from .declaration import RESERVED_NAMES
 from .grades import Grades
 from .lineup import Entry
-from .master_scale import pds_of
+from .master_scale import PdScale, pds_of
 from .rating_column import MAX_GRADES
-from .ready_made import PdScale
 from .scores import Scores
 from .scoring import score
 
@@ -55,9 +54,9 @@ def find_own_ratings(panel: Panel, sheets: Mapping[str, Table]) -> tuple[RatingO
     taken = set(map(table.find, panel.settings.columns.values()))
     free = sorted((name for name in table.columns if name not in taken and panel.resolver.column(name)), key=_unlikely)
     pds: dict[str, PdScale] = {}
-    for column in filter(pd_columns.names_a_pd, free):
+    for column in filter(master_scale.names_a_pd, free):
         with suppress(InputError):
-            pds |= {column: scale} if (scale := pd_columns.scale_of(table, column)) else {}
+            pds |= {column: scale} if (scale := master_scale.scale_of(table, column)) else {}
     probed = set(table.columns[:_COLUMNS_PROBED])
     graded = [name for name in free if _names_grades(name) or (name in probed and _holds_letters(table, name))]
     offers = [offer for column in graded if column not in pds for offer in _rating(panel, column, pds, sheets)]
@@ -160,8 +159,8 @@ def _sources(
         yield None, {"pd_column": column, "pd_scale": scale}
     for name, sheet in sheets.items():
         with suppress(InputError):
-            if any(map(pd_columns.names_a_pd, sheet.columns)):
-                yield name, {"grade_pds": pd_columns.read_master_scale(sheet, grades)}
+            if any(map(master_scale.names_a_pd, sheet.columns)):
+                yield name, {"grade_pds": master_scale.read_master_scale(sheet, grades)}
 
 
 def _graded_pds(panel: Panel, grades: Grades, source: Entry) -> pd.DataFrame:

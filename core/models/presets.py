@@ -6,8 +6,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..panel.panel import Panel
-from .catalogue import CATALOGUE, owner_of, parse_model
-from .lineup import Entry, Lineup, adding
+from .catalogue import CATALOGUE, kind_of, owner_of, parse_model
+from .declaration import ModelSpec
+from .lineup import Entry, Lineup, adding, entry_of
+from .ready_made import ColumnSpec
 from .scoring import why_not
 
 
@@ -236,3 +238,37 @@ def default_models(panel: Panel) -> Lineup:
     ratios = [name for name in _PLAIN_RATIOS if panel.resolver.can_build(name)]
     fitted = Slot("Hazard model", [{"kind": "hazard", "covariates": ratios}])
     return starters or _select(panel, [_plain("hannan_hanweck"), fitted]).models
+
+
+_BENCHMARKS = (
+    ("Size", "size", "safer"),
+    ("Book-to-market", "book_to_market", "riskier"),
+    ("Last year's return", "equity_return", "safer"),
+)
+
+
+@dataclass(frozen=True)
+class Offer:
+    """A model to tick."""
+
+    spec: ModelSpec
+    obstacle: str | None
+
+    def among(self, models: Lineup) -> list[str]:
+        """The names of the study's models that are this one or a variant of it."""
+        if isinstance(self.spec, ColumnSpec):
+            return [spec.name for spec in models if entry_of(spec).get("column") == self.spec.column]
+        return [spec.name for spec in models if spec.kind == self.spec.kind]
+
+    @property
+    def family(self) -> str:
+        return kind_of(self.spec).family
+
+
+def offers(panel: Panel) -> tuple[Offer, ...]:
+    """Each such model and benchmark, with the reason why it cannot run on this panel, if there is one."""
+    entries = [{"name": kind.name, "kind": key} for key, kind in CATALOGUE.items() if not kind.needs_choice]
+    entries += [
+        {"name": name, "kind": "column", "column": column, "higher_is": end} for name, column, end in _BENCHMARKS
+    ]
+    return tuple(Offer(spec, why_not(panel, spec)) for spec in map(parse_model, entries))

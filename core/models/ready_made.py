@@ -14,13 +14,11 @@ from . import master_scale
 from .declaration import ModelKind, ModelOutput, ModelSpec
 from .grades import Grades
 from .inputs import Inputs
+from .master_scale import PD_MULTIPLIERS, PdScale
 from .rating_column import as_plain_score, holds_grades, read_rating
 from .ratings import fold
 from .scores import Direction
 
-PdScale = Literal["probability", "percent", "basis_points"]
-CERTAINTY: dict[PdScale, int] = {"probability": 1, "percent": 100, "basis_points": 10_000}
-"""How each scale writes a certain default."""
 PD_UNITS: dict[PdScale, str] = {"probability": "fractions", "percent": "per cent", "basis_points": "basis points"}
 
 
@@ -94,23 +92,23 @@ def _score(inputs: Inputs, spec: ColumnSpec) -> ModelOutput:
     if spec.scale == "score":
         return ModelOutput(inputs.values(spec.column))
     share = _fractions(inputs, spec.column, spec.scale, "scale")
-    grades = Grades.of_pds(share, CERTAINTY[spec.scale], safest_is_lowest=spec.higher_is == "riskier")
+    grades = Grades.of_pds(share, PD_MULTIPLIERS[spec.scale], safest_is_lowest=spec.higher_is == "riskier")
     if spec.higher_is == "safer":
         return ModelOutput(share, 1 - share, spec.horizon_months, grades=grades)
     return ModelOutput(share, share, spec.horizon_months, is_probability=True, grades=grades)
 
 
 def _fractions(inputs: Inputs, column: str, scale: PdScale, option: str) -> Floats:
-    share = inputs.fractions(column, CERTAINTY[scale])
-    outside = share[(share < 0) | (share > 1)] * CERTAINTY[scale]
+    share = inputs.fractions(column, PD_MULTIPLIERS[scale])
+    outside = share[(share < 0) | (share > 1)] * PD_MULTIPLIERS[scale]
     if not len(outside):
         return share
-    fitting = [other for other, top in CERTAINTY.items() if outside.min() > 0 and outside.max() <= top]
+    fitting = [other for other, top in PD_MULTIPLIERS.items() if outside.min() > 0 and outside.max() <= top]
     remedies = [Remedy(f"Read it as {PD_UNITS[other]}", {option: other}) for other in fitting]
     if not fitting and option == "scale":
         remedies = [Remedy("Use it as a plain score", {"scale": "score"})]
     raise NotApplicable(
-        f'"{column}" is outside 0 to {CERTAINTY[scale]:,} in {count(len(outside), "row")}, such as '
+        f'"{column}" is outside 0 to {PD_MULTIPLIERS[scale]:,} in {count(len(outside), "row")}, such as '
         f"{number(outside[0])}, so it does not hold PDs as {PD_UNITS[scale]}. Say what it holds, or treat that "
         "value as missing.",
         remedies,

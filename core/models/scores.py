@@ -122,3 +122,18 @@ class Scores:
         drivers = () if self.explain is None or np.isnan(self.raw_score[row]) else self.explain(row)
         table = pd.DataFrame(list(drivers), columns=["term", "value", "typical", "contribution"])
         return table.sort_values("contribution", key=abs, ascending=False, kind="stable", ignore_index=True)
+
+
+@np.errstate(invalid="ignore")
+def against_peers(
+    risk: Callable[..., Floats], parts: Mapping[str, Floats], published: Floats, period: Ints, row: int
+) -> tuple[Driver, ...]:
+    """A part's contribution is the row's `risk` less what that would be if the part were its period's median."""
+    peers = (period == period[row]) & ~np.isnan(published)
+    own = {term: values[row] for term, values in parts.items()}
+    drivers = []
+    for term, values in parts.items():
+        typical = np.median(values[peers])
+        contribution = risk(*own.values()) - risk(*(own | {term: typical}).values())
+        drivers.append(Driver(term, float(own[term]), float(typical), float(contribution)))
+    return tuple(drivers)

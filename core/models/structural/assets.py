@@ -8,7 +8,7 @@ import numpy as np
 from ...arrays import Bools, Floats
 from ...panel.panel import Panel
 from ...panel.series import Series
-from ..look_back import YEARS, recent
+from ..inputs import YEARS, recent
 from .options import BARRIER_WEIGHTS, BookSpec, MertonSpec
 from .solver import BLOCK, solve_two_equations
 from .windows import SeriesSolver, Windows, fit_windows

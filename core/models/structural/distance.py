@@ -11,8 +11,8 @@ from ...arrays import Bools, Floats
 from ...panel.panel import Panel
 from ...words import count
 from ..declaration import ModelOutput
-from ..drivers import against_peers
 from ..inputs import Inputs
+from ..scores import against_peers
 from .assets import (
     NO_MARKET_VALUE,
     NO_VOLATILITY,

@@ -6,11 +6,10 @@ from typing import Any
 import pandas as pd
 
 from ...errors import NotApplicable, applicable, attempt
-from ...evaluation import calibration, horizons, pd_curves
+from ...evaluation import calibration, horizons, pd_curves, stability
 from ...evaluation import probabilities as mapping
 from ...evaluation.calibration import Calibration
 from ...evaluation.level import ObservedOverExpected
-from ...evaluation.stability import Stability, stability, with_lights
 from ...evaluation.watchlist import scored_periods
 from ..pipeline import Pipeline
 from . import ratings
@@ -129,26 +128,21 @@ def curves(pipeline: Pipeline, period: int | None = None) -> pd.DataFrame:
 
 def stability_of(pipeline: Pipeline, model: str) -> pd.DataFrame:
     settings = pipeline.study.calibration
-    result = pipeline.cached(stability, pipeline.panel(), pipeline.scores(model), settings.grades)
-    return with_lights(result.index, settings)
+    index = pipeline.cached(stability.stability_index, pipeline.panel(), pipeline.scores(model), settings.grades)
+    return stability.with_lights(index, settings)
 
 
 def stability_index(pipeline: Pipeline) -> pd.DataFrame:
-    indices = [result.index for result in _stabilities(pipeline)]
-    index = _joined(indices, "Stability compares periods, and no model scores two.")
-    return with_lights(index, pipeline.study.calibration)
+    indices = applicable(lambda scores: stability_of(pipeline, scores.name), pipeline.all_scores())
+    return _joined(indices, "Stability compares periods, and no model scores two.")
 
 
 def migration(pipeline: Pipeline) -> pd.DataFrame:
-    moves = [result.migration for result in _stabilities(pipeline) if len(result.migration)]
-    return _joined(moves, "Migration follows firms for a year, and no model scores periods that far apart.")
-
-
-def _stabilities(pipeline: Pipeline) -> list[Stability]:
-    grades = pipeline.study.calibration.grades
-    return applicable(
-        lambda scores: pipeline.cached(stability, pipeline.panel(), scores, grades), pipeline.all_scores()
-    )
+    periods_per_year = pipeline.panel().calendar.periods_per_year
+    counted = [ratings.migration_counts(pipeline, scores.name) for scores in pipeline.all_scores() if scores.scored]
+    tables = [stability.pooled_migration(counts, periods_per_year) for counts in counted]
+    reason = "Migration follows firms for a year, and no model scores periods that far apart."
+    return _joined([table for table in tables if len(table)], reason)
 
 
 def _joined(tables: list[pd.DataFrame], reason: str) -> pd.DataFrame:

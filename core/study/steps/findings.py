@@ -7,9 +7,8 @@ from ...checks import leaks
 from ...checks.panel import check_inputs, check_panel, check_variable, fold_odd_rows
 from ...errors import Finding, InputError, NotApplicable, Remedy
 from ...evaluation.discrimination import discriminate
-from ...models import checks as model_checks
 from ...models.catalogue import kind_of
-from ...models.coverage import coverage
+from ...models.coverage import cautions, coverage, shared_shrinkage, shrinkage
 from ...models.ready_made import ColumnSpec
 from ...models.scores import Scores
 from ...panel.panel import Panel
@@ -54,9 +53,9 @@ def data_findings(pipeline: Pipeline) -> tuple[Finding, ...]:
 def model_findings(pipeline: Pipeline) -> tuple[Finding, ...]:
     """What a reader of the results should know about the models, for the checks and the verdict."""
     covered = pipeline.cached(coverage, pipeline.panel(), pipeline.all_scores())
-    cautions = model_checks.cautions(pipeline.all_scores())
+    warnings = cautions(pipeline.all_scores())
     own = [finding for scores in pipeline.all_scores() for finding in scores.findings]
-    return (*own, *cautions, *model_checks.shrinkage(covered), *model_checks.shared_shrinkage(covered))
+    return (*own, *warnings, *shrinkage(covered), *shared_shrinkage(covered))
 
 
 def findings(pipeline: Pipeline) -> tuple[Finding, ...]:

@@ -8,6 +8,7 @@ import pandas as pd
 from ...errors import NotApplicable, applicable
 from ...evaluation import ratings
 from ...evaluation.ratings import ALL, AucFall, BacktestFaults, GradeCounts
+from ...evaluation.stability import Migration, count_migration
 from ..pipeline import Pipeline
 from .comparison import ranking
 
@@ -21,9 +22,14 @@ def models(pipeline: Pipeline) -> list[str]:
     return sorted((name for name in names if name in scoring), key=lambda name: scoring[name].grades is None)
 
 
+def migration_counts(pipeline: Pipeline, model: str) -> Migration:
+    """Where the model's graded rows are a year later. The calibration's and the rating's tables both sum these."""
+    return pipeline.cached(count_migration, pipeline.panel(), pipeline.scores(model), pipeline.study.calibration.grades)
+
+
 def counts(pipeline: Pipeline, model: str) -> GradeCounts:
-    quantiles = pipeline.study.calibration.grades
-    return pipeline.cached(ratings.count_grades, pipeline.panel(), pipeline.scores(model), quantiles)
+    moves = migration_counts(pipeline, model)
+    return pipeline.cached(ratings.count_grades, pipeline.panel(), pipeline.scores(model), moves)
 
 
 def backtest(pipeline: Pipeline, model: str) -> pd.DataFrame:

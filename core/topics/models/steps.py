@@ -6,7 +6,7 @@ import pandas as pd
 
 from ...exhibits.tables import Step, require_rows
 from ...models import coverage as covering
-from ...models import offers as offering
+from ...models import presets
 from ...models.catalogue import kind_of
 from ...models.lineup import removing
 from ...models.scores import Scores
@@ -14,8 +14,8 @@ from ...panel.panel import Panel
 from ...study.pipeline import Pipeline
 
 
-def offers(pipeline: Pipeline) -> tuple[offering.Offer, ...]:
-    return pipeline.cached(offering.offers, pipeline.panel())
+def offers(pipeline: Pipeline) -> tuple[presets.Offer, ...]:
+    return pipeline.cached(presets.offers, pipeline.panel())
 
 
 def outputs(pipeline: Pipeline, user: str | None = None) -> tuple[str, ...]:

@@ -7,7 +7,7 @@ from core.evaluation import ratings
 from core.evaluation.calibration import CalibrationSettings, by_grade, calibrate
 from core.evaluation.lights import LightLimits
 from core.evaluation.probabilities import probabilities
-from core.evaluation.stability import stability
+from core.evaluation.stability import count_migration, pooled_migration
 from support.grades import MOVES, PDS, RATING, worked_book
 from support.loans import borrowers
 from support.models import scores_of
@@ -22,7 +22,8 @@ def rated(frame=BOOK, **options):
 
 
 def counts_of(frame=BOOK, **options):
-    return ratings.count_grades(*rated(frame, **options), 10)
+    panel, scores = rated(frame, **options)
+    return ratings.count_grades(panel, scores, count_migration(panel, scores, 10))
 
 
 def test_each_grade_and_the_whole_cohort_get_jeffreys_test():
@@ -110,7 +111,7 @@ def test_calibration_and_migration_keep_the_users_grades_with_the_riskiest_first
     table = by_grade(calibrate(panel, (probabilities(panel, scores, 12, False),), 12, quantiles), CalibrationSettings())
     assert (table["grade"].tolist(), table["label"].tolist()) == ([1, 2, 3, 4, 5], list("54321"))
     assert table["rows"].tolist() == [100, 300, 500, 400, 200]
-    moves = stability(panel, scores, quantiles).migration.set_index(["label", "next_label"])
+    moves = pooled_migration(count_migration(panel, scores, quantiles), 1).set_index(["label", "next_label"])
     assert moves.loc[("3", "5"), ["grade", "next_grade", "rows"]].tolist() == [3, "1", 27]
 
 

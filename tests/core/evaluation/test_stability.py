@@ -7,7 +7,13 @@ from sklearn.ensemble import RandomForestClassifier
 
 from core.errors import attempt
 from core.evaluation.lights import LightLimits
-from core.evaluation.stability import population_stability, stability, with_lights
+from core.evaluation.stability import (
+    count_migration,
+    pooled_migration,
+    population_stability,
+    stability_index,
+    with_lights,
+)
 from core.models.catalogue import parse_model
 from core.models.estimator import Estimator
 from core.models.scores import Scores
@@ -20,7 +26,13 @@ from support.panels import panel_of
 
 def stability_of(cells, grades=3):
     panel = panel_of(cells)
-    return stability(panel, Scores("a", panel.values("a")), grades)
+    return stability_index(panel, Scores("a", panel.values("a")), grades)
+
+
+def migration_of(cells, grades=3):
+    panel = panel_of(cells)
+    counts = count_migration(panel, Scores("a", panel.values("a")), grades)
+    return pooled_migration(counts, panel.calendar.periods_per_year)
 
 
 def test_the_index_is_the_symmetric_kullback_leibler_divergence():
@@ -35,7 +47,7 @@ def test_a_grade_that_empties_gives_a_finite_index():
 
 def test_a_shift_shows_in_its_own_period_and_then_only_against_the_first():
     frame = borrowers(firms=2000, years=4)
-    index = stability_of(frame.assign(a=frame["a"] + (frame["period"] >= 2003)), 10).index
+    index = stability_of(frame.assign(a=frame["a"] + (frame["period"] >= 2003)), 10)
     assert with_lights(index, LightLimits())["light"].tolist() == ["green", "red", "green"]
     assert with_lights(index, LightLimits())["light_since_first"].tolist() == ["green", "red", "red"]
     assert (index["psi_since_first"] > 0.25).tolist() == [False, True, True]
@@ -50,14 +62,14 @@ def test_migration_follows_each_firm_to_its_next_grade_its_default_or_its_exit()
         ("skips a year", 2001, 1, 0),
         ("skips a year", 2003, 1, 0),
     ]
-    moves = stability_of(pd.DataFrame(rows, columns=["firm", "period", "a", "default"]), 2).migration
+    moves = migration_of(pd.DataFrame(rows, columns=["firm", "period", "a", "default"]), 2)
     seen = moves[moves["rows"] > 0].set_index(["grade", "next_grade"])["share"].to_dict()
     assert seen == approx({(1, "1"): 1 / 3, (1, "2"): 1 / 3, (1, "default"): 1 / 3, (2, "left"): 1})
 
 
 def test_a_quarterly_panel_migrates_over_four_quarters():
     periods = ["2001Q1", "2001Q2", "2001Q3", "2001Q4", "2002Q1"]
-    moves = stability_of({"firm": ["x"] * 5, "period": periods, "a": [3.0, 2, 2, 2, 1]}).migration
+    moves = migration_of({"firm": ["x"] * 5, "period": periods, "a": [3.0, 2, 2, 2, 1]})
     assert moves.loc[moves["rows"] > 0, ["grade", "next_grade", "rows"]].to_numpy().tolist() == [[1, "3", 1]]
 
 
@@ -67,14 +79,14 @@ def test_one_period_has_no_stability():
 
 def test_twenty_firms_get_no_light_for_what_chance_explains():
     frame = pd.DataFrame({"firm": np.tile(np.arange(20), 40), "period": np.repeat(np.arange(1980, 2020), 20)})
-    index = stability_of(frame.assign(a=np.random.default_rng(0).random(800)), 10).index
+    index = stability_of(frame.assign(a=np.random.default_rng(0).random(800)), 10)
     assert index["psi_chance"].tolist() == approx([(1 / 20 + 1 / 20) * 16.919] * 39, rel=1e-4)
     assert (index["psi"] > 0.25).mean() > 0.8
     assert (with_lights(index, LightLimits())["light"] != "green").sum() <= 2
 
 
 def test_chance_is_measured_from_the_rows_of_the_two_periods_compared():
-    index = stability_of({"period": np.repeat([2001, 2002, 2003], [10, 20, 40]), "a": np.arange(70.0) % 2}, 2).index
+    index = stability_of({"period": np.repeat([2001, 2002, 2003], [10, 20, 40]), "a": np.arange(70.0) % 2}, 2)
     assert index["period"].tolist() == ["2002", "2003"]
     assert index["psi_chance"].tolist() == approx([3.8415 * 0.15, 3.8415 * 0.075], rel=1e-4)
     assert index["psi_chance_since_first"].tolist() == approx([3.8415 * 0.15, 3.8415 * 0.125], rel=1e-4)
@@ -117,7 +129,7 @@ def refitted(panel, entry):
 )
 def test_refitting_is_no_drift_but_a_change_in_the_borrowers_is(entry):
     def lights(panel):
-        return with_lights(stability(panel, refitted(panel, entry), 10).index, LightLimits()).set_index("period")
+        return with_lights(stability_index(panel, refitted(panel, entry), 10), LightLimits()).set_index("period")
 
     steady = lights(through_a_cycle())
     assert {*steady["light"], *steady["light_since_first"]} == {"green"}
@@ -131,6 +143,6 @@ def test_a_refitted_model_on_one_covariate_has_the_index_of_that_covariate_whate
     scores = scores_of(panel, "hazard", {"first_period": 2005}, covariates=["x"], winsorize=0, baseline="trailing_rate")
     x, year = panel.values("x")[panel.period >= 2005], panel.period[panel.period >= 2005]
     before, after = pd.crosstab(year, pd.qcut(x, 10)).to_numpy()
-    assert stability(panel, scores, 10).index["psi"].tolist() == approx(
+    assert stability_index(panel, scores, 10)["psi"].tolist() == approx(
         [entropy(before, after) + entropy(after, before)]
     )

@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 
 from core.errors import InputError
+from core.models.master_scale import read_master_scale
 from core.models.own_rating import find_own_ratings
-from core.models.pd_columns import read_master_scale
 from core.reading.read import read_table
 from core.reading.settings import ReadSettings
 from support.panels import panel_of
