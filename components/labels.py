@@ -47,6 +47,7 @@ _CONTROLS = {
     "joins.prefix": "More files: Prefix",
     "joins.rows": "More files: Only its rows where",
     "lending.pricing": "Pricing",
+    "lending.refusal_share": "Share refused",
     "lending.regime": "Regime",
     "methods": "Methods to compare them by",
     "models.baseline": "Cards: Baseline hazard",
@@ -66,6 +67,8 @@ _CONTROLS = {
     "outcome.observed_until": "Timing: Defaults are known until",
     "outcome.reporting_lag_months": "Timing: Reporting lag in months",
     "outcome.severe_kinds": "Exits: Count as a severe default",
+    "portfolio.default_rate": "Default rate, in %",
+    "portfolio.split_by": "Also split by",
     "ratings.development_auc": "AUC at development",
     "ratios": "Filters and formulas",
     "units": "Units and constants",
@@ -76,7 +79,8 @@ _CONTROLS = {
 } | {f"columns.{name}": field.label for name, field in FIELDS.items()}
 _ON_MODELS = ("models", "methods", "validation")
 _ON_OWN_PAGE = {"information": "hazard", "mix": "cohorts"} | {
-    name: name for name in ("verdict", "discrimination", "cohorts", "calibration", "ratings", "lending", "report")
+    name: name
+    for name in ("verdict", "discrimination", "cohorts", "calibration", "ratings", "lending", "portfolio", "report")
 }
 
 

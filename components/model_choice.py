@@ -7,6 +7,12 @@ import streamlit as st
 from . import controls
 
 
+def picked_model(key: str, names: Sequence[str]) -> str:
+    """The model that `pick_model` shows under this key, for a part of the page that is drawn before the picker."""
+    picked = st.session_state.get(f"picked {key}")
+    return str(picked) if picked in names else names[0]
+
+
 def pick_model(
     label: str,
     key: str,
@@ -16,9 +22,5 @@ def pick_model(
     width: int = 190,
 ) -> str:
     """The first of `names`, until the visitor picks another. The pick lasts while that model is on offer."""
-    remembered = f"picked {key}"
-    picked = st.session_state.get(remembered)
-    bound = controls.bind(
-        key, picked if picked in names else names[0], lambda new: st.session_state.update({remembered: new})
-    )
+    bound = controls.bind(key, picked_model(key, names), lambda new: st.session_state.update({f"picked {key}": new}))
     return str(st.selectbox(label, names, format_func=written, width=width, help=help, **bound))

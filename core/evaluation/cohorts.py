@@ -118,8 +118,20 @@ def _risk_curve(sample: Sample, name: str) -> FittedLogit | None:
         covariates = {f"piece {place}": piece for place, piece in enumerate(basis)}
         with suppress(NotApplicable):
             fit = fit_binary(sample.outcome, covariates)
-            return FittedLogit(fit, covariates, sample.outcome, sample.classes.cluster, sample.years)
+            curve = FittedLogit(fit, covariates, sample.outcome, sample.classes.cluster, sample.years)
+            sample.curve_probabilities[name] = curve.probability
+            return curve
     return None
+
+
+def probability_from_rank(sample: Sample, name: str) -> Floats:
+    """Each row's probability of default, given only its rank under one model and fitted on the sample itself.
+
+    It reuses the spline of the intra-cohort test. Raise `NotApplicable` if no curve can be fitted.
+    """
+    if name not in sample.curve_probabilities and _risk_curve(sample, name) is None:
+        raise NotApplicable(f"{name} {_SEPARATES}")
+    return sample.curve_probabilities[name]
 
 
 def _count(sample: Sample, sort: _FirstSort, cell: Ints, groups: int) -> Floats:

@@ -14,7 +14,7 @@ from ..models.scores import Scores
 from ..panel.panel import Panel
 from ..stats.auc import Classes
 from ..stats.gaps import Years
-from ..stats.ranks import Ranks, narrowed
+from ..stats.ranks import MidRanks, Ranks, narrowed
 from ..stats.significance import ENOUGH_DEFAULTS
 from ..words import count, listing
 
@@ -31,6 +31,9 @@ class Sample:
     outcome: Bools
     models: dict[str, Scores]
     _ranks: dict[str, Ranks] = field(default_factory=dict, repr=False)
+    _ranks_in_period: dict[str, MidRanks] = field(default_factory=dict, init=False, repr=False)
+    curve_probabilities: dict[str, Floats] = field(default_factory=dict, init=False, repr=False)
+    """The fitted values of each model's cohort spline, which `core.evaluation.cohorts` keeps here once it has them."""
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -81,6 +84,19 @@ class Sample:
             self._ranks[name] = self.models[name].ranks_of(self.rows)
         return self._ranks[name]
 
+    @cached_property
+    def period_size(self) -> Ints:
+        """For each row, the number of rows in its period."""
+        period = self.period - self.period.min()
+        sizes: Ints = np.bincount(period).astype(np.int32).take(period)
+        return sizes
+
+    def ranks_in_period(self, name: str) -> MidRanks:
+        """Each row's rank among the rows of its own period, where rank 1 is the riskiest."""
+        if name not in self._ranks_in_period:
+            self._ranks_in_period[name] = MidRanks(self.ranks(name).within(self.period).doubled, self.period_size)
+        return self._ranks_in_period[name]
+
     def within(self, keep: Bools) -> "Sample":
         """Some of the rows, which may then hold no default or no survivor."""
         if keep.all():
@@ -129,7 +145,7 @@ class Sample:
 
     @cached_property
     def _ranked_within_periods(self) -> "Sample":
-        ranks = {name: Ranks.of(-self.ranks(name).within(self.period).percentile()) for name in self.models}
+        ranks = {name: Ranks.of(-self.ranks_in_period(name).percentile()) for name in self.models}
         return Sample(self.panel, self.rows, self.outcome, self.models, ranks)
 
 

@@ -5,5 +5,6 @@ borrowers with different models, the losses that a model avoids on a lender's ow
 in millions, for one horizon.
 
 Read `market` first. It runs on the grades from `grades`, the groups of borrowers from `cells`, and the spreads from
-`pricing`. `own_book` needs no rival and stands apart from those.
+`pricing`. `own_book` and `cut_offs` need no rival, and stand apart from those. So does `portfolio`, which gives the
+expected loss of the latest period's loans.
 """

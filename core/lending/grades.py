@@ -83,8 +83,7 @@ def grade_applicants(sample: Sample, grades: int, loan_size: LoanSize) -> Applic
     first = sample.period.min()
     present = np.bincount(sample.period - first) > 0
     period = (np.cumsum(present, dtype=np.int32) - 1)[sample.period - first]
-    size = np.bincount(period).astype(np.int32).take(period)
-    ranks = {name: MidRanks(sample.ranks(name).within(period).doubled, size) for name in sample.names}
+    ranks = {name: sample.ranks_in_period(name) for name in sample.names}
     timeline = _timeline(sample, np.flatnonzero(present) + first, period)
     return Applicants(sample, timeline, period, grades, ranks, exposure)
 

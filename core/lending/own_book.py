@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from ..arrays import Floats
+from ..arrays import Floats, Ints
 from ..evaluation.sample import Sample
 from ..stats.gaps import Gap, effective_count
 from .grades import exposure_of
@@ -56,17 +56,32 @@ class Refusals:
 
 def refuse(sample: Sample, share: float, loan_size: LoanSize) -> Refusals:
     """Which defaults each model keeps out by refusing the riskiest `share` of each period's rows."""
-    amount = exposure_of(sample) if loan_size == "exposure" else np.ones(sample.size)
-    return Refusals(sample, amount, {name: _refused(sample, name, share) for name in sample.names})
+    default_rows = sample.classes.event_rows
+    refused = {name: refused_parts(sample, name, share, default_rows) for name in sample.names}
+    return Refusals(sample, loan_amounts(sample, loan_size), refused)
 
 
-def _refused(sample: Sample, name: str, share: float) -> Floats:
-    period, rows = sample.period - sample.period.min(), sample.classes.event_rows
-    sizes, doubled = np.bincount(period), sample.ranks(name).within(period).doubled
-    tie = 2 * (np.cumsum(sizes) - sizes)[period] + doubled
+def loan_amounts(sample: Sample, loan_size: LoanSize) -> Floats:
+    """The size of each row's loan: its exposure, or 1 where all loans are of equal size."""
+    return exposure_of(sample) if loan_size == "exposure" else np.ones(sample.size)
+
+
+def tie_codes(sample: Sample, name: str) -> Ints:
+    """A code for each row that rises with its period and then with its rank. Only rows that tie share a code."""
+    period = sample.period - sample.period.min()
+    sizes = np.bincount(period)
+    codes: Ints = 2 * (np.cumsum(sizes) - sizes).take(period) + sample.ranks_in_period(name).doubled
+    return codes
+
+
+def refused_parts(sample: Sample, name: str, share: float, rows: Ints | slice = slice(None)) -> Floats:
+    """The part of each of these rows, from 0 to 1, that a model refuses with the riskiest `share` of its period."""
+    tie = tie_codes(sample, name)
     tied = np.bincount(tie)[tie[rows]]
-    above = (doubled[rows] - tied - 1) / 2
-    refused: Floats = np.clip((share * sizes[period[rows]] - above) / tied, 0, 1)
+    riskier = (sample.ranks_in_period(name).doubled[rows] - tied - 1) / 2
+    # Rounding keeps a product such as 0.07 × 100 from refusing a sliver of the eighth row.
+    wanted = (share * sample.period_size[rows]).round(9)
+    refused: Floats = np.clip((wanted - riskier) / tied, 0, 1)
     return refused
 
 

@@ -30,6 +30,8 @@ class LendingSettings(Settings):
     base_spread: float = Field(default=0.003, ge=0, le=1)
     grades: int = Field(default=20, ge=2, le=50)
     refusal_share: float = Field(default=0.05, ge=0, lt=1)
+    margin: float = Field(default=0.02, ge=0, le=1)
+    """What a sound loan earns over the horizon, and so what refusing it costs. Only the cut-off curves use it."""
     regime: Regime = "mixed"
     flat_spread: float | None = Field(default=None, ge=0, le=1)
     """The spread under the cut-off regime. By default it is the quote for the default rate of all applicants."""

@@ -13,6 +13,7 @@ from ..evaluation.cohorts import CohortSettings
 from ..evaluation.information import InformationSettings
 from ..evaluation.ratings import RatingSettings
 from ..evaluation.views import DiscriminationSettings
+from ..lending.portfolio import PortfolioSettings
 from ..lending.settings import LendingSettings
 from ..models.catalogue import Models
 from ..models.validation import ValidationSettings
@@ -25,7 +26,7 @@ from .verdict_settings import VerdictSettings
 FORMAT = 1
 MOST_BYTES = 1_000_000
 
-Method = Literal["discrimination", "cohorts", "mix", "information", "calibration", "ratings", "lending"]
+Method = Literal["discrimination", "cohorts", "mix", "information", "calibration", "ratings", "lending", "portfolio"]
 METHODS: tuple[Method, ...] = get_args(Method)
 
 
@@ -41,6 +42,7 @@ class Study(PanelSettings):
     calibration: CalibrationSettings = CalibrationSettings()
     ratings: RatingSettings = RatingSettings()
     lending: LendingSettings = LendingSettings()
+    portfolio: PortfolioSettings = PortfolioSettings()
     verdict: VerdictSettings = VerdictSettings()
     report: ReportSettings = ReportSettings()
     models: Models = ()

@@ -15,6 +15,7 @@ from .information.sections import TOPIC as INFORMATION
 from .lending.sections import TOPIC as LENDING
 from .mix import TOPIC as MIX
 from .models.sections import TOPIC as MODELS
+from .portfolio.sections import TOPIC as PORTFOLIO
 from .ratings.sections import TOPIC as RATINGS
 from .record.sections import TOPIC as RECORD
 from .topic import Topic
@@ -30,6 +31,7 @@ TOPICS: list[Topic] = [
     CALIBRATION,
     RATINGS,
     LENDING,
+    PORTFOLIO,
     FIRMS,
     DATA,
     ASSEMBLY,

@@ -24,6 +24,7 @@ PAGES = [
     "Calibration",
     "Ratings",
     "Lending",
+    "Portfolio",
     "Firms",
     "Report",
 ]

@@ -20,8 +20,11 @@ from .comparison import decision, ranking
 
 
 def terms(pipeline: Pipeline) -> LendingSettings:
-    """The study's, with the lender's own book as the market where that is asked for and there is one."""
-    given = pipeline.study.lending.but(banks=None, pricing="out_of_time")
+    """The study's lending terms, with the lender's own book as the market if that is asked for and there is one.
+
+    The banks, the pricing and the margin are reset, so that changing them does not recompute what they leave alone.
+    """
+    given = pipeline.study.lending.but(banks=None, pricing="out_of_time", margin=0.0)
     if given.own_book:
         with suppress(NotApplicable):
             return given.but(loan_size="exposure", market_size=pipeline.on_sample(book_size))
