@@ -1,4 +1,4 @@
-"""Names for the kinds of array that `core` passes around."""
+"""Type aliases for the NumPy arrays that `core` passes around."""
 
 from typing import Any
 

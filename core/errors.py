@@ -1,7 +1,7 @@
-"""The three ways in which `core` says that something is amiss: an error, a finding, and a step that cannot run.
+"""The three ways in which `core` reports a problem: `InputError`, `Finding` and `NotApplicable`.
 
-A message is in plain words, and holds none of the study file's syntax. The `keys` that set it right, such as
-`outcome.flag`, travel beside it: the command prints them, and a page names the controls that set them.
+A message is in plain words, without the study file's syntax. The study keys that would fix the problem, such as
+`outcome.flag`, are given separately in `keys`: the command prints them, and a page names the controls that set them.
 """
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -16,14 +16,14 @@ Result = TypeVar("Result")
 
 @dataclass(frozen=True)
 class Remedy:
-    """A cure that one click applies: `changes` is merged into the study, and None removes a key."""
+    """A fix that a page offers as a button. `changes` is merged into the study, where None removes a key."""
 
     label: str
     changes: Mapping[str, Any]
 
 
 class InputError(ValueError):
-    """A file or a study that cannot be used. The message names the cause and the cure."""
+    """Raised for a file or a study that cannot be used. The message names the cause and how to fix it."""
 
     def __init__(self, message: str, remedies: Iterable[Remedy] = (), keys: tuple[str, ...] = ()) -> None:
         super().__init__(with_keys(message, keys))
@@ -34,17 +34,19 @@ class InputError(ValueError):
 
 @dataclass(frozen=True)
 class Finding:
-    """Something about the data that the analyst should know. A serious one could overturn the verdict."""
+    """A warning about the data that does not stop the study. A serious one could overturn the verdict."""
 
     check: str
+    """The name of the check that raised it, such as "leak"."""
     column: str | None
     rows: int
+    """The number of rows, firms or events that it concerns."""
     message: str
     serious: bool = False
     remedies: tuple[Remedy, ...] = ()
     keys: tuple[str, ...] = ()
     brief: str = ""
-    """For a note on odd rows: what it says once it is folded in with others."""
+    """A one-sentence version of the message. Findings that have one and concern few rows are combined into one note."""
 
 
 class NotApplicable(Exception):
@@ -60,7 +62,7 @@ class NotApplicable(Exception):
 def attempt(
     step: Callable[Arguments, Result], *args: Arguments.args, **kwargs: Arguments.kwargs
 ) -> Result | NotApplicable:
-    """The step's result, or why it gave up, for a caller that reports the reason beside other results."""
+    """Call `step` and return its result. If it raises `NotApplicable`, return that exception instead."""
     try:
         return step(*args, **kwargs)
     except NotApplicable as reason:
@@ -69,7 +71,10 @@ def attempt(
 
 
 def applicable(step: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
-    """The step's results for the items that it applies to. If it applies to none, it gives up as for the first."""
+    """Call `step` on each item and return the results, skipping the items for which it raises `NotApplicable`.
+
+    If it raises for every item, the first exception is raised again.
+    """
     results, reasons = [], []
     for item in items:
         try:
@@ -82,5 +87,5 @@ def applicable(step: Callable[[Item], Result], items: Iterable[Item]) -> list[Re
 
 
 def with_keys(message: str, keys: Sequence[str]) -> str:
-    """A message for a reader who edits the study file."""
+    """The message, followed by the study keys that would fix the problem, for a user who edits the study file."""
     return f"{message} (In the study: {', '.join(keys)}.)" if keys else message

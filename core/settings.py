@@ -1,4 +1,4 @@
-"""The base of every package's settings: frozen, validated, and plain about what it refuses."""
+"""The base class of all settings. It is frozen and validated, and reports invalid values in plain words."""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -23,9 +23,9 @@ _EXPECTED = {
 
 
 def nearest(word: str, known: Iterable[str]) -> str:
-    """A sentence, with a leading space, that suggests the closest known word. Empty if none is close.
+    """A sentence such as ' Did you mean "sales"?' that suggests the closest known word, or "" if none is close.
 
-    X18 is no slip for X10, but another column.
+    Names with different numbers are never suggested: X18 is another column than X10, and not a misspelling of it.
     """
     digits = re.findall(r"\d+", word)
     by_folded = {name.casefold(): name for name in known if not digits or re.findall(r"\d+", name) in ([], digits)}
@@ -50,23 +50,29 @@ class Settings(BaseModel):
 
     @classmethod
     def parse(cls, given: Mapping[str, Any]) -> Self:
-        """These settings, or an InputError about the first key that is wrong."""
+        """Validate `given` and return the settings. Raise `InputError` about the first key that is invalid."""
         try:
             return cls.model_validate(given)
         except ValidationError as error:
-            raise _refusal(error.errors()[0]) from None
+            raise _input_error(error.errors()[0]) from None
 
 
-def _refusal(fault: Mapping[str, Any]) -> InputError:
-    """The value may have come from a control, so the key travels beside the message."""
+def _input_error(fault: Mapping[str, Any]) -> InputError:
+    """Turn one of pydantic's errors into an `InputError`.
+
+    The key goes into `keys` and not into the message, because the value may have come from a control on a page.
+    """
     # Pydantic puts the members of a union, such as `float` or `literal[...]`, in the path too.
     path = [key for key in fault["loc"] if isinstance(key, str) and "[" not in key and key not in _UNION_MEMBERS]
     if fault["type"] == "missing":
         return InputError(f"The study lacks {'.'.join(path)}, which is required. Add it.")
     if fault["type"] == "value_error":
         cause = fault["ctx"]["error"]
-        inner, said = (cause.keys, cause.message) if isinstance(cause, InputError) else ((), str(cause))
-        path, message = [*path, *inner], said[:1].upper() + said[1:]
+        message = str(cause)
+        if isinstance(cause, InputError):
+            path.extend(cause.keys)
+            message = cause.message
+        message = message[:1].upper() + message[1:]
     else:
         expected = _EXPECTED.get(fault["type"].split("_")[0])
         rule = f"should be {expected}" if expected else str(fault["msg"]).partition(" ")[2].replace("'", '"')

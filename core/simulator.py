@@ -1,8 +1,10 @@
 """A seeded, simulated economy of listed firms: the sample data, and panels of any size for tests and benchmarks.
 
-A firm's hidden health has three parts. The accounts show how it trades, the share price also sees its prospects,
-and only the lender's rating sees its management. Defaults depend on all three and on luck, so no model is the truth.
-Arrays hold a row per year and a column per firm. Money is in millions.
+A firm's hidden health has three parts: trading, prospects and management. The accounts reflect its trading, the share
+price also reflects its prospects, and the lender's rating reflects its management. Defaults depend on all three and on
+chance, so no model is the true one.
+
+Arrays have shape (years, firms), and money is in millions.
 """
 
 from dataclasses import dataclass
@@ -16,7 +18,7 @@ from scipy.special import expit, ndtr
 from .arrays import Bools, Floats, Ints
 
 FIRST_YEAR = 2010
-# Years simulated before the first, so that the first rows have a past: retained earnings, a return, a year of prices.
+# This many years are simulated before the first, so that the first rows have retained earnings and past prices.
 RUN_IN = 3
 
 SECTORS = pd.DataFrame(
@@ -40,7 +42,7 @@ Fields = dict[str, Floats]
 
 @dataclass(frozen=True, eq=False)
 class Economy:
-    """What all firms share, by year."""
+    """The business cycle, the risk-free rate and the value of the whole market in each year."""
 
     cycle: Floats
     rate: Floats
@@ -61,6 +63,7 @@ class Firms:
     management: Floats
 
     def typical(self, trait: str) -> Floats:
+        """For each firm, its sector's value of a column of `SECTORS`."""
         return np.asarray(SECTORS[trait], dtype=float)[self.sector]
 
 
@@ -93,13 +96,13 @@ class Simulation:
 
 
 def simulate(firms: int = 1500, years: int = 15, seed: int = 3) -> Simulation:
-    """Firms enter and leave, so the panel has about 0.7 x firms x years rows."""
+    """Simulate a panel. Firms enter and leave, so it has about 0.7 x firms x years rows."""
     random = np.random.default_rng(seed)
     economy = _economy(random, RUN_IN + years)
     traits = _firms(random, firms, RUN_IN + years)
     fields = _accounts(random, traits, economy)
     fields |= _prices(random, traits, economy, fields)
-    fields |= _opinions(random, traits, economy, fields)
+    fields |= _credit_assessments(random, traits, economy, fields)
     exits = _exits(random, traits, economy, fields)
     entered = np.arange(RUN_IN + years)[:, None] >= traits.entry
     leaves = entered & (exits > 0)
@@ -116,8 +119,8 @@ def simulate(firms: int = 1500, years: int = 15, seed: int = 3) -> Simulation:
     )
 
 
-def _persistent(random: Generator, shape: tuple[int, ...], persistence: float) -> Floats:
-    """A standard normal first-order autoregression down the years."""
+def _autoregression(random: Generator, shape: tuple[int, ...], persistence: float) -> Floats:
+    """A first-order autoregression along the first axis (years), with standard normal values."""
     path = random.standard_normal(shape)
     for year in range(1, shape[0]):
         path[year] = persistence * path[year - 1] + np.sqrt(1 - persistence**2) * path[year]
@@ -127,8 +130,8 @@ def _persistent(random: Generator, shape: tuple[int, ...], persistence: float) -
 def _economy(random: Generator, years: int) -> Economy:
     since_recession = np.arange(years) - (RUN_IN + 2 * (years - RUN_IN) // 3)
     recession = np.interp(since_recession, [-2, -1, 0, 1, 2], [0, 0.4, 1, 0.4, 0])
-    cycle = 0.3 + 0.3 * _persistent(random, (years,), 0.5) - 2.4 * recession
-    rate = np.maximum(0.028 + 0.008 * cycle + 0.005 * _persistent(random, (years,), 0.7), 0.002)
+    cycle = 0.3 + 0.3 * _autoregression(random, (years,), 0.5) - 2.4 * recession
+    rate = np.maximum(0.028 + 0.008 * cycle + 0.005 * _autoregression(random, (years,), 0.7), 0.002)
     index = 1.2e7 * np.exp(0.05 * np.arange(years) + 0.14 * cycle + 0.05 * random.standard_normal(years))
     return Economy(cycle, rate, index)
 
@@ -137,8 +140,8 @@ def _firms(random: Generator, firms: int, years: int) -> Firms:
     entrant = random.random(firms) < 0.35
     entry = np.where(entrant, random.integers(RUN_IN, years, firms), RUN_IN)
     age_at_entry = 1 + random.gamma(1.6, np.where(entrant, 2.5, 13)).astype(np.int64)
-    prospects = _persistent(random, (years, firms), 0.6)
-    trading = _persistent(random, (years, firms), 0.75)
+    prospects = _autoregression(random, (years, firms), 0.6)
+    trading = _autoregression(random, (years, firms), 0.75)
     # What the market foresaw reaches the accounts a year later.
     trading[1:] = 0.92 * trading[1:] + 0.39 * prospects[:-1]
     return Firms(
@@ -149,16 +152,16 @@ def _firms(random: Generator, firms: int, years: int) -> Firms:
         age=age_at_entry + np.arange(years)[:, None] - entry,
         trading=trading,
         prospects=prospects,
-        management=_persistent(random, (years, firms), 0.85),
+        management=_autoregression(random, (years, firms), 0.85),
     )
 
 
 def _accounts(random: Generator, firms: Firms, economy: Economy) -> Fields:
-    """Each year's earnings move the next balance sheet, while leverage drifts back to the firm's own target."""
+    """Simulate each firm's annual accounts. Earnings move the balance sheet, and leverage reverts to a target."""
     shape = firms.trading.shape
 
     def varied(level: Floats | float, spread: float) -> Floats:
-        return np.asarray(level * np.exp(spread * _persistent(random, shape, 0.9)))
+        return np.asarray(level * np.exp(spread * _autoregression(random, shape, 0.9)))
 
     cycle = economy.cycle[:, None] * firms.typical("beta")
     operating = 0.085 + 0.05 * firms.trading + 0.012 * cycle + 0.008 * firms.size + 0.02 * random.standard_t(5, shape)
@@ -201,7 +204,7 @@ def _accounts(random: Generator, firms: Firms, economy: Economy) -> Fields:
         "exposure": liabilities * varied(0.05, 0.5),
     }
     books = {name: values.round(2) for name, values in money.items()}
-    # Differences of rounded figures, so that the printed balance sheet adds up to the cent.
+    # These are differences of rounded figures, so that the printed balance sheet adds up to the cent.
     return books | {
         "working_capital": (books["current_assets"] - books["current_liabilities"]).round(2),
         "book_equity": (books["total_assets"] - books["total_liabilities"]).round(2),
@@ -209,13 +212,18 @@ def _accounts(random: Generator, firms: Firms, economy: Economy) -> Fields:
 
 
 def _prices(random: Generator, firms: Firms, economy: Economy, books: Fields) -> Fields:
-    """Equity is a four-year call on the business, whose price also follows fashions that say nothing about default."""
+    """Simulate the market fields. Equity is a four-year call on the firm's business.
+
+    The business's value also follows market sentiment, which says nothing about default.
+    """
     shape = firms.trading.shape
     cycle = economy.cycle[:, None]
-    mood = 0.07 * cycle * firms.typical("beta") + 0.15 * _persistent(random, shape, 0.8)
-    business = books["total_assets"] * np.exp(0.25 + 0.1 * firms.trading + 0.2 * firms.prospects + mood)
-    unrest = -0.08 * firms.size - 0.1 * firms.prospects - 0.08 * cycle + 0.16 * _persistent(random, shape, 0.7)
-    risk = firms.typical("volatility") * np.exp(unrest)
+    sentiment = 0.07 * cycle * firms.typical("beta") + 0.15 * _autoregression(random, shape, 0.8)
+    business = books["total_assets"] * np.exp(0.25 + 0.1 * firms.trading + 0.2 * firms.prospects + sentiment)
+    log_volatility_shift = (
+        -0.08 * firms.size - 0.1 * firms.prospects - 0.08 * cycle + 0.16 * _autoregression(random, shape, 0.7)
+    )
+    risk = firms.typical("volatility") * np.exp(log_volatility_shift)
     d1 = np.log(business / books["total_liabilities"]) / (2 * risk) + risk
     equity = business * ndtr(d1) - books["total_liabilities"] * ndtr(d1 - 2 * risk) + 0.01 * business
     shares = (equity[RUN_IN] / random.lognormal(3.0, 0.6, shape[1])).round(2) + 0.01
@@ -237,19 +245,21 @@ def _prices(random: Generator, firms: Firms, economy: Economy, books: Fields) ->
     } | {name: np.broadcast_to(values[:, None], shape) for name, values in by_year.items()}
 
 
-def _opinions(random: Generator, firms: Firms, economy: Economy, fields: Fields) -> Fields:
-    """The lender's own PD, which is slow to change and blind to the cycle, and the spread that bond investors ask."""
+def _credit_assessments(random: Generator, firms: Firms, economy: Economy, fields: Fields) -> Fields:
+    """Simulate the lender's internal PD, which changes slowly and ignores the cycle, and the firm's bond spread."""
     shape = firms.trading.shape
     leverage = fields["total_liabilities"] / fields["total_assets"] - firms.typical("leverage")
     view = 2.4 * leverage - 0.45 * firms.trading - 0.5 * firms.management - 0.15 * firms.size
     view[1:] = 0.6 * view[1:] + 0.4 * view[:-1]
-    internal = expit(-5.2 + 1.1 * view + 0.55 * _persistent(random, shape, 0.8))
-    market = 0.4 * view - 0.3 * firms.prospects - 0.15 * economy.cycle[:, None] + 0.35 * _persistent(random, shape, 0.5)
+    internal = expit(-5.2 + 1.1 * view + 0.55 * _autoregression(random, shape, 0.8))
+    market = (
+        0.4 * view - 0.3 * firms.prospects - 0.15 * economy.cycle[:, None] + 0.35 * _autoregression(random, shape, 0.5)
+    )
     return {"Internal PD": np.maximum(internal, 0.0001).round(4), "Bond spread (bp)": (170 * np.exp(market)).round()}
 
 
 def _exits(random: Generator, firms: Firms, economy: Economy, fields: Fields) -> Ints:
-    """How each firm would leave in the year after each row, as a position in EXITS."""
+    """For each year and firm, how the firm would leave in the following year, as an index into `EXITS`."""
     leverage = fields["total_liabilities"] / fields["total_assets"] - 0.7 * firms.typical("leverage")
     health = 0.6 * firms.trading + 0.9 * firms.prospects + 0.6 * firms.management + 0.15 * firms.size
     strain = 3.6 * leverage - 1.2 * fields["working_capital"] / fields["total_assets"]
@@ -257,9 +267,9 @@ def _exits(random: Generator, firms: Firms, economy: Economy, fields: Fields) ->
     distress = expit(-6.25 - health + strain + youth - 0.35 * economy.cycle[:, None] + 0.3 * (firms.legal_form == 1))
     liquidation = expit(-5.6 - 0.4 * firms.trading - 0.4 * firms.size - leverage)
     merger = expit(-4.1 + 0.15 * firms.prospects + 0.2 * economy.cycle[:, None])
-    luck = random.random(distress.shape)
+    draw = random.random(distress.shape)
     bankruptcy = distress * expit(2 * leverage - 0.3)
-    ways = [luck < bankruptcy, luck < distress, luck < distress + liquidation, luck > 1 - merger]
+    ways = [draw < bankruptcy, draw < distress, draw < distress + liquidation, draw > 1 - merger]
     return np.select(ways, [1, 2, 3, 4], 0)
 
 
@@ -280,15 +290,16 @@ def _panel(names: list[str], firms: Firms, fields: Fields, exits: Ints, listed: 
 
 
 def _bridge(random: Generator, volatility: Floats) -> Floats:
-    """Monthly Brownian paths, years x 12 x firms, that are back at zero at each year's end."""
+    """Monthly Brownian bridges of shape (years, 12, firms), which return to zero at the end of each year."""
     steps = random.standard_normal((len(volatility), 12, volatility.shape[1])) * volatility[:, None] / np.sqrt(12)
     return np.asarray((steps - steps.mean(axis=1, keepdims=True)).cumsum(axis=1))
 
 
 def _monthly(year_ends: Floats, bridge: Floats) -> Floats:
+    """Interpolate year-end values geometrically to months, with the noise of `bridge`."""
     elapsed = np.arange(1, 13)[:, None] / 12
     months = year_ends[:-1, None] ** (1 - elapsed) * year_ends[1:, None] ** elapsed * np.exp(bridge)
-    # Exactly, or a year-end of 370.35 would round up on one processor and down on another.
+    # Year-ends are copied exactly, or 370.35 would round up on one processor and down on another.
     months[:, -1] = year_ends[1:]
     return np.vstack([year_ends[:1], months.reshape(-1, year_ends.shape[1])])
 

@@ -57,7 +57,7 @@ def show() -> None:
     except InputError as error:
         st.warning(escape(error.message))
         return
-    display.note(" ".join((shown.summary, *shown.doubts)))
+    display.note(" ".join((shown.summary, *shown.warnings)))
     st.dataframe(shown.rows, hide_index=True, row_height=28)
     _add_buttons(name, shown)
 

@@ -1,4 +1,4 @@
-"""Figures that no set of accounts can hold."""
+"""Checks for impossible or inconsistent figures in the accounts, such as negative assets."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -53,17 +53,17 @@ def _infinite(panel: Panel) -> Iterator[Finding]:
     for name, column in panel.settings.columns.items():
         if FIELDS[name].is_money:
             infinite = panel.firm_periods.select(np.isinf(panel.table.numbers(column)))
-            yield from _found(panel, "balance", name, infinite, "is infinite", "It is read as missing.")
+            yield from _report_rows(panel, "balance", name, infinite, "is infinite", "It is read as missing.")
 
 
 def _signs(panel: Panel) -> Iterator[Finding]:
     for name in panel.settings.columns:
         if name in _POSITIVE:
             effect = "Ratios over it are missing there, and others are wrong if a 0 stands for a blank."
-            yield from _found(panel, "negative", name, panel.values(name) <= 0, "is zero or negative", effect)
+            yield from _report_rows(panel, "negative", name, panel.values(name) <= 0, "is zero or negative", effect)
         elif name in _NOT_NEGATIVE:
             effect = "It is used as it is, so correct the sign in the file if it is a slip or a convention."
-            yield from _found(panel, "negative", name, panel.values(name) < 0, "is negative", effect)
+            yield from _report_rows(panel, "negative", name, panel.values(name) < 0, "is negative", effect)
 
 
 def _balance(panel: Panel) -> Iterator[Finding]:
@@ -72,17 +72,20 @@ def _balance(panel: Panel) -> Iterator[Finding]:
     for part, whole in _PARTS:
         if part in mapped and whole in mapped:
             exceeds = (values(part) > values(whole) * (1 + _ROUNDING)) & (values(whole) > 0)
-            yield from _found(panel, "balance", part, exceeds, f"is more than {phrase_of(whole)}", effect)
+            yield from _report_rows(panel, "balance", part, exceeds, f"is more than {phrase_of(whole)}", effect)
     if not {"total_assets", "total_liabilities"} <= mapped.keys():
         return
     assets, liabilities = values("total_assets"), values("total_liabilities")
-    if (same := assets == liabilities).mean() > 0.5:
+    same = assets == liabilities
+    if same.mean() > 0.5:
         effect = "The column seems to include equity. Map book equity in its place, and liabilities are derived."
-        yield from _found(panel, "balance", "total_liabilities", same, "is the same as total assets", effect)
+        yield from _report_rows(panel, "balance", "total_liabilities", same, "is the same as total assets", effect)
     elif "book_equity" in mapped:
         with np.errstate(invalid="ignore"):
             apart = np.abs(assets - liabilities - values("book_equity")) > _BALANCE_TOLERANCE * np.abs(assets)
-        yield from _found(panel, "balance", "total_assets", apart, "is over 5% off liabilities plus equity", effect)
+        yield from _report_rows(
+            panel, "balance", "total_assets", apart, "is over 5% off liabilities plus equity", effect
+        )
 
 
 def _working_capital(panel: Panel) -> Iterator[Finding]:
@@ -100,7 +103,7 @@ def _working_capital(panel: Panel) -> Iterator[Finding]:
         "Leave it unmapped, and map those two."
     )
     seen = "is not current assets less current liabilities"
-    for finding in _found(panel, "working_capital", "working_capital", differs, seen, effect):
+    for finding in _report_rows(panel, "working_capital", "working_capital", differs, seen, effect):
         yield replace(finding, remedies=(_unmapping("working_capital"),))
 
 
@@ -109,7 +112,7 @@ def _nearly_empty(panel: Panel) -> Iterator[Finding]:
         if parts := fuller_stand_in(panel.table, name, panel.settings.columns):
             blank = np.isnan(panel.values(name))
             effect = f"Left unmapped, it would be derived from {listing(map(phrase_of, parts))}, which are fuller."
-            for finding in _found(panel, "sparse", name, blank, f'("{column}") is blank', effect):
+            for finding in _report_rows(panel, "sparse", name, blank, f'("{column}") is blank', effect):
                 yield replace(finding, serious=False, remedies=(_unmapping(name),))
 
 
@@ -117,7 +120,11 @@ def _unmapping(name: str) -> Remedy:
     return Remedy(f"Leave {phrase_of(name)} unmapped", {"columns": {name: None}})
 
 
-def _found(panel: Panel, check: str, name: str, rows: Bools, seen: str, effect: str) -> Iterator[Finding]:
+def _report_rows(panel: Panel, check: str, name: str, rows: Bools, seen: str, effect: str) -> Iterator[Finding]:
+    """Yield a finding, with an example, if any of the masked `rows` has a problem in the field `name`.
+
+    `seen` completes the sentence "The figure for … ", and `effect` says what follows or what to do.
+    """
     if found := int(np.count_nonzero(rows)):
         first = int(rows.argmax())
         place = panel.table.raw.place(int(panel.firm_periods.table_rows[first]))

@@ -1,4 +1,4 @@
-"""Checks of joins and formulas: rows left without an entry, and ways in which the future could come in."""
+"""Checks of joins, formulas and stacked files: rows with no match, stale entries, and look-ahead bias."""
 
 from collections.abc import Iterable, Iterator
 
@@ -19,8 +19,8 @@ from ..words import count, percent, quoted
 
 _STALE_MONTHS = 24
 _MIN_ENTRIES_MISSED = 5
-_STRAGGLERS = 0.05
-"""A file has ended where less than this share of a usual year's entries is still to come."""
+_TAIL_SHARE = 0.05
+"""A file is taken to end where fewer entries remain than this share of a usual year's."""
 
 
 def check(panel: Panel) -> Iterator[Finding]:
@@ -81,13 +81,14 @@ def _files_with_no_shared_firm(panel: Panel) -> Iterator[Finding]:
 
 
 def check_sources(panel: Panel, name: str) -> Iterator[Finding]:
-    """What the making of a model's variable shows, whatever its values."""
+    """Report look-ahead in how a variable is built: from the outcome, or from a table joined without dates."""
     if not (panel.settings.formulas or panel.joins):
         return
     read = _columns_behind(panel, name)
     yield from _built_from_the_outcome(panel, name, read)
     for join in panel.joins:
-        if join.settings.period is None and np.ptp(panel.period) and (undated := read & join.columns.keys()):
+        undated = read & join.columns.keys()
+        if join.settings.period is None and np.ptp(panel.period) and undated:
             message = (
                 f'{join.settings.name} is joined without dates, so "{min(undated)}" has one value for all of a firm\'s '
                 "periods. If that is its latest value, the earlier forecasts see the future. Join a history instead."
@@ -96,11 +97,12 @@ def check_sources(panel: Panel, name: str) -> Iterator[Finding]:
 
 
 def _columns_behind(panel: Panel, name: str) -> set[str]:
-    """Those that a variable reads in its own row."""
+    """The table's columns that a variable reads in the same row, leaving out those that it only lags."""
     return set(columns_read([name], PanelScope(panel, panel.resolver), lagged=False))
 
 
 def _fields_from(panel: Panel, join: JoinResult, fields: list[str]) -> bool:
+    """Whether any of these fields is mapped to a column that comes from this join, directly or by a formula."""
     mapped = columns_read(filter(panel.settings.columns.__contains__, fields), PanelScope(panel, panel.resolver))
     return not join.columns.keys().isdisjoint(mapped)
 
@@ -119,7 +121,7 @@ def _unmatched(panel: Panel, join: JoinResult) -> Iterator[Finding]:
 
 
 def _lists_defaulters(panel: Panel, join: JoinResult, matched: Bools) -> bool:
-    """Most firms are rightly missing from such a table."""
+    """Whether a joined table gives the outcome and holds only defaulters, so that most firms rightly have no entry."""
     if panel.history is None or not _fields_from(panel, join, list(OUTCOME_FIELDS.values())):
         return False
     return bool(matched.any() and np.isin(panel.firm[matched], panel.history.defaults.firm).all())
@@ -135,7 +137,10 @@ def _dates_of_default(panel: Panel, join: JoinResult) -> Iterator[Finding]:
 
 
 def _carried_flags(panel: Panel, join: JoinResult) -> Iterator[Finding]:
-    """A rating of D holds until the next action, but a flag in a table with a row a period is about that period."""
+    """Report default flags that a join carries into later periods, from a table with a row for each period.
+
+    A rating of D holds until the next action, but a flag in such a table describes only its own period.
+    """
     if join.entries.months_apart == panel.calendar.months and _fields_from(panel, join, ["default"]):
         matched, dates = join.matched(panel)
         if rows := np.count_nonzero(panel.calendar.periods_of(dates) < panel.period[matched]):
@@ -157,7 +162,7 @@ def _ends_early(panel: Panel, join: JoinResult) -> Iterator[Finding]:
     dates = np.sort(join.entries.dates)
     months = months_of(dates)
     entries_a_year = len(dates) / max(1, np.ptp(months) / 12)
-    last = len(dates) - 1 - int(_STRAGGLERS * entries_a_year)
+    last = len(dates) - 1 - int(_TAIL_SHARE * entries_a_year)
     if join.entries.months_apart is None:
         # Rating actions come at no set time, so a silence counts only if several would have been expected in it.
         months_to_next = max(12, 12 * _MIN_ENTRIES_MISSED / entries_a_year)
@@ -190,7 +195,8 @@ def _ends_early(panel: Panel, join: JoinResult) -> Iterator[Finding]:
 
 
 def _filter_on_the_outcome(panel: Panel) -> Iterator[Finding]:
-    if (where := panel.settings.filter.where) is not None:
+    where = panel.settings.filter.where
+    if where is not None:
         read = columns_read(parse(where).names(lagged=False), PanelScope(panel, panel.resolver), lagged=False)
         if told := sorted(_outcome_columns(panel).intersection(read)):
             message = (
@@ -206,7 +212,10 @@ def _outcome_columns(panel: Panel) -> set[str]:
 
 
 def _accounts_too_soon(panel: Panel, join: JoinResult) -> Iterator[Finding]:
-    """Statements are not out on the day on which they close. A date of filing is seldom a month's end."""
+    """Report joined accounts that are used before they could have been published.
+
+    Dates that are mostly not month-ends are taken for filing dates, and raise no finding.
+    """
     matched, dates = join.matched(panel)
     reporting_lag, lag = panel.settings.outcome.reporting_lag_months, join.settings.lag_months
     if not len(dates) or np.mean(dates == month_ends(months_of(dates))) < 0.5:
@@ -242,7 +251,10 @@ def _stale_accounts(panel: Panel, join: JoinResult) -> Iterator[Finding]:
 
 
 def _built_from_the_outcome(panel: Panel, name: str, read: set[str]) -> Iterator[Finding]:
-    """A flag for the period of the default belongs to the row before, so its own row's figures give nothing away."""
+    """Report a variable that is computed from the outcome, or from the same figures as the default flag.
+
+    A flag on the period of the default is exempt, as it is the outcome of the row before.
+    """
     history = panel.history
     if history is None or (not history.dated and panel.has_periods and history.settings.flag == "during"):
         return
@@ -257,7 +269,7 @@ def _built_from_the_outcome(panel: Panel, name: str, read: set[str]) -> Iterator
     flag = panel.settings.columns.get("default")
     made_of = {column for column in inputs_of(panel.table, flag or "", False) if not inputs_of(panel.table, column)}
     figures = {panel.resolver.column(field) for field in panel.settings.columns if FIELDS[field].is_numeric}
-    # Where another of the default's inputs is of a later time, a shared one such as total assets does no harm.
+    # If the default also depends on a column that may describe a later time, sharing total assets does no harm.
     if not history.dated and made_of & read and made_of <= figures | read:
         shared = quoted(sorted(made_of & read))
         message = (
@@ -265,4 +277,5 @@ def _built_from_the_outcome(panel: Panel, name: str, read: set[str]) -> Iterator
             "happened already. Read the flag as the period of the default, or use an earlier value."
         )
         during = Remedy("The flag marks the period of the default", {"outcome": {"flag": "during"}})
-        yield Finding("leak", name, rows, message, True, (during,) * panel.has_periods, ("outcome.flag",))
+        remedies = (during,) if panel.has_periods else ()
+        yield Finding("leak", name, rows, message, True, remedies, ("outcome.flag",))

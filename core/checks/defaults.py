@@ -1,4 +1,4 @@
-"""Checks of the outcome."""
+"""Checks of the outcome: too few or too many defaults, defaults that no forecast catches, and sampling weights."""
 
 import re
 from collections.abc import Collection, Iterator
@@ -22,7 +22,7 @@ _WEIGHT = re.compile(
     r"|^(w|ipw|sampl(e|ing) ?w|expansion ?factor|hochrechnungsfaktor|poids|ponderation|pesos?) ?\d*$"
 )
 _OF_SOMETHING_ELSE = re.compile(r"risk|risiko|index|portfolio|sector|industry|asset|capital|score|gross|kg|evidence")
-# A weighted default rate that is this many times the plain one, or as many times less, changes what the PDs mean.
+# If the weighted and unweighted default rates differ by more than this factor, the weights matter for the PDs.
 _SERIOUS_RATIO = 1.1
 OVERSAMPLING_ANSWERS = (
     Remedy("It is a sample", {"data": {"oversampled": True}}),
@@ -68,7 +68,7 @@ def _separates(periods: OutcomeCounts) -> bool:
 
 
 def _missed(panel: Panel, history: DefaultHistory) -> Iterator[Finding]:
-    """Defaults that no forecast can catch, as their firm had no row in the horizon before."""
+    """Report the defaults that no forecast can catch, because their firm has no row within the horizon before them."""
     defaults, rows, months = history.defaults.first_per_firm(), panel.firm_periods, panel.horizon_months
     if not history.dated and history.settings.flag != "during":
         return
@@ -104,19 +104,23 @@ def _no_defaults(panel: Panel, history: DefaultHistory, known: int) -> Finding:
 
 
 def _why_none(panel: Panel, history: DefaultHistory) -> tuple[str, tuple[str, ...]]:
-    """What became of the events, and the keys that would change it."""
+    """Sentences that explain why no event counts as a default, and the study keys that could change that."""
     table, from_files = account_of_events(panel, history), bool(panel.settings.event_files())
     causes, keys = [], []
     for column, aside in table[table["set_aside"] > 0].groupby("column", sort=False):
         events = count(aside["set_aside"].sum(), "event")
         causes.append(f'Set aside for what "{column}" says ({listing(aside["value"], most=4)}): {events}.')
-        keys += ["outcome.exit_kinds", *["events.type"] * from_files]
+        keys.append("outcome.exit_kinds")
+        if from_files:
+            keys.append("events.type")
     if unmatched := table["unmatched"].sum():
         causes.append(f"Of firms that are not in the panel: {count(unmatched, 'event')}.")
         keys.append("events.firm")
     if outside := table["outside_horizon"].sum():
         causes.append(f"Outside the horizon of every row that can be tested: {count(outside, 'default')}.")
-        keys += ["outcome.horizon_months", *["events.date"] * (from_files and history.dated)]
+        keys.append("outcome.horizon_months")
+        if from_files and history.dated:
+            keys.append("events.date")
     causes += [lost.message for lost in panel.firm_periods.findings if lost.check in ("blank_keys", "lost_defaults")]
     if not causes:
         columns = quoted(table["column"].unique())
@@ -125,7 +129,7 @@ def _why_none(panel: Panel, history: DefaultHistory) -> tuple[str, tuple[str, ..
 
 
 def _no_survivors(panel: Panel, history: DefaultHistory) -> Iterator[Finding]:
-    """Long histories keep the yearly rate plausible, even where only firms that failed were collected."""
+    """Report a panel in which nearly every firm defaults in the end, which a plausible yearly rate can hide."""
     failed = int(np.isin(history.defaults.first_per_firm().firm, panel.firm[panel.firm_periods.is_last()]).sum())
     if panel.has_periods and panel.firms >= 10 and failed >= 0.9 * panel.firms:
         share = f"All {panel.firms:,}" if failed == panel.firms else f"{failed:,} of the {panel.firms:,}"
@@ -148,7 +152,7 @@ def _too_few(panel: Panel) -> Iterator[Finding]:
 
 
 def _oversampled(panel: Panel, rate: float) -> Iterator[Finding]:
-    """A note if the study declares the file oversampled, or a warning if it is silent and the rate suggests so."""
+    """Yield a note if the study declares defaults oversampled, or a warning if only the default rate suggests it."""
     declared = panel.settings.data.oversampled
     defaults = int((panel.outcome == 1).sum())
     yearly = 1 - (1 - rate) ** (12 / panel.horizon_months)
@@ -165,17 +169,18 @@ def _oversampled(panel: Panel, rate: float) -> Iterator[Finding]:
 
 
 def _bunched(panel: Panel, known: Ints, defaults: Ints) -> Iterator[Finding]:
-    idle = known[defaults == 0].sum()
-    if idle > 0.75 * known.sum():
+    rows_in_quiet_periods = known[defaults == 0].sum()
+    if rows_in_quiet_periods > 0.75 * known.sum():
         message = (
             f"All the defaults lie in {count(int(np.count_nonzero(defaults)), panel.calendar.unit)} of "
             f"{np.count_nonzero(known)}. Part of a model's AUC may come from telling bad times from good, and not "
             "one firm from another. Rank within periods on the Discrimination page to see how much."
         )
-        yield Finding("bunched_defaults", panel.settings.columns["period"], int(idle), message)
+        yield Finding("bunched_defaults", panel.settings.columns["period"], int(rows_in_quiet_periods), message)
 
 
 def unused_weights(panel: Panel, used: Collection[str | None]) -> Iterator[Finding]:
+    """Report each column that looks like sampling weights and is not among the `used` ones. Rows are never weighted."""
     table = panel.table
     for column in table.columns:
         if column not in used and _WEIGHT.search(spaced(column)) and not _OF_SOMETHING_ELSE.search(spaced(column)):
@@ -183,10 +188,10 @@ def unused_weights(panel: Panel, used: Collection[str | None]) -> Iterator[Findi
                 weights = panel.firm_periods.select(table.numbers(column))
                 given = weights[np.isfinite(weights)]
                 if given.size and 0 <= given.min() < given.max():
-                    yield _finding(panel, column, weights)
+                    yield _weights_finding(panel, column, weights)
 
 
-def _finding(panel: Panel, column: str, weights: Floats) -> Finding:
+def _weights_finding(panel: Panel, column: str, weights: Floats) -> Finding:
     message = f'"{column}" looks like a column of sampling weights. It is not used: every row counts once.'
     known = (panel.outcome >= 0) & np.isfinite(weights)
     defaulted, weights = panel.outcome[known] == 1, weights[known]

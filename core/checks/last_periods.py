@@ -19,7 +19,7 @@ _SERIOUS_SHARE_LOST = 0.02
 
 
 def untested_defaults(panel: Panel) -> Iterator[Finding]:
-    """Defaults that no model is tested on, because the files end too soon after them."""
+    """Report the dated defaults that no model is tested on, because the files end too soon after them."""
     history, rows = panel.history, panel.firm_periods
     if history is None or not history.dated or history.settings.observed_until is not None:
         return
@@ -75,7 +75,10 @@ def defaults_after_known_until(panel: Panel) -> Iterator[Finding]:
 
 
 def _could_be_tested(panel: Panel, history: DefaultHistory) -> Bools:
-    """The rows whose flag is fit for testing. `only_defaults_known` and `late_spike` advise cutting off the others."""
+    """A mask of the rows whose outcome would be reliable without the study's "known until" date.
+
+    The others are those that `only_defaults_known` and `late_spike` advise cutting off.
+    """
     if history.flag_is_outcome:
         unlimited = replace(history, observed_until=int(panel.period.max()))
         period = panel.period - panel.period.min()
@@ -93,7 +96,7 @@ def _lacks_survivors(counts: OutcomeCounts) -> Bools:
 
 
 def only_defaults_known(panel: Panel, history: DefaultHistory) -> Iterator[Finding]:
-    """Before a horizon has run out, a bank knows who has defaulted but not yet who will not."""
+    """Report last periods in which defaults are recorded but survivors are still blank, as the horizon is not over."""
     counts = panel.by_period
     mostly_open = _lacks_survivors(counts)
     if not history.flag_is_outcome or mostly_open.all():
@@ -110,7 +113,7 @@ def only_defaults_known(panel: Panel, history: DefaultHistory) -> Iterator[Findi
 
 
 def late_spike(panel: Panel, history: DefaultHistory) -> Iterator[Finding]:
-    """A status as of today puts every failure since the file's end into its last period."""
+    """Report far too many defaults in the last period, as when today's status includes later failures."""
     if history.dated or not history.has_periods or history.flag_is_outcome:
         return
     first, last = int(panel.period.min()), int(panel.period.max())
@@ -133,7 +136,10 @@ def late_spike(panel: Panel, history: DefaultHistory) -> Iterator[Finding]:
 
 
 def quiet_end(panel: Panel, known: Ints, defaults: Ints) -> Iterator[Finding]:
-    """Late periods with no default where many were due: the file was probably closed before they could be seen."""
+    """Report last periods with no default where many were expected, as when the file was made before they were known.
+
+    `known` and `defaults` count the known outcomes and the defaults in each period.
+    """
     last = np.flatnonzero(defaults)[-1]
     later = known[last + 1 :].sum()
     due = later * defaults.sum() / known[: last + 1].sum()

@@ -1,4 +1,4 @@
-"""Variables that give the outcome away. Each check is a few passes over the rows, with no sort of them."""
+"""Checks for leakage: variables that reveal the outcome. Each check takes only a few passes over the rows."""
 
 import numpy as np
 
@@ -14,7 +14,10 @@ _CURE = "It was probably recorded after the default, or built from it. Leave it 
 
 
 def in_values(panel: Panel, name: str, values: Floats) -> tuple[Finding, ...]:
-    """A leak puts nearly all survivors on one side of every default. An honest score, however good, misses a few."""
+    """Report a leak if a numeric variable puts nearly all survivors on one side of the defaults.
+
+    A real score, however good, ranks a few defaults among the survivors.
+    """
     present = ~np.isnan(values)
     is_default = (panel.outcome == 1) & present
     firms = len(np.unique(panel.firm[is_default]))
@@ -22,8 +25,13 @@ def in_values(panel: Panel, name: str, values: Floats) -> tuple[Finding, ...]:
     if firms < 5 or not len(survivors):
         return ()
     # A few defaults can all rank high by chance, so the fewer they are, the more complete the separation must be.
-    # With many, a twentieth are spared in a second try, lest a few miscoded ones hide a leak.
-    limits = [(0, _NEARLY_ALL), (len(defaults) // 20, 0.995)] if firms >= 20 else [(0, 0.99 if firms >= 10 else 0.999)]
+    # With many defaults, a second test ignores 5% of them, so that a few miscoded ones cannot hide a leak.
+    if firms >= 20:
+        limits = [(0, _NEARLY_ALL), (len(defaults) // 20, 0.995)]
+    elif firms >= 10:
+        limits = [(0, 0.99)]
+    else:
+        limits = [(0, 0.999)]
     for spared, limit in limits:
         share = max(np.mean(survivors < defaults[spared]), np.mean(survivors > defaults[-1 - spared]))
         if share > limit:
@@ -37,6 +45,7 @@ def in_values(panel: Panel, name: str, values: Floats) -> tuple[Finding, ...]:
 
 
 def in_labels(panel: Panel, name: str) -> tuple[Finding, ...]:
+    """Report a leak if the categories of a text variable separate the defaults from the survivors almost perfectly."""
     if not _separates(OutcomeCounts.of(panel.outcome, panel.labels(name).codes + 1)):
         return ()
     message = f"{subject_of(name)} alone separates the defaults: its values hold either defaults or survivors. {_CURE}"
@@ -53,7 +62,7 @@ def _separates(counts: OutcomeCounts) -> bool:
 
 
 def in_gaps(panel: Panel, name: str, values: Floats) -> tuple[Finding, ...]:
-    """Blanks that are much more common among defaults than among survivors, or much less."""
+    """Report a variable that is missing much more often, or much less often, for defaults than for survivors."""
     blank = np.isnan(values)
     if not blank.any():
         return ()
@@ -62,7 +71,8 @@ def in_gaps(panel: Panel, name: str, values: Floats) -> tuple[Finding, ...]:
     blanks = np.array([np.count_nonzero(blank & members) for members in classes])
     if not rows.all():
         return ()
-    (of_defaults, of_survivors), pooled = blanks / rows, blanks.sum() / rows.sum()
+    of_defaults, of_survivors = blanks / rows
+    pooled = blanks.sum() / rows.sum()
     gap = abs(of_defaults - of_survivors)
     if gap < 0.1 or gap < 3 * np.sqrt(pooled * (1 - pooled) * (1 / rows).sum()):
         return ()

@@ -17,7 +17,7 @@ _SMALL_SHARE = 0.01
 
 
 def check_panel(panel: Panel) -> tuple[Finding, ...]:
-    """What can be said whatever the models."""
+    """All the findings about a panel that do not depend on the models, including those from building it."""
     checks = (
         assembly.check,
         timing.check,
@@ -31,7 +31,7 @@ def check_panel(panel: Panel) -> tuple[Finding, ...]:
 
 
 def check_variable(panel: Panel, name: str) -> tuple[Finding, ...]:
-    """Leaks in a variable that a model reads, and gaps that go with the outcome."""
+    """Findings about one variable that a model reads: leakage, and missing values that are related to the outcome."""
     if not panel.is_numeric(name):
         return (*assembly.check_sources(panel, name), *leaks.in_labels(panel, name))
     values = panel.values(name)
@@ -43,7 +43,7 @@ def check_variable(panel: Panel, name: str) -> tuple[Finding, ...]:
 
 
 def check_inputs(panel: Panel, names: tuple[str, ...]) -> tuple[Finding, ...]:
-    """The cells of every column that is mapped or that `names` are built from, and the unit that they rely on."""
+    """Findings about the parsing, units and currencies of the mapped columns and the inputs of `names`."""
     sources = [source for name in names for source in panel.resolver.sources(name)]
     mapped = [name for name in panel.settings.columns if FIELDS[name].is_numeric]
     columns = dict.fromkeys(panel.resolver.column(name) for name in (*mapped, *sources) if panel.is_numeric(name))
@@ -62,7 +62,10 @@ def check_inputs(panel: Panel, names: tuple[str, ...]) -> tuple[Finding, ...]:
 
 
 def _codes_for_no_column(panel: Panel) -> Iterator[Finding]:
-    """A companion file may have the column, so with one the finding is not serious."""
+    """Report missing-value codes that are set for a column which the panel lacks.
+
+    The finding is not serious if the study has other files, since one of them may have the column.
+    """
     for name, codes in panel.settings.data.missing_values_in.items():
         if codes and panel.table.find(name) is None:
             mapped = panel.settings.columns.get(name)
@@ -74,7 +77,7 @@ def _codes_for_no_column(panel: Panel) -> Iterator[Finding]:
 
 
 def _unused(panel: Panel, taken: set[str | None]) -> Iterator[Finding]:
-    """Codes for missing in columns that a model may yet read. A large file is not parsed just for this."""
+    """Report likely missing-value codes in columns that are not in use yet. A large file is skipped."""
     table = panel.table
     if table.rows * len(table.columns) > _MAX_CELLS:
         return
@@ -85,7 +88,11 @@ def _unused(panel: Panel, taken: set[str | None]) -> Iterator[Finding]:
 
 
 def fold_odd_rows(findings: Iterable[Finding], rows: int) -> list[Finding]:
-    """The folded note comes last. It keeps the `check` that its parts share, and counts a row once for each oddity."""
+    """Drop repeated findings, and combine the minor ones about a few rows each into one note at the end.
+
+    `rows` is the number of rows in the panel. The combined note keeps the `check` of its parts if they share one, and
+    its row count is the sum of theirs.
+    """
     distinct = list({finding.message: finding for finding in findings}.values())
     most = max(_HANDFUL, _SMALL_SHARE * rows)
     odd = [finding for finding in distinct if finding.brief and not finding.serious and finding.rows <= most]

@@ -103,7 +103,7 @@ def _half_years(panel: Panel) -> Iterator[Finding]:
 
 
 def _falling_sales(panel: Panel) -> Iterator[Finding]:
-    """Sales for the year to date fall only when a new year starts."""
+    """Report year-to-date sales that often fall within a year, which suggests a wrong year-end or setting."""
     if panel.settings.data.flows == "year_to_date" and "sales" in panel.settings.columns:
         falls = int(np.count_nonzero(flows.summed(panel, "sales", flows.periods_covered(panel, "sales")) < 0))
         if falls > 0.1 * panel.rows / panel.calendar.periods_per_year:
@@ -117,7 +117,10 @@ def _falling_sales(panel: Panel) -> Iterator[Finding]:
 
 
 def _other_statement_dates(panel: Panel) -> Iterator[Finding]:
-    """A year is taken to end on 31 December, but Compustat's fiscal year 2005 may end as late as May 2006."""
+    """Report a column of statement dates that disagrees with the timing which the mapped period implies.
+
+    For example, a year is taken to end on 31 December, but Compustat's fiscal year 2005 may end in May 2006.
+    """
     table, period = panel.table, panel.settings.columns["period"]
     if table.periods(period).unit == "date":
         return
@@ -142,7 +145,10 @@ def _other_statement_dates(panel: Panel) -> Iterator[Finding]:
 
 
 def _undated_fiscal_periods(panel: Panel) -> Iterator[Finding]:
-    """Outside Compustat's annual files, no rule says in which calendar year a fiscal period ends."""
+    """Report fiscal years that do not end in December but are read as calendar periods.
+
+    Outside Compustat's annual files, no rule says in which calendar year a fiscal period ends.
+    """
     table, period = panel.table, panel.settings.columns["period"]
     unit = table.periods(period).unit
     is_fiscal = unit == "year" or (unit == "quarter" and table.find(period) != table.find("datacqtr"))

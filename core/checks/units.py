@@ -1,4 +1,4 @@
-"""Fields in another unit than the rest, and rates in per cent."""
+"""Checks of units: amounts in different units or currencies, and rates in per cent. Currencies are never converted."""
 
 import re
 from collections.abc import Iterator
@@ -18,7 +18,7 @@ from ..reading.cells import Labels
 from ..words import count, listing, number
 
 _ROWS_SAMPLED = 100_000
-# The least and the most that a field's median can plausibly be, as a multiple of total assets. Banks set the low ends.
+# These ranges bound a field's plausible median, as a multiple of total assets. The low ends allow for banks.
 _LARGE, _SMALL = (0.003, 8.0), (0.0001, 3.0)
 _PLAUSIBLE = {
     "market_equity": (0.005, 25.0),
@@ -29,7 +29,7 @@ _PLAUSIBLE = {
     "retained_earnings": (0.0005, 25.0),
     "dividends": (0.00002, 1.0),
 }
-# The most that the typical size of a fraction can be.
+# A fraction whose typical size is above its limit here is probably in per cent.
 _FRACTIONS = {
     **{"equity_volatility": 3.0, "equity_return": 2.0, "market_return": 1.0, "risk_free_rate": 0.4},
     **{"tl_ta": 5.0, "cl_ta": 5.0, "wc_ta": 3.0, "re_ta": 5.0, "be_ta": 2.0, "ni_ta": 0.8, "ebit_ta": 0.8},
@@ -58,7 +58,7 @@ def check_units(panel: Panel) -> Iterator[Finding]:
 
 
 def money_unit(panel: Panel) -> Iterator[Finding]:
-    """For models that depend on a firm's size in currency units."""
+    """Report assets that are implausibly small in whole currency units, which matters for Ohlson's score."""
     assets = _typical(panel.values("total_assets")) * panel.money_unit
     if assets < 50_000:
         message = (
@@ -75,7 +75,7 @@ def money_unit(panel: Panel) -> Iterator[Finding]:
 
 
 def _typical(values: Floats, quantile: float = 0.5) -> float:
-    """The usual size of the values that are neither missing nor zero."""
+    """The median, or another quantile, of the absolute values that are finite and not zero, from a sample of rows."""
     sizes = np.abs(values[:: len(values) // _ROWS_SAMPLED + 1])
     sizes = sizes[np.isfinite(sizes) & (sizes > 0)]
     return float(np.quantile(sizes, quantile)) if len(sizes) else np.nan
@@ -102,13 +102,18 @@ def _unit_key(panel: Panel, name: str) -> str | None:
 def _against_assets(panel: Panel) -> Iterator[Finding]:
     assets = panel.values("total_assets")
     multiples = {name: _multiple(panel.values(name), assets) for name in _PLAUSIBLE if _unit_key(panel, name)}
-    factors = {name: _thousands_off(multiple, *_PLAUSIBLE[name]) for name, multiple in multiples.items()}
-    off = {name: factor for name, factor in factors.items() if factor != 1}
-    if len(off) > max(1, len(factors) / 2) and len({factor > 1 for factor in off.values()}) == 1:
-        name = sorted(off, key=off.__getitem__)[len(off) // 2]
-        yield _other_unit(panel, "total_assets", "total_assets", 1 / multiples[name], phrase_of(name), 1 / off[name])
+    factors = {name: _unit_correction(multiple, *_PLAUSIBLE[name]) for name, multiple in multiples.items()}
+    factors_to_apply = {name: factor for name, factor in factors.items() if factor != 1}
+    if (
+        len(factors_to_apply) > max(1, len(factors) / 2)
+        and len({factor > 1 for factor in factors_to_apply.values()}) == 1
+    ):
+        name = sorted(factors_to_apply, key=factors_to_apply.__getitem__)[len(factors_to_apply) // 2]
+        yield _other_unit(
+            panel, "total_assets", "total_assets", 1 / multiples[name], phrase_of(name), 1 / factors_to_apply[name]
+        )
         return
-    for name, factor in off.items():
+    for name, factor in factors_to_apply.items():
         yield _other_unit(panel, name, _unit_key(panel, name) or name, multiples[name], "total assets", factor)
 
 
@@ -118,25 +123,29 @@ def _against_market_equity(panel: Panel) -> Iterator[Finding]:
     equity = panel.values("market_equity")
     if panel.series("market_equity") and panel.is_given("market_equity"):
         multiple = _multiple(returns.latest(panel, "market_equity"), equity)
-        if (factor := _thousands_off(multiple, 0.03, 30)) != 1:
+        factor = _unit_correction(multiple, 0.03, 30)
+        if factor != 1:
             yield _other_unit(panel, "market_equity", "market_equity_series", multiple, "the panel's column", factor)
     if key := _unit_key(panel, "market_value"):
         multiple = _multiple(panel.values("market_value"), equity)
-        if (factor := _thousands_off(multiple, 1, 3e7)) != 1:
+        factor = _unit_correction(multiple, 1, 3e7)
+        if factor != 1:
             yield _other_unit(panel, "market_value", key, multiple, "a firm's market equity", factor)
 
 
-def _thousands_off(multiple: float, least: float, most: float) -> float:
-    """The power of 1,000 that brings a multiple nearest to the middle of its range: 1 if it is inside the range."""
-    if not (multiple < least or multiple > most):
+def _unit_correction(multiple: float, low: float, high: float) -> float:
+    """The power of 1,000 that brings `multiple` nearest to the middle of its plausible range, or 1 if it is inside."""
+    if not (multiple < low or multiple > high):
         return 1.0
-    return float(1000.0 ** round(np.log10(np.sqrt(least * most) / multiple) / 3))
+    return float(1000.0 ** round(np.log10(np.sqrt(low * high) / multiple) / 3))
 
 
 def _other_unit(panel: Panel, name: str, key: str, multiple: float, other: str, factor: float) -> Finding:
     units = panel.settings.units
     series = panel.series(name) if key.endswith("_series") else None
-    read_as = (series and series.unit) or units.get(key, units.get(key.removesuffix("_series"), panel.money_unit))
+    read_as = units.get(key, units.get(key.removesuffix("_series"), panel.money_unit))
+    if series is not None and series.unit:
+        read_as = series.unit
     unit = float(f"{read_as * factor:.12g}")
     subject = f"The series of {phrase_of(name)}" if key.endswith("_series") else label_of(name)
     message = (
@@ -155,14 +164,14 @@ def _other_unit(panel: Panel, name: str, key: str, multiple: float, other: str, 
 
 
 def _per_cents(panel: Panel) -> Iterator[Finding]:
-    for name, most in _FRACTIONS.items():
+    for name, high in _FRACTIONS.items():
         key = _unit_key(panel, name)
         if key is None:
             continue
-        # Rates were near zero for years on end, so their high values are the ones that tell.
+        # Rates were near zero for years on end, so only their high values reveal the unit.
         typical = _typical(panel.values(name), 0.9 if name == "risk_free_rate" else 0.5)
         unit = panel.settings.scale(name, series=key != name)
-        if typical > most:
+        if typical > high:
             seen, label, factor = "per cent, where models need a fraction", "Read it as per cent", 0.01
         elif name == "equity_volatility" and typical < _MIN_ANNUAL_VOLATILITY:
             seen, label, factor = "a daily figure, where models need an annual one", "Read it as daily", np.sqrt(252)

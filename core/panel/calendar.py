@@ -1,4 +1,4 @@
-"""The panel's calendar: periods as consecutive whole numbers, and the dates on which they end."""
+"""The panel's calendar: periods as consecutive whole numbers, their end dates, and Compustat's fiscal years."""
 
 import re
 from dataclasses import dataclass
@@ -191,21 +191,31 @@ def _periods_per_year(firm: Ints, month: Ints) -> int:
 
 
 def year_end_column(table: Table, period: str) -> str | None:
-    """The column that says in which month each of a column's years ends, if they are Compustat's fiscal years."""
-    column, fiscal = table.find(period), next(filter(None, map(table.find, _FISCAL_YEARS)), None)
-    month = table.find("fyr") or (fiscal and table.find("Fiscal Year-end Month"))
-    is_fiscal = column == fiscal if fiscal else column not in map(table.find, _CALENDAR_YEARS)
-    return month if month and is_fiscal and table.is_numeric(month) and table.periods(period).unit == "year" else None
+    """The column with the month in which each fiscal year ends, or None unless `period` holds Compustat's years."""
+    column = table.find(period)
+    fiscal_year_column = next(filter(None, map(table.find, _FISCAL_YEARS)), None)
+    month_column = table.find("fyr")
+    if fiscal_year_column:
+        month_column = month_column or table.find("Fiscal Year-end Month")
+        is_fiscal = column == fiscal_year_column
+    else:
+        is_fiscal = column not in map(table.find, _CALENDAR_YEARS)
+    if month_column and is_fiscal and table.is_numeric(month_column) and table.periods(period).unit == "year":
+        return month_column
+    return None
 
 
 def period_ends(table: Table, period: str) -> Dates:
-    """Per row of a file, the day on which its period ends. Fiscal 2013 with `fyr` 3 ends on 31 March 2014."""
+    """The last day of each row's period. Compustat's fiscal 2013 with `fyr` 3 ends on 31 March 2014."""
     ends, column = table.dates(period), year_end_column(table, period)
     return ends if column is None else fiscal_ends(ends, table.numbers(column))
 
 
 def fiscal_ends(years: Dates, month: Floats) -> Dates:
-    """From each year's 31 December to the end of its fiscal year, where the month is known."""
+    """The last day of each Compustat fiscal year, given 31 December of that year and the `month` in which it ends.
+
+    A date is unchanged if its month is not 1 to 12.
+    """
     known = np.isin(month, range(1, 13)) & ~np.isnat(years)
     after_december = np.where(month <= _MAY, month, month - 12)[known].astype(np.int64)
     ends = years.copy()
@@ -214,6 +224,6 @@ def fiscal_ends(years: Dates, month: Floats) -> Dates:
 
 
 def is_fiscal_year(heading: str) -> bool | None:
-    """Whether a heading names Compustat's fiscal year or the calendar year. None if it says neither."""
+    """True if a heading names Compustat's fiscal year, False if it names the calendar year, and otherwise None."""
     names = {name_key(name): name in _FISCAL_YEARS for name in (*_FISCAL_YEARS, *_CALENDAR_YEARS)}
     return names.get(name_key(heading))

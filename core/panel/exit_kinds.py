@@ -13,16 +13,16 @@ from .settings import ExitKind, ExitReading, spelling
 EXIT_KINDS: tuple[ExitKind, ...] = get_args(ExitKind)
 DEFAULT_KINDS: tuple[ExitKind, ...] = ("bankruptcy", "distress")
 MAX_EXIT_TYPES = 200
-"""A column with more values than this holds no exit types."""
+"""A column with more distinct values than this is not taken for a column of exit types."""
 
-_DENIED = re.compile(
+_NEGATED_EXIT = re.compile(
     r"\b(non|no|not|never|un|without|zero|keine?|nicht) ?(in |an? |yet |been |gone )*"
     r"(default|bankr|fail|distress|insolv|arrears|ausfall|ausgefallen"
     r"|merg|acqui|liquidat|dissol|delist|event|exit)\w*"
 )
 _MERGER = r"(?<!\be)merg|acqui|take[ n]*over|bought|buy ?out|\bm ?& ?a\b|\bsold\b|absor"
-# Tried in order, so that "compulsory liquidation" is a bankruptcy and "active (default of payment)" is distress.
-_WORDS: tuple[tuple[str, ExitKind | None], ...] = (
+# The patterns are tried in order, so "compulsory liquidation" is a bankruptcy and "active (in default)" is distress.
+_KIND_BY_PATTERN: tuple[tuple[str, ExitKind | None], ...] = (
     (r"^(0|no|none)$|\b(?<!not )(?<!non )censored", "active"),
     # Words that deny or qualify a default, as in "bankruptcy-free" and "near default", leave it in doubt.
     (r"\b(emerged|cured?|recovered|out of|former(ly)?|post|avoided|dismissed|not|never|free|false)\b", None),
@@ -36,7 +36,7 @@ _WORDS: tuple[tuple[str, ExitKind | None], ...] = (
     (r"^(still )?(active|alive|operating|surviv|listed|trading|going concern|healthy|performing|solvent)", "active"),
     (r"\bother|private|delist", "other"),
 )
-# Under such a heading, it may be the 0 that marks a default.
+# Under a heading such as "censored" or "alive", the 0 may be what marks a default.
 _NOT_FAILING = re.compile(r"censor|alive|surviv|^(is)?active|merged|acquired|^ma$")
 
 _COMPUSTAT_NAMES = ("dlrsn", "researchcoreasonfordeletion")
@@ -48,7 +48,7 @@ _CRSP_BANKRUPT = (572, 574)
 _CIZ_NAMES = ("delactiontype", "delreasontype")
 _CIZ_ACTIONS: dict[str, ExitKind] = {"mer": "merger", "gli": "liquidation", "gex": "other", "los": "other"}
 _CIZ_MOVES = frozenset({"mvnm", "mvmf", "mvb", "mvchi", "mvmo", "mvpac", "mvph", "mvto"})
-# The reasons behind the codes 500 and 520 to 591.
+# These reasons correspond to the older delisting codes 500 and 520 to 591.
 _CIZ_PERFORMANCE = frozenset(
     {"mvot", "mtmk", "shld", "lp", "insc", "insf", "corq", "dere", "offre", "delq", "farg", "eqrq", "deex", "fing"}
     | {"pubi", "vio", "fdcv", "unl", "serq"}
@@ -57,23 +57,23 @@ _VENDORS_NAMES = (*_CRSP_NAMES, *_CIZ_NAMES, *_COMPUSTAT_NAMES)
 _EXIT_DATES = ("dlstdt", "delistingdt", "dldte", "researchcompanydeletiondate")
 
 
-def _key(column: str) -> str:
+def _heading_key(column: str) -> str:
     return re.sub(r"[\W_]", "", column.casefold())
 
 
 def vendor_exit_type_column(columns: list[str]) -> str | None:
     """The column that holds CRSP's or Compustat's reason for an exit."""
-    return next((column for name in _VENDORS_NAMES for column in columns if _key(column) == name), None)
+    return next((column for name in _VENDORS_NAMES for column in columns if _heading_key(column) == name), None)
 
 
 def is_vendor_exit_date(column: str) -> bool:
-    return _key(column) in _EXIT_DATES
+    return _heading_key(column) in _EXIT_DATES
 
 
 def exit_labels(table: Table, column: str) -> Labels:
-    """A column's exit types. CRSP's action and reason are read together, as in `GDR BKPY`."""
-    parts = [table.categories(other) for name in _CIZ_NAMES for other in table.columns if _key(other) == name]
-    if _key(column) not in _CIZ_NAMES or len(parts) != 2:
+    """The exit type in each row of a column. CRSP's action and reason columns are combined, as in `GDR BKPY`."""
+    parts = [table.categories(other) for name in _CIZ_NAMES for other in table.columns if _heading_key(other) == name]
+    if _heading_key(column) not in _CIZ_NAMES or len(parts) != 2:
         return table.categories(column)
     actions, reasons = (np.append("", part.names) for part in parts)
     pairs, codes = np.unique((parts[0].codes + 1) * len(reasons) + (parts[1].codes + 1), return_inverse=True)
@@ -82,45 +82,61 @@ def exit_labels(table: Table, column: str) -> Labels:
 
 
 def chosen_kind(value: str, column: str, chosen: Mapping[str, ExitReading]) -> ExitKind | None:
-    """What the study says that a value means. Of CRSP's two words, it may name either."""
-    said = {spelling(spelled): kind for spelled, kind in chosen.items() if kind != "unclear"}
+    """The kind of exit that the study assigns to a value, or None if it assigns none.
+
+    For a CRSP value such as `GDR BKPY`, the study may name the whole value, the reason or the action.
+    """
+    stated = {spelling(spelled): kind for spelled, kind in chosen.items() if kind != "unclear"}
     word = spelling(value)
-    words = [word, *reversed(word.split())] if _key(column) in _CIZ_NAMES else [word]
-    return next((said[word] for word in words if word in said), None)
+    words = [word, *reversed(word.split())] if _heading_key(column) in _CIZ_NAMES else [word]
+    return next((stated[word] for word in words if word in stated), None)
 
 
 def kind_of(value: str, column: str, chosen: Mapping[str, ExitReading]) -> ExitKind | None:
-    """The kind of exit that a cell stands for: the study's choice, else a vendor's code or a word that is known."""
-    if chosen and (kind := chosen_kind(value, column, chosen)):
-        return kind
+    """The kind of exit that a cell stands for, or None if that is unclear.
+
+    The study's `chosen` kinds come first, and then vendors' codes and known words.
+    """
+    if chosen:
+        kind = chosen_kind(value, column, chosen)
+        if kind:
+            return kind
     word = spelling(value)
-    if word in ("0", "no") and _NOT_FAILING.search(_key(column)):
+    if word in ("0", "no") and _NOT_FAILING.search(_heading_key(column)):
         return None
     if word.isdecimal() and word != "0":
-        return _vendor_code(int(word), _key(column))
-    if _key(column) in _CIZ_NAMES:
+        return _vendor_code(int(word), _heading_key(column))
+    if _heading_key(column) in _CIZ_NAMES:
         return _ciz_code(word.split())
-    words, denials = _DENIED.subn("", re.sub(r"[\s_-]+", " ", word))
-    for pattern, meaning in _WORDS:
+    words, negations = _NEGATED_EXIT.subn("", re.sub(r"[\s_-]+", " ", word))
+    for pattern, meaning in _KIND_BY_PATTERN:
         if re.search(pattern, words.strip()):
             return meaning
-    return "active" if denials else None
+    return "active" if negations else None
 
 
 def blank_kind(column: str, chosen: Mapping[str, ExitReading]) -> ExitKind | None:
-    """What a blank type means beside a date. CRSP dates a share that still trades, and gives it no action."""
-    return chosen_kind("", "", chosen) or ("active" if _key(column) in _CIZ_NAMES else None)
+    """The kind of exit that a blank type beside a date stands for, or None if that is unknown.
+
+    CRSP gives a share that still trades a date and no action, so there a blank means "active".
+    """
+    kind = chosen_kind("", "", chosen)
+    if kind is None and _heading_key(column) in _CIZ_NAMES:
+        return "active"
+    return kind
 
 
 def is_performance_delisting(value: str, column: str) -> bool:
-    """Dropped by the exchange for a low price, too little capital or the like, and not for bankruptcy.
+    """Whether a CRSP code says that the exchange dropped the share for poor performance, short of bankruptcy.
 
-    Shumway (1997) and many after him count these as failures.
+    A low price and too little capital are examples. Shumway (1997) and many later studies count these as failures.
     """
     word = spelling(value)
-    if _key(column) in _CRSP_NAMES and word.isdecimal():
+    if _heading_key(column) in _CRSP_NAMES and word.isdecimal():
         return int(word) in (500, *range(520, 600)) and int(word) not in _CRSP_BANKRUPT
-    return _key(column) in _CIZ_NAMES and (word in ("gdr", "gdr unav") or word.rpartition(" ")[2] in _CIZ_PERFORMANCE)
+    return _heading_key(column) in _CIZ_NAMES and (
+        word in ("gdr", "gdr unav") or word.rpartition(" ")[2] in _CIZ_PERFORMANCE
+    )
 
 
 def _vendor_code(code: int, column: str) -> ExitKind | None:
@@ -134,6 +150,7 @@ def _vendor_code(code: int, column: str) -> ExitKind | None:
 def _ciz_code(words: list[str]) -> ExitKind | None:
     if "bkpy" in words:
         return "bankruptcy"
-    if kind := next((_CIZ_ACTIONS[word] for word in words if word in _CIZ_ACTIONS), None):
-        return kind
+    for word in words:
+        if word in _CIZ_ACTIONS:
+            return _CIZ_ACTIONS[word]
     return "other" if set(words) & {"gdr", "unav", *_CIZ_MOVES, *_CIZ_PERFORMANCE} else None

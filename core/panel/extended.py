@@ -24,24 +24,29 @@ Parsed = TypeVar("Parsed")
 
 @dataclass(frozen=True, eq=False)
 class AddedColumn:
-    """A column of another table. It is parsed there, under that file's own decimal mark and order of dates."""
+    """A column that a join or a formula adds to the panel's table.
+
+    It stays in its own `table` and is parsed there, under that file's decimal mark and order of dates.
+    """
 
     table: Table
     column: str
     entries: Ints | None = None
-    """For a join: per row of the panel's table, its row in the other one, or -1."""
+    """For a join, the index in `table` of the entry for each row of the panel's table, or -1 for none."""
     finding_of_join: Callable[[Finding], Finding] = lambda finding: finding
+    """For a join, this rewords a finding about its table so that it names the join."""
     error_context: Callable[[], AbstractContextManager[None]] = nullcontext
-    """For a join: these two turn a finding or a question about its table into one about the join."""
+    """For a join, this context rewords an `InputError` about its table so that it names the join."""
     months_apart: int | None = None
-    """For a join whose entries come at regular times: the months from one to the next."""
+    """For a join with regular entries, the number of months from one entry to the next."""
     inputs: tuple[str, ...] = ()
-    """For a formula: the columns that it reads, directly or through other formulas."""
+    """For a formula, the columns that it reads, directly or through other formulas."""
     unlagged_inputs: tuple[str, ...] = ()
-    """Those of them that it reads in the same row."""
+    """For a formula, the columns that it reads in the same row, and not only through `lag`."""
 
     @classmethod
     def computed(cls, name: str, values: Floats | Labels, file: ReadSettings) -> "AddedColumn":
+        """Wrap a formula's results, one for each row of the panel's table, as a column."""
         if isinstance(values, Labels):
             cells = pa.array(values.names, pa.string()).take(pa.array(values.codes, mask=values.codes < 0))
         else:
@@ -51,14 +56,16 @@ class AddedColumn:
         table = Table(name, typed_table([name], [cells], len(cells)), settings)
         return cls(table, table.columns[0])
 
-    def read(self, how: Callable[[Table, str], Parsed]) -> Parsed:
+    def read(self, parse: Callable[[Table, str], Parsed]) -> Parsed:
         with self.error_context():
-            return how(self.table, self.column)
+            return parse(self.table, self.column)
 
-    def taken(self, cells: NDArray[Any], blank: object) -> NDArray[Any]:
+    def aligned(self, cells: NDArray[Any], blank: object) -> NDArray[Any]:
+        """Align the values of `table` with the rows of the panel's table. A row with no entry gets `blank`."""
         return cells if self.entries is None else np.append(cells, np.array(blank, cells.dtype))[self.entries]
 
-    def labelled(self, labels: Labels) -> Labels:
+    def aligned_labels(self, labels: Labels) -> Labels:
+        """Align the labels of `table` with the rows of the panel's table. A row with no entry is missing."""
         if self.entries is None:
             return labels
         return Labels(np.append(labels.codes, np.array(-1, labels.codes.dtype)), labels.names).on(self.entries)
@@ -72,6 +79,8 @@ class AddedColumn:
 
 @dataclass(frozen=True, eq=False)
 class ExtendedTable(Table):
+    """A `Table` that also has the `added` columns of joins and formulas."""
+
     added: Mapping[str, AddedColumn] = field(default_factory=dict, repr=False)
 
     @cached_property
@@ -91,11 +100,11 @@ class ExtendedTable(Table):
 
     def numbers(self, column: str) -> Floats:
         added = self._added(column)
-        return added.taken(added.read(Table.numbers), np.nan) if added else super().numbers(column)
+        return added.aligned(added.read(Table.numbers), np.nan) if added else super().numbers(column)
 
     def percent_signs(self, column: str) -> Bools:
         added = self._added(column)
-        return added.taken(added.read(Table.percent_signs), False) if added else super().percent_signs(column)
+        return added.aligned(added.read(Table.percent_signs), False) if added else super().percent_signs(column)
 
     def order(self, column: str) -> tuple[str, ...] | None:
         added = self._added(column)
@@ -107,20 +116,21 @@ class ExtendedTable(Table):
 
     def labels(self, column: str) -> Labels:
         added = self._added(column)
-        return added.labelled(added.read(Table.labels)) if added else super().labels(column)
+        return added.aligned_labels(added.read(Table.labels)) if added else super().labels(column)
 
     def categories(self, column: str) -> Labels:
         added = self._added(column)
-        return added.labelled(added.read(Table.categories)) if added else super().categories(column)
+        return added.aligned_labels(added.read(Table.categories)) if added else super().categories(column)
 
     def periods(self, column: str) -> Periods:
-        if (added := self._added(column)) is None:
+        added = self._added(column)
+        if added is None:
             return super().periods(column)
         periods = added.read(Table.periods)
-        return replace(periods, dates=added.taken(periods.dates, "NaT"))
+        return replace(periods, dates=added.aligned(periods.dates, "NaT"))
 
     def findings(self, columns: Iterable[str]) -> tuple[Finding, ...]:
-        """A formula's are those of the cells that it reads."""
+        """The warnings about how these columns were parsed, including those about the inputs of formulas."""
         read = dict.fromkeys(source for column in columns for source in (column, *inputs_of(self, column)))
         own = [column for column in read if not self._added(column)]
         return (*super().findings(own), *(finding for column in read for finding in self._joined_findings(column)))
@@ -131,7 +141,10 @@ class ExtendedTable(Table):
             for finding in map(added.finding_of_join, added.table.findings([added.column])):
                 name = self._added_by_key[name_key(column)]
                 remedies = tuple(_for_column(remedy, name) for remedy in finding.remedies)
-                yield replace(finding, column=name, remedies=remedies) if finding.column == added.column else finding
+                if finding.column == added.column:
+                    yield replace(finding, column=name, remedies=remedies)
+                else:
+                    yield finding
 
     def _added(self, column: str) -> AddedColumn | None:
         return self.added.get(self._added_by_key.get(name_key(column), ""))
@@ -142,13 +155,13 @@ class ExtendedTable(Table):
 
 
 def _for_column(remedy: Remedy, name: str) -> Remedy:
-    """Codes for missing are set under the name that a joined column has in the panel."""
+    """Make a remedy that sets missing-value codes use `name`, the name that the joined column has in the panel."""
     codes = remedy.changes.get("data", {}).get("missing_values_in")
     return answer(remedy.label, missing_values_in={name: next(iter(codes.values()))}) if codes else remedy
 
 
 def extended(table: Table, columns: Mapping[str, AddedColumn]) -> Table:
-    """The table with more columns. It shares what has been parsed of the file."""
+    """A copy of the table with these columns added. It shares the original's cache of parsed columns."""
     shared = {part.name: getattr(table, part.name) for part in fields(Table)}
     return ExtendedTable(**shared, added={**added_columns(table), **columns})
 
@@ -158,12 +171,17 @@ def added_columns(table: Table) -> Mapping[str, AddedColumn]:
 
 
 def inputs_of(table: Table, column: str, lagged: bool = True) -> tuple[str, ...]:
-    """The columns that a formula's column is computed from. Any other column has none."""
+    """The columns from which a formula's column is computed, or () for any other column.
+
+    If `lagged` is false, columns that the formula reads only through `lag` are left out.
+    """
     added = added_columns(table).get(table.find(column) or "")
-    return () if added is None else added.inputs if lagged else added.unlagged_inputs
+    if added is None:
+        return ()
+    return added.inputs if lagged else added.unlagged_inputs
 
 
 def months_apart(table: Table, column: str) -> int:
-    """The months between the joined entries that a column comes from, where they are regular, and else 0."""
+    """The number of months between the joined entries behind a column, or 0 unless it comes from a regular join."""
     added = map(added_columns(table).get, (table.find(column) or "", *inputs_of(table, column)))
     return max((each.months_apart or 0 for each in added if each), default=0)

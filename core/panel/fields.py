@@ -19,6 +19,8 @@ class Quantity(Enum):
 
 @dataclass(frozen=True)
 class Field:
+    """A variable that the models know by name, such as total assets, and to which a study can map a column."""
+
     name: str
     label: str
     quantity: Quantity
@@ -124,7 +126,7 @@ GROUPS: dict[str, tuple[Field, ...]] = {
 
 FIELDS: dict[str, Field] = {field.name: field for group in GROUPS.values() for field in group}
 OUTCOME_FIELDS = {"flag": "default", "date": "default_date", "type": "exit_type"}
-"""By the role that such a column has in a file of events."""
+"""The fields that hold the outcome, keyed by the role that the same column has in a file of events."""
 
 
 def is_accounting_field(name: str) -> bool:
@@ -132,22 +134,22 @@ def is_accounting_field(name: str) -> bool:
 
 
 def label_of(name: str) -> str:
-    """A field's or ratio's label. Any other name is the user's own, and stays as it is."""
+    """The label of a field or ratio, such as "Total assets". Any other name is returned unchanged."""
     return FIELDS[name].label if name in FIELDS else name
 
 
 def subject_of(name: str) -> str:
-    """The label as it opens a sentence, or the user's own name in quotes."""
+    """A variable's name for the start of a sentence: a field's label, or any other name in quotes."""
     return FIELDS[name].label if name in FIELDS else f'"{name}"'
 
 
 def phrase_of(name: str) -> str:
-    """The label as it stands inside a sentence."""
+    """A variable's name for the middle of a sentence, such as "total assets" or "EBIT"."""
     label = label_of(name)
     return label[0].lower() + label[1:] if name in FIELDS and label[1].islower() else label
 
 
 def unit_name(unit: float) -> str:
-    """A money unit in words."""
+    """A money unit in words, such as "millions" for 1e6."""
     names = {1: "whole currency units", 1e3: "thousands", 1e6: "millions", 1e9: "billions"}
     return names.get(unit, f"units of {unit:,.0f}")

@@ -48,10 +48,10 @@ class MatchedIds:
 
 
 class FirmIndex:
-    """The panel's ids, to look up those of another file.
+    """An index of the panel's firm ids, in which the ids of another file are looked up.
 
-    An id matches as it is written. Failing that, it matches across leading zeros, letter case and an exchange's
-    suffix, unless that would join two ids of either file.
+    An exact match comes first. Otherwise leading zeros, letter case and an exchange's suffix are ignored, unless that
+    would merge two ids of either file.
     """
 
     def __init__(self, panel_names: NDArray[Any]) -> None:
@@ -59,28 +59,28 @@ class FirmIndex:
         self._written = pd.Index(panel_names)
 
     def codes(self, names: Iterable[str]) -> Ints:
-        """The panel's code for each of these distinct ids, or -1."""
+        """The panel's firm code for each of these distinct ids, or -1 where none matches."""
         given = list(names)
         codes: Ints = self._written.get_indexer(given)
         if (codes >= 0).all():
             return codes
         stems, suffixes = _split_ids(given)
-        ours = np.append(self._by_stem, -1)[self._by_stem.index.get_indexer(stems)]
-        our_suffixes = self._ids.suffixes[ours]
+        stem_matches = np.append(self._by_stem, -1)[self._by_stem.index.get_indexer(stems)]
+        panel_suffixes = self._ids.suffixes[stem_matches]
         # 000001.SZ is not 000001.SH, nor is BRK.A the share BRK.B.
-        same_share = (suffixes == our_suffixes) | (suffixes == "") | (our_suffixes == "")
-        return np.where((codes < 0) & same_share & ~stems.duplicated(keep=False), ours, codes)
+        same_share = (suffixes == panel_suffixes) | (suffixes == "") | (panel_suffixes == "")
+        return np.where((codes < 0) & same_share & ~stems.duplicated(keep=False), stem_matches, codes)
 
     def of_rows(self, ids: Labels) -> Ints:
-        """The panel's code for each row of a column of ids, or -1."""
+        """The panel's firm code for each row of a column of ids, or -1 where none matches."""
         return ids.per_row(self.codes(ids.names), -1)
 
     def resembles(self, names: Iterable[str]) -> Bools:
-        """Which ids differ from one of the panel's by no more than zeros, case and suffix."""
+        """A mask of the ids that equal one of the panel's when leading zeros, letter case and suffix are ignored."""
         return np.asarray(_split_ids(list(names)).stems.isin(self._ids.stems))
 
     def respelled(self, table: Table, names: Iterable[str]) -> tuple[Finding, ...]:
-        """A finding on those of a file's distinct ids that match a firm only across zeros, case or a suffix."""
+        """A finding that reports the ids which match a firm only when zeros, case or suffix are ignored, if any do."""
         given = np.array(list(names), object)
         codes = self.codes(given)
         loose = np.flatnonzero((codes >= 0) & (given != self.names[codes]))
@@ -105,7 +105,7 @@ class FirmIndex:
 
     @cached_property
     def _by_stem(self) -> pd.Series:
-        """The code of each firm that shares its stem with no other."""
+        """Firm codes indexed by the id without zeros and suffix. Firms that share such a stem are left out."""
         stems = self._ids.stems
         return pd.Series(np.arange(len(stems)), stems)[~stems.duplicated(keep=False)]
 
@@ -119,7 +119,10 @@ def _split_ids(names: list[str]) -> _Ids:
 def unmatched_findings(
     table: Table, names: NDArray[Any], noun: str, plural: str, serious: bool = False
 ) -> tuple[Finding, ...]:
-    """A finding on the events or series, one per entry of `names`, that belong to no firm of the panel."""
+    """A finding that counts the events or series of firms that are not in the panel, or () if there are none.
+
+    `names` holds the firm's id for each such event or series.
+    """
     if not len(names):
         return ()
     message = (

@@ -18,13 +18,18 @@ from .settings import PanelSettings
 
 @dataclass(frozen=True, eq=False)
 class Observations:
-    """Rows are sorted by firm and then period, whatever the file's order."""
+    """The table's cells, aligned with rows that are sorted by firm and then period. `Panel` extends it.
+
+    Every array that it returns has one value for each of those rows, whatever the order of the file.
+    """
 
     table: Table
     settings: PanelSettings
     firm_periods: FirmPeriods
     companions: Mapping[str, Series]
+    """The market series, keyed as under [files] in the study."""
     history: DefaultHistory | None
+    """The firms' defaults and exits, or None if no outcome is mapped or it has not been read yet."""
 
     @property
     def rows(self) -> int:
@@ -32,12 +37,12 @@ class Observations:
 
     @property
     def firm(self) -> Ints:
-        """Positions in `firm_names`. A firm whose rows were all dropped leaves a gap."""
+        """Each row's firm code, an index into `firm_names`. A firm with no rows left leaves its code unused."""
         return self.firm_periods.firm
 
     @property
     def period(self) -> Ints:
-        """Consecutive periods differ by 1."""
+        """Each row's period number on the `calendar`. Consecutive periods differ by 1."""
         return self.firm_periods.period
 
     @property
@@ -46,6 +51,7 @@ class Observations:
 
     @cached_property
     def forecast_dates(self) -> Dates:
+        """The date of each row's forecast, which is the end of its period plus the reporting lag."""
         return add_months(self.firm_periods.period_ends, self.settings.outcome.reporting_lag_months)
 
     @property
@@ -55,7 +61,11 @@ class Observations:
 
     @property
     def series_dates(self) -> Dates:
-        """Up to when a series is read. A flagged firm may have defaulted on any day after its period's end."""
+        """For each row, the last date of market or joined data that it may use.
+
+        This is the forecast date. With a default flag it is the period's end, as the firm may have defaulted on any
+        later day.
+        """
         return self.firm_periods.period_ends if self.has_flag else self.forecast_dates
 
     @property
@@ -68,11 +78,11 @@ class Observations:
         return self.calendar.periods_per_year > 1 and self.settings.data.flows in ("per_period", "year_to_date")
 
     def series(self, name: str) -> Series | None:
-        """The companion series under a key of the study's [files]."""
+        """The market series under this key of the study's [files], or None if there is none."""
         return self.companions.get(name)
 
     def lag(self, values: Floats, periods: int | Ints = 1) -> Floats:
-        """Per row, the same firm's value exactly so many periods earlier, or missing if it has no such row."""
+        """For each row, the same firm's value exactly `periods` earlier, or NaN if the firm has no row then."""
         keys = firm_time_key(self.firm, self.period)
         wanted = keys - periods
         earlier = np.maximum(np.arange(self.rows) - periods, 0)
@@ -86,12 +96,14 @@ class Observations:
         return name in self.settings.columns or name in self.settings.constants
 
     def cells(self, name: str) -> Floats:
-        """A field that is given, in the study's units, before any flow is annualised."""
+        """The values of a mapped or constant field, converted to the study's units. Flows are not yet annualised."""
         scale = self.settings.scale(name)
         if name in self.settings.constants:
             cells = np.full(self.rows, self.settings.constants[name] * scale)
         else:
             cells = self.firm_periods.select(self.table.scaled(self.settings.columns[name], scale))
-        if FIELDS[name].is_money and (infinite := np.isinf(cells)).any():
-            cells = np.where(infinite, np.nan, cells)
+        if FIELDS[name].is_money:
+            infinite = np.isinf(cells)
+            if infinite.any():
+                cells = np.where(infinite, np.nan, cells)
         return np.abs(cells) if name == "share_price" else cells

@@ -26,7 +26,7 @@ Derived = TypeVar("Derived")
 
 @dataclass(frozen=True, eq=False)
 class Filtering:
-    """The panel as it was before the filters, and the positions in it of the rows that they kept."""
+    """The panel before the study's filters, and the indices of its rows that the filters kept."""
 
     unfiltered: Panel
     kept: Ints
@@ -34,18 +34,23 @@ class Filtering:
 
 @dataclass(frozen=True, eq=False)
 class Panel(Observations):
-    """The observations with their outcomes, and every variable that can be built from them."""
+    """One forecast for each firm and period, with its outcome and every variable that can be built for it.
+
+    Rows are sorted by firm and then period, and each array has one value a row. Models read `values` and `labels`, and
+    are judged against `outcome`.
+    """
 
     filtering: Filtering | None = None
+    """The link to the unfiltered panel, or None if the study's filters removed no row."""
     joins: tuple[JoinResult, ...] = ()
     positions: Ints | None = None
-    """The place of the table's rows in the whole file, unless they are all of it."""
+    """The index in the file of each row of `table`, or None if the table has all the file's rows."""
     _values: dict[str, Floats] = field(default_factory=dict, init=False, repr=False)
     _outcomes: dict[tuple[int, bool], Outcome] = field(default_factory=dict, init=False, repr=False)
     _derived: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
 
     def cached(self, derive: Callable[..., Derived], *args: Hashable) -> Derived:
-        """`derive(panel, *args)`, remembered, for what several models or methods read and none may change."""
+        """Return `derive(panel, *args)`, computed only once. Callers share the result, so they must not modify it."""
         if (derive, args) not in self._derived:
             self._derived[derive, args] = derive(self, *args)
         derived: Derived = self._derived[derive, args]
@@ -53,7 +58,7 @@ class Panel(Observations):
 
     @property
     def unfiltered(self) -> Panel:
-        """The panel before the filters."""
+        """The panel before the study's filters were applied."""
         return self.filtering.unfiltered if self.filtering else self
 
     @property
@@ -62,11 +67,12 @@ class Panel(Observations):
 
     @property
     def input_rows(self) -> Ints:
-        """Each row's position in the input, from 0."""
+        """The index of each row in the input file, counted from 0."""
         return self.firm_periods.table_rows if self.positions is None else self.positions[self.firm_periods.table_rows]
 
     @cached_property
     def firms(self) -> int:
+        """The number of firms that have a row."""
         return int(self.firm_periods.is_last().sum())
 
     @property
@@ -75,11 +81,12 @@ class Panel(Observations):
 
     @property
     def row_counts(self) -> tuple[RowCount, ...]:
+        """The number of rows left after each step that removed some, starting with all the rows in the file."""
         return self.firm_periods.row_counts
 
     @property
     def findings(self) -> tuple[Finding, ...]:
-        """What came up while the panel was built. `check_panel` adds the rest."""
+        """The findings that arose while the panel was built. `check_panel` returns these and its own."""
         return self.firm_periods.findings
 
     @property
@@ -92,7 +99,7 @@ class Panel(Observations):
 
     @property
     def has_severe_defaults(self) -> bool:
-        """Whether some defaults are severe and others are not, so that the severe ones are a view of their own."""
+        """Whether some defaults are severe and others are not, so that the severe ones can be studied separately."""
         return self.history is not None and 0 < len(self.history.severe_defaults()) < len(self.history.defaults)
 
     @property
@@ -101,15 +108,16 @@ class Panel(Observations):
 
     @property
     def horizon(self) -> int:
-        """In periods, rounded up."""
+        """The forecast horizon in periods, rounded up."""
         return self.calendar.periods_in(self.horizon_months) if self.has_periods else 1
 
     @property
     def outcome(self) -> Outcome:
+        """For each row, 1 for a default within the study's horizon, 0 for none, and -1 where that is unknown."""
         return self.outcome_at(self.horizon_months)
 
     def outcome_at(self, months: int, severe_only: bool = False) -> Outcome:
-        """Read-only. With `severe_only`, a lesser default counts as none."""
+        """The outcomes over a horizon of `months`, read-only. With `severe_only`, milder defaults count as 0."""
         if (months, severe_only) not in self._outcomes:
             outcome = np.full(self.rows, -1, np.int8)
             if self.history is not None:
@@ -120,25 +128,25 @@ class Panel(Observations):
 
     def exits(self) -> Labels:
         """How each row's firm left within the horizon: active, default, liquidation, merger or other; -1 if unknown."""
-        return (
-            Labels(self.outcome, np.array([], str)) if self.history is None else self.history.exits(self.firm_periods)
-        )
+        if self.history is None:
+            return Labels(self.outcome, np.array([], str))
+        return self.history.exits(self.firm_periods)
 
     @cached_property
     def by_period(self) -> OutcomeCounts:
-        """From the first period to the last."""
+        """The counts of outcomes in each period. Index 0 is the panel's first period."""
         return OutcomeCounts.of(self.outcome, self.period - self.period.min())
 
     def has(self, name: str) -> bool:
-        """Whether a name is a field or ratio that can be had, a ratio of the user's, or a column of the file."""
+        """Whether a name is available as a field, a built-in or user's ratio, or a column of the file."""
         return self.resolver.has(name)
 
     def missing_fields(self, names: Iterable[str]) -> tuple[str, ...]:
-        """The fields to map before all of `names` can be read."""
+        """The fields that must still be mapped before all of the variables in `names` can be computed."""
         return tuple(dict.fromkeys(lacking for name in names for lacking in self.resolver.missing_fields(name)))
 
     def stand_ins(self, names: Iterable[str]) -> tuple[str, ...]:
-        """A sentence for each unmapped field that something else replaces in `names`."""
+        """A sentence for each approximation or substitute that is used to compute the variables in `names`."""
         notes = (self.resolver.stand_in(source) for name in names for source in self.resolver.sources(name))
         return tuple(dict.fromkeys(filter(None, notes)))
 
@@ -149,7 +157,10 @@ class Panel(Observations):
         return column is None or self.table.is_numeric(column)
 
     def values(self, name: str) -> Floats:
-        """Read-only. Money fields are in `money_unit`, and flows are annual."""
+        """A numeric variable's value in each row, read-only, with NaN for missing.
+
+        Money fields are in `money_unit`, and flows such as sales cover twelve months.
+        """
         if self.filtering is None:
             return self.resolver.values(name)
         if name not in self._values:
@@ -158,13 +169,13 @@ class Panel(Observations):
         return self._values[name]
 
     def labels(self, name: str) -> Labels:
-        """In a firm's id or a segment `NA` is a name. In any other column it is missing."""
+        """A variable's category in each row. The text `NA` is missing, except in a firm's id or a segment."""
         read = self.table.labels if name in ("firm", "segment") else self.table.categories
         labels = read(self.resolver.require_column(name))
         return Labels(self.firm_periods.select(labels.codes), labels.names)
 
     def variables(self) -> tuple[str, ...]:
-        """The names that a user may pick: their ratios, ours, the fields, and the columns that are not mapped."""
+        """The names that a user may pick: their own ratios, the available fields and ratios, and other columns."""
         built = [name for name, known in FIELDS.items() if known.is_numeric and self.resolver.can_build(name)]
         mapped = set(map(self.table.find, self.settings.columns.values()))
         segment = ["segment"] if "segment" in self.settings.columns else []
@@ -172,12 +183,17 @@ class Panel(Observations):
         return tuple(dict.fromkeys([*self.settings.ratios, *built, *segment, *unmapped]))
 
     def past(self, name: str, periods: int = 1) -> Floats:
-        """A variable's lag, from rows that a filter has cut too."""
+        """A variable's value `periods` earlier for the same firm, or NaN. Rows that a filter removed are used too."""
         return self.compute_unfiltered(lambda unfiltered: unfiltered.lag(unfiltered.values(name), periods))
 
     def compute_unfiltered(self, compute: Callable[[Panel], Array]) -> Array:
-        """Something that looks back, worked out before the filters cut any row."""
-        return compute(self) if self.filtering is None else compute(self.filtering.unfiltered)[self.filtering.kept]  # type: ignore[return-value]
+        """Run `compute` on the panel before the filters, and return its result for the rows that they kept.
+
+        Anything that looks back needs this, so that a firm's earlier rows count even where a filter removed them.
+        """
+        if self.filtering is None:
+            return compute(self)
+        return compute(self.filtering.unfiltered)[self.filtering.kept]  # type: ignore[return-value]
 
     @cached_property
     def resolver(self) -> Resolver:

@@ -11,21 +11,23 @@ from .fields import label_of, phrase_of
 from .observations import Observations
 
 PRICE_INDEX = 600.0
-"""The price level that Ohlson's size falls back on, with 1968 as 100."""
+"""The price level that deflates assets in Ohlson's score when no price index is mapped, with 1968 as 100."""
 
 
 @dataclass(frozen=True)
 class Derivation:
-    """One way to a variable: `formula` takes the panel, then the values of `needs`."""
+    """One way to compute a variable from others. `formula` takes the panel, and then the values of `needs`."""
 
     needs: tuple[str, ...]
     formula: Callable[..., Floats]
     note: str | None = None
+    """The sentence that tells the analyst of an approximation, if this is one."""
     applies: Callable[[Observations], bool] | None = None
+    """A further condition on the panel, such as having daily prices."""
 
 
 def ratio(numerator: Floats, denominator: Floats) -> Floats:
-    """Missing where the denominator is zero or negative."""
+    """Divide element by element, giving NaN where the denominator is zero or negative."""
     with np.errstate(all="ignore"):
         quotient: Floats = np.divide(numerator, denominator, dtype=np.float64)
     quotient[denominator <= 0] = np.nan
@@ -37,10 +39,11 @@ def _log(values: Floats) -> Floats:
 
 
 def _indicator(holds: object, *inputs: Floats) -> Floats:
+    """1 where the condition holds and 0 where it does not, but NaN where any of the inputs is missing."""
     return np.where(np.isnan(sum(inputs)), np.nan, np.asarray(holds))
 
 
-def _over(numerator: str, denominator: str) -> Derivation:
+def _quotient(numerator: str, denominator: str) -> Derivation:
     return Derivation((numerator, denominator), lambda _, top, bottom: ratio(top, bottom))
 
 
@@ -49,12 +52,12 @@ def _difference(name: str, whole: str, part: str, verb: str = "is") -> Derivatio
     return Derivation((whole, part), lambda _, a, b: a - b, note)
 
 
-def _funds(income: str) -> Derivation:
+def _funds_from_operations(income: str) -> Derivation:
     note = f"Funds from operations are {phrase_of(income)} plus depreciation."
     return Derivation((income, "depreciation"), lambda _, a, b: a + b, note)
 
 
-def _latest(name: str) -> Derivation:
+def _latest_in_series(name: str) -> Derivation:
     return Derivation(
         (),
         lambda panel: returns.latest(panel, name),
@@ -91,7 +94,10 @@ def _no_credit_interval(
 
 
 def _quarterly_profitability(panel: Observations, _income: Floats, equity: Floats, liabilities: Floats) -> Floats:
-    """Four quarters, with weights that halve each quarter (Campbell, Hilscher and Szilagyi 2008)."""
+    """NIMTAAVG: net income over market-valued assets, averaged over four quarters with weights that halve each quarter.
+
+    The definition is that of Campbell, Hilscher and Szilagyi (2008).
+    """
     quarter = panel.calendar.periods_per_year // 4
     # Half a year's income is spread over its two quarters.
     covered = np.maximum(flows.periods_covered(panel, "net_income"), quarter)
@@ -102,7 +108,11 @@ def _quarterly_profitability(panel: Observations, _income: Floats, equity: Float
 
 
 def _adjusted_market_to_book(_: Observations, market_equity: Floats, book_equity: Floats) -> Floats:
-    """Infinite where even the adjusted book equity is not positive: the authors keep such firms, in the upper tail."""
+    """Market equity over book equity, after book equity is moved a tenth of the way towards market equity.
+
+    It is infinite if the adjusted book equity is not positive, as Campbell, Hilscher and Szilagyi keep such firms in
+    the upper tail.
+    """
     adjusted = book_equity + 0.1 * (market_equity - book_equity)
     return np.where((adjusted <= 0) & (market_equity > 0), np.inf, ratio(market_equity, adjusted))
 
@@ -113,16 +123,16 @@ DERIVATIONS: dict[str, tuple[Derivation, ...]] = {
     "book_equity": (_difference("book_equity", "total_assets", "total_liabilities"),),
     "total_liabilities": (_difference("total_liabilities", "total_assets", "book_equity", verb="are"),),
     "working_capital": (_difference("working_capital", "current_assets", "current_liabilities"),),
-    "funds_from_operations": (_funds("pretax_income"), _funds("net_income")),
+    "funds_from_operations": (_funds_from_operations("pretax_income"), _funds_from_operations("net_income")),
     "market_equity": (
-        _latest("market_equity"),
+        _latest_in_series("market_equity"),
         Derivation(
             ("share_price", "shares_outstanding"),
             lambda _, price, shares: price * shares,
             "Market equity is the share price times the shares outstanding.",
         ),
     ),
-    **{name: (_latest(name),) for name in ("share_price", "market_value", "risk_free_rate", "price_index")},
+    **{name: (_latest_in_series(name),) for name in ("share_price", "market_value", "risk_free_rate", "price_index")},
     "equity_volatility": (
         Derivation(
             (),
@@ -147,27 +157,27 @@ DERIVATIONS: dict[str, tuple[Derivation, ...]] = {
             returns.has_index,
         ),
     ),
-    "wc_ta": (_over("working_capital", "total_assets"),),
-    "re_ta": (_over("retained_earnings", "total_assets"),),
-    "ebit_ta": (_over("ebit", "total_assets"),),
-    "me_tl": (_over("market_equity", "total_liabilities"),),
+    "wc_ta": (_quotient("working_capital", "total_assets"),),
+    "re_ta": (_quotient("retained_earnings", "total_assets"),),
+    "ebit_ta": (_quotient("ebit", "total_assets"),),
+    "me_tl": (_quotient("market_equity", "total_liabilities"),),
     "be_tl": (
-        _over("book_equity", "total_liabilities"),
+        _quotient("book_equity", "total_liabilities"),
         Derivation(
             ("tl_ta",), lambda _, debt: ratio(1 - debt, debt), "Book equity is total assets less total liabilities."
         ),
     ),
-    "sales_ta": (_over("sales", "total_assets"),),
-    "tl_ta": (_over("total_liabilities", "total_assets"),),
-    "ni_ta": (_over("net_income", "total_assets"),),
+    "sales_ta": (_quotient("sales", "total_assets"),),
+    "tl_ta": (_quotient("total_liabilities", "total_assets"),),
+    "ni_ta": (_quotient("net_income", "total_assets"),),
     "be_ta": (
-        _over("book_equity", "total_assets"),
+        _quotient("book_equity", "total_assets"),
         Derivation(("tl_ta",), lambda _, debt: 1 - debt, "Book equity is total assets less total liabilities."),
     ),
-    "ca_cl": (_over("current_assets", "current_liabilities"),),
-    "pbt_cl": (_over("pretax_income", "current_liabilities"),),
-    "ca_tl": (_over("current_assets", "total_liabilities"),),
-    "cl_ta": (_over("current_liabilities", "total_assets"),),
+    "ca_cl": (_quotient("current_assets", "current_liabilities"),),
+    "pbt_cl": (_quotient("pretax_income", "current_liabilities"),),
+    "ca_tl": (_quotient("current_assets", "total_liabilities"),),
+    "cl_ta": (_quotient("current_liabilities", "total_assets"),),
     "no_credit_interval": (
         Derivation(
             ("current_assets", "inventory", "current_liabilities", "sales", "pretax_income", "depreciation"),
@@ -183,10 +193,10 @@ DERIVATIONS: dict[str, tuple[Derivation, ...]] = {
         ),
     ),
     "cl_ca": (
-        _over("current_liabilities", "current_assets"),
+        _quotient("current_liabilities", "current_assets"),
         Derivation(("ca_cl",), lambda _, current_ratio: ratio(np.ones_like(current_ratio), current_ratio)),
     ),
-    "ffo_tl": (_over("funds_from_operations", "total_liabilities"),),
+    "ffo_tl": (_quotient("funds_from_operations", "total_liabilities"),),
     "intwo": (Derivation(("net_income",), _two_losses), Derivation(("ni_ta",), _two_losses)),
     "oeneg": (
         Derivation(("total_liabilities", "total_assets"), lambda _, tl, ta: _indicator(tl > ta, tl, ta)),
@@ -232,6 +242,7 @@ DERIVATIONS: dict[str, tuple[Derivation, ...]] = {
         ),
     ),
     "size": (Derivation(("total_assets",), lambda panel, assets: _log(assets * panel.money_unit)),),
-    "book_to_market": (_over("book_equity", "market_equity"),),
+    "book_to_market": (_quotient("book_equity", "market_equity"),),
     "leverage": (Derivation(("tl_ta",), lambda _, debt: debt),),
 }
+"""The ways to compute each variable, in order of preference. The first whose inputs are available is used."""

@@ -1,4 +1,4 @@
-"""Which of the file's rows form the panel, in what order, and the account of those that do not."""
+"""The rows of the file that form the panel, in sorted order, and the counts of the rows that were removed."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -16,7 +16,7 @@ from .firm_ids import FirmIndex
 
 @dataclass(frozen=True)
 class RowCount:
-    """A line of the account: what was taken out, and how many rows were left."""
+    """One step in the account of rows. `label` says which rows it removed, and `rows` is the number left after it."""
 
     label: str
     rows: int
@@ -24,12 +24,15 @@ class RowCount:
 
 @dataclass(frozen=True, eq=False)
 class FirmPeriods:
-    """Rows sorted by firm and then period. `table_rows` holds their positions in the file."""
+    """The firm and the period of each row of the panel, as parallel arrays sorted by firm and then period."""
 
     table_rows: Ints
+    """The index of each row in the `Table` that it came from."""
     firm: Ints
+    """Each row's firm code, an index into `firm_names`."""
     firm_names: NDArray[Any]
     period: Ints
+    """Each row's period number on the `calendar`."""
     period_ends: Dates
     calendar: Calendar
     row_counts: tuple[RowCount, ...]
@@ -39,11 +42,11 @@ class FirmPeriods:
         return len(self.table_rows)
 
     def select(self, cells: NDArray[Any]) -> NDArray[Any]:
-        """A column of the file, on these rows. It is not copied if they are all the file's, in its order."""
-        return cells if len(cells) == len(self) and self._keep_their_order else cells[self.table_rows]
+        """Pick these rows, in this order, from a column of the table. No copy is made if nothing would change."""
+        return cells if len(cells) == len(self) and self._is_in_table_order else cells[self.table_rows]
 
     @cached_property
-    def _keep_their_order(self) -> bool:
+    def _is_in_table_order(self) -> bool:
         return bool((self.table_rows[1:] > self.table_rows[:-1]).all())
 
     @cached_property
@@ -51,6 +54,7 @@ class FirmPeriods:
         return FirmIndex(self.firm_names)
 
     def without(self, dropped: Bools, reason: str) -> Self:
+        """A copy without the `dropped` rows, which records the `reason` in `row_counts`."""
         if not dropped.any():
             return self
         kept = self.take(np.flatnonzero(~dropped))
@@ -64,15 +68,15 @@ class FirmPeriods:
         return replace(self, findings=(*self.findings, *findings))
 
     def last_rows(self, firm: Ints) -> Ints:
-        """The position of the last row of each of these firms."""
+        """The index of the last row of each of these firms."""
         return np.searchsorted(self.firm, firm, side="right") - 1
 
     def firms_in(self, ids: Labels) -> Ints:
-        """For each row of another file, the code of its firm, or -1 if that has none of these rows."""
+        """The firm code for each row of another file's column of ids, or -1 if that firm has no row here."""
         has_rows = np.append(np.bincount(self.firm, minlength=len(self.firm_names)) > 0, False)
         firm = self.firm_index.of_rows(ids)
         return np.where(has_rows[firm], firm, -1)
 
     def is_last(self) -> Bools:
-        """Which rows are their firm's last."""
+        """A mask of the rows that are their firm's last."""
         return np.append(self.firm[1:] != self.firm[:-1], True)

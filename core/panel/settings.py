@@ -33,6 +33,8 @@ _SERIES_UNITS = tuple(f"{name}_series" for name in (*FIRM_SERIES, *MARKET_SERIES
 
 
 class DataSettings(ReadSettings):
+    """The study's [data] table: how the file is parsed, its money unit and frequency, and which rows are used."""
+
     money_unit: PositiveFloat = 1
     duplicates: Literal["refuse", "first", "last", "drop"] = "refuse"
     frequency: Frequency | None = None
@@ -45,7 +47,10 @@ class DataSettings(ReadSettings):
 
 
 class OutcomeSettings(Settings):
-    """A guess sets a flag or an exit type to `unclear` where it cannot tell, and that is then asked."""
+    """The study's [outcome] table: what counts as a default, and over which horizon.
+
+    Detection sets the flag's timing or an exit type to `unclear` where it cannot tell, and the analyst is then asked.
+    """
 
     flag: Literal["ahead", "during", "ever", "within_horizon", "unclear"] = "ahead"
     default_values: tuple[Cell, ...] | None = None
@@ -57,7 +62,7 @@ class OutcomeSettings(Settings):
     default_kinds: tuple[ExitKind, ...] | None = None
     severe_kinds: tuple[ExitKind, ...] = ("bankruptcy",)
     ask: bool = True
-    """Whether a doubt on who defaulted is a question. Otherwise, as in any saved study, it is a serious finding."""
+    """Whether an ambiguity about who defaulted stops the study with a question. If not, it is a serious finding."""
 
     @property
     def allows_cures(self) -> bool:
@@ -71,7 +76,7 @@ class OutcomeSettings(Settings):
 
 
 class EventColumns(Settings):
-    """The columns of the events file. Those left out are found by name or by content, and "" is for none."""
+    """The columns of a file of events. A column left as None is detected, and "" says that there is none."""
 
     firm: str | None = None
     date: str | None = None
@@ -80,7 +85,7 @@ class EventColumns(Settings):
 
 
 class EventFile(EventColumns):
-    """One file's own reading."""
+    """The columns and the meanings of values for one file of events, which override those for all files."""
 
     default_values: tuple[Cell, ...] | None = None
     exit_kinds: dict[str, ExitReading] | None = None
@@ -99,7 +104,7 @@ class FilterSettings(Settings):
 
 
 class JoinSettings(Settings):
-    """Another table whose columns are brought to the panel. With `firm = ""`, its entries hold for every firm."""
+    """How another table is joined to the panel. With `firm = ""`, its entries apply to every firm."""
 
     file: str | None = None
     sheet: str | None = None
@@ -114,9 +119,11 @@ class JoinSettings(Settings):
 
     @property
     def name(self) -> str:
-        """As messages and tables call it."""
-        file = self.file and re.split(r"[/\\]", self.file)[-1]
-        return f"{file} ({self.sheet})" if file and self.sheet else file or f"Sheet “{self.sheet}”"
+        """The name of the joined file or sheet, as shown in messages and tables."""
+        file = re.split(r"[/\\]", self.file or "")[-1]
+        if not file:
+            return f"Sheet “{self.sheet}”"
+        return f"{file} ({self.sheet})" if self.sheet else file
 
     @model_validator(mode="after")
     def _is_complete(self) -> Self:
@@ -135,6 +142,8 @@ class UserRatio(Settings):
 
 
 class PanelSettings(Settings):
+    """All the tables of the study that decide how the files become a panel."""
+
     data: DataSettings = Field(default_factory=DataSettings)
     columns: dict[str, str] = Field(default_factory=dict)
     constants: dict[str, float] = Field(default_factory=dict)
@@ -187,7 +196,8 @@ class PanelSettings(Settings):
                 f"The study has {len(more_rows):,} files of more rows, and the limit is {MAX_MORE_ROWS_FILES}. "
                 "Merge some."
             )
-        if (files := len(self.event_files())) > MAX_EVENT_FILES:
+        files = len(self.event_files())
+        if files > MAX_EVENT_FILES:
             raise ValueError(
                 f"The study has {files:,} files of events, and the limit is {MAX_EVENT_FILES}. Merge some."
             )
@@ -211,11 +221,11 @@ class PanelSettings(Settings):
         return {"files": {"more_rows": names or None}}
 
     def settings_key(self, name: str) -> str | None:
-        """The name under which a file of events has its reading kept apart. A single file needs none."""
+        """The key under `events.files` for this file of events, or None if a single file uses the shared settings."""
         return name if len(self.event_files()) > 1 or name in (self.events.files or {}) else None
 
     def companions(self) -> dict[str, str]:
-        """Each file's name by its key. The files of events are `events`, `events 2` and so on."""
+        """The names of the files of series and events, by key. Files of events have the keys `events`, `events 2`…"""
         series = {key: str(name) for key, name in self.files.items() if key not in _KEYS_WITH_SEVERAL_FILES}
         return series | {f"events {n}" if n > 1 else "events": name for n, name in enumerate(self.event_files(), 1)}
 
@@ -225,7 +235,7 @@ class PanelSettings(Settings):
         return tuple(dict.fromkeys([*self.companions().values(), *joined, *self.more_row_files()]))
 
     def renaming(self, names: Mapping[str, str]) -> Self:
-        """With these files under new names, and each read as before."""
+        """A copy in which files are renamed by the mapping from old to new `names`. Each file keeps its settings."""
 
         def renamed(name: str) -> str:
             return names.get(name, name)
@@ -236,11 +246,15 @@ class PanelSettings(Settings):
         if self.events.files:
             keys["events"]["files"] = {renamed(name): own for name, own in keys["events"]["files"].items()}
         for join in keys.get("joins", ()):
-            join |= {"file": renamed(join["file"])} if join.get("file") else {}
+            if join.get("file"):
+                join["file"] = renamed(join["file"])
         return self.parse(keys)
 
     def with_file(self, key: str, name: str | None) -> dict[str, Any]:
-        """The change that puts a file under a key of `companions`, or takes it out. The others keep their reading."""
+        """The changes to the study that put a file under a key of `companions`, or remove it if `name` is None.
+
+        The other files of events keep their settings.
+        """
         if not is_events_key(key):
             return {"files": {key: name}}
         before = {other: file for other, file in self.companions().items() if is_events_key(other)}
@@ -249,16 +263,22 @@ class PanelSettings(Settings):
         names = list(dict.fromkeys(filter(None, (before | {key: name}).values())))
         if len(names) == len(before) == 1 and not readings:
             return {"files": {"events": names[0]}}
-        was = {name: before.get(key)}  # a file that takes another's place is read as that one was
-        kept = {file: readings.get(was.get(file) or file, shared if was.get(file, file) else {}) for file in names}
-        files = dict.fromkeys(readings) | {file: reading for file, reading in kept.items() if reading}
+        if not names:
+            return {"files": {"events": None}, "events": None}
+        files: dict[str, Any] = dict.fromkeys(readings)
+        for file in names:
+            # A file that takes another's place is read as that one was.
+            predecessor = before.get(key) if file == name else file
+            reading = readings.get(predecessor, shared) if predecessor else readings.get(file, {})
+            if reading:
+                files[file] = reading
         return {
-            "files": {"events": names if names[1:] else next(iter(names), None)},
-            "events": dict.fromkeys(shared) | {"files": files or None} if names else None,
+            "files": {"events": names if len(names) > 1 else names[0]},
+            "events": dict.fromkeys(shared) | {"files": files or None},
         }
 
     def panel_settings(self) -> "PanelSettings":
-        """These tables alone, without those that a subclass adds."""
+        """A copy with only the panel's settings, without those that a subclass such as `Study` adds."""
         return PanelSettings.model_construct(**{name: getattr(self, name) for name in PanelSettings.model_fields})
 
     def read_settings(self) -> ReadSettings:
@@ -266,7 +286,9 @@ class PanelSettings(Settings):
         return ReadSettings(**{key: getattr(self.data, key) for key in ReadSettings.model_fields})
 
     def scale(self, name: str, series: bool = False) -> float:
-        """What a field's cells are multiplied by, so that money is in `money_unit` and rates are fractions."""
+        """The factor that converts a field's cells, or its `series`, to `money_unit` for money and to fractions for
+        rates.
+        """
         unit = self.units.get(f"{name}_series" if series else name, self.units.get(name))
         if unit is None:
             return 1.0
@@ -287,7 +309,7 @@ def _refuse_unknown(table: str, given: Iterable[str], known: Iterable[str]) -> N
 
 
 def spelling(cell: Cell) -> str:
-    """A cell as it is matched: without case, outer spaces and quotes, with `1.0`, `01` and `true` all spelled `1`."""
+    """Normalise a cell for matching: drop case, outer spaces and quotes, and turn `1.0`, `01` and `true` into `1`."""
     # A data set that went from ARFF through Python to CSV holds b'1'.
     text = re.sub(r"""^(?:b(?=')|)["'“‘„]+(.*?)["'”’“]+$""", r"\1", str(cell).strip().casefold()).strip()
     try:

@@ -1,4 +1,4 @@
-"""Tables that show what was made of the file: its rows, its defaults and its fields."""
+"""Tables that show the analyst how the files were read: the rows kept, the fields mapped and the events counted."""
 
 from collections.abc import Mapping
 from dataclasses import asdict, fields
@@ -17,23 +17,30 @@ from .rows import RowCount
 
 _TOTALS = ("Rows in the file", "Rows in the panel", "Matched sample")
 EVENT_RESULTS = ("counted", "set_aside", "unmatched", "outside_horizon", "repeated")
+"""The columns of `account_of_events` that say what became of an event. Each event is in exactly one."""
 _MAX_VALUES_LISTED = 60
 
 
 def account_of_rows(panel: Panel, scored: Mapping[str, Bools]) -> pd.DataFrame:
-    """Every row from the file down to the matched sample. A row is counted at the first step that takes it out."""
+    """The number of rows and defaults left after each step from the file to the matched sample.
+
+    `scored` marks, for each model's name, the rows that it scores. A row is counted at the first step that removes it.
+    """
     steps = [*panel.row_counts, RowCount("Rows in the panel", panel.rows)]
-    is_default = panel.outcome == 1
-    defaults = [None] * len(panel.row_counts) + [int(is_default.sum()) if panel.has_outcome else None]
+    defaults: list[int | None] = [None] * len(steps)
     if panel.has_outcome:
-        left = np.ones(panel.rows, bool)
-        cuts = {"Outcome not known": panel.outcome >= 0} | {
-            f"No score from {name}": has for name, has in scored.items()
-        }
-        for label, keeps in (cuts | ({"Matched sample": left} if scored else {})).items():
-            left &= keeps
-            steps.append(RowCount(label, int(left.sum())))
-            defaults.append(int((left & is_default).sum()))
+        is_default = panel.outcome == 1
+        defaults[-1] = int(is_default.sum())
+        remaining = np.ones(panel.rows, bool)
+        kept_by_step = {"Outcome not known": panel.outcome >= 0}
+        for name, has_score in scored.items():
+            kept_by_step[f"No score from {name}"] = has_score
+        if scored:
+            kept_by_step["Matched sample"] = remaining
+        for label, kept in kept_by_step.items():
+            remaining &= kept
+            steps.append(RowCount(label, int(remaining.sum())))
+            defaults.append(int((remaining & is_default).sum()))
     rows = pd.Series([step.rows for step in steps])
     labels = [step.label for step in steps]
     removed = (-rows.diff()).astype("Int64").mask([label in _TOTALS for label in labels])
@@ -41,6 +48,7 @@ def account_of_rows(panel: Panel, scored: Mapping[str, Bools]) -> pd.DataFrame:
 
 
 def defaults_by_period(panel: Panel) -> pd.DataFrame:
+    """The number of rows, known outcomes and defaults, and the default rate, in each period that has rows."""
     counts = panel.by_period
     table = pd.DataFrame(
         {
@@ -67,17 +75,18 @@ def field_sources(panel: Panel) -> pd.DataFrame:
 
 
 def account_of_events(panel: Panel, history: DefaultHistory) -> pd.DataFrame:
-    """A row for each value of a flag or a type. Each of its `events` has one of the `EVENT_RESULTS`.
+    """A table with a row for each value of a default flag or exit type, which counts what became of its events.
 
-    A default is counted if it gives some row the outcome 1. It is repeated if its firm has an earlier one that does
-    so in its place, and else it is outside the horizon of every row whose outcome is known.
+    A default is `counted` if it gives some row the outcome 1. Otherwise it is `repeated` if its firm has an earlier
+    default that ends the firm's history, or else `outside_horizon`. An exit that is not a default is `set_aside`, and
+    an event of a firm that is not in the panel is `unmatched`.
     """
     table = pd.DataFrame(map(asdict, history.readings), columns=[field.name for field in fields(ValueReading)])
     defaults, rows = history.defaults, panel.firm_periods.take(np.flatnonzero(panel.outcome == 1))
-    caught = defaults.first_within(rows.firm, history.start(rows), history.end(rows, panel.horizon_months))
-    counted = np.bincount(caught, minlength=len(defaults)) > 0
-    later = (np.diff(defaults.firm, prepend=-1) == 0) & (history.settings.after_default == "drop")
-    later &= not history.flag_is_outcome
+    next_default = defaults.first_within(rows.firm, history.start(rows), history.end(rows, panel.horizon_months))
+    counted = np.bincount(next_default, minlength=len(defaults)) > 0
+    is_repeat = (np.diff(defaults.firm, prepend=-1) == 0) & (history.settings.after_default == "drop")
+    is_repeat &= not history.flag_is_outcome
 
     def tally(events: Events, chosen: Bools | None = None) -> np.ndarray:
         return np.bincount(
@@ -85,17 +94,17 @@ def account_of_events(panel: Panel, history: DefaultHistory) -> pd.DataFrame:
         )
 
     table["counted"], table["set_aside"] = tally(defaults, counted), tally(history.other_exits)
-    table["outside_horizon"] = tally(defaults, ~counted & ~later)
+    table["outside_horizon"] = tally(defaults, ~counted & ~is_repeat)
     found = tally(defaults) + table["set_aside"]
-    # Listed events that left no trace share their firm and date with another, or have a placeholder for a date.
-    table["repeated"] = tally(defaults, ~counted & later) + (table["listed"] - found).clip(lower=0)
+    # A listed event that is not in the history shares its firm and date with another, or has a placeholder date.
+    table["repeated"] = tally(defaults, ~counted & is_repeat) + (table["listed"] - found).clip(lower=0)
     table["events"] = table[list(EVENT_RESULTS)].sum(axis=1)
     table = table[table["rows"] > 0][["file", "column", "value", "read_as", "rows", "events", *EVENT_RESULTS]]
     return _folded(table).reset_index(drop=True)
 
 
 def _folded(table: pd.DataFrame) -> pd.DataFrame:
-    """A column with very many values gets one row for each way in which they were read."""
+    """Shorten a very long table of events to one row for each column and meaning, in place of one for each value."""
     if len(table) <= _MAX_VALUES_LISTED:
         return table
     groups = table.groupby(["file", "column", "read_as"], sort=False)
@@ -105,29 +114,35 @@ def _folded(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def time_lines(panel: Panel, history: DefaultHistory) -> pd.DataFrame:
-    """For a few defaulters, the `date` of each row and each default, and `what` it is.
+    """The points of a time line for a few defaulters: the `firm`, the `date` and `what` happened then.
 
-    A row is `default ahead`, `no default`, `unknown` or `dropped`. A flag does not date a default, so it is put in the
-    middle of its period. One that only looks ahead shows no default at all.
+    A point is a `default`, or a forecast marked `default ahead`, `no default`, `unknown` or `dropped`. A flag does not
+    date a default, so the default is drawn in the middle of its period. A flag that is itself the outcome gives no
+    `default` points.
     """
     rows = history.examples
     if rows is None or not history.has_periods:
         return pd.DataFrame(columns=["firm", "date", "what"])
     what = np.array(["no default", "default ahead", "unknown"], object)[history.outcome(rows, panel.horizon_months)]
-    whole = panel.unfiltered
-    mine = np.isin(whole.firm, rows.firm)
-    kept = np.isin(firm_time_key(rows.firm, rows.period), firm_time_key(whole.firm[mine], whole.period[mine]))
+    unfiltered = panel.unfiltered
+    is_example = np.isin(unfiltered.firm, rows.firm)
+    kept = np.isin(
+        firm_time_key(rows.firm, rows.period), firm_time_key(unfiltered.firm[is_example], unfiltered.period[is_example])
+    )
     defaults = history.defaults.where(np.isin(history.defaults.firm, rows.firm) & (not history.flag_is_outcome))
     if history.dated:
-        made, when = add_months(rows.period_ends, history.settings.reporting_lag_months), defaults.time.astype("M8[D]")
+        forecast_dates, default_dates = (
+            add_months(rows.period_ends, history.settings.reporting_lag_months),
+            defaults.time.astype("M8[D]"),
+        )
     else:
         months, own = rows.calendar.months, np.searchsorted(rows.firm, defaults.firm)
         closes = months_of(rows.period_ends[own]) + (defaults.time - rows.period[own]) * months
-        made, when = rows.period_ends, month_ends(closes) + np.timedelta64(15 * months, "D")
+        forecast_dates, default_dates = rows.period_ends, month_ends(closes) + np.timedelta64(15 * months, "D")
     return pd.DataFrame(
         {
             "firm": rows.firm_names[np.r_[rows.firm, defaults.firm]],
-            "date": np.r_[made, when],
+            "date": np.r_[forecast_dates, default_dates],
             "what": [*np.where(kept, what, "dropped"), *["default"] * len(defaults)],
         }
     )

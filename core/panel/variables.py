@@ -20,18 +20,20 @@ _ASKED_BY_PARTS = ("book_equity", "working_capital", "funds_from_operations")
 
 
 class Resolver:
-    """Resolves names on a panel that no filter has cut, and remembers their values."""
+    """Looks up what a variable's name stands for in an unfiltered panel, and computes and caches its values."""
 
     def __init__(self, panel: Observations) -> None:
-        self._panel, self._table, self._settings = panel, panel.table, panel.settings
+        self._panel = panel
+        self._table = panel.table
+        self._settings = panel.settings
         self._values: dict[str, Floats] = {}
 
     def can_build(self, name: str, building: tuple[str, ...] = ()) -> bool:
-        """Whether a field or ratio follows from what the study maps."""
+        """Whether a field or ratio is mapped or can be derived. `building` lists those in progress, to avoid cycles."""
         return self._panel.is_given(name) or self._derivation(name, building) is not None
 
     def column(self, name: str) -> str | None:
-        """The file's column that holds a variable as it is, if one does."""
+        """The file's column that holds a variable, or None if the variable is derived, constant or unknown."""
         if name in self._settings.columns:
             return self._table.find(self._settings.columns[name])
         if name in self._settings.constants or name in self._settings.ratios:
@@ -39,30 +41,31 @@ class Resolver:
         return self._table.find(name) if name in _EVERYDAY_NAMES or not self.can_build(name) else None
 
     def has(self, name: str) -> bool:
-        if own := self._settings.ratios.get(name):
-            return self.has(own.numerator) and self.has(own.denominator)
+        if user_ratio := self._settings.ratios.get(name):
+            return self.has(user_ratio.numerator) and self.has(user_ratio.denominator)
         return self.column(name) is not None or (name not in self._settings.columns and self.can_build(name))
 
     def missing_fields(self, name: str) -> tuple[str, ...]:
-        """The fields to map. A column that merely shares a field's name does not count."""
-        if own := self._settings.ratios.get(name):
-            return tuple(
-                f for part in (own.numerator, own.denominator) if not self.has(part) for f in self.missing_fields(part)
-            )
+        """The fields that must be mapped to compute a variable. An unmapped column of that name does not count."""
+        if user_ratio := self._settings.ratios.get(name):
+            absent = [part for part in (user_ratio.numerator, user_ratio.denominator) if not self.has(part)]
+            return tuple(field for part in absent for field in self.missing_fields(part))
         if self.can_build(name) or ((name not in FIELDS or name in _EVERYDAY_NAMES) and self.has(name)):
             return ()
         if name not in FIELDS or (FIELDS[name].quantity is not Quantity.RATIO and name not in _ASKED_BY_PARTS):
             return (name,)
-        ways = [derivation.needs for derivation in DERIVATIONS[name] if derivation.needs]
-        return min(
-            (tuple(dict.fromkeys(f for need in way for f in self.missing_fields(need))) for way in ways), key=len
-        )
+        alternatives = []
+        for derivation in DERIVATIONS[name]:
+            if derivation.needs:
+                missing = (field for need in derivation.needs for field in self.missing_fields(need))
+                alternatives.append(tuple(dict.fromkeys(missing)))
+        return min(alternatives, key=len)
 
     def sources(self, name: str) -> Iterator[str]:
-        """The variable itself, and all that it is built from."""
+        """Yield the variable's own name, and then the names of everything that it is derived from."""
         yield name
-        if own := self._settings.ratios.get(name):
-            parts: tuple[str, ...] = (own.numerator, own.denominator)
+        if user_ratio := self._settings.ratios.get(name):
+            parts: tuple[str, ...] = (user_ratio.numerator, user_ratio.denominator)
         else:
             derivation = self._derivation_in_use(name)
             parts = derivation.needs if derivation else ()
@@ -70,7 +73,7 @@ class Resolver:
             yield from self.sources(part)
 
     def stand_in(self, name: str) -> str | None:
-        """The sentence that discloses how a variable was come by, unless it was mapped or follows from its formula."""
+        """A sentence that discloses the constant, substitute or approximation used for a variable, or None."""
         if name in self._settings.constants:
             return f"{label_of(name)} is {number(self._settings.constants[name])} in every row."
         if name in FIELDS and not self._panel.is_given(name) and (column := self.column(name)):
@@ -89,11 +92,12 @@ class Resolver:
         return values
 
     def _is_quickly_rebuilt(self, name: str) -> bool:
-        """What is built from other variables is not kept: on a large panel the ratios would outweigh the file."""
+        """Whether a variable is derived from others. Those are not cached, as they could outweigh a large file."""
         derivation = self._derivation_in_use(name)
         return derivation is not None and bool(derivation.needs)
 
     def require_column(self, name: str) -> str:
+        """The file's column that holds a variable. If there is none, raise an `InputError` that says what to map."""
         column = self.column(name)
         if column is not None:
             return column
@@ -105,8 +109,8 @@ class Resolver:
         raise InputError(f'"{name}" is not a field, a ratio or a column of {self._table.name}.{nearest(name, known)}')
 
     def _compute(self, name: str) -> Floats:
-        if own := self._settings.ratios.get(name):
-            return ratio(self.values(own.numerator), self.values(own.denominator))
+        if user_ratio := self._settings.ratios.get(name):
+            return ratio(self.values(user_ratio.numerator), self.values(user_ratio.denominator))
         if self._panel.is_given(name):
             is_summed = self._panel.sums_flows and name in flows.mapped(self._panel)
             return flows.annual(self._panel, name) if is_summed else self._panel.cells(name)

@@ -27,34 +27,43 @@ from ..words import count
 
 
 def arrange(table: Table, settings: PanelSettings) -> FirmPeriods:
-    """The rows that have a firm and a period, sorted."""
-    firm_column, period_column = settings.columns.get("firm"), settings.columns.get("period")
+    """Place the table's rows on a calendar, and sort them by firm and period. Rows that lack either are left out."""
+    firm_column = settings.columns.get("firm")
+    period_column = settings.columns.get("period")
     if firm_column is None:
-        firm, names = np.arange(table.rows), np.arange(1, table.rows + 1).astype(f"U{len(str(table.rows))}")
+        firm = np.arange(table.rows)
+        names = np.arange(1, table.rows + 1).astype(f"U{len(str(table.rows))}")
     else:
         labels = table.labels(firm_column)
         firm, names = labels.codes, labels.names
-    spelled = None if period_column is None else table.periods(period_column)
-    blank = firm < 0 if spelled is None else (firm < 0) | np.isnat(spelled.dates)
+    blank = firm < 0
+    times = None
+    if period_column is not None:
+        times = table.periods(period_column)
+        blank |= np.isnat(times.dates)
     if blank.all():
         message = "No row has both a firm and a period. Check the columns that are mapped to them."
         raise InputError(message, keys=("columns.firm", "columns.period"))
-    source = np.flatnonzero(~blank)
+    usable = np.flatnonzero(~blank)
+    row_counts = [RowCount("Rows in the file", table.rows)]
+    findings = [] if times is None else list(times.findings)
     if blank.any():
-        firm, spelled = firm[source], spelled and replace(spelled, dates=spelled.dates[source])
-    timing = _timing(firm, spelled, settings)
-    account = (RowCount("Rows in the file", table.rows),)
-    rows = FirmPeriods(source, firm, names, timing.period, timing.period_ends, timing.calendar, account)
-    if spelled is not None:
-        rows = rows.with_findings(*spelled.findings)
-    if blank.any():
-        rows = replace(rows, row_counts=(*account, RowCount("No firm or no period", len(rows))))
-        rows = rows.with_findings(_blank_keys(table, blank, settings))
-    return _in_order(rows if period_column is None else _in_fiscal_years(rows, table, period_column))
+        firm = firm[usable]
+        if times is not None:
+            times = replace(times, dates=times.dates[usable])
+        row_counts.append(RowCount("No firm or no period", len(usable)))
+        findings.append(_blank_keys(table, blank, settings))
+    periods = _row_periods(firm, times, settings)
+    rows = FirmPeriods(
+        usable, firm, names, periods.period, periods.period_ends, periods.calendar, tuple(row_counts), tuple(findings)
+    )
+    if period_column is not None:
+        rows = _in_fiscal_years(rows, table, period_column)
+    return _in_order(rows)
 
 
 def _in_fiscal_years(rows: FirmPeriods, table: Table, period: str) -> FirmPeriods:
-    """A fiscal year keeps its name, and takes the date on which it ends."""
+    """If the periods are Compustat's fiscal years, move their end dates to the fiscal year's end, and report that."""
     month = year_end_column(table, period)
     if month is None or rows.calendar.periods_per_year > 1:
         return rows
@@ -71,11 +80,11 @@ def _in_fiscal_years(rows: FirmPeriods, table: Table, period: str) -> FirmPeriod
     return replace(rows, period_ends=ends).with_findings(Finding("fiscal_years", month, int(moved.sum()), message))
 
 
-def _timing(firm: Ints, spelled: Periods | None, settings: PanelSettings) -> RowPeriods:
-    if spelled is None:
+def _row_periods(firm: Ints, times: Periods | None, settings: PanelSettings) -> RowPeriods:
+    if times is None:
         period = np.ones(len(firm), np.int64)
         return RowPeriods(Calendar(), period, month_ends(period * 12 + 11))
-    return assign_periods(firm, spelled, settings.data.frequency, settings.data.first_of_month)
+    return assign_periods(firm, times, settings.data.frequency, settings.data.first_of_month)
 
 
 def _blank_keys(table: Table, blank: Bools, settings: PanelSettings) -> Finding:
@@ -90,11 +99,16 @@ def _blank_keys(table: Table, blank: Bools, settings: PanelSettings) -> Finding:
 
 
 def _marked_as_default(table: Table, settings: PanelSettings) -> Bools:
-    """A flag that cannot be read marks no row here. It gets its question when the outcome is built."""
+    """A mask of the table's rows that have a default flag or date.
+
+    A column that cannot be read marks no row. Its error is raised later, when the outcome is read.
+    """
     with suppress(InputError):
-        if flag := settings.columns.get("default"):
+        flag = settings.columns.get("default")
+        date = settings.columns.get("default_date")
+        if flag:
             return read_flags(table.categories(flag), flag, settings.outcome.default_values).marked
-        if date := settings.columns.get("default_date"):
+        if date:
             return ~np.isnat(table.dates(date))
     return np.zeros(table.rows, bool)
 

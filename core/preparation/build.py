@@ -1,4 +1,4 @@
-"""From a table and the study's settings to a panel."""
+"""Building the panel from its tables: rows are chosen and sorted, columns joined and computed, and outcomes read."""
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -31,9 +31,10 @@ _KEYS = ("firm", "period")
 
 @dataclass(frozen=True, eq=False)
 class Assembly(Observations):
-    """The observations before their outcomes are read, as these may come from a joined column or a formula."""
+    """The observations before their outcomes are read, since an outcome may come from a joined column or a formula."""
 
     flagged: bool
+    """Whether the outcome is assumed to be a flag with no date."""
     positions: Ints | None
     joins: tuple[JoinResult, ...] = ()
 
@@ -49,20 +50,23 @@ def build_panel(
     joined: Sequence[Table] = (),
     asks: bool = True,
 ) -> Panel:
-    """`companions` is keyed as the study's are, and `joined` has a table for each of its joins.
+    """Build the filtered panel, with its outcomes, from the main table and the study's other files.
 
-    Unless it `asks`, a doubt on the outcome is a serious finding and not a question.
+    `companions` holds the series and events, keyed as in `settings.companions()`, and `joined` has a table for each
+    join. If `asks` is false, an ambiguity about the outcome gives a serious finding in place of an `InputError`.
     """
     _refuse_files_without_keys(table, settings)
     names = settings.companions()
     events = {names.get(key, key): file for key, file in companions.items() if is_events_key(key)}
     series = {key: file for key, file in companions.items() if not is_events_key(key)}
-    # Under a flag, nothing dated after a period's end is read. But only the assembled columns show if there is a flag.
+    # With a default flag, nothing dated after a period's end may be read. Whether the outcome is a flag is certain
+    # only once it has been read, so it is assumed here, and the columns are assembled again if that was wrong.
     flagged = "default" in settings.columns and "default_date" not in settings.columns
     assembly = assemble(table, series, settings, joined, flagged)
     rows, history = _with_outcomes(assembly, events, asks)
-    matters = settings.outcome.reporting_lag_months and (settings.joins or settings.formulas)
-    if matters and flagged != (history is not None and not history.dated):
+    timing_matters = settings.outcome.reporting_lag_months and (settings.joins or settings.formulas)
+    has_flag = history is not None and not history.dated
+    if timing_matters and flagged != has_flag:
         assembly = assemble(table, series, settings, joined, not flagged)
         rows, history = _with_outcomes(assembly, events, asks)
     panel = Panel(
@@ -110,7 +114,7 @@ def _with_outcomes(
 
 
 def _refuse_unusable_variables(panel: Panel) -> None:
-    """Fail now, and not halfway through the study, on a field of text or a ratio of something unknown."""
+    """Raise `InputError` now, and not midway through the study, if a numeric field or a user's ratio cannot be read."""
     settings = panel.settings
     for name in settings.columns:
         if FIELDS[name].is_numeric:
@@ -124,20 +128,28 @@ def _refuse_unusable_variables(panel: Panel) -> None:
 def assemble(
     table: Table, files: Mapping[str, Table], settings: PanelSettings, joined: Sequence[Table], flagged: bool
 ) -> Assembly:
-    """`files` holds the series, keyed as the study's [files] is, and `joined` has a table for each of its joins."""
+    """Choose and sort the table's rows, and add the series, the joined columns and the formulas.
+
+    `files` holds the series, keyed as under [files] in the study, and `joined` has a table for each join.
+    """
     _refuse_circular_ratios(settings)
     chosen = choose_rows(table, settings)
     assembly = _sorted_and_joined(chosen, files, settings, joined, flagged)
-    brought = {name: column for join in assembly.joins for name, column in join.columns.items()}
-    computed = with_formulas(replace(assembly, table=extended(chosen.table, brought) if brought else chosen.table))
+    joined_columns = {name: column for join in assembly.joins for name, column in join.columns.items()}
+    computed = with_formulas(
+        replace(assembly, table=extended(chosen.table, joined_columns) if joined_columns else chosen.table)
+    )
     return replace(assembly, table=computed.table, firm_periods=assembly.firm_periods.with_findings(*computed.findings))
 
 
 def assemble_best_effort(
     table: Table, files: Mapping[str, Table], settings: PanelSettings, joined: Sequence[Table]
 ) -> Observations:
-    """As far as bad input allows, for the forms in which it is mended."""
-    # A ratio that uses itself could not even be looked up.
+    """Assemble as much as is valid, skipping any series, joins and formulas if the full assembly fails.
+
+    The forms in which the analyst corrects a faulty study use this to list the available columns.
+    """
+    # Looking up a ratio that uses itself would never end, so such ratios are dropped first.
     try:
         _refuse_circular_ratios(settings)
     except InputError:
@@ -158,7 +170,7 @@ def _sorted_and_joined(
     rows = replace(rows, row_counts=(*chosen.row_counts, *rows.row_counts[1:])).with_findings(*chosen.findings)
     rows = without_repeats(rows, keyed, settings)
     series = {key: read_series(key, file, rows, settings) for key, file in files.items()}
-    # One file may hold several series, and is then remarked on once.
+    # One file may hold several series, and its findings should then appear only once.
     rows = rows.with_findings(*{found.message: found for read in series.values() for found in read.findings}.values())
     by_key = {key: companion.series for key, companion in series.items()}
     assembly = Assembly(keyed, settings, rows, by_key, None, flagged, chosen.positions)
@@ -170,7 +182,7 @@ def _sorted_and_joined(
 
 
 def _with_keys(table: Table, settings: PanelSettings) -> Table:
-    """The table with the formulas that the firm and the period are mapped to."""
+    """The table with any formulas added that are mapped as the firm or the period."""
     if settings.formulas:
         table = with_formulas(UnsortedRows.of(table, settings), _KEYS).table
     keys = {field: column for field, column in settings.columns.items() if field in _KEYS}
@@ -180,6 +192,7 @@ def _with_keys(table: Table, settings: PanelSettings) -> Table:
 
 
 def refuse_absent_columns(table: Table, columns: Mapping[str, str]) -> None:
+    """Raise an `InputError` that names every mapped column which the table lacks, if there is one."""
     absent = {field: column for field, column in columns.items() if table.find(column) is None}
     if absent:
         named = listing((f'"{column}" (“{label_of(field)}”)' for field, column in absent.items()), "or", most=12)

@@ -16,8 +16,10 @@ from .formulas.conditions import check_condition
 
 
 def filtered(panel: Panel) -> Panel:
-    """The rows that the study's filters keep. Their lags and outcomes still come from the whole panel."""
-    chosen, kept, steps = panel.settings.filter, np.ones(panel.rows, bool), []
+    """The panel with only the rows that the study's filters keep. Lags and outcomes still use all the rows."""
+    chosen = panel.settings.filter
+    kept = np.ones(panel.rows, bool)
+    steps = []
     for reason, keeps in (("Outside the chosen periods", _in_periods), ("Outside the chosen segments", _in_segments)):
         before = kept.sum()
         kept &= keeps(panel)
@@ -51,7 +53,8 @@ def _in_periods(panel: Panel) -> Bools:
 
 
 def _bound(panel: Panel, key: str) -> int:
-    label, last = getattr(panel.settings.filter, key), key == "last_period"
+    label = getattr(panel.settings.filter, key)
+    last = key == "last_period"
     if label is None:
         return int(panel.period.max() if last else panel.period.min())
     try:
@@ -71,19 +74,22 @@ def _in_segments(panel: Panel) -> Bools:
             [Remedy("Keep all segments", {"filter": {"segments": None, "exclude_segments": None}})],
             ("columns.segment",),
         )
-    kept = ~_among(panel, "exclude_segments")
-    return kept & _among(panel, "segments") if chosen.segments else kept
+    kept = ~_in_listed_segments(panel, "exclude_segments")
+    return kept & _in_listed_segments(panel, "segments") if chosen.segments else kept
 
 
-def _among(panel: Panel, key: str) -> Bools:
-    """The rows whose segment is listed under a key. `6*` lists all that start with 6."""
-    labels, listed = panel.labels("segment"), getattr(panel.settings.filter, key)
-    names, spelled = np.char.lower(labels.names.astype(str)), np.array([spelling(name) for name in labels.names])
+def _in_listed_segments(panel: Panel, key: str) -> Bools:
+    """A mask of the rows whose segment is listed under this key of the filter. `6*` matches all that start with 6."""
+    labels = panel.labels("segment")
+    listed = getattr(panel.settings.filter, key)
+    names = np.char.lower(labels.names.astype(str))
+    spelled = np.array([spelling(name) for name in labels.names])
     among = np.zeros(len(names) + 1, bool)
     for entry in listed:
         text = str(entry).strip().lower()
         matches = np.char.startswith(names, text[:-1]) if text.endswith("*") else names == text
-        matches = matches if matches.any() else spelled == spelling(text)
+        if not matches.any():
+            matches = spelled == spelling(text)
         if not matches.any():
             cure = nearest(text, labels.names) or f" The segments are {listing(labels.names)}."
             others = [other for other in listed if other != entry]

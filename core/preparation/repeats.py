@@ -1,7 +1,8 @@
-"""Rows that share a firm and a period."""
+"""Handling duplicates: rows that share a firm and a period."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,13 +23,25 @@ _FEW_REPEATS = 10
 
 @dataclass(frozen=True, eq=False)
 class RepeatExplanation:
-    """How repeated rows differ. `choices` has, under a button's label, the condition that keeps each kind of row."""
+    """A sentence on how repeated rows differ, and the ways to choose among them."""
 
     sentence: str
     choices: dict[str, str]
+    """For each button's label, the condition that keeps one kind of row."""
+
+
+class _Candidate(NamedTuple):
+    """A column that tells repeated rows apart. The best candidate sorts first."""
+
+    offers_no_choice: bool
+    is_numeric: bool
+    negated_share: float
+    position: int
+    column: str
 
 
 def without_repeats(rows: FirmPeriods, table: Table, settings: PanelSettings) -> FirmPeriods:
+    """Keep at most one row for each firm and period, by the study's rule. Under "refuse", raise `InputError`."""
     same = (rows.firm[1:] == rows.firm[:-1]) & (rows.period[1:] == rows.period[:-1])
     if not same.any():
         return rows
@@ -107,8 +120,10 @@ def _repeats_error(rows: FirmPeriods, repeated: Ints, table: Table, settings: Pa
     # To choose rows by their outcome or by an amount would bias the sample.
     mapped = set(map(table.find, settings.columns.values()))
     free = [column for column in table.columns if column not in mapped]
-    apart = explain_repeats(table, rows.table_rows[repeated], rows.table_rows[repeated + 1], free, settings.data.rows)
-    choices = [Remedy(label, {"data": {"rows": condition}}) for label, condition in apart.choices.items()]
+    explanation = explain_repeats(
+        table, rows.table_rows[repeated], rows.table_rows[repeated + 1], free, settings.data.rows
+    )
+    choices = [Remedy(label, {"data": {"rows": condition}}) for label, condition in explanation.choices.items()]
     seen = (
         f"{subject} for one {rows.calendar.unit}, the first being {name} in {rows.calendar.label(rows.period[first])} "
         f'({places}). The firm is read from "{settings.columns["firm"]}".'
@@ -117,9 +132,9 @@ def _repeats_error(rows: FirmPeriods, repeated: Ints, table: Table, settings: Pa
         return _wrong_keys_error(rows, repeated, settings, seen)
     if are_most_rows:
         # A vendor may give each statement in three or four formats.
-        return _wrong_keys_error(rows, repeated, settings, f"{seen} {apart.sentence}".strip(), choices)
+        return _wrong_keys_error(rows, repeated, settings, f"{seen} {explanation.sentence}".strip(), choices)
     return InputError(
-        f"{seen} {apart.sentence}Each would count as a forecast of its own. "
+        f"{seen} {explanation.sentence}Each would count as a forecast of its own. "
         "Remove them from the file, or choose which to keep.",
         [*choices, *_duplicate_remedies()],
         ("data.rows", "data.duplicates") if choices else ("data.duplicates",),
@@ -129,11 +144,12 @@ def _repeats_error(rows: FirmPeriods, repeated: Ints, table: Table, settings: Pa
 def explain_repeats(
     table: Table, earlier: Ints, later: Ints, columns: Sequence[str], chosen: str | None
 ) -> RepeatExplanation:
-    """By the column that differs in the most repeated pairs, as Compustat's `indfmt` does.
+    """Find the one of `columns` that best tells repeated rows apart, such as Compustat's `indfmt`.
 
-    `chosen` is the condition that the table's rows meet already.
+    `earlier` and `later` hold the table's row indices of each repeated pair. `chosen` is the condition that already
+    selects the table's rows, which the offered conditions extend.
     """
-    found: list[tuple[bool, bool, float, int, str]] = []
+    found: list[_Candidate] = []
     are_common = len(later) >= table.rows / 20
     for column in columns[:_COLUMNS_SEARCHED]:
         is_numeric, is_code = table.is_numeric(column), _holds_codes(table, column)
@@ -143,14 +159,18 @@ def explain_repeats(
             # A format is text with one usual value. Any other column may differ in a few stray repeats by chance.
             is_format = is_code and not is_numeric and np.bincount(codes + 1).max() >= (table.rows - len(later)) / 2
             if share >= (0.25 if is_format else 1):
-                found.append((not (is_format or (is_code and are_common)), is_numeric, -share, len(found), column))
+                offers_choice = is_format or (is_code and are_common)
+                found.append(_Candidate(not offers_choice, is_numeric, -float(share), len(found), column))
     if not found:
         return RepeatExplanation("", {})
-    offers_none, _, lead, _, column = min(found)
-    labels = table.labels(column)
+    best = min(found)
+    labels = table.labels(best.column)
     values = listing(labels.on(np.append(earlier, later)).names, most=4)
-    sentence = f'The column "{column}" tells {"them" if lead == -1 else "some of them"} apart ({values}). '
-    return RepeatExplanation(sentence, {} if offers_none else _choices(column, labels, chosen))
+    which = "them" if best.negated_share == -1 else "some of them"
+    sentence = f'The column "{best.column}" tells {which} apart ({values}). '
+    if best.offers_no_choice:
+        return RepeatExplanation(sentence, {})
+    return RepeatExplanation(sentence, _choices(best.column, labels, chosen))
 
 
 def _choices(column: str, labels: Labels, chosen: str | None) -> dict[str, str]:

@@ -1,4 +1,4 @@
-"""Companion files of values by date, wide or long, read into series."""
+"""Reading a file of market values, prices or rates by date, in wide or long layout, into a `Series`."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -39,29 +39,35 @@ def read_series(key: str, table: Table, rows: FirmPeriods, settings: PanelSettin
     layout = find_layout(key, table, rows, settings, _ITEM_NAMES)
     item = _value_item(key, layout, settings)
     unit, unit_findings = _stated_unit(key, layout, item, settings)
-    scale = unit / settings.data.money_unit if unit else settings.scale(key, series=True) if key in FIELDS else 1.0
+    if unit:
+        scale = unit / settings.data.money_unit
+    elif key in FIELDS:
+        scale = settings.scale(key, series=True)
+    else:
+        scale = 1.0
     cells = layout.values(item, scale)
     values = np.abs(cells) if key == "share_price" else cells
     usable = _usable(key, layout, values)
     series = replace(_series(layout, values, usable), unit=unit)
     findings = [*table.findings(filter(None, layout.items[item])), *layout.findings, *unit_findings]
-    findings += _returns_for_levels(key, table, cells)
+    findings += _report_returns_given_as_levels(key, table, cells)
     if key == "market_equity" and item in _named(layout, set(vocabulary.SERIES_VALUES["share_price"]) - {"value"}):
         message = (
             f'In {table.name}, "{item}" names the price of one share, but is read as the market value of the whole '
             "firm. If it is a price, give the file as the share price, and map the shares outstanding."
         )
         findings.append(Finding("series", item, table.rows, message, True, keys=("files.share_price",)))
-    open_steps = series.same_firm
-    if key == "share_price" and (adjuster := _adjuster(layout, series, usable)):
-        source, growth = adjuster
-        open_steps = np.isnan(growth)
+    unexplained_steps = series.same_firm
+    adjustment = _split_adjustment(layout, series, usable) if key == "share_price" else None
+    if adjustment:
+        source, growth = adjustment
+        unexplained_steps = np.isnan(growth)
         if source != item:
             series = replace(series, adjusted=splits.compounded(series, growth))
             message = f'In {table.name}, returns and volatility allow for splits by "{source}". The price is "{item}".'
             findings.append(Finding("splits", source, len(usable), message))
     if series.firm is not None and series.per_year >= 12:
-        findings += _splits(key, table, series, open_steps, rows)
+        findings += _report_likely_splits(key, table, series, unexplained_steps, rows)
     return SeriesReading(series, tuple(findings))
 
 
@@ -70,7 +76,7 @@ def _series(layout: SeriesLayout, values: Floats, usable: Ints) -> Series:
 
 
 def _usable(key: str, layout: SeriesLayout, values: Floats) -> Ints:
-    """The cells that make up the series, by firm and date."""
+    """The indices of the cells with a valid value, a date and a firm of the panel, sorted by firm and date."""
     is_usable = np.isfinite(values) & ~np.isnat(layout.dates) & ((values > 0) | (key == "risk_free_rate"))
     usable = np.flatnonzero(is_usable if layout.firm is None else is_usable & (layout.firm >= 0))
     if not len(usable):
@@ -81,7 +87,7 @@ def _usable(key: str, layout: SeriesLayout, values: Floats) -> Ints:
 
 
 def _in_order(key: str, layout: SeriesLayout, values: Floats, usable: Ints) -> Ints:
-    """A cell that repeats another is left out, and one that contradicts it is refused."""
+    """Sort the `usable` indices by firm and date, and drop exact repeats. Raise `InputError` on conflicting values."""
     keys = firm_time_key(None if layout.firm is None else layout.firm[usable], days(layout.dates[usable]))
     if (keys[1:] > keys[:-1]).all():
         return usable
@@ -99,14 +105,16 @@ def _in_order(key: str, layout: SeriesLayout, values: Floats, usable: Ints) -> I
 
 
 def _named(layout: SeriesLayout, names: Iterable[str]) -> list[str]:
-    """The items that have one of these names, in the names' order."""
+    """The layout's items (its columns of values) that have one of these names, in the order of the names."""
     items = {plain_heading(item)[0]: item for item in reversed(list(layout.items))}
     return [items[name] for name, _ in map(plain_heading, names) if name in items]
 
 
 def _value_item(key: str, layout: SeriesLayout, settings: PanelSettings) -> str:
     named = _named(layout, (settings.columns.get(key, key), *vocabulary.SERIES_VALUES[key]))
-    if named := named or [match.column for match in match_names(list(layout.items)).get(key, ())]:
+    if not named:
+        named = [match.column for match in match_names(list(layout.items)).get(key, ())]
+    if named:
         return named[0]
     table, numeric = layout.table, list(filter(layout.is_numeric, layout.items))
     if len(numeric) != 1:
@@ -118,10 +126,16 @@ def _value_item(key: str, layout: SeriesLayout, settings: PanelSettings) -> str:
 def _stated_unit(
     key: str, layout: SeriesLayout, item: str, settings: PanelSettings
 ) -> tuple[float | None, list[Finding]]:
-    """The unit that a heading or a vendor's code gives a series of amounts, unless the study gives one."""
+    """The money unit that a heading or a vendor's code gives a series, and any findings about it.
+
+    The unit is None if there is none, if the study sets its own, or if the panel's unit is not stated.
+    """
     name, unit = plain_heading(item)
     table, heading = layout.table, layout.heading(item)
-    unit = unit or (1e3 if name in _THOUSANDS else 1e6 if _DATASTREAM_MILLIONS.search(heading) else None)
+    if not unit and name in _THOUSANDS:
+        unit = 1e3
+    elif not unit and _DATASTREAM_MILLIONS.search(heading):
+        unit = 1e6
     is_given = f"{key}_series" in settings.units or (key in settings.units and key not in settings.columns)
     if key not in ("market_equity", "market_value") or is_given or unit is None:
         return None, []
@@ -137,19 +151,22 @@ def _stated_unit(
     return unit, [Finding("units", item, table.rows, message, keys=keys)]
 
 
-def _returns_for_levels(key: str, table: Table, cells: Floats) -> Iterator[Finding]:
-    some = cells[:: len(cells) // 100_000 + 1]
-    some = some[np.isfinite(some) & (some != 0)]
+def _report_returns_given_as_levels(key: str, table: Table, cells: Floats) -> Iterator[Finding]:
+    sample = cells[:: len(cells) // 100_000 + 1]
+    sample = sample[np.isfinite(sample) & (sample != 0)]
     # CRSP's minus sign marks a price with no trade, but then the price keeps its size from day to day.
-    if key != "risk_free_rate" and len(some) > 10 and 0.3 < (some < 0).mean() < 0.7:
+    if key != "risk_free_rate" and len(sample) > 10 and 0.3 < (sample < 0).mean() < 0.7:
         sizes = np.abs(cells[np.isfinite(cells) & (cells != 0)][:100_000])
         if np.median(np.abs(np.diff(np.log(sizes)))) > 0.5:
             message = f"{table.name} seems to hold returns, as about half of its values are negative. Give levels."
             yield Finding("series", None, table.rows, message, True, keys=(f"files.{key}",))
 
 
-def _adjuster(layout: SeriesLayout, prices: Series, usable: Ints) -> tuple[str, Floats] | None:
-    """The item that tells a split from a fall, and each step's growth by it, which is missing where it is silent."""
+def _split_adjustment(layout: SeriesLayout, prices: Series, usable: Ints) -> tuple[str, Floats] | None:
+    """The name of a column that reveals stock splits, and the split-adjusted growth of each step, or None.
+
+    The growth is NaN at the steps about which the column says nothing.
+    """
     for item in _named(layout, vocabulary.ADJUSTED_PRICES):
         adjusted = layout.values(item)[usable]
         growth = np.exp(np.diff(np.log(np.where(adjusted > 0, adjusted, np.nan))))
@@ -157,21 +174,26 @@ def _adjuster(layout: SeriesLayout, prices: Series, usable: Ints) -> tuple[str, 
             return item, growth
     for item in _named(layout, vocabulary.RETURNS):
         are_logs = item in _named(layout, vocabulary.LOG_RETURNS)
-        if (stated := splits.growth_from_returns(prices, layout.values(item)[usable], are_logs)) is not None:
+        stated = splits.growth_from_returns(prices, layout.values(item)[usable], are_logs)
+        if stated is not None:
             return item, stated
     for item in _named(layout, vocabulary.SPLIT_FACTORS):
-        if np.isfinite(factors := layout.values(item)[usable]).any():
+        factors = layout.values(item)[usable]
+        if np.isfinite(factors).any():
             return item, splits.growth_from_factors(prices, factors)
     for item in filter(layout.is_numeric, filter(splits.may_adjust, layout.items)):
-        if (stated := splits.growth_from_any(prices, layout.values(item)[usable])) is not None:
+        stated = splits.growth_from_any(prices, layout.values(item)[usable])
+        if stated is not None:
             return item, stated
     return None
 
 
-def _splits(key: str, table: Table, series: Series, open_steps: Bools, rows: FirmPeriods) -> Iterator[Finding]:
+def _report_likely_splits(
+    key: str, table: Table, series: Series, unexplained_steps: Bools, rows: FirmPeriods
+) -> Iterator[Finding]:
     # A split moves a market value only where the count of shares is stale, so there it takes more to suspect one.
-    found = splits.likely_splits(series, least_sds=5 if key == "share_price" else 8)
-    found = found[open_steps[found - 1]]
+    found = splits.likely_splits(series, min_sds=5 if key == "share_price" else 8)
+    found = found[unexplained_steps[found - 1]]
     if series.firm is None or not len(found):
         return
     values = series.values

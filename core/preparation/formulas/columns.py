@@ -1,4 +1,4 @@
-"""The study's formulas as columns of the table."""
+"""What the names in a formula stand for, and adding the study's formulas to the table as columns."""
 
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager
@@ -27,7 +27,7 @@ from .syntax import Formula, parse
 
 
 class UnsortedRows(Observations):
-    """A file's rows as they come, before they are sorted into firms and periods, and before any join."""
+    """A file's rows in their own order, before they are sorted by firm and period and before any join."""
 
     @classmethod
     def of(cls, table: Table, settings: PanelSettings) -> "UnsortedRows":
@@ -39,11 +39,12 @@ class UnsortedRows(Observations):
 
 @dataclass(frozen=True, eq=False)
 class PanelScope:
-    """A name is what it is to a model: a field, a ratio or a column. Those in `as_columns` are only columns."""
+    """Looks up a formula's names in a panel as a model would: as a field, a ratio or a column."""
 
     panel: Observations
     resolver: Resolver
     as_columns: frozenset[str] = frozenset()
+    """The names that must be read as the file's columns, even though a field has the same name."""
 
     @property
     def rows(self) -> int:
@@ -108,35 +109,43 @@ class FormulaColumns:
 
 
 def with_formulas(panel: Observations, wanted: Collection[str] | None = None) -> FormulaColumns:
-    """The table with a column for each formula, or only for those that the `wanted` names are built from."""
+    """The table with a column for each formula, or only for the formulas on which the `wanted` names depend."""
     if not panel.settings.formulas:
         return FormulaColumns(panel.table)
-    plan = _Dependencies(panel)
-    needed = plan.formulas.keys() if wanted is None else plan.behind(wanted)
-    # A flow is summed over a year once it is mapped, so what is mapped as a flow is built from flows as they are.
-    feeds_a_flow = plan.behind(flows.mapped(panel)) if panel.sums_flows else set()
+    dependencies = _Dependencies(panel)
+    needed = dependencies.formulas.keys() if wanted is None else dependencies.formulas_needed_by(wanted)
+    # A formula that is mapped as a flow is summed over a year later, so its own inputs must not be summed as well.
+    feeds_a_flow = dependencies.formulas_needed_by(flows.mapped(panel)) if panel.sums_flows else set()
     data = panel.settings.data.model_copy(update={"flows": "annual"})
     unsummed = panel.settings.model_copy(update={"data": data})
     table, findings = panel.table, []
-    for name in filter(needed.__contains__, plan.order):
+    for name in filter(needed.__contains__, dependencies.order):
         so_far = replace(panel, table=table, settings=unsummed if name in feeds_a_flow else panel.settings)
-        scope, formula = PanelScope(so_far, Resolver(so_far), plan.as_columns[name]), plan.formulas[name]
-        with _about(name, panel):
+        scope = PanelScope(so_far, Resolver(so_far), dependencies.as_columns[name])
+        formula = dependencies.formulas[name]
+        with _errors_of_formula(name, panel):
             result = evaluate(formula, scope)
         column = AddedColumn.computed(name, _on_every_row(result.values, panel), panel.settings.data)
-        inputs = [columns_read(formula.names(lagged), scope, lagged) for lagged in (True, False)]
-        table = extended(table, {name: replace(column, inputs=inputs[0], unlagged_inputs=inputs[1])})
-        for doubt in (*result.doubts, *_mixed_spans(formula, scope)):
-            findings.append(Finding("formula", name, panel.rows, f'In the formula "{name}": {doubt}'))
+        inputs = columns_read(formula.names(), scope)
+        unlagged_inputs = columns_read(formula.names(lagged=False), scope, lagged=False)
+        table = extended(table, {name: replace(column, inputs=inputs, unlagged_inputs=unlagged_inputs)})
+        for warning in (*result.warnings, *_mixed_spans(formula, scope)):
+            findings.append(Finding("formula", name, panel.rows, f'In the formula "{name}": {warning}'))
     return FormulaColumns(table, tuple(findings))
 
 
 def columns_read(names: Iterable[str], scope: PanelScope, lagged: bool = True) -> tuple[str, ...]:
-    """The table's columns behind these names, through fields, ratios and formulas."""
+    """The table's columns on which these variables depend, through fields, ratios and formulas.
+
+    If `lagged` is false, columns that a formula reads only through `lag` are left out.
+    """
     table, resolver = scope.panel.table, scope.resolver
     found: list[str | None] = []
     for name in names:
-        found += [table.find(name)] if name in scope.as_columns else map(resolver.column, resolver.sources(name))
+        if name in scope.as_columns:
+            found.append(table.find(name))
+        else:
+            found.extend(map(resolver.column, resolver.sources(name)))
     read = (each for column in filter(None, found) for each in (column, *inputs_of(table, column, lagged)))
     return tuple(dict.fromkeys(read))
 
@@ -149,7 +158,11 @@ def removed_formula(study: PanelSettings, name: str) -> dict[str, Any]:
 
 @contextmanager
 def attribute_errors_to(subject: str, key: str, removal: str, changes: Mapping[str, Any]) -> Iterator[None]:
-    """Says which formula a mistake is in, and offers to remove it."""
+    """Reword any `InputError` to say that `subject` cannot be used, and add a remedy that removes it.
+
+    `key` is the subject's key in the study, `removal` is the remedy's label, and `changes` are its changes to the
+    study.
+    """
     try:
         yield
     except InputError as error:
@@ -157,19 +170,23 @@ def attribute_errors_to(subject: str, key: str, removal: str, changes: Mapping[s
         raise InputError(f"{subject} cannot be used. {error.message}", remedies, (key, *error.keys)) from None
 
 
-def _about(name: str, panel: Observations) -> AbstractContextManager[None]:
+def _errors_of_formula(name: str, panel: Observations) -> AbstractContextManager[None]:
     key = next(key for key in panel.settings.formulas if tidy_name(key) == name)
     removal = removed_formula(panel.settings, key)
     return attribute_errors_to(f'The formula "{name}"', f"formulas.{key}", "Remove the formula", removal)
 
 
 class _Dependencies:
-    """Which formula needs which. One may name only earlier ones, but a field that it names may be mapped to any."""
+    """The order in which the formulas must be computed.
+
+    A formula may name only earlier formulas, but a field that it names may be mapped to any formula.
+    """
 
     def __init__(self, panel: Observations) -> None:
         self.formulas: dict[str, Formula] = {}
         for key, text in panel.settings.formulas.items():
-            with _about(name := tidy_name(key), panel):
+            name = tidy_name(key)
+            with _errors_of_formula(name, panel):
                 if taken := panel.table.find(name):
                     raise InputError(f'There is a column "{taken}" already. Give the formula another name.')
                 self.formulas[name] = parse(text)
@@ -178,7 +195,7 @@ class _Dependencies:
         self._resolver = Resolver(replace(panel, table=self._table))
         self._named: dict[str, set[str]] = {}
         for name in self.formulas:
-            with _about(name, panel):
+            with _errors_of_formula(name, panel):
                 if name in FIELDS and self._resolver.column(name) != name:
                     raise InputError(f"{label_of(name)} goes by that name already. Give the formula another name.")
                 self._named[name] = self._named_by(name)
@@ -190,13 +207,13 @@ class _Dependencies:
             self.order = list(TopologicalSorter(self._needs).static_order())
         except CycleError as error:
             circle = list(dict.fromkeys(error.args[1]))
-            with _about(circle[0], panel):
+            with _errors_of_formula(circle[0], panel):
                 raise InputError(
                     f"It uses a field or ratio that is built from {quoted(circle)}. Use a column instead."
                 ) from None
 
-    def behind(self, names: Iterable[str]) -> set[str]:
-        """Every formula that these names are built from."""
+    def formulas_needed_by(self, names: Iterable[str]) -> set[str]:
+        """The names of all the formulas on which these variables depend."""
         found = self._sources(names)
         for name in reversed(self.order):
             if name in found:
@@ -208,7 +225,7 @@ class _Dependencies:
         return {column for column in columns if column in self.formulas}
 
     def _named_by(self, name: str) -> set[str]:
-        """The formula itself, and all that it names, directly or not."""
+        """The name of this formula, and of every formula that it names directly or indirectly."""
         named = {name}
         for other in map(self._table.find, self.formulas[name].names()):
             if other in self.formulas:
@@ -218,7 +235,10 @@ class _Dependencies:
         return named
 
     def _circular_fields(self, name: str) -> frozenset[str]:
-        """Where EBIT is mapped to `first_of(ebit, other)`, that `ebit` can only mean the file's column."""
+        """The names in a formula that must mean the file's column, because the field would be circular.
+
+        For example, if EBIT is mapped to the formula `first_of(ebit, other)`, then `ebit` there is the column.
+        """
         return frozenset(
             used
             for used in self.formulas[name].names()
@@ -227,7 +247,7 @@ class _Dependencies:
 
 
 def _on_every_row(values: Floats | Labels, panel: Observations) -> Floats | Labels:
-    """In the file's order, and blank in the rows that are not the panel's."""
+    """Spread values for the panel's rows over the table's rows, leaving the other rows missing."""
     if isinstance(values, Labels):
         codes = np.full(panel.table.rows, -1, np.int32)
         codes[panel.firm_periods.table_rows] = values.codes
@@ -238,6 +258,7 @@ def _on_every_row(values: Floats | Labels, panel: Observations) -> Floats | Labe
 
 
 def _mixed_spans(formula: Formula, scope: PanelScope) -> Iterator[str]:
+    """Yield a warning if a formula mixes flows that are summed over twelve months with columns that are not."""
     panel, names = scope.panel, formula.names()
     summed = [name for name in names if name in flows.mapped(panel) and name not in scope.as_columns]
     plain = [name for name in names if name not in FIELDS and name not in panel.settings.ratios]

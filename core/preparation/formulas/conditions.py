@@ -1,4 +1,4 @@
-"""Formulas that say which rows to keep: of a file, and of the panel."""
+"""Formulas that choose which rows of a file or of the panel are kept."""
 
 from dataclasses import dataclass, replace
 
@@ -19,15 +19,15 @@ from .syntax import parse
 
 @dataclass(frozen=True, eq=False)
 class Condition:
-    """Per row, whether a condition holds, and whether that is unknown for lack of an input."""
+    """A condition evaluated on each row: where it `holds`, and where it is `unknown` because an input is missing."""
 
     text: str
     holds: Bools
     unknown: Bools
-    doubts: tuple[str, ...]
+    warnings: tuple[str, ...]
 
     def steps(self, name: str, among: Bools) -> list[RowCount]:
-        """The lines that it adds to the account of rows."""
+        """The counts of rows left after this condition, starting from the rows in `among`, for the account of rows."""
         cuts = {f"{name} is not met": self.holds | self.unknown, f"{name} lacks an input": self.holds}
         left = [int(among.sum()), *(int(np.count_nonzero(among & kept)) for kept in cuts.values())]
         return [
@@ -36,8 +36,10 @@ class Condition:
 
     def findings(self, among: Bools | None = None) -> tuple[Finding, ...]:
         about = f"In the condition “{self.text}”"
-        findings = [Finding("formula", None, len(self.holds), f"{about}: {doubt}") for doubt in self.doubts]
-        if unknown := int(np.count_nonzero(self.unknown if among is None else self.unknown & among)):
+        findings = [Finding("formula", None, len(self.holds), f"{about}: {warning}") for warning in self.warnings]
+        is_unknown = self.unknown if among is None else self.unknown & among
+        unknown = int(np.count_nonzero(is_unknown))
+        if unknown:
             message = (
                 f"Left out because an input of the condition “{self.text}” is missing: {count(unknown, 'row')}. "
                 "To keep them, give the input a value for blanks, as in first_of(x, 0)."
@@ -48,27 +50,33 @@ class Condition:
 
 @dataclass(frozen=True, eq=False)
 class ChosenRows:
-    """`positions` holds the place of the table's rows in the whole file, unless they are all of it."""
+    """The rows of a file that meet a condition, as a table of their own."""
 
     table: Table
     positions: Ints | None
+    """The index in the file of each of the table's rows, or None if there was no condition."""
     row_counts: tuple[RowCount, ...]
     findings: tuple[Finding, ...] = ()
 
 
 def check_condition(text: str, panel: Observations, resolver: Resolver) -> Condition:
-    """Refuses a condition that no row meets."""
+    """Evaluate a condition on every row. Raise `InputError` if it is invalid or if no row meets it."""
     result = evaluate(parse(text), PanelScope(panel, resolver), as_test=True)
     unknown = np.isnan(np.asarray(result.values))
     holds = (np.asarray(result.values) != 0) & ~unknown
     if not holds.any():
-        why = " ".join(result.doubts) or ("An input is missing in every row." if unknown.all() else "Widen it.")
+        if result.warnings:
+            why = " ".join(result.warnings)
+        elif unknown.all():
+            why = "An input is missing in every row."
+        else:
+            why = "Widen it."
         raise InputError(f"No row meets “{text}”. {why}")
-    return Condition(text, holds, unknown, result.doubts)
+    return Condition(text, holds, unknown, result.warnings)
 
 
 def choose_rows(table: Table, settings: PanelSettings) -> ChosenRows:
-    """The rows of the panel's file that the study takes for the panel. The others are not read any further."""
+    """The rows of the panel's file that meet the study's `data.rows` condition. The others are not read further."""
     with attribute_errors_to(
         "The choice of the file's rows", "data.rows", "Use all the rows", {"data": {"rows": None}}
     ):

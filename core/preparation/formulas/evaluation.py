@@ -1,4 +1,4 @@
-"""A formula's value in every row at once. A value is numbers, with nan for missing, or labels."""
+"""Evaluating a formula on all rows at once. The result is either numbers, with NaN for missing, or labels."""
 
 import operator
 import re
@@ -63,30 +63,31 @@ class Scope(Protocol):
     def numbers(self, name: str) -> Floats: ...
 
     def labels(self, name: str, wanted: frozenset[str]) -> Labels | None:
-        """The cells as they are written, or None if no column holds them. `NA` is missing unless it is `wanted`."""
+        """A column's cells as text, or None if the name is not a column. `NA` is missing unless it is in `wanted`."""
 
     def lag(self, values: Floats, periods: int) -> Floats: ...
 
 
 @dataclass(frozen=True, eq=False)
 class Evaluated:
-    """`doubts` has a sentence for each quoted text that is compared with a column and is in none of its cells."""
+    """A formula's value in each row."""
 
     values: Floats | Labels
-    doubts: tuple[str, ...]
+    warnings: tuple[str, ...]
+    """A sentence for each quoted text that is compared with a column and is in none of its cells."""
 
 
 def evaluate(formula: Formula, scope: Scope, as_test: bool = False) -> Evaluated:
-    """The formula's value in each row of the scope. With `as_test`, it must be numbers."""
+    """The formula's value in each row of the scope. With `as_test`, a result of text raises `InputError`."""
     evaluator = _Evaluator(formula, scope)
     with np.errstate(all="ignore"):
         value = evaluator.value(formula.tree)
     if as_test or not evaluator.is_text(value):
-        values: Floats | Labels = evaluator.in_full(evaluator.numbers(value, formula.tree))
+        values: Floats | Labels = evaluator.broadcast(evaluator.numbers(value, formula.tree))
     else:
         labels = evaluator.labels(value, formula.tree)
         values = Labels(np.broadcast_to(labels.codes, scope.rows), labels.names)
-    return Evaluated(values, tuple(dict.fromkeys(evaluator.doubts)))
+    return Evaluated(values, tuple(dict.fromkeys(evaluator.warnings)))
 
 
 # A name or a constant stays as it is until its use shows whether it is wanted as numbers or as text.
@@ -102,7 +103,7 @@ class _Evaluator:
             for node in formula.nodes()
             if isinstance(node, Constant) and isinstance(node.value, str)
         )
-        self.doubts: list[str] = []
+        self.warnings: list[str] = []
 
     def value(self, node: Node) -> _Value:
         if not isinstance(node, Operation):
@@ -113,9 +114,9 @@ class _Evaluator:
             return _missing_with(inputs, _ARITHMETIC[node.operator](*inputs))
         match node.operator:
             case "where" | "first_of" | "lag":
-                return self._chosen(node, values)
+                return self._select(node, values)
             case "is_missing":
-                return np.isnan(self._alike(values, node.operands)[0][0]).astype(float)
+                return np.isnan(self._comparable(values, node.operands)[0][0]).astype(float)
             case "in" | "not in":
                 return self._among(node, values)
         tests = [
@@ -129,15 +130,18 @@ class _Evaluator:
             try:
                 return not self._scope.is_numeric(value.name)
             except InputError as error:
-                raise (error if error.remedies else self._error(value, error.message)) from None
+                if error.remedies:
+                    raise
+                raise self._error(value, error.message) from None
         return isinstance(value.value, str) if isinstance(value, Constant) else isinstance(value, Labels)
 
     def numbers(self, value: _Value, node: Node) -> Floats:
         if isinstance(value, Labels) or self.is_text(value):
             names = self.labels(value, node).names
             example = quote_text(str(names[0])[:40]) if len(names) else "'A'"
-            subject = f'"{value.name}" holds' if isinstance(value, Name) else "this is"
-            sought = quote_name(value.name) if isinstance(value, Name) else "x"
+            subject, sought = "this is", "x"
+            if isinstance(value, Name):
+                subject, sought = f'"{value.name}" holds', quote_name(value.name)
             problem = f"{subject} text, where a number is needed. Text can be compared, as in {sought} == {example}."
             raise self._error(node, problem)
         if isinstance(value, Name):
@@ -150,17 +154,22 @@ class _Evaluator:
             text = value.value if isinstance(value.value, str) else f"{value.value:.15g}"
             labels = Labels(np.zeros(1, np.int32), np.array([text], object))
         elif isinstance(value, Name):
-            self.is_text(value)
+            self.is_text(value)  # This raises an InputError if the name is unknown.
             labels = self._scope.labels(value.name, self._quoted)
         if labels is None:
             raise self._error(node, "this is a computed number, and the other side is text. Make both of one kind.")
         return labels
 
-    def in_full(self, values: Floats) -> Floats:
+    def broadcast(self, values: Floats) -> Floats:
         return values if len(values) == self._scope.rows else np.full(self._scope.rows, values[0])
 
-    def _alike(self, values: Sequence[_Value], nodes: Sequence[Node], fold: bool = False) -> tuple[list[Floats], Any]:
-        """The values as numbers. If any is text, these are positions in the sorted names that are returned too."""
+    def _comparable(
+        self, values: Sequence[_Value], nodes: Sequence[Node], fold: bool = False
+    ) -> tuple[list[Floats], Any]:
+        """Convert values to comparable numbers, and return them with the sorted names that they index.
+
+        If no value is text, the names are None. With `fold`, letter case is ignored.
+        """
         if not any(map(self.is_text, values)):
             return list(map(self.numbers, values, nodes)), None
         columns = list(map(self.labels, values, nodes))
@@ -169,10 +178,10 @@ class _Evaluator:
         parts = np.split(positions, np.cumsum([len(each) for each in spelled])[:-1])
         return [column.per_row(part, np.nan) for part, column in zip(parts, columns, strict=True)], names
 
-    def _chosen(self, node: Operation, values: list[_Value]) -> _Value:
-        """The functions that pick a value and do not compute one, and so serve for text too."""
+    def _select(self, node: Operation, values: list[_Value]) -> _Value:
+        """Evaluate `where`, `first_of` or `lag`. These select among values, so they also work on text."""
         picked = {"where": slice(1, None), "first_of": slice(None), "lag": slice(1)}[node.operator]
-        options, names = self._alike(values[picked], node.operands[picked])
+        options, names = self._comparable(values[picked], node.operands[picked])
         if node.operator == "where":
             test = self.numbers(values[0], node.operands[0])
             chosen = _missing_with([test], np.where(test != 0, *options))
@@ -181,15 +190,15 @@ class _Evaluator:
         else:
             periods = min(self.numbers(values[1], node)[0], _MAX_LAG)
             try:
-                chosen = self._scope.lag(self.in_full(options[0]), int(periods))
+                chosen = self._scope.lag(self.broadcast(options[0]), int(periods))
             except InputError as error:
                 raise self._error(node, error.message) from None
         return chosen if names is None else Labels(np.nan_to_num(chosen, nan=-1).astype(np.int32), names)
 
     def _among(self, node: Operation, values: list[_Value]) -> Floats:
-        (sought, *items), names = self._alike(values, node.operands, fold=True)
+        (sought, *items), names = self._comparable(values, node.operands, fold=True)
         if names is not None:
-            self._doubt(values[0], values[1:])
+            self._warn_of_absent_text(values[0], values[1:])
         return _missing_with([sought], np.isin(sought, np.concatenate(items), invert=node.operator == "not in"))
 
     def _compared(self, sign: str, values: Sequence[_Value], nodes: Sequence[Node]) -> Floats:
@@ -201,14 +210,17 @@ class _Evaluator:
                 problem = f"{sign} compares numbers or dates, and this is other text. List its values: x in ['A', 'B']."
                 raise self._error(nodes[0], problem)
         if sides is None:
-            sides = self._alike(values, nodes, fold=True)[0]
+            sides = self._comparable(values, nodes, fold=True)[0]
             if is_text:
-                self._doubt(values[0], values[1:])
-                self._doubt(values[1], values[:1])
+                self._warn_of_absent_text(values[0], values[1:])
+                self._warn_of_absent_text(values[1], values[:1])
         return _missing_with(sides, _COMPARISONS[sign](*sides))
 
     def _times(self, sides: list[Labels]) -> list[Floats] | None:
-        """Dates are compared in the coarser of their units, so that every day of 2010 equals `2010`."""
+        """Convert labels to comparable counts of time, or return None if they are not dates.
+
+        The coarsest of their units is used, so that every day of 2010 equals `2010`.
+        """
         try:
             times = [parse_times(side.names.tolist(), self._scope.day_first) for side in sides]
         except DayOrMonthError:
@@ -226,7 +238,7 @@ class _Evaluator:
             for time, count, side in zip(times, counts, sides, strict=True)
         ]
 
-    def _doubt(self, column: _Value, others: Sequence[_Value]) -> None:
+    def _warn_of_absent_text(self, column: _Value, others: Sequence[_Value]) -> None:
         constants = [other for other in others if isinstance(other, Constant)]
         if isinstance(column, Name) and constants:
             held = self.labels(column, column).names
@@ -234,14 +246,14 @@ class _Evaluator:
             for text in (self.labels(constant, constant).names[0] for constant in constants):
                 if text.casefold() not in folded:
                     cure = nearest(text, held[:1000]) or f" It holds {listing(held) or 'only blanks'}."
-                    self.doubts.append(f'No cell of "{column.name}" is "{text}".{cure}')
+                    self.warnings.append(f'No cell of "{column.name}" is "{text}".{cure}')
 
     def _error(self, node: Node, problem: str) -> InputError:
         return error_at(self._formula.text, node.place, problem)
 
 
 def _missing_with(inputs: Sequence[Floats], result: Floats | Bools) -> Floats:
-    """The result, and missing wherever an input is."""
+    """The result as floats, with NaN wherever any of the inputs is NaN."""
     return np.where(reduce(np.logical_or, map(np.isnan, inputs)), np.nan, result)
 
 

@@ -1,4 +1,4 @@
-"""From a formula's text to its tree. Python's parser finds the structure, and nothing is ever run as Python."""
+"""Parsing a formula's text into a tree. Python's parser finds the structure, but nothing is ever run as Python."""
 
 import ast
 import math
@@ -42,7 +42,7 @@ _OPERATORS: dict[type[ast.AST], str] = {
     **{ast.And: "and", ast.Or: "or", ast.Not: "not", ast.In: "in", ast.NotIn: "not in"},
     **{ast.Eq: "==", ast.NotEq: "!=", ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">="},
 }
-_FOR_STRAYS = {
+_ADVICE_BY_STRAY_CHARACTER = {
     "=": "Write == to compare.",
     "^": "Write ** for a power.",
     "&": 'Write "and".',
@@ -74,7 +74,7 @@ class Name:
 
 @dataclass(frozen=True)
 class Operation:
-    """An operator or a function, on its operands. Those of `in` are the thing sought, and then the list's items."""
+    """An operator or a function with its operands. For `in`, they are the value sought and then the list's items."""
 
     operator: str
     operands: tuple["Node", ...]
@@ -85,7 +85,7 @@ Node = Constant | Name | Operation
 
 
 def error_at(text: str, place: int, problem: str) -> InputError:
-    """At one place of a formula."""
+    """An `InputError` about the character at index `place` of a formula, which quotes the text around it."""
     start, stop = max(place - _SHOWN_AROUND, 0), place + _SHOWN_AROUND
     excerpt = f"{'…' * (start > 0)}{' '.join(text[start:stop].split())}{'…' * (stop < len(text))}"
     where = "the end" if place >= len(text.rstrip()) else f"character {place + 1}"
@@ -98,10 +98,11 @@ class Formula:
     tree: Node
 
     def nodes(self, lagged: bool = True) -> Iterator[Node]:
-        """All of the tree, from left to right. Without `lagged`, nothing inside a `lag`."""
+        """Yield every node of the tree from left to right. If `lagged` is false, the arguments of `lag` are skipped."""
         waiting = [self.tree]
         while waiting:
-            yield (node := waiting.pop())
+            node = waiting.pop()
+            yield node
             if isinstance(node, Operation) and (lagged or node.operator != "lag"):
                 waiting.extend(reversed(node.operands))
 
@@ -121,7 +122,7 @@ def parse(text: str) -> Formula:
 
 
 def quote_name(name: str) -> str:
-    """A column's name as a formula must have it."""
+    """A column's name as it is written in a formula, in backticks if it needs them."""
     token = _TOKEN.fullmatch(name)
     return name if token and token.lastgroup == "name" else f"`{name}`"
 
@@ -131,12 +132,15 @@ def quote_text(text: str) -> str:
 
 
 def combine_conditions(first: str, second: str) -> str:
-    """The condition that both hold. The second has no `or`."""
+    """The text of a condition that holds where both do. `second` must not contain `or`."""
     return f"({first}) and {second}" if re.search(r"(?i)\bor\b", first) else f"{first} and {second}"
 
 
 class _Parser:
-    """Python sees only the signs, with `_` for each number, text and name. So a column may be called `yield`."""
+    """Builds a formula's tree with Python's parser.
+
+    Each number, text and name is replaced by `_` first, so that a column may have a reserved name such as `yield`.
+    """
 
     def __init__(self, text: str) -> None:
         self._text = text
@@ -158,7 +162,7 @@ class _Parser:
     def _refuse_strays(self) -> None:
         for token in self._tokens:
             if token.lastgroup == "stray":
-                cure = _FOR_STRAYS.get(token[0], _IN_BACKTICKS)
+                cure = _ADVICE_BY_STRAY_CHARACTER.get(token[0], _IN_BACKTICKS)
                 sign = token[0] if token[0].isprintable() else "an invisible character"
                 raise self._error(token.start(), f"{sign} cannot stand here. {cure}")
         for position, pair in enumerate(pairwise(self._words), 1):
@@ -173,7 +177,7 @@ class _Parser:
         return list(filter(None, (_NUMBER_WITH_COMMAS.match(self._text, start) for start in starts)))
 
     def _refuse_round_thousands(self) -> None:
-        """In `max(x, 1,000)` or a list, 1,000 would silently pass for the two numbers 1 and 0."""
+        """Raise `InputError` on a number such as 1,000, which in `max(x, 1,000)` would be read as 1 and 0."""
         for number in self._numbers_with_commas():
             if re.search(r",000(?!\d)", number[0]):
                 raise self._error(number.start(), f"a number cannot hold a comma. {_comma_advice(number[0])}")
@@ -222,12 +226,13 @@ class _Parser:
             if not token[0][1:-1].strip():
                 raise self._error(token.start(), "a blank equals nothing. Test for it with is_missing(x).")
             return Constant(token[0][1:-1].strip(), token.start())
-        if math.isinf(value := float(token[0])):
+        value = float(token[0])
+        if math.isinf(value):
             raise self._error(token.start(), "this number is too large. The largest is about 1e308.")
         return Constant(value, token.start())
 
     def _comparison(self, node: ast.Compare, depth: int) -> Node:
-        """`a < b < c` is one operation, so that b is worked out once."""
+        """Parse a comparison or an `in`. A chain such as `a < b < c` is one operation, so that b is computed once."""
         operators = [_OPERATORS[type(op)] for op in node.ops]
         place = self._place(node.col_offset)
         if not {"in", "not in"} & set(operators):
@@ -252,8 +257,10 @@ class _Parser:
             cure = nearest(name, FUNCTIONS) or f" The functions are {listing(FUNCTIONS, most=len(FUNCTIONS))}."
             raise self._error(place, f'"{name[:40]}" is not a function.{cure}')
         usage = FUNCTIONS[function]
-        if len(arguments) < 2 if "…" in usage else len(arguments) != usage.count(",") + 1:
-            cure = self._comma_cure() if len(arguments) > usage.count(",") + 1 else ""
+        expected = usage.count(",") + 1
+        is_count_wrong = len(arguments) < 2 if "…" in usage else len(arguments) != expected
+        if is_count_wrong:
+            cure = self._comma_cure() if len(arguments) > expected else ""
             raise self._error(place, f"{function} has the wrong number of arguments. Write {usage}.{cure}")
         if function == "lag" and not _is_a_count(arguments[1]):
             raise self._error(arguments[1].place, "lag looks back a whole number of periods, at least 1.")
@@ -263,7 +270,7 @@ class _Parser:
         return self._tokens[bisect_right(self._offsets, offset) - 1]
 
     def _place(self, offset: int) -> int:
-        """In the formula's own text, of an offset in the text that Python saw."""
+        """Convert an offset in the text that Python parsed to an index in the formula's own text."""
         return self._token(offset).start() if offset < self._offsets[-1] - 1 else len(self._text)
 
     def _too_deep(self, place: int) -> InputError:

@@ -94,8 +94,8 @@ class _Join:
             entries = JoinEntries.of(firm, self._dates(settings.period, firm))
             forecasts, latest = panel.forecast_dates, panel.series_dates
         keys = {firm_name, settings.period and self._table.find(settings.period)}
-        brought = [column for column in self._table.columns if column not in keys]
-        self._settle_repeats(entries, firm_name, brought)
+        value_columns = [column for column in self._table.columns if column not in keys]
+        self._check_repeats(entries, firm_name, value_columns)
         found = np.full(panel.table.rows, -1, np.int32)
         found[panel.firm_periods.table_rows] = entries.latest(
             row_firm, forecasts, latest, settings.lag_months, settings.max_age_months
@@ -104,7 +104,7 @@ class _Join:
         error_context = partial(about_join, panel.settings, self._position)
         columns = {
             name: AddedColumn(self._table, column, source, self._of_join, error_context, entries.months_apart)
-            for name, column in self._names(brought).items()
+            for name, column in self._names(value_columns).items()
         }
         findings = tuple(self._findings)
         return JoinResult(
@@ -167,19 +167,19 @@ class _Join:
             self._findings.append(Finding("join", column, int(undated.sum()), message))
         return dates
 
-    def _settle_repeats(self, entries: JoinEntries, firm: str | None, brought: list[str]) -> None:
+    def _check_repeats(self, entries: JoinEntries, firm: str | None, value_columns: list[str]) -> None:
         """Report entries that share a firm and a date. Refuse differing entries of one firm if there are no dates."""
         table, pairs = self._table, entries.replaced
         if self._settings.period is None and len(pairs):
-            pairs = pairs[_differ(table, brought, pairs)]
+            pairs = pairs[_differ(table, value_columns, pairs)]
         if not len(pairs):
             return
         whose = table.labels(firm).names[table.labels(firm).codes[pairs[0, 0]]] if firm else "the market"
         first = f"the first being {whose} in rows {table.line(pairs[0, 0])} and {table.line(pairs[0, 1])}"
-        apart = explain_repeats(table, pairs[:, 0], pairs[:, 1], brought, self._settings.rows)
+        apart = explain_repeats(table, pairs[:, 0], pairs[:, 1], value_columns, self._settings.rows)
         remedies = [self._remedy(label, rows=condition) for label, condition in apart.choices.items()]
         if self._settings.period is None:
-            dated = [self._remedy(f'Date them by "{name}"', period=name) for name in date_columns(table, brought)]
+            dated = [self._remedy(f'Date them by "{name}"', period=name) for name in date_columns(table, value_columns)]
             raise InputError(
                 f"It has several different entries for one firm, {first}. Choose the column that dates them, or "
                 "keep one entry a firm.",
@@ -195,13 +195,13 @@ class _Join:
         offered = tuple(remedies) if serious else ()
         self._findings.append(Finding("duplicates", None, len(pairs), message.strip(), serious, offered))
 
-    def _names(self, brought: list[str]) -> dict[str, str]:
+    def _names(self, value_columns: list[str]) -> dict[str, str]:
         """Map each joined column's name in the panel to its name in the table. Refuse a name that is taken."""
-        if not brought:
+        if not value_columns:
             raise InputError("It has no column but the firm and the date, so there is nothing to bring.")
-        names = {tidy_name(self._settings.prefix + column): column for column in brought}
+        names = {tidy_name(self._settings.prefix + column): column for column in value_columns}
         if clashes := [name for name in names if self._panel.table.find(name)]:
-            prefix = free_prefix(self._settings, brought, self._panel.table)
+            prefix = free_prefix(self._settings, value_columns, self._panel.table)
             raise InputError(
                 f"The panel already has {'a column' if len(clashes) == 1 else 'the columns'} {quoted(clashes)}. "
                 "Give the joined columns a prefix.",
@@ -211,7 +211,8 @@ class _Join:
         return names
 
     def _named(self, name: str, key: str) -> str:
-        if (column := self._table.find(name)) is None:
+        column = self._table.find(name)
+        if column is None:
             cure = nearest(name, self._table.columns) or f" It has {listing(self._table.columns, most=12)}."
             raise InputError(f'It has no column "{name}".{cure}', keys=(f"joins.{key}",))
         return column
@@ -244,9 +245,11 @@ def entry_dates(table: Table, period: str, firm: Ints, panel: Observations) -> D
     if unit == "year" and year_end_column(table, period) is None and _follows_the_panels_years(period, panel):
         dates = dates.copy()
         dates[usable] = fiscal_ends(dates[usable], _year_end_months(firm[usable], dates[usable], panel))
-    elif unit == "date" and (ends := _as_the_panels_statements(firm[usable], dates[usable], panel)) is not None:
-        dates = dates.copy()
-        dates[usable] = ends
+    elif unit == "date":
+        ends = _as_the_panels_statements(firm[usable], dates[usable], panel)
+        if ends is not None:
+            dates = dates.copy()
+            dates[usable] = ends
     return dates
 
 
@@ -271,7 +274,7 @@ def _year_end_months(firm: Ints, years: Dates, panel: Observations) -> Floats:
 
 
 def _as_the_panels_statements(firm: Ints, dates: Dates, panel: Observations) -> Dates | None:
-    """Move the entries' dates as the panel has moved its own, or return None if they date other things.
+    """Shift the entries' dates as the panel shifted its own, or return None if they are not the same statements.
 
     The panel moves 2 January to the end of the year before, and the first of a month to a month's end. A second file of
     the same statements must be moved likewise, or its entries would come too late.

@@ -56,22 +56,20 @@ def _period(table: Table, firm: str | None, guessed: Guess) -> str | None:
 
 
 def _timing(panel: Observations, table: Table, firm: str | None, period: str, accounts: bool) -> dict[str, object]:
-    """The lag and the greatest age to suggest.
+    """The lag and the maximum age to suggest for a join, as keys of its settings.
 
-    An entry holds until the next one is due. Rating actions come at no set time, so they get no greatest age.
+    An entry is valid until the next one is due. Rating actions come at no set time, so they get no maximum age.
     """
     codes = table.labels(firm).codes if firm else table.labels(period).codes * 0
-    apart, reporting_lag = (
-        JoinEntries.of(codes, table.dates(period)).months_apart,
-        panel.settings.outcome.reporting_lag_months,
-    )
-    rarer = (apart or 0) > panel.calendar.months
-    lag = max(reporting_lag, USUAL_LAG_MONTHS * rarer) if accounts else 0
+    apart = JoinEntries.of(codes, table.dates(period)).months_apart
+    reporting_lag = panel.settings.outcome.reporting_lag_months
+    is_less_frequent = (apart or 0) > panel.calendar.months
+    lag = max(reporting_lag, USUAL_LAG_MONTHS * is_less_frequent) if accounts else 0
     if apart is None:
         return {"lag_months": lag or None}
-    # Statements as frequent as the panel's rows are those rows' own, so the one before is no stand-in.
-    held = apart + _SLACK_MONTHS if rarer else max(apart - 1, 1 - apart)
-    return {"lag_months": lag or None, "max_age_months": max(lag, reporting_lag) + held}
+    # If statements are as frequent as the panel's rows, each row needs its own, and an earlier one must not fill in.
+    valid_months = apart + _SLACK_MONTHS if is_less_frequent else max(apart - 1, 1 - apart)
+    return {"lag_months": lag or None, "max_age_months": max(lag, reporting_lag) + valid_months}
 
 
 def _units(panel: Observations, guessed: Guess, fields: dict[str, str]) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""The firms' history where defaults have dates, and the doubts that the dates raise."""
+"""Building the firms' history when defaults have dates, and warning of dates that look wrong."""
 
 from dataclasses import dataclass, replace
 
@@ -10,90 +10,110 @@ from ...errors import Finding, Remedy
 from ...panel.calendar import add_months, days
 from ...panel.events import NO_EVENTS, UNSPECIFIED, Events, is_kind_among
 from ...panel.exit_kinds import DEFAULT_KINDS, EXIT_KINDS
-from ...panel.history import DefaultHistory
+from ...panel.history import DefaultHistory, ValueReading
 from ...panel.rows import FirmPeriods
 from ...words import count, listing
-from .codes import FlagReading, OutcomeCodes
+from .codes import FlagReading, OutcomeCodes, ValueTally
 
 
 @dataclass(frozen=True, eq=False)
-class _Told:
-    """Per record: whether its date is that of an event, its kind, and the position of its `ValueReading`."""
+class _DatedRecords:
+    """For each record, whether its date is that of an event, and the event's kind as an index into `EXIT_KINDS`."""
 
     is_event: Bools
     kinds: Ints
-    reading_index: Ints
+    tally: ValueTally
 
 
 def history_by_date(outcome_codes: OutcomeCodes, column: str) -> DefaultHistory:
-    """An event's time is its day."""
-    records, rows, counted, settings = (
-        outcome_codes.records,
-        outcome_codes.rows,
-        outcome_codes.counted,
-        outcome_codes.records.settings,
-    )
+    """Build the firms' history from a source whose events are dated in `column`. Event times are days."""
+    records, rows = outcome_codes.records, outcome_codes.rows
+    default_kinds = outcome_codes.default_kinds
+    settings = records.settings
     all_dates = _without_placeholders(outcome_codes, column)
     outcome_codes.ambiguities.note(*records.table.periods(column).findings)
     dates = all_dates[records.source]
-    told = (_told_by_flag if outcome_codes.flag_decides else _told_by_type)(outcome_codes, column, all_dates)
-    exits, chosen = outcome_codes.undated_exits(told.kinds, told.reading_index, settings.flag), told.is_event
-    dated = Events.of(records.firm[chosen], days(dates[chosen]), told.kinds[chosen], told.reading_index[chosen])
+    if outcome_codes.flag_decides:
+        classified = _classify_by_flag(outcome_codes, column, all_dates)
+    else:
+        classified = _classify_by_type(outcome_codes, column, all_dates)
+    is_event, kinds = classified.is_event, classified.kinds
+    reading_index = classified.tally.reading_index
+    exits = outcome_codes.undated_exits(kinds, reading_index, settings.flag)
+    dated = Events.of(records.firm[is_event], days(dates[is_event]), kinds[is_event], reading_index[is_event])
     dated = dated.with_assumed_kinds(exits)
-    dated_defaults = dated.where(dated.of_kinds(counted))
-    _doubt_common_day(outcome_codes, column, dated_defaults.first_per_firm())
+    dated_defaults = dated.where(dated.of_kinds(default_kinds))
+    _check_common_day(outcome_codes, column, dated_defaults.first_per_firm())
     undated = exits.where(~np.isin(exits.firm, dated.firm))
     if outcome_codes.flag_decides:
-        undated = undated.where(undated.of_kinds(counted))
+        undated = undated.where(undated.of_kinds(default_kinds))
     else:
-        _note_set_aside(outcome_codes, dated.where(~dated.of_kinds(counted)))
+        _note_set_aside(outcome_codes, dated.where(~dated.of_kinds(default_kinds)))
     events = dated + after_last_forecast(undated, rows, settings.reporting_lag_months)
-    is_default, until = events.of_kinds(counted), int(dated_defaults.time.max(initial=days(rows.period_ends).max()))
-    return DefaultHistory(True, events.where(is_default), events.where(~is_default), NO_EVENTS, until, settings)
-
-
-def after_last_forecast(events: Events, rows: FirmPeriods, lag_months: int) -> Events:
-    """Among dated events, those with no date are placed on the day after their firm's last forecast."""
-    return replace(events, time=days(add_months(rows.period_ends[rows.last_rows(events.firm)], lag_months)) + 1)
-
-
-def _told_by_flag(outcome_codes: OutcomeCodes, column: str, all_dates: Dates) -> _Told:
-    """The flag says who defaulted, and the types only say how."""
-    has_date, kinds = ~np.isnat(all_dates[outcome_codes.records.source]), outcome_codes.types.kinds
-    flags = outcome_codes.marked()
-    _note_conflicts(outcome_codes, column, has_date, flags)
-    outcome_codes.type_origins()  # for the account of how the types were read
-    counts = is_kind_among(kinds, DEFAULT_KINDS)
-    if_marked = np.where(counts, kinds, UNSPECIFIED)
-    if_not = np.where(counts | (kinds == UNSPECIFIED), EXIT_KINDS.index("other"), kinds)
-    kinds = np.select([flags.is_blank, flags.is_default], [kinds, if_marked], if_not)
-    return _Told(has_date & (flags.is_default | ~outcome_codes.types.active), kinds, flags.reading_index)
-
-
-def _told_by_type(outcome_codes: OutcomeCodes, column: str, all_dates: Dates) -> _Told:
-    """A date is a default's unless its type says otherwise."""
-    records, types = outcome_codes.records, outcome_codes.types
-    has_date, kinds = ~np.isnat(all_dates[records.source]), types.kinds
-    _note_dated_survivors(outcome_codes, column, has_date)
-    if records.flag:
-        _note_conflicts(outcome_codes, column, has_date, outcome_codes.marked())
-    reading_index, is_event = outcome_codes.type_origins(), has_date & ~types.active
-    typed, untyped = is_event & (kinds != UNSPECIFIED), is_event & (kinds == UNSPECIFIED)
-    of_any_exit = not dates_defaults(column) or (typed & ~is_kind_among(kinds, DEFAULT_KINDS)).any()
-    if untyped.any() and (of_any_exit or types.blank_kind):
-        # A date that stands on all of a firm's rows takes its type from whichever of them has one.
-        untyped &= ~np.isin(records.firm, records.firm[typed])
-        kinds, is_event = types.with_blanks(records, outcome_codes.ambiguities, column, untyped, is_event)
-    return _Told(
-        is_event, kinds, np.where(reading_index >= 0, reading_index, outcome_codes.date_origins(column, all_dates))
+    is_default = events.of_kinds(default_kinds)
+    return DefaultHistory(
+        dated=True,
+        defaults=events.where(is_default),
+        other_exits=events.where(~is_default),
+        unknown=NO_EVENTS,
+        observed_until=int(dated_defaults.time.max(initial=days(rows.period_ends).max())),
+        settings=settings,
+        readings=classified.tally.readings,
     )
 
 
+def after_last_forecast(events: Events, rows: FirmPeriods, lag_months: int) -> Events:
+    """Give each of these undated events the day after its firm's last forecast, so that they can join dated ones."""
+    return replace(events, time=days(add_months(rows.period_ends[rows.last_rows(events.firm)], lag_months)) + 1)
+
+
+def _classify_by_flag(outcome_codes: OutcomeCodes, column: str, all_dates: Dates) -> _DatedRecords:
+    """Classify the records when the flag says who defaulted, and the exit types only say how."""
+    has_date = ~np.isnat(all_dates[outcome_codes.records.source])
+    kinds = outcome_codes.types.kinds
+    flags = outcome_codes.read_flag()
+    _note_conflicts(outcome_codes, column, has_date, flags)
+    is_default_kind = is_kind_among(kinds, DEFAULT_KINDS)
+    if_flagged = np.where(is_default_kind, kinds, UNSPECIFIED)
+    if_not_flagged = np.where(is_default_kind | (kinds == UNSPECIFIED), EXIT_KINDS.index("other"), kinds)
+    kinds = np.select([flags.is_blank, flags.is_default], [kinds, if_flagged], if_not_flagged)
+    is_event = has_date & (flags.is_default | ~outcome_codes.types.active)
+    readings = flags.tally.readings + outcome_codes.tally_types(len(flags.tally.readings)).readings
+    return _DatedRecords(is_event, kinds, ValueTally(readings, flags.tally.reading_index))
+
+
+def _classify_by_type(outcome_codes: OutcomeCodes, column: str, all_dates: Dates) -> _DatedRecords:
+    """Classify the records when every date is a default's, unless its exit type says otherwise."""
+    records, types = outcome_codes.records, outcome_codes.types
+    has_date = ~np.isnat(all_dates[records.source])
+    _note_dated_survivors(outcome_codes, column, has_date)
+    readings: tuple[ValueReading, ...] = ()
+    if records.flag:
+        flags = outcome_codes.read_flag()
+        _note_conflicts(outcome_codes, column, has_date, flags)
+        readings = flags.tally.readings
+    kinds = types.kinds
+    is_event = has_date & ~types.active
+    typed = is_event & (kinds != UNSPECIFIED)
+    untyped = is_event & (kinds == UNSPECIFIED)
+    dates_any_exit = not dates_defaults(column) or (typed & ~is_kind_among(kinds, DEFAULT_KINDS)).any()
+    if untyped.any() and (dates_any_exit or types.blank_kind):
+        # A date that is repeated on all of a firm's rows takes its type from whichever of them has one.
+        untyped &= ~np.isin(records.firm, records.firm[typed])
+        kinds, is_event = types.with_blanks(records, outcome_codes.ambiguities, column, untyped, is_event)
+    by_type = outcome_codes.tally_types(len(readings))
+    readings += by_type.readings
+    by_date = outcome_codes.tally_untyped_dates(column, all_dates, len(readings))
+    readings += by_date.readings
+    reading_index = np.where(by_type.reading_index >= 0, by_type.reading_index, by_date.reading_index)
+    return _DatedRecords(is_event, kinds, ValueTally(readings, reading_index))
+
+
 def _without_placeholders(outcome_codes: OutcomeCodes, column: str) -> Dates:
-    """For the whole table, rows that match no firm included."""
-    every, source = outcome_codes.records.table.dates(column), outcome_codes.records.source
-    placeholders = are_placeholders(every, outcome_codes.rows)
-    dates, far = every[source], placeholders[source]
+    """The column's dates for every row of the table, with placeholders such as 9999-12-31 reported and blanked."""
+    table_dates, source = outcome_codes.records.table.dates(column), outcome_codes.records.source
+    placeholders = are_placeholders(table_dates, outcome_codes.rows)
+    dates, far = table_dates[source], placeholders[source]
     if far.any():
         message = (
             f'Read as no default: {count(far.sum(), "date")} in "{column}" over 25 years outside the panel, '
@@ -101,11 +121,14 @@ def _without_placeholders(outcome_codes: OutcomeCodes, column: str) -> Dates:
         )
         all_far = bool(far.sum() == np.count_nonzero(~np.isnat(dates)))
         outcome_codes.ambiguities.note(Finding("outcome", column, int(far.sum()), message, serious=all_far))
-    return np.where(placeholders, np.datetime64("NaT", "D"), every)
+    return np.where(placeholders, np.datetime64("NaT", "D"), table_dates)
 
 
 def _note_dated_survivors(outcome_codes: OutcomeCodes, column: str, has_date: Bools) -> None:
-    """The date to which survivors were followed stands on them all. On a few, it is more likely a default's."""
+    """Warn if a minority of the firms whose type is "active" have a default date.
+
+    A date on all survivors marks the end of observation, but a date on a few is more likely a real default.
+    """
     records, active = outcome_codes.records, outcome_codes.types.active
     if not (active & has_date).any() or not dates_defaults(column):
         return
@@ -120,13 +143,20 @@ def _note_dated_survivors(outcome_codes: OutcomeCodes, column: str, has_date: Bo
         outcome_codes.ambiguities.note(Finding("outcome", column, dated, message, True, (remedy,)))
 
 
-def _doubt_common_day(outcome_codes: OutcomeCodes, column: str, defaults: Events) -> None:
-    """Survivors that are dated by the end of the data, or by a placeholder, show it, in whatever words or codes."""
+def _check_common_day(outcome_codes: OutcomeCodes, column: str, defaults: Events) -> None:
+    """Ask about a day at or beyond the panel's ends on which very many firms would default.
+
+    It is usually a placeholder, or the last day on which the survivors were observed.
+    """
     records, rows = outcome_codes.records, outcome_codes.rows
     outside = defaults.time[
         (defaults.time >= days(rows.period_ends).max()) | (defaults.time < days(rows.period_ends).min())
     ]
-    day, firms = max(zip(*np.unique(outside, return_counts=True), strict=True), key=lambda on: on[1], default=(0, 0))
+    if not len(outside):
+        return
+    distinct_days, firms_by_day = np.unique(outside, return_counts=True)
+    day = distinct_days[firms_by_day.argmax()]
+    firms = firms_by_day.max()
     if max(10, np.count_nonzero(rows.period == rows.period.max()) / 2) < firms < len(defaults):
         date = np.datetime64(int(day), "D")
         cure = f'Say which values of "{records.type}" are defaults' if records.type else "Choose the exit type"
@@ -147,7 +177,7 @@ def _doubt_common_day(outcome_codes: OutcomeCodes, column: str, defaults: Events
 
 
 def _note_conflicts(outcome_codes: OutcomeCodes, column: str, has_date: Bools, flags: FlagReading) -> None:
-    """Where the flag and the dates disagree."""
+    """Warn of firms that are flagged but have no date, and of firms that have a date but are never flagged."""
     records, firm, kinds = outcome_codes.records, outcome_codes.records.firm, outcome_codes.types.kinds
 
     def note(rows: Bools, seen: str, effect: str, remedy: Remedy) -> None:

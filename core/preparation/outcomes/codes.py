@@ -1,4 +1,4 @@
-"""What the values of a flag and of the exit types mean in one source, and the account of how each was read."""
+"""Interpreting the values of a default flag and of exit types, and counting the rows that hold each value."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -31,12 +31,57 @@ _MAX_CHOICES = 4
 
 
 @dataclass(frozen=True, eq=False)
+class ExitTypes:
+    """The exit types of one source of outcomes, interpreted as kinds of exit."""
+
+    labels: Labels
+    """The exit type of every row of the table, including rows that match no firm."""
+    kinds: Ints
+    """For each record, an index into `EXIT_KINDS`. It is `UNSPECIFIED` if the type is blank or means "active"."""
+    active: Bools
+    """A mask of the records whose type says that the firm has not left."""
+    reading: ExitTypeReading
+    blank_kind: ExitKind | None = None
+
+    def with_blanks(
+        self, records: OutcomeRecords, ambiguities: Ambiguities, date: str, untyped: Bools, has_date: Bools
+    ) -> tuple[Ints, Bools]:
+        """Decide what the `untyped` records mean, which have an exit date and a blank type. Ask if that is unclear.
+
+        Return each record's kind, and a mask of the records that are dated events.
+        """
+        if self.blank_kind:
+            kinds = np.where(untyped, EXIT_KINDS.index(self.blank_kind), self.kinds)
+            return kinds, has_date & ~(untyped & (self.blank_kind == "active"))
+        if records.type and untyped.any():
+            firms = count(records.firms_among(untyped), "firm")
+            message = f'Dated in "{date}" with a blank in "{records.type}": {firms}. Did they default?'
+            remedies = (
+                _remedy_setting_kind(records, "They defaulted", [""], "distress"),
+                _remedy_setting_kind(records, "They did not", [""]),
+            )
+            question = Finding("exit_types", records.type, int(untyped.sum()), message, True, remedies, _KEYS)
+            report = ambiguities.ask if _is_guessed(records, [""]) else ambiguities.warn
+            report(question, "For now, they count as defaults.")
+        return self.kinds, has_date
+
+
+@dataclass(frozen=True, eq=False)
+class ValueTally:
+    """How the distinct values of one column were read, and which of those readings applies to each record."""
+
+    readings: tuple[ValueReading, ...]
+    reading_index: Ints
+    """For each record, an index into all the readings of its source, or -1 if none applies."""
+
+
+@dataclass(frozen=True, eq=False)
 class FlagReading:
-    """Per record: whether its flag marks a default, whether it is blank, and the position of its `ValueReading`."""
+    """For each record, whether its default flag marks a default and whether it is blank."""
 
     is_default: Bools
     is_blank: Bools
-    reading_index: Ints
+    tally: ValueTally
 
 
 @dataclass(frozen=True)
@@ -47,70 +92,89 @@ class _Value:
 
 
 class OutcomeCodes:
-    """Each method that gives origins adds to `readings`, and so is called once."""
+    """Interprets the values of the default flag and the exit type in one source of outcomes.
+
+    Attributes:
+        default_kinds: The kinds of exit that count as defaults.
+        flag_decides: Whether the flag alone says who defaulted, so that the exit types only say how.
+        types: The exit type of each record.
+    """
 
     def __init__(self, records: OutcomeRecords, rows: FirmPeriods, ambiguities: Ambiguities) -> None:
-        self.records, self.rows, self.ambiguities = records, rows, ambiguities
-        self.readings: list[ValueReading] = []
+        self.records = records
+        self.rows = rows
+        self.ambiguities = ambiguities
         settings = records.settings
-        self.counted = DEFAULT_KINDS if settings.default_kinds is None else settings.default_kinds
+        self.default_kinds = DEFAULT_KINDS if settings.default_kinds is None else settings.default_kinds
         # A flag alone says who defaulted, unless the study names the kinds that count or the panel has dates.
         self.flag_decides = bool(records.flag) and (
             (settings.default_kinds is None and (records.are_events or not records.date))
             or (settings.flag == "within_horizon" and not records.date)
         )
-        self.types = read_types(records, ambiguities, () if self.flag_decides else self.counted)
+        self.types = read_types(records, ambiguities, () if self.flag_decides else self.default_kinds)
 
-    def marked(self) -> FlagReading:
-        """A bare list of firms marks them all, and a column of types with no flag marks none."""
-        records, nowhere = self.records, np.zeros(len(self.records.firm), bool)
+    def read_flag(self) -> FlagReading:
+        """Which records the flag marks as defaults.
+
+        Without a flag, a plain list of firms marks every record, and a source with exit types marks none.
+        """
+        records = self.records
+        no_record = np.zeros(len(records.firm), bool)
         if records.flag is None:
             if records.type:
-                return FlagReading(nowhere, nowhere, np.full(len(nowhere), -1))
+                return FlagReading(no_record, no_record, self._empty_tally())
             every_row = np.zeros(records.table.rows, int)
-            return FlagReading(~nowhere, nowhere, self._register("", every_row, [_Value("any row", "default", True)]))
+            tally = self._tally("", every_row, [_Value("any row", "default", True)], first_index=0)
+            return FlagReading(~no_record, no_record, tally)
         labels = records.table.categories(records.flag)
         flags = read_flags(
             labels.on(records.source),
             records.flag,
-            _labelled(records.settings.default_values, records.table.codes(records.flag)),
+            _with_value_labels(records.settings.default_values, records.table.codes(records.flag)),
             lambda values: records.answer("outcome", default_values=values),
         )
         self.ambiguities.note(*flags.findings)
-        tells = self.flag_decides or not records.date
-        values = [
-            _Value(text, "default" if tells else "default, if dated", tells)
-            if spelling(text) in flags.default_words
-            else _Value(text, "no default", False)
-            for text in labels.names
-        ]
+        needs_no_date = self.flag_decides or not records.date
+        default_meaning = "default" if needs_no_date else "default, if dated"
+        values = []
+        for text in labels.names:
+            if spelling(text) in flags.default_words:
+                values.append(_Value(text, default_meaning, needs_no_date))
+            else:
+                values.append(_Value(text, "no default", False))
         blank = "unknown" if flags.blank.any() else "no default"
-        return FlagReading(flags.marked, flags.blank, self._register(records.flag, labels.codes, values, blank))
+        tally = self._tally(records.flag, labels.codes, values, first_index=0, blank=blank)
+        return FlagReading(flags.marked, flags.blank, tally)
 
-    def type_origins(self) -> Ints:
-        """Each record's reading, and -1 for one with no type."""
+    def tally_types(self, first_index: int) -> ValueTally:
+        """Count the rows of each exit type. The readings are numbered from `first_index`."""
         if self.records.type is None:
-            return np.full(len(self.records.firm), -1)
+            return self._empty_tally()
         words: dict[str, str] = {"active": "no exit", "other": "other exit"}
-        words |= {kind: f"{kind}, if flagged" for kind in DEFAULT_KINDS if self.flag_decides}
+        if self.flag_decides:
+            words |= {kind: f"{kind}, if flagged" for kind in DEFAULT_KINDS}
         values = [
             _Value(text, words.get(kind, kind), kind != "active" and not self.flag_decides)
             for text, kind in self.types.reading.kinds.items()
         ]
-        return self._register(self.records.type, self.types.labels.codes, values)
+        return self._tally(self.records.type, self.types.labels.codes, values, first_index)
 
-    def date_origins(self, column: str, dates: Dates) -> Ints:
-        """The reading of the records that have a date and no type. `dates` covers the whole table."""
+    def tally_untyped_dates(self, column: str, dates: Dates, first_index: int) -> ValueTally:
+        """Count the rows that have a date and no exit type. `dates` has a value for every row of the table."""
         kind = self.types.blank_kind or "default"
-        read_as, is_event = kind.replace("active", "no exit"), kind != "active"
+        read_as = kind.replace("active", "no exit")
+        is_event = kind != "active"
         codes = np.where(np.isnat(dates), -1, 0)
         if self.records.type is None:
-            return self._register(column, codes, [_Value("any date", read_as, is_event)], "no default")
+            return self._tally(column, codes, [_Value("any date", read_as, is_event)], first_index, blank="no default")
         codes[self.types.labels.codes >= 0] = -1
-        return self._register(column, codes, [_Value("a date with no type", read_as, is_event)])
+        return self._tally(column, codes, [_Value("a date with no type", read_as, is_event)], first_index)
 
     def undated_exits(self, kinds: Ints, reading_index: Ints, flag: str) -> Events:
-        """A type on all of a firm's rows says how it ended. A type on some of them marks the first of those."""
+        """Each firm's exit according to its exit type, timed by a period and not by a date.
+
+        If all of a firm's rows have a type, the exit is put at its last row, and otherwise at the first row with one.
+        """
         typed = kinds != UNSPECIFIED
         if not typed.any():
             return NO_EVENTS
@@ -120,64 +184,54 @@ class OutcomeCodes:
             time = np.where(np.isin(firm, self.records.firm[~typed]), period[typed], time)
         return Events.of(firm, time, kinds[typed], reading_index[typed]).first_per_firm()
 
-    def _register(self, column: str, codes: Ints, values: Sequence[_Value], blank: str | None = None) -> Ints:
-        """Add a reading for each value, and one that says how a `blank` is read. Gives each record's, or -1."""
-        records, first = self.records, len(self.readings)
-        if blank:
-            codes, values = np.where(codes < 0, len(values), codes), [*values, _Value("(blank)", blank, False)]
+    def _empty_tally(self) -> ValueTally:
+        return ValueTally((), np.full(len(self.records.firm), -1))
 
-        def tally(rows: Ints) -> list[int]:
+    def _tally(
+        self, column: str, codes: Ints, values: Sequence[_Value], first_index: int, blank: str | None = None
+    ) -> ValueTally:
+        """Count the table's rows by their code in `values`. If given, `blank` says how the code -1 is read."""
+        records = self.records
+        if blank:
+            codes = np.where(codes < 0, len(values), codes)
+            values = [*values, _Value("(blank)", blank, False)]
+
+        def count_by_value(rows: Ints) -> list[int]:
             return list(np.bincount(codes[rows] + 1, minlength=len(values) + 1)[1:].tolist())
 
-        strangers = records.source[:0] if records.strangers is None else records.strangers
-        for value, found, lost in zip(values, tally(records.source), tally(strangers), strict=True):
-            unmatched = lost if value.is_event else 0
-            listed = found if value.is_event and records.period is None else 0
-            self.readings.append(
-                ValueReading(
-                    records.table.name, column, str(value.text), value.read_as, found + lost, unmatched, listed
-                )
+        matched_counts = count_by_value(records.source)
+        unmatched_counts = [0] * len(values)
+        if records.unmatched_rows is not None:
+            unmatched_counts = count_by_value(records.unmatched_rows)
+        readings = []
+        for value, matched, unmatched in zip(values, matched_counts, unmatched_counts, strict=True):
+            reading = ValueReading(
+                file=records.table.name,
+                column=column,
+                value=str(value.text),
+                read_as=value.read_as,
+                rows=matched + unmatched,
+                unmatched=unmatched if value.is_event else 0,
+                listed=matched if value.is_event and records.period is None else 0,
             )
-        own = codes[records.source]
-        return np.where(own < 0, -1, first + own)
+            readings.append(reading)
+        record_codes = codes[records.source]
+        return ValueTally(tuple(readings), np.where(record_codes < 0, -1, first_index + record_codes))
 
 
-def _labelled(values: tuple[Cell, ...] | None, codes: Mapping[str, float]) -> tuple[Cell, ...] | None:
-    """Where a column is read as its value labels, a value may also be named by its number."""
-    numbers = set(map(spelling, values or ())) - set(map(spelling, codes))
-    return values and (*values, *(label for label, code in codes.items() if spelling(code) in numbers))
+def _with_value_labels(values: tuple[Cell, ...] | None, codes: Mapping[str, float]) -> tuple[Cell, ...] | None:
+    """The study's default values, plus the value labels whose numeric codes are among them, as in a Stata file."""
+    if not values:
+        return values
+    numbers = set(map(spelling, values)) - set(map(spelling, codes))
+    return (*values, *(label for label, code in codes.items() if spelling(code) in numbers))
 
 
-@dataclass(frozen=True, eq=False)
-class ExitTypes:
-    """`labels` covers the whole table. `kinds` and `active` are per record, and an active one's kind is unspecified."""
+def read_types(records: OutcomeRecords, ambiguities: Ambiguities, default_kinds: tuple[ExitKind, ...]) -> ExitTypes:
+    """Interpret a source's exit types, and report or ask about the unknown ones.
 
-    labels: Labels
-    kinds: Ints
-    active: Bools
-    reading: ExitTypeReading
-    blank_kind: ExitKind | None = None
-
-    def with_blanks(
-        self, records: OutcomeRecords, ambiguities: Ambiguities, date: str, untyped: Bools, has_date: Bools
-    ) -> tuple[Ints, Bools]:
-        """The kinds, and which records are dated events, given the `untyped` ones that have the date of some exit."""
-        if self.blank_kind:
-            kinds = np.where(untyped, EXIT_KINDS.index(self.blank_kind), self.kinds)
-            return kinds, has_date & ~(untyped & (self.blank_kind == "active"))
-        if records.type and untyped.any():
-            firms = count(records.firms_among(untyped), "firm")
-            message = f'Dated in "{date}" with a blank in "{records.type}": {firms}. Did they default?'
-            remedies = (_meaning(records, "They defaulted", [""], "distress"), _meaning(records, "They did not", [""]))
-            question = Finding("exit_types", records.type, int(untyped.sum()), message, True, remedies, _KEYS)
-            (ambiguities.ask if _is_guessed(records, [""]) else ambiguities.warn)(
-                question, "For now, they count as defaults."
-            )
-        return self.kinds, has_date
-
-
-def read_types(records: OutcomeRecords, ambiguities: Ambiguities, counted: tuple[ExitKind, ...]) -> ExitTypes:
-    """`counted` are the kinds that are defaults, and none where a flag decides."""
+    `default_kinds` are the kinds that count as defaults. It is empty if a flag decides who defaulted.
+    """
     if records.type is None:
         nothing = Labels(np.zeros(0, int), np.zeros(0, object))
         reading = ExitTypeReading(records.settings_key, {}, frozenset(), records.settled)
@@ -190,19 +244,25 @@ def read_types(records: OutcomeRecords, ambiguities: Ambiguities, counted: tuple
     kinds: dict[str, ExitKind] = {value: kind or "other" for value, kind in known.items()}
     unknown = [value for value, kind in known.items() if kind is None]
     delisted = [v for v in rows if is_performance_delisting(v, column) and not chosen_kind(v, column, chosen)]
-    if strange := [value for value in unknown if rows[value]]:
-        _doubt_unknown(records, ambiguities, strange, int(sum(rows[value] for value in strange)), bool(counted))
-    if counted and "other" not in counted and (aside := [value for value in delisted if rows[value]]):
-        set_aside = own.per_row([value in aside for value in kinds], False)
-        counts = own.per_row([kind in counted for kind in kinds.values()], False)
-        ambiguities.note(_delistings(records, aside, records.firms_among(set_aside), records.firms_among(counts)))
+    unknown_in_use = [value for value in unknown if rows[value]]
+    if unknown_in_use:
+        _report_unknown_types(
+            records, ambiguities, unknown_in_use, int(sum(rows[value] for value in unknown_in_use)), bool(default_kinds)
+        )
+    delisted_in_use = [value for value in delisted if rows[value]]
+    if default_kinds and "other" not in default_kinds and delisted_in_use:
+        set_aside = own.per_row([value in delisted_in_use for value in kinds], False)
+        counts = own.per_row([kind in default_kinds for kind in kinds.values()], False)
+        ambiguities.note(
+            _delistings(records, delisted_in_use, records.firms_among(set_aside), records.firms_among(counts))
+        )
     positions = own.per_row(list(map(EXIT_KINDS.index, kinds.values())), np.int8(UNSPECIFIED))
     reading = ExitTypeReading(records.settings_key, kinds, frozenset({*unknown, *delisted}), records.settled)
     active = (positions == UNSPECIFIED) & (own.codes >= 0)
     return ExitTypes(labels, positions, active, reading, blank_kind(column, chosen))
 
 
-def _meaning(records: OutcomeRecords, label: str, values: list[str], kind: ExitKind = "other") -> Remedy:
+def _remedy_setting_kind(records: OutcomeRecords, label: str, values: list[str], kind: ExitKind = "other") -> Remedy:
     return Remedy(label, records.answer("outcome", exit_kinds=dict.fromkeys(values, kind)))
 
 
@@ -211,7 +271,7 @@ def _is_guessed(records: OutcomeRecords, values: list[str]) -> bool:
     return "type" in records.guessed or not unclear.isdisjoint(map(spelling, values))
 
 
-def _doubt_unknown(
+def _report_unknown_types(
     records: OutcomeRecords, ambiguities: Ambiguities, values: list[str], rows: int, decides: bool
 ) -> None:
     seen = f'"{records.type}" holds exit types that are not known: {listing(values)}.'
@@ -219,15 +279,15 @@ def _doubt_unknown(
         ambiguities.note(Finding("exit_types", records.type, rows, f"{seen} They are read as other exits.", keys=_KEYS))
         return
     these = "All of these are defaults" if values[1:] else f"{values[0]} is a default"
-    remedies = [_meaning(records, these, values, "distress")]
-    for value in values if 1 < len(values) <= _MAX_CHOICES else ():
-        kinds = dict.fromkeys(values, "other") | {value: "distress"}
-        remedies.append(Remedy(f"Only {value} is a default", records.answer("outcome", exit_kinds=kinds)))
-    remedies.append(_meaning(records, "None of these is" if values[1:] else "It is not", values))
+    remedies = [_remedy_setting_kind(records, these, values, "distress")]
+    if 1 < len(values) <= _MAX_CHOICES:
+        for value in values:
+            kinds = dict.fromkeys(values, "other") | {value: "distress"}
+            remedies.append(Remedy(f"Only {value} is a default", records.answer("outcome", exit_kinds=kinds)))
+    remedies.append(_remedy_setting_kind(records, "None of these is" if values[1:] else "It is not", values))
     question = Finding("exit_types", records.type, rows, f"{seen} Which are defaults?", True, tuple(remedies), _KEYS)
-    (ambiguities.ask if _is_guessed(records, values) else ambiguities.warn)(
-        question, "For now, they are read as other exits."
-    )
+    report = ambiguities.ask if _is_guessed(records, values) else ambiguities.warn
+    report(question, "For now, they are read as other exits.")
 
 
 def _delistings(records: OutcomeRecords, values: list[str], aside: int, counted: int) -> Finding:
@@ -235,5 +295,8 @@ def _delistings(records: OutcomeRecords, values: list[str], aside: int, counted:
         f'Delisted for poor performance ({listing(values)} in "{records.type}") and not counted as defaults: '
         f"{count(aside, 'firm')}, beside {counted:,} that count. Many studies count them, so say whether you do."
     )
-    remedies = (_meaning(records, "Count them", values, "distress"), _meaning(records, "Leave them out", values))
+    remedies = (
+        _remedy_setting_kind(records, "Count them", values, "distress"),
+        _remedy_setting_kind(records, "Leave them out", values),
+    )
     return Finding("exit_types", records.type, aside, message, aside > counted / 10, remedies, _KEYS)

@@ -1,4 +1,4 @@
-"""From the panel's own columns, or its files of events, to one history and the rows that are forecasts."""
+"""Reading every source of outcomes into one `DefaultHistory`, and dropping the rows that follow a default."""
 
 from collections.abc import Mapping
 from contextlib import suppress
@@ -23,19 +23,25 @@ from .codes import OutcomeCodes
 from .records import OutcomeRecords, event_records, panel_records
 
 _EXAMPLES = 5
-_ONE_DEFAULT_DAYS = 365
+_SAME_DEFAULT_DAYS = 365
 _CURE = Remedy("Firms recover when the flag goes off", {"outcome": {"after_default": "cure"}})
 
 
 def read_outcome(
     table: Table, events: Mapping[str, Table], rows: FirmPeriods, settings: PanelSettings, asks: bool
 ) -> tuple[FirmPeriods, DefaultHistory | None]:
-    """`events` are by their names in the study, and take the place of the panel's own columns."""
+    """Return the rows that remain forecasts, and the firms' history, which is None if no outcome is mapped.
+
+    `events` holds the files of events by their names in the study. If there are any, the panel's own outcome columns
+    are not used. If `asks` is false, an ambiguity gives a serious finding in place of an `InputError`.
+    """
     ambiguities, has_periods = Ambiguities(asks), "period" in settings.columns
     sources = [event_records(file, name, rows, settings, ambiguities) for name, file in events.items()]
-    sources = sources or list(filter(None, [panel_records(table, rows, settings)]))
     if not sources:
-        return rows, None
+        own_records = panel_records(table, rows, settings)
+        if own_records is None:
+            return rows, None
+        sources = [own_records]
     histories = [read_history(records, rows, has_periods, ambiguities) for records in sources]
     if any(history.dated for history in histories):
         for records in (records for records in sources if not records.date):
@@ -60,41 +66,45 @@ def read_outcome(
 
 
 def _merged(histories: list[DefaultHistory], rows: FirmPeriods) -> DefaultHistory:
-    """Where one file has dates, all are read by dates."""
-    lead = next((history for history in histories if history.dated), histories[0])
+    """Combine the histories from several files of events. If any of them has dates, the result is dated."""
+    base = next((history for history in histories if history.dated), histories[0])
     parts: dict[str, list[Events]] = {"defaults": [], "other_exits": [], "unknown": [], "in_default": []}
     dated = np.concatenate([history.defaults.firm if history.dated else NO_EVENTS.firm for history in histories])
     first = 0
     for history in histories:
         for name, found in parts.items():
             events: Events = getattr(history, name)
-            if lead.dated and not history.dated:
+            if base.dated and not history.dated:
                 events = events.where(~np.isin(events.firm, dated))
-                events = after_last_forecast(events, rows, lead.settings.reporting_lag_months)
+                events = after_last_forecast(events, rows, base.settings.reporting_lag_months)
             found.append(replace(events, reading_index=events.reading_index + first))
         first += len(history.readings)
-    if lead.dated and lead.settings.after_default == "keep":
-        parts["defaults"] = _told_once(parts["defaults"])
+    if base.dated and base.settings.after_default == "keep":
+        parts["defaults"] = _without_repeats_across_files(parts["defaults"])
     merged = {name: sum(found, NO_EVENTS) for name, found in parts.items()}
     return replace(
-        lead,
+        base,
         **merged,  # type: ignore[arg-type]
-        observed_until=max(history.observed_until for history in histories if history.dated == lead.dated),
+        observed_until=max(history.observed_until for history in histories if history.dated == base.dated),
         readings=tuple(reading for history in histories for reading in history.readings),
         types=tuple(types for history in histories for types in history.types),
     )
 
 
-def _told_once(files: list[Events]) -> list[Events]:
-    """A filing and the delisting that follows it are one default, though two files list them."""
+def _without_repeats_across_files(files: list[Events]) -> list[Events]:
+    """Drop each default that follows, within a year, one that another file lists for the same firm.
+
+    A bankruptcy filing and the delisting after it are one default.
+    """
     kept = []
     for own in files:
         others = sum((events for events in files if events is not own), NO_EVENTS)
-        kept.append(own.where(others.first_within(own.firm, own.time - _ONE_DEFAULT_DAYS, own.time - 1) < 0))
+        kept.append(own.where(others.first_within(own.firm, own.time - _SAME_DEFAULT_DAYS, own.time - 1) < 0))
     return kept
 
 
 def _observed_until(history: DefaultHistory, rows: FirmPeriods, until: np.datetime64) -> int:
+    """Convert the study's "known until" date to the history's unit of time, a day or a period."""
     if history.dated:
         return int(days(np.array([until], "M8[D]"))[0])
     # An event row's default falls in the period after it, or within the horizon, which must have been seen to its end.
@@ -103,7 +113,7 @@ def _observed_until(history: DefaultHistory, rows: FirmPeriods, until: np.dateti
 
 
 def _examples(history: DefaultHistory, rows: FirmPeriods) -> FirmPeriods:
-    """All the rows of a few defaulters, from the earliest default within the panel to the latest."""
+    """All the rows of a few defaulters, whose defaults are spread from the earliest in the panel to the latest."""
     firsts = history.defaults.first_per_firm()
     inside = (firsts.time > history.start(rows).min()) & (firsts.time <= history.observed_until)
     firsts = firsts.where(inside) if inside.any() else firsts
@@ -159,9 +169,15 @@ def _handle_rows_after_default(rows: FirmPeriods, history: DefaultHistory) -> Fi
 def lost_with_repeats(
     table: Table, kept: FirmPeriods, history: DefaultHistory, settings: PanelSettings
 ) -> tuple[Finding, ...]:
-    """The outcome is read again from all the rows, to see which defaults only the dropped ones told of."""
+    """Findings about defaults that were lost when repeated rows were dropped.
+
+    The outcome is read again from all the rows, and compared with the `history` of the rows that were `kept`.
+    """
     rule = settings.data.duplicates
-    if rule == "refuse" or len(rows := arrange(table, settings)) == len(kept):
+    if rule == "refuse":
+        return ()
+    rows = arrange(table, settings)
+    if len(rows) == len(kept):
         return ()
     columns = [settings.columns[field] for field in OUTCOME_FIELDS.values() if field in settings.columns]
     same = np.diff(firm_time_key(rows.firm, rows.period)) == 0
@@ -170,17 +186,19 @@ def lost_with_repeats(
     lost = np.zeros(0, int)
     with suppress(InputError):
         if records := panel_records(table, rows, settings):
-            told, left = (
-                read_history(records, rows, history.has_periods, Ambiguities(asks=False)).defaults,
-                history.defaults,
-            )
+            all_defaults = read_history(records, rows, history.has_periods, Ambiguities(asks=False)).defaults
+            kept_defaults = history.defaults
             # Under `ever` a default moves with its firm's last row, so it is lost only if the firm has none left.
-            gone = left.first_within(told.firm, told.time - 1, told.time) < 0
-            lost = told.firm[~np.isin(told.firm, left.firm) if history.settings.flag == "ever" else gone]
+            gone = kept_defaults.first_within(all_defaults.firm, all_defaults.time - 1, all_defaults.time) < 0
+            lost = all_defaults.firm[
+                ~np.isin(all_defaults.firm, kept_defaults.firm) if history.settings.flag == "ever" else gone
+            ]
     if not len(lost) and not len(places):
         return ()
     column = columns[int(np.argmax([where.sum() for where in differs]))]
-    seen = f'Repeated rows disagree on the default ("{column}") in {count(len(places), "place")}. ' * bool(len(places))
+    seen = ""
+    if len(places):
+        seen = f'Repeated rows disagree on the default ("{column}") in {count(len(places), "place")}. '
     if not len(lost):
         return (Finding("lost_defaults", column, len(places), f"{seen}The rows that are kept hold every default."),)
     message = (
@@ -195,6 +213,7 @@ def lost_with_repeats(
 def read_history(
     records: OutcomeRecords, rows: FirmPeriods, has_periods: bool, ambiguities: Ambiguities
 ) -> DefaultHistory:
+    """Build the firms' history from one source: by date if it has a column of dates, and otherwise by period."""
     if records.date and not has_periods:
         raise InputError(
             "A default date says nothing without the date of each forecast. Map the period, or use a default flag.",
@@ -206,6 +225,4 @@ def read_history(
     else:
         settings = records.settings if has_periods else records.settings.model_copy(update={"flag": "ahead"})
         history = history_by_period(outcome_codes, settings)
-    return replace(
-        history, has_periods=has_periods, readings=tuple(outcome_codes.readings), types=(outcome_codes.types.reading,)
-    )
+    return replace(history, has_periods=has_periods, types=(outcome_codes.types.reading,))
