@@ -59,7 +59,7 @@ def _infinite(panel: Panel) -> Iterator[Finding]:
 def _signs(panel: Panel) -> Iterator[Finding]:
     for name in panel.settings.columns:
         if name in _POSITIVE:
-            effect = "Ratios over it are missing there, and others are wrong if a 0 stands for a blank."
+            effect = "Ratios that divide by it are missing there, and other ratios are wrong if a 0 stands for a blank."
             yield from _report_rows(panel, "negative", name, panel.values(name) <= 0, "is zero or negative", effect)
         elif name in _NOT_NEGATIVE:
             effect = "It is used as it is, so correct the sign in the file if it is a slip or a convention."
@@ -111,7 +111,7 @@ def _nearly_empty(panel: Panel) -> Iterator[Finding]:
     for name, column in panel.settings.columns.items():
         if parts := fuller_stand_in(panel.table, name, panel.settings.columns):
             blank = np.isnan(panel.values(name))
-            effect = f"Left unmapped, it would be derived from {listing(map(phrase_of, parts))}, which are fuller."
+            effect = f"Left unmapped, it would be derived from {listing(map(phrase_of, parts))}, with fewer blanks."
             for finding in _report_rows(panel, "sparse", name, blank, f'("{column}") is blank', effect):
                 yield replace(finding, serious=False, remedies=(_unmapping(name),))
 

@@ -110,10 +110,12 @@ def _fields_from(panel: Panel, join: JoinResult, fields: list[str]) -> bool:
 def _unmatched(panel: Panel, join: JoinResult) -> Iterator[Finding]:
     lacking, is_default = ~join.matched(panel)[0], panel.outcome == 1
     if lacking.any():
-        defaults = f" and {np.count_nonzero(lacking & is_default):,} of {count(is_default.sum(), 'default')}"
+        defaults = ""
+        if is_default.any():
+            defaults = f" and {np.count_nonzero(lacking & is_default):,} of {count(is_default.sum(), 'default')}"
         message = (
-            f"With no entry in {join.settings.name}: {count(lacking.sum(), 'row')} ({percent(lacking.mean())})"
-            f"{defaults if is_default.any() else ''}. Its columns are blank there, so a model that needs one leaves "
+            f"{join.settings.name} has no entry for {count(lacking.sum(), 'row')} ({percent(lacking.mean())})"
+            f"{defaults}. Its columns are blank there, so a model that needs one leaves "
             "them unscored. If they should match, check the join's firm, date and greatest age."
         )
         serious = lacking.mean() > 0.5 and not _lists_defaulters(panel, join, ~lacking)
@@ -131,7 +133,7 @@ def _dates_of_default(panel: Panel, join: JoinResult) -> Iterator[Finding]:
     if _fields_from(panel, join, ["default_date"]):
         message = (
             f"The default date comes from {join.settings.name}, which is joined by date. An entry then reaches only "
-            "later rows, so a default after a firm's last row is missed. Add the file as one of defaults instead."
+            "later rows, so a default after a firm's last row is missed. Add it as a file of defaults instead."
         )
         yield Finding("outcome", panel.settings.columns["default_date"], panel.rows, message, serious=True)
 
@@ -175,7 +177,7 @@ def _ends_early(panel: Panel, join: JoinResult) -> Iterator[Finding]:
         return
     stale = int(np.count_nonzero(is_late & matched))
     if stale:
-        effect = f"{count(stale, 'later row')} get old entries, which models take for current ones"
+        effect = f"{count(stale, 'later row')} get old entries, which models treat as current"
     else:
         effect = f"{count(is_late.sum(), 'later row')} get no entry"
     ends = "ends on"
@@ -200,7 +202,7 @@ def _filter_on_the_outcome(panel: Panel) -> Iterator[Finding]:
         read = columns_read(parse(where).names(lagged=False), PanelScope(panel, panel.resolver), lagged=False)
         if told := sorted(_outcome_columns(panel).intersection(read)):
             message = (
-                f'The filter chooses rows by "{told[0]}", which holds the outcome. No lender could have chosen so, and '
+                f'The filter chooses rows by "{told[0]}", which holds the outcome. No lender could have known it, and '
                 "the default rate is no longer the true one. Take it out of the condition."
             )
             yield Finding("oversampling", told[0], panel.rows, message, serious=True, keys=("filter.where",))
@@ -243,8 +245,8 @@ def _stale_accounts(panel: Panel, join: JoinResult) -> Iterator[Finding]:
     stale = np.count_nonzero(months_of(panel.forecast_dates[matched]) - months_of(dates) > limit)
     if stale and join.settings.max_age_months is None:
         message = (
-            f"With accounts from {join.settings.name} that are over {limit} months old: {count(stale, 'row')}. "
-            "Models take them for current ones. Give the join a greatest age."
+            f"In {count(stale, 'row')}, the accounts from {join.settings.name} are over {limit} months old. "
+            "Models treat them as current. Give the join a greatest age."
         )
         remedy = Remedy("Leave those blank", changed_join(panel.settings, join.position, max_age_months=limit))
         yield Finding("join", None, int(stale), message, remedies=(remedy,), keys=("joins.max_age_months",))

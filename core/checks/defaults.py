@@ -108,16 +108,16 @@ def _why_none(panel: Panel, history: DefaultHistory) -> tuple[str, tuple[str, ..
     table, from_files = account_of_events(panel, history), bool(panel.settings.event_files())
     causes, keys = [], []
     for column, aside in table[table["set_aside"] > 0].groupby("column", sort=False):
-        events = count(aside["set_aside"].sum(), "event")
-        causes.append(f'Set aside for what "{column}" says ({listing(aside["value"], most=4)}): {events}.')
+        events = count(aside["set_aside"].sum(), "event is", "events are")
+        causes.append(f'{events} not counted because of the value in "{column}" ({listing(aside["value"], most=4)}).')
         keys.append("outcome.exit_kinds")
         if from_files:
             keys.append("events.type")
     if unmatched := table["unmatched"].sum():
-        causes.append(f"Of firms that are not in the panel: {count(unmatched, 'event')}.")
+        causes.append(f"{count(unmatched, 'event belongs', 'events belong')} to no firm of the panel.")
         keys.append("events.firm")
     if outside := table["outside_horizon"].sum():
-        causes.append(f"Outside the horizon of every row that can be tested: {count(outside, 'default')}.")
+        causes.append(f"{count(outside, 'default is', 'defaults are')} outside the horizon of every testable row.")
         keys.append("outcome.horizon_months")
         if from_files and history.dated:
             keys.append("events.date")
@@ -145,8 +145,9 @@ def _too_few(panel: Panel) -> Iterator[Finding]:
     firms = len(np.unique(defaulted))
     if firms < ENOUGH_DEFAULTS:
         message = (
-            f"Only {count(firms, 'firm')} {'defaults' if firms == 1 else 'default'}. Under {ENOUGH_DEFAULTS}, the "
-            "figures are shown, but no winner is named and no gap is called real. Add firms or years."
+            f"Only {count(firms, 'firm')} {'defaults' if firms == 1 else 'default'}. With fewer than "
+            f"{ENOUGH_DEFAULTS}, the figures are shown, but no winner is named and no gap is called real. "
+            "Add firms or years."
         )
         yield Finding("few_defaults", None, len(defaulted), message)
 

@@ -37,7 +37,7 @@ def in_values(panel: Panel, name: str, values: Floats) -> tuple[Finding, ...]:
         if share > limit:
             message = (
                 f"{subject_of(name)} alone separates the defaults: {percent(share)} of survivors lie on one side of "
-                f"{'95% of the defaults' if spared else 'every default'}. Honest forecasts hardly ever do that. "
+                f"{'95% of the defaults' if spared else 'every default'}. Real forecasts hardly ever do that. "
                 f"{_CURE}"
             )
             return (Finding("leak", name, len(defaults) + len(survivors), message, serious=True),)

@@ -70,7 +70,7 @@ def _codes_for_no_column(panel: Panel) -> Iterator[Finding]:
         if codes and panel.table.find(name) is None:
             mapped = panel.settings.columns.get(name)
             hint = f' Did you mean "{mapped}"?' if mapped else nearest(name, panel.table.columns)
-            message = f'Codes for missing are set for "{name}", but the panel has no such column.{hint}'
+            message = f'Missing-value codes are set for "{name}", but the panel has no such column.{hint}'
             remedy = Remedy("Remove these codes", {"data": {"missing_values_in": {name: None}}})
             serious = not panel.settings.files
             yield Finding("missing_code", name, 0, message, serious, (remedy,), ("data.missing_values_in",))

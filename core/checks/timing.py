@@ -71,8 +71,8 @@ def _gaps(panel: Panel) -> Iterator[Finding]:
         yield Finding("gaps", None, gaps, message, remedies=(remedy,), keys=("data.frequency",))
     elif gaps:
         message = (
-            f"After a gap in a firm's history: {count(gaps, 'row')}. "
-            f"They have no {calendar.unit} before them, so models that need one leave them unscored."
+            f"{count(gaps, 'row follows', 'rows follow')} a gap in a firm's history. "
+            f"Models that need the previous {calendar.unit} leave such rows unscored."
         )
         yield Finding("gaps", None, gaps, message)
 
@@ -96,8 +96,8 @@ def _half_years(panel: Panel) -> Iterator[Finding]:
     rows = int(np.count_nonzero(flows.periods_covered(panel) > 1))
     if rows and panel.settings.data.flows == "per_period" and flows.mapped(panel):
         message = (
-            f"Of firms that report twice a year: {count(rows, 'row')}. The income in each is taken to cover six "
-            "months, so that two make a year."
+            f"{count(rows, 'row belongs', 'rows belong')} to firms that report twice a year. The income in each is "
+            "taken to cover six months, so that two make a year."
         )
         yield Finding("flows", None, rows, message)
 

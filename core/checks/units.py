@@ -150,7 +150,7 @@ def _other_unit(panel: Panel, name: str, key: str, multiple: float, other: str, 
     subject = f"The series of {phrase_of(name)}" if key.endswith("_series") else label_of(name)
     message = (
         f"{subject} is typically {number(multiple)} times {other}, so they seem to be in different units, and every "
-        f"ratio of the two would be wrong. Say what one cell counts."
+        "ratio of the two would be wrong. Say which unit it is in."
     )
     if unit >= 1:
         what = phrase_of(key) if key in FIELDS else "the series"

@@ -90,11 +90,11 @@ def _row_periods(firm: Ints, times: Periods | None, settings: PanelSettings) -> 
 def _blank_keys(table: Table, blank: Bools, settings: PanelSettings) -> Finding:
     rows, marked = int(blank.sum()), _marked_as_default(table, settings)
     lost = int((marked & blank).sum())
-    message = (
-        f"Left out for lack of a firm or a period: {count(rows, 'row')}, from {table.raw.place(int(blank.argmax()))}"
-        f"{f', with {lost:,} of the {marked.sum():,} that have a default flag or date' if lost else ''}. "
-        "If the file names each firm only once, above its other rows, fill the name down."
-    )
+    first = table.raw.place(int(blank.argmax()))
+    message = f"{count(rows, 'row is', 'rows are')} left out for lack of a firm or a period, starting at {first}."
+    if lost:
+        message += f" That includes {lost:,} of the {marked.sum():,} that have a default flag or date."
+    message += " If the file names each firm only once, above its other rows, fill the name down."
     return Finding("blank_keys", None, rows, message, rows > table.rows / 10 or lost > int(marked.sum()) / 20)
 
 

@@ -211,7 +211,7 @@ def _refuse_circular_ratios(settings: PanelSettings) -> None:
     for position, (name, own) in enumerate(settings.ratios.items()):
         for part in {own.numerator, own.denominator} & set(list(settings.ratios)[position:]):
             raise InputError(
-                f'The ratio "{name}" cannot use "{part}", which is itself or is defined after it.',
+                f'The ratio "{name}" cannot use "{part}", because a ratio can use only those defined before it.',
                 [Remedy("Remove the ratio", {"ratios": {name: None}})],
                 (f"ratios.{name}",),
             )

@@ -142,7 +142,7 @@ def _stated_unit(
     seen, keys = f'In {table.name}, "{item}" is in {unit_name(unit)}', (f"units.{key}_series",)
     if settings.data.money_unit == 1:
         # The accounts may be in whole units, or in any other that the study has had no need to name.
-        message = f"{seen}, but is read as it stands, like the panel's amounts. If these are in another unit, say so."
+        message = f"{seen}, but is not converted, as the panel's money unit is not set. Say which unit the panel uses."
         remedy = Remedy("The panel is in whole currency units", {"units": {f"{key}_series": unit}})
         return None, [Finding("units", item, table.rows, message, True, (remedy,), ("data.money_unit", *keys))]
     if unit == settings.data.money_unit:
@@ -158,7 +158,8 @@ def _report_returns_given_as_levels(key: str, table: Table, cells: Floats) -> It
     if key != "risk_free_rate" and len(sample) > 10 and 0.3 < (sample < 0).mean() < 0.7:
         sizes = np.abs(cells[np.isfinite(cells) & (cells != 0)][:100_000])
         if np.median(np.abs(np.diff(np.log(sizes)))) > 0.5:
-            message = f"{table.name} seems to hold returns, as about half of its values are negative. Give levels."
+            message = f"{table.name} seems to hold returns, as about half of its values are negative."
+            message += " Give prices or market values instead."
             yield Finding("series", None, table.rows, message, True, keys=(f"files.{key}",))
 
 

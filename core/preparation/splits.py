@@ -79,7 +79,7 @@ def compounded(prices: Series, growth: Floats) -> Floats:
 
 
 def likely_splits(prices: Series, min_sds: float) -> Ints:
-    """The indices of prices that jump by a round ratio and over `min_sds` standard deviations, and then stay calm.
+    """The indices of prices that jump by a round ratio, by over `min_sds` standard deviations, and then calm down.
 
     A crash can look the same, so such a jump is only reported and never adjusted.
     """

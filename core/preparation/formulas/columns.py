@@ -230,7 +230,7 @@ class _Dependencies:
         for other in map(self._table.find, self.formulas[name].names()):
             if other in self.formulas:
                 if other not in self._named:
-                    raise InputError(f'It uses "{other}", which is itself or comes after it. Only earlier ones can.')
+                    raise InputError(f'It uses "{other}", but a formula can use only those defined before it.')
                 named |= self._named[other]
         return named
 
@@ -265,5 +265,5 @@ def _mixed_spans(formula: Formula, scope: PanelScope) -> Iterator[str]:
     if panel.sums_flows and summed and plain:
         yield (
             f"the figures for {listing(map(phrase_of, summed))} are summed over twelve months, and those for "
-            f"{quoted(plain)} are taken as they stand. If these are income too, sum them with lag."
+            f"{quoted(plain)} are not. If these are income too, sum them with lag."
         )

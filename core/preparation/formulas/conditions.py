@@ -41,8 +41,8 @@ class Condition:
         unknown = int(np.count_nonzero(is_unknown))
         if unknown:
             message = (
-                f"Left out because an input of the condition “{self.text}” is missing: {count(unknown, 'row')}. "
-                "To keep them, give the input a value for blanks, as in first_of(x, 0)."
+                f"{count(unknown, 'row is', 'rows are')} left out because an input of the condition “{self.text}” is "
+                "missing. To keep such rows, give the input a value for blanks, as in first_of(x, 0)."
             )
             findings.append(Finding("condition", None, unknown, message))
         return tuple(findings)

@@ -224,7 +224,7 @@ class _Parser:
             return Name(token[0].strip("`").strip(), token.start())
         if token.lastgroup == "text":
             if not token[0][1:-1].strip():
-                raise self._error(token.start(), "a blank equals nothing. Test for it with is_missing(x).")
+                raise self._error(token.start(), "empty quotes match no cell. Test for a blank with is_missing(x).")
             return Constant(token[0][1:-1].strip(), token.start())
         value = float(token[0])
         if math.isinf(value):
@@ -274,7 +274,7 @@ class _Parser:
         return self._token(offset).start() if offset < self._offsets[-1] - 1 else len(self._text)
 
     def _too_deep(self, place: int) -> InputError:
-        problem = f"more than {MAX_DEPTH} steps lie one inside another, which is the limit. Split the formula."
+        problem = f"operations are nested more than {MAX_DEPTH} deep, which is the limit. Split the formula."
         return self._error(place, problem)
 
     def _error(self, place: int, problem: str) -> InputError:

@@ -126,7 +126,7 @@ class _Join:
             raise InputError(
                 f"None of its columns names the panel's firms, whose ids look like {listing(names[:3])}. "
                 "Choose the column of firms, or spell the ids alike in both files. "
-                "A master scale is no join: it goes on the rating's card, on the Models page.",
+                "If it is a master scale, do not join it: add it on the rating's card on the Models page.",
                 every_firm,
                 ("joins.firm",),
             )
@@ -161,8 +161,8 @@ class _Join:
             raise InputError(f'"{column}" is blank for the panel\'s firms. Choose another.', keys=("joins.period",))
         if undated.any():
             message = (
-                f'{self._table.name}: left out for lack of a date in "{column}": '
-                f"{count(undated.sum(), 'entry', 'entries')}, from row {self._table.line(int(undated.argmax()))}."
+                f"In {self._table.name}, {count(undated.sum(), 'entry is', 'entries are')} left out for lack of a "
+                f'date in "{column}", starting at row {self._table.line(int(undated.argmax()))}.'
             )
             self._findings.append(Finding("join", column, int(undated.sum()), message))
         return dates
@@ -198,7 +198,7 @@ class _Join:
     def _names(self, value_columns: list[str]) -> dict[str, str]:
         """Map each joined column's name in the panel to its name in the table. Refuse a name that is taken."""
         if not value_columns:
-            raise InputError("It has no column but the firm and the date, so there is nothing to bring.")
+            raise InputError("It has no column but the firm and the date, so there is nothing to add.")
         names = {tidy_name(self._settings.prefix + column): column for column in value_columns}
         if clashes := [name for name in names if self._panel.table.find(name)]:
             prefix = free_prefix(self._settings, value_columns, self._panel.table)

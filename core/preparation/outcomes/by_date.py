@@ -116,8 +116,8 @@ def _without_placeholders(outcome_codes: OutcomeCodes, column: str) -> Dates:
     dates, far = table_dates[source], placeholders[source]
     if far.any():
         message = (
-            f'Read as no default: {count(far.sum(), "date")} in "{column}" over 25 years outside the panel, '
-            f"such as {dates[far.argmax()]}. If they are real, correct them or the period."
+            f'In "{column}", {count(far.sum(), "date is", "dates are")} over 25 years outside the panel, such as '
+            f"{dates[far.argmax()]}. Such a date is read as no default. If it is real, correct it or the period."
         )
         all_far = bool(far.sum() == np.count_nonzero(~np.isnat(dates)))
         outcome_codes.ambiguities.note(Finding("outcome", column, int(far.sum()), message, serious=all_far))
@@ -136,8 +136,8 @@ def _note_dated_survivors(outcome_codes: OutcomeCodes, column: str, has_date: Bo
     dated = records.firms_among(survivors & has_date)
     if 0 < dated < records.firms_among(survivors) / 2:
         message = (
-            f'Dated in "{column}", yet no exit by "{records.type}": {count(dated, "firm")}. They count as '
-            "survivors. If they defaulted and lived on, use the dates alone."
+            f'{count(dated, "firm has", "firms have")} a date in "{column}", but no exit according to '
+            f'"{records.type}". Such firms count as survivors. If they defaulted and carried on, use the dates alone.'
         )
         remedy = Remedy("Use the dates alone", records.without("type"))
         outcome_codes.ambiguities.note(Finding("outcome", column, dated, message, True, (remedy,)))
@@ -182,15 +182,15 @@ def _note_conflicts(outcome_codes: OutcomeCodes, column: str, has_date: Bools, f
 
     def note(rows: Bools, seen: str, effect: str, remedy: Remedy) -> None:
         if rows.any():
-            message = f"{seen}: {count(records.firms_among(rows), 'firm')}. {effect}."
+            message = f"{count(records.firms_among(rows), 'firm is', 'firms are')} {seen}. {effect}."
             outcome_codes.ambiguities.note(Finding("outcome", column, int(rows.sum()), message, True, (remedy,)))
 
     flag_alone = Remedy("Use the flag alone", records.without("date"))
     undated = flags.is_default & ~np.isin(firm, firm[has_date])
-    seen = f'Flagged in "{records.flag}" with no date in "{column}"'
+    seen = f'flagged in "{records.flag}" with no date in "{column}"'
     note(undated, seen, "Their defaults may be missed, so fill in the dates", flag_alone)
     unflagged = has_date & ~np.isin(firm, firm[flags.is_default]) & ~outcome_codes.types.active
-    seen = f'Dated in "{column}" and never flagged in "{records.flag}"'
+    seen = f'dated in "{column}" and never flagged in "{records.flag}"'
     if outcome_codes.flag_decides:
         as_defaults = is_kind_among(kinds, DEFAULT_KINDS) | ((kinds == UNSPECIFIED) & dates_defaults(column))
         no_flag = Remedy("Leave the flag out", records.without("flag"))
@@ -202,7 +202,7 @@ def _note_conflicts(outcome_codes: OutcomeCodes, column: str, has_date: Bools, f
 def _note_set_aside(outcome_codes: OutcomeCodes, exits: Events) -> None:
     if len(exits):
         kinds = listing(EXIT_KINDS[kind] for kind in np.unique(exits.kind))
-        message = f"Not counted as defaults, because of their type ({kinds}): {count(len(exits), 'dated exit')}."
+        message = f"{count(len(exits), 'dated exit is', 'dated exits are')} of a type that is not a default ({kinds})."
         keys = ("outcome.default_kinds",)
         outcome_codes.ambiguities.note(
             Finding("exit_types", outcome_codes.records.type, len(exits), message, keys=keys)

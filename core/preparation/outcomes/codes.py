@@ -54,8 +54,8 @@ class ExitTypes:
             kinds = np.where(untyped, EXIT_KINDS.index(self.blank_kind), self.kinds)
             return kinds, has_date & ~(untyped & (self.blank_kind == "active"))
         if records.type and untyped.any():
-            firms = count(records.firms_among(untyped), "firm")
-            message = f'Dated in "{date}" with a blank in "{records.type}": {firms}. Did they default?'
+            firms = count(records.firms_among(untyped), "firm has", "firms have")
+            message = f'{firms} a date in "{date}" and a blank in "{records.type}". Did they default?'
             remedies = (
                 _remedy_setting_kind(records, "They defaulted", [""], "distress"),
                 _remedy_setting_kind(records, "They did not", [""]),
@@ -292,8 +292,9 @@ def _report_unknown_types(
 
 def _delistings(records: OutcomeRecords, values: list[str], aside: int, counted: int) -> Finding:
     message = (
-        f'Delisted for poor performance ({listing(values)} in "{records.type}") and not counted as defaults: '
-        f"{count(aside, 'firm')}, beside {counted:,} that count. Many studies count them, so say whether you do."
+        f"{count(aside, 'firm was', 'firms were')} delisted for poor performance ({listing(values)} in "
+        f'"{records.type}"). Such delistings are not counted as defaults, beside {counted:,} that count. '
+        "Many studies do count them, so say whether you want to."
     )
     remedies = (
         _remedy_setting_kind(records, "Count them", values, "distress"),

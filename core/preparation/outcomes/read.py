@@ -142,7 +142,7 @@ def _handle_rows_after_default(rows: FirmPeriods, history: DefaultHistory) -> Fi
     if not later:
         return rows
     if settings.after_default == "keep":
-        message = f"Kept as new forecasts: {count(later, 'row')} after a firm's first default."
+        message = f"The study keeps {count(later, 'row')} after a firm's first default, each as a new forecast."
         remedy = Remedy("Drop them", {"outcome": {"after_default": "drop"}})
         return rows.with_findings(Finding("after_default", None, later, message, remedies=(remedy,), keys=keys))
     if later == len(rows):
@@ -152,13 +152,15 @@ def _handle_rows_after_default(rows: FirmPeriods, history: DefaultHistory) -> Fi
             keys=("outcome.flag", "outcome.reporting_lag_months"),
         )
     if history.allows_cures:
-        message = f"Dropped: {count(later, 'row')} of firms in default. A firm that recovers is a borrower again."
+        message = (
+            f"The study drops {count(later, 'row')} of firms in default. A firm that recovers is a borrower again."
+        )
         return rows.without(after, "In default").with_findings(
             Finding("after_default", None, later, message, keys=keys)
         )
     message = (
-        f"Dropped: {count(later, 'row')} at or after a firm's first default, when there is nothing left to forecast. "
-        "Keep them only if firms recover and can default again."
+        f"The study drops {count(later, 'row')} at or after a firm's first default, when there is nothing left to "
+        "forecast. Keep them only if firms recover and can default again."
     )
     keep = Remedy("Keep them", {"outcome": {"after_default": "keep"}})
     remedy = _CURE if settings.flag == "during" and not history.dated else keep
@@ -216,7 +218,7 @@ def read_history(
     """Build the firms' history from one source: by date if it has a column of dates, and otherwise by period."""
     if records.date and not has_periods:
         raise InputError(
-            "A default date says nothing without the date of each forecast. Map the period, or use a default flag.",
+            "A default date cannot be used without the date of each forecast. Map the period, or use a default flag.",
             keys=("columns.period", "events.date" if records.are_events else "columns.default"),
         )
     outcome_codes = OutcomeCodes(records, rows, ambiguities)
