@@ -71,7 +71,7 @@ def growth_from_factors(prices: Series, factors: Floats) -> Floats:
 
 
 def compounded(prices: Series, growth: Floats) -> Floats:
-    """Split-adjusted prices: each firm's first price compounded by `growth`, or by the price's own where that is NaN."""
+    """Split-adjusted prices: each firm's first price compounded by `growth`, or by its own where that is NaN."""
     added = np.append(0, np.cumsum(np.where(prices.same_firm, np.nan_to_num(np.log(growth / prices.growth)), 0)))
     first = np.maximum.accumulate(np.where(np.append(False, prices.same_firm), 0, np.arange(len(added))))
     adjusted: Floats = prices.values * np.exp(added - added[first])
@@ -79,7 +79,7 @@ def compounded(prices: Series, growth: Floats) -> Floats:
 
 
 def likely_splits(prices: Series, min_sds: float) -> Ints:
-    """The indices of prices that jump by a round ratio, by over `min_sds` standard deviations, and then calm down.
+    """The indices of prices that jump by a round ratio, beyond `min_sds` standard deviations, among calm ones.
 
     A crash can look the same, so such a jump is only reported and never adjusted.
     """

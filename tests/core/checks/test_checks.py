@@ -66,7 +66,7 @@ def test_loans_far_larger_than_their_borrowers_are_in_another_unit():
     assert (finding.serious, finding.remedies[0].changes) == (True, {"units": {"exposure": 1}})
 
 
-def test_where_all_fields_disagree_with_total_assets_it_is_blamed():
+def test_total_assets_are_reported_when_all_other_fields_disagree_with_their_unit():
     frame = clean().eval("total_assets = total_assets / 1000")
     finding = only(finding for finding in check_panel(panel_of(frame)) if finding.check == "units")
     assert finding.remedies[0].changes == {"units": {"total_assets": 1000}}

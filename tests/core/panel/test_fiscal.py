@@ -73,7 +73,7 @@ def test_two_half_years_make_a_year(periods):
     assert "gaps" not in {finding.check for finding in check_panel(panel)}
 
 
-def test_a_year_and_a_half_in_two_columns_are_one_period():
+def test_a_year_column_and_a_half_year_column_combine_into_one_period():
     cells = {"firm": "A", "year": [2018, 2018, 2019], "half": [1, 2, 1], "sales": [40, 50, 70]}
     panel = panel_of(cells, columns={"period": "year and half"}, data={"flows": "per_period"})
     assert_allclose(panel.values("sales"), [np.nan, 90, 120])
@@ -84,7 +84,7 @@ def test_half_years_to_date_make_a_year():
     assert_allclose(panel_of(cells, data={"flows": "year_to_date"}).values("sales"), [np.nan, 90, 120])
 
 
-def test_among_quarterly_firms_a_gap_is_no_half_year_but_a_habit_is():
+def test_a_firm_among_quarterly_ones_is_half_yearly_only_if_its_gaps_recur():
     quarters = [f"{year}Q{quarter}" for year in (2017, 2018, 2019) for quarter in (1, 2, 3, 4)]
     cells = {"firm": ["A"] * 12 + ["B"] * 2 + ["C"] * 4, "period": quarters + quarters[1:4:2] + quarters[1:8:2]}
     sales = panel_of(cells | {"sales": 10}, data={"flows": "per_period"}).values("sales")

@@ -25,7 +25,7 @@ EXPECTED = {
 QUARTERS = ["2008Q1", "2008Q2", "2008Q3", "2008Q4", "2009Q1", "2009Q2"]
 
 
-def test_every_ratio_has_a_recipe_and_an_expected_value():
+def test_every_ratio_has_a_derivation_and_an_expected_value():
     ratios = {name for name, field in FIELDS.items() if field.quantity is Quantity.RATIO}
     assert ratios == EXPECTED.keys() <= DERIVATIONS.keys()
 
@@ -38,7 +38,7 @@ def test_each_ratio_follows_its_formula_in_any_money_unit(unit):
     assert {name: panel.values(name)[1] for name in EXPECTED} == pytest.approx(EXPECTED)
 
 
-def test_a_ratio_over_zero_or_less_is_missing():
+def test_a_ratio_with_a_zero_or_negative_denominator_is_missing():
     panel = panel_of({"ebit": [1, 1, 1, None], "total_assets": [2, 0, -2, 2]})
     assert_array_equal(panel.values("ebit_ta"), [0.5, np.nan, np.nan, np.nan])
 
@@ -59,7 +59,7 @@ def test_stand_ins_behind_a_ratio_are_disclosed():
     )
 
 
-def test_what_is_lacking_is_named_in_fields():
+def test_missing_inputs_are_named_as_the_fields_to_map():
     panel = panel_of({"total_assets": [9], "current_assets": 4, "sales": 1}, columns={"sales": None})
     assert panel.missing_fields(["wc_ta", "be_tl", "sales_ta", "size"]) == (
         "current_liabilities",
@@ -79,7 +79,7 @@ def test_the_files_own_leverage_wins_and_that_is_disclosed():
     assert '"Leverage"' in panel.stand_ins(["leverage"])[0]
 
 
-def test_a_negative_price_is_a_midpoint():
+def test_a_negative_crsp_price_is_read_as_its_absolute_value():
     panel = panel_of(
         {"share_price": [-12.5], "shares_outstanding": 2000},
         data={"money_unit": 1e6},
@@ -135,19 +135,21 @@ def test_a_year_to_date_starts_with_the_fiscal_year(periods, year_end):
     assert not about_flows(panel)
 
 
-def test_a_year_to_date_is_missing_where_the_end_of_the_year_is():
+def test_a_year_to_date_flow_is_missing_where_the_year_end_month_is_missing():
     cells = {"firm": "A", "period": QUARTERS, "sales": [1, 3, 6, 10, 5, 11], "year_end_month": [12] * 5 + [None]}
     assert_array_equal(panel_of(cells, data={"flows": "year_to_date"}).values("sales")[-2:], [14, np.nan])
 
 
-def test_a_ratio_of_ones_own_takes_fields_and_columns():
+def test_a_users_ratio_can_use_fields_and_columns():
     ratios = {"cover": {"numerator": "ebit", "denominator": "Interest"}}
     panel = panel_of({"ebit": [6, 6], "interest": [2, 0]}, ratios=ratios)
     assert_array_equal(panel.values("cover"), [3, np.nan])
     assert panel.variables() == ("cover", "ebit", "interest")
 
 
-@pytest.mark.parametrize(("denominator", "said"), [("intrest", 'Did you mean "interest"'), ("cover", "itself")])
+@pytest.mark.parametrize(
+    ("denominator", "said"), [("intrest", 'Did you mean "interest"'), ("cover", "only those defined before it")]
+)
 def test_a_ratio_of_something_unknown_is_refused(denominator, said):
     with pytest.raises(InputError, match=said):
         panel_of({"ebit": [6], "interest": 2}, ratios={"cover": {"numerator": "ebit", "denominator": denominator}})

@@ -62,7 +62,7 @@ def found(panel, check):
         ("price", "adjustment", lambda factor: 1 / factor),
     ],
 )
-def test_a_column_that_knows_of_a_split_keeps_it_out_of_the_returns_but_not_of_the_price(price, heading, cells, ratio):
+def test_a_split_adjustment_changes_the_returns_but_not_the_price(price, heading, cells, ratio):
     quoted = TRUE * factors(ratio) * 3
     panel = with_prices(long(**{price: quoted, heading: cells(factors(ratio))}).sample(frac=1, random_state=0))
     assert_allclose(panel.values("equity_volatility"), VOLATILITY)
@@ -99,14 +99,14 @@ def test_prices_given_as_market_values_are_a_serious_finding():
     assert found(panel_of(ROWS, {"market_equity": long(Close=TRUE).reset_index()}), "series")[0].serious
 
 
-def test_returns_of_something_else_are_not_used():
+def test_returns_that_do_not_match_the_prices_are_not_used():
     panel = with_prices(long(prc=TRUE, ret=TRUE.pct_change().shift(-1)))
     assert_allclose(panel.values("equity_volatility"), VOLATILITY)
     assert not found(panel, "splits")
 
 
 @pytest.mark.parametrize("ratio", [1.5, 2, 7, 0.1])
-def test_with_no_such_column_a_split_stays_and_the_firm_and_the_day_are_named(ratio):
+def test_without_an_adjustment_column_a_split_is_reported_and_not_adjusted(ratio):
     quoted = TRUE * factors(ratio)
     panel = with_prices(quoted)
     (finding,) = found(panel, "splits")

@@ -41,8 +41,8 @@ def test_a_default_by_a_threshold_is_unknown_where_its_input_is_blank():
 @pytest.mark.parametrize(
     ("formulas", "said"),
     [
-        ({"x": "y", "y": "1"}, "comes after it"),
-        ({"x": "x + 1"}, "is itself"),
+        ({"x": "y", "y": "1"}, "uses .y., but a formula can use only those defined before it"),
+        ({"x": "x + 1"}, "uses .x., but a formula can use only those defined before it"),
         ({"AT": "1"}, 'a column "at" already'),
         ({"total_assets": "2 * at"}, "Total assets goes by that name"),
         ({f"x{number}": "1" for number in range(201)}, "the limit is 200"),

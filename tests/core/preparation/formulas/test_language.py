@@ -148,7 +148,7 @@ def test_nesting_of_any_depth_gives_a_value_or_a_short_refusal(form, depth):
         ("period == 2001", 1),
     ],
 )
-def test_the_first_rows_value(text, first):
+def test_a_formula_gives_the_expected_value_in_the_first_row(text, first):
     np.testing.assert_equal(values(text)[0], first)
 
 
@@ -179,6 +179,6 @@ def test_the_first_rows_value(text, first):
         ("a+" * 1_000 + "a", "the limit is 2,000"),
     ],
 )
-def test_a_mistake_is_placed_and_named(text, said):
+def test_a_formula_error_gives_its_position_and_its_cause(text, said):
     with pytest.raises(InputError, match=said):
         values(text)

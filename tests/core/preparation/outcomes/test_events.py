@@ -73,7 +73,7 @@ def test_the_columns_of_a_file_of_events_are_found_among_decoys(events):
         ({**EXITS, "Exit type": ["bankrupt", None, None]}, "They defaulted", "outcome.exit_kinds"),
     ],
 )
-def test_a_doubt_is_a_question_that_one_click_answers(events, label, key):
+def test_an_ambiguous_outcome_raises_a_question_that_a_remedy_answers(events, label, key):
     panel = answered(events, label, key)
     assert (defaults(panel), doubts(panel)) == (TRUTH, [])
 
@@ -85,7 +85,7 @@ def test_a_few_recurring_values_beside_a_plain_date_are_asked_about_unless_they_
     assert len(defaults(read(events | {"Sector": ["Retail"] * 3 + ["Mining"]}))) == 4
 
 
-def test_a_history_of_ratings_is_no_list_of_defaults():
+def test_a_rating_history_is_not_taken_for_a_list_of_defaults():
     actions = {"firm": FAILED["firm"] * 2, "date": ["2002-03-15"] * 3 + EXITS["date"], "Rating": list("ABCDDD")}
     with pytest.raises(InputError, match="several dates") as asked:
         read(actions)
@@ -104,7 +104,7 @@ def test_a_date_that_follows_each_leavers_last_row_dates_the_exits_whatever_its_
         panel_of(panel, {"events": exits})
 
 
-def test_row_numbers_are_no_ids():
+def test_row_numbers_are_not_taken_for_firm_ids():
     with pytest.raises(InputError, match="No firm"):
         panel_of(PANEL.assign(firm=PANEL["firm"] - 500), {"events": {"id": range(3), "name": list("XYZ")}})
 
@@ -136,7 +136,7 @@ def test_the_date_the_flag_and_the_type_can_each_be_switched_off():
         ("GDR LP", "DelActionType", "other"),
     ],
 )
-def test_what_a_type_means(value, column, kind):
+def test_each_exit_type_is_read_as_the_right_kind(value, column, kind):
     assert kind_of(value, column, {}) == kind
 
 
@@ -193,9 +193,9 @@ def test_the_time_line_shows_each_rows_outcome_around_the_default():
 @pytest.mark.parametrize(
     ("events", "cause"),
     [
-        ({**EXITS, "Reason": "merged"}, 'Set aside for what "Reason" says (merged): 3 events'),
-        ({**FAILED, "Failure Date": "1999-05-20"}, "Outside the horizon of every row that can be tested: 3"),
-        ({**EXITS, "firm": [502, 998, 999], "failed": [0, 1, 0]}, "not in the panel: 1 event"),
+        ({**EXITS, "Reason": "merged"}, '3 events are not counted because of the value in "Reason" (merged)'),
+        ({**FAILED, "Failure Date": "1999-05-20"}, "3 defaults are outside the horizon of every testable row"),
+        ({**EXITS, "firm": [502, 998, 999], "failed": [0, 1, 0]}, "1 event belongs to no firm of the panel"),
     ],
 )
 def test_a_refusal_for_no_defaults_names_its_cause(events, cause):
@@ -401,7 +401,7 @@ def test_in_a_list_of_every_firm_the_type_decides_whatever_the_date_is_called():
     assert defaults(read(every_firm("censored"))) == TRUTH
 
 
-def test_survivors_are_told_by_their_common_date_where_their_words_mislead():
+def test_survivors_are_recognised_by_a_shared_date_when_their_exit_type_misleads():
     with pytest.raises(InputError, match="17 of the 20 firms would default on one day, 2006-12-31"):
         read(every_firm("sin default"))
     assert defaults(read(every_firm("sin default"), outcome={"exit_kinds": {"sin default": "active"}})) == TRUTH
@@ -412,7 +412,7 @@ def test_a_list_with_no_header_does_not_lose_its_first_default():
         read({"502": [504, 508], "2003-05-20": EXITS["date"][1:]}, events={"firm": "502"})
 
 
-def test_the_numbers_of_sorted_rows_are_no_ids():
+def test_the_numbers_of_sorted_rows_are_not_taken_for_firm_ids():
     events = {"ID": [3, 1, 2], "company": ["a", "b", "c"], "date": EXITS["date"]}
     with pytest.raises(InputError, match="by chance"):
         panel_of(PANEL.assign(firm=PANEL["firm"] - 500), {"events": events})

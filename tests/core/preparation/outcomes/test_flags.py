@@ -41,7 +41,7 @@ def serious(panel, check):
     return [finding for finding in check_panel(panel) if finding.check == check and finding.serious]
 
 
-def test_a_flag_within_the_horizon_is_the_outcome_as_it_stands_and_for_no_other_horizon():
+def test_a_within_horizon_flag_is_the_outcome_for_that_horizon_only():
     panel = panel_of(flags("0110?01", "0000000"), outcome={"flag": "within_horizon", "horizon_months": 24})
     assert (outcomes(panel), outcomes(panel, panel.outcome_at(12))) == ("0110?01", "???????")
 
@@ -56,7 +56,7 @@ def test_a_firm_that_recovers_is_a_borrower_again_and_a_run_is_one_default(statu
     assert len(panel.history.defaults) == (1 if status[0] == "1" else 2)
 
 
-def test_recoveries_need_a_status():
+def test_cures_need_a_flag_that_stays_on_during_default():
     with pytest.raises(InputError, match="recovery"):
         panel_of(flags("0010", "0000"), outcome={"after_default": "cure"})
 
@@ -154,7 +154,7 @@ def test_a_flag_within_the_horizon_has_an_auc_for_that_horizon_alone():
     assert views.by_horizon(analysis.sample())["horizon_months"].tolist() == [12]
 
 
-def test_a_refusal_for_no_defaults_names_the_rows_that_took_them_away():
+def test_a_panel_with_no_defaults_names_the_dropped_rows_that_held_them():
     frame = flags("001", "000")
     panel = panel_of(frame.assign(firm=frame["firm"].where(frame["period"] == 2001)))
     assert "lack of a firm" in serious(panel, "no_defaults")[0].message
