@@ -1,4 +1,4 @@
-"""The controls on the tabs of the information-content regressions."""
+"""The Information content tab of the Hazard page: logit regressions of default on the models' scores."""
 
 import streamlit as st
 
@@ -8,45 +8,51 @@ from core.topics.information import sections, steps
 from core.topics.information.tables import TRANSFORMS
 from core.topics.journal import ERRORS
 
-from . import controls, render, state
+from . import controls, navigation, render, state
 from .model_choice import pick_model
 
 
-def overview() -> None:
+def show() -> None:
+    navigation.views("hazard", {"Alone and together": _overview, "In pairs": _pairs, "With controls": _controlled})
+
+
+def _overview() -> None:
     names = [spec.name for spec in state.study().models]
     with controls.row():
-        help = "The models of the last column. One that keeps its stars there knows something that the others do not."
+        help = "The models in the last regression. A model that is significant there adds information to the others."
         controls.several("information.together", "Together", names, placeholder="All models", help=help)
         _settings()
     render.show(sections.overview)
 
 
-def pairs() -> None:
+def _pairs() -> None:
     ranking = list(steps.vuong_tests(state.results()).pseudo_r2)
     if not ranking or len(state.results().sample().names) < 2:
-        raise NotApplicable("A pair takes two models, and a regression for at least one of them.", keys=("models",))
+        raise NotApplicable(
+            "This needs two models, and a fitted regression for at least one of them.", keys=("models",)
+        )
     with controls.row():
-        model = pick_model("Each model beside", "paired model", ranking)
+        model = pick_model("Pair each model with", "paired model", ranking)
         _settings()
     render.show(sections.pairs, model)
 
 
-def controlled() -> None:
+def _controlled() -> None:
     with controls.row():
         offered = {name: label_of(name) for name in steps.possible_controls(state.results())}
-        help = "Plain variables that a good model should beat, such as size and leverage."
+        help = "Simple variables, such as size and leverage, to which a good model should add information."
         controls.several("information.controls", "Controls", offered, help=help)
         _settings()
     render.show(sections.controlled)
 
 
 def _settings() -> None:
-    help = "Normal scores use only a model's ranking, so neither its scale nor its outliers can bend the result."
+    help = "Normal scores use only a model's ranking, so neither its scale nor its outliers affect the result."
     controls.select("information.transform", "Scores enter as", TRANSFORMS, width=160, help=help)
-    help = "Only clustering by firm and Shumway's rougher cure allow for a firm's rows being alike."
+    help = "A firm's rows are correlated. Only clustering by firm and Shumway's rougher correction allow for that."
     controls.select("information.standard_error", "In brackets", ERRORS, width=180, help=help)
     with st.popover("More", key="more information settings"):
         help = "The default rate, in per cent, of the latest period whose outcomes were known at the forecast."
         controls.toggle("information.baseline", "Baseline rate", help=help)
-        help = "Of the controls, and of the scores when they enter winsorized."
+        help = "The share that is winsorized in each tail of the controls, and of the scores if they enter winsorized."
         controls.percent("information.winsorize", "Clipped at each end", 0, 10, 0.5, help=help)

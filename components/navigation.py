@@ -1,6 +1,6 @@
 """The menu, which follows from the list of topics, and links between pages."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import get_args
 
@@ -21,14 +21,25 @@ _FOLDER = Path(__file__).parents[1] / "pages"
 _PAGES = {topic.page.name: topic.page for topic in TOPICS if topic.page}
 _OPEN = "open page"
 _RENAMED_TABS = {
-    "Information content": "What each score tells",
-    "Vuong and Clarke": "Which fits best",
+    "What each score tells": "Information content",
+    "Vuong and Clarke": "Likelihood tests",
+    "Which fits best": "Likelihood tests",
+    "Observed and expected": "Heatmap",
+    "Coverage": "Validation",
     "Deciles": "Cut-off",
     "Filters and ratios": "Filters and formulas",
     "Regimes": "Sensitivity",
     "Mean scores": "Agreement",
 }
 """Addresses that were saved with an earlier release still open the tab that holds the same thing."""
+_TABS_NOW_VIEWS = {
+    ("discrimination", "By period"): "Breakdowns",
+    ("discrimination", "By segment"): "Breakdowns",
+    ("discrimination", "By horizon"): "Breakdowns",
+    ("hazard", "In pairs"): "Information content",
+    ("hazard", "With controls"): "Information content",
+}
+"""For a page and a tab of an earlier release, the tab that now offers it as one of its `views`."""
 
 
 def _page(name: str) -> st.Page:
@@ -41,11 +52,30 @@ def current_page() -> st.Page:
     menu = {group: [_page(name) for name, page in _PAGES.items() if page.group == group] for group in get_args(Group)}
     page = st.navigation(menu, expanded=True)
     st.session_state[_OPEN] = page.title.lower()
-    if st.query_params.get(TAB) in _RENAMED_TABS:
-        st.query_params[TAB] = _RENAMED_TABS[st.query_params[TAB]]
+    _update_old_address(page.title.lower())
     if page.title == "Calibration" and st.query_params.get(TAB) in ("Stability", "Migration"):
         st.switch_page(_page("ratings"), query_params={TAB: st.query_params[TAB]})
     return page
+
+
+def _update_old_address(page: str) -> None:
+    """If the address names a tab of an earlier release, point it at the tab and the view that replaced it."""
+    tab = st.query_params.get(TAB, "")
+    if tab in _RENAMED_TABS:
+        st.query_params[TAB] = _RENAMED_TABS[tab]
+    elif (page, tab) in _TABS_NOW_VIEWS:
+        st.query_params[TAB] = _TABS_NOW_VIEWS[page, tab]
+        st.session_state[f"view of {page}"] = tab
+
+
+def views(page: str, parts: Mapping[str, Callable[[], object]]) -> None:
+    """Draw a row of buttons that switches between the views of one tab, and then draw the chosen view."""
+    key = f"view of {page}"
+    st.session_state.setdefault(key, next(iter(parts)))
+    st.segmented_control(
+        "What to show", list(parts), required=True, key=key, persist_state="session", label_visibility="collapsed"
+    )
+    parts[st.session_state[key]]()
 
 
 def link(name: str, label: str | None = None) -> None:

@@ -1,4 +1,4 @@
-"""Does a model that loses still know something that the winner misses?"""
+"""The Cohorts page, which tests whether each model adds information to the others, and how far they agree."""
 
 from functools import partial
 
@@ -16,14 +16,18 @@ from core.topics.cohorts.figures import SHADES
 from core.topics.cohorts.tables import COHORTS
 
 results = state.results()
-display.require(sections.TOPIC if sections.TOPIC.is_on(results) or not mixing.TOPIC.is_on(results) else mixing.TOPIC)
+# The page also holds the mix, so it opens if either method is switched on.
+if mixing.TOPIC.is_on(results):
+    display.require(mixing.TOPIC)
+else:
+    display.require(sections.TOPIC)
 
 
 def chosen_pair() -> Pair:
     first = pick_model("Cohorts by", "first model", ranking(results), COHORTS.columns["first"].help)
     seconds = sections.seconds(results, first)
     second = pick_model("Then sorted by", "second model", seconds, COHORTS.columns["second"].help)
-    help = "How many cohorts, and how many groups in each. Use fewer on a small panel."
+    help = "The number of cohorts, which is also the number of groups inside each. Use fewer on a small panel."
     controls.select("cohorts.groups", "Groups", (3, 4, 5, 10), width=90, help=help)
     return first, second
 
@@ -42,12 +46,8 @@ def heatmap() -> None:
             help="Against expected: red cells hold more defaults than the first model alone expects, and blue fewer.",
         )
     render.show(sections.heatmap, pair, shade)
-
-
-def halves() -> None:
-    with controls.row():
-        pair = chosen_pair()
-    render.show(sections.halves, pair)
+    with st.expander("Observed and expected defaults, in the riskier and the safer cohorts"):
+        render.show(sections.halves, pair)
 
 
 def agreement() -> None:
@@ -58,7 +58,7 @@ def agreement() -> None:
             "Each pair on all its rows",
             key="pairwise agreement",
             persist_state="session",
-            help="All the rows that the two models score, and not only those that every model scores.",
+            help="Use all the rows that the two models score, and not only those that every model scores.",
         )
     render.show(sections.agreement, (a, b), pairwise)
     with st.expander("Mean scores of defaulters and survivors"):
@@ -81,7 +81,6 @@ if sections.TOPIC.is_on(results):
             "Heatmap": heatmap,
             "Which adds to which": partial(render.show, sections.matrix),
             mixing.SECTION: mix,
-            "Observed and expected": halves,
             "Agreement": agreement,
         },
     )

@@ -1,10 +1,10 @@
-"""Which model ranks firms best, and is the gap real?"""
+"""The Discrimination page, which shows which model ranks firms best and whether its lead is significant."""
 
 from functools import partial
 
 import streamlit as st
 
-from components import controls, display, render
+from components import controls, display, navigation, render
 from components.view_form import view_form
 from core.topics.discrimination import sections
 from core.topics.discrimination.figures import CURVES
@@ -29,7 +29,7 @@ def curves() -> None:
             "95% bands",
             key="bands",
             persist_state="session",
-            help="Where each point of a curve could lie with other firms. Bands may overlap although a gap is real.",
+            help="A 95% confidence interval for each point of a curve. Bands may overlap although a gap is significant.",
         )
         view_form()
     render.show(sections.curves, shape, banded)
@@ -43,9 +43,18 @@ def cut_off() -> None:
     render.show(sections.cut_off)
 
 
-def in_view(section: Section) -> None:
+def with_view_form(section: Section) -> None:
     view_form()
     render.show(section)
+
+
+def breakdowns() -> None:
+    views = {
+        "By period": partial(with_view_form, sections.by_period),
+        "By segment": partial(with_view_form, sections.by_segment),
+        "By horizon": partial(with_view_form, sections.by_horizon),
+    }
+    navigation.views("discrimination", views)
 
 
 with st.container():
@@ -54,11 +63,9 @@ display.tabs(
     "discrimination",
     {
         "Curves": curves,
-        "Tests": partial(in_view, sections.tests),
+        "Tests": partial(with_view_form, sections.tests),
         "Cut-off": cut_off,
-        "By period": partial(in_view, sections.by_period),
-        "By segment": partial(in_view, sections.by_segment),
-        "By horizon": partial(in_view, sections.by_horizon),
-        "Samples": partial(in_view, sections.samples),
+        "Breakdowns": breakdowns,
+        "Samples": partial(with_view_form, sections.samples),
     },
 )

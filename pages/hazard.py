@@ -32,10 +32,8 @@ def lab() -> None:
 display.tabs(
     "hazard",
     {
-        "What each score tells": partial(with_finding, information.overview),
-        "In pairs": partial(with_finding, information.pairs),
-        "With controls": partial(with_finding, information.controlled),
-        "Which fits best": partial(with_finding, partial(render.show, sections.tests)),
+        "Information content": partial(with_finding, information.show),
+        "Likelihood tests": partial(with_finding, partial(render.show, sections.tests)),
         "Model lab": lab,
     },
 )

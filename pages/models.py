@@ -1,4 +1,4 @@
-"""Which models are compared, how fitted ones are tested, and by which methods."""
+"""The Models page, where the analyst chooses the models, their validation and the methods of comparison."""
 
 import streamlit as st
 
@@ -21,14 +21,16 @@ results.panel()
 def cautions() -> None:
     for caution in open_findings(results, model_findings(results)):
         if caution.check == "matched_sample":
-            continue  # It stands under the finding.
+            continue  # It is already shown under the page's heading.
         if caution.serious:
             display.warning(caution.message, keys=caution.keys)
         else:
             display.note(labels.with_controls(caution.message, caution.keys))
 
 
-def coverage() -> None:
+def validation() -> None:
+    validation_form()
+    st.markdown("**Coverage: the rows that each model scores**")
     render.show(sections.coverage)
     cautions()
 
@@ -41,7 +43,7 @@ def choose() -> None:
         list(METHODS),
         selection_mode="multi",
         format_func=METHODS.__getitem__,
-        help="Each has its page and its tables. With none, the models only score.",
+        help="Each method adds its results and tables. With no method, the models are scored but not compared.",
         **controls.bind("methods", list(results.study.methods), lambda methods: controls.put("methods", methods)),
     )
     cautions()
@@ -49,7 +51,7 @@ def choose() -> None:
 
 # The finding waits for every fit, so it is filled in last, and a tick shows at once.
 headline = st.container()
-parts = {"Choose": choose, "Cards": cards, "Coverage": coverage, "Validation": validation_form, "Papers": presets}
+parts = {"Choose": choose, "Cards": cards, "Validation": validation, "Papers": presets}
 try:
     display.tabs("models", parts)
     with headline:

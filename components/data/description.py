@@ -1,11 +1,11 @@
-"""The sample described: a tab of the Data page."""
+"""The Description tab of the Data page, with descriptive statistics, correlations and exits."""
 
 from collections.abc import Callable
 from functools import partial
 
 import streamlit as st
 
-from components import render
+from components import navigation, render
 from core.topics.description import sections, tables
 
 
@@ -15,19 +15,10 @@ def show() -> None:
         "Correlations": _correlations,
         "Exits": partial(render.show, sections.exits),
     }
-    view = st.segmented_control(
-        "What to describe",
-        list(views),
-        default=next(iter(views)),
-        required=True,
-        key="described",
-        persist_state="session",
-        label_visibility="collapsed",
-    )
-    views[view]()
+    navigation.views("data", views)
 
 
 def _correlations() -> None:
-    help = tables.CORRELATIONS.columns["pearson"].help
-    pearson = st.toggle("Of the values, not the ranks", key="pearson", persist_state="session", help=help)
+    explanation = tables.CORRELATIONS.columns["pearson"].help
+    pearson = st.toggle("Pearson instead of Spearman", key="pearson", persist_state="session", help=explanation)
     render.show(sections.correlations, "pearson" if pearson else "spearman")

@@ -15,19 +15,34 @@ STUDY = study_of(FRAME, "good", "other", "copy")
     [
         ("cohorts", "Heatmap", "other adds information"),
         ("cohorts", "Which adds to which", "of 6 tests"),
-        ("cohorts", "Observed and expected", "noisy copy of good"),
+        ("cohorts", "Heatmap", "noisy copy of good"),
         ("cohorts", "Agreement", "good and copy are the most alike"),
         ("cohorts", "The mix", "A mix of the models"),
         ("cohorts", "Agreement", "Each score as published"),
-        ("hazard", "What each score tells", "no earlier default rate for the baseline: 400 rows"),
-        ("hazard", "In pairs", "other improves the fit of good"),
-        ("hazard", "With controls", "Choose controls"),
-        ("hazard", "Which fits best", "Do not rely on Clarke's test"),
+        ("hazard", "Information content", "no earlier default rate for the baseline: 400 rows"),
+        ("hazard", "Likelihood tests", "Do not rely on Clarke's test"),
         ("data", "Description", "Defaulters differ from survivors in 3 of 3 inputs"),
     ],
 )
 def test_each_tab_says_what_it_found(page, tab, said):
     assert said in text_of(open_page(page, FRAME, STUDY, (page, tab)))
+
+
+@pytest.mark.parametrize(
+    ("page", "old_tab", "said"),
+    [
+        ("hazard", "In pairs", "other improves the fit of good"),
+        ("hazard", "With controls", "Choose controls"),
+        ("hazard", "Which fits best", "Do not rely on Clarke's test"),
+        ("discrimination", "By horizon", " horizons"),
+        ("models", "Coverage", "the rows that each model scores"),
+    ],
+)
+def test_an_address_of_an_earlier_release_opens_what_its_tab_held(page, old_tab, said):
+    app = open_page("data", FRAME, STUDY)
+    app.switch_page(f"../pages/{page}.py")
+    app.query_params["tab"] = old_tab
+    assert said in text_of(checked(app.run()))
 
 
 def test_picking_the_second_model_as_the_first_finds_another_second():
@@ -46,7 +61,7 @@ def test_the_choice_of_error_is_kept_in_the_study_and_printed():
 
 def test_one_click_adds_the_usual_controls():
     study = STUDY | {"columns": STUDY["columns"] | {"total_assets": "total_assets"}}
-    app = open_page("hazard", FRAME, study, ("hazard", "With controls"))
+    app = open_page("hazard", FRAME, study, ("hazard", "Information content", "With controls"))
     checked(next(button for button in app.button if button.label == "Use size").click().run())
     assert pages.study_of(app).information.controls == ("size",)
     assert "good, other and copy each improve the fit of the controls." in text_of(app)

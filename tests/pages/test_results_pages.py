@@ -6,7 +6,8 @@ from support.studies import column_study, noisy_views
 FRAME = noisy_views({"sharp": 0.3, "blunt": 1.5}, firms=700)
 STUDY = column_study(FRAME, "sharp", "blunt")
 RESULTS = ["verdict", "discrimination", "cohorts", "hazard", "calibration", "lending", "firms", "report"]
-TABS = ["Curves", "Tests", "Cut-off", "By period", "By segment", "By horizon", "Samples"]
+BREAKDOWNS = [("Breakdowns", view) for view in ("By period", "By segment", "By horizon")]
+TABS = [("Curves",), ("Tests",), ("Cut-off",), *BREAKDOWNS, ("Samples",)]
 
 
 def test_the_first_visit_is_a_finished_verdict_on_simulated_data():
@@ -16,11 +17,11 @@ def test_the_first_visit_is_a_finished_verdict_on_simulated_data():
 
 
 @pytest.mark.parametrize("view", [{}, {"sample": "own", "ranks": "within_period", "horizon_months": 24}], ids=str)
-@pytest.mark.parametrize("tab", TABS)
+@pytest.mark.parametrize("tab", TABS, ids=str)
 def test_each_tab_of_discrimination_has_its_table(tab, view):
-    app = open_page("discrimination", FRAME, STUDY | {"discrimination": view}, ("discrimination", tab))
+    app = open_page("discrimination", FRAME, STUDY | {"discrimination": view}, ("discrimination", *tab))
     assert "sharp (AUC" in text_of(app)
-    assert len(app.dataframe) or (view and tab == "Tests" and "same rows" in text_of(app))
+    assert len(app.dataframe) or (view and tab == ("Tests",) and "same rows" in text_of(app))
 
 
 def test_the_cut_off_slider_edits_the_study():
@@ -77,5 +78,7 @@ def test_a_message_names_the_control_and_not_the_key_of_the_study():
 @pytest.mark.parametrize("tab", ["By period", "By horizon"])
 def test_a_panel_of_one_period_has_no_breakdown_over_time(tab):
     frame = FRAME.drop(columns=["firm", "period"])
-    app = open_page("discrimination", frame, column_study(frame, "sharp", "blunt"), ("discrimination", tab))
+    app = open_page(
+        "discrimination", frame, column_study(frame, "sharp", "blunt"), ("discrimination", "Breakdowns", tab)
+    )
     assert "no other to compare it with" in text_of(app)

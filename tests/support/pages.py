@@ -15,7 +15,10 @@ ROOT = Path(__file__).parents[2]
 
 
 def open_page(name, frame=None, study=None, tab=None):
-    """A page on the sample, or on `frame` as if uploaded. `tab` is (the key of `display.tabs`, a label)."""
+    """A page on the sample, or on `frame` as if uploaded. `tab` is (the key of `display.tabs`, a label).
+
+    A third item of `tab` chooses one of the tab's views.
+    """
     app = AppTest.from_file(str(ROOT / "components" / "shell.py"), default_timeout=120)
     if frame is None:
         app.session_state["visitor"] = state.Visitor(Workspace(sample_files(), sample_study().edit(study or {})))
@@ -25,6 +28,8 @@ def open_page(name, frame=None, study=None, tab=None):
         app.session_state["visitor"] = state.Visitor(Workspace(files, given, guessed=not given.sets("columns")))
     if tab:
         app.session_state[f"open tab of {tab[0]}"] = tab[1]
+        if len(tab) > 2:
+            app.session_state[f"view of {tab[0]}"] = tab[2]
     app.switch_page(f"../pages/{name}.py")
     return checked(app.run())
 

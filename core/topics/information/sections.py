@@ -80,7 +80,7 @@ TOPIC = Topic(
     "How much does each score tell?",
     tables.TABLES,
     finding,
-    {"What each score tells": overview},
+    {"Information content": overview},
     method="information",
     method_label="Information content",
 )

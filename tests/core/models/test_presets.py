@@ -79,7 +79,7 @@ METHOD_OF_PLACE = {
     "Discrimination →": "discrimination",
     "Cohorts →": "cohorts",
     "Lending →": "lending",
-    "Hazard → What each score tells": "information",
+    "Hazard → Information content": "information",
 }
 
 
