@@ -29,7 +29,7 @@ def curves() -> None:
             "95% bands",
             key="bands",
             persist_state="session",
-            help="A 95% confidence interval for each point of a curve. Bands may overlap although a gap is significant.",
+            help="The confidence interval at each point of a curve. Bands may overlap although a gap is significant.",
         )
         view_form()
     render.show(sections.curves, shape, banded)

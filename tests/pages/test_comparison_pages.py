@@ -18,7 +18,7 @@ STUDY = study_of(FRAME, "good", "other", "copy")
         ("cohorts", "Heatmap", "noisy copy of good"),
         ("cohorts", "Agreement", "good and copy are the most alike"),
         ("cohorts", "The mix", "A mix of the models"),
-        ("cohorts", "Agreement", "Each score as published"),
+        ("cohorts", "Agreement", "each score as published"),
         ("hazard", "Information content", "no earlier default rate for the baseline: 400 rows"),
         ("hazard", "Likelihood tests", "Do not rely on Clarke's test"),
         ("data", "Description", "Defaulters differ from survivors in 3 of 3 inputs"),

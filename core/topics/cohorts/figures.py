@@ -13,14 +13,15 @@ from ...words import count, fixed, p_clause, percent
 
 SHADES = {"surprise": "Against expected", "defaults": "Defaults", "rate": "Default rate"}
 
-_MOST_SPELT_OUT = 6
-_IN_BRIEF = {"Same ranking": "Same", "Cannot tell": "?", "Adds": "Adds", "Wrong way": "Wrong", "Not proven": "–"}
-_STRONG_SURPRISE = 4
+_MAX_MODELS_WITH_FULL_LABELS = 6
+_SHORT_LABELS = {"Same ranking": "Same", "Cannot tell": "?", "Adds": "Adds", "Wrong way": "Wrong", "No evidence": "–"}
+_RESIDUAL_AT_FULL_COLOUR = 4
 
 
 def heatmap(cells: pd.DataFrame, shade: str = "surprise") -> Figure:
-    """One ordered pair's cells. `shade` is one of `SHADES`. A cohort that ties leave empty gets no line."""
-    first, second, groups = cells["first"].iloc[0], cells["second"].iloc[0], int(cells["cohort"].max())
+    """Plot one pair's defaults by cohort and decile. `shade` is a key of `SHADES`. Empty cohorts are omitted."""
+    first, second = cells["first"].iloc[0], cells["second"].iloc[0]
+    groups = int(cells["cohort"].max())
     cells = cells[cells.groupby("cohort")["rows"].transform("any")]
     rows, defaults, expected = (
         cells[column].to_numpy(dtype=float).reshape(-1, groups) for column in ("rows", "defaults", "expected")
@@ -29,17 +30,18 @@ def heatmap(cells: pd.DataFrame, shade: str = "surprise") -> Figure:
     if shade == "surprise" and not np.isnan(expected).any():
         # Freeman and Tukey's residual, by which one default where 0.05 were expected is no great surprise.
         colour = np.sqrt(defaults) + np.sqrt(defaults + 1) - np.sqrt(4 * expected + 1)
-        ticks = {"tickvals": [-3, 0, 3], "ticktext": ["Fewer", "As<br>expected", "More"]}
-        limits = {"zmin": -_STRONG_SURPRISE, "zmax": _STRONG_SURPRISE}
+        ticks: dict[str, Any] = {"tickvals": [-3, 0, 3], "ticktext": ["Fewer", "As<br>expected", "More"]}
+        limits = {"zmin": -_RESIDUAL_AT_FULL_COLOUR, "zmax": _RESIDUAL_AT_FULL_COLOUR}
         scale: dict[str, Any] = {"colorscale": DIVERGING, "reversescale": True, **limits}
     else:
-        colour, ticks = (rate, {"tickformat": ".1%"}) if shade == "rate" else (defaults, {})
+        colour = rate if shade == "rate" else defaults
+        ticks = {"tickformat": ".1%"} if shade == "rate" else {}
         scale = {"colorscale": SEQUENTIAL, "zmin": 0}
     text = np.vectorize(percent)(rate, 1) if shade == "rate" else np.vectorize(fixed)(defaults, 0)
-    hover = np.array([_about_cell(cell) for cell in cells.itertuples()]).reshape(-1, groups)
+    hover = np.array([_cell_hover(cell) for cell in cells.itertuples()]).reshape(-1, groups)
     across, down = (list(map(str, cells[column].unique())) for column in ("decile", "cohort"))
     titles = (
-        f"{_group(groups)} by {short_label(second)} inside the cohort (1 is the riskiest)",
+        f"{_quantile_name(groups)} by {short_label(second)} inside the cohort (1 is the riskiest)",
         f"Cohort by {short_label(first)} (1 is the riskiest)",
     )
     colorbar = {"thickness": 12, "outlinewidth": 0, **ticks}
@@ -48,21 +50,19 @@ def heatmap(cells: pd.DataFrame, shade: str = "surprise") -> Figure:
     )
 
 
-def _group(groups: int) -> str:
+def _quantile_name(groups: int) -> str:
     return {4: "Quartile", 5: "Quintile", 10: "Decile"}.get(groups, "Group")
 
 
-def _about_cell(cell: Any) -> str:
-    seen = f"{count(cell.defaults, 'default')} in {count(cell.rows, 'row')}"
-    return (
-        seen
-        if np.isnan(cell.expected)
-        else f"{seen}<br>{fixed(cell.expected, 1)} expected by {escape_text(cell.first)}"
-    )
+def _cell_hover(cell: Any) -> str:
+    observed = f"{count(cell.defaults, 'default')} in {count(cell.rows, 'row')}"
+    if np.isnan(cell.expected):
+        return observed
+    return f"{observed}<br>{fixed(cell.expected, 1)} expected by {escape_text(cell.first)}"
 
 
 def half(cells: pd.DataFrame, palette: Palette) -> Figure:
-    """Observed against expected defaults in one half of one pair's cohorts."""
+    """Plot observed against expected defaults by decile, for one half of a pair's cohorts."""
     first, second = cells["first"].iloc[0], cells["second"].iloc[0]
     traces = [
         go.Bar(
@@ -81,45 +81,45 @@ def half(cells: pd.DataFrame, palette: Palette) -> Figure:
             hovertemplate="%{y:,.1f}",
         ),
     ]
-    x_title = f"{_group(len(cells))} by {short_label(second)} (1 is the riskiest)"
+    x_title = f"{_quantile_name(len(cells))} by {short_label(second)} (1 is the riskiest)"
     return figure(traces, x_title, "Defaults", height=280, xaxis_dtick=1, yaxis_rangemode="tozero")
 
 
 def matrix(cohorts: Cohorts) -> Figure:
-    """Whether the model of each column adds to the model of each row."""
+    """Plot a grid that shows whether the model in each column adds information to the model in each row."""
     tests = cohorts.tests
-    names, rows = list(tests["first"].unique()), list(tests.itertuples())
+    names = list(tests["first"].unique())
+    rows = list(tests.itertuples())
     sign = tests["real"].astype(float) - tests["wrong_way"]
-    readings = [_reading(test, cohorts.too_few_defaults) for test in rows]
-    hovers = [_about_test(test, reading) for test, reading in zip(rows, readings, strict=True)]
-    if len(names) > _MOST_SPELT_OUT:
-        readings = [_IN_BRIEF[reading] for reading in readings]
+    readings = [_test_label(test, cohorts.too_few_defaults) for test in rows]
+    hovers = [_test_hover(test, reading) for test, reading in zip(rows, readings, strict=True)]
+    if len(names) > _MAX_MODELS_WITH_FULL_LABELS:
+        readings = [_SHORT_LABELS[reading] for reading in readings]
     colour, text, hover = (
         square_matrix(names, tests["first"], tests["second"], values, blank)
         for values, blank in ((sign, np.nan), (readings, ""), (hovers, ""))
     )
-    labels, scale = [short_label(name) for name in names], [(0, BAD), (0.5, DIVERGING[1][1]), (1, GOOD)]
-    titles = ("Does this model add…", "…to this one?")
+    labels = [short_label(name) for name in names]
+    scale = [(0, BAD), (0.5, DIVERGING[1][1]), (1, GOOD)]
+    titles = ("Does this model add information…", "…to this one?")
     return annotated_heatmap(labels, labels, colour, text, hover, titles, height=320, colorscale=scale, zmin=-1, zmax=1)
 
 
-def _about_test(test: Any, reading: str) -> str:
-    said = f"Does {escape_text(test.second)} add to {escape_text(test.first)}?<br>{reading}"
-    return (
-        said
-        if np.isnan(test.p_corrected)
-        else f"{said}<br>z = {fixed(test.z_cluster, 1)}, {escape_text(p_clause(test.p_corrected))}"
-    )
+def _test_hover(test: Any, label: str) -> str:
+    text = f"Does {escape_text(test.second)} add to {escape_text(test.first)}?<br>{label}"
+    if np.isnan(test.p_corrected):
+        return text
+    return f"{text}<br>z = {fixed(test.z_cluster, 1)}, {escape_text(p_clause(test.p_corrected))}"
 
 
-def _reading(test: Any, too_few_defaults: bool) -> str:
+def _test_label(test: Any, too_few_defaults: bool) -> str:
     if test.same_ranking:
         return "Same ranking"
     if too_few_defaults or np.isnan(test.z_cluster):
         return "Cannot tell"
     if test.real:
         return "Adds"
-    return "Wrong way" if test.wrong_way else "Not proven"
+    return "Wrong way" if test.wrong_way else "No evidence"
 
 
 _QUARTILES = ("Riskiest", "2", "3", "Safest")
@@ -130,7 +130,7 @@ def correlations(table: pd.DataFrame) -> Figure:
 
 
 def quartiles(crossing: pd.DataFrame) -> Figure:
-    """One pair's rows by both models' quartiles. The diagonal is where they agree."""
+    """Plot the share of rows in each combination of two models' quartiles. They agree on the diagonal."""
     ordered = crossing.sort_values(["quartile_a", "quartile_b"])
     share, rows = (ordered[column].to_numpy().reshape(4, 4) for column in ("share", "rows"))
     titles = (

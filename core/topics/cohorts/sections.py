@@ -1,4 +1,4 @@
-"""Does a model that loses still know something that the winner misses?"""
+"""The sections of the Cohorts page and of its chapter in the report."""
 
 import pandas as pd
 
@@ -13,12 +13,13 @@ from . import figures, sentences, steps, tables
 
 
 def seconds(pipeline: Pipeline, first: str) -> list[str]:
-    """The models to set against `first`, starting with those that add to it."""
+    """All models other than `first`, starting with those that add information to it."""
     names = dict.fromkeys([*steps.cohorts(pipeline).adding_to(first), *ranking(pipeline)])
     return [name for name in names if name != first]
 
 
 def _cells(pipeline: Pipeline, pair: Pair | None) -> pd.DataFrame:
+    """The cohort-by-decile cells for `pair`. The default pair is the leader and the first of its `seconds`."""
     result = steps.cohorts(pipeline)
     leader = ranking(pipeline)[0]
     return result.grid(*(pair or (leader, seconds(pipeline, leader)[0])))
@@ -33,32 +34,34 @@ def finding(pipeline: Pipeline) -> Blocks:
 
 def heatmap(pipeline: Pipeline, pair: Pair | None = None, shade: str = "surprise") -> Blocks:
     cells = _cells(pipeline, pair)
-    said: list[Block] = [sentences.pair(steps.cohorts(pipeline), *cells[["first", "second"]].iloc[0])]
+    sidebar: list[Block] = [sentences.pair(steps.cohorts(pipeline), *cells[["first", "second"]].iloc[0])]
     if shade != "surprise" or cells["expected"].notna().all():
-        said.append(Note(sentences.reading(shade)))
+        sidebar.append(Note(sentences.reading(shade)))
     if not cells["rows"].all():
-        said.append(Note(sentences.EMPTY_CELLS))
-    yield Beside([Chart("cohorts", figures.heatmap(cells, shade))], said, (5, 2))
+        sidebar.append(Note(sentences.EMPTY_CELLS))
+    yield Beside([Chart("cohorts", figures.heatmap(cells, shade))], sidebar, (5, 2))
     table = tables.COHORTS.show(cells, ["cohort", "decile", "rows", "defaults", "expected"])
     yield Details("The cells as a table", [table])
 
 
 def matrix(pipeline: Pipeline) -> Blocks:
+    """Show the tests of incremental information for every ordered pair of models."""
     result = steps.cohorts(pipeline)
     yield sentences.matrix(result)
     yield Chart("which_adds", figures.matrix(result))
     places = {model: place for place, model in enumerate(ranking(pipeline))}
     tests = result.tests.sort_values(["first", "second"], key=lambda models: models.map(places))
     counts = ["first", "second", "riskier_half_defaults", "riskier_half_expected"]
-    turned = ["wrong_way"] if tests["wrong_way"].any() else []
-    yield tables.COHORT_TESTS.show(tests, [*counts, "real", *turned, "p_corrected"], top=len(places) - 1)
-    if turned:
+    wrong_way_column = ["wrong_way"] if tests["wrong_way"].any() else []
+    yield tables.COHORT_TESTS.show(tests, [*counts, "real", *wrong_way_column, "p_corrected"], top=len(places) - 1)
+    if wrong_way_column:
         yield Note(sentences.WRONG_WAY)
     others = ["first", "second", "p_cluster", "p_year", "z_cluster", "z_net", "z_naive"]
-    yield Details("The tests behind it", [tables.COHORT_TESTS.show(tests, others, name="cohort_tests_z")])
+    yield Details("Test statistics", [tables.COHORT_TESTS.show(tests, others, name="cohort_tests_z")])
 
 
 def halves(pipeline: Pipeline, pair: Pair | None = None) -> Blocks:
+    """Show observed against expected defaults, separately for the riskier and the safer half of the cohorts."""
     sums = steps.cohorts(pipeline).halves(_cells(pipeline, pair))
 
     def half(which: str) -> list[Block]:
@@ -72,6 +75,7 @@ def halves(pipeline: Pipeline, pair: Pair | None = None) -> Blocks:
 
 
 def agreement(pipeline: Pipeline, pair: Pair, pairwise: bool = False) -> Blocks:
+    """Show the models' rank correlations, and one pair's quartiles. `pairwise` uses all the rows that a pair scores."""
     result = steps.agreement(pipeline, pairwise)
     crossing = result.crossing(*pair)
     yield sentences.agreement_between(result)

@@ -1,4 +1,4 @@
-"""What the cohorts say about which model knows something that another misses."""
+"""Sentences that report which models add information to others, and how far the models agree."""
 
 import math
 
@@ -13,20 +13,21 @@ _TOO_FEW = f"Fewer than {ENOUGH_DEFAULTS} firms default here, too few to say whe
 
 
 def finding(cohorts: Cohorts, leader: str) -> str:
-    """About what the others add to the model with the highest AUC."""
+    """State which models add information to `leader`, the model with the highest AUC."""
     tests = cohorts.tests[cohorts.tests["first"] == leader]
     if cohorts.too_few_defaults:
         return _TOO_FEW
     if tests["z_cluster"].isna().all():
         return f"{leader} alone separates the defaults from the survivors, so no other model can be tested against it."
     if adding := cohorts.adding_to(leader):
-        know = "know" if adding[1:] else "knows"
-        return f"{leader} has the highest AUC, but {listing(adding)} still {know} something that it misses."
-    others = "no other model is" if len(tests) > 1 else f"{tests['second'].iloc[0]} is not"
-    return f"{leader} has the highest AUC, and {others} proven to add to it."
+        add = "add" if len(adding) > 1 else "adds"
+        return f"{leader} has the highest AUC, but {listing(adding)} still {add} information to it."
+    others = "any other model" if len(tests) > 1 else tests["second"].iloc[0]
+    return f"{leader} has the highest AUC, and there is no evidence that {others} adds information to it."
 
 
 def pair(cohorts: Cohorts, first: str, second: str) -> str:
+    """State whether `second` adds information to `first`, with the observed and expected defaults."""
     test = cohorts.test(first, second)
     if test["same_ranking"]:
         return f"{first} and {second} give the same ranking, so neither can add to the other."
@@ -43,13 +44,14 @@ def pair(cohorts: Cohorts, first: str, second: str) -> str:
         return counts
     p = p_clause(test[["p_cluster", "p_year"]].max())
     family = cohorts.tests[(cohorts.tests["first"] == first) & ~cohorts.tests["same_ranking"]]
-    if (tried := family["p_cluster"].count()) > 1:
+    tried = family["p_cluster"].count()
+    if tried > 1:
         p += f", before allowing for the {tried} models that were tried"
     if test["real"]:
         return f"{counts} {second} adds information ({p})."
     if test["wrong_way"]:
         return f"{counts} Once {first} is known, {second} points the wrong way ({p})."
-    return f"{counts} That {second} adds information is not proven ({p})."
+    return f"{counts} There is no evidence that {second} adds information ({p})."
 
 
 def matrix(cohorts: Cohorts) -> str:
@@ -60,14 +62,14 @@ def matrix(cohorts: Cohorts) -> str:
         return "No model can be tested against another here."
     by_first = tests.groupby("first", sort=False)["real"].any()
     complete = list(by_first.index[~by_first])
-    total = f"In {tests['real'].sum()} of {count(len(tests), 'test')}, the second model adds to the first."
+    total = f"In {tests['real'].sum()} of {count(len(tests), 'test')}, the second model adds information to the first."
     if not by_first.any():
         return total
     if untested := [first for first in cohorts.tests["first"].unique() if first not in by_first]:
         return f"{total} Nothing can be tested against {listing(untested, 'or')}."
     if not complete:
         return f"{total} Every model misses something, so a mix may beat them all."
-    return f"{total} No model is proven to add to {listing(complete, 'or')}."
+    return f"{total} There is no evidence that any model adds to {listing(complete, 'or')}."
 
 
 def halves(first: str) -> str:
@@ -78,20 +80,24 @@ def halves(first: str) -> str:
 
 
 def reading(shade: str) -> str:
-    """How to read the heatmap."""
+    """Explain how to read the heatmap when it is coloured by `shade`."""
     if shade == "surprise":
         return (
-            "Each cell shows its defaults. If the second model knows more, the left is red and the right blue. "
+            "Each row is a cohort: firms that the first model ranks alike. Each cell shows its defaults. "
+            "If the second model adds information, the left is red and the right blue. "
             "If it does not, the colours are scattered."
         )
-    return "Defaults lean to the left even under a model with nothing new. To judge that, colour them against expected."
+    return (
+        "Defaults lean to the left even if the second model adds no information. "
+        "To judge whether it does, colour the cells against expected defaults."
+    )
 
 
 WRONG_WAY = "Wrong way: of firms that the first model ranks alike, those that the second finds riskier default less."
 EMPTY_CELLS = "Firms with the same score or grade are never split, so some cohorts or cells are empty."
 MEAN_SCORES = (
-    "Each score as published, and its probability for the model's own horizon, on the rows that all models score. "
-    "Both tests are of the gap between defaulters and survivors."
+    "The table gives each score as published, and its probability for the model's own horizon, "
+    "on the rows that all models score. Both tests compare the means of defaulters and survivors."
 )
 
 
@@ -100,19 +106,20 @@ def agreement_between(agreement: Agreement) -> str:
     if pairs.empty:
         return "A model that gives every row the same score has no correlation with another."
     most, least = pairs.iloc[0], pairs.iloc[-1]
-    closest = (
+    similarity = (
         f"put {percent(most['same_quartile'])} of the rows in the same quarter of risk "
         f"(rank correlation {fixed(most['spearman'], 2)})."
     )
     if len(pairs) == 1:
-        return f"{most['model_a']} and {most['model_b']} {closest}"
+        return f"{most['model_a']} and {most['model_b']} {similarity}"
     return (
-        f"{most['model_a']} and {most['model_b']} are the most alike, and {closest} {least['model_a']} and "
+        f"{most['model_a']} and {most['model_b']} are the most alike, and {similarity} {least['model_a']} and "
         f"{least['model_b']} are the least alike ({percent(least['same_quartile'])}, {fixed(least['spearman'], 2)})."
     )
 
 
 def opposed(crossing: pd.DataFrame) -> str:
+    """State the share of rows that one model puts in its riskiest quartile and the other in its safest."""
     a, b = crossing[["model_a", "model_b"]].iloc[0]
     share = crossing.loc[(crossing["quartile_a"] - crossing["quartile_b"]).abs() == 3, "share"].sum()
     return f"{a} and {b} put {percent(share)} of the rows in opposite quarters, the riskiest and the safest."

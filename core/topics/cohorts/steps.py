@@ -1,4 +1,4 @@
-"""The intra-cohort analysis, and how far the models agree."""
+"""Cached steps for the intra-cohort analysis and for the agreement between models."""
 
 from typing import Literal
 
@@ -12,7 +12,7 @@ from ...study.pipeline import Pipeline
 
 
 def cohorts(pipeline: Pipeline) -> Cohorts:
-    """Every ordered pair of models."""
+    """Run the intra-cohort analysis for every ordered pair of models."""
     return pipeline.on_sample(analyse_cohorts, pipeline.study.cohorts.groups)
 
 
@@ -30,7 +30,7 @@ def mean_scores(pipeline: Pipeline) -> pd.DataFrame:
 
 
 def in_both_samples(part: Literal["table", "quartiles"]) -> Step:
-    """A table of the agreement on the matched sample, and then on each pair's."""
+    """Return a step that stacks one table of agreement for the matched sample and for each pair's own sample."""
 
     def step(pipeline: Pipeline) -> pd.DataFrame:
         both = applicable(lambda pairwise: agreement(pipeline, pairwise), (False, True))

@@ -18,7 +18,7 @@ TABLES = Tables(
 
 COHORT_TESTS = TABLES.add(
     "cohort_tests",
-    "Which model adds to which",
+    "Tests of incremental information",
     lambda pipeline: steps.cohorts(pipeline).tests,
     "first second same_ranking p_holm p_year significant",
     riskier_half_defaults=Format(
@@ -28,18 +28,20 @@ COHORT_TESTS = TABLES.add(
     z_naive=Format(
         "z, naive",
         decimals(2),
-        "Whether defaults bunch in the first deciles. A noisy copy passes too: do not trust it.",
+        "Tests whether defaults bunch in the first deciles. Do not rely on it: a noisy copy of a model passes too.",
     ),
-    z_net=Format("z, net", decimals(2), "Net of all that the first model knows, with the rows taken as independent."),
+    z_net=Format("z, net", decimals(2), "Controls for the first model's score, and treats rows as independent."),
     z_cluster=Format(
         "z, net by firm",
         decimals(2),
         "Net of the first model, and allowing for repeated firms. Above 1.96, one pair is unlikely to be chance.",
     ),
-    p_cluster=Format("p, by firm", P_VALUE, "How often a model with nothing new would give a z this far from 0."),
-    adds=Format("Adds, by firm", YES_NO, "By the test by firm alone, corrected for all pairs."),
+    p_cluster=Format("p, by firm", P_VALUE, "How often a model that adds nothing would give a z this far from 0."),
+    adds=Format("Adds, by firm", YES_NO, "Uses only the test by firm, corrected for the number of pairs."),
     p_corrected=Format(
-        "p, corrected", P_VALUE, "The larger of the two, raised for the number of models added to the first (Holm)."
+        "p, corrected",
+        P_VALUE,
+        "The larger of the p-values by firm and by year, with Holm's correction for the number of models tried.",
     ),
     real=Format("Adds", YES_NO, "The rows that the second model finds riskier default more, by firm and by year."),
     wrong_way=Format("Wrong way", YES_NO, "The rows that it finds riskier default less, by firm and by year."),
@@ -71,7 +73,9 @@ MEAN_SCORES = TABLES.add(
     t_welch=DESCRIPTION_TESTS.columns["t_welch"],
     z_mean=DESCRIPTION_TESTS.columns["z_mean"],
     spearman_outcome=Format(
-        "Correlation with default", decimals(2), "Of the ranks of risk. Rare defaults keep it small."
+        "Correlation with default",
+        decimals(2),
+        "Spearman's correlation of risk with default. It is small when defaults are rare.",
     ),
 )
 AGREEMENT = TABLES.add(
@@ -80,7 +84,7 @@ AGREEMENT = TABLES.add(
     steps.in_both_samples("table"),
     "sample model_a model_b rows",
     spearman=CORRELATIONS.columns["spearman"],
-    p_spearman=Format("p", P_VALUE, "Against no correlation. It treats a firm's rows as independent."),
+    p_spearman=Format("p", P_VALUE, "Tests for zero correlation. It treats a firm's rows as independent."),
     same_quartile=Format(
         "Same quartile", percent(0), "The share of rows that both put in the same quarter. Chance alone gives 25%."
     ),

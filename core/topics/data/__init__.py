@@ -1,1 +1,4 @@
-"""The panel: its rows, its outcome and its checks."""
+"""The description of the panel: its size, how its outcome was read, and which rows reach the comparison.
+
+It takes a `Pipeline`, and gives the tables and the sections of the Data page. Start with `sections.py`.
+"""

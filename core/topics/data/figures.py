@@ -15,8 +15,9 @@ _MARKS = {
 
 
 def defaults_by_period(table: pd.DataFrame, unit: str = "period") -> Figure:
-    """Defaults as bars, and their rate as a line. A period with no known outcome has neither."""
-    period, defaults = table["period"], table["defaults"].where(table["known"] > 0)
+    """Plot defaults as bars and the default rate as a line. Periods with no known outcome are blank."""
+    period = table["period"]
+    defaults = table["defaults"].where(table["known"] > 0)
     bars = go.Bar(
         x=period,
         y=defaults,
@@ -50,7 +51,7 @@ def defaults_by_period(table: pd.DataFrame, unit: str = "period") -> Figure:
 
 
 def time_lines(lines: pd.DataFrame) -> Figure:
-    """A line for each of a few defaulters, with a mark for each row's outcome and one for the default."""
+    """Plot the rows of a few defaulters over time, marking each row's outcome and the default itself."""
     firms = list(lines.groupby("firm")["date"].max().sort_values(kind="stable").index)
     scale = 1.0 if lines.groupby("firm").size().max() <= 30 else 0.6
     traces = [

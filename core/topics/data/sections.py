@@ -7,7 +7,7 @@ from ...study.pipeline import Pipeline
 from ..topic import Page, Topic
 from . import figures, sentences, steps, tables
 
-_LETTERS_BESIDE_A_CHART = 72
+_MAX_CHARACTERS_BESIDE_CHART = 72
 
 
 def finding(pipeline: Pipeline) -> Blocks:
@@ -25,15 +25,15 @@ def outcome(pipeline: Pipeline) -> Blocks:
 
 
 def reading(pipeline: Pipeline) -> Blocks:
-    """What became of each event, beside a few defaulters' rows."""
+    """Show how many events were counted as defaults or set aside, beside the time lines of a few defaulters."""
     events, lines = steps.events(pipeline), steps.time_lines(pipeline)
     yield sentences.events(events, pipeline.panel())
     sources = [column for column in ("file", "column") if events[column].nunique() > 1][-1:]
-    fates = [fate for fate in EVENT_RESULTS if fate == "counted" or events[fate].any()]
-    table = tables.EVENTS.show(events, [*sources, "value", "read_as", "rows", *fates])
+    results = [result for result in EVENT_RESULTS if result == "counted" or events[result].any()]
+    table = tables.EVENTS.show(events, [*sources, "value", "read_as", "rows", *results])
     chart = [] if lines.empty else [Chart("time_lines", figures.time_lines(lines))]
-    letters = sum(events[column].str.len().max() for column in (*sources, "value", "read_as")) + 11 * len(fates)
-    if chart and letters <= _LETTERS_BESIDE_A_CHART:
+    table_width = sum(events[column].str.len().max() for column in (*sources, "value", "read_as")) + 11 * len(results)
+    if chart and table_width <= _MAX_CHARACTERS_BESIDE_CHART:
         yield Beside([table], chart, (3, 2))
     else:
         yield table
@@ -41,6 +41,7 @@ def reading(pipeline: Pipeline) -> Blocks:
 
 
 def rows(pipeline: Pipeline) -> Blocks:
+    """Show how many rows each step removes, beside the defaults in each period."""
     account = steps.rows(pipeline)
     yield sentences.rows(account)
     yield Beside([tables.ROWS.show(account)], [tables.DEFAULTS_BY_PERIOD.show(steps.by_period(pipeline))])

@@ -1,4 +1,4 @@
-"""What the panel holds, in words."""
+"""Sentences that describe the panel, its outcome and the results of its checks."""
 
 from collections.abc import Sequence
 
@@ -58,12 +58,12 @@ def filter_in_force(panel: Panel) -> str:
 
 
 def defaults_among(rows: int, firms: int) -> str:
-    """Tables count the rows before a default, and the verdict counts firms. Where these differ, both are said."""
+    """Write a number of defaults. If more `rows` precede a default than `firms` default, give both numbers."""
     return count(rows, "default") if rows == firms else f"defaults after {rows:,} rows of {count(firms, 'firm')}"
 
 
 def outcome(panel: Panel, by_period: pd.DataFrame) -> str:
-    """How the outcome was read, and what is not yet known of it."""
+    """State how the outcome was read, and how many rows have no known outcome yet."""
     if panel.history is None:
         return "Map a default flag or a default date to see the defaults here."
     if not panel.has_periods:
@@ -82,7 +82,7 @@ def outcome(panel: Panel, by_period: pd.DataFrame) -> str:
 
 
 def events(table: pd.DataFrame, panel: Panel) -> str:
-    """Where the outcome comes from, and what became of its events."""
+    """State where the outcome comes from, how many events count as defaults, and why the others do not."""
     columns = quoted(filter(None, table["column"].unique()))
     source = listing(table["file"].unique()) if panel.settings.event_files() else columns
     if panel.history and panel.history.flag_is_outcome:
@@ -93,9 +93,11 @@ def events(table: pd.DataFrame, panel: Panel) -> str:
         "outside_horizon": "with no tested row in the horizon before",
         "repeated": "repeated",
     }
-    rest = listing(f"{table[fate].sum():,} {words}" for fate, words in others.items() if table[fate].any())
-    told = f"Of {count(table['events'].sum(), 'event')} in {source}, counted as defaults: {table['counted'].sum():,}."
-    return f"{told} The rest: {rest}." if rest else told
+    rest = listing(f"{table[result].sum():,} {words}" for result, words in others.items() if table[result].any())
+    counted = (
+        f"Of {count(table['events'].sum(), 'event')} in {source}, counted as defaults: {table['counted'].sum():,}."
+    )
+    return f"{counted} The rest: {rest}." if rest else counted
 
 
 def checks(findings: Sequence[Finding]) -> str:
@@ -108,7 +110,7 @@ def checks(findings: Sequence[Finding]) -> str:
 
 
 def rows(account: pd.DataFrame) -> str:
-    """How much of the file reaches the comparison, and where most of the rest goes."""
+    """State how many of the file's rows reach the comparison, and the commonest reason for leaving one out."""
     first, last = account.iloc[0], account.iloc[-1]
     end = "The models are compared on" if last["step"] == "Matched sample" else "The panel keeps"
     if last["rows"] == first["rows"]:
@@ -123,7 +125,7 @@ def rows(account: pd.DataFrame) -> str:
 
 
 def guesses(study: PanelSettings, guess: Guess) -> str:
-    """For a run whose study maps no columns, where no page shows what was assumed."""
+    """List the guessed columns, flag and money unit. The command prints this when a study maps no columns."""
     mapped = ", ".join(f'{field} = "{column}"' for field, column in study.columns.items()) or "none"
     flag = ""
     if "default" in study.columns and guess.changes.get("outcome", {}).get("flag") == study.outcome.flag:

@@ -1,4 +1,4 @@
-"""What the panel holds, and what its checks find."""
+"""Cached steps that summarise the panel's rows, events and fields."""
 
 import numpy as np
 import pandas as pd
@@ -12,6 +12,7 @@ from ...study.pipeline import Pipeline
 
 
 def rows(pipeline: Pipeline) -> pd.DataFrame:
+    """The number of rows and defaults that remain after each step from the file to the matched sample."""
     return pipeline.cached(_rows, pipeline.panel(), pipeline.all_scores())
 
 
@@ -34,6 +35,7 @@ def _history(pipeline: Pipeline) -> DefaultHistory:
 
 
 def fields(pipeline: Pipeline) -> pd.DataFrame:
+    """The column, unit or stand-in that supplies each field."""
     return pipeline.cached(summary_tables.field_sources, pipeline.panel())
 
 

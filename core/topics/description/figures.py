@@ -8,7 +8,7 @@ from ...exhibits.look import BAD, GOOD, NEUTRAL, Figure, category_axis, figure, 
 from ...panel.fields import label_of
 from .tables import EXIT_LABELS
 
-_MOST_BARS = 12
+_MAX_BARS = 12
 _EXIT_COLOURS = {"default": BAD, "liquidation": "#E69F00", "merger": GOOD, "other": NEUTRAL}
 
 
@@ -18,9 +18,12 @@ def correlations(table: pd.DataFrame, measure: str) -> Figure:
 
 
 def differences(table: pd.DataFrame) -> Figure:
-    """How often a defaulter has the higher value, for the widest gaps. A gap that may be chance is pale."""
+    """Plot how often a defaulter has a higher value than a survivor, for the variables that differ most.
+
+    A bar is pale if the difference is not significant.
+    """
     rows = table.sort_values("share_higher", key=lambda share: (share - 0.5).abs(), ascending=False, kind="stable")
-    rows = rows.head(_MOST_BARS)
+    rows = rows.head(_MAX_BARS)
     bars = go.Bar(
         x=rows["share_higher"] - 0.5,
         y=list(range(len(rows))),

@@ -22,7 +22,7 @@ def variables(pipeline: Pipeline) -> Blocks:
     yield tables.DESCRIPTION_TESTS.show(
         described.differences, ["variable", *centres, "significant", "z_rank", "t_welch"]
     )
-    yield Details("Mean, spread and range of each", [summary])
+    yield Details("Summary statistics", [summary])
 
 
 def correlations(pipeline: Pipeline, measure: str = "spearman") -> Blocks:

@@ -9,7 +9,8 @@ from ...words import count, fixed, number, percent
 def differences(table: pd.DataFrame) -> str:
     if table.empty:
         return "Without both defaulters and survivors, there is no difference to test."
-    real, noun = table[table["significant"]], table["role"].iloc[0]
+    real = table[table["significant"]]
+    noun = table["role"].iloc[0]
     if real.empty:
         return (
             f"No {noun} differs between defaulters and survivors by more than chance, or too few firms default to tell."
@@ -27,15 +28,18 @@ def correlations(table: pd.DataFrame, measure: str) -> str:
         return "An input that never varies has no correlation."
     top = table.loc[table[measure].abs().idxmax()]
     return (
-        f"On the {count(top['rows'], 'row')} with all inputs, the closest two are {phrase_of(top['variable_a'])} and "
-        f"{phrase_of(top['variable_b'])} ({fixed(top[measure], 2)}). Near 1 or −1, two inputs say much the same."
+        f"On the {count(top['rows'], 'row')} with all inputs, the most correlated are "
+        f"{phrase_of(top['variable_a'])} and {phrase_of(top['variable_b'])} ({fixed(top[measure], 2)}). "
+        "Near 1 or −1, two inputs hold much the same information."
     )
 
 
 def exits(table: pd.DataFrame, horizon_months: int) -> str:
     defaults = table[table["exit"] == "default"]
-    firms, within = defaults["firms"].sum(), f"within {count(horizon_months, 'month')}"
-    rate, others = defaults["exits"].sum() / firms, (table["exits"].sum() - defaults["exits"].sum()) / firms
+    firms = defaults["firms"].sum()
+    within = f"within {count(horizon_months, 'month')}"
+    rate = defaults["exits"].sum() / firms
+    others = (table["exits"].sum() - defaults["exits"].sum()) / firms
     if not others:
         return f"On average {percent(rate)} of firms default {within}. The panel records no other kind of exit."
     return (

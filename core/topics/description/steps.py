@@ -10,7 +10,7 @@ from ...study.pipeline import Pipeline
 
 
 def inputs(pipeline: Pipeline) -> tuple[str, ...]:
-    """The numbers that the models and the controls read from the panel. Without any, the mapped fields."""
+    """The numeric variables that the models and controls read. If there are none, the mapped numeric fields."""
     study = pipeline.study
     panel = pipeline.panel()
     names = [spec.name for spec in study.models]
@@ -21,9 +21,11 @@ def inputs(pipeline: Pipeline) -> tuple[str, ...]:
         if not owner_of(name, built_on(spec, study.models))
     ]
     read += [name for name in study.information.controls if not owner_of(name, names)]
-    mapped = [name for name in study.columns if FIELDS[name].is_numeric]
-    usable = ([name for name in some if panel.has(name) and panel.is_numeric(name)] for some in (read, mapped))
-    return tuple(dict.fromkeys(next(filter(None, usable), [])))
+    usable = [name for name in read if panel.has(name) and panel.is_numeric(name)]
+    if not usable:
+        mapped = [name for name in study.columns if FIELDS[name].is_numeric]
+        usable = [name for name in mapped if panel.has(name) and panel.is_numeric(name)]
+    return tuple(dict.fromkeys(usable))
 
 
 def described(pipeline: Pipeline) -> Description:

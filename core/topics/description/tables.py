@@ -28,9 +28,9 @@ DESCRIPTION = TABLES.add(
     lambda pipeline: steps.described(pipeline).summary,
     "role variable rows",
     group=Format("Group", coded({"all": "All", "defaulters": "Defaulters", "survivors": "Survivors"})),
-    infinite=Format("Infinite", COUNT, "Infinite values rank, but are left out of the mean and the spread."),
+    infinite=Format("Infinite", COUNT, "Infinite values rank, but are left out of the mean and the SD."),
     mean=Format("Mean", NUMBER),
-    sd=Format("Spread", NUMBER, "The standard deviation."),
+    sd=Format("SD", NUMBER, "The standard deviation."),
     minimum=Format("Lowest", NUMBER),
     q1=Format("25%", NUMBER, "A quarter of the rows lie below this."),
     median=Format("Median", NUMBER, "Half of the rows lie below this."),
@@ -43,11 +43,15 @@ DESCRIPTION_TESTS = TABLES.add(
     lambda pipeline: require_rows(steps.described(pipeline).differences),
     "role variable rows defaults significant",
     mean_all=Format("Mean, all", NUMBER),
-    mean_defaulters=Format("Mean, defaulters", NUMBER, "Of the rows followed by a default within the horizon."),
+    mean_defaulters=Format(
+        "Mean, defaulters", NUMBER, "Defaulters are the rows followed by a default within the horizon."
+    ),
     mean_survivors=Format("Mean, survivors", NUMBER),
     t_welch=Format("t, means", decimals(1), "Welch's test of the gap in means. A few extreme values can sway it."),
     z_mean=Format("z, means by firm", decimals(1), f"The gap in means, allowing for repeated firms. {READING_Z}"),
-    median_defaulters=Format("Median, defaulters", NUMBER, "Of the rows followed by a default within the horizon."),
+    median_defaulters=Format(
+        "Median, defaulters", NUMBER, "Defaulters are the rows followed by a default within the horizon."
+    ),
     median_survivors=Format("Median, survivors", NUMBER),
     share_higher=Format(
         "Defaulter higher",
@@ -57,8 +61,8 @@ DESCRIPTION_TESTS = TABLES.add(
     z_rank=Format(
         "z, ranks by firm", decimals(1), f"Mann and Whitney's test, allowing for repeated firms. {READING_Z}"
     ),
-    p_rank=Format("p, one variable", P_VALUE, "Of the test on ranks."),
-    p_holm=Format("p, all variables", P_VALUE, "Of the test on ranks, raised for testing many variables (Holm)."),
+    p_rank=Format("p, one variable", P_VALUE, "The p-value of the test on ranks."),
+    p_holm=Format("p, all variables", P_VALUE, "The same p-value, with Holm's correction for testing many variables."),
 )
 CORRELATIONS = TABLES.add(
     "correlations",

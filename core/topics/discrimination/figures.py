@@ -15,13 +15,15 @@ from ...words import fixed
 
 @dataclass(frozen=True)
 class CurveKind:
+    """The horizontal axis and the axis titles of a ROC, CAP or power curve."""
+
     axis: Axis
     x_title: str
     y_title: str
     logarithmic: bool = False
 
 
-_MOST_IN_CORNER = 6
+_MAX_MODELS_IN_CORNER_LEGEND = 6
 """A longer legend would cover the curves."""
 
 CURVES = {
@@ -44,7 +46,7 @@ def curves(points: pd.DataFrame, kind: CurveKind, palette: Palette, bands: pd.Da
     if kind.logarithmic:
         scale = {"xaxis_type": "log", "xaxis_range": [-3, 0], "xaxis_dtick": 1, "xaxis_tickformat": ".1~%"}
         corner = {"orientation": "v", "x": 0.02, "y": 0.98, "yanchor": "top"}
-    if points["model"].nunique() > _MOST_IN_CORNER:
+    if points["model"].nunique() > _MAX_MODELS_IN_CORNER_LEGEND:
         corner = {"orientation": "v", "x": 1.02, "y": 1, "yanchor": "top"}
     return figure(
         traces, kind.x_title, kind.y_title, 380, yaxis_range=[0, 1.01], yaxis_tickformat=".0%", legend=corner, **scale
@@ -66,7 +68,7 @@ def _bands(bands: pd.DataFrame, palette: Palette) -> Iterator["go.Scatter"]:
 
 
 def aucs(result: Discrimination, palette: Palette) -> Figure:
-    """Each AUC with its interval, the best on top."""
+    """Plot each model's AUC with its 95% interval, with the best model on top."""
     table = result.table.set_index("model").loc[result.ranking]
     traces = [
         go.Scatter(
@@ -76,7 +78,7 @@ def aucs(result: Discrimination, palette: Palette) -> Figure:
             text=[fixed(row.auc, 3)],
             textposition="top center",
             cliponaxis=False,
-            error_x=_errors(table.iloc[[place]], palette.colour(row.Index)),
+            error_x=_error_bars(table.iloc[[place]], palette.colour(row.Index)),
             hovertemplate=f"AUC %{{x:.3f}}, from {fixed(row.auc_low, 3)} to {fixed(row.auc_high, 3)}",
             **palette.trace(row.Index),
         )
@@ -92,19 +94,19 @@ def aucs(result: Discrimination, palette: Palette) -> Figure:
     )
 
 
-def _errors(table: pd.DataFrame, colour: str) -> dict[str, object]:
+def _error_bars(table: pd.DataFrame, colour: str) -> dict[str, object]:
     above, below = table["auc_high"] - table["auc"], table["auc"] - table["auc_low"]
     return {"array": above, "arrayminus": below, "color": colour, "thickness": 1.6, "width": 0}
 
 
 def breakdown(table: pd.DataFrame, key: str, x_title: str, palette: Palette, ordered: bool) -> Figure:
-    """AUCs along periods or horizons, joined by lines, or side by side with intervals for unordered levels."""
+    """Plot each model's AUC against the column `key`: as lines if `ordered`, and otherwise as points with intervals."""
     traces = [
         go.Scatter(
             x=[escape_text(level) for level in part[key]],
             y=part["auc"],
             mode="lines+markers" if ordered else "markers",
-            error_y=None if ordered else _errors(part, palette.colour(model)),
+            error_y=None if ordered else _error_bars(part, palette.colour(model)),
             customdata=part["defaults"],
             hovertemplate="%{x}: AUC %{y:.3f} on %{customdata:,} defaults",
             **palette.trace(model),

@@ -1,4 +1,4 @@
-"""Which model ranks firms best, and is the gap real?"""
+"""The sections of the Discrimination page and of its chapter in the report."""
 
 from collections.abc import Generator
 from dataclasses import replace
@@ -18,8 +18,8 @@ from .. import cautions
 from ..topic import Page, Topic
 from . import figures, sentences, steps, tables
 
-_MOST_PAIRS = 15
-"""On paper, though all of the leader's are printed."""
+_MAX_PRINTED_PAIRS = 15
+"""The report prints this many pairs of models, or more if the leader is in more."""
 _AUC = ["rows", "defaults", "auc", "auc_low", "auc_high"]
 
 
@@ -37,10 +37,10 @@ def finding(pipeline: Pipeline) -> Blocks:
 
 
 def _announce_view(pipeline: Pipeline, noun: str = "", *compared: str) -> Generator[Block, None, View]:
-    """Say how the section's view differs from the verdict's, and return that view.
+    """Yield a caution if the chosen view differs from the verdict's, and return the view that applies.
 
-    A section that compares every period, say, cannot keep to one. It names the view's choices that it sets aside
-    under `compared`, and `noun` is the reader's word for them.
+    A section that compares all periods, for example, must ignore a chosen period. `compared` names the fields of the
+    view that it ignores, and `noun` is the word for them on the page.
     """
     chosen = steps.chosen_view(pipeline)
     view = chosen.without(*compared)
@@ -51,8 +51,8 @@ def _announce_view(pipeline: Pipeline, noun: str = "", *compared: str) -> Genera
     return view
 
 
-def _in_view(pipeline: Pipeline) -> Generator[Block, None, steps.ViewResult]:
-    """Return the chosen view's results, after a line on how it differs from the verdict's."""
+def _results_in_view(pipeline: Pipeline) -> Generator[Block, None, steps.ViewResult]:
+    """Return the chosen view's results. If it is not the verdict's view, first yield a caution and its finding."""
     view = yield from _announce_view(pipeline)
     shown = steps.viewed(pipeline, view)
     if view != MATCHED:
@@ -60,15 +60,16 @@ def _in_view(pipeline: Pipeline) -> Generator[Block, None, steps.ViewResult]:
     return shown
 
 
-def _recording(view: View, excerpt: Excerpt) -> Excerpt:
-    """The same table on the screen, whose download names the view in its file name and in a last column."""
+def _labelled_with_view(view: View, excerpt: Excerpt) -> Excerpt:
+    """Put the view into the download's file name and into a last column, unless it is the matched sample."""
     if view == MATCHED:
         return excerpt
     return replace(excerpt, name=f"view_{excerpt.name}", frame=tables.with_view(excerpt.frame, view))
 
 
 def curves(pipeline: Pipeline, shape: str = "ROC", banded: bool = False) -> Blocks:
-    shown = yield from _in_view(pipeline)
+    """Show the curves and the AUCs. `shape` is a key of `figures.CURVES`, and `banded` adds 95% confidence bands."""
+    shown = yield from _results_in_view(pipeline)
     view = steps.chosen_view(pipeline)
     kind = figures.CURVES[shape]
     palette = Palette.of(pipeline)
@@ -76,50 +77,59 @@ def curves(pipeline: Pipeline, shape: str = "ROC", banded: bool = False) -> Bloc
     drawn = Chart(shape.lower(), figures.curves(steps.points(pipeline, shown), kind, palette, bands))
     yield Beside([drawn, Note(sentences.READING)], [Chart("auc", figures.aucs(shown.result, palette))], (3, 2))
     ranked = shown.result.table.sort_values("auc", ascending=False, kind="stable")
-    yield _recording(view, tables.DISCRIMINATION.show(ranked, ["model", *_AUC, "accuracy_ratio", "se_cluster"]))
+    yield _labelled_with_view(
+        view, tables.DISCRIMINATION.show(ranked, ["model", *_AUC, "accuracy_ratio", "se_cluster"])
+    )
     columns = ["model", "auc", "se_cluster", "se_delong", "se_hanley_mcneil"]
     errors = tables.DISCRIMINATION.show(ranked, columns, name="auc_errors")
-    yield Details("The other standard errors", [_recording(view, errors)])
+    yield Details("The other standard errors", [_labelled_with_view(view, errors)])
 
 
 def tests(pipeline: Pipeline) -> Blocks:
-    shown = yield from _in_view(pipeline)
+    """Show the tests of the gap in AUC between each pair of models, and where their curves cross."""
+    shown = yield from _results_in_view(pipeline)
     view = steps.chosen_view(pipeline)
     result = shown.result
     if view == MATCHED:
         yield sentences.certainty(comparison.evidence(pipeline))
     if result.tests.empty:
-        raise NotApplicable(
-            "A gap is tested between two models on the same rows. Add a model, or choose a shared sample."
-        )
+        raise NotApplicable("Testing a gap needs two models on the same rows. Add a model, or choose a shared sample.")
     if view != MATCHED or len(result.tests) > 1 or result.tests["same_ranking"].any():
         yield sentences.tests(result)
     gap = ["model_a", "model_b", "difference"]
     places = result.tests[["model_a", "model_b"]].map(result.ranking.index)
     pairs = result.tests.iloc[np.lexsort([places.max(axis=1), places.min(axis=1)])]
     tested = ["wide_low", "wide_high", "p_cluster", "p_year", "real"]
-    yield _recording(view, tables.AUC_TESTS.show(pairs, [*gap, *tested], top=max(len(result.ranking) - 1, _MOST_PAIRS)))
+    yield _labelled_with_view(
+        view, tables.AUC_TESTS.show(pairs, [*gap, *tested], top=max(len(result.ranking) - 1, _MAX_PRINTED_PAIRS))
+    )
     others = [*gap, "z_cluster", "z_delong", "z_hanley_mcneil", "p_holm"]
-    yield Details("The papers' tests", [_recording(view, tables.AUC_TESTS.show(pairs, others, name="auc_tests_z"))])
+    yield Details(
+        "DeLong and Hanley-McNeil tests",
+        [_labelled_with_view(view, tables.AUC_TESTS.show(pairs, others, name="auc_tests_z"))],
+    )
     dominance = steps.dominance(pipeline, shown)
     yield sentences.dominance(dominance, result.ranking[0])
     details = [tables.DOMINANCE.show(dominance.table)]
     if len(dominance.crossings):
         details.append(tables.CROSSINGS.show(dominance.crossings))
-    yield Details("Where the curves cross", [_recording(view, table) for table in details])
+    yield Details("Where the curves cross", [_labelled_with_view(view, table) for table in details])
 
 
 def cut_off(pipeline: Pipeline) -> Blocks:
-    shown = yield from _in_view(pipeline)
+    """Show the type I and type II errors at the study's cut-off, and the defaults in each decile."""
+    shown = yield from _results_in_view(pipeline)
     view = steps.chosen_view(pipeline)
     errors = steps.classification(pipeline, shown)
     yield sentences.classification(errors)
     errors = errors.sort_values("type_1_error", kind="stable")
-    yield _recording(view, tables.CLASSIFICATION.show(errors, [column for column in errors if column != "cut_off"]))
+    yield _labelled_with_view(
+        view, tables.CLASSIFICATION.show(errors, [column for column in errors if column != "cut_off"])
+    )
     counts = steps.deciles(pipeline, shown)
     yield sentences.deciles(counts)
     chart = Chart("deciles", figures.deciles(counts, Palette.of(pipeline)))
-    yield Details("Defaults in each tenth", [chart, _recording(view, tables.DECILES.show(counts))])
+    yield Details("Defaults by decile", [chart, _labelled_with_view(view, tables.DECILES.show(counts))])
 
 
 def by_period(pipeline: Pipeline) -> Blocks:
@@ -146,6 +156,7 @@ def by_horizon(pipeline: Pipeline) -> Blocks:
 
 
 def _breakdown(pipeline: Pipeline, view: View, table: ResultTable, aucs: pd.DataFrame, key: str, noun: str) -> Blocks:
+    """Show the AUCs for each value of the column `key`, which the sentences call `noun`."""
     if aucs.dropna(subset="auc")[key].nunique() == 1:
         raise NotApplicable(
             f"Only one {noun} holds both defaults and survivors, so there is no other to compare it with."
@@ -153,10 +164,11 @@ def _breakdown(pipeline: Pipeline, view: View, table: ResultTable, aucs: pd.Data
     yield sentences.breakdown(aucs, key, noun, steps.viewed(pipeline, view).result.ranking)
     title = table.columns[key].heading
     yield Chart(table.name, figures.breakdown(aucs, key, title, Palette.of(pipeline), ordered=key != "segment"))
-    yield _recording(view, table.show(aucs, [key, "model", *_AUC, "accuracy_ratio"]))
+    yield _labelled_with_view(view, table.show(aucs, [key, "model", *_AUC, "accuracy_ratio"]))
 
 
 def samples(pipeline: Pipeline) -> Blocks:
+    """Compare the AUCs on the matched sample with those on all the rows that each model scores."""
     view = yield from _announce_view(pipeline, "sample", "sample", "pair")
     others = steps.other_samples(pipeline, view)
     yield sentences.samples(others)
@@ -164,9 +176,9 @@ def samples(pipeline: Pipeline) -> Blocks:
     study = pipeline.study
     assets = tables.AUC_BY_SAMPLE.columns["median_assets"].with_unit(study.data.money_unit, study.report.currency)
     columns = ["sample", "model", "rows", "auc", *profile]
-    yield _recording(view, tables.AUC_BY_SAMPLE.show(others.own, columns, formats={"median_assets": assets}))
+    yield _labelled_with_view(view, tables.AUC_BY_SAMPLE.show(others.own, columns, formats={"median_assets": assets}))
     if len(others.pairwise):
-        pairs = _recording(view, tables.AUC_PAIRWISE.show(others.pairwise))
+        pairs = _labelled_with_view(view, tables.AUC_PAIRWISE.show(others.pairwise))
         yield Details("Each pair of models, on all the rows that both score", [pairs])
     if view == MATCHED:
         by_view = tables.AUC_BY_VIEW.show(steps.by_view(pipeline), ["view", "model", *_AUC])

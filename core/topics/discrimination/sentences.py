@@ -1,4 +1,4 @@
-"""What the AUCs, the curves and their breakdowns say."""
+"""Sentences that report the AUCs, the curves and their breakdowns."""
 
 import math
 from collections.abc import Sequence
@@ -20,7 +20,7 @@ READING = "The nearer a curve is to the top left, the more defaults the model av
 TOO_FEW = f"Fewer than {ENOUGH_DEFAULTS} firms default here, too few to judge a model. The figures are only a guide."
 
 _ONLY_A_GUIDE = "With so few defaults, that is only a guide."
-_ROUGHLY = 0.05
+_SHARE_TOLERANCE = 0.05
 _SCALE = "where 0.5 is a coin toss and 1 is perfect"
 
 
@@ -30,6 +30,7 @@ def too_few(sample: Sample) -> str:
 
 
 def finding(result: Discrimination) -> str:
+    """State which model has the highest AUC, and whether its lead is significant."""
     leader, *others = result.distinct()
     best = f"{leader} (AUC {fixed(result.auc(leader), 3)})"
     if result.too_few_defaults:
@@ -47,7 +48,10 @@ def finding(result: Discrimination) -> str:
 
 
 def standing(pooled: Discrimination, decision: Decision, unit: str) -> str:
-    """The finding on the matched sample, where a lead must also hold within periods. `unit` names a period."""
+    """State the finding on the matched sample, where a lead must hold both pooled and within periods.
+
+    `unit` is the word for a period, such as `year`.
+    """
     if decision.standing != "tie":
         return finding(pooled)
     if decision.disputed_win:
@@ -63,14 +67,16 @@ def _no_clear_lead(result: Discrimination, leader: str, tied: Sequence[str], fai
 
 
 def disagreement(lead: DisputedLead, unit: str, subject: str | None = None) -> str:
-    """A sentence on a lead that only one view proves. `subject` stands in for the name of the model that leads."""
-    pooled, within = f"with all {unit}s pooled", f"within {unit}s"
-    proven, unproven = (pooled, within) if lead.proven_in == "pooled" else (within, pooled)
+    """State that a lead is significant only pooled, or only within periods. `subject` replaces the leader's name."""
+    proven = f"with all {unit}s pooled"
+    unproven = f"within {unit}s"
+    if lead.proven_in != "pooled":
+        proven, unproven = unproven, proven
     return f"{subject or lead.model} is ahead of {lead.rival} {proven}, but is not proven ahead {unproven}."
 
 
 def both_views(lead: DisputedLead, unit: str) -> str:
-    """The two gaps behind `disagreement`."""
+    """State the gap in AUC of a disputed lead, both pooled and within periods."""
     return (
         f"The gap between {lead.model} and {lead.rival} is {auc_gap(lead.pooled)} with all {unit}s pooled, and "
         f"{auc_gap(lead.within_periods)} with firms ranked within each {unit}."
@@ -95,16 +101,18 @@ def tests(result: Discrimination) -> str:
 
 
 def real_gaps(significant: pd.Series, measure: str) -> str:
-    """`significant` has an entry for each pair of models."""
+    """State how many gaps in `measure` are significant. `significant` has one Boolean for each pair of models."""
     if len(significant) > 1:
         return f"In {significant.sum()} of {len(significant)} pairs, the gap in {measure} is too wide to be chance."
     return f"The gap in {measure} {'is too wide to be' if significant.any() else 'could be'} chance."
 
 
 def dominance(result: Dominance, leader: str) -> str:
+    """State which models' curves lie wholly below the leader's, and which cross it."""
     pairs = result.table[(result.table["model_a"] == leader) | (result.table["model_b"] == leader)]
     others = pairs["model_a"].where(pairs["model_a"] != leader, pairs["model_b"])
-    below, crossed = others[pairs["always_above"] == leader], others[pairs["crossings"] > 0]
+    below = others[pairs["always_above"] == leader]
+    crossed = others[pairs["crossings"] > 0]
     parts = []
     if len(below):
         parts.append(f"{leader} is at least as good as {listing(below)} at every cut-off.")
@@ -119,10 +127,11 @@ def classification(table: pd.DataFrame) -> str:
     refused = table["defaults_refused"] + table["survivors_refused"]
     rows = refused + table["defaults_accepted"] + table["survivors_accepted"]
     ties = "".join(map(_with_ties, table["model"], refused, rows, table["cut_off"]))
+    unbeaten = " No other model avoids more." if len(table) > 1 else ""
     return (
         f"Refusing the riskiest {exact_percent(best['cut_off'])} of applicants, {best['model']} avoids "
         f"{percent(1 - best['type_1_error'])} of the defaults, and turns away {percent(best['type_2_error'])} of the "
-        f"firms that would have paid.{' No other model avoids more.' * (len(table) > 1)}{ties}"
+        f"firms that would have paid.{unbeaten}{ties}"
     )
 
 
@@ -136,13 +145,17 @@ def deciles(table: pd.DataFrame) -> str:
 
 
 def _with_ties(model: str, taken: int, rows: int, share: float) -> str:
-    """A model with a few grades may take up to twice the share asked for, and so seem to catch more."""
-    if abs(taken - share * rows) <= max(1, _ROUGHLY * share * rows):
+    """Warn if tied scores made a model refuse a different share of rows than `share`, or return an empty string.
+
+    A model with few grades may refuse up to twice the share asked for, and so seem to catch more defaults.
+    """
+    if abs(taken - share * rows) <= max(1, _SHARE_TOLERANCE * share * rows):
         return ""
     return f" As ties are never split, {model} takes {percent(taken / rows)} of the rows, not {exact_percent(share)}."
 
 
 def breakdown(table: pd.DataFrame, key: str, noun: str, ranking: Sequence[str]) -> str:
+    """State in how many periods, segments or horizons the first model of `ranking` has the highest AUC."""
     leader, *others = ranking
     aucs = table.pivot(index=key, columns="model", values="auc")
     known = aucs[table.groupby(key)["defaults"].min() >= MIN_DEFAULTS].dropna()
@@ -153,7 +166,8 @@ def breakdown(table: pd.DataFrame, key: str, noun: str, ranking: Sequence[str]) 
     else:
         on_top = (known[leader] == known.max(axis="columns")).sum()
         said = f"{leader} has the highest AUC in {on_top} of {count(len(known), noun)}."
-        if (ahead := (known[leader] > known[others[0]]).sum()) > on_top:
+        ahead = (known[leader] > known[others[0]]).sum()
+        if ahead > on_top:
             said += f" It is ahead of the runner-up, {others[0]}, in {ahead}."
     if left_out := len(aucs) - len(known):
         said += f" That leaves out {count(left_out, noun)} with fewer than {MIN_DEFAULTS} defaults, or no survivors."
@@ -171,25 +185,26 @@ def samples(others: OtherSamples) -> str:
         return f"{winner} has the highest AUC both on the rows that all models share and on each model's own rows."
     return (
         f"The sample decides the order: {winner} leads on the rows that all models share, but {own_winner} leads when "
-        "each is tested on its own rows. Only the shared rows are a fair race."
+        "each is tested on its own rows. Only the shared rows give a fair comparison."
     )
 
 
 def auc_gap(gap: Gap, label: str = "") -> str:
-    """`0.013 (−0.001 to 0.027)`, with one more decimal where an end would round to 0."""
+    """Write a gap with its interval, as `0.013 (−0.001 to 0.027)`. A decimal is added if a figure would round to 0."""
     ends = (gap.estimate, gap.low, gap.high)
-    size, low, high = (fixed(end, 4 if any(0 < abs(end) < 0.0005 for end in ends) else 3) for end in ends)
+    decimals = 4 if any(0 < abs(end) < 0.0005 for end in ends) else 3
+    size, low, high = (fixed(end, decimals) for end in ends)
     return f"{size} ({label}{low} to {high})" if gap.enough else size
 
 
 def certainty(evidence: AucGapEvidence) -> str:
-    """The answer to "How sure is that?" for the single models."""
+    """Answer the verdict's question "How sure is that?" for the best single model and its closest rival."""
     pooled, leader, rival = evidence.pooled, evidence.leader, evidence.rival
     leading = f"{leader} has an AUC of {fixed(pooled.auc(leader), 3)}"
     if rival:
         said = [f"{leading} and {rival} {fixed(pooled.auc(rival), 3)}, {_SCALE}."]
         said += [gap_and_tests(pooled.gap(leader, rival)), flattery(pooled, [leader, rival])]
-        said += [_within_periods(evidence), _picked(evidence), _over_time(evidence)]
+        said += [_within_periods(evidence), _multiple_testing_caveat(evidence), _over_time(evidence)]
     elif pooled.too_few_defaults:
         said = [f"{leading}, {_SCALE}.", _ONLY_A_GUIDE, flattery(pooled, [leader])]
     else:
@@ -200,7 +215,7 @@ def certainty(evidence: AucGapEvidence) -> str:
 
 
 def flattery(result: Discrimination, models: Sequence[str]) -> str:
-    """The caveat on a claim about these models, or nothing."""
+    """Warn that those of `models` that were scored in sample look too good. Empty if there are none."""
     fitted = [name for name in models if name in result.in_sample]
     return f"That flatters {listing(fitted, most=4)}, as the scores are in sample." if fitted else ""
 
@@ -217,7 +232,7 @@ def gap_and_tests(gap: Gap) -> str:
     return f"The gap of {size} {'is too wide to be' if gap.real else 'could be'} chance: {tests}."
 
 
-def _picked(evidence: AucGapEvidence) -> str:
+def _multiple_testing_caveat(evidence: AucGapEvidence) -> str:
     if not evidence.fails_correction:
         return ""
     tries = evidence.decision.candidates
@@ -225,7 +240,7 @@ def _picked(evidence: AucGapEvidence) -> str:
 
 
 def _over_time(evidence: AucGapEvidence) -> str:
-    """The years in which the leader is ahead, and those that carry a lead which fails by year. May be empty."""
+    """State in how many years the leader is ahead, and which years its lead depends on. May be empty."""
     consistency = evidence.yearly_consistency
     if consistency is None or evidence.pooled.too_few_defaults:
         return ""
@@ -258,19 +273,19 @@ def _within_periods(evidence: AucGapEvidence) -> str:
 def _few_years(sample: Sample) -> str:
     if sample.years.testable or sample.too_few_defaults:
         return ""
-    scope = (
-        "these years"
-        if len(sample.years.labels) > 1
-        else "this one year"
-        if sample.panel.has_periods
-        else "this sample"
-    )
+    if len(sample.years.labels) > 1:
+        scope = "these years"
+    elif sample.panel.has_periods:
+        scope = "this one year"
+    else:
+        scope = "this sample"
     return f"The verdict is about {scope} only, as a test across years needs five years with defaults."
 
 
 def basis(sample: Sample) -> str:
-    """The size of the evidence, and a caveat if it spans too few years."""
-    label, first, last = sample.panel.calendar.label, sample.period.min(), sample.period.max()
+    """State how many forecasts and defaults the sample holds, and warn if it spans too few years."""
+    label = sample.panel.calendar.label
+    first, last = sample.period.min(), sample.period.max()
     years = f" from {label(first)} to {label(last)}" if first < last else ""
     within = f" within {count(sample.panel.horizon_months, 'month')}" if sample.panel.has_periods else ""
     failed = count(sample.defaulting_firms, "firm")

@@ -1,4 +1,4 @@
-"""AUCs, curves and their breakdowns, on the matched sample or in another view."""
+"""Cached steps that compute AUCs, curves and their breakdowns, on the matched sample or in another view."""
 
 from dataclasses import dataclass, replace
 from typing import Any
@@ -14,7 +14,7 @@ from ...study.pipeline import Pipeline
 
 @dataclass(frozen=True, eq=False)
 class ViewResult:
-    """Discrimination in one view. Models on their own samples have no tests."""
+    """The AUCs and curves for one view. `result.tests` is empty if each model is on its own sample."""
 
     result: Discrimination
     curves: tuple[curves.Curve, ...]
@@ -25,7 +25,10 @@ def chosen_view(pipeline: Pipeline) -> View:
 
 
 def verdict_view(pipeline: Pipeline) -> dict[str, Any]:
-    return {} if chosen_view(pipeline) == MATCHED else {"discrimination": dict.fromkeys(View.model_fields)}
+    """The changes to the study that reset the view to the matched sample. Empty if it is already there."""
+    if chosen_view(pipeline) == MATCHED:
+        return {}
+    return {"discrimination": dict.fromkeys(View.model_fields)}
 
 
 def _samples_in(pipeline: Pipeline, view: View) -> tuple[Sample, ...]:
@@ -36,6 +39,7 @@ def _samples_in(pipeline: Pipeline, view: View) -> tuple[Sample, ...]:
 
 
 def viewed(pipeline: Pipeline, view: View) -> ViewResult:
+    """Compute the AUCs, tests and curves on the rows and the outcome that `view` selects."""
     samples = _samples_in(pipeline, view)
     return pipeline.cached(_viewed, samples, tuple(pipeline.cached(discriminate, sample) for sample in samples))
 
@@ -50,6 +54,7 @@ def bands(pipeline: Pipeline, shown: ViewResult, axis: curves.Axis) -> pd.DataFr
 
 
 def both_bands(pipeline: Pipeline, shown: ViewResult) -> pd.DataFrame:
+    """The confidence bands of the ROC curves, followed by those of the CAP curves."""
     return pd.concat([bands(pipeline, shown, "share_of_survivors"), bands(pipeline, shown, "share_of_rows")])
 
 
@@ -86,7 +91,7 @@ def by_view(pipeline: Pipeline) -> pd.DataFrame:
 
 
 def other_samples(pipeline: Pipeline, view: View = MATCHED) -> views.OtherSamples:
-    """`view` leaves the choice of the sample at its default, since all samples are compared here."""
+    """AUCs on each model's own rows and on each pair's shared rows. `view.sample` must be at its default."""
     (matched_sample,) = _samples_in(pipeline, view)
     return pipeline.cached(views.other_samples, matched_sample, view)
 

@@ -25,7 +25,7 @@ TABLES = Tables(
     auc_low=Format("95% from", decimals(3), "The lower end of the AUC's interval, allowing for repeated firms."),
     auc_high=Format("95% to", decimals(3), "The upper end of the AUC's interval, allowing for repeated firms."),
     accuracy_ratio=Format("Accuracy ratio", decimals(3), "2 × AUC − 1, also called Gini: 0 for a coin, 1 if perfect."),
-    se_cluster=Format("SE, by firm", decimals(4), "Standard error that allows for a firm's rows being alike."),
+    se_cluster=Format("SE, by firm", decimals(4), "Standard error clustered by firm, as a firm's rows are correlated."),
     difference=Format("AUC gap", decimals(3), "The AUC of model A less that of model B."),
     z_cluster=Format("z, by firm", decimals(2), f"The gap over its error, allowing for repeated firms. {READING_Z}"),
     share_of_survivors=Format("Survivors refused", percent(1), "The share of survivors beyond the cut-off."),
@@ -43,10 +43,10 @@ def with_view(table: pd.DataFrame, view: View) -> pd.DataFrame:
     return table.assign(view=view_in_words(view))
 
 
-def _in_each_view(
+def _add_with_view_variant(
     name: str, title: str, step: Callable[[Pipeline, steps.ViewResult], pd.DataFrame], shared: str, /, **own: Format
 ) -> ResultTable:
-    """A table on the matched sample. A study that chooses another view gets it again, as `view_` and its name."""
+    """Declare a table for the matched sample, and a second one, `view_<name>`, for the study's chosen view."""
 
     def in_chosen_view(pipeline: Pipeline) -> pd.DataFrame:
         if (view := steps.chosen_view(pipeline)) == MATCHED:
@@ -58,7 +58,7 @@ def _in_each_view(
     return table
 
 
-DISCRIMINATION = _in_each_view(
+DISCRIMINATION = _add_with_view_variant(
     "discrimination",
     "AUC and accuracy ratio",
     lambda _pipeline, shown: shown.result.table,
@@ -67,7 +67,7 @@ DISCRIMINATION = _in_each_view(
     se_hanley_mcneil=Format("SE, Hanley-McNeil", decimals(4), "Standard error from the AUC and the counts alone."),
     z_chance=Format("z against chance", decimals(1), "(AUC − 0.5) over the Hanley-McNeil standard error."),
 )
-AUC_TESTS = _in_each_view(
+AUC_TESTS = _add_with_view_variant(
     "auc_tests",
     "Tests of the gaps in AUC",
     lambda _pipeline, shown: shown.result.tests,
@@ -76,19 +76,19 @@ AUC_TESTS = _in_each_view(
     difference_high=Format("95% to, by firm", decimals(3), "The upper end of the gap's interval by firm."),
     z_hanley_mcneil=Format("z, Hanley-McNeil", decimals(2), f"The gap over Hanley and McNeil's error. {READING_Z}"),
     z_delong=Format("z, DeLong", decimals(2), f"The gap over DeLong's error. {READING_Z}"),
-    p_cluster=Format("p, by firm", P_VALUE, "How often two equally good models would differ this much."),
+    p_cluster=Format("p, by firm", P_VALUE, "How often two equally good models would differ by this much or more."),
     se_year=Format("SE, by year", decimals(4), "Standard error from leaving out one year at a time."),
     wide_low=Format("95% from", decimals(3), "The lower end of the wider of the intervals by firm and by year."),
     wide_high=Format("95% to", decimals(3), "The upper end of the wider of the intervals by firm and by year."),
 )
-CURVES = _in_each_view(
+CURVES = _add_with_view_variant(
     "curves",
     "ROC and CAP curves",
     steps.points,
     "model share_of_survivors share_of_defaults",
     share_of_rows=Format("Rows refused", percent(1), "The share of all rows, counted from the riskiest."),
 )
-CURVE_BANDS = _in_each_view(
+CURVE_BANDS = _add_with_view_variant(
     "curve_bands",
     "Confidence bands of the curves",
     steps.both_bands,
@@ -98,7 +98,7 @@ CURVE_BANDS = _in_each_view(
     low=Format("95% from", percent(1)),
     high=Format("95% to", percent(1)),
 )
-DOMINANCE = _in_each_view(
+DOMINANCE = _add_with_view_variant(
     "dominance",
     "Which curve lies above which",
     lambda pipeline, shown: steps.dominance(pipeline, shown).table,
@@ -107,22 +107,22 @@ DOMINANCE = _in_each_view(
     crossings=Format("Crossings", COUNT, "How often the two curves cross. Close curves cross often by chance."),
     share_a_above=Format("A is above", percent(0), "The share of the horizontal axis over which A's curve is higher."),
 )
-CROSSINGS = _in_each_view(
+CROSSINGS = _add_with_view_variant(
     "crossings",
     "Where the curves cross",
     lambda pipeline, shown: steps.dominance(pipeline, shown).crossings,
     "model_a model_b share_of_survivors",
     above_after=Format("Higher after it"),
 )
-DECILES = _in_each_view(
+DECILES = _add_with_view_variant(
     "deciles",
     "Defaults by decile",
     steps.deciles,
     "model rows defaults share_of_defaults",
     decile=Format("Decile", COUNT, "1 is the riskiest tenth. Ties stay together, so a decile may be empty."),
-    caught=Format("Caught so far", percent(1), "The share of defaults in this decile and all riskier ones."),
+    caught=Format("Cumulative share", percent(1), "The share of defaults in this decile and all riskier ones."),
 )
-CLASSIFICATION = _in_each_view(
+CLASSIFICATION = _add_with_view_variant(
     "classification",
     "Errors at the cut-off",
     steps.classification,

@@ -10,18 +10,19 @@ from ...evaluation.watchlist import FirmRecord, Watchlist
 from ...exhibits.look import BAD, GOOD, NEUTRAL, Figure, Palette, axis, category_axis, escape_text, figure, short_label
 from ...words import number, percent
 
-_SHARE = "Riskier than this share of firms"
-_WHOLE_LIST = {"range": [-0.02, 1.02], "tickformat": ".0%"}
+_PERCENTILE_TITLE = "Riskier than this share of firms"
+_PERCENTILE_AXIS = {"range": [-0.02, 1.02], "tickformat": ".0%"}
 _PD_SCALE: dict[str, Any] = {"tickformat": ".3~p", "rangemode": "tozero", "autorangeoptions": {"include": 0.0005}}
-"""However small the PDs, the ticks differ."""
-_MOST_FIRMS = 10
-_MOST_MOVES = 7
-"""In each direction."""
-_MOST_DRIVERS = 12
+"""The axis reaches at least 0.05%, so that its tick labels differ even when all PDs are tiny."""
+_MAX_FIRMS = 10
+_MAX_MOVES_EACH_WAY = 7
+_MAX_DRIVERS = 12
 
 
-def _rows(traces: list[Any], labels: list[str], x_title: str, y_title: str = "Firm", **layout: Any) -> Figure:
-    """A line of the chart for each label, the first on top."""
+def _horizontal_chart(
+    traces: list[Any], labels: list[str], x_title: str, y_title: str = "Firm", **layout: Any
+) -> Figure:
+    """Build a chart with one horizontal row for each label, the first on top."""
     rows = category_axis("y", labels, range=[len(labels) - 0.5, -0.5], showgrid=True)
     return figure(traces, x_title, y_title, height=100 + 21 * max(len(labels), 6), **rows, **layout)
 
@@ -58,25 +59,25 @@ def _written(values: pd.Series, measure: str) -> list[str]:
 
 
 def riskiest(watchlist: Watchlist, measure: str, palette: Palette) -> Figure:
-    """The top of the list, with each model's `pd` or `rank`."""
-    firms = watchlist.table.head(_MOST_FIRMS)
+    """Plot the riskiest firms, with a dot for each model. `measure` is `pd` or `rank`."""
+    firms = watchlist.table.head(_MAX_FIRMS)
     scale = axis("x", _PD_SCALE)
     title = "Probability of default"
     if measure == "rank":
         scale = {"xaxis_type": "log", "xaxis_dtick": "1", "xaxis_tickformat": ",d"}
         title = "Rank (1 is the riskiest)"
-    return _rows(_dots(firms, watchlist, measure, palette), _names(firms), title, showlegend=True, **scale)
+    return _horizontal_chart(_dots(firms, watchlist, measure, palette), _names(firms), title, showlegend=True, **scale)
 
 
 def disagreements(watchlist: Watchlist, palette: Palette) -> Figure:
-    firms = watchlist.disagreements(_MOST_FIRMS)
+    firms = watchlist.disagreements(_MAX_FIRMS)
     dots = _dots(firms, watchlist, "percentile", palette)
-    return _rows(dots, _names(firms), _SHARE, **axis("x", _WHOLE_LIST))
+    return _horizontal_chart(dots, _names(firms), _PERCENTILE_TITLE, **axis("x", _PERCENTILE_AXIS))
 
 
 def moves(watchlist: Watchlist) -> Figure:
-    """An arrow for each firm, from its place in the period before to its place now."""
-    firms = watchlist.moves(_MOST_MOVES)
+    """Plot an arrow for each of the biggest movers, from its percentile in the period before to its percentile now."""
+    firms = watchlist.moves(_MAX_MOVES_EACH_WAY)
     arrows = [
         go.Scatter(
             x=[firm.previous_percentile, firm.percentile],
@@ -88,20 +89,20 @@ def moves(watchlist: Watchlist) -> Figure:
         ).update(marker={"opacity": 1, "line_width": 0})
         for place, firm in enumerate(firms.itertuples())
     ]
-    title = f"{_SHARE}, from the period before to this one"
-    return _rows(arrows, _names(firms), title, showlegend=False, **axis("x", _WHOLE_LIST))
+    title = f"{_PERCENTILE_TITLE}, from the period before to this one"
+    return _horizontal_chart(arrows, _names(firms), title, showlegend=False, **axis("x", _PERCENTILE_AXIS))
 
 
 def history(firm: FirmRecord, measure: str, palette: Palette) -> Figure:
-    """Each model's `pd` or `percentile` for one firm over time."""
+    """Plot one firm over time, with a line for each model. `measure` is `pd` or `percentile`."""
     lines = [
         go.Scatter(x=part["period"], y=part[measure], mode="lines+markers", yhoverformat=".2%", **palette.trace(model))
         for model, part in firm.table.groupby("model", sort=False)
         if part[measure].notna().any()
     ]
     periods = {"type": "category", "categoryorder": "array", "categoryarray": list(firm.rows), "nticks": 9}
-    title = "Probability of default" if measure == "pd" else _SHARE
-    scale = _PD_SCALE if measure == "pd" else _WHOLE_LIST
+    title = "Probability of default" if measure == "pd" else _PERCENTILE_TITLE
+    scale = _PD_SCALE if measure == "pd" else _PERCENTILE_AXIS
     return figure(lines, "Period", title, 340, showlegend=True, **axis("x", periods), **axis("y", scale))
 
 
@@ -117,19 +118,19 @@ def curves(table: pd.DataFrame, palette: Palette) -> Figure:
 
 
 def drivers(table: pd.DataFrame) -> Figure:
-    shown = table.head(_MOST_DRIVERS)
+    shown = table.head(_MAX_DRIVERS)
     bars = go.Bar(
         x=shown["contribution"],
         y=list(range(len(shown))),
         orientation="h",
-        marker_color=[BAD if push > 0 else GOOD for push in shown["contribution"]],
+        marker_color=[BAD if contribution > 0 else GOOD for contribution in shown["contribution"]],
         hovertext=[f"{number(row.value)}, where {number(row.typical)} is typical" for row in shown.itertuples()],
         hoverinfo="text",
     )
-    return _rows(
+    return _horizontal_chart(
         [bars],
         list(map(escape_text, shown["term"])),
-        "← safer    Push on the score    riskier →",
+        "← safer    Contribution to the score    riskier →",
         y_title="",
         xaxis_zerolinecolor=NEUTRAL,
     )

@@ -1,4 +1,4 @@
-"""Which borrowers should we worry about? `measure` is `pd` or `rank`."""
+"""The sections of the Firms page. Throughout, `measure` says what is shown for each model: `pd` or `rank`."""
 
 from dataclasses import replace
 
@@ -14,8 +14,8 @@ from ..calibration.tables import PD_CURVES
 from ..topic import Page, Topic
 from . import figures, sentences, steps, tables
 
-_TOP = 50
-_PRINTED = 20
+_TOP_FIRMS = 50
+_MAX_PRINTED_FIRMS = 20
 
 
 def finding(pipeline: Pipeline, watchlist: Watchlist | None = None, measure: str = "pd") -> Blocks:
@@ -34,23 +34,23 @@ def riskiest(pipeline: Pipeline, watchlist: Watchlist | None = None, measure: st
     watchlist = watchlist or steps.latest(pipeline)
     measure = measure if watchlist.has_pds else "rank"
     yield Chart("watchlist", figures.riskiest(watchlist, measure, Palette.of(pipeline)))
-    if stake := sentences.top(watchlist, _TOP):
+    if stake := sentences.top(watchlist, _TOP_FIRMS):
         yield stake
     if defaulted := sentences.already_defaulted(watchlist):
         yield defaulted
     outcome = ["outcome"] if watchlist.table["outcome"].notna().any() else []
     grades = [f"{model}.grade" for model in watchlist.rated]
-    scores = _by_model(watchlist, measure)
+    scores = _model_columns(watchlist, measure)
     shown = ["rank", *watchlist.facts, *outcome, *grades, *scores]
     formats = tables.listed(watchlist, pipeline.study) | scores
-    yield tables.WATCHLIST.show(watchlist.table, shown, top=_PRINTED, formats=formats)
+    yield tables.WATCHLIST.show(watchlist.table, shown, top=_MAX_PRINTED_FIRMS, formats=formats)
     meaning = "its PD" if measure == "pd" else "its rank, 1 being the riskiest"
-    yield Note(f"Under each model is {meaning}. {sentences.sources(watchlist, steps.pds(pipeline))}")
+    yield Note(f"Each model's column shows {meaning}. {sentences.sources(watchlist, steps.pds(pipeline))}")
 
 
 def moves(pipeline: Pipeline, watchlist: Watchlist) -> Blocks:
     yield sentences.moves(watchlist)
-    if len(moved := watchlist.moves(_TOP)):
+    if len(moved := watchlist.moves(_TOP_FIRMS)):
         yield Chart("moves", figures.moves(watchlist))
         grades = [f"{model}.{when}" for model in watchlist.rated for when in ("previous_grade", "grade")]
         shown = [*watchlist.facts, *grades, "previous_percentile", "percentile", "move", "rank"]
@@ -59,22 +59,23 @@ def moves(pipeline: Pipeline, watchlist: Watchlist) -> Blocks:
 
 def disagreements(pipeline: Pipeline, watchlist: Watchlist) -> Blocks:
     yield sentences.disagreements(watchlist)
-    if len(disputed := watchlist.disagreements(_TOP)):
+    if len(disputed := watchlist.disagreements(_TOP_FIRMS)):
         yield Chart("disagreements", figures.disagreements(watchlist, Palette.of(pipeline)))
-        scores = _by_model(watchlist, "percentile")
+        scores = _model_columns(watchlist, "percentile")
         shown = ["firm", "most_worried", "least_worried", *scores]
         yield tables.WATCHLIST.show(disputed, shown, name="disagreements", formats=scores)
-        yield Note("Under each model is the share of firms that it finds safer than this one.")
+        yield Note("Each model's column shows the share of firms that it ranks safer than this one.")
 
 
 def standing(pipeline: Pipeline, firm: FirmRecord, period: str | None, measure: str) -> Blocks:
+    """Show where the models rank one firm in `period`, and its scores over time."""
     yield sentences.standing(firm, firm.latest(period), pipeline.panel().has_periods)
     if firm.table["period"].nunique() > 1:
         yield Chart("history", figures.history(firm, "pd" if measure == "pd" else "percentile", Palette.of(pipeline)))
 
 
 def curve(pipeline: Pipeline, firm: FirmRecord, period: str | None) -> Blocks:
-    """Nothing, where no model has a PD curve for the firm."""
+    """Show the firm's cumulative PD by horizon under each model. Yield nothing if no model has a PD curve for it."""
     curves = steps.curves(pipeline, firm, firm.latest(period)["period"].iloc[0])
     if len(curves):
         shown = PD_CURVES.show(curves, ["model", *PD_COLUMNS], name="pd_curve", formats=tables.YEARS_AHEAD)
@@ -86,6 +87,7 @@ def curve(pipeline: Pipeline, firm: FirmRecord, period: str | None) -> Blocks:
 
 
 def drivers(pipeline: Pipeline, firm: FirmRecord, period: str | None, model: str) -> Blocks:
+    """Show how much each input contributes to the firm's score under `model`."""
     table = steps.drivers(pipeline, firm, firm.latest(period)["period"].iloc[0], model)
     yield sentences.drivers(table, model)
     if len(table):
@@ -93,10 +95,10 @@ def drivers(pipeline: Pipeline, firm: FirmRecord, period: str | None, model: str
     yield Details("Every score of this firm", [tables.HISTORY.show(firm.table)])
 
 
-def _by_model(watchlist: Watchlist, measure: str) -> dict[str, Format]:
-    """A column for each model, and first the one that orders the list.
+def _model_columns(watchlist: Watchlist, measure: str) -> dict[str, Format]:
+    """The format of each model's column of `measure`, starting with the model that orders the list.
 
-    It is headed with the model's name alone, unless that is a rating, whose name would promise its grades.
+    The heading is the model's name. A rating also gets the measure's name, or a reader would expect its grades.
     """
     each = tables.WATCHLIST.columns[f"*.{measure}"]
     return {

@@ -1,4 +1,4 @@
-"""What the watchlist and one firm's record say."""
+"""Sentences that report the watchlist and one firm's history."""
 
 import math
 
@@ -11,15 +11,17 @@ _HALF = 0.5
 
 
 def finding(watchlist: Watchlist) -> str:
-    table, judge = watchlist.table, watchlist.judge
+    table = watchlist.table
+    model_name = watchlist.judge
     firms = count(table["rank"].count(), "firm") + (f" in {watchlist.period}" if watchlist.period else "")
-    under = f"under {judge}" if judge else f"across the {count(len(watchlist.models), 'model')}"
+    under = f"under {model_name}" if model_name else f"across the {count(len(watchlist.models), 'model')}"
     tied = int((table["rank"] == 1).sum())
-    if tied > 1 and judge in watchlist.rated:
-        return f"Of {firms}, {tied:,} are in grade {table[f'{judge}.grade'].iloc[0]} of {judge}, and none is worse."
+    if tied > 1 and model_name in watchlist.rated:
+        grade = table[f"{model_name}.grade"].iloc[0]
+        return f"Of {firms}, {tied:,} are in grade {grade} of {model_name}, and none is worse."
     if tied > 1:
         return f"Of {firms}, {tied:,} share the riskiest rank {under}."
-    chance = table[f"{judge}.pd"].iloc[0] if judge else math.nan
+    chance = table[f"{model_name}.pd"].iloc[0] if model_name else math.nan
     with_pd = "" if math.isnan(chance) else f", with a PD of {_share(chance)}"
     said = f"{_named(table['firm'].iloc[0])} is the riskiest of {firms} {under}{with_pd}."
     return said + _default_on_file(table["default_on_file"].iloc[0])
@@ -30,7 +32,7 @@ def _default_on_file(when: str | None) -> str:
 
 
 def top(watchlist: Watchlist, most: int) -> str:
-    """What is at stake in the top of the list, and what came of it. Firms that tie with the last of it count too."""
+    """State the share of exposure and of later defaults in the `most` riskiest firms, including ties. May be empty."""
     table = watchlist.table
     riskiest = table[(table["rank"] <= most).fillna(False)]
     parts = []
@@ -64,7 +66,7 @@ def sources(watchlist: Watchlist, pds: Pds) -> str:
     groups = {
         "As the model itself states it, which may be far off (see Calibration)": own,
         "Estimated from the defaults of earlier periods": [name for name in scored if name not in own],
-        "No PD, for want of earlier defaults": [name for name in watchlist.models if name not in scored],
+        "No PD, as there are too few earlier defaults": [name for name in watchlist.models if name not in scored],
         "Fitted in sample, with hindsight": [name for name in scored if pds[name].in_sample],
     }
     meaning = f"A PD is the chance of default within {count(pds[scored[0]].months, 'month')}. " if scored else ""
@@ -77,10 +79,11 @@ def moves(watchlist: Watchlist) -> str:
         return "No firm here has a rank in the period before, so there are no moves to show."
     if not (move > 0).any():
         return "No firm has moved towards default since the period before."
-    firm, judge = watchlist.table.loc[move.idxmax()], watchlist.judge
-    under = f"under {judge}" if judge else "on the models' average"
+    firm = watchlist.table.loc[move.idxmax()]
+    model_name = watchlist.judge
+    under = f"under {model_name}" if model_name else "on the models' average"
     said = f"{_named(firm['firm'])} worsened most {under}"
-    before, now = firm.get(f"{judge}.previous_grade"), firm.get(f"{judge}.grade")
+    before, now = firm.get(f"{model_name}.previous_grade"), firm.get(f"{model_name}.grade")
     if before != now:
         said += f", from grade {before} to {now}"
     if alike := int((move == move.max()).sum()) - 1:
@@ -101,33 +104,49 @@ def disagreements(watchlist: Watchlist) -> str:
     high, low = (_share(firm[f"{firm[side]}.percentile"]) for side in ("most_worried", "least_worried"))
     return (
         f"The models differ most on {_named(firm['firm'], 'firm')}. {firm['most_worried']} finds it riskier than "
-        f"{high} of firms, and {firm['least_worried']} riskier than only {low}. The models are over half the list "
-        f"apart on {(gap > _HALF).sum():,} of {count(gap.count(), 'firm')}."
+        f"{high} of firms, and {firm['least_worried']} riskier than only {low}. The models are more than 50 "
+        f"percentile points apart on {(gap > _HALF).sum():,} of {count(gap.count(), 'firm')}."
     )
 
 
 def standing(history: FirmRecord, rows: pd.DataFrame, dated: bool) -> str:
-    """`rows` are those of the firm's history for one period."""
-    high, low = rows.loc[rows["percentile"].idxmax()], rows.loc[rows["percentile"].idxmin()]
-    subject = f"In {high['period']}, {_named(history.firm, 'firm')}" if dated else _named(history.firm)
-    place = f"{subject} ranks {high['rank']:,} of {high['firms']:,} under {high['model']}"
-    if high["rank"] != low["rank"]:
-        place += f", the most worried model, and {low['rank']:,} of {low['firms']:,} under {low['model']}, the least"
-    fate = _default_on_file(high["default_on_file"])
-    if rows["outcome"].sum() > 0:
-        fate = " It then defaulted."
+    """State where the models rank one firm. `rows` holds its history for one period, with a row for each model."""
+    riskiest = rows.loc[rows["percentile"].idxmax()]
+    safest = rows.loc[rows["percentile"].idxmin()]
+    subject = _named(history.firm)
+    if dated:
+        subject = f"In {riskiest['period']}, {_named(history.firm, 'firm')}"
+    said = f"{subject} is {_place(riskiest)} under {riskiest['model']}."
+    if riskiest["rank"] != safest["rank"]:
+        said += f" {safest['model']} is the most favourable, and ranks it {_place(safest)}."
     grades = listing(f"{row.grade} under {row.model}" for row in rows.dropna(subset="grade").itertuples())
-    return f"{place}.{f' Its grade is {grades}.' if grades else ''}{fate} Rank 1 is the riskiest."
+    if grades:
+        said += f" Its grade is {grades}."
+    if rows["outcome"].sum() > 0:
+        return f"{said} It then defaulted."
+    return said + _default_on_file(riskiest["default_on_file"])
+
+
+def _place(row: pd.Series) -> str:
+    """A firm's rank in words, such as `the 3rd riskiest of 1,067 firms`."""
+    rank = int(row["rank"])
+    firms = count(row["firms"], "firm")
+    if rank == 1:
+        return f"the riskiest of {firms}"
+    suffix = {1: "st", 2: "nd", 3: "rd"}.get(rank % 10, "th")
+    if rank % 100 in (11, 12, 13):
+        suffix = "th"
+    return f"the {rank:,}{suffix} riskiest of {firms}"
 
 
 def curves(table: pd.DataFrame, dated: bool) -> str:
-    """`table` holds one firm's PD curves."""
+    """Explain the table of one firm's PD curves, and say from which year a curve is extrapolated."""
     start = f" of {table['period'].iloc[0]}" if dated else ""
-    said = f"The chance of default within so many years{start}. Leaving the book is no default."
+    said = f"The cumulative PD within each number of years{start}. Other exits do not count as defaults."
     carried = [f"from year {year} for {listing(rows['model'])}" for year, rows in table.groupby("carried_from")]
     if not carried:
         return said
-    return f"{said} For want of earlier defaults, each year repeats the one before {'; '.join(carried)}."
+    return f"{said} As there are too few earlier defaults, each year repeats the one before {'; '.join(carried)}."
 
 
 def drivers(table: pd.DataFrame, model: str) -> str:
@@ -149,6 +168,6 @@ def _named(firm: str, noun: str = "Firm") -> str:
 
 
 def _share(share: float) -> str:
-    """A share in running text, where the limits of `percent` are spelled out."""
+    """Write a share as a percentage, with "under" and "over" in place of the signs < and >."""
     written = percent(share)
     return {"< 0.01%": "under 0.01%", "> 99.9%": "over 99.9%"}.get(written, written)

@@ -16,7 +16,7 @@ from ...study.steps import calibration, comparison
 
 
 def periods(pipeline: Pipeline) -> tuple[int, ...]:
-    """Those in which a model scores any firm, the latest first."""
+    """The periods in which any model scores a firm, the latest first."""
     if scored := pipeline.cached(watching.scored_periods, pipeline.panel(), pipeline.all_scores()):
         return scored
     raise nothing_scored(pipeline.all_scores())
@@ -39,11 +39,12 @@ def ordering_model(pipeline: Pipeline) -> str | None:
 
 
 def verdict_view(pipeline: Pipeline) -> dict[str, Any]:
-    """The change that leads back to each model's own PDs."""
+    """The change to the study that restores each model's own PDs. Empty if scores are not being remapped."""
     return {"calibration": {"remap": None}} if pipeline.study.calibration.remap else {}
 
 
 def pds(pipeline: Pipeline) -> Pds:
+    """The PDs of each model that has any, by the model's name."""
     found = {}
     for scores in pipeline.all_scores():
         with suppress(NotApplicable):
@@ -56,17 +57,18 @@ def watchlist(pipeline: Pipeline, period: int, by: str | None) -> Watchlist:
 
 
 def latest(pipeline: Pipeline) -> Watchlist:
-    """The list that the page opens on, and that the report holds."""
+    """The watchlist for the latest period in its default order, as the page first shows it and the report prints it."""
     return watchlist(pipeline, periods(pipeline)[0], ordering_model(pipeline))
 
 
 def latest_without_pds(pipeline: Pipeline) -> Watchlist:
-    """The same list with ranks and grades only, for a file whose default rate is not the book's."""
+    """The latest watchlist with ranks and grades only, for a file whose default rate differs from the loan book's."""
     period, model = periods(pipeline)[0], ordering_model(pipeline)
     return pipeline.cached(watching.watchlist, pipeline.panel(), pipeline.all_scores(), {}, period, model)
 
 
 def record(pipeline: Pipeline, name: str) -> FirmRecord:
+    """The history of scores of the firm called `name`. Raise `NotApplicable` if it is unknown or has no score."""
     panel = pipeline.panel()
     firm = pipeline.cached(watching.find_firm, panel, name)
     if firm is None:
@@ -87,7 +89,7 @@ def curves(pipeline: Pipeline, firm: FirmRecord, period: str) -> pd.DataFrame:
 
 
 def drivers(pipeline: Pipeline, firm: FirmRecord, period: str, model: str) -> pd.DataFrame:
-    """What moves the firm's score in one period, with inputs under their labels."""
+    """Each input's contribution to the firm's score under `model` in one period, with inputs named by their labels."""
     table = pipeline.cached(Scores.drivers, pipeline.scores(model), firm.rows[period])
     return table.assign(term=table["term"].map(label_of))
 

@@ -16,8 +16,8 @@ TABLES = Tables(
     pd=Format("PD", _SHARE, "The chance of default within the study's horizon."),
     rank=Format("Rank", COUNT, "1 is the riskiest firm of the period. Tied firms share a rank."),
     percentile=Format("Riskier than", _SHARE, "The share of the period's firms that rank safer, ties counting half."),
-    grade=Format("Grade", help="The model's own, if it has grades of its own."),
-    previous_grade=Format("Grade before", help="In the period before."),
+    grade=Format("Grade", help="The firm's grade, if the model is a rating."),
+    previous_grade=Format("Grade before", help="The grade in the period before."),
     outcome=Format("Defaulted", coded({1: "Yes", 0: "No"}), "Within the horizon. Blank where that is not known yet."),
     default_on_file=Format(
         "Default on file", help="When the firm defaulted, if the data already record it, within the horizon or not."
@@ -32,9 +32,11 @@ WATCHLIST = TABLES.add(
     exposure=Format("Exposure", FILE_MONEY),
     previous_percentile=Format("Was riskier than", _SHARE, "The same share in the period before."),
     move=Format("Move", _POINTS, "The change in that share. Positive is towards default."),
-    disagreement=Format("Gap", _POINTS, "How far apart the most and the least worried model place the firm."),
-    most_worried=Format("Most worried", help="The model that ranks this firm riskiest."),
-    least_worried=Format("Least worried", help="The model that ranks this firm safest."),
+    disagreement=Format(
+        "Gap", _POINTS, "How far apart the two most distant models place the firm, in percentile points."
+    ),
+    most_worried=Format("Riskiest under", help="The model that ranks this firm riskiest."),
+    least_worried=Format("Safest under", help="The model that ranks this firm safest."),
     **{f"*.{measure}": TABLES.shared[measure] for measure in ("pd", "rank", "percentile", "grade", "previous_grade")},
 )
 HISTORY = TABLES.add(
@@ -54,13 +56,13 @@ DRIVERS = TABLES.add(
     value=Format("This firm", NUMBER),
     typical=Format("Typical", NUMBER, "The median of the period's firms, or the middle of a fitted model's data."),
     contribution=Format(
-        "Push", NUMBER, "How far this input moves the model's score from typical. Positive is towards default."
+        "Contribution", NUMBER, "How far this input moves the model's score from typical. Positive is towards default."
     ),
 )
 
 
 def listed(watchlist: Watchlist, study: Study) -> dict[str, Format]:
-    """How to show a watchlist: exposures in the currency, and the grades of the only rating without its name."""
+    """Column formats for a watchlist. Exposures are in the study's currency, and a sole rating is headed "Grade"."""
     only = watchlist.rated if len(watchlist.rated) == 1 else []
     grades = {f"{model}.{when}": TABLES.shared[when] for model in only for when in ("previous_grade", "grade")}
     return grades | {"exposure": Format("Exposure", in_currency(study.data.money_unit, study.report.currency))}

@@ -25,6 +25,7 @@ def overview(pipeline: Pipeline) -> Blocks:
 
 
 def pairs(pipeline: Pipeline, model: str) -> Blocks:
+    """Show the regressions that pair `model` with each other model."""
     result = steps.pairs_with(pipeline, model)
     yield sentences.additions(result, model, model)
     yield from _regressions(pipeline, result, "information_pairs")
@@ -39,7 +40,7 @@ def controlled(pipeline: Pipeline) -> Blocks:
 def tests(pipeline: Pipeline) -> Blocks:
     result = steps.vuong_tests(pipeline)
     if result.tests.empty:
-        reason = "These tests set one model's regression against another's, so they take two."
+        reason = "These tests compare one model's regression with another's, so they need two models."
         raise NotApplicable(reason, keys=("models",))
     yield sentences.tests(result)
     z = ["z_vuong_cluster", "z_vuong", "z_clarke"]
@@ -48,7 +49,7 @@ def tests(pipeline: Pipeline) -> Blocks:
 
 
 def _regressions(pipeline: Pipeline, result: Information, name: str, has_controls: bool = False) -> Blocks:
-    """A numbered column for each regression that could be fitted."""
+    """Show a journal-style table with a numbered column for each regression that could be fitted, and its notes."""
     settings = pipeline.study.information
     regressors = steps.regressors(pipeline)
     yield from map(Caution, sentences.cautions(result, regressors, settings))
@@ -77,7 +78,7 @@ def _regressions(pipeline: Pipeline, result: Information, name: str, has_control
 
 TOPIC = Topic(
     "information",
-    "How much does each score tell?",
+    "How much information does each score hold?",
     tables.TABLES,
     finding,
     {"Information content": overview},

@@ -16,7 +16,7 @@ CLARKE = (
     "even between two equally good models. It is shown only because the literature prints it."
 )
 
-_MUCH_CLIPPED = 0.25
+_MAX_SHARE_CLIPPED = 0.25
 
 
 def finding(vuong: VuongTests) -> str:
@@ -27,12 +27,12 @@ def finding(vuong: VuongTests) -> str:
     best, *others = vuong.pseudo_r2
     fit = f"(pseudo-R² {fixed(vuong.pseudo_r2[best], 3)})"
     if not others:
-        return f"Only {best} is fitted here {fit}, so there is no rival to set it against."
+        return f"Only {best} is fitted here {fit}, so there is no other model to compare it with."
     lead = f"{best} explains defaults best {fit}"
     if vuong.unfitted:
         lead = f"Leaving out {listing(vuong.unfitted)}, which could not be fitted, {lead}"
-    if level := vuong.level_with(best):
-        return f"{lead}, but the data cannot tell it apart from {listing(level, 'or')}."
+    if tied := vuong.level_with(best):
+        return f"{lead}, but the data cannot tell it apart from {listing(tied, 'or')}."
     return f"{lead}, and leads {'every other model' if len(others) > 1 else others[0]} by more than chance."
 
 
@@ -45,36 +45,39 @@ def tests(vuong: VuongTests) -> str:
 
 
 def additions(information: Information, given: str, known: str) -> str:
-    """Which models improve the regression named `given`. `known` words what that holds."""
+    """State which models significantly improve the regression named `given`, which the sentence calls `known`."""
     improves = information.additions_to(given)
-    if information.too_few_defaults or not improves:
-        return TOO_FEW if information.too_few_defaults else f"Nothing can be tested against {known}."
+    if information.too_few_defaults:
+        return TOO_FEW
+    if not improves:
+        return f"Nothing can be tested against {known}."
     adding = [model for model, real in improves.items() if real]
-    idle = [model for model in improves if model not in adding]
+    not_significant = [model for model in improves if model not in adding]
     if not adding:
-        return f"Beside {known}, no model improves the fit by more than chance would."
-    rest = f" For {listing(idle)}, the gain could be chance." if idle else ""
+        return f"Added to {known}, no model improves the fit by more than chance would."
+    rest = f" For {listing(not_significant)}, the gain could be chance." if not_significant else ""
     return f"{listing(adding)} {'each improve' if adding[1:] else 'improves'} the fit of {known}.{rest}"
 
 
 def reading(settings: InformationSettings) -> str:
-    """What a coefficient means under this transform."""
+    """Explain what a coefficient means under the chosen transform of the scores."""
     unit = {
         "normal_scores": "one standard deviation of the model's normal scores, so the models can be compared",
         "winsorize": f"one unit of the score, with {exact_percent(settings.winsorize)} clipped at each end and "
         "probabilities as log-odds",
-        "log_odds": "one unit of the model's own log-odds, so 1 means that its probabilities are spread rightly",
+        "log_odds": "one unit of the model's own log-odds, so 1 means that its PDs are neither too spread nor too flat",
         "none": "one unit of the score",
     }[settings.transform]
     return (
-        "Each column is a logit of default. Scores are turned so that higher is riskier. A coefficient is the rise in "
-        f"the log-odds of default for {unit}. Fit is not ranking, and these tests are by firm but not by year, so the "
-        "verdict rests on none of them."
+        "Information content is how well a score explains defaults in a logit regression, and each column is one "
+        "such regression. Scores are signed so that higher is riskier. A coefficient is the rise in "
+        f"the log-odds of default for {unit}. The verdict does not use these tests, because they measure fit "
+        "rather than ranking, and are clustered by firm but not by year."
     )
 
 
 def preparation(settings: InformationSettings, has_controls: bool) -> str:
-    """How the regressors were transformed, for the foot of the table, which its downloads carry too."""
+    """State how the regressors were transformed. This goes in the table's footnote and its downloads."""
     clipped = f"winsorized at {exact_percent(settings.winsorize)} at each end"
     scores = {
         "normal_scores": "as normal scores",
@@ -89,9 +92,9 @@ def preparation(settings: InformationSettings, has_controls: bool) -> str:
 
 
 def rows(regressors: Regressors, sample: Sample, settings: InformationSettings) -> str:
-    """Why there is no baseline rate, or which rows it costs. Empty if there is nothing to say."""
+    """State why there is no baseline rate, or how many rows are lost for lack of one. Empty if neither applies."""
     if settings.baseline and BASELINE_RATE not in regressors.shared:
-        return f"There is no baseline rate: it takes {MIN_PERIODS} periods with a known earlier default rate."
+        return f"There is no baseline rate: it needs {MIN_PERIODS} periods with a known earlier default rate."
     lost = sample.size - len(regressors.rows)
     return f"Left out, with no earlier default rate for the baseline: {count(lost, 'row')}." if lost else ""
 
@@ -102,7 +105,7 @@ def controls(settings: InformationSettings, panel: Panel) -> str:
 
 
 def cautions(information: Information, regressors: Regressors, settings: InformationSettings) -> list[str]:
-    """Regressions that could not be fitted, and scores that the limits of the log-odds flatten."""
+    """Warn about regressions that could not be fitted, and about scores whose log-odds are often clipped."""
     failed = information.fits.dropna(subset="reason").groupby("reason", sort=False)["regression"]
     said = []
     for reason, names in failed:
@@ -111,7 +114,8 @@ def cautions(information: Information, regressors: Regressors, settings: Informa
     if settings.transform != "log_odds":
         return said
     for name, values in regressors.scores.items():
-        if (share := float(np.mean(np.abs(values) == LARGEST_LOG_ODDS))) > _MUCH_CLIPPED:
+        share = float(np.mean(np.abs(values) == LARGEST_LOG_ODDS))
+        if share > _MAX_SHARE_CLIPPED:
             said.append(
                 f"{percent(share)} of the scores of {name} are clipped at ±{fixed(LARGEST_LOG_ODDS, 2)} and lose their "
                 "order, which may understate it. Normal scores keep the whole ranking."

@@ -28,35 +28,39 @@ def regressors(pipeline: Pipeline) -> Regressors:
 
 
 def vuong_tests(pipeline: Pipeline) -> VuongTests:
-    """Which model alone fits best, and whether its lead is real."""
+    """Test which single model's regression fits best, and whether its lead is significant."""
     plain = regressors(pipeline)
-    return pipeline.cached(information.vuong_tests, plain, _alone(pipeline, plain))
+    return pipeline.cached(information.vuong_tests, plain, _single_model_regressions(pipeline, plain))
 
 
 def overview(pipeline: Pipeline) -> Information:
-    """The baseline, each model alone, and the chosen ones together."""
+    """Regress default on the baseline rate, on each model alone, and on the chosen models together."""
     return _summary(pipeline, regressors(pipeline))
 
 
 def pairs_with(pipeline: Pipeline, model: str) -> Information:
-    """One model alone, and with each of the others."""
+    """Regress default on `model` alone, and on `model` together with each other model."""
     plain = regressors(pipeline)
-    alone = _alone(pipeline, plain)
+    alone = _single_model_regressions(pipeline, plain)
     pairs = pipeline.cached(regress, plain, tuple(pair for pair in combinations(plain.scores, 2) if model in pair))
     return pipeline.cached(summarise, plain, (*(one for one in alone if one.models == (model,)), *pairs), alone)
 
 
 def controlled(pipeline: Pipeline) -> Information:
-    """The controls alone, with each model, and with the chosen ones together, on the rows that have them."""
+    """Regress default on the controls alone, with each model, and with the chosen models together.
+
+    Only rows that have every control are used. Raise `NotApplicable` if the study has no controls.
+    """
     settings = pipeline.study.information
     sample = pipeline.sample()
     names = [spec.name for spec in pipeline.study.models]
     if not settings.controls:
         usual = [name for name in _USUAL_CONTROLS if sample.panel.has(name) and name not in names]
         remedy = Remedy(f"Use {listing(map(phrase_of, usual))}", {"information": {"controls": usual}})
-        reason = "Choose controls, to see whether a model knows more than a few plain variables do."
+        reason = "Choose controls, to see whether a model adds information to a few simple variables."
         raise NotApplicable(reason, (remedy,) if usual else ())
-    others = tuple(pipeline.scores(owner) for name in settings.controls if (owner := owner_of(name, names)))
+    owners = [owner_of(name, names) for name in settings.controls]
+    others = tuple(pipeline.scores(owner) for owner in owners if owner)
     plain = regressors(pipeline)
     return _summary(
         pipeline, pipeline.cached(with_controls, plain, sample, others, settings.controls, settings.winsorize)
@@ -64,14 +68,14 @@ def controlled(pipeline: Pipeline) -> Information:
 
 
 def possible_controls(pipeline: Pipeline) -> tuple[str, ...]:
-    """The chosen ones, the panel's variables, and the models' by-products."""
+    """The names on offer as controls: those already chosen, the panel's variables, and the models' other outputs."""
     study = pipeline.study
     outputs = [f"{spec.name}.{output}" for spec in study.models for output in kind_of(spec).outputs]
     return tuple(dict.fromkeys([*study.information.controls, *pipeline.panel().variables(), *outputs]))
 
 
-def of_all(part: Literal["fits", "coefficients", "ratios"]) -> Step:
-    """A table over every regression: each model alone, each pair, the chosen ones together, and with the controls."""
+def table_of_all_regressions(part: Literal["fits", "coefficients", "ratios"]) -> Step:
+    """Return a step that stacks one table over all regressions: single, paired, joint and with controls."""
 
     def step(pipeline: Pipeline) -> pd.DataFrame:
         plain = regressors(pipeline)
@@ -84,20 +88,20 @@ def of_all(part: Literal["fits", "coefficients", "ratios"]) -> Step:
     return step
 
 
-def _alone(pipeline: Pipeline, terms: Regressors) -> tuple[Regression, ...]:
+def _single_model_regressions(pipeline: Pipeline, terms: Regressors) -> tuple[Regression, ...]:
     return pipeline.cached(regress, terms, ((), *((name,) for name in terms.scores)))
 
 
 def _summary(pipeline: Pipeline, terms: Regressors, pairs: tuple[Regression, ...] = ()) -> Information:
-    shown = (*_alone(pipeline, terms), *pairs)
-    models = _together(pipeline, terms)
+    shown = (*_single_model_regressions(pipeline, terms), *pairs)
+    models = _models_regressed_together(pipeline, terms)
     if all(regression.models != models for regression in shown):
         shown += pipeline.cached(regress, terms, (models,))
     return pipeline.cached(summarise, terms, shown)
 
 
-def _together(pipeline: Pipeline, terms: Regressors) -> Names:
-    """Those of the chosen models that have scores and are no control."""
+def _models_regressed_together(pipeline: Pipeline, terms: Regressors) -> Names:
+    """The models in the joint regression: those chosen (by default all) that have scores and are not controls."""
     chosen = pipeline.study.information.together
     names = [spec.name for spec in pipeline.study.models]
     for name in chosen:

@@ -8,7 +8,7 @@ TRANSFORMS = {
     "normal_scores": "Normal scores",
     "winsorize": "Winsorized",
     "log_odds": "Log-odds",
-    "none": "As they are",
+    "none": "Untransformed",
 }
 
 TABLES = Tables(
@@ -19,20 +19,20 @@ TABLES = Tables(
 INFORMATION = TABLES.add(
     "information",
     "Information content: the regressions",
-    steps.of_all("fits"),
+    steps.table_of_all_regressions("fits"),
     "regression rows defaults log_likelihood pseudo_r2",
     reason=Format("Why not fitted"),
 )
 INFORMATION_COEFFICIENTS = TABLES.add(
     "information_coefficients",
     "Information content: the coefficients",
-    steps.of_all("coefficients"),
+    steps.table_of_all_regressions("coefficients"),
     "regression wald_shumway",
     term=Format("Term"),
     estimate=Format("Estimate", NUMBER, "The change in the log-odds of default for one unit more."),
     se=Format("SE, plain", NUMBER, "Standard error that trusts the model and treats all rows as independent."),
     se_white=Format("SE, White", NUMBER, "Standard error that holds if the model's form is wrong."),
-    se_cluster=Format("SE, by firm", NUMBER, "Standard error that also allows for a firm's rows being alike."),
+    se_cluster=Format("SE, by firm", NUMBER, "Standard error clustered by firm, as a firm's rows are correlated."),
 )
 LIKELIHOOD_TESTS = TABLES.add(
     "likelihood_tests",
@@ -52,10 +52,10 @@ LIKELIHOOD_TESTS = TABLES.add(
 LIKELIHOOD_RATIOS = TABLES.add(
     "likelihood_ratios",
     "What each model adds to a regression",
-    steps.of_all("ratios"),
+    steps.table_of_all_regressions("ratios"),
     "p_cluster",
     added=Format("Added"),
-    given=Format("To", help="The regression without them."),
+    given=Format("To", help="The regression without the added models."),
     degrees=Format("Models added", COUNT, "The degrees of freedom."),
     likelihood_ratio=Format("Likelihood ratio", decimals(1), "Twice the gain in log-likelihood."),
     p=Format("p, plain", P_VALUE, "It treats a firm's rows as independent, so it is too small at long horizons."),

@@ -16,19 +16,21 @@ from . import figures, sentences, steps, tables
 
 
 def finding(pipeline: Pipeline) -> Blocks:
-    coverage, sample = steps.coverage(pipeline), attempt(pipeline.sample)
+    coverage = steps.coverage(pipeline)
+    sample = attempt(pipeline.sample)
     firms = sample.defaulting_firms if isinstance(sample, Sample) else 0
     yield Lead(sentences.finding(coverage, pipeline.panel(), firms))
 
 
 def shrinkage(pipeline: Pipeline, *models: str) -> Blocks:
-    """What the gaps of these models, or of any, cost the comparison. It is shown where a model is added or changed."""
+    """Warn if missing scores shrink the matched sample. If `models` are named, warn only about those."""
     for found in open_findings(pipeline, model_findings(pipeline)):
         if found.check == "matched_sample" and (not models or found.column in (None, *models)):
             yield Caution(found.message) if found.serious else Note(found.message)
 
 
 def kinds(pipeline: Pipeline) -> Blocks:
+    """Describe each model in one line, and say how the fitted ones are validated."""
     study = pipeline.study
     rows = [(spec.name, sentences.in_a_line(spec)) for spec in study.models]
     if rows:
@@ -40,28 +42,31 @@ def kinds(pipeline: Pipeline) -> Blocks:
 def coverage(pipeline: Pipeline) -> Blocks:
     table = steps.coverage(pipeline)
     if table.empty:
-        yield "Each model that you choose gets a line here."
+        yield "No model is chosen yet."
         return
-    yield "Models are compared on the rows that all of them score, so one with many gaps costs the others."
+    yield "Models are compared on the rows that all of them score, so one model's missing scores shrink the sample."
     counts = ["rows_scored", "share_scored", "defaults_scored", "rows_lost", "defaults_lost"]
     yield tables.COVERAGE.show(table, ["model", *counts, "in_sample"])
 
 
 def learnt(pipeline: Pipeline, model: str) -> Blocks:
-    """One model's zones, or what its fits learnt."""
+    """Show one model's default rates by published zone, or its fits' importances and coefficients."""
     scores = pipeline.scores(model)
     colour = Palette.of(pipeline).colour(model)
-    if len(zones := pipeline.cached(frames.zones_table, pipeline.panel(), (scores,))):
+    zones = pipeline.cached(frames.zones_table, pipeline.panel(), (scores,))
+    importances = frames.importances_table((scores,))
+    coefficients = frames.coefficients_table((scores,))
+    if len(zones):
         yield tables.ZONES.show(zones, list(zones.columns[1:]))
-    if len(importances := frames.importances_table((scores,))):
+    if len(importances):
         yield sentences.importances(importances)
         yield Chart("importances", figures.importances(importances, colour))
-    if len(coefficients := frames.coefficients_table((scores,))):
+    if len(coefficients):
         yield sentences.coefficients(coefficients)
         if coefficients["window"].nunique() > 1:
             yield Chart("window_coefficients", figures.coefficients(coefficients, colour))
-            crowded = coefficients["term"].nunique() > figures.MOST_PANELS + 1
-            rest = f" Only the first {figures.MOST_PANELS} coefficients are drawn." if crowded else ""
+            crowded = coefficients["term"].nunique() > figures.MAX_PANELS + 1
+            rest = f" Only the first {figures.MAX_PANELS} coefficients are drawn." if crowded else ""
             yield Note(f"Each point is the fit that scores that period or fold, with its 95% interval.{rest}")
     if scores.windows:
         fits = frames.windows_table((scores,))
@@ -74,7 +79,7 @@ def learnt(pipeline: Pipeline, model: str) -> Blocks:
         yield Details("The fits in numbers", numbers)
 
 
-def each_learnt(pipeline: Pipeline) -> Blocks:
+def charts_of_all_fits(pipeline: Pipeline) -> Blocks:
     for spec in pipeline.study.models:
         charts = (block for block in learnt(pipeline, spec.name) if isinstance(block, Chart))
         yield from (Chart(f"{spec.name}.{chart.name}", chart.figure) for chart in charts)
@@ -86,6 +91,6 @@ TOPIC = Topic(
     tables.TABLES,
     finding,
     {"Coverage": coverage},
-    more_charts=(each_learnt,),
+    more_charts=(charts_of_all_fits,),
     page=Page("models", "tune", "Set up"),
 )

@@ -1,4 +1,4 @@
-"""What the choice of models means for the comparison."""
+"""Sentences that describe the chosen models, their coverage and their validation."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -24,8 +24,11 @@ def finding(coverage: pd.DataFrame, panel: Panel, defaulting_firms: int) -> str:
         return "No model is chosen yet. Tick one, add a column of the file, or fit a model on several."
     if running.empty:
         return "None of the chosen models can run on this panel."
-    rows, models = int(running["matched_rows"].iloc[0]), count(len(running), "model")
-    share = f"{'all' if rows == panel.rows else f'{rows:,} of the'} {count(panel.rows, 'row')}"
+    rows = int(running["matched_rows"].iloc[0])
+    models = count(len(running), "model")
+    share = f"all {count(panel.rows, 'row')}"
+    if rows != panel.rows:
+        share = f"{rows:,} of the {count(panel.rows, 'row')}"
     if not panel.has_outcome:
         return f"The models score {share}. With no outcome in the panel, none can be tested."
     verb = "is tested on" if len(running) == 1 else "are compared on"
@@ -33,7 +36,7 @@ def finding(coverage: pd.DataFrame, panel: Panel, defaulting_firms: int) -> str:
 
 
 def in_sample(models: Iterable[Scores]) -> str:
-    """The label that goes wherever such scores are shown, or nothing."""
+    """Warn that the models scored in sample look too good. Empty if there are none."""
     fitted = [model.name for model in models if model.in_sample and not model.failure]
     return f"The results flatter {listing(fitted)}, fitted on the very defaults that are tested." if fitted else ""
 
@@ -43,7 +46,7 @@ def validation(settings: ValidationSettings, panel: Panel) -> str:
     if scheme == "in_sample":
         return "Fitted models are tested on the same defaults that they learnt from. This flatters them."
     if scheme == "cross_validation":
-        folds = f"The firms are dealt into {FOLDS} groups, and each group is scored by a model fitted on the others."
+        folds = f"The firms are split into {FOLDS} groups, and each group is scored by a model fitted on the others."
         if settings.scheme != scheme:
             return f"A panel with one period has no past to learn from, so it is cross-validated. {folds}"
         if panel.period.min() < panel.period.max():
@@ -71,14 +74,16 @@ def scoring_starts(fitted: Iterable[Scores], panel: Panel) -> list[str]:
 
 
 def scored(scores: Scores) -> str:
+    """State how many rows a model scores. If some have no score, the sentence introduces a list of reasons."""
     rows = len(scores.raw_score)
     if scores.scored == rows:
         return f"It scores all {count(rows, 'row')}."
-    return f"It scores {scores.scored:,} of {count(rows, 'row')} ({percent(scores.scored / rows)}). Why not the rest:"
+    share = percent(scores.scored / rows)
+    return f"It scores {scores.scored:,} of {count(rows, 'row')} ({share}). Reasons why the rest have no score:"
 
 
 def reading(scores: Scores) -> str:
-    """Which way the score runs, and what probability comes with it."""
+    """State whether a higher score is riskier or safer, and whether the score gives a PD."""
     direction = f"A higher score is {scores.higher_is}."
     if scores.probability_months is None:
         return f"{direction} It ranks firms, and gives no probability."
@@ -89,23 +94,23 @@ def reading(scores: Scores) -> str:
 def importances(table: pd.DataFrame) -> str:
     top = table[table["window"] == table["window"].iloc[-1]].nlargest(3, "importance")
     share = percent(top["importance"].sum())
-    return f"In its last fit, {share} of what moves the score comes from: {'; '.join(top['term'])}."
+    return f"In its last fit, {share} of the permutation importance comes from: {'; '.join(top['term'])}."
 
 
 def coefficients(table: pd.DataFrame) -> str:
     if table["window"].nunique() == 1:
         return "It was fitted once. The Hazard page tests its coefficients."
     slopes = table[table["term"] != INTERCEPT].groupby("term", sort=False)["estimate"]
-    turned = (slopes.min() < 0) & (slopes.max() > 0)
+    changes_sign = (slopes.min() < 0) & (slopes.max() > 0)
     fits = f"{table['window'].nunique()} fits"
-    if not turned.any():
+    if not changes_sign.any():
         return f"Every coefficient keeps its sign over the {fits}."
-    unsteady = listing(map(phrase_of, turned.index[turned]))
+    unsteady = listing(map(phrase_of, changes_sign.index[changes_sign]))
     return f"Over the {fits} the sign changes for {unsteady}, so read little into those signs."
 
 
 def in_a_line(spec: ModelSpec) -> str:
-    """What a model is, for a reader who has not met it."""
+    """Describe a model in one line, for a reader who has not met it."""
     kind = kind_of(spec)
     inputs = listing(map(phrase_of, spec.variables()), most=5)
     if isinstance(spec, ColumnSpec):
@@ -114,6 +119,6 @@ def in_a_line(spec: ModelSpec) -> str:
     if kind.family == "published":
         return f"A published formula whose weights were fitted to other firms. {kind.source}."
     if kind.family == "structural":
-        return f"How far the value of the firm's assets is from its debt, given how much it swings. {kind.source}."
+        return f"How far the value of the firm's assets is from its debt, relative to its volatility. {kind.source}."
     summary = kind.summary.format(inputs=inputs or "a baseline alone")
     return f"{summary}, fitted to this panel's defaults."

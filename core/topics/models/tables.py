@@ -59,8 +59,8 @@ COVERAGE = TABLES.add(
     rows_testable=Format("Own sample", COUNT, "Rows with a known outcome and a score from this model."),
     matched_rows=Format("Matched rows", COUNT, _MATCHED),
     matched_defaults=Format("Matched defaults", COUNT, _MATCHED),
-    rows_lost=Format("Rows it costs", COUNT, f"What the matched sample would gain without this model. {_MATCHED}"),
-    defaults_lost=Format("Defaults it costs", COUNT, "The defaults among the rows that it costs."),
+    rows_lost=Format("Rows lost", COUNT, f"What the matched sample would gain without this model. {_MATCHED}"),
+    defaults_lost=Format("Defaults lost", COUNT, "The defaults among the rows lost."),
 )
 UNSCORED = TABLES.add(
     "unscored",
@@ -87,11 +87,11 @@ ZONES = TABLES.add(
 )
 WINDOWS = TABLES.add(
     "windows",
-    "What each fit learnt from",
+    "Training data of each fit",
     steps.of_models(tables.windows_table),
     "model window failure",
-    training_rows=Format("Rows learnt from", COUNT),
-    training_defaults=Format("Defaults learnt from", COUNT),
+    training_rows=Format("Training rows", COUNT),
+    training_defaults=Format("Training defaults", COUNT),
 )
 WINDOW_COEFFICIENTS = TABLES.add(
     "window_coefficients",
@@ -103,7 +103,7 @@ WINDOW_COEFFICIENTS = TABLES.add(
 )
 IMPORTANCES = TABLES.add(
     "importances",
-    "What matters to the challenger",
+    "Permutation importance of each variable",
     steps.of_models(tables.importances_table),
     "model window term",
     importance=Format(

@@ -1,3 +1,5 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -113,3 +115,13 @@ def test_of_tied_firms_the_largest_exposure_comes_first_and_the_top_says_that_it
     assert result.table["firm"].tolist() == list("CBAD")
     assert "and those that tie with them, 3 in all, hold 60%" in sentences.top(result, 2)
     assert sentences.moves(result).startswith("C worsened most under tied, and 2 other firms as much.")
+
+
+@pytest.mark.parametrize(
+    ("rank", "place"), [(1, "the"), (2, "the 2nd"), (12, "the 12th"), (23, "the 23rd"), (1001, "the 1,001st")]
+)
+def test_a_firms_rank_is_written_as_an_ordinal(rank, place):
+    row = {"model": "z", "rank": rank, "firms": 1067, "percentile": 0.5, "grade": None, "outcome": 0}
+    rows = pd.DataFrame([row | {"default_on_file": None}])
+    said = sentences.standing(SimpleNamespace(firm="Acme"), rows, dated=False)
+    assert said == f"Acme is {place} riskiest of 1,067 firms under z."

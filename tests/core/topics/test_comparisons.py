@@ -77,8 +77,8 @@ def test_the_inputs_are_what_the_models_read_from_the_panel():
 
 def test_the_sentences_tell_a_helpful_model_from_a_copy():
     said, _ = said_and_drawn(results_of(FRAME, "good", "other", "copy"), "good", "copy")
-    assert "good has the highest AUC, but other still knows something" in said
-    assert re.search(r"That copy adds information is not proven \(p.=.0\.\d+, before allowing for the 2 models", said)
+    assert "good has the highest AUC, but other still adds information to it" in said
+    assert re.search(r"no evidence that copy adds information \(p.=.0\.\d+, before allowing for the 2 models", said)
     assert "other improves the fit of good. For copy, the gain could be chance." in said
     assert "good and copy are the most alike" in said
 

@@ -89,7 +89,7 @@ def test_of_two_ratings_the_one_in_use_comes_first():
 def test_a_panel_without_periods_never_names_one():
     results = rated(BOOK.dropna().drop(columns="period"))
     assert "mapped as the period" in attempt(list, calibration.by_period(results)).reason
-    assert "within so many years. " in text_of(firms.curve(results, firm_steps.record(results, "0"), None))
+    assert "within each number of years. " in text_of(firms.curve(results, firm_steps.record(results, "0"), None))
 
 
 @pytest.mark.parametrize(
