@@ -1,4 +1,4 @@
-"""The settings of calibration and stability, each beside what it changes."""
+"""The controls for the settings of calibration and stability."""
 
 import pandas as pd
 import streamlit as st
@@ -10,23 +10,23 @@ from .model_choice import pick_model
 
 
 def pd_form() -> None:
-    """Which PDs are tested, and in how many grades."""
+    """Draw the controls for the PDs' horizon, the number of grades, and whether every score is mapped to a PD."""
     controls.horizon("calibration.horizon_months", help="How far ahead the PDs look.")
     grades_form()
     controls.toggle(
         "calibration.remap",
         "Map every score",
-        help="Learn a PD from each score on earlier periods, also where the model has a probability of its own. "
-        "A published model's own was fitted to other firms at another time.",
+        help="Estimate each score's PDs from earlier periods, even if the model gives PDs of its own. "
+        "A published model's own PDs were fitted to other firms at another time.",
     )
 
 
 def grades_form() -> None:
-    controls.number("calibration.grades", "Grades", 3, 30, width=130, help="For a model with no grades of its own.")
+    controls.number("calibration.grades", "Grades", 3, 30, width=130, help="Used if a model has no grades of its own.")
 
 
 def light_limits() -> None:
-    with st.popover("Limits of the lights", icon=":material/traffic:", key="light limits"):
+    with st.popover("Traffic-light limits", icon=":material/traffic:", key="light limits"):
         for colour in ("amber", "red"):
             controls.number(
                 f"calibration.{colour}_p_value",
@@ -41,8 +41,8 @@ def light_limits() -> None:
             0,
             30,
             1,
-            help="How much firms' fortunes move together. The higher it is, the more defaults "
-            "a bad year may bring before a PD is doubted.",
+            help="How strongly firms' asset values move together. The higher it is, the more defaults "
+            "a bad year may bring before a PD fails its test.",
         )
 
 
@@ -52,5 +52,5 @@ def stability_limits() -> None:
 
 
 def one_model(table: pd.DataFrame) -> str:
-    """One of the table's models, at first the highest AUC. The choice holds for all tabs."""
+    """Draw a picker of the models in `table`, starting on the highest AUC. All tabs of the page share the choice."""
     return pick_model("Model", "calibration model", models_in(state.results(), table), width=220)

@@ -1,7 +1,7 @@
-"""Widgets that show a key of the study and edit it. A `path` is `"lending.base_spread"`, or a tuple of keys.
+"""Widgets that show one key of the study and edit it. A `path` is `"lending.base_spread"`, or a tuple of keys.
 
-A widget holds no state of its own: each run sets it from the study. Labels and help are Markdown, so users' text in
-them goes through `escape`; options are escaped here.
+A widget holds no state of its own, as each run sets it from the study. Labels and help are Markdown, so the caller must
+pass users' text in them through `escape`. Options are escaped here.
 """
 
 from collections.abc import Callable, Iterable, Mapping
@@ -19,21 +19,22 @@ from .text import escape
 Path = str | tuple[str, ...]
 Options = Mapping[Any, str] | Iterable[Any]
 IN_FULL = "%.10g"
-"""A format that rounds no setting."""
+"""A number format with enough digits that no setting appears rounded."""
 
 
 def bind(key: str, value: Any, on_change: Callable[[Any], object]) -> dict[str, Any]:
-    """The arguments that make any Streamlit widget show `value`, and hand a new one to `on_change`."""
+    """Return the keyword arguments that make a Streamlit widget show `value` and pass any new value to `on_change`."""
     st.session_state[key] = value
     return {"key": key, "on_change": lambda: on_change(st.session_state[key])}
 
 
 def row() -> DeltaGenerator:
-    """A line of controls."""
+    """A container that lays out controls side by side."""
     return st.container(horizontal=True, vertical_alignment="bottom")
 
 
 def current(path: Path) -> Any:
+    """The study's present value at `path`."""
     value: Any = state.study()
     for key in _keys(path):
         value = value.get(key) if isinstance(value, Mapping) else getattr(value, key)
@@ -41,13 +42,14 @@ def current(path: Path) -> Any:
 
 
 def put(path: Path, value: Any) -> None:
+    """Set the study's key at `path` to `value`. None removes the key."""
     for key in reversed(_keys(path)):
         value = {key: value}
     state.change(value)
 
 
 def select(path: Path, label: str, options: Options, **more: Any) -> Any:
-    """With a `placeholder`, it can be cleared."""
+    """Draw a select box for the study's key at `path`. If a `placeholder` is given, the choice can be cleared."""
     labels = _labels(options, [current(path)])
     clearable = "placeholder" in more
     fallback = None if clearable else next(iter(labels), None)
@@ -57,13 +59,13 @@ def select(path: Path, label: str, options: Options, **more: Any) -> Any:
 
 
 def horizon(path: Path, **more: Any) -> None:
-    """Another horizon than the study's own, in months."""
+    """Draw a select box for a horizon in months. If it is left empty, the study's own horizon applies."""
     horizons = {months: span(months) for months in sorted({*HORIZONS, current(path) or HORIZONS[0]})}
-    select(path, "Horizon", horizons, placeholder="The study's", **more)
+    select(path, "Horizon", horizons, placeholder="As in the study", **more)
 
 
 def switch(path: Path, label: str, options: Options, computed: Any = None, **more: Any) -> Any:
-    """One of a few options, all in view. Give the one that is `computed`, where that may not be the study's."""
+    """Draw a row of buttons that chooses one option. `computed` is the option in effect, if not the study's."""
     value = current(path) if computed is None else computed
     labels = _labels(options, [value])
     value = value if value in labels else next(iter(labels))
@@ -78,11 +80,12 @@ def switch(path: Path, label: str, options: Options, computed: Any = None, **mor
 
 
 def multiselect(*arguments: Any, **more: Any) -> list[Any]:
-    """Enter takes the best match for what was typed. Streamlit's own would take every match."""
+    """Draw a multiselect in which Enter picks only the best match for the typed text, and not every match."""
     return st.multiselect(*arguments, select_all=False, **more)
 
 
 def several(path: Path, label: str, options: Options, **more: Any) -> list[Any]:
+    """Draw a multiselect for a key of the study that holds a list."""
     value = list(current(path) or ())
     labels = _labels(options, value)
     return multiselect(label, list(labels), format_func=lambda option: labels[option], **_bound(path, value), **more)
@@ -93,11 +96,15 @@ def toggle(path: Path, label: str, **more: Any) -> bool:
 
 
 def number(path: Path, label: str, low: float | None = None, high: float | None = None, **more: Any) -> Any:
-    """Whole numbers where `low` is an int. With a `placeholder`, it can be cleared."""
-    value, kind = current(path), int if isinstance(low, int) else float
+    """Draw a number field, for whole numbers if `low` is an int. If a `placeholder` is given, it can be cleared."""
+    value = current(path)
+    kind = int if isinstance(low, int) else float
     if value is not None:
         value = kind(value)
-        low, high = None if low is None else min(low, value), None if high is None else max(high, value)
+        if low is not None:
+            low = min(low, value)
+        if high is not None:
+            high = max(high, value)
     start: Any = None if "placeholder" in more else "min"
     return st.number_input(
         label, low, high, start, format=IN_FULL if kind is float else None, **_bound(path, value), **more
@@ -105,7 +112,7 @@ def number(path: Path, label: str, low: float | None = None, high: float | None 
 
 
 def percent(path: Path, label: str, low: float, high: float, step: float, **more: Any) -> None:
-    """A slider in per cent, for a key that holds a fraction. A study's value outside the range widens it."""
+    """Draw a slider in per cent for a key that holds a fraction. The range widens to include the study's value."""
     value = round(float(current(path)) * 100, 8)
     bound = bind(_name(path), value, lambda moved: put(path, round(moved / 100, 10)))
     low, high = float(min(low, value)), float(max(high, value))
@@ -121,14 +128,14 @@ def _name(path: Path) -> str:
 
 
 def _labels(options: Options, chosen: Iterable[Any]) -> Mapping[Any, str]:
-    """What the study has `chosen` is always on offer, so that a control never shows another value than is computed."""
+    """Map each option to its label. Values in `chosen` are added, so a control can always show the study's value."""
     labels = options if isinstance(options, Mapping) else {option: str(option) for option in options}
     further = [value for value in chosen if value is not None and not any(_same(option, value) for option in labels)]
     return {**labels, **{value: str(value) for value in further}}
 
 
 def _same(option: Any, value: Any) -> bool:
-    """A study may hold the option 1000 as 1000.0, and the option "2009" as 2009."""
+    """Whether two values are equal, or equal as text. A study may hold 1000 as 1000.0, and "2009" as 2009."""
     return bool(option == value or str(option) == str(value))
 
 

@@ -1,4 +1,4 @@
-"""Shows long work at the top of the page."""
+"""The spinner and the progress bar at the top of the page."""
 
 import time
 from collections.abc import Iterator
@@ -10,18 +10,19 @@ from core.work import Advance, watched_by
 
 from .text import escape
 
-_PATIENCE = 0.5
+_UPDATE_SECONDS = 0.5
 """Seconds between updates of the bar, and before the first, so that quick steps do not flicker."""
 
 
 class Progress:
-    """A spinner for the whole page, as short steps also add up to a wait, and a bar for work that counts its parts.
+    """Shows a spinner while the page runs, and a progress bar for work that reports its progress.
 
-    Each keeps one place on the page, so that nothing below is redrawn.
+    Each has a fixed place on the page, so that nothing below is redrawn.
     """
 
     def __init__(self) -> None:
-        self._spinner, self._bar = st.empty(), st.empty()
+        self._spinner = st.empty()
+        self._bar = st.empty()
         self._depth = 0
 
     @contextmanager
@@ -38,7 +39,7 @@ class Progress:
 
         def advance(share: float) -> None:
             nonlocal shown_at
-            if time.monotonic() - shown_at > _PATIENCE:
+            if time.monotonic() - shown_at > _UPDATE_SECONDS:
                 shown_at = time.monotonic()
                 self._bar.progress(share, escape(label), width=300)
 
@@ -48,5 +49,5 @@ class Progress:
         finally:
             self._depth -= 1
         if not self._depth:
-            # Also where no bar was shown: Streamlit heeds a new click only when the page writes something.
+            # This runs even if no bar was shown, as Streamlit notices a new click only when the page writes.
             self._bar.empty()

@@ -18,7 +18,8 @@ def title_form() -> None:
         _text("author", "Author", max_chars=150, width=220)
         bound = controls.bind("report.date", settings.date, lambda date: controls.put("report.date", date))
         st.date_input("Date", min_value=datetime.date.min, max_value=datetime.date.max, width=140, **bound)
-        _text("currency", "Currency", max_chars=12, width=110, placeholder="Such as EUR", help="It converts nothing.")
+        help_text = "This only labels the amounts of money. It does not convert them."
+        _text("currency", "Currency", max_chars=12, width=110, placeholder="Such as EUR", help=help_text)
 
 
 def contents_form(analysis: Analysis) -> None:

@@ -1,4 +1,4 @@
-"""What one visitor has: files, a study, what Undo can bring back, and a cache. No other visitor sees them."""
+"""One visitor's private state: their files, their study, their Undo history and their cache of results."""
 
 import threading
 from collections.abc import Iterator, Mapping, Sequence
@@ -30,7 +30,7 @@ class Visitor:
     past: tuple[Workspace, ...] = ()
     """The workspaces that Undo can bring back, oldest first."""
     unticked: dict[str, Unticked] = field(default_factory=dict)
-    """The models that a second tick would bring back, by the name of the panel."""
+    """The unticked models that ticking again would restore, keyed by the name of the panel's file."""
     last_upload: intake.Intake | None = None
     """What became of the files that were last uploaded. The next change clears it."""
     refusal: InputError | None = None
@@ -56,7 +56,8 @@ class Visitor:
         return {upload for workspace in (*self.past, self.workspace) for upload in workspace.uploads()}
 
     def results(self) -> Analysis:
-        files, study = self.workspace.files, self.workspace.study
+        files = self.workspace.files
+        study = self.workspace.study
         if files is None:
             raise InputError("There is no panel yet. Upload one on the Data page.")
         if self._results is None or self._results.given is not study or self._results.files is not files:
@@ -64,7 +65,7 @@ class Visitor:
         return self._results
 
     def copy(self) -> "Visitor":
-        """The same work for a reloaded page or a second tab. A later change to one does not reach the other."""
+        """Copy this work for a reloaded page or a second tab. Later changes to one copy do not affect the other."""
         return Visitor(self.workspace, self.cache.copy(), self.past, dict(self.unticked))
 
     def without_results(self) -> "Visitor":
@@ -86,8 +87,9 @@ _click = _Click()
 
 @cache
 def finished_sample() -> tuple[Files, Cache]:
-    """The simulated files, and a cache that holds their verdict. Visitors share nothing else, and only copy this."""
-    sample, steps = sample_files(), Cache()
+    """The simulated sample's files, and a cache that holds its verdict. This is all that visitors share."""
+    sample = sample_files()
+    steps = Cache()
     Analysis(sample, sample_study(), steps).verdict()
     return sample, steps
 
@@ -139,7 +141,10 @@ def study() -> Study:
 def move_to(new: Workspace, cache: Cache | None = None) -> None:
     """Make `new` the workspace, as a step of Undo. `cache` holds what has been computed on a new panel already."""
     current = visitor()
-    current.past = undoable(current.past if _click.has_changed else (*current.past, current.workspace), new)
+    past = current.past
+    if not _click.has_changed:
+        past = (*past, current.workspace)
+    current.past = undoable(past, new)
     _click.has_changed = True
     _show(new, cache)
 
@@ -147,19 +152,22 @@ def move_to(new: Workspace, cache: Cache | None = None) -> None:
 def undo() -> None:
     current = visitor()
     if current.past:
-        earlier, current.past = current.past[-1], current.past[:-1]
+        earlier = current.past[-1]
+        current.past = current.past[:-1]
         _show(earlier)
 
 
 def _show(new: Workspace, cache: Cache | None = None) -> None:
     current = visitor()
     if new.panel is not current.workspace.panel:
-        current.cache, current._results = cache or _cache_for(new), None
-    current.workspace, current.last_upload = new, None
+        current.cache = cache or _cache_for(new)
+        current._results = None
+    current.workspace = new
+    current.last_upload = None
 
 
 def change(changes: Mapping[str, Any]) -> None:
-    """Edit the study. A change that it refuses is reported, and leaves it as it was."""
+    """Merge `changes` into the study. If they are invalid, the study is unchanged and the shell shows why."""
     before = workspace().study
     with suppress(InputError):
         before = results().mapped()
@@ -186,7 +194,8 @@ def refusals() -> Iterator[None]:
 
 def take_refusal() -> InputError | None:
     current = visitor()
-    refusal, current.refusal = current.refusal, None
+    refusal = current.refusal
+    current.refusal = None
     return refusal
 
 
@@ -203,19 +212,20 @@ def take_in(uploads: Sequence[Upload]) -> None:
 
 
 def use_companion(key: str, upload: Upload) -> None:
-    """Add a series or a file of events, under this key of the study's `companions`."""
+    """Add a series or a file of events to the study, under `key` in its `companions`."""
     hold(upload)
     change(workspace().study.with_file(key, upload.name))
 
 
 def hold(upload: Upload) -> None:
-    """Keep a file for the study to name."""
+    """Add an upload to the workspace's companion files, so that the study can then refer to it by name."""
     move_to(workspace().holding(upload))
 
 
 def start_afresh() -> None:
-    """Keep the file, and go back to the guesses."""
-    if (kept := files()) and kept.simulated:
+    """Keep the files, but discard the study and go back to the guessed mapping."""
+    kept = files()
+    if kept and kept.simulated:
         use_sample()
     else:
         move_to(Workspace(kept, intake.first_study(), workspace().spare, guessed=True))

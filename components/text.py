@@ -9,5 +9,8 @@ _REWRITTEN = re.compile(r"(?<=:)(?=[\w+/-]+:|//)|(?<=[-<>~])(?=[-=>])|(?<=\w)(?=
 
 
 def escape(text: object) -> str:
-    """For labels, options, alerts, captions, headings and help. Select boxes and data frames show text as it is."""
+    """Escape Markdown in text for a label, option, alert, caption, heading or help.
+
+    Select boxes and data frames do not render Markdown, so their text needs no escaping.
+    """
     return _PUNCTUATION.sub(r"\\\g<0>", _REWRITTEN.sub("\u2060", " ".join(str(text).split())))

@@ -17,18 +17,18 @@ def incumbent_picker() -> None:
         "Model in use",
         [spec.name for spec in state.study().models],
         placeholder="None",
-        help="With one marked, the verdict says whether to keep it, to switch or to combine.",
+        help="Choose the model that you use today, and the verdict says whether to keep it, switch or combine.",
     )
 
 
 def add_mix_button() -> None:
-    """Shown where there is a mix that is not a model yet."""
+    """Draw a button that adds the mix to the study as a model, unless there is no mix or it is already added."""
     with suppress(NotApplicable):
         if entry := as_model(state.results()):
             st.button(
                 "Add the mix as a model",
                 icon=":material/add:",
-                help="It then has PDs and a watchlist. The periods that it only learns from are no longer compared.",
+                help="The mix then gets PDs and a watchlist. Periods used only to train it drop out of the comparison.",
                 on_click=editing.add,
                 args=(entry,),
             )

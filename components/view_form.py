@@ -1,4 +1,4 @@
-"""Chooses the rows and the outcome that the discrimination charts are drawn for."""
+"""The View menu of the Discrimination page, which chooses the rows and the outcome that are analysed."""
 
 import streamlit as st
 
@@ -20,7 +20,10 @@ def view_form() -> None:
             controls.select("discrimination.pair", "Pair", {pair: " and ".join(pair) for pair in pairs})
         ranks = {key: VIEWS[key] for key in ("pooled", "within_period")}
         controls.switch(
-            "discrimination.ranks", "Ranks", ranks, help="Within periods, a bad year for all firms earns nothing."
+            "discrimination.ranks",
+            "Ranks",
+            ranks,
+            help="Ranking within periods gives no credit for telling good years from bad.",
         )
         if sample.panel.has_severe_defaults or view.defaults == "severe":
             controls.switch("discrimination.defaults", "Defaults", {"all": "All", "severe": "Severe only"})

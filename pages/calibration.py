@@ -1,4 +1,4 @@
-"""Are the probabilities of default right?"""
+"""The Calibration page, which tests the models' PDs against the default rates that followed."""
 
 from contextlib import suppress
 

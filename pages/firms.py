@@ -1,4 +1,4 @@
-"""Which borrowers should we worry about?"""
+"""The Firms page, with the watchlist of the riskiest borrowers and the history of any one firm."""
 
 from functools import partial
 
@@ -8,13 +8,22 @@ from components import controls, display, render, state
 from components.model_choice import pick_model
 from core.topics.firms import sections, steps
 
-OFFERED = 2_000
-MEAN = ""
+MAX_FIRMS_OFFERED = 2_000
+MEAN_RANK = ""
 
 results = state.results()
 panel = results.panel()
 periods = steps.periods(results)
 ordering_model = steps.ordering_model(results)
+
+
+def ordering_label(name: str) -> str:
+    if name == MEAN_RANK:
+        return "The mean rank of all models"
+    if name == ordering_model:
+        return f"{name} (as in the deck)"
+    return name
+
 
 heading = st.container()
 with controls.row():
@@ -22,16 +31,18 @@ with controls.row():
     if len(periods) > 1:
         key = f"firms period {periods[0]}"
         period = st.selectbox("Period", periods, 0, panel.calendar.label, key=key, persist_state="session", width=130)
-    unchosen = steps.watchlist(results, period, ordering_model)
+    default_watchlist = steps.watchlist(results, period, ordering_model)
     by = pick_model(
         "Order by",
         "firms by",
-        list(dict.fromkeys([unchosen.by or MEAN, *unchosen.models, MEAN])),
+        list(dict.fromkeys([default_watchlist.by or MEAN_RANK, *default_watchlist.models, MEAN_RANK])),
         "The model whose ranks order the list and measure the moves.",
-        lambda name: f"{name} (as in the deck)" if name == ordering_model else name or "The mean rank of all models",
+        ordering_label,
         width=300,
     )
-    watchlist = unchosen if by == (unchosen.by or MEAN) else steps.watchlist(results, period, by or None)
+    watchlist = (
+        default_watchlist if by == (default_watchlist.by or MEAN_RANK) else steps.watchlist(results, period, by or None)
+    )
     measures = {"pd": "PD", "rank": "Rank"} if watchlist.has_pds else {"rank": "Rank"}
     measure = st.segmented_control(
         "Show",
@@ -48,7 +59,7 @@ with heading:
 
 
 def one_firm() -> None:
-    offered = list(watchlist.table["firm"].head(OFFERED))
+    offered = list(watchlist.table["firm"].head(MAX_FIRMS_OFFERED))
     name = st.selectbox(
         "Firm",
         offered,
@@ -56,7 +67,7 @@ def one_firm() -> None:
         key=f"firm in {panel.table.sha256}",
         persist_state="session",
         width=300,
-        help="The riskiest come first. Type the id of any other firm in the panel.",
+        help="The riskiest firms come first. Type the id of any other firm in the panel.",
     )
     firm = steps.record(results, name or offered[0])
     render.show(sections.standing, firm, watchlist.period, measure)

@@ -1,4 +1,4 @@
-"""Is each grade priced right, how did the borrowers move, and does the rating hold up?"""
+"""The Ratings page, with the back-test of each grade's PD, the migration between grades, and their stability."""
 
 from functools import partial
 
@@ -17,7 +17,8 @@ results = state.results()
 heading = st.container()
 with controls.row():
     model = pick_model("Model", "ratings model", steps.models(results), width=220)
-    counts, period = steps.counts(results, model), ALL
+    counts = steps.counts(results, model)
+    period = ALL
     if len(counts.periods) > 1:
         years = [ALL, *counts.periods[::-1]]
         period = pick_model(

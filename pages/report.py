@@ -1,4 +1,4 @@
-"""The deck, the report and the workbook, and the study file that reproduces them."""
+"""The Report page, which offers the deck, the report, the workbook and the study file that reproduces them."""
 
 import datetime
 from collections.abc import Callable
@@ -38,11 +38,13 @@ offer("For the analyst", "Every table on a formatted sheet.", "Workbook", partia
 offer("For a script", "Every table as CSV, in full precision.", "Tables", partial(zipped, results, True), "tables.zip")
 with st.container(horizontal=True, vertical_alignment="center"):
     display.download("Download the whole pack", partial(zipped, results), "defaultlab-pack.zip", type="primary")
-    display.note("All four and the study, in one zip file. It takes a while for a large panel.")
+    display.note("The pack is one zip file with all four and the study. It takes a while for a large panel.")
 
 report_form.contents_form(results)
-with st.expander("To get the same numbers again"):
-    st.markdown("Drop the study file and the panel on the Data page, or run this. It holds your choices, and no data.")
+with st.expander("Reproduce these results"):
+    st.markdown(
+        "The study file holds your choices, and no data. Drop it on the Data page with the panel, or run this command."
+    )
     st.code("defaultlab run PANEL --study study.toml --out results", language=None)
     display.download("Study file", results.study.to_toml, "study.toml")
     render.show(sections.source)

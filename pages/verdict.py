@@ -1,4 +1,4 @@
-"""Which model, how sure, and what it is worth, laid out for a projector."""
+"""The Verdict page, which says which model to use, how sure that is and what it is worth."""
 
 import streamlit as st
 

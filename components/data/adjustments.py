@@ -1,4 +1,4 @@
-"""Filters, formulas, ratios of the analyst's own, units and constants."""
+"""The forms for filters, formulas, the analyst's own ratios, units and constants."""
 
 from collections.abc import Callable, Mapping
 
@@ -12,7 +12,7 @@ from core.panel.fields import FIELDS, Quantity, label_of
 from core.panel.panel import Panel
 from core.words import count
 
-_MOST_SEGMENTS = 1_000
+_MAX_SEGMENTS = 1_000
 _SCALES = {0.01: "Per cent", 0.0001: "Basis points"}
 
 
@@ -21,7 +21,7 @@ def filters_and_formulas(form: Form) -> None:
     with left:
         st.markdown("**Rows to keep**")
         formulas.condition(
-            "filter.where", "Only rows where", "All, or a test: total_assets >= 10", "A test that a row must pass."
+            "filter.where", "Only rows where", "For example: total_assets >= 10", "A condition that a row must meet."
         )
         if form.panel is None:
             display.note("The other filters can be set once the message above is settled.")
@@ -46,7 +46,8 @@ def units_and_constants() -> None:
 
 def _filters(panel: Panel) -> None:
     whole = panel.unfiltered
-    calendar, chosen = whole.calendar, state.study().filter
+    calendar = whole.calendar
+    chosen = state.study().filter
     periods = state.results().cached(_period_labels, whole)
     for place, key, label in zip(st.columns(2), ("first_period", "last_period"), ("From", "To"), strict=True):
         given = getattr(chosen, key)
@@ -60,15 +61,15 @@ def _filters(panel: Panel) -> None:
             **controls.bind(key, shown, lambda period, key=key: controls.put(("filter", key), period)),  # type: ignore[misc]
         )
     if "segment" not in whole.settings.columns:
-        display.note("Map a segment to keep or leave out sectors, as the papers leave out financial firms.")
+        display.note("Map a segment to keep or leave out sectors, as many studies do with financial firms.")
     else:
-        names = whole.table.labels(whole.settings.columns["segment"]).names[:_MOST_SEGMENTS].tolist()
+        names = whole.table.labels(whole.settings.columns["segment"]).names[:_MAX_SEGMENTS].tolist()
         for key, label in (("segments", "Only these segments"), ("exclude_segments", "Leave out these segments")):
             options = {entry: str(entry) for entry in (*names, *getattr(chosen, key))}
-            help_text = "Type `6*` for all that start with 6."
+            help_text = "Type `6*` for all segments that start with 6."
             controls.several(("filter", key), label, options, accept_new_options=True, help=help_text)
     kept = f"The filters keep {panel.rows:,} of {count(whole.rows, 'row')}. " if panel.filtering else ""
-    display.note(f"{kept}Lags and outcomes are worked out before a filter cuts any row.")
+    display.note(f"{kept}Lags and outcomes are computed before a filter removes any row.")
 
 
 def _period_labels(panel: Panel) -> list[str]:
@@ -112,7 +113,7 @@ def _units() -> None:
     key = left.selectbox("Field", list(fields), None, fields.__getitem__, key="unit field")
     quantity = FIELDS[series.get(key, key)].quantity if key else Quantity.STOCK
     options = {Quantity.RATE: _SCALES, Quantity.RATIO: _SCALES, Quantity.NUMBER: names}.get(quantity, UNITS)
-    unit = right.selectbox("Is in", list(options), format_func=options.__getitem__)
+    unit = right.selectbox("Unit", list(options), format_func=options.__getitem__)
     _add("Set the unit", lambda: {"units": {key: unit}}, ready=key is not None)
 
 
@@ -130,7 +131,7 @@ def _constants() -> None:
 
 
 def _entries(table: str, entries: Mapping[str, str]) -> None:
-    """What one of the study's tables holds, each with a button that removes it."""
+    """List the entries of one of the study's tables, each with a Remove button. `entries` maps keys to their text."""
     for key, text in entries.items():
         with st.container(horizontal=True, vertical_alignment="center"):
             st.markdown(escape(text), width="stretch")
@@ -140,5 +141,5 @@ def _entries(table: str, entries: Mapping[str, str]) -> None:
 
 
 def _add(label: str, changes: Callable[[], Mapping[str, object]], ready: bool) -> None:
-    """`changes` runs on the click, so that it sees text which was typed and not yet entered."""
+    """Draw a button that edits the study. `changes` is called on the click, so it sees text that was just typed."""
     st.button(label, on_click=lambda: state.change(changes()), disabled=not ready)

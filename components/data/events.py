@@ -1,4 +1,4 @@
-"""How a file of events, or a column of exit types, is read."""
+"""The controls that say how a file of events, or a column of exit types, is read."""
 
 from contextlib import suppress
 from typing import get_args
@@ -13,27 +13,29 @@ from core.panel.settings import EventFile, ExitKind
 from core.reading.table import Table
 
 KINDS = {kind: kind.capitalize() for kind in get_args(ExitKind)} | {"active": "No exit"}
-_MOST_VALUES = 30
+_MAX_VALUES = 30
 _ROLES = {"firm": "Firm", "date": "Date", "type": "Exit type", "flag": "Default flag"}
 
 
 def draft_history() -> DefaultHistory | None:
-    """The outcome as it is read, even while a question about it is open."""
+    """The panel's default history, even while a question about it is open. None if there is none to read."""
     with suppress(InputError):
         return state.results().draft().history
     return None
 
 
 def reading(name: str, table: Table) -> None:
-    """The columns of one file of events, and what its values mean."""
-    study, history = state.study(), draft_history()
+    """Draw the controls that choose the columns of one file of events, and say what its values mean."""
+    study = state.study()
+    history = draft_history()
     own = (study.events.files or {}).get(name)
     settings_key = study.settings_key(name)
     found = next((types for types in (history.types if history else ()) if types.settings_key == settings_key), None)
     path = ("events", "files", name) if settings_key else ("events",)
     for place, (role, label) in zip(st.columns(len(_ROLES)), _ROLES.items(), strict=True):
         chosen = getattr(own or EventFile(), role) if settings_key else getattr(study.events, role)
-        chosen = found.columns.get(role) if chosen is None and found else chosen
+        if chosen is None and found:
+            chosen = found.columns.get(role)
         with place:
             _column((*path, role), f"{label} in this file", table, chosen, optional=role != "firm")
         if role == "flag" and chosen and table.find(chosen):
@@ -64,7 +66,8 @@ def default_values(
     chosen: tuple[object, ...] | None,
     why: str = "",
 ) -> None:
-    names = [] if column is None else table.categories(column).names[:_MOST_VALUES].tolist()
+    """Draw a multiselect for the values of `column` that mean a default. `why` is appended to its help."""
+    names = [] if column is None else table.categories(column).names[:_MAX_VALUES].tolist()
     values = [str(value) for value in chosen or ()]
     controls.multiselect(
         label,
@@ -77,9 +80,12 @@ def default_values(
 
 
 def exit_kinds(types: ExitTypeReading, across: int) -> None:
-    """Those in doubt come first, and stay empty until they are chosen."""
+    """Draw a select box for the kind of exit that each value means, `across` to a row.
+
+    Ambiguous values stay empty until chosen, and take priority if there are too many values to show.
+    """
     path = ("events", "files", types.settings_key, "exit_kinds") if types.settings_key else ("outcome", "exit_kinds")
-    values = sorted(sorted(types.kinds, key=lambda value: value not in types.in_doubt)[:_MOST_VALUES])
+    values = sorted(sorted(types.kinds, key=lambda value: value not in types.in_doubt)[:_MAX_VALUES])
     for start in range(0, len(values), across):
         for place, value in zip(st.columns(across, vertical_alignment="bottom"), values[start:], strict=False):
             with place:

@@ -17,9 +17,10 @@ LANGUAGE = (
     "Use numbers, 'text' in quotes, and the names of columns and fields, in backticks if they hold spaces: "
     "`` `Net worth` ``.\n\n`+ - * / **`, `== != < <= > >=`, `in [1, 2]`, `and`, `or`, `not`\n\n"
     f"{', '.join(f'`{usage}`' for usage in FUNCTIONS.values())}\n\n"
-    "A test is 1 or 0. A missing input, or a division by zero, gives a missing result."
+    "A condition gives 1 if true and 0 if false. A missing input, or a division by zero, gives a missing result."
 )
-_NAME, _TEXT = "formula name", "formula text"
+_NAME = "formula name"
+_TEXT = "formula text"
 
 
 def condition(path: str, label: str, example: str, about: str) -> None:
@@ -49,7 +50,7 @@ def show() -> None:
     text = right.text_input("Formula", key=_TEXT, placeholder="ebit / max(interest, 1)", help=LANGUAGE, live="600ms")
     if not text.strip():
         display.note(
-            "A formula can be mapped, or used by a model. A test, such as `Net worth` <= 0, can be the default."
+            "A formula can be mapped, or used by a model. A condition, such as `Net worth` <= 0, can define a default."
         )
         return
     try:

@@ -33,7 +33,8 @@ def add_file(upload: Upload) -> None:
 
 def offer_sheets() -> None:
     """Offer to join another sheet of the panel's own workbook."""
-    if len(sheets := state.results().table().sheets) > 1:
+    sheets = state.results().table().sheets
+    if len(sheets) > 1:
         bound = controls.bind("sheet to join", None, lambda sheet: _add(sheet=sheet))
         st.selectbox("Or a sheet of the panel's workbook", sheets, None, placeholder="Choose a sheet", **bound)
 
@@ -45,7 +46,8 @@ def _add(**table: str) -> None:
 
 def fill_in_new_join() -> None:
     """Propose the keys of a join that was just added, as soon as its table and the panel's rows can be read."""
-    position, results = st.session_state.get(_AWAITED), state.results()
+    position = st.session_state.get(_AWAITED)
+    results = state.results()
     if position is None:
         return
     joins = results.given.joins
@@ -100,7 +102,9 @@ class _Card:
     """The controls of one join."""
 
     def __init__(self, position: int, table: Table) -> None:
-        self._position, self._table, self._join = position, table, state.study().joins[position]
+        self._position = position
+        self._table = table
+        self._join = state.study().joins[position]
 
     def show(self) -> None:
         firm, period, lag, age, more = st.columns([3, 3, 3, 3, 2], vertical_alignment="bottom")
@@ -110,7 +114,7 @@ class _Card:
         with period:
             help_text = "Each row gets its firm's latest entry by the date of its forecast, and never a later one."
             self._column("period", "Its date", "None: one entry a firm", help_text)
-        help_text = "How long after its date an entry is out: about 4 for annual accounts, 0 for ratings and prices."
+        help_text = "How long after its date an entry is public: about 4 for annual accounts, 0 for ratings or prices."
         lag.number_input(
             "Known after, in months", 0, 600, help=help_text, disabled=undated, **self._bound("lag_months")
         )
@@ -164,7 +168,8 @@ class _Card:
 
     def _set(self, key: str, value: Any) -> None:
         """Set one key of the join, along with the keys and mapped fields that depend on it."""
-        keys, mapped = {key: value}, _mapped_from(self._position)
+        keys = {key: value}
+        mapped = _mapped_from(self._position)
         columns: dict[str, str | None] = {}
         if key == "period" and value is None:
             keys |= {"lag_months": None, "max_age_months": None}

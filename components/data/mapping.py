@@ -1,4 +1,4 @@
-"""Which column is what. Each choice shows a few of its values, and a guess is marked as one."""
+"""The form that maps the file's columns to fields. It shows sample values of each column, and marks guesses."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
@@ -18,27 +18,28 @@ from core.reading.table import Table
 from core.words import count, listing
 
 UNITS: dict[float, str] = {1: "Whole units", 1_000: "Thousands", 1_000_000: "Millions", 1_000_000_000: "Billions"}
-_IN_VIEW = ("Balance sheet", "Income", "Market", "Borrower")
-_ACROSS = 4
-_MOST_COLUMNS_SAMPLED = 300
+_UNFOLDED_GROUPS = ("Balance sheet", "Income", "Market", "Borrower")
+_FIELDS_PER_ROW = 4
+_MAX_COLUMNS_SAMPLED = 300
 _ROWS_SAMPLED = 200
 _CHARACTERS_IN_VIEW = 25
-# Choices that are about one column, and go when another takes its place.
-_DEPENDENT = {"default": {"outcome": {"default_values": None}}, "exit_type": {"outcome": {"exit_kinds": None}}}
+# These settings describe one column's values, so they are cleared when the field is mapped to another column.
+_RESET_WITH_COLUMN = {"default": {"outcome": {"default_values": None}}, "exit_type": {"outcome": {"exit_kinds": None}}}
 
 
 @dataclass(frozen=True)
 class Form:
-    """The widgets of the mapping. `panel` is None while the choices so far do not make one."""
+    """Draws the select boxes that map columns to fields. `panel` is None while the mapping cannot build a panel."""
 
     table: Table
     panel: Panel | None
     samples: Mapping[str, str]
+    """For each column, its name followed by a few of its values."""
     numeric: tuple[str, ...]
 
     @classmethod
     def of(cls, table: Table, panel: Panel | None) -> Self:
-        """`table` is the file's. The form offers the columns of joins and formulas too, and lists them last."""
+        """Build the form for the file's `table`. Columns from joins and formulas are offered after the file's own."""
         results = state.results()
         whole = results.observations().table
         samples: dict[str, str] = {}
@@ -72,7 +73,7 @@ class Form:
             money_unit()
             hint = "Map what the file has: type a column's name and press Enter. Other fields can stay empty."
             display.note(_own_units() or hint)
-        for group in _IN_VIEW:
+        for group in _UNFOLDED_GROUPS:
             with st.container(border=True):
                 st.markdown(f"**{group}**")
                 self._grid(GROUPS[group])
@@ -86,7 +87,7 @@ class Form:
         else:
             navigation.link("models", "Next: choose the models")
 
-    def _grid(self, fields: tuple[Field, ...], across: int = _ACROSS) -> None:
+    def _grid(self, fields: tuple[Field, ...], across: int = _FIELDS_PER_ROW) -> None:
         for start in range(0, len(fields), across):
             for place, field in zip(st.columns(across, vertical_alignment="bottom"), fields[start:], strict=False):
                 with place:
@@ -95,15 +96,16 @@ class Form:
     def _placeholder(self, name: str) -> str:
         if name in state.study().constants:
             return f"Always {state.study().constants[name]:g}"
-        return (
-            "Derived"
-            if self.panel and FIELDS[name].is_numeric and self.panel.resolver.can_build(name)
-            else "Not mapped"
-        )
+        if self.panel and FIELDS[name].is_numeric and self.panel.resolver.can_build(name):
+            return "Derived"
+        return "Not mapped"
 
 
 def guessed(label: str, path: tuple[str, str]) -> tuple[str, str]:
-    """The label, with a badge if the study still holds the guess for this key; and the reason, to add to its help."""
+    """Return a control's label and a suffix for its help.
+
+    If the study's value at `path` is still the guessed one, the label gets a badge and the suffix gives the reason.
+    """
     results = state.results()
     if results.files.simulated or not state.workspace().guessed:
         return label, ""
@@ -118,7 +120,7 @@ def guessed(label: str, path: tuple[str, str]) -> tuple[str, str]:
 
 
 def _guesses() -> Iterator[tuple[Guess, str]]:
-    """From the panel's file and from each joined table, with the prefix that its columns have."""
+    """Yield the guess for the panel's file and for each joined table, with the prefix of that table's columns."""
     results = state.results()
     yield results.guess(), ""
     for position, join in enumerate(results.given.joins):
@@ -129,13 +131,13 @@ def _guesses() -> Iterator[tuple[Guess, str]]:
 def money_unit() -> None:
     unit = state.study().data.money_unit
     label, reason = guessed("Money is in", ("data", "money_unit"))
-    help_text = f"What one cell of money counts. Ratios do not depend on it, but Ohlson's size does.{reason}"
+    help_text = f"The unit of the file's amounts. Ratios do not depend on it, but Ohlson's size term does.{reason}"
     options = UNITS if unit in UNITS else {**UNITS, unit: f"Units of {unit:,g}"}
     controls.select("data.money_unit", label, options, help=help_text, width=220)
 
 
 def _own_units() -> str:
-    """Without this, a money unit that differs from the headings below it would look like a mistake."""
+    """A note on the fields that have their own money unit, which would otherwise look like a mistake. May be empty."""
     units = [unit for name, unit in state.study().units.items() if name in FIELDS and FIELDS[name].is_money]
     if not units:
         return ""
@@ -144,16 +146,18 @@ def _own_units() -> str:
 
 
 def _map(name: str, column: str | None) -> None:
-    changes: dict[str, Any] = {"columns": {name: column}, **_DEPENDENT.get(name, {})}
-    state.change(changes | ({"constants": {name: None}} if name in state.study().constants else {}))
+    changes: dict[str, Any] = {"columns": {name: column}, **_RESET_WITH_COLUMN.get(name, {})}
+    if name in state.study().constants:
+        changes["constants"] = {name: None}
+    state.change(changes)
 
 
 def _numeric(table: Table, columns: tuple[str, ...]) -> tuple[str, ...]:
-    return columns if len(columns) > _MOST_COLUMNS_SAMPLED else tuple(filter(table.is_numeric, columns))
+    return columns if len(columns) > _MAX_COLUMNS_SAMPLED else tuple(filter(table.is_numeric, columns))
 
 
 def _samples(table: Table, columns: tuple[str, ...]) -> dict[str, str]:
-    if len(columns) > _MOST_COLUMNS_SAMPLED:
+    if len(columns) > _MAX_COLUMNS_SAMPLED:
         return {}
     return {column: _with_values(column, table.first_cells(column, _ROWS_SAMPLED)) for column in columns}
 

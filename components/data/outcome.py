@@ -1,4 +1,4 @@
-"""The firm, the period and the outcome, beside the defaults that follow from them."""
+"""The form for the firm, the period and the outcome, beside a chart of the defaults that result."""
 
 import streamlit as st
 
@@ -10,13 +10,17 @@ from core.panel.fields import FIELDS
 from core.panel.history import DefaultHistory
 from core.topics.data import sections
 
-_READINGS = {
+_FLAG_READINGS = {
     "ahead": "The row before the default",
     "during": "The period of the default",
     "ever": "Every row of a firm that fails",
     "within_horizon": "Default within the horizon",
 }
-_AFTER = {"drop": "Drop them", "keep": "Keep them as new forecasts", "cure": "Drop them until the flag goes off"}
+_AFTER_DEFAULT_RULES = {
+    "drop": "Drop them",
+    "keep": "Keep them as new forecasts",
+    "cure": "Drop them until the flag goes off",
+}
 
 
 def show(form: Form) -> None:
@@ -61,15 +65,16 @@ def _reading(form: Form) -> None:
     history = form.panel.history if form.panel else None
     unused = form.panel is not None and (history is None or history.dated or not history.has_periods)
     flag = state.study().outcome.flag
-    bound = controls.bind("outcome.flag", flag if flag in _READINGS else None, _read_flag_as)
-    index, name = 0 if flag in _READINGS else None, _READINGS.__getitem__
+    bound = controls.bind("outcome.flag", flag if flag in _FLAG_READINGS else None, _read_flag_as)
+    index = 0 if flag in _FLAG_READINGS else None
+    name = _FLAG_READINGS.__getitem__
     st.selectbox(
-        label, list(_READINGS), index, name, help=help_text, placeholder="Not settled", disabled=unused, **bound
+        label, list(_FLAG_READINGS), index, name, help=help_text, placeholder="Not settled", disabled=unused, **bound
     )
 
 
 def _read_flag_as(flag: str) -> None:
-    """Only a status can show a recovery."""
+    """Set how the default flag is read. Cures are switched off unless the flag marks the period of the default."""
     no_cures = {"after_default": "drop"} if state.study().outcome.after_default == "cure" and flag != "during" else {}
     state.change({"outcome": {"flag": flag, **no_cures}})
 
@@ -88,13 +93,13 @@ def _timing() -> None:
         "Reporting lag in months",
         0,
         60,
-        help="How long after a period's end its accounts are out. The forecast is made then. It moves default dates "
-        "and series, and not a flag.",
+        help="How long after a period's end its accounts are published. The forecast is made then. "
+        "The lag affects how default dates and series are matched to rows, but not a default flag.",
     )
     outcome = state.study().outcome
     after = {
         rule: label
-        for rule, label in _AFTER.items()
+        for rule, label in _AFTER_DEFAULT_RULES.items()
         if rule != "cure" or outcome.flag == "during" or rule == outcome.after_default
     }
     help_text = "Where the flag marks the period of the default, and stays on while it lasts, firms can recover."
@@ -117,7 +122,7 @@ def _timing() -> None:
     controls.select("data.frequency", "A period is", frequencies, placeholder="As the file implies")
     flows = {"annual": "The last twelve months", "per_period": "One period", "year_to_date": "The year to date"}
     help_text = "For quarterly and monthly panels. Sales and profits that cover less than a year are summed over one."
-    controls.select("data.flows", "Sales and profits cover", flows, placeholder="Not said", help=help_text)
+    controls.select("data.flows", "Sales and profits cover", flows, placeholder="Not specified", help=help_text)
 
 
 def _sampling() -> None:
@@ -132,7 +137,8 @@ def _sampling() -> None:
 
 
 def _exits(form: Form, history: DefaultHistory | None) -> None:
-    if from_files := bool(state.study().event_files()):
+    from_files = bool(state.study().event_files())
+    if from_files:
         display.note("The exits come from a file of events. Its columns and types are set under More files.")
     else:
         form.column(FIELDS["exit_type"])

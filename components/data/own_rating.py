@@ -1,4 +1,4 @@
-"""A column that looks like the analyst's own rating or PD, offered for one click."""
+"""The offer to add, with one click, a column that looks like the analyst's own rating or PD."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -11,7 +11,8 @@ from components.text import escape
 from core.models.own_rating import rating_entry
 from core.topics.ratings import offer as offering
 
-_USED, _DECLINED = "own rating used in", "own rating declined in"
+_USED = "own rating used in"
+_DECLINED = "own rating declined in"
 
 
 def offer() -> None:
@@ -23,7 +24,10 @@ def offer() -> None:
                 display.note(f"{used.name} is now a model. Its card on the Models page has its scale and its PDs.")
                 navigation.link("ratings", "See its grades tested")
         return
-    if st.session_state.get(_DECLINED) == file or not (offers := offering.offers(results)):
+    if st.session_state.get(_DECLINED) == file:
+        return
+    offers = offering.offers(results)
+    if not offers:
         return
 
     def use(entry: Mapping[str, Any]) -> None:
@@ -42,7 +46,8 @@ def offer() -> None:
             if not chosen.readings:
                 ordering = rating.grades_in_order(chosen.column)
                 order = controls.multiselect(**ordering, label_visibility="collapsed")
-                entry, is_whole = rating_entry(chosen.column, order=order), len(order) == len(ordering["options"])
+                entry = rating_entry(chosen.column, order=order)
+                is_whole = len(order) == len(ordering["options"])
                 st.button("Use it as our rating", type="primary", disabled=not is_whole, on_click=use, args=(entry,))
             st.button("Not ours", type="tertiary", on_click=st.session_state.update, args=({_DECLINED: file},))
         with sentence:

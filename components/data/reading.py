@@ -21,7 +21,7 @@ _REPEATS = {"refuse": "Ask me", "first": "Keep the first", "last": "Keep the las
 
 
 def show(table: Table | None) -> None:
-    """`table` is None where the file cannot be read as the choices stand."""
+    """Draw the reading options and a preview of the file. `table` is None if the file cannot be read with them."""
     if table is not None:
         size = f"{count(table.rows, 'row')} and {count(len(table.columns), 'column')} were read."
         display.sentence(" ".join((size, *table.notes)))
@@ -32,7 +32,8 @@ def show(table: Table | None) -> None:
 
 
 def _choices(table: Table | None) -> None:
-    data, found = state.study().data, "As found"
+    data = state.study().data
+    found = "As found"
     sheets = dict.fromkeys([*(table.sheets if table else ()), *filter(None, [data.sheet])])
     first, second, third = st.columns(3)
     with first:
@@ -77,8 +78,8 @@ def _date_choices() -> None:
 def _rows_and_codes(table: Table | None) -> None:
     slots = cycle(st.columns(3))
     with next(slots):
-        about = "For a file that holds more than the panel, such as two formats of each year. The others are not read."
-        formulas.condition("data.rows", "Rows that are the panel", "All, or a test: indfmt == 'INDL'", about)
+        about = "For a file that holds more than the panel, such as two formats of each year. Other rows are ignored."
+        formulas.condition("data.rows", "Rows that are the panel", "For example: indfmt == 'INDL'", about)
     with next(slots):
         added = st.selectbox(
             "Codes for missing in one column",

@@ -21,7 +21,9 @@ _KINDS = {key: kind.form.name for key, kind in CATALOGUE.items() if kind.form} |
 
 
 def variables(excluding: str | None = None) -> tuple[str, ...]:
-    """What a model may take as a covariate: the panel's variables, then the other models and their outputs."""
+    """The names that can be covariates: the panel's variables, and then the models other than `excluding` and their
+    outputs.
+    """
     results = state.results()
     return tuple(dict.fromkeys([*results.panel().variables(), *outputs(results, excluding)]))
 
@@ -60,7 +62,7 @@ def column_form() -> None:
 
 
 def _rating_order(column: str, readings: Sequence[tuple[Entry, Scores]]) -> Entry:
-    """Where the labels suggest an order, it is enough to say which end is safe."""
+    """Ask for the order of a rating's grades. If the labels suggest an order, only ask which end is safest."""
     by_safest = {scores.grades.labels[0]: entry for entry, scores in readings if scores.grades}
     if by_safest:
         return by_safest[st.selectbox("The safest grade is", list(by_safest))]

@@ -35,7 +35,7 @@ def _card(spec: ModelSpec) -> None:
         options_form(spec)
     with left if has_options(spec) else right:
         scores = state.results().scores(spec.name)
-        _account(spec, scores)
+        _scoring_summary(spec, scores)
     render.show(sections.learnt, spec.name)
 
 
@@ -62,7 +62,7 @@ def _declaration(spec: ModelSpec) -> None:
         st.caption(f"**Needs:** {escape('; '.join(spelt))}.")
 
 
-def _account(spec: ModelSpec, scores: Scores) -> None:
+def _scoring_summary(spec: ModelSpec, scores: Scores) -> None:
     failed_fits = [window for window in scores.windows if window.failure]
     if scores.failure:
         display.warning(scores.failure, keys=scores.failure_keys)

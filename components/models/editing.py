@@ -1,4 +1,4 @@
-"""What the Models page and the hazard lab do to the study's list of models."""
+"""Callbacks and buttons that add, edit and remove the study's models."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
@@ -31,21 +31,25 @@ def add(entry: Mapping[str, Any]) -> None:
 def edit(spec: ModelSpec, changes: Mapping[str, Any]) -> None:
     """Change a model's options, or its name."""
     with state.refusals():
-        study, new = state.study(), lineup.changed(spec, changes)
+        study = state.study()
+        new = lineup.changed(spec, changes)
         state.change(with_models(study, lineup.replacing(study.models, spec.name, new), {spec.name: new.name}))
         if new in state.study().models:
             st.session_state[_OPEN] = new.name
 
 
 def bind(spec: ModelSpec, option: str, also: Callable[[Any], Mapping[str, Any]] = lambda _new: {}) -> dict[str, Any]:
-    """The arguments that make a widget show an option and edit it. `also` gives the changes that a value calls for."""
+    """Return the keyword arguments that make a widget show and edit one option of a model.
+
+    `also` takes the new value, and returns any other options that must change with it.
+    """
     value = getattr(spec, option)
     shown = list(value) if isinstance(value, tuple) else value
     return controls.bind(f"{spec.kind} option {option}", shown, lambda new: edit(spec, {option: new, **also(new)}))
 
 
 def remedy_buttons(spec: ModelSpec, remedies: Iterable[Remedy]) -> None:
-    """These change the model's options, and not the study's keys."""
+    """Draw a button for each remedy. Its changes apply to the model's options, and not to the study's keys."""
     with st.container(horizontal=True):
         for remedy in remedies:
             key = f"cure {spec.name} {remedy.label}"
@@ -53,7 +57,7 @@ def remedy_buttons(spec: ModelSpec, remedies: Iterable[Remedy]) -> None:
 
 
 def variant_button(spec: ModelSpec) -> None:
-    about = "Adds a copy, to change and compare. It is a model of the study, on every page."
+    about = "Adds a copy that you can change and compare. It appears on every page, like any other model."
     st.button("Add a variant", icon=":material/content_copy:", help=about, on_click=add, args=(lineup.entry_of(spec),))
 
 
@@ -62,7 +66,7 @@ def remove_button(spec: ModelSpec) -> None:
 
 
 def pills(label: str, specs: Sequence[Spec]) -> Spec:
-    """A row of the models' names, and the model that is open."""
+    """Draw a row of buttons with the models' names, and return the selected model."""
     by_name = {spec.name: spec for spec in specs}
     spec = by_name.get(st.session_state.get(_OPEN, ""), specs[0])
     opened = controls.bind(f"pills {label}", spec.name, partial(st.session_state.__setitem__, _OPEN))
@@ -71,10 +75,13 @@ def pills(label: str, specs: Sequence[Spec]) -> Spec:
 
 
 def remove(names: Iterable[str]) -> None:
-    study, named = state.study(), set(names)
+    study = state.study()
+    named = set(names)
     kept = lineup.removing(study.models, named)
     if built_on := [spec.name for spec in study.models if spec not in kept and spec.name not in named]:
-        st.toast(escape(f"Taken out too, being built on it: {listing(built_on)}."), duration="long")
+        st.toast(
+            escape(f"These models were built on it, so they are removed too: {listing(built_on)}."), duration="long"
+        )
     state.change(with_models(study, kept))
 
 
@@ -95,7 +102,7 @@ def retick(names: Iterable[str]) -> None:
 
 
 def unticked() -> Lineup:
-    """The models that a second tick would bring back."""
+    """The models that were unticked, and that ticking again would restore with their options."""
     return _unticked().models(state.study())
 
 

@@ -47,14 +47,14 @@ def _covariates(spec: ModelSpec, form: CovariatesForm) -> None:
 
 
 def _column(spec: ColumnSpec) -> None:
-    def afresh(_scale: str) -> dict[str, Any]:
+    def reset_rating_options(_scale: str) -> dict[str, Any]:
         return {"higher_is": spec.higher_is or "riskier", **dict.fromkeys(RATING_OPTIONS)}
 
     panel = state.results().panel()
     columns = list(dict.fromkeys([spec.column, *adding.variables(spec.name)]))
     st.selectbox("Column", columns, format_func=label_of, **editing.bind(spec, "column"))
     with st.container(horizontal=True):
-        scale = editing.bind(spec, "scale", afresh)
+        scale = editing.bind(spec, "scale", reset_rating_options)
         st.selectbox("It holds", list(SCALES), format_func=SCALES.__getitem__, help=SCALE_HELP, **scale)
         if spec.scale != "rating":
             st.selectbox(
@@ -70,8 +70,10 @@ def _column(spec: ColumnSpec) -> None:
 
 
 def _declared(spec: ModelSpec, option: str, field: FieldInfo) -> None:
-    """A widget that follows from the option's type: a switch, a number, a choice, or a choice that may be a number."""
-    value, title, parts = getattr(spec, option), str(field.title), get_args(field.annotation)
+    """Draw the widget that suits the option's type: a toggle, a number, a choice, or a choice that allows a number."""
+    value = getattr(spec, option)
+    title = str(field.title)
+    parts = get_args(field.annotation)
     if field.annotation is bool:
         st.toggle(title, help=field.description, **editing.bind(spec, option))
         return

@@ -1,4 +1,4 @@
-"""One click for the models and settings of a paper."""
+"""The Papers tab, where one click applies the models and settings of a published paper."""
 
 import streamlit as st
 
@@ -12,7 +12,7 @@ from . import editing
 
 
 def presets() -> None:
-    display.sentence("Each replaces your models, and sets the methods and the validation as the paper does.")
+    display.sentence("Choosing a paper replaces your models, and sets the methods and validation to the paper's.")
     for preset in PRESETS:
         with st.container(border=True):
             _preset(preset)
@@ -31,7 +31,7 @@ def _preset(preset: Preset) -> None:
                 preset.suggested(panel),
                 label_of,
                 key=f"covariates of {preset.label} {panel.variables()}",
-                help="Those that go by a known name are filled in. Add any that the panel has under another.",
+                help="Covariates with a known name are filled in. Add any that the panel has under another name.",
             )
         selection = preset.select(panel, tuple(covariates))
         names = listing((spec.name for spec in selection.models), most=9)

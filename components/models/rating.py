@@ -1,4 +1,4 @@
-"""The options of a rating: the order of its grades, and their PDs."""
+"""The form for a rating's options: the order of its grades, and their PDs."""
 
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -20,15 +20,15 @@ from core.topics.ratings import offer
 from .. import controls, display, state
 from . import editing
 
-_MOST_GRADES = 200
-_IN_ORDER = 12
+_MAX_GRADES = 200
+_MAX_GRADES_LISTED = 12
 
 
 def grades_in_order(column: str, chosen: Sequence[str] = ()) -> dict[str, Any]:
     """The arguments of a multiselect that puts a rating's grades in order."""
     return {
         "label": "Your own grades, safest first",
-        "options": list(dict.fromkeys([*chosen, *grades_in(state.results().panel(), column)[:_MOST_GRADES]])),
+        "options": list(dict.fromkeys([*chosen, *grades_in(state.results().panel(), column)[:_MAX_GRADES]])),
         "placeholder": "Pick the grades, safest first",
         "help": "Leave it empty for numbers or an agency's letters. Otherwise pick the grades from the safest down.",
     }
@@ -37,7 +37,9 @@ def grades_in_order(column: str, chosen: Sequence[str] = ()) -> dict[str, Any]:
 def options(spec: ColumnSpec) -> None:
     results = state.results()
     grades = results.scores(spec.name).grades
-    ordering = grades_in_order(spec.column, spec.order) | ({"placeholder": "Not needed here"} if grades else {})
+    ordering = grades_in_order(spec.column, spec.order)
+    if grades:
+        ordering["placeholder"] = "Not needed here"
     controls.multiselect(**ordering, **editing.bind(spec, "order"))
     if not spec.order:
         st.selectbox(
@@ -49,7 +51,7 @@ def options(spec: ColumnSpec) -> None:
             **editing.bind(spec, "higher_is"),
         )
     if grades:
-        ends = grades.labels if len(grades) <= _IN_ORDER else (*grades.labels[:6], "…", *grades.labels[-5:])
+        ends = grades.labels if len(grades) <= _MAX_GRADES_LISTED else (*grades.labels[:6], "…", *grades.labels[-5:])
         display.note(f"From the safest: {', '.join(ends)}.")
     with st.container(horizontal=True):
         columns = list(dict.fromkeys(filter(None, [spec.pd_column, *results.panel().table.columns])))
@@ -83,7 +85,7 @@ def _master_scale(spec: ColumnSpec, grades: Sequence[str]) -> None:
 
     given = {fold(grade): 100 * pd for grade, pd in (spec.grade_pds or {}).items()}
     scale = pd.DataFrame({"Grade": grades, "PD": pd.Series([given.get(fold(grade)) for grade in grades], dtype=float)})
-    # A new key after each change, as an editor would otherwise lay its old edits over the study's values.
+    # The key changes with the model, or the editor would lay its old edits over the study's values.
     key = f"master scale {spec!r}"
     in_per_cent = st.column_config.NumberColumn(
         "PD in per cent", min_value=0.0, max_value=100.0, step=1e-4, format="%g"
@@ -99,7 +101,8 @@ def _master_scale(spec: ColumnSpec, grades: Sequence[str]) -> None:
             on_change=typed,
             placeholder="",
         )
-        if len(sheets := state.results().table().sheets) > 1:
+        sheets = state.results().table().sheets
+        if len(sheets) > 1:
             chosen = controls.bind("master scale sheet", None, from_sheet)
             st.selectbox(
                 "Read it from a sheet of the panel's workbook", sheets, None, placeholder="Choose a sheet", **chosen

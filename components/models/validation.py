@@ -1,4 +1,4 @@
-"""How fitted models are tested."""
+"""The form that chooses how fitted models are validated: walk-forward, cross-validation or in sample."""
 
 from contextlib import suppress
 
@@ -37,9 +37,11 @@ def validation_form() -> None:
 
 
 def _first_period() -> None:
-    panel, first = state.results().panel(), state.study().validation.first_period
+    panel = state.results().panel()
+    first = state.study().validation.first_period
     periods = range(int(panel.period.min()) + panel.horizon, int(panel.period.max()) + 1)
-    labels, shown = [panel.calendar.label(period) for period in periods], None
+    labels = [panel.calendar.label(period) for period in periods]
+    shown = None
     if first is not None:
         shown = str(first)
         with suppress(InputError):
@@ -54,7 +56,7 @@ def _first_period() -> None:
         None,
         placeholder="Once there are enough defaults",
         width=300,
-        help="Earlier periods only teach the models, and drop out of every comparison. "
+        help="Earlier periods are used only for training, and drop out of every comparison. "
         "A model starts later than this if it cannot be fitted yet.",
         **controls.bind("validation.first_period", shown, choose),
     )
