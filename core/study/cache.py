@@ -1,4 +1,4 @@
-"""One visitor's memory of computed steps."""
+"""The cache of one visitor's computed results."""
 
 import threading
 import weakref
@@ -17,15 +17,18 @@ from ..work import stage
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
 
-MOST_ENTRIES = 600
-MOST_BYTES = 1_500_000_000
+_NOT_CACHED = object()
+
+MAX_ENTRIES = 600
+MAX_BYTES = 1_500_000_000
 
 
 class Cache:
-    """Remembers pure functions' results, and their refusals, by their arguments.
+    """Memoises pure functions by their arguments, including any `InputError` or `NotApplicable` that they raise.
 
-    Settings and plain values count by value. Anything else, such as a panel, counts by identity: it is frozen, and
-    came from this cache, so the same file and settings give the very same object. No data is ever hashed or sampled.
+    Settings and plain values are compared by value. Anything else, such as a panel, is compared by identity. That is
+    safe because such objects are frozen and come from this cache, so the same file and settings give the very same
+    object. No data is ever hashed or sampled.
     """
 
     def __init__(self) -> None:
@@ -37,8 +40,8 @@ class Cache:
     def call(self, function: Callable[Arguments, Result], *args: Arguments.args, **kwargs: Arguments.kwargs) -> Result:
         key = (function, _key(args), _key(kwargs))
         with self._lock:
-            result = self._entries.get(key, self)
-        if result is self:
+            result = self._entries.get(key, _NOT_CACHED)
+        if result is _NOT_CACHED:
             try:
                 with stage("Computing"):
                     result = function(*args, **kwargs)
@@ -54,38 +57,43 @@ class Cache:
         return result  # type: ignore[no-any-return]
 
     def copy(self) -> "Cache":
-        """A cache that starts with these entries, and goes its own way."""
+        """Return an independent cache that starts with the same entries."""
         other = Cache()
         with self._lock:
             other._entries = self._entries.copy()
         return other
 
     def of_files(self, files: Iterable[object]) -> "Cache":
-        """A cache that starts with only what was read from these files."""
-        other, read = Cache(), set(map(_key, files))
+        """Return a new cache with only the entries whose first argument is one of these files."""
+        other = Cache()
+        read = set(map(_key, files))
         with self._lock:
             entries: list[tuple[Any, Any]] = list(self._entries.items())
         other._entries.update((key, result) for key, result in entries if read.intersection(key[1][:1]))
         return other
 
-    def trim(self, most_bytes: int = MOST_BYTES) -> None:
-        """Forget the oldest entries past the bounds, but none that was used since the last call of this."""
+    def trim(self, max_bytes: int = MAX_BYTES) -> None:
+        """Evict the least recently used entries beyond `max_bytes` or `MAX_ENTRIES`, except those used since the last
+        trim.
+        """
         with self._lock:
             if self._grown:
                 seen: set[int] = set()
                 total = 0
                 for position, key in enumerate(list(reversed(self._entries))):
                     total += _size(self._entries[key], seen)
-                    if (total > most_bytes or position >= MOST_ENTRIES) and key not in self._in_use:
+                    if (total > max_bytes or position >= MAX_ENTRIES) and key not in self._in_use:
                         del self._entries[key]
-            self._in_use, self._grown = set(), False
+            self._in_use = set()
+            self._grown = False
 
 
 class _Identity:
-    """Equal only for one and the same living object, which it does not keep alive."""
+    """A key that compares an object by identity, through a weak reference that does not keep it alive."""
 
     def __init__(self, target: object) -> None:
-        self._target, self._id = weakref.ref(target), id(target)
+        self._target = weakref.ref(target)
+        self._id = id(target)
 
     def __hash__(self) -> int:
         return self._id
@@ -109,7 +117,7 @@ def _key(value: Any) -> Hashable:
 
 
 def _size(value: Any, seen: set[int]) -> int:
-    """Roughly the bytes of the arrays under `value` that were not counted before."""
+    """Estimate the bytes of the arrays inside `value`, skipping objects whose ids are in `seen`."""
     if id(value) in seen or value is None or isinstance(value, str | int | float | type | Settings):
         return 0
     seen.add(id(value))

@@ -14,8 +14,11 @@ References = dict[str, dict[str, Any]]
 
 
 def with_models(study: Study, models: Lineup, renamed: Mapping[str, str] | None = None) -> dict[str, Any]:
-    """The changes that give a study these models. Keys follow a renamed model, and let go of one that is gone."""
-    return {"models": models} | _followed(_references(study), study.models, models, renamed or {})
+    """Return the changes that give a study these models, and that update or clear the keys which name models.
+
+    `renamed` maps old names to new ones.
+    """
+    return {"models": models} | _updated_references(_references(study), study.models, models, renamed or {})
 
 
 def _references(study: Study) -> References:
@@ -28,7 +31,9 @@ def _references(study: Study) -> References:
     }
 
 
-def _followed(references: References, before: Lineup, after: Lineup, renamed: Mapping[str, str]) -> References:
+def _updated_references(
+    references: References, before: Lineup, after: Lineup, renamed: Mapping[str, str]
+) -> References:
     """The references once the models have changed from `before` to `after`. A key that is to be removed is None."""
     names_before = {spec.name for spec in before}
     names_after = {spec.name for spec in after}
@@ -91,7 +96,7 @@ class Unticked:
         current = self._updated(study)
         wanted = {spec.name for spec in restoring(study.models, self.models(study), names)}
         models = tuple(spec for spec in current.all_models if spec.name in wanted)
-        changes = {"models": models} | _followed(current.references, current.all_models, models, {})
+        changes = {"models": models} | _updated_references(current.references, current.all_models, models, {})
         return changes, Unticked(current.names - wanted, current.all_models, current.references)
 
     def _updated(self, study: Study) -> "Unticked":
@@ -100,8 +105,8 @@ class Unticked:
         all_models = list(study.models)
         for spec in absent:
             all_models.insert(self.all_models.index(spec), spec)
-        expected = _followed(self.references, self.all_models, study.models, {})
-        actual = _followed(_references(study), study.models, study.models, {})
+        expected = _updated_references(self.references, self.all_models, study.models, {})
+        actual = _updated_references(_references(study), study.models, study.models, {})
         references = _with_edits(self.references, expected, actual)
         return Unticked(frozenset(spec.name for spec in absent), tuple(all_models), references)
 
@@ -117,7 +122,10 @@ def _with_edits(remembered: Any, expected: Any, actual: Any) -> Any:
 
 
 def with_own_rating_in_use(before: Study, after: Study) -> Study:
-    """The first rating or PD column that an analyst adds is taken for the model in use, unless they marked another."""
+    """Return `after`, with the analyst's first rating or PD column marked as the model in use.
+
+    Nothing is marked if `before` already had such a column, or if another model is marked.
+    """
 
     def own(study: Study) -> list[str]:
         return [spec.name for spec in study.models if isinstance(spec, ColumnSpec) and spec.scale != "score"]

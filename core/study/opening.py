@@ -16,7 +16,7 @@ from ..work import stage
 from .pipeline import Files
 from .sample_study import is_sample
 from .saved_file import read_saved
-from .study import MOST_BYTES, Study
+from .study import MAX_STUDY_BYTES, Study
 
 PathLike = str | os.PathLike[str]
 GivenPanel: TypeAlias = PathLike | pd.DataFrame | ArrowStream
@@ -24,13 +24,14 @@ GivenStudy = PathLike | Mapping[str, Any] | None
 
 
 def read_inputs(panel: GivenPanel, study: GivenStudy) -> tuple[Files, Study]:
-    """Companion files are looked for beside the panel or, for a DataFrame, beside the study.
+    """Read the panel, the study and the companion files that it names. Raise `InputError` if any cannot be read.
 
-    A file that the dashboard saved holds the panel, its companions, and the study to run if no other is given.
+    Companion files are looked for beside the panel or, for a DataFrame, beside the study. A zip that the dashboard
+    saved holds the panel, its companions, and a study that is used if `study` is None.
     """
     folder = _companions_folder(panel, study)
     if isinstance(study, str | os.PathLike):
-        chosen = Study.from_toml(_read(Path(study), "the study", MOST_BYTES + 1))
+        chosen = Study.from_toml(_read(Path(study), "the study", MAX_STUDY_BYTES + 1))
     elif study is None or isinstance(study, Mapping):
         chosen = Study.parse(study or {})
     else:
@@ -48,8 +49,10 @@ def read_inputs(panel: GivenPanel, study: GivenStudy) -> tuple[Files, Study]:
     companions: dict[str, Upload] = {}
     saved = read_saved(source) if isinstance(source, Upload) and source.format == "zip" else None
     if saved is not None and saved.panel is not None:
-        source, companions = saved.panel, {upload.name: upload for upload in saved.companions}
-        chosen = saved.study if study is None else chosen
+        source = saved.panel
+        companions = {upload.name: upload for upload in saved.companions}
+        if study is None:
+            chosen = saved.study
         absent = [name for name in chosen.file_names() if name not in companions]
         if absent and study is None:
             raise InputError(f'The saved study uses "{absent[0]}", but was saved without it. Add it, and save again.')
@@ -85,10 +88,10 @@ def _upload(path: Path, what: str) -> Upload:
     return Upload(path.name, _read(path, what))
 
 
-def _read(path: Path, what: str, most: int = -1) -> bytes:
+def _read(path: Path, what: str, max_bytes: int = -1) -> bytes:
     try:
         with path.open("rb") as file:
-            return file.read(most)
+            return file.read(max_bytes)
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or str(error)
         raise InputError(f'Cannot read {what}, "{path}": {cause.lower()}. Check the path.') from None

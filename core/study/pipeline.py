@@ -1,4 +1,4 @@
-"""From the files to the matched sample, which every comparison starts from. Each step runs when first asked for."""
+"""The steps from the files to the panel, the scores and the matched sample. Each runs when it is first needed."""
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
@@ -32,17 +32,18 @@ from .study import Study
 
 @dataclass(frozen=True, eq=False)
 class Files:
-    """The data. Nothing here is a path, so no study can make the pipeline read a disk."""
+    """The data of a study, held in memory. None of it is a path, so a study cannot make the pipeline read the disk."""
 
     panel: Upload | pd.DataFrame | Table
-    """A table, where the study cannot change and the file's bytes need not be kept."""
+    """The panel's file. It is an already parsed `Table` if the study cannot change, so that the bytes can be freed."""
     companions: Mapping[str, Upload] = field(default_factory=dict)
-    """By the name that the study's `files` table, or one of its joins, gives them."""
+    """The other files, by the name that the study's `files` table or one of its joins gives them."""
     simulated: bool = False
     workbook: Upload | None = None
-    """The file that `panel` was read from, where it is a table and another of the file's sheets is joined."""
+    """The file that `panel` was read from. It is kept only if `panel` is a `Table` and another of its sheets is joined.
+    """
     estimators: Mapping[str, Estimator] = field(default_factory=dict)
-    """By the name of their model. Only a caller in Python has any."""
+    """The user's own estimators, by the name of their model. They can be given only from Python."""
 
     @property
     def name(self) -> str:
@@ -50,7 +51,11 @@ class Files:
 
 
 class Pipeline:
-    """`cached` calls a pure function, or recalls its result. Every topic's steps start from here."""
+    """Computes the panel, the scores and the matched sample from the files and a study, lazily and with a cache.
+
+    `given` is the study as the analyst wrote it, and `study` has the guesses filled in. `cached(function, *arguments)`
+    calls a pure function or recalls its result, and every topic's steps go through it.
+    """
 
     def __init__(self, files: Files, study: Study, cache: Cache | None = None) -> None:
         self.files = files
@@ -104,8 +109,13 @@ class Pipeline:
             return self.cached(read_table, self.files.panel, self.given.read_settings())
 
     def guess(self) -> Guess:
-        """For a study that maps no columns, from the rows that it chooses and with the columns that it adds."""
-        table, given = self.table(), self.given
+        """Guess the mapping of columns.
+
+        If the study maps no columns, the guess uses only the rows that it selects, and includes the columns of its
+        joins and formulas.
+        """
+        table = self.table()
+        given = self.given
         if given.sets("columns"):
             return self.cached(guess, table)
         with suppress(InputError):
@@ -113,15 +123,18 @@ class Pipeline:
         own = self.cached(guess, table)
         if not (given.joins or given.formulas):
             return own
-        return self.cached(guess, self._assembled(self._over(own)).table, table)
+        return self.cached(guess, self._assembled(self._over_guess(own)).table, table)
 
     def mapped(self) -> Study:
-        """The study as given, over the guessed mapping if it has none of its own."""
-        return self.given if self.given.sets("columns") else self._over(self.guess())
+        """The given study, with the guessed mapping filled in if it maps no columns itself."""
+        if self.given.sets("columns"):
+            return self.given
+        return self._over_guess(self.guess())
 
-    def _over(self, made: Guess) -> Study:
+    def _over_guess(self, made: Guess) -> Study:
         guessed = Study.parse({"columns": {}, **made.changes})
-        if "flag" in self.given.outcome.model_fields_set:  # what was guessed along with another reading goes with it
+        if "flag" in self.given.outcome.model_fields_set:
+            # These two guesses belong to the guessed reading of the flag, which the analyst has overridden.
             guessed = guessed.edit({"outcome": {"after_default": None, "horizon_months": None}})
         return guessed.edit(self.given.chosen())
 
@@ -135,7 +148,9 @@ class Pipeline:
         """The table of one of the study's joins: a file, or another sheet of the panel's workbook."""
         join = self.given.joins[position]
         with about_join(self.given, position), stage("Reading the file"):
-            source = self.files.companions.get(join.file) if join.file else self.files.workbook or self.files.panel
+            source: Upload | pd.DataFrame | Table | None = self.files.workbook or self.files.panel
+            if join.file:
+                source = self.files.companions.get(join.file)
             if not join.file and not self.table().sheets:
                 raise InputError(
                     "The panel is not from a workbook. Name the file that has the sheet.", keys=("joins.file",)
@@ -152,13 +167,19 @@ class Pipeline:
         return self._build(self.mapped().asks())
 
     def draft(self) -> Panel:
-        """The panel as it is read while a question on the outcome is open, to show the choices that answer it."""
+        """The panel, built with provisional answers if a question about the outcome is open.
+
+        The Data page needs this to show the controls that answer the question.
+        """
         with suppress(InputError):
             return self.panel()
         return self._build(asks=False)
 
     def observations(self, joins: int | None = None) -> Observations:
-        """The rows and columns before the filters, as far as bad input allows, with all the joins or the first few."""
+        """The assembled rows and columns before filtering, leaving out any part that bad input prevents.
+
+        If `joins` is given, only that many of the study's joins are applied.
+        """
         if joins is None:
             with suppress(InputError):
                 return self.panel().unfiltered
@@ -173,7 +194,8 @@ class Pipeline:
         return self.cached(assemble_best_effort, self.table(), series, study.panel_settings(), joined)
 
     def _build(self, asks: bool) -> Panel:
-        table, companions = self.table(), {key: self.companion(key) for key in self.given.companions()}
+        table = self.table()
+        companions = {key: self.companion(key) for key in self.given.companions()}
         joined = tuple(map(self.joined, range(len(self.given.joins))))
         settings = self.mapped().panel_settings()
         try:
@@ -187,7 +209,10 @@ class Pipeline:
 
     @cached_property
     def study(self) -> Study:
-        """The study with its guesses filled in, as far as bad input allows: a step that needs more will say why."""
+        """The study with its guessed columns, models and exit kinds filled in.
+
+        This never raises. If bad input prevents a guess, the step that needs it raises the error.
+        """
         study = self.given
         with suppress(InputError):
             study = self.mapped()
@@ -212,16 +237,19 @@ class Pipeline:
         return tuple(self.scores(spec.name) for spec in self.study.models)
 
     def sample(self) -> Sample:
+        """The matched sample: the rows that have a known outcome and a score from every compared model."""
         return self.cached(matched_sample, self.panel(), self.all_scores())
 
     def on_sample(
         self, step: Callable[Concatenate[Sample, Arguments], Result], *args: Arguments.args, **kwargs: Arguments.kwargs
     ) -> Result:
-        """A cached step on the matched sample."""
+        """Call `step` through the cache, with the matched sample as its first argument."""
         return self.cached(step, self.sample(), *args, **kwargs)
 
     def once(self, step: Callable[["Pipeline"], Result]) -> Result:
-        """For a step that reads much of the study, and so is remembered only until that changes."""
+        """Call `step(self)` and remember the result in this pipeline only. Use it for steps that read much of the
+        study.
+        """
         if step not in self._once:
             self._once[step] = step(self)
         result: Result = self._once[step]
@@ -231,5 +259,5 @@ class Pipeline:
         return type(self)(replace(self.files, estimators=estimators), self.given, self._cache)
 
     def edited(self, changes: Mapping[str, Any]) -> Self:
-        """The same files and cache under a changed study."""
+        """A new pipeline with `changes` merged into the study, which shares these files and this cache."""
         return type(self)(self.files, self.given.edit(changes), self._cache)

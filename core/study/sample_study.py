@@ -11,7 +11,10 @@ _PANEL = "simulated_panel.csv"
 
 
 def sample_study() -> Study:
-    """The file marks no model as in use, so that a program may load it and choose other models."""
+    """The sample's study, with its internal rating marked as the model in use.
+
+    The file itself marks no model, so that a program can load it and choose other models.
+    """
     return Study.from_toml((FOLDER / "study.toml").read_bytes()).edit({"verdict": {"incumbent": "Internal rating"}})
 
 
@@ -23,6 +26,6 @@ def sample_files() -> Files:
 
 
 def is_sample(upload: Upload) -> bool:
-    """So that the simulated panel is labelled as such under any name."""
+    """Whether the upload has the same bytes as the simulated panel, whatever its name."""
     panel = FOLDER / _PANEL
     return len(upload.content) == panel.stat().st_size and upload.content == panel.read_bytes()

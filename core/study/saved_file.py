@@ -20,7 +20,7 @@ from ..reading.limits import check_size
 from ..reading.upload import Upload, refusing_damage
 from ..words import listing, quoted
 from .pipeline import Pipeline
-from .study import MOST_BYTES, Study
+from .study import MAX_STUDY_BYTES, Study
 from .workspace import unique_name
 
 MAX_FILES = len(COMPANIONS) + MAX_EVENT_FILES + MAX_JOINS + MAX_MORE_ROWS_FILES
@@ -133,7 +133,7 @@ def _read_members(
     _check_members(name, [*data, *unplaced])
     _check_packing(name, study_member)
     with archive.open(study_member) as stream:
-        study = _read_study(stream.read(MOST_BYTES + 1))
+        study = _read_study(stream.read(MAX_STUDY_BYTES + 1))
     names = study.file_names()
     panels = [member for member in data if base_name(member.filename) not in names]
     if len(panels) > 1:
@@ -162,7 +162,7 @@ def _is_study(upload: Upload) -> bool:
     """Recognise a study by its name, or by its first line, since a browser or a mail program may change the name."""
     if upload.name.casefold().endswith(".toml"):
         return True
-    opening = _STUDY_OPENING.match(upload.content[:MOST_BYTES])
+    opening = _STUDY_OPENING.match(upload.content[:MAX_STUDY_BYTES])
     if opening is None:
         return False
     first_table = opening[1]

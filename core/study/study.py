@@ -20,18 +20,17 @@ from ..models.validation import ValidationSettings
 from ..panel.fields import OUTCOME_FIELDS
 from ..panel.settings import PanelSettings
 from ..settings import nearest
-from .report_settings import ReportSettings
-from .verdict_settings import VerdictSettings
+from .settings import ReportSettings, VerdictSettings
 
 FORMAT = 1
-MOST_BYTES = 1_000_000
+MAX_STUDY_BYTES = 1_000_000
 
 Method = Literal["discrimination", "cohorts", "mix", "information", "calibration", "ratings", "lending", "portfolio"]
 METHODS: tuple[Method, ...] = get_args(Method)
 
 
 class Study(PanelSettings):
-    """A study that names no `columns`, or no `models`, gets guessed ones when it meets a file."""
+    """All the settings of an analysis. If it names no `columns` or no `models`, the pipeline guesses them."""
 
     format: int = FORMAT
     methods: tuple[Method, ...] = METHODS
@@ -64,7 +63,7 @@ class Study(PanelSettings):
 
     @classmethod
     def from_toml(cls, content: bytes) -> Self:
-        if len(content) > MOST_BYTES:
+        if len(content) > MAX_STUDY_BYTES:
             raise InputError("The study file is larger than the limit of 1 MB. Check that it is a study, not a panel.")
         try:
             utf_16 = content.startswith((b"\xff\xfe", b"\xfe\xff"))
@@ -115,7 +114,7 @@ class Study(PanelSettings):
         return self.edit({"outcome": {"ask": False}})
 
     def chosen(self) -> dict[str, Any]:
-        """Only the keys that were given."""
+        """The keys that were given explicitly, as nested dicts without the defaults."""
         return self.model_dump(exclude_unset=True)
 
     def edit(self, changes: Mapping[str, Any]) -> Self:

@@ -1,4 +1,4 @@
-"""The models' PDs, set against the defaults that followed, and the stability of their grades."""
+"""Cached steps that test the models' PDs against the defaults that followed, and measure their grades' stability."""
 
 from dataclasses import replace
 from typing import Any
@@ -29,7 +29,7 @@ def by_rank(pipeline: Pipeline, table: pd.DataFrame) -> pd.DataFrame:
 
 
 def probabilities(pipeline: Pipeline, name: str, months: int | None = None) -> mapping.Probabilities:
-    """A model's PD for every row of the panel, unknown outcomes included. By default for the study's horizon."""
+    """A model's PD within `months` (by default the study's horizon) for every row, including unknown outcomes."""
     panel = pipeline.panel()
     remap = pipeline.study.calibration.remap
     return pipeline.cached(mapping.probabilities, panel, pipeline.scores(name), months or panel.horizon_months, remap)
@@ -48,7 +48,7 @@ def by_grade(pipeline: Pipeline) -> pd.DataFrame:
 
 
 def levels(pipeline: Pipeline) -> dict[str, ObservedOverExpected]:
-    """The level of each model's PDs under the study's calibration settings, from the highest AUC down."""
+    """Each model's ratio of observed to expected defaults under the study's settings, from the highest AUC down."""
     return {model: _level(pipeline, model) for model in models_in(pipeline, backtest(pipeline).table)}
 
 
@@ -69,9 +69,9 @@ def in_verdict_view(pipeline: Pipeline) -> Pipeline:
 
 
 def verdict_levels(pipeline: Pipeline) -> dict[str, ObservedOverExpected]:
-    """The levels that the verdict quotes, whatever the Calibration page is showing.
+    """The ratios of observed to expected defaults that the verdict quotes, whatever the Calibration page shows.
 
-    A rating's red grades are those of its own back-test, which uses all its rows and its one-year PDs.
+    A rating's red grades come from its own back-test, which uses all its rows and its one-year PDs.
     """
     found = levels(in_verdict_view(pipeline))
     for model, faults in ratings.faults_of_ratings(pipeline).items():
@@ -86,7 +86,9 @@ def verdict_levels(pipeline: Pipeline) -> dict[str, ObservedOverExpected]:
 
 
 def _level(pipeline: Pipeline, model: str) -> ObservedOverExpected:
-    result, grades, sample = backtest(pipeline), by_grade(pipeline), pipeline.sample()
+    result = backtest(pipeline)
+    grades = by_grade(pipeline)
+    sample = pipeline.sample()
     row = result.table.set_index("model").loc[model]
     pooled = pipeline.cached(calibration.by_model, result, pipeline.study.calibration).set_index("model")
     red_from_riskiest = grades.loc[(grades["model"] == model) & (grades["light"] == "red"), "from_safest"]
@@ -116,7 +118,8 @@ def by_horizon(pipeline: Pipeline) -> horizons.Horizons:
 
 def curves(pipeline: Pipeline, period: int | None = None) -> pd.DataFrame:
     """Each firm's PD curve under each model that has one. By default in the latest period that any model scores."""
-    panel, remap = pipeline.panel(), pipeline.study.calibration.remap
+    panel = pipeline.panel()
+    remap = pipeline.study.calibration.remap
     periods = pipeline.cached(scored_periods, panel, pipeline.all_scores()) if period is None else (period,)
     if not periods:
         raise NotApplicable("No model scores any firm yet.", keys=("models",))

@@ -21,7 +21,7 @@ _INCUMBENT_KEYS = ("verdict.incumbent",)
 
 
 def input_findings(pipeline: Pipeline) -> tuple[Finding, ...]:
-    """What can be said before any model runs: about the panel, and the variables that the models read."""
+    """The findings about the panel and the variables that the models read. No model has to run for these."""
     panel = pipeline.panel()
     models = pipeline.study.models
     outputs = {spec.name for spec in models}
@@ -51,7 +51,7 @@ def data_findings(pipeline: Pipeline) -> tuple[Finding, ...]:
 
 
 def model_findings(pipeline: Pipeline) -> tuple[Finding, ...]:
-    """What a reader of the results should know about the models, for the checks and the verdict."""
+    """The findings about the models themselves, such as failed fits or missing scores that shrink the sample."""
     covered = pipeline.cached(coverage, pipeline.panel(), pipeline.all_scores())
     warnings = cautions(pipeline.all_scores())
     own = [finding for scores in pipeline.all_scores() for finding in scores.findings]
@@ -60,7 +60,7 @@ def model_findings(pipeline: Pipeline) -> tuple[Finding, ...]:
 
 def findings(pipeline: Pipeline) -> tuple[Finding, ...]:
     """The findings that are known before the models are compared, with the serious ones first."""
-    return _serious_first([*data_findings(pipeline), *model_findings(pipeline), *_absent(pipeline)])
+    return _serious_first([*data_findings(pipeline), *model_findings(pipeline), *_absent_references(pipeline)])
 
 
 def all_findings(pipeline: Pipeline) -> tuple[Finding, ...]:
@@ -118,7 +118,7 @@ def incumbent(pipeline: Pipeline) -> str | None:
 
 
 def wrong_way(pipeline: Pipeline) -> list[Finding]:
-    """A hint for each model that does worse than a coin. Its direction is never turned for it."""
+    """A finding for each model whose AUC is under 0.5. The model's direction is never reversed automatically."""
     return [
         Finding(
             "direction",
@@ -141,10 +141,12 @@ def _leaks_in_scores(panel: Panel, scores: Scores) -> tuple[Finding, ...]:
     return leaks.in_values(panel, scores.name, scores.raw_score)
 
 
-def _absent(pipeline: Pipeline) -> Iterator[Finding]:
-    """Choices in the study that name a model or a segment which is not there."""
-    study, panel = pipeline.study, pipeline.panel()
-    view, scoring = study.discrimination, {scores.name for scores in pipeline.all_scores() if scores.scored}
+def _absent_references(pipeline: Pipeline) -> Iterator[Finding]:
+    """Yield a finding for each setting that names a model or a segment which does not exist."""
+    study = pipeline.study
+    panel = pipeline.panel()
+    view = study.discrimination
+    scoring = {scores.name for scores in pipeline.all_scores() if scores.scored}
 
     def finding(key: str, message: str) -> Finding:
         table, name = key.split(".")
@@ -153,7 +155,7 @@ def _absent(pipeline: Pipeline) -> Iterator[Finding]:
         )
 
     for key, names, role, stand_in in (
-        ("lending.banks", study.lending.banks, "a bank", "The market takes the highest AUC that is left in its place."),
+        ("lending.banks", study.lending.banks, "a bank", "The best remaining model by AUC takes its place."),
         ("discrimination.pair", view.pair, "one of a pair to view", "That view has no results."),
         ("ratings.development_auc", study.ratings.development_auc, "having an AUC at development", "It is not used."),
     ):

@@ -1,4 +1,4 @@
-"""One model's cohorts by grade, and the tests that follow from them."""
+"""Cached steps that count one model's firms and defaults by grade, and back-test its PDs."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -14,7 +14,9 @@ from .comparison import ranking
 
 
 def models(pipeline: Pipeline) -> list[str]:
-    """Those with scores. Ratings come first. Among them and among the rest, the incumbent leads the highest AUC."""
+    """The names of the models that have scores, ratings first. Within each group, the incumbent comes first and the
+    rest follow by AUC.
+    """
     scoring = {scores.name: scores for scores in pipeline.all_scores() if scores.scored}
     if not scoring:
         raise NotApplicable("No model scores any firm yet. Add your rating, or choose a model.", keys=("models",))
@@ -23,7 +25,7 @@ def models(pipeline: Pipeline) -> list[str]:
 
 
 def migration_counts(pipeline: Pipeline, model: str) -> Migration:
-    """Where the model's graded rows are a year later. The calibration's and the rating's tables both sum these."""
+    """Count the grade that each of the model's graded rows has a year later. Both topics' migration tables sum this."""
     return pipeline.cached(count_migration, pipeline.panel(), pipeline.scores(model), pipeline.study.calibration.grades)
 
 
@@ -61,7 +63,7 @@ def pooled_backtest(pipeline: Pipeline, model: str) -> pd.DataFrame:
 
 
 def auc_falls(pipeline: Pipeline) -> dict[str, AucFall]:
-    """The proven falls, among the compared models whose AUC at development is given."""
+    """The significant falls in AUC since development, for the compared models whose AUC at development is given."""
     falls = {}
     for model, development_auc in pipeline.study.ratings.development_auc.items():
         if model in ranking(pipeline):

@@ -1,1 +1,4 @@
-"""The hazard models that are fitted to the panel."""
+"""The presentation of fitted hazard models: coefficients, marginal effects and specification tests.
+
+It takes a `Pipeline`, and gives the tables and the sections of the model lab. Start with `sections.py`.
+"""

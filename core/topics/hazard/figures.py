@@ -22,11 +22,11 @@ from ...exhibits.look import (
 )
 from .tables import term_label
 
-_MOST_LOADINGS = 10
+_MAX_COMPONENTS_DRAWN = 10
 
 
 def effects(table: pd.DataFrame) -> Figure:
-    """The effect of a typical change in each term, the strongest on top."""
+    """Plot the effect on the probability of a typical change in each term, with the strongest on top."""
     table = table.sort_values("standardised", key=abs, ascending=False)
     points = table["typical_effect"] * 100
     bars = go.Bar(
@@ -61,10 +61,10 @@ def scree(table: pd.DataFrame, colour: str, height: int) -> Figure:
 
 def loadings(table: pd.DataFrame, height: int) -> Figure:
     components, variables = table["component"].unique(), table["variable"].unique()
-    grid = table["loading"].to_numpy().reshape(len(components), -1)[:_MOST_LOADINGS].T
+    grid = table["loading"].to_numpy().reshape(len(components), -1)[:_MAX_COMPONENTS_DRAWN].T
     cells = go.Heatmap(
         z=grid.round(2) + 0.0,
-        x=components[:_MOST_LOADINGS],
+        x=components[:_MAX_COMPONENTS_DRAWN],
         zmin=-1,
         zmax=1,
         colorscale=DIVERGING,
@@ -82,8 +82,12 @@ def _terms_down(terms: Iterable[str]) -> dict[str, Any]:
 
 
 def hazard_by_age(table: pd.DataFrame, others: Sequence[pd.DataFrame], top_age: int, palette: Palette) -> Figure:
-    """One specification's observed and fitted rates, and the effect of age alone in each that has age dummies."""
-    model, hover = table["model"].iloc[0], "Age %{x}: %{y:.2%}"
+    """Plot one specification's observed default rate by firm age, and its fitted rate.
+
+    Each specification with age dummies, including those in `others`, is drawn with all else held equal.
+    """
+    model = table["model"].iloc[0]
+    hover = "Age %{x}: %{y:.2%}"
     traces = [
         go.Scatter(
             x=table["age"],

@@ -1,4 +1,4 @@
-"""The hazard models as journal tables. The many dummies of a baseline are left out unless `in_full`."""
+"""Journal-style regression tables of hazard models. Age and period dummies are shown only if `in_full` is set."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -14,11 +14,11 @@ from ...words import exact_percent, listing
 from ..journal import ERROR_COLUMNS, journal
 from .tables import BASELINES, EXITS, term_label
 
-_SANDWICHES = ("cluster", "white")
+_SANDWICH_ERRORS = ("cluster", "white")
 
 
 def specifications(estimations: Sequence[Estimation], error: str = "cluster", in_full: bool = False) -> Journal:
-    """A column for each specification."""
+    """Build a regression table with a column for each specification."""
     fits = fits_table((estimation.spec, estimation) for estimation in estimations)
     if (fits["exits"] == "censored").all():
         fits = fits.drop(columns=["exits", "events"])
@@ -31,7 +31,10 @@ def specifications(estimations: Sequence[Estimation], error: str = "cluster", in
 
 
 def exits(estimation: Estimation, comparison: ExitComparison, error: str = "cluster", in_full: bool = False) -> Journal:
-    """A column for each equation. Those of competing risks are one fit, whose statistics stand under the first."""
+    """Build a regression table that compares treatments of other exits, with a column for each equation.
+
+    The competing-risks equations are one fit, so their statistics appear under the first of them.
+    """
     table = comparison.coefficients
     table = table.assign(
         model=table["exits"].map(EXITS).mask(table["exits"] == "competing", "Competing: " + table["event"])
@@ -46,7 +49,7 @@ def exits(estimation: Estimation, comparison: ExitComparison, error: str = "clus
 
 
 def _with_preparation(table: Journal, estimations: Sequence[Estimation]) -> Journal:
-    """Add what a reader needs to reproduce the table, and to trust its signs. Each column has one estimation."""
+    """Add each column's winsorizing limits, and notes on collinearity. `estimations` has one entry for each column."""
     limits = [_written_limits(estimation) for estimation in estimations]
     lines = [("Winsorized at each end", *map(_winsorized_share, estimations))]
     for name in dict.fromkeys(chain(*limits)):
@@ -85,9 +88,11 @@ def _baseline(estimation: Estimation) -> str:
 def _journal(
     name: str, coefficients: pd.DataFrame, fits: pd.DataFrame, error: str, in_full: bool, stars: bool
 ) -> Journal:
-    shown, note = coefficients[~coefficients["baseline_dummy"] | in_full], ""
+    shown = coefficients[~coefficients["baseline_dummy"] | in_full]
+    note = ""
     column = ERROR_COLUMNS[error]
-    if error in _SANDWICHES and (lacking := list(shown.loc[shown[column].isna(), "model"].unique())):
+    if error in _SANDWICH_ERRORS and shown[column].isna().any():
+        lacking = shown.loc[shown[column].isna(), "model"].unique()
         shown = shown.assign(**{column: shown[column].fillna(shown["se"])})
         note = f" Only plain errors exist for {', '.join(lacking)}."
     table = journal(name, shown, fits, "model", error, label=term_label, stars=stars)

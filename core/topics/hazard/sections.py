@@ -1,4 +1,4 @@
-"""What the hazard models make of the data. The lab shows one specification at a time."""
+"""The sections of the hazard-model lab. Most take one `fit`, which is a specification fitted on all periods."""
 
 from contextlib import suppress
 
@@ -15,7 +15,7 @@ from .. import cautions
 from ..topic import Page, Topic
 from . import figures, journals, sentences, steps, tables
 
-_DRAWN = ("typical_low", "typical_high")
+_COLUMNS_ONLY_IN_CHART = ("typical_low", "typical_high")
 
 
 def finding(pipeline: Pipeline) -> Blocks:
@@ -25,6 +25,7 @@ def finding(pipeline: Pipeline) -> Blocks:
 
 
 def specifications(pipeline: Pipeline, error: str | None = None, in_full: bool = False) -> Blocks:
+    """Show all specifications side by side. `error` names the standard error, and `in_full` adds baseline dummies."""
     if fits := steps.estimations(pipeline):
         for fit in fits:
             yield from _collinearity(fit)
@@ -47,7 +48,7 @@ def effects(pipeline: Pipeline, fit: Estimation) -> Blocks:
         "A typical change is one standard deviation more, or for a dummy the step from its reference level. "
         "The strongest term is on top: a small probability has more room to rise than to fall."
     )
-    typical = [column for column in table if column.startswith("typical_") and column not in _DRAWN]
+    typical = [column for column in table if column.startswith("typical_") and column not in _COLUMNS_ONLY_IN_CHART]
     per_unit = [column for column in table if column in ("marginal_effect", "se_effect", "odds_ratio", "hazard_ratio")]
     yield tables.FIT_EFFECTS.show(table, ["term", *typical, *per_unit])
 
@@ -98,6 +99,7 @@ def predictions(pipeline: Pipeline, fit: Estimation) -> Blocks:
 
 
 def _of_one_model(table: ResultTable, frame: pd.DataFrame, *hidden: str) -> Excerpt:
+    """Show a table for a single model, without its `model` column, its empty columns or those in `hidden`."""
     filled = frame.dropna(axis=1, how="all")
     return table.show(frame, [column for column in filled if column not in ("model", *hidden)])
 

@@ -1,4 +1,4 @@
-"""What the fitted hazard models say."""
+"""Sentences that report the fitted hazard models and their diagnostics."""
 
 from collections.abc import Mapping, Sequence
 
@@ -38,9 +38,9 @@ def finding(estimations: Sequence[Estimation]) -> str:
     best, *others = sorted(alike, key=lambda one: one.aic)
     among = "" if len(alike) == len(estimations) else f"Of the {len(alike)} with the same rows and event, "
     if close := [one.spec.name for one in others if one.aic - best.aic < _CLOSE_AIC]:
-        return f"{among}{listing([best.spec.name, *close])} fit about equally well in sample, for their size (AIC)."
+        return f"{among}{listing([best.spec.name, *close])} fit about equally well in sample, by AIC."
     return (
-        f"{among}{best.spec.name} fits best in sample, for its size: "
+        f"{among}{best.spec.name} fits best in sample, allowing for its number of parameters: "
         f"its AIC is {number(others[0].aic - best.aic, 2)} below that of {others[0].spec.name}."
     )
 
@@ -58,12 +58,12 @@ def _significant_terms(estimation: Estimation) -> str:
     if collinear and not clauses:
         return f"In {estimation.spec.name}, collinearity obscures the effect of {listing(map(phrase_of, collinear))}."
     if not clauses:
-        return f"In {estimation.spec.name}, no covariate has an effect that stands out from chance."
+        return f"In {estimation.spec.name}, no covariate has a significant effect."
     return f"In {estimation.spec.name}, the risk of {_event(estimation)} {', and '.join(clauses)}."
 
 
 def collinearity(estimation: Estimation, factors: Mapping[str, float]) -> str:
-    """A warning about these terms, each of which comes with its variance inflation factor."""
+    """Warn that terms are nearly collinear. `factors` maps each term to its variance inflation factor."""
     terms = listing(map(phrase_of, factors))
     verb = "is nearly collinear with the other terms" if len(factors) == 1 else "are nearly collinear"
     return (
@@ -78,7 +78,7 @@ def _event(estimation: Estimation) -> str:
 
 
 def notes(panel: Panel, estimation: Estimation) -> list[str]:
-    """What the table of coefficients does not show about one specification."""
+    """Notes on one specification that its coefficients do not show, such as rows left out and reference levels."""
     spec, recipe = estimation.spec, estimation.fit.recipe
     found = list(estimation.learner.stand_ins(estimation.inputs))
     if estimation.rows_left_out:
@@ -87,7 +87,7 @@ def notes(panel: Panel, estimation: Estimation) -> list[str]:
         found.append(f"Dummies are measured against {'; '.join(dummies.terms[0] for dummies in recipe.dummies)}.")
     components = [f"PC{position + 1}" for position in range(spec.components or 0)]
     if dropped := [name for name in components if name not in recipe.components]:
-        found.append(f"Tested away as insignificant: {listing(dropped)}.")
+        found.append(f"Dropped as insignificant: {listing(dropped)}.")
     if "period" in spec.baseline:
         found.append("Period dummies cannot forecast, so under walk-forward it has no score on the other pages.")
     if spec.firth:
@@ -232,5 +232,5 @@ def predictions(estimation: Estimation, table: pd.DataFrame) -> str:
     return (
         f"Flagging each row whose probability is at least the average rate of {percent(row['threshold'])} catches "
         f"{percent(row['events_correct'])} of the {events} and clears {percent(row['others_correct'])} of the others. "
-        "These are the rows that it was fitted to, which flatters it."
+        "These figures are in sample, so they flatter the model."
     )

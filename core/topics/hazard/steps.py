@@ -1,4 +1,4 @@
-"""The study's hazard models and blends, each fitted on all periods and examined."""
+"""Cached steps that fit the study's hazard models and blends on all periods, and run their diagnostics."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -27,7 +27,7 @@ def estimation(pipeline: Pipeline, spec: HazardSpec) -> Estimation:
 
 
 def estimations(pipeline: Pipeline) -> list[Estimation]:
-    """Those of the specifications that could be fitted."""
+    """The fit of each of the study's hazard models, leaving out any that could not be fitted."""
     with suppress(NotApplicable):
         return applicable(partial(estimation, pipeline), specs(pipeline))
     return []
@@ -68,7 +68,10 @@ def exits(pipeline: Pipeline, fit: Estimation) -> ExitComparison:
 
 
 def of_each(table: Callable[[Pipeline, Estimation], pd.DataFrame], always: bool = False) -> Step:
-    """One table over all the fits. A study with no methods asks for scores and fits only, and is spared the rest."""
+    """Return a step that stacks `table` over all fitted hazard models.
+
+    The step does not apply if the study has no methods, unless `always` is set.
+    """
 
     def step(pipeline: Pipeline) -> pd.DataFrame:
         fitted = estimations(pipeline) if always or pipeline.study.methods else []

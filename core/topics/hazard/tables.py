@@ -29,7 +29,7 @@ _LOW, _HIGH = "The lower end of the 95% interval.", "The upper end of the 95% in
 
 
 def term_label(term: str) -> str:
-    """Also for `segment = Retail`, `age 3–5` and `merger: tl_ta`, which hold a name that has a label."""
+    """The display label of a term, including compound terms such as `segment = Retail` and `merger: tl_ta`."""
     if equation := re.fullmatch(r"(liquidation|merger|other): (.*)", term):
         return f"{equation[1].capitalize()}: {term_label(equation[2])}"
     if dummy := re.fullmatch(r"(.+?)( = .*)", term) or re.fullmatch(r"(age|period)( \d.*)", term):
@@ -44,14 +44,16 @@ TABLES = Tables(
     exits=Format("Exits", coded(EXITS), "How firms that leave without defaulting, such as by merger, are treated."),
     events=Format("Events", COUNT, "The exits that are modelled: defaults, unless other exits are pooled or compete."),
     parameters=Format("Parameters", COUNT),
-    aic=Format("AIC", decimals(1), "The fit, with a charge for each parameter. On the same rows, lower is better."),
+    aic=Format(
+        "AIC", decimals(1), "Akaike's criterion: fit with a penalty per parameter. On the same rows, lower is better."
+    ),
     auc_in_sample=Format("AUC, in sample", decimals(3), "For its own event, on the rows that it was fitted to."),
     failure=Format("Why not"),
     term=Format("Term", _VARIABLE),
     estimate=Format("Estimate", NUMBER),
     se=Format("SE", NUMBER, "Standard error from the observed information."),
     se_white=Format("SE, White", NUMBER, "Standard error that does not rely on the link being right."),
-    se_cluster=Format("SE, by firm", NUMBER, "Standard error that allows for a firm's rows being alike."),
+    se_cluster=Format("SE, by firm", NUMBER, "Standard error clustered by firm, as a firm's rows are correlated."),
     p_value=Format("p", P_VALUE, "How often chance alone would give a result this strong."),
     baseline_dummy=Format("Baseline dummy", YES_NO, "A dummy for an age or a period."),
     component=Format("Component", help="A weighted sum of the standardised covariates, uncorrelated with the others."),
@@ -118,7 +120,7 @@ FIT_EFFECTS = TABLES.add(
     typical_high=Format("95% to", percent(2), _HIGH),
     probability_before=Format("Before", percent(2), "The mean probability from which the typical change starts."),
     odds_ratio=Format("Odds ratio per unit", NUMBER, "What one whole unit more multiplies the odds by."),
-    typical_odds_ratio=Format("Its odds ratio", NUMBER, "What the typical change multiplies the odds by. 1 is none."),
+    typical_odds_ratio=Format("Its odds ratio", NUMBER, "What the typical change multiplies the odds by."),
     typical_odds_ratio_low=Format("95% from", NUMBER, _LOW),
     typical_odds_ratio_high=Format("95% to", NUMBER, _HIGH),
     hazard_ratio=Format("Hazard ratio per unit", NUMBER, "What one whole unit more multiplies the hazard by."),
@@ -137,9 +139,9 @@ FIT_PREDICTIONS = TABLES.add(
     events_missed=Format("Events missed", COUNT),
     others_cleared=Format("Others cleared", COUNT),
     others_flagged=Format("False alarms", COUNT),
-    events_correct=Format("Events right", percent(1), "The share of defaults, or of pooled exits, that are flagged."),
-    others_correct=Format("Others right", percent(1), "The share of the other rows that are not flagged."),
-    all_correct=Format("All right", percent(1), "With rare defaults, flagging nobody scores high here."),
+    events_correct=Format("Events correct", percent(1), "The share of defaults, or of pooled exits, that are flagged."),
+    others_correct=Format("Others correct", percent(1), "The share of the other rows that are not flagged."),
+    all_correct=Format("Overall correct", percent(1), "With rare defaults, flagging nobody scores high here."),
 )
 HAZARD_BY_AGE = TABLES.add(
     "hazard_by_age",

@@ -51,9 +51,9 @@ def test_old_entries_are_freed_past_the_bound_but_not_those_in_use():
     cache = Cache()
     old = weakref.ref(cache.call(block, 1000))
     cache.call(wrapped, old())
-    cache.trim(most_bytes=1500)
+    cache.trim(max_bytes=1500)
     in_use = weakref.ref(cache.call(block, 2000))
-    cache.trim(most_bytes=1500)
+    cache.trim(max_bytes=1500)
     gc.collect()
     assert old() is None
     assert in_use() is not None

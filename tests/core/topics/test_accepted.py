@@ -3,7 +3,7 @@
 import pytest
 
 from core.errors import Finding
-from core.study.verdict_settings import VerdictSettings
+from core.study.settings import VerdictSettings
 from support.blocks import text_of
 from support.studies import noisy_views, results_of
 
