@@ -1,6 +1,7 @@
 """How far the models agree on who is risky (Abinzano et al. 2018, Tables 3 and 4)."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import product
 from typing import Any
@@ -20,29 +21,42 @@ _PAIR = ["sample", "model_a", "model_b"]
 
 @dataclass(frozen=True, eq=False)
 class Agreement:
-    """`table` has a row for each pair of models, and `quartiles` sixteen."""
+    """How alike the models' rankings are.
+
+    `table` has a row for each pair of models. `quartiles` has 16 rows for each pair, one for each combination of their
+    risk quartiles.
+    """
 
     table: pd.DataFrame
     quartiles: pd.DataFrame
 
     def crossing(self, a: str, b: str) -> pd.DataFrame:
-        """The quartiles of one pair, with `a` as model A."""
+        """Return the 16 rows of `quartiles` for one pair of models, arranged so that `a` is model A."""
         cells = self.quartiles[self.quartiles["model_a"].isin([a, b]) & self.quartiles["model_b"].isin([a, b])]
-        turned = {"model_a": "model_b", "model_b": "model_a", "quartile_a": "quartile_b", "quartile_b": "quartile_a"}
-        return cells if cells["model_a"].iloc[0] == a else cells.rename(columns=turned)[cells.columns]
+        if cells["model_a"].iloc[0] == a:
+            return cells
+        swapped = {"model_a": "model_b", "model_b": "model_a", "quartile_a": "quartile_b", "quartile_b": "quartile_a"}
+        return cells.rename(columns=swapped)[cells.columns]
 
 
 def agreement(sample: Sample, pairwise: bool = False) -> Agreement:
-    """Correlations and quartile tables, on the matched sample or, `pairwise`, on all rows that two models score."""
+    """Compute the rank correlation and the cross-table of risk quartiles for each pair of models.
+
+    They use the matched sample or, if `pairwise`, all the rows that both models of a pair score.
+    """
     if len(sample.names) < 2:
         raise NotApplicable("Agreement takes two models, and only one has scores. Add another.", keys=("models",))
+    samples: Iterable[tuple[Sample, list[Names]]] = [(sample, list[Names](sample.pairs()))]
+    if pairwise:
+        samples = sample.widened(sample.pairs())
     rows, cells = {}, {}
-    for part, pairs in sample.widened(sample.pairs()) if pairwise else [(sample, list[Names](sample.pairs()))]:
+    for part, pairs in samples:
         quartile = {name: part.ranks(name).groups(4).astype(np.int8) for name in set().union(*pairs)}
         for a, b in pairs:
             pair = ("pairwise" if pairwise else "matched", a, b)
             counts = np.bincount(4 * quartile[a] + quartile[b] - 5, minlength=16)
-            rows[a, b] = (*pair, *_measures(part.ranks(a), part.ranks(b)), counts[::5].sum() / part.size)
+            same_quartile = counts.reshape(4, 4).trace() / part.size
+            rows[a, b] = (*pair, *_spearman_test(part.ranks(a), part.ranks(b)), same_quartile)
             cells[a, b] = [(*pair, *cell, n, n / part.size) for cell, n in zip(_QUARTILES, counts, strict=True)]
     return Agreement(
         pd.DataFrame(
@@ -55,7 +69,8 @@ def agreement(sample: Sample, pairwise: bool = False) -> Agreement:
     )
 
 
-def _measures(first: Ranks, second: Ranks) -> tuple[Any, ...]:
+def _spearman_test(first: Ranks, second: Ranks) -> tuple[Any, ...]:
+    """Return the number of rows, Spearman's correlation and its two-sided p-value."""
     rho = spearman(first, second)
     degrees = first.size - 2
     t = math.inf if abs(rho) >= 1 else abs(rho) * math.sqrt(degrees / (1 - rho**2))
@@ -63,7 +78,10 @@ def _measures(first: Ranks, second: Ranks) -> tuple[Any, ...]:
 
 
 def mean_scores(sample: Sample) -> pd.DataFrame:
-    """Each score as published, and its probability where it has one besides (Agarwal and Taffler 2006, Table 2)."""
+    """Compare the mean score of defaulters with that of survivors (Agarwal and Taffler 2006, Table 2).
+
+    Each model has a row for its raw score, and another for its probability if it has one besides.
+    """
     outcome = Ranks.of(sample.outcome.astype(np.float64))
     rows = []
     for name, model in sample.models.items():

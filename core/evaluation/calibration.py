@@ -1,4 +1,4 @@
-"""Do the predicted probabilities of default match the defaults that followed?"""
+"""The back-test of predicted probabilities of default against the defaults that followed."""
 
 from dataclasses import dataclass
 
@@ -13,7 +13,7 @@ from ..stats import forecast_tests
 from ..stats.ranks import Ranks
 from ..stats.significance import ENOUGH_DEFAULTS, LEVEL, chi_square_tail, two_sided
 from ..words import listing
-from .lights import COUNTS, LightLimits, backtest, levels_by_year
+from .lights import COUNTS, LightLimits, backtest, level_tests
 from .probabilities import Probabilities
 
 
@@ -21,11 +21,11 @@ class CalibrationSettings(LightLimits):
     """The `[calibration]` table of a study."""
 
     horizon_months: int | None = Field(default=None, ge=12, le=600, multiple_of=12)
-    """Left out, the study's own."""
+    """The horizon of the tested PDs. If it is None, the study's own horizon is used."""
     remap: bool = False
     """Map every score to a PD, also where the model has a probability of its own."""
     grades: int = Field(default=10, ge=3, le=30)
-    """For a model without grades of its own."""
+    """The number of equal grades for a model that has no grades of its own."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,19 +34,20 @@ class Calibration:
 
     models: tuple[Probabilities, ...]
     table: pd.DataFrame
-    """A row for each model."""
+    """A row for each model, with its mean PD, Brier score and tests of fit."""
     counts: pd.DataFrame
-    """`rows`, `defaults` and `expected_defaults` of each `model`, `period` and `grade` that has rows, with `year`.
+    """The `rows`, `defaults` and `expected_defaults` for each `model`, `period` and `grade` that has rows.
 
-    Grade 1 is the riskiest, and a model's own has its `label`. Rows that are rated as in default have the grade 0.
-    `from_safest` is what a reader sees: that label, or else the grade's number from the safest.
+    Grade 1 is the riskiest, and rows that are rated as in default have the grade 0. `label` is the grade's name if the
+    model has grades of its own. `from_safest` is the name that pages show: that label, or else the grade's number
+    counted from the safest. `year` is the period's calendar year.
     """
     months: int
     overlapping: bool
     """Whether the horizon spans several periods, so that one default counts in several rows."""
     too_few_defaults: bool
     left_out: tuple[str, ...]
-    """Why some models are not here."""
+    """A sentence for each model that could not be tested, which gives the reason."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,10 +67,10 @@ def calibrate(
 
     A model without PDs is left out, with its reason. One without grades of its own is cut into `grades` by its PD.
     """
-    tested = shared_rows(panel, forecasts, months)
+    tested = backtest_sample(panel, forecasts, months)
     counts = [_counts(panel, model, tested, grades) for model in tested.models]
     table = [
-        level_of(model, tested) | _fit(model, tested, part) | _ratio(part)
+        calibration_in_the_large(model, tested) | _goodness_of_fit(model, tested, part) | _observed_over_expected(part)
         for model, part in zip(tested.models, counts, strict=True)
     ]
     return Calibration(
@@ -83,15 +84,22 @@ def calibrate(
     )
 
 
-def shared_rows(panel: Panel, forecasts: tuple[Probabilities | NotApplicable, ...], months: int) -> BacktestSample:
+def backtest_sample(panel: Panel, forecasts: tuple[Probabilities | NotApplicable, ...], months: int) -> BacktestSample:
+    """Select the rows with a known outcome within `months` and a PD from every model that can be tested.
+
+    Raise `NotApplicable` if there is no such row.
+    """
     outcome = panel.outcome_at(months)
-    models, left_out, shared = [], [], outcome >= 0
+    shared = outcome >= 0
     if not shared.any():
         raise NotApplicable("No row's horizon ends inside the file, so no outcome is known. Choose a shorter horizon.")
+    models, left_out = [], []
     for forecast in forecasts:
         if isinstance(forecast, NotApplicable):
             left_out.append(forecast.reason)
-        elif (testable := (outcome >= 0) & ~np.isnan(forecast.values)).any():
+            continue
+        testable = (outcome >= 0) & ~np.isnan(forecast.values)
+        if testable.any():
             models.append(forecast)
             shared &= testable
         else:
@@ -107,8 +115,10 @@ def shared_rows(panel: Panel, forecasts: tuple[Probabilities | NotApplicable, ..
     return BacktestSample(np.flatnonzero(shared), outcome[shared] == 1, models, tuple(left_out))
 
 
-def level_of(model: Probabilities, tested: BacktestSample) -> dict[str, object]:
-    predicted, rate = model.values[tested.rows], float(tested.outcome.mean())
+def calibration_in_the_large(model: Probabilities, tested: BacktestSample) -> dict[str, object]:
+    """Return a table row with one model's mean PD, the default rate and the Brier score on the tested rows."""
+    predicted = model.values[tested.rows]
+    rate = float(tested.outcome.mean())
     brier = forecast_tests.brier(predicted, tested.outcome)
     return {
         "model": model.name,
@@ -124,17 +134,22 @@ def level_of(model: Probabilities, tested: BacktestSample) -> dict[str, object]:
     }
 
 
-def _ratio(counts: pd.DataFrame) -> dict[str, object]:
-    (level,) = levels_by_year(counts, np.zeros(len(counts), np.intp))
+def _observed_over_expected(counts: pd.DataFrame) -> dict[str, object]:
+    """Return the ratio of observed to expected defaults, with a 95% interval that allows for bad years."""
+    (level,) = level_tests(counts, np.zeros(len(counts), np.intp))
     ratio, low, high = np.exp(level.estimate + np.array([0, -level.margin, level.margin]))
     return {"ratio": ratio, "ratio_low": low, "ratio_high": high}
 
 
-def _fit(model: Probabilities, tested: BacktestSample, counts: pd.DataFrame) -> dict[str, object]:
+def _goodness_of_fit(model: Probabilities, tested: BacktestSample, counts: pd.DataFrame) -> dict[str, object]:
+    """Return the Hosmer-Lemeshow and Spiegelhalter tests of one model's PDs."""
     grades = counts.groupby("grade")[COUNTS].sum()
     rows, defaults, expected = grades.to_numpy(np.float64).T
     statistic = forecast_tests.hosmer_lemeshow(defaults, rows, expected / rows)
-    degrees = max(len(grades) - 2 * (model.in_sample and model.source == "own"), 0)
+    degrees = len(grades)
+    # The test loses two degrees of freedom only where the PDs were fitted on these same rows.
+    if model.in_sample and model.source == "own":
+        degrees = max(degrees - 2, 0)
     z = forecast_tests.spiegelhalter(model.values[tested.rows], tested.outcome)
     return {
         "hosmer_lemeshow": statistic,
@@ -146,10 +161,16 @@ def _fit(model: Probabilities, tested: BacktestSample, counts: pd.DataFrame) -> 
 
 
 def _counts(panel: Panel, model: Probabilities, tested: BacktestSample, quantiles: int) -> pd.DataFrame:
-    predicted, period, own = model.values[tested.rows], panel.period[tested.rows], model.grades
-    grade = Ranks.of(predicted).groups(quantiles) if own is None else own.from_riskiest(tested.rows)
-    labels = np.full(quantiles + 1, None) if own is None else np.array(own.labels_from_riskiest(), object)
-    from_safest = labels if own is not None else np.arange(quantiles + 1, 0, -1).astype(str)
+    """Return one model's part of `Calibration.counts`."""
+    predicted = model.values[tested.rows]
+    period = panel.period[tested.rows]
+    if model.grades is None:
+        grade = Ranks.of(predicted).groups(quantiles)
+        labels = np.full(quantiles + 1, None)
+        from_safest = np.arange(quantiles + 1, 0, -1).astype(str)
+    else:
+        grade = model.grades.from_riskiest(tested.rows)
+        labels = from_safest = np.array(model.grades.labels_from_riskiest(), object)
     cell = (period - period.min()).astype(np.intp) * len(labels) + grade
     rows = np.bincount(cell)
     used = np.flatnonzero(rows)
@@ -170,30 +191,31 @@ def _counts(panel: Panel, model: Probabilities, tested: BacktestSample, quantile
 
 
 def by_model(result: Calibration, settings: CalibrationSettings) -> pd.DataFrame:
-    """All periods and grades pooled."""
+    """Return the back-test of each model's mean PD, with all periods and grades pooled."""
     return _backtest(result, [], settings)
 
 
 def by_grade(result: Calibration, settings: CalibrationSettings) -> pd.DataFrame:
-    """All periods pooled."""
+    """Return the back-test of each model's grades with all periods pooled, and an interval for each default rate."""
     table = _backtest(result, ["grade"], settings)
     defaults, rows = (table[column].to_numpy(np.float64) for column in ("defaults", "rows"))
     low = np.where(defaults > 0, forecast_tests.jeffreys_quantile(defaults, rows, LEVEL / 2), 0.0)
     high = np.where(defaults < rows, forecast_tests.jeffreys_quantile(defaults, rows, 1 - LEVEL / 2), 1.0)
-    table = _with_after(table, "default_rate", rate_low=low, rate_high=high)
-    return _with_after(table, "p_jeffreys", light=table.pop("light"))
+    table = _insert_after(table, "default_rate", rate_low=low, rate_high=high)
+    return _insert_after(table, "p_jeffreys", light=table.pop("light"))
 
 
 def by_period(result: Calibration, settings: CalibrationSettings, graded: bool) -> pd.DataFrame:
-    """Each period as a whole or by grade."""
-    table = _backtest(result, ["period", *["grade"] * graded], settings).drop(columns="p_level")
+    """Return the back-test of each model in each period, with a row for each grade if `graded`."""
+    keys = ["period", "grade"] if graded else ["period"]
+    table = _backtest(result, keys, settings).drop(columns="p_level")
     rows, predicted = (table[column].to_numpy(np.float64) for column in ("rows", "mean_pd"))
     critical = forecast_tests.critical_count(rows, predicted, settings.asset_correlation, settings.red_p_value)
-    return _with_after(table, "p_binomial", critical_defaults=critical)
+    return _insert_after(table, "p_binomial", critical_defaults=critical)
 
 
 def _backtest(result: Calibration, keys: list[str], settings: CalibrationSettings) -> pd.DataFrame:
-    """With too few defaults to judge, there are no lights."""
+    """Test the PDs of each model, grouped by `keys`. The traffic lights are blank if too few firms default."""
     counts = result.counts[result.counts["grade"] > 0] if "grade" in keys else result.counts
     if keys == ["grade"]:
         counts = counts.iloc[np.lexsort((counts["grade"], pd.factorize(counts["model"])[0]))]
@@ -204,7 +226,8 @@ def _backtest(result: Calibration, keys: list[str], settings: CalibrationSetting
     return table.assign(light=None) if result.too_few_defaults else table
 
 
-def _with_after(table: pd.DataFrame, column: str, **added: object) -> pd.DataFrame:
+def _insert_after(table: pd.DataFrame, column: str, **added: object) -> pd.DataFrame:
+    """Return the table with the `added` columns placed right after `column`."""
     names = list(table.columns)
     at = names.index(column) + 1
     return table.assign(**added)[[*names[:at], *added, *names[at:]]]

@@ -14,16 +14,19 @@ from ..stats.significance import Z_95
 from .sample import Sample
 
 Axis = Literal["share_of_survivors", "share_of_rows"]
-"""What a curve is drawn against: the first gives the ROC and power curves, the second the CAP curve."""
+"""The horizontal axis of a curve. The share of survivors gives the ROC curve, and that of rows the CAP curve."""
 
 _POINTS = 400
 _BAND_POINTS = 40
-_TOUCHING = 1e-12
+_TOLERANCE = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
 class Curve:
-    """One model's corners: how many rows, and how many defaults, are refused as the cut-off moves from the riskiest."""
+    """One model's ROC or CAP curve, as the counts at its corners.
+
+    `rows` and `defaults` are the cumulative numbers that are refused as the cut-off moves down from the riskiest row.
+    """
 
     sample: Sample
     model: str
@@ -32,13 +35,13 @@ class Curve:
 
     @classmethod
     def of(cls, sample: Sample, model: str) -> "Curve":
-        """A model's curve on a sample."""
+        """Build the curve of the model with this name on the sample's rows."""
         steps = RocSteps.of(sample.ranks(model), sample.outcome)
         rows, first = np.unique(np.concatenate([[0], steps.corners, [sample.size]]), return_index=True)
         return cls(sample, model, rows, np.append(0, np.cumsum(steps.events)).repeat(2)[first])
 
     def defaults_among(self, rows: Ints) -> Ints:
-        """Among so many of the riskiest rows, where that splits no tie."""
+        """Return the number of defaults among the riskiest `rows` rows. No count in `rows` may split a tie."""
         return self.defaults[np.searchsorted(self.rows, rows, side="right") - 1]
 
     @cached_property
@@ -46,7 +49,7 @@ class Curve:
         return np.divide(self.defaults, self.sample.defaults, dtype=np.float64)
 
     def along(self, axis: Axis) -> Floats:
-        """The share of all rows, or of survivors, that is refused at each corner."""
+        """Return the share of all rows, or of survivors, that is refused at each corner."""
         refused = self.rows if axis == "share_of_rows" else self.rows - self.defaults
         return np.divide(refused, int(refused[-1]), dtype=np.float64)
 
@@ -55,7 +58,7 @@ class Curve:
 
 
 def points(curves: tuple[Curve, ...]) -> pd.DataFrame:
-    """A few hundred corners a model, evenly spaced along its curve. Both ends of a long step are kept."""
+    """Return a few hundred points for drawing each curve, evenly spaced along it. A long step keeps both its ends."""
     parts = []
     for curve in curves:
         survivors = curve.along("share_of_survivors")
@@ -70,9 +73,11 @@ def points(curves: tuple[Curve, ...]) -> pd.DataFrame:
 
 @dataclass(frozen=True, eq=False)
 class FirmMoments:
-    """At each of some `cuts` of a curve, the sums over firms of the products of four counts.
+    """The sums over firms from which a curve's firm-clustered confidence band is computed.
 
-    They are a firm's refused rows, its refused defaults, all its rows and all its defaults.
+    `cuts` are numbers of refused rows. At each cut a firm has four counts: its refused rows, its refused defaults, all
+    its rows and all its defaults. `products` has the shape (cuts, 4, 4), and holds the products of each two counts,
+    summed over firms.
     """
 
     curve: Curve
@@ -99,23 +104,27 @@ class FirmMoments:
 
 
 def band(moments: FirmMoments, axis: Axis) -> pd.DataFrame:
-    """A pointwise 95% band, clustered by firm.
+    """Return a pointwise 95% confidence band for a curve, clustered by firm.
 
-    A firm moves a point through its own defaults, and through its part in where the cut-off falls, times the curve's
-    slope. The variance of those moves gives an effective number of defaults, and Wilson's interval keeps the band
-    between 0 and 1.
+    A firm moves a point of the curve in two ways: through its own defaults, and by shifting the cut-off, which counts
+    in proportion to the curve's slope. The variance of those moves gives an effective number of defaults, and Wilson's
+    interval keeps the band between 0 and 1.
     """
     curve, cuts = moments.curve, moments.cuts
     sample = curve.sample
     true_positives = curve.defaults_among(cuts)
-    left_out = int(axis == "share_of_survivors")
-    m, n = sample.defaults, sample.size - left_out * sample.defaults
-    x, y = (cuts - left_out * true_positives) / n, true_positives / m
+    # The horizontal axis counts survivors alone on a ROC curve, and all rows on a CAP curve.
+    is_roc = int(axis == "share_of_survivors")
+    m = sample.defaults
+    n = sample.size - is_roc * sample.defaults
+    x = (cuts - is_roc * true_positives) / n
+    y = true_positives / m
     slope = np.gradient(y) / np.maximum(np.gradient(x), 1 / sample.size)
-    per_row, per_default = -slope / n, 1 / m + left_out * slope / n
-    weights = np.column_stack([per_row, per_default, -x * per_row, -y / m + left_out * x * per_row])
+    per_row = -slope / n
+    per_default = 1 / m + is_roc * slope / n
+    weights = np.column_stack([per_row, per_default, -x * per_row, -y / m + is_roc * x * per_row])
     variance = np.einsum("ci,cij,cj->c", weights, moments.products, weights)
-    inside = (y > 0) & (y < 1) & (variance > _TOUCHING / m)
+    inside = (y > 0) & (y < 1) & (variance > _TOLERANCE / m)
     size = np.divide(y * (1 - y), variance, out=np.full(len(y), float(sample.defaulting_firms)), where=inside)
     centre = (size * y + Z_95**2 / 2) / (size + Z_95**2)
     half = Z_95 * np.sqrt(size * y * (1 - y) + Z_95**2 / 4) / (size + Z_95**2)
@@ -127,22 +136,27 @@ def band(moments: FirmMoments, axis: Axis) -> pd.DataFrame:
 
 @dataclass(frozen=True, eq=False)
 class Dominance:
-    """`table` says, for each pair, which ROC curve is never below the other. `crossings` lists where they cross."""
+    """Whether one ROC curve lies above another everywhere.
+
+    `table` has a row for each pair of models, and `crossings` a row for each point at which two curves cross.
+    """
 
     table: pd.DataFrame
     crossings: pd.DataFrame
 
 
 def dominance(curves: tuple[Curve, ...]) -> Dominance:
-    """For each pair of ROC curves, whether one is always above the other, and where they cross."""
+    """Find for each pair of ROC curves whether one is always above the other, and where they cross."""
     pairs, crossings = [], []
     for a, b in combinations(curves, 2):
-        x, lead = _lead(a, b)
-        apart = np.flatnonzero(np.abs(lead) > _TOUCHING)
+        x, lead = _height_above(a, b)
+        apart = np.flatnonzero(np.abs(lead) > _TOLERANCE)
         turns = np.flatnonzero(np.diff(np.sign(lead[apart])))
         before = apart[turns]
         at = x[before] + (x[before + 1] - x[before]) * lead[before] / (lead[before] - lead[before + 1])
-        above = (a.model if lead[apart[0]] > 0 else b.model) if len(apart) and not len(turns) else None
+        above = None
+        if len(apart) and not len(turns):
+            above = a.model if lead[apart[0]] > 0 else b.model
         a_ahead = np.diff(x) @ (np.sign(lead.round(12))[1:] + np.sign(lead.round(12))[:-1] > 0)
         pairs.append((a.model, b.model, above, len(turns), a_ahead))
         after = [b.model if was_a else a.model for was_a in lead[before] > 0]
@@ -153,8 +167,11 @@ def dominance(curves: tuple[Curve, ...]) -> Dominance:
     )
 
 
-def _lead(a: Curve, b: Curve) -> tuple[Floats, Floats]:
-    """How far a lies above b, at the corners of both. Turned by 45°, a curve with vertical steps is a function."""
+def _height_above(a: Curve, b: Curve) -> tuple[Floats, Floats]:
+    """Return the share of survivors at the corners of both ROC curves, and how far `a` lies above `b` there.
+
+    The curves are compared after a turn of 45°, which makes a curve with vertical steps a function.
+    """
     along_a, along_b = (curve.along("share_of_survivors") + curve.true_positive_rate for curve in (a, b))
     along = np.union1d(along_a, along_b)
     y_a, y_b = np.interp(along, along_a, a.true_positive_rate), np.interp(along, along_b, b.true_positive_rate)
@@ -162,7 +179,7 @@ def _lead(a: Curve, b: Curve) -> tuple[Floats, Floats]:
 
 
 def deciles(curves: tuple[Curve, ...]) -> pd.DataFrame:
-    """The defaults in each tenth of the rows, from the riskiest."""
+    """Count the defaults in each tenth of the rows under each model. Decile 1 is the riskiest."""
     parts = []
     for curve in curves:
         sample = curve.sample
@@ -175,7 +192,10 @@ def deciles(curves: tuple[Curve, ...]) -> pd.DataFrame:
 
 
 def classification(curves: tuple[Curve, ...], cut_off: float) -> pd.DataFrame:
-    """The errors of refusing the riskiest share `cut_off`. Type I lends to a default; type II refuses a survivor."""
+    """Count each model's errors if the riskiest share `cut_off` of the rows is refused.
+
+    A type I error lends to a firm that defaults, and a type II error refuses a survivor.
+    """
     table = []
     for curve in curves:
         sample = curve.sample

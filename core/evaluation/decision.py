@@ -73,13 +73,16 @@ class Decision:
         """The challenger and the incumbent, whose money is compared. The highest AUCs stand in for a missing one."""
         if len(self.ranking) < 2:
             return None
-        ours = self.incumbent or self.ranking[1]
-        return self.challenger or next(name for name in self.ranking if name != ours), ours
+        incumbent = self.incumbent or self.ranking[1]
+        best_other = next(name for name in self.ranking if name != incumbent)
+        return self.challenger or best_other, incumbent
 
     @property
     def candidates(self) -> int:
         """The number of models from which the first of the pair was picked."""
-        return len(self.challengers) or len(self.ranking[1:]) or 1
+        if self.challengers:
+            return len(self.challengers)
+        return max(len(self.ranking) - 1, 1)
 
     @property
     def other_models(self) -> tuple[str, ...]:

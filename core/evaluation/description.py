@@ -1,4 +1,4 @@
-"""The sample described: how defaulters differ from survivors, how the inputs correlate, and how firms leave."""
+"""Descriptive statistics: how defaulters differ from survivors, how the inputs correlate, and how firms leave."""
 
 import math
 from dataclasses import dataclass, replace
@@ -23,36 +23,40 @@ _KEY = ["role", "variable"]
 _SUMMARY_COLUMNS = [*_KEY, "group", "rows", "infinite", "mean", "sd", "minimum", "q1", "median", "q3", "maximum"]
 _TEST_COLUMNS = [*_KEY, "rows", "defaults", "mean_all", "mean_defaulters", "mean_survivors", "t_welch", "z_mean"]
 _TEST_COLUMNS += ["median_defaulters", "median_survivors", "share_higher", "z_rank", "p_rank"]
-_FEWEST_ROWS = 3
+_MIN_ROWS = 3
 
 
 @dataclass(frozen=True, eq=False)
 class Description:
-    """`summary` has a row for each variable and group. `differences` has one for each variable seen in both groups."""
+    """The descriptive statistics of the models' inputs and scores.
+
+    `summary` has a row for each variable and group (all rows, defaulters, survivors). `differences` tests defaulters
+    against survivors, for each variable that has values in both groups.
+    """
 
     summary: pd.DataFrame
     differences: pd.DataFrame
     correlations: pd.DataFrame | NotApplicable
-    """Of each pair of inputs, on the described rows that have all the inputs."""
+    """The correlations of each pair of inputs, on the described rows that have all the inputs."""
 
     @property
     def input_differences(self) -> pd.DataFrame:
-        """Those of the inputs, or of the scores where there is no input."""
+        """The rows of `differences` that are about inputs, or all its rows if none is."""
         inputs = self.differences[self.differences["role"] == "input"]
         return inputs if len(inputs) else self.differences
 
 
 @dataclass(frozen=True, eq=False)
-class _Described:
+class _VariableSummary:
     groups: dict[str, Summary]
     difference: dict[str, Any] | None
-    """None unless the variable is seen in both groups."""
+    """The tests of defaulters against survivors, or None unless both groups have values."""
     ranks: Ints | None = None
-    """Among the rows that enter the correlations."""
+    """An input's doubled ranks among the rows that enter the correlations."""
 
 
 def describe(panel: Panel, inputs: tuple[str, ...], scores: tuple[Scores, ...]) -> Description:
-    """Summaries, tests and correlations of inputs and scores, on the rows with a known outcome, or else on all."""
+    """Summarise and test the inputs and scores, on the rows with a known outcome, or on all rows if none has one."""
     scored = {model.name: model for model in scores if model.failure is None}
     keys = [*(("input", name) for name in inputs), *(("score", name) for name in scored)]
     described = panel.outcome >= 0 if (panel.outcome >= 0).any() else np.ones(panel.rows, dtype=bool)
@@ -61,9 +65,9 @@ def describe(panel: Panel, inputs: tuple[str, ...], scores: tuple[Scores, ...]) 
     with stage("Describing the sample") as advance:
         for done, (role, name) in enumerate(keys, 1):
             if role == "input":
-                variable = _input(panel, name, described, complete)
+                variable = _describe_input(panel, name, described, complete)
             else:
-                variable = _score(panel, scored[name], described)
+                variable = _describe_score(panel, scored[name], described)
             summaries += [(role, name, group, *vars(summary).values()) for group, summary in variable.groups.items()]
             if variable.difference:
                 differences.append({"role": role, "variable": name} | variable.difference)
@@ -79,28 +83,28 @@ def describe(panel: Panel, inputs: tuple[str, ...], scores: tuple[Scores, ...]) 
     )
 
 
-def _input(panel: Panel, name: str, described: Bools, complete: Bools) -> _Described:
+def _describe_input(panel: Panel, name: str, described: Bools, complete: Bools) -> _VariableSummary:
     column = panel.values(name)
     present = described & ~np.isnan(column)
     values = column[present]
     ranks = Ranks.of(values)
-    return replace(_variable(panel, present, values, ranks), ranks=ranks.subset(complete[present]).doubled)
+    return replace(_describe_values(panel, present, values, ranks), ranks=ranks.subset(complete[present]).doubled)
 
 
-def _score(panel: Panel, model: Scores, described: Bools) -> _Described:
+def _describe_score(panel: Panel, model: Scores, described: Bools) -> _VariableSummary:
     present = described & ~np.isnan(model.raw_score)
     by_risk = model.ranks_of(np.flatnonzero(present))
     ranks = by_risk if model.higher_is == "riskier" else by_risk.reversed()
-    return _variable(panel, present, model.raw_score[present], ranks)
+    return _describe_values(panel, present, model.raw_score[present], ranks)
 
 
-def _variable(panel: Panel, present: Bools, values: Floats, ranks: Ranks) -> _Described:
+def _describe_values(panel: Panel, present: Bools, values: Floats, ranks: Ranks) -> _VariableSummary:
     outcome = panel.outcome[present]
     classes = Classes(outcome == 1, panel.firm[present].astype(np.intp))
     groups = _summaries(values, ranks, classes, by_outcome=bool((outcome >= 0).any()))
-    return _Described(
-        groups, _difference(values, ranks, classes, groups) if classes.events and classes.others else None
-    )
+    if not classes.events or not classes.others:
+        return _VariableSummary(groups, None)
+    return _VariableSummary(groups, _difference(values, ranks, classes, groups))
 
 
 def _summaries(values: Floats, ranks: Ranks, classes: Classes, by_outcome: bool) -> dict[str, Summary]:
@@ -113,7 +117,10 @@ def _summaries(values: Floats, ranks: Ranks, classes: Classes, by_outcome: bool)
 
 
 def _difference(values: Floats, ranks: Ranks, classes: Classes, groups: dict[str, Summary]) -> dict[str, Any]:
-    """Mann and Whitney's test is that of the AUC, and so takes its clustered error."""
+    """Test whether one variable differs between defaulters and survivors, in its mean and in its ranks.
+
+    The Mann-Whitney test is the test that the AUC is one half, so it uses the AUC's firm-clustered error.
+    """
     placed = placements(ranks, classes)
     z_rank = z_score(placed.auc - 0.5, placed.se_cluster())
     return vars(compare_means(values, classes)) | {
@@ -132,10 +139,11 @@ def _correlate(panel: Panel, inputs: tuple[str, ...], complete: Bools, ranks: li
     if len(inputs) < 2:
         raise NotApplicable("Correlations take two inputs. Map more fields, or choose a model that has several.")
     rows = np.flatnonzero(complete)
-    if len(rows) < _FEWEST_ROWS:
+    if len(rows) < _MIN_ROWS:
         raise NotApplicable("Hardly any row has all the inputs. Leave out the models whose inputs are mostly missing.")
     spearman = correlation_matrix(ranks, np.arange(len(rows)))
-    ranks.clear()  # so that the ranks and the values of every input are never in memory together
+    # The ranks are freed first, so that they are never in memory together with the values of every input.
+    ranks.clear()
     pearson = correlation_matrix([panel.values(name) for name in inputs], rows)
     a, b = np.triu_indices(len(inputs), 1)
     names = np.array(inputs, dtype=object)
@@ -144,7 +152,7 @@ def _correlate(panel: Panel, inputs: tuple[str, ...], complete: Bools, ranks: li
 
 
 def exits_by_period(panel: Panel) -> pd.DataFrame:
-    """Of each period's firms with a known outcome, how many leave within the horizon, and how."""
+    """Count the firms of each period that leave within the horizon, by kind of exit. Only known outcomes count."""
     exits = panel.exits()
     known = exits.codes >= 0
     if not known.any():
@@ -153,12 +161,12 @@ def exits_by_period(panel: Panel) -> pd.DataFrame:
     kinds = len(exits.names)
     cells = (panel.period[known].astype(np.int64) - first) * kinds + exits.codes[known]
     counts = np.bincount(cells, minlength=math.ceil((cells.max() + 1) / kinds) * kinds).reshape(-1, kinds)
-    label = panel.calendar.label if panel.has_periods else lambda _period: "all"
-    rows = [
-        (label(first + int(period)), str(exits.names[kind]), firms, counts[period, kind], counts[period, kind] / firms)
-        for period, firms in enumerate(counts.sum(axis=1))
-        if firms
-        for kind in range(1, kinds)
-        if counts[:, kind].any() or exits.names[kind] == "default"
-    ]
+    reported = [kind for kind in range(1, kinds) if counts[:, kind].any() or exits.names[kind] == "default"]
+    rows = []
+    for period, firms in enumerate(counts.sum(axis=1)):
+        if not firms:
+            continue
+        label = panel.calendar.label(first + period) if panel.has_periods else "all"
+        for kind in reported:
+            rows.append((label, str(exits.names[kind]), firms, counts[period, kind], counts[period, kind] / firms))
     return pd.DataFrame(rows, columns=["period", "exit", "firms", "exits", "exit_rate"])

@@ -24,7 +24,7 @@ _TEST_COLUMNS += ["z_hanley_mcneil", "z_delong", "z_cluster", "p_cluster", "same
 
 @dataclass(frozen=True, eq=False)
 class Discrimination:
-    """`table` has a row for each model, and `tests` one for each pair."""
+    """The models' AUCs and the tests between them. `table` has a row for each model, and `tests` for each pair."""
 
     table: pd.DataFrame
     tests: pd.DataFrame
@@ -44,15 +44,18 @@ class Discrimination:
         return float(self.table.loc[self.table["model"] == model, "auc"].iloc[0])
 
     def gap(self, a: str, b: str) -> Gap:
-        """The AUC of `a` less that of `b`."""
+        """Return the AUC of `a` minus that of `b`, with its uncertainty."""
         return self.gaps[a, b] if (a, b) in self.gaps else -self.gaps[b, a]
 
     def twins(self, model: str) -> list[str]:
         """The other models that rank every row as this one does."""
-        return [other for other in self.ranking if frozenset((model, other)) in self._alike]
+        return [other for other in self.ranking if frozenset((model, other)) in self._identical_pairs]
 
     def distinct(self, *preferred: str | None) -> list[str]:
-        """The ranking with one name for models that rank alike: a `preferred` one, else the first in the study."""
+        """Return the ranking with only one model from each set that ranks the rows identically.
+
+        A `preferred` model is kept if the set has one, and otherwise the first in the study.
+        """
         kept: list[str] = []
         for name in dict.fromkeys([*preferred, *self.ranking]):
             if name in self.ranking and not set(self.twins(name)) & set(kept):
@@ -60,29 +63,32 @@ class Discrimination:
         return [name for name in self.ranking if name in kept]
 
     def level_with(self, leader: str, others: Iterable[str]) -> tuple[str, ...]:
-        """Those that the data cannot tell from the leader. A winner must pass every test, so none is corrected."""
+        """Return the models among `others` whose AUC does not differ significantly from the leader's.
+
+        A winner must pass every one of these tests, so they need no correction for multiple testing.
+        """
         return tuple(other for other in others if not self.gap(leader, other).real)
 
     @cached_property
-    def _alike(self) -> set[frozenset[str]]:
+    def _identical_pairs(self) -> set[frozenset[str]]:
         same = self.tests[self.tests["same_ranking"].astype(bool)]
         return set(map(frozenset, zip(same["model_a"], same["model_b"], strict=True)))
 
 
 @dataclass(frozen=True, eq=False)
 class AucEstimate:
-    """One score's AUC, with what it takes to test its gap to another score on the same rows."""
+    """One score's AUC, or the difference between two, with the parts that its standard errors need."""
 
     placements: auc.Placements
     years: Years
     without_year: Floats
+    """The estimate with each year left out in turn. It is empty if there are too few years for a test."""
 
     @classmethod
     def of(cls, ranks: Ranks, classes: auc.Classes, years: Years) -> "AucEstimate":
         placements = auc.placements(ranks, classes)
-        return cls(
-            placements, years, auc.without_each_year(ranks, placements, years) if years.testable else np.empty(0)
-        )
+        without_year = auc.without_each_year(ranks, placements, years) if years.testable else np.empty(0)
+        return cls(placements, years, without_year)
 
     @property
     def auc(self) -> float:
@@ -92,14 +98,14 @@ class AucEstimate:
         return AucEstimate(self.placements - other.placements, self.years, self.without_year - other.without_year)
 
     def gap(self) -> Gap:
-        """Of a difference between two."""
+        """Return the estimate with its errors by firm and by year. Call it on the difference of two estimates."""
         by_year = self.years.jackknife(self.auc, self.without_year)
         enough = self.placements.classes.clusters_with_event >= ENOUGH_DEFAULTS
         return Gap(self.auc, self.placements.se_cluster(), by_year, enough)
 
 
 def discriminate(sample: Sample) -> Discrimination:
-    """Each model's AUC on the sample, with its errors, and the tests of the gap between each two."""
+    """Compute each model's AUC on the sample with its standard errors, and test the gap between each two."""
     in_sample = [name for name, model in sample.models.items() if model.in_sample]
     return compare({name: sample.ranks(name) for name in sample.names}, sample.classes, sample.years, in_sample)
 
@@ -107,7 +113,7 @@ def discriminate(sample: Sample) -> Discrimination:
 def compare(
     ranks: Mapping[str, Ranks], classes: auc.Classes, years: Years, in_sample: Collection[str] = ()
 ) -> Discrimination:
-    """The AUCs and all their tests, from arrays alone. The rows may come in any order."""
+    """Compute the AUCs and the tests between them from ranks alone, with no panel. The rows may be in any order."""
     placed = {name: AucEstimate.of(ranks[name], classes, years) for name in ranks}
     models = {name: _model_row(name, placed[name].placements) | {"in_sample": name in in_sample} for name in ranks}
     class_ranks = {name: auc.ClassRanks.of(ranks[name], placed[name].placements) for name in ranks}
@@ -115,7 +121,8 @@ def compare(
     for a, b in combinations(ranks, 2):
         difference = placed[a] - placed[b]
         gaps[a, b] = gap = difference.gap()
-        correlation, se_delong = class_ranks[a].correlation(class_ranks[b]), difference.placements.se_delong()
+        correlation = class_ranks[a].correlation(class_ranks[b])
+        se_delong = difference.placements.se_delong()
         same = not gap.estimate and np.array_equal(ranks[a].doubled, ranks[b].doubled)
         tests.append(_test_row(models[a], models[b], gap, se_delong, correlation) | {"same_ranking": same})
     too_few = classes.clusters_with_event < ENOUGH_DEFAULTS
@@ -126,7 +133,7 @@ def compare(
 
 
 def auc_cells(placements: auc.Placements) -> dict[str, Any]:
-    """The cells of `AUC_COLUMNS`."""
+    """Return one AUC with its 95% interval and its counts, as a table row with the keys `AUC_COLUMNS`."""
     se = placements.se_cluster()
     low, high = np.clip([placements.auc - Z_95 * se, placements.auc + Z_95 * se], 0, 1)
     classes = placements.classes

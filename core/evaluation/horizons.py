@@ -1,4 +1,4 @@
-"""The PD curves against what happened over one to five years, as far as the panel reaches."""
+"""The back-test of the PD curves against the defaults over one to five years, as far as the panel reaches."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -11,7 +11,7 @@ from ..arrays import Bools, Floats, Ints
 from ..errors import NotApplicable
 from ..models.scores import Scores
 from . import pd_curves
-from .calibration import level_of, shared_rows
+from .calibration import backtest_sample, calibration_in_the_large
 from .probabilities import on_curve
 from .ratings import ALL
 from .sample import Sample
@@ -19,14 +19,16 @@ from .sample import Sample
 
 @dataclass(frozen=True, eq=False)
 class Horizons:
+    """Predicted against observed cumulative default rates, at horizons of one to five years."""
+
     table: pd.DataFrame
-    """Each model and horizon, on the rows that all models share and whose outcome is known over that horizon."""
+    """A row for each model and horizon, on the rows that all models share and whose outcome is known by then."""
     by_grade: pd.DataFrame
-    """Each model, grade and year, on all its rows with a curve. A row counts for as long as it could be followed."""
+    """A row for each model, grade and year, on all the model's rows with a curve, for as long as each is followed."""
 
 
 class _ByGrade:
-    """One model's rows by grade, which gather their mean PD year by year."""
+    """One model's rows, grouped by grade. Each call of `add` records the grades' mean PDs for one more year."""
 
     def __init__(self, scores: Scores, quantiles: int, usable: Bools) -> None:
         grades = scores.graded(quantiles)
@@ -41,9 +43,9 @@ class _ByGrade:
         for label, rows in self.rows.items():
             self.mean_pds[label].append(pds[rows].mean())
 
-    def against(self, followed: Ints, defaulted: Bools, left: Bools) -> Iterator[dict[str, object]]:
+    def compared_with_outcomes(self, followed: Ints, defaulted: Bools, left: Bools) -> Iterator[dict[str, object]]:
         for label, rows in self.rows.items():
-            observed = pd_curves.observed(followed[rows], defaulted[rows], left[rows])
+            observed = pd_curves.cumulative_incidence(followed[rows], defaulted[rows], left[rows])
             for year in np.flatnonzero(observed["followed"]):
                 expected = {
                     "model": self.model,
@@ -55,9 +57,12 @@ class _ByGrade:
 
 
 def by_horizon(sample: Sample, remap: bool, quantiles: int) -> Horizons:
-    """The curves are walked once for both tables, and only one year of them is held at a time."""
+    """Test each model's cumulative PDs over one to five years, overall and by grade.
+
+    The curves are computed once for both tables, and only one year of them is in memory at a time.
+    """
     panel, models = sample.panel, sample.models
-    followed, defaulted, left = pd_curves.fates(panel)
+    followed, defaulted, left = pd_curves.event_times(panel)
     curves = {name: pd_curves.curve(panel, scores, remap) for name, scores in models.items()}
     table, graded = [], {}
     for years in range(1, pd_curves.YEARS + 1):
@@ -68,10 +73,13 @@ def by_horizon(sample: Sample, remap: bool, quantiles: int) -> Horizons:
             graded[name].add(point.pds)
         forecasts = tuple(on_curve(models[name], point.pds, years, remap) for name, point in points.items())
         with suppress(NotApplicable):
-            tested = shared_rows(panel, forecasts, 12 * years)
+            tested = backtest_sample(panel, forecasts, 12 * years)
             for model in tested.models:
-                table.append(level_of(model, tested) | {"carried": points[model.name].carried[tested.rows].mean()})
-    parts = [part for model in graded.values() for part in model.against(followed, defaulted, left)]
+                table.append(
+                    calibration_in_the_large(model, tested)
+                    | {"carried": points[model.name].carried[tested.rows].mean()}
+                )
+    parts = [part for model in graded.values() for part in model.compared_with_outcomes(followed, defaulted, left)]
     if not table or not parts:
         raise NotApplicable("No model has PDs to test at one to five years.")
     return Horizons(pd.DataFrame(table), pd.DataFrame(parts))

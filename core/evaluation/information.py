@@ -33,13 +33,13 @@ class InformationSettings(Settings):
 
     transform: Transform = "normal_scores"
     winsorize: float = Field(default=0.01, ge=0, lt=0.5)
-    """The share clipped at each end: of the scores under the transform of that name, and always of the controls."""
+    """The share that is clipped at each end of the controls, and of the scores if `transform` is "winsorize"."""
     baseline: bool = True
     controls: tuple[str, ...] = ()
     together: Names = ()
     """The models that enter one regression together. Left empty, all of them do."""
     standard_error: Literal["cluster", "white", "plain", "shumway"] = "cluster"
-    """What the journal's table prints. The result tables hold all four."""
+    """The standard error that the journal-style table prints. The result tables hold all four."""
 
     @field_validator("controls", "together")
     @classmethod
@@ -49,7 +49,7 @@ class InformationSettings(Settings):
 
 @dataclass(frozen=True, eq=False)
 class Regression:
-    """One logit, on the `models` and the terms that its regressors share."""
+    """One logit of the outcome on the scores of `models` and the shared terms. If it failed, `failure` says why."""
 
     name: str
     models: Names
@@ -60,7 +60,11 @@ class Regression:
 
 @dataclass(frozen=True, eq=False)
 class Information:
-    """Regressions of the same rows. `ratios` tests each against those in it that hold one model, or else none."""
+    """The tables of several information-content regressions on the same rows.
+
+    `ratios` holds likelihood-ratio tests. A regression with several models is tested against each of them alone, and
+    one with a single model against the shared terms alone.
+    """
 
     fits: pd.DataFrame
     coefficients: pd.DataFrame
@@ -69,14 +73,14 @@ class Information:
     too_few_defaults: bool
 
     def additions_to(self, given: str) -> dict[str, bool]:
-        """For each model that was added alone to the regression named `given`, whether it improves the fit."""
+        """Return, for each model that was added alone to the regression named `given`, whether it improves the fit."""
         ratios = self.ratios[(self.ratios["given"] == given) & (self.ratios["degrees"] == 1)]
         real = is_significant(ratios["p_cluster"].to_numpy(dtype=float), not self.too_few_defaults)
         return dict(zip(ratios["added"], real.tolist(), strict=True))
 
 
 def regress(regressors: Regressors, sets: tuple[Names, ...]) -> tuple[Regression, ...]:
-    """One regression for each set of models. The empty set gives the shared terms alone."""
+    """Fit one logit for each set of models. The empty set gives a regression on the shared terms alone."""
     regressions = []
     with stage("Fitting the regressions") as advance:
         for models in sets:
@@ -85,21 +89,30 @@ def regress(regressors: Regressors, sets: tuple[Names, ...]) -> tuple[Regression
     return tuple(regressions)
 
 
+def _regression_name(regressors: Regressors, models: Names) -> str:
+    if regressors.controls:
+        return " + ".join([*models, "controls"])
+    if models:
+        return " + ".join(models)
+    if regressors.shared:
+        return " + ".join(regressors.shared)
+    return "intercept"
+
+
 def _regress(regressors: Regressors, models: Names) -> Regression:
-    shared = ["controls"] if regressors.controls else [] if models else list(regressors.shared) or ["intercept"]
-    name = " + ".join([*models, *shared])
+    name = _regression_name(regressors, models)
     covariates = regressors.covariates(models)
     if twice := [model for model in models if model in regressors.controls]:
         return Regression(name, models, failure=f"{twice[0]} is itself one of the controls.")
     try:
         fit = fit_binary(regressors.outcome, covariates)
     except NotApplicable as failure:
-        return Regression(name, models, failure=_explained(failure, regressors, models))
+        return Regression(name, models, failure=_explain_failure(failure, regressors, models))
     return Regression(name, models, fit, fit.errors(regressors.outcome, covariates, regressors.firm))
 
 
-def _explained(failure: NotApplicable, regressors: Regressors, models: Names) -> str:
-    """With the cures that these regressions have."""
+def _explain_failure(failure: NotApplicable, regressors: Regressors, models: Names) -> str:
+    """Return why a regression could not be fitted, with a cure that the `[information]` settings offer."""
     if infinite := [model for model in models if np.isinf(regressors.scores[model]).any()]:
         return f"{infinite[0]} has infinite scores, which cannot enter as they are. Choose a transform."
     if isinstance(failure, Separation) and _baseline_separates(regressors):
@@ -124,7 +137,7 @@ def _baseline_separates(regressors: Regressors) -> bool:
 def summarise(
     regressors: Regressors, shown: tuple[Regression, ...], nested: tuple[Regression, ...] = ()
 ) -> Information:
-    """Tidy tables of the `shown` regressions. The `nested` ones only serve to test them."""
+    """Build the tables of the `shown` regressions. The `nested` ones serve only as the null models of their tests."""
     known = {regression.models: regression for regression in (*nested, *shown)}
     fits = pd.DataFrame([_fit_row(regression) for regression in shown], columns=_FIT_COLUMNS)
     tables = [one.errors.table().assign(regression=one.name) for one in shown if one.errors is not None]
@@ -159,23 +172,23 @@ def _ratio_rows(whole: Regression, known: dict[Names, Regression]) -> Iterable[d
 
 @dataclass(frozen=True, eq=False)
 class VuongTests:
-    """The models' own regressions against each other: `tests` has a row for each pair that could be fitted."""
+    """Tests of which single-model regression fits better. `tests` has a row for each pair that could be fitted."""
 
     tests: pd.DataFrame
     pseudo_r2: dict[str, float]
-    """From the best fit down."""
+    """Each model's pseudo R², in order from the best fit down."""
     unfitted: tuple[str, ...]
     too_few_defaults: bool
 
     def level_with(self, model: str) -> list[str]:
-        """The other models whose fit the data cannot tell from that of this one."""
+        """Return the other models whose fit does not differ significantly from that of `model`."""
         tests = self.tests[~self.tests["significant"]]
         rivals = {*tests.loc[tests["model_a"] == model, "model_b"], *tests.loc[tests["model_b"] == model, "model_a"]}
         return [name for name in self.pseudo_r2 if name in rivals]
 
 
 def vuong_tests(regressors: Regressors, regressions: tuple[Regression, ...]) -> VuongTests:
-    """Vuong's and Clarke's tests between each two of the `regressions` that hold one model, with Holm's correction."""
+    """Run Vuong's and Clarke's tests between each two single-model `regressions`, with Holm's correction."""
     fits = {one.models[0]: one.fit for one in regressions if len(one.models) == 1 and one.fit is not None}
     by_row = {
         name: fit.row_log_likelihoods(regressors.outcome, regressors.covariates((name,))) for name, fit in fits.items()

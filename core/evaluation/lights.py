@@ -15,7 +15,7 @@ COUNTS = ["rows", "defaults", "expected_defaults"]
 
 
 class LightLimits(Settings):
-    """The limits of the traffic lights are conventions, not rules."""
+    """The thresholds of the traffic lights for PDs and stability. The defaults are conventions, not regulation."""
 
     asset_correlation: float = Field(default=0.05, ge=0, le=0.5)
     amber_p_value: float = Field(default=0.05, gt=0, lt=0.5)
@@ -32,8 +32,11 @@ class LightLimits(Settings):
         return self
 
 
-def levels_by_year(counts: pd.DataFrame, group: Ints) -> list[Jackknife]:
-    """The level test of each group, numbered from 0, on its `COUNTS` summed by `year`."""
+def level_tests(counts: pd.DataFrame, group: Ints) -> list[Jackknife]:
+    """Test observed against expected defaults in each group, with an error that allows for good and bad years.
+
+    `counts` has the columns `COUNTS` and `year`. `group` gives each of its rows a group number, counted from 0.
+    """
     years = counts.groupby([group, counts["year"].to_numpy()])[COUNTS].sum()
     parts = np.split(years.to_numpy(np.float64), np.flatnonzero(np.diff(years.index.get_level_values(0))) + 1)
     return [
@@ -42,27 +45,32 @@ def levels_by_year(counts: pd.DataFrame, group: Ints) -> list[Jackknife]:
 
 
 def backtest(counts: pd.DataFrame, keys: list[str], limits: LightLimits) -> pd.DataFrame:
-    """Sum `COUNTS` by `keys`, in the order in which they come, and test each PD. Every count has rows and a `year`.
+    """Sum the `COUNTS` by `keys`, and test each group's mean PD against its defaults, with a traffic light.
 
-    Jeffreys' test takes defaults for independent, so alone it gives amber at most. Red, or blue for a PD that is too
-    high, also needs a test that allows for bad years: the level test where it can run, else the binomial test.
+    Each row of `counts` needs a `year` and a positive `rows`. The groups keep the order in which they first appear.
+
+    Jeffreys' test assumes independent defaults, so alone it gives amber at most. Red, or blue for a PD that is too
+    high, also needs a test that allows for bad years. That is the level test where it can run, and otherwise the
+    binomial test with an asset correlation.
     """
     groups = counts.groupby(keys, sort=False)
     table = groups[COUNTS].sum().reset_index()
     rows, defaults, expected = table[COUNTS].to_numpy(np.float64).T
-    mean_pd, correlation = expected / rows, limits.asset_correlation
+    mean_pd = expected / rows
+    correlation = limits.asset_correlation
     jeffreys = forecast_tests.jeffreys(defaults, rows, mean_pd)
     binomial = forecast_tests.binomial_tail(defaults, rows, mean_pd, correlation)
     binomial_too_high = 1 - forecast_tests.binomial_tail(defaults + 1, rows, mean_pd, correlation)
     level = np.full(len(table), np.nan)
     if "period" not in keys and len(table):
-        level[:] = [test.p_above for test in levels_by_year(counts, groups.ngroup().to_numpy())]
+        level[:] = [test.p_above for test in level_tests(counts, groups.ngroup().to_numpy())]
     # Jeffreys' prior alone rejects a tiny PD, but a grade without defaults is no evidence against one.
-    too_low, too_high = np.where(defaults > 0, jeffreys, 1.0), np.where(defaults < rows, 1 - jeffreys, 1.0)
+    too_low = np.where(defaults > 0, jeffreys, 1.0)
+    too_high = np.where(defaults < rows, 1 - jeffreys, 1.0)
     crossed = [
-        np.maximum(too_low, _or(level, binomial)) <= limits.red_p_value,
+        np.maximum(too_low, _fill_nan(level, binomial)) <= limits.red_p_value,
         too_low <= limits.amber_p_value,
-        np.maximum(too_high, _or(1 - level, binomial_too_high)) <= limits.red_p_value,
+        np.maximum(too_high, _fill_nan(1 - level, binomial_too_high)) <= limits.red_p_value,
     ]
     return table.assign(
         mean_pd=mean_pd,
@@ -74,5 +82,5 @@ def backtest(counts: pd.DataFrame, keys: list[str], limits: LightLimits) -> pd.D
     )
 
 
-def _or(first: Floats, second: Floats) -> Floats:
+def _fill_nan(first: Floats, second: Floats) -> Floats:
     return np.where(np.isnan(first), second, first)

@@ -32,10 +32,12 @@ MIX = "the mix"
 
 @dataclass(frozen=True)
 class Trial:
-    """The mix against one model, on the rows that the mix scores."""
+    """The test of the combined model against one single model, on the rows that the combination scores."""
 
     auc: float
+    """The AUC of the single model as it is."""
     auc_alone: float
+    """The AUC of the single model after it has passed alone through the same walk-forward logit."""
     gap: Gap
     """The AUC of the mix less `auc_alone`, with all periods pooled."""
     gap_within_periods: Gap
@@ -44,7 +46,10 @@ class Trial:
 
 @dataclass(frozen=True, eq=False)
 class Mix:
-    """`sample` has the rows that the mix scores. It is among their models under `name`, which no other has."""
+    """A walk-forward combination of the `members`, with its test against each single model.
+
+    `sample` has the rows that the mix scores, and holds the mix as one more model, called `name`.
+    """
 
     name: str
     sample: Sample
@@ -58,12 +63,12 @@ class Mix:
         return self.sample.panel.calendar.label(self.sample.period.min())
 
     def beats_pooled(self, model: str) -> bool:
-        """Whether, with all periods pooled, it is ahead of the model and leads the refitted model by a real gap."""
+        """Whether, with all periods pooled, the mix is ahead of the model and significantly ahead of its refit."""
         trial = self.trials[model]
         return self.auc > trial.auc and trial.gap.real_lead
 
     def beats(self, model: str) -> bool:
-        """Whether its lead over the model is real both pooled and within periods."""
+        """Whether the mix leads the model by a real gap, both pooled and within periods."""
         return self.beats_pooled(model) and self.trials[model].gap_within_periods.real_lead
 
     def table(self) -> pd.DataFrame:
@@ -88,7 +93,7 @@ class Mix:
 
 @dataclass(frozen=True, eq=False)
 class _History:
-    """All that a worker needs of the rows, in the order in which their outcomes become known."""
+    """The data that a worker process needs to fit the mix, with rows in the order in which outcomes become known."""
 
     known: Ints
     period: Ints
@@ -100,19 +105,20 @@ class _History:
 
 
 def fit_mix(sample: Sample, against: Names = ()) -> Mix:
-    """The mix of the models, tested `against` some or else all of them.
+    """Combine the sample's models, and test the combination against those in `against`, or by default against all.
 
-    Models that are scored in sample stay out, as they would let the mix see the future.
+    Models that are scored in sample stay out, because they would let the mix see the future.
     """
     models = tuple(name for name, model in sample.models.items() if not model.in_sample)
-    members = tuple(_distinct(sample, models))
+    members = tuple(_distinct_models(sample, models))
     against = against or models
     if len(members) < 2:
         raise NotApplicable(
             "A mix takes two models that rank the firms differently, and are not scored in sample.", keys=("models",)
         )
     known = known_from(sample.panel, sample.panel.horizon_months)[sample.rows]
-    order, periods = np.argsort(narrowed(known), kind="stable"), _periods(sample)
+    order = np.argsort(narrowed(known), kind="stable")
+    periods = _forecast_periods(sample)
     levels = {name: sample.ranks(name).levels()[order] for name in models}
     history = _History(known[order], sample.period[order], sample.outcome[order], levels, members, against)
     log_odds = np.full((1 + len(against), sample.size), np.nan)
@@ -122,11 +128,11 @@ def fit_mix(sample: Sample, against: Names = ()) -> Mix:
     part = sample.within(scored)
     if not 0 < part.defaults < part.size:
         raise NotApplicable("The mix could not be fitted for any period that has both defaults and survivors.")
-    return _tried(part, members, dict(zip(against, log_odds[1:, scored], strict=True)), log_odds[0, scored])
+    return _test_mix(part, members, dict(zip(against, log_odds[1:, scored], strict=True)), log_odds[0, scored])
 
 
-def _distinct(sample: Sample, models: Names) -> Iterator[str]:
-    """Without those that are constant, or that rank as an earlier one does or as its reverse."""
+def _distinct_models(sample: Sample, models: Names) -> Iterator[str]:
+    """Yield the models, except those that are constant or that repeat or reverse an earlier model's ranking."""
     for place, name in enumerate(models):
         ranks = sample.ranks(name)
         alike = (abs(spearman(ranks, sample.ranks(earlier))) >= 1 for earlier in models[:place])
@@ -134,9 +140,10 @@ def _distinct(sample: Sample, models: Names) -> Iterator[str]:
             yield name
 
 
-def _periods(sample: Sample) -> list[int]:
-    """Those by which enough firms are known to have defaulted."""
-    panel, defaults = sample.panel, np.zeros(sample.panel.rows, dtype=bool)
+def _forecast_periods(sample: Sample) -> list[int]:
+    """Return the periods by which enough firms are known to have defaulted for the mix to be fitted."""
+    panel = sample.panel
+    defaults = np.zeros(panel.rows, dtype=bool)
     defaults[sample.rows[sample.outcome]] = True
     starts = first_defaults(panel, known_from(panel, panel.horizon_months), defaults)[ENOUGH_DEFAULTS - 1 :]
     if not len(starts) or starts[0] > sample.period.max():
@@ -147,24 +154,31 @@ def _periods(sample: Sample) -> list[int]:
 
 
 def _forecast(history: _History, period: int) -> tuple[Ints, Floats] | None:
-    """The period's rows, and their log-odds by the mix and then by each model alone. None where a fit fails."""
-    past, rows = int(np.searchsorted(history.known, period, side="right")), np.flatnonzero(history.period == period)
-    outcome, scale, learnt, scored = history.outcome[:past], normal_scale(past), {}, {}
+    """Fit on the outcomes known by `period`, and return that period's rows with their log-odds, or None on failure.
+
+    The log-odds have one row for the mix, and then one for each model of `history.against`, refitted alone.
+    """
+    past = int(np.searchsorted(history.known, period, side="right"))
+    rows = np.flatnonzero(history.period == period)
+    outcome = history.outcome[:past]
+    scale = normal_scale(past)
+    training, scored = {}, {}
     for name, level in history.levels.items():
         counts = np.bincount(level[:past], minlength=level.max() + 1)
         if counts.max() < past:
             by_level = scale.take(2 * np.cumsum(counts) - counts)
-            learnt[name], scored[name] = by_level.take(level[:past]), by_level.take(level[rows])
+            training[name] = by_level.take(level[:past])
+            scored[name] = by_level.take(level[rows])
 
     try:
-        mix = fit_binary(outcome, {name: learnt[name] for name in history.members if name in learnt})
+        mix = fit_binary(outcome, {name: training[name] for name in history.members if name in training})
     except NotApplicable:
         return None
 
     def alone(name: str) -> Floats:
-        if name not in learnt:
+        if name not in training:
             return np.full(len(rows), logit(outcome.mean()))
-        intercept, slope = fit_normal_scores(learnt[name], outcome)
+        intercept, slope = fit_normal_scores(training[name], outcome)
         log_odds: Floats = intercept + slope * scored[name]
         return log_odds
 
@@ -172,12 +186,14 @@ def _forecast(history: _History, period: int) -> tuple[Ints, Floats] | None:
     return None if np.isnan(forecasts).any() else (rows, forecasts)
 
 
-def _tried(sample: Sample, members: Names, alone: Mapping[str, Floats], log_odds: Floats) -> Mix:
-    name, published = MIX, np.full(sample.panel.rows, np.nan)
+def _test_mix(sample: Sample, members: Names, alone: Mapping[str, Floats], log_odds: Floats) -> Mix:
+    """Test the mix's `log_odds` against each model. `alone` holds the log-odds of each model's refit."""
+    name = MIX
     while name in sample.models:
         name = name.replace("the", "the new", 1)
-    published[sample.rows] = log_odds
-    sample = sample.joined_by(Scores(name, published))
+    raw_score = np.full(sample.panel.rows, np.nan)
+    raw_score[sample.rows] = log_odds
+    sample = sample.joined_by(Scores(name, raw_score))
 
     def estimate(ranks: Ranks) -> AucEstimate:
         return AucEstimate.of(ranks, sample.classes, sample.years)

@@ -1,4 +1,4 @@
-"""One curve a firm: its PD over one to five years, which never falls as the horizon grows."""
+"""The term structure of PDs: each firm's cumulative PD over one to five years, which never falls with the horizon."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -19,54 +19,71 @@ PD_COLUMNS = [f"pd_{year}" for year in range(1, YEARS + 1)]
 
 @dataclass(frozen=True, eq=False)
 class CurvePoint:
-    """For each row of the panel, the PD over so many years, or NaN."""
+    """One year of the PD curves. `pds` has each panel row's cumulative PD over `years`, or NaN if it has none."""
 
     years: int
     pds: Floats
     carried: Bools
-    """Where the last of these years had too few defaults to learn from, and repeats an earlier year's chances."""
+    """The rows whose last year reuses an earlier year's hazard, because too few defaults were known to fit it."""
 
 
 def own_one_year_pd(scores: Scores, remap: bool) -> Floats | None:
+    """Return the model's own one-year PDs, or None if it has none or `remap` asks for mapped PDs instead."""
     return scores.probability if scores.probability_months == 12 and not remap else None
 
 
 def curve(panel: Panel, scores: Scores, remap: bool, period: int | None = None) -> Iterator[CurvePoint]:
-    """Year by year, the chance of still being there times that of a default. With `period`, only for its rows."""
-    maps, own = ScoreMap(panel, scores, period), own_one_year_pd(scores, remap)
+    """Yield the cumulative PDs for one to five years. With a `period`, only that period's rows get a PD.
+
+    Each year adds the probability that the firm has neither defaulted nor left, times that year's default hazard.
+    """
+    maps = ScoreMap(panel, scores, period)
     rows = maps.rows
-    own = None if own is None else own[rows]
-    hazard, leaving = np.full(len(rows), np.nan) if own is None else own, np.zeros(len(rows))
-    pds, there = np.zeros(len(rows)), np.ones(len(rows))
+    own_pd = own_one_year_pd(scores, remap)
+    hazard = np.full(len(rows), np.nan) if own_pd is None else own_pd[rows]
+    exit_hazard = np.zeros(len(rows))
+    survival = np.ones(len(rows))
+    pds = np.zeros(len(rows))
     for years, (defaults, survivors, exits) in enumerate(panel.cached(_events_by_year), 1):
         of_default, of_exit = maps.learn(12 * years, defaults, survivors, exits if years < YEARS else None)
         learnt = ~np.isnan(of_default)
-        hazard, leaving = np.where(learnt, of_default, hazard), np.where(learnt, of_exit, leaving)
-        this_year = own if years == 1 and own is not None else hazard
-        pds = np.minimum(pds + there * this_year, 1)
-        there = there * (1 - this_year) * (1 - leaving)
+        hazard = np.where(learnt, of_default, hazard)
+        exit_hazard = np.where(learnt, of_exit, exit_hazard)
         carried = np.zeros(panel.rows, bool)
-        carried[rows[~learnt]] = this_year is not own
+        if years == 1 and own_pd is not None:
+            this_year = own_pd[rows]
+        else:
+            this_year = hazard
+            carried[rows[~learnt]] = True
+        pds = np.minimum(pds + survival * this_year, 1)
+        survival = survival * (1 - this_year) * (1 - exit_hazard)
         yield CurvePoint(years, maps.by_row(pds), carried)
 
 
 def _events_by_year(panel: Panel) -> list[tuple[Bools, Bools, Bools]]:
-    """For each year ahead, the rows whose firm is still there and defaults, survives, or survives and leaves.
+    """Return three masks over the panel's rows for each year ahead: defaults, survivors, and survivors that leave.
 
-    A firm is there for as long as it has a row each year. One that defaults after its last row counts as there in
-    that year too, which makes up for its having been taken for an exit.
+    A firm is at risk for as long as it has a row each year. A firm that defaults after its last row counts as at risk
+    in that year too, which makes up for its having been counted as an exit.
     """
-    stayed, survived, events = np.ones(panel.rows, bool), np.ones(panel.rows, bool), []
+    stayed = np.ones(panel.rows, bool)
+    survived = np.ones(panel.rows, bool)
+    events = []
     for years in range(1, YEARS + 1):
-        outcome, has_row = panel.outcome_at(12 * years), _has_row_after(panel, years)
+        outcome = panel.outcome_at(12 * years)
+        has_row = _has_row_after(panel, years)
         survivors = stayed & (outcome == 0)
         events.append((survived & (outcome == 1), survivors, survivors & ~has_row))
-        stayed, survived = survivors & has_row, outcome == 0
+        stayed = survivors & has_row
+        survived = outcome == 0
     return events
 
 
 def _has_row_after(panel: Panel, years: int) -> Bools:
-    """A firm that a filter has cut is still there, and so is any firm in a period that the file skips."""
+    """Return whether each row's firm is still in the file so many years later.
+
+    A firm counts as present if only a filter removed its row, or if the file skips that whole period.
+    """
     periods = years * panel.calendar.periods_per_year
 
     def has_row(whole: Panel) -> Bools:
@@ -80,7 +97,10 @@ def _has_row_after(panel: Panel, years: int) -> Bools:
 
 
 def of_period(panel: Panel, scores: Scores, remap: bool, period: int) -> pd.DataFrame:
-    """The curve of each firm that has one. From `carried_from` years on, an earlier year's fit is carried forward."""
+    """Return the PD curve of each firm that has one in this period, with a column for each year.
+
+    `carried_from` is the first year that reuses an earlier year's fit, and is blank if none does.
+    """
     rows = np.flatnonzero((panel.period == period) & ~np.isnan(scores.raw_score))
     pds, carried = np.empty((len(rows), YEARS)), np.empty((len(rows), YEARS), bool)
     for point in curve(panel, scores, remap, period) if len(rows) else ():
@@ -102,13 +122,14 @@ def of_period(panel: Panel, scores: Scores, remap: bool, period: int) -> pd.Data
     return table
 
 
-def fates(panel: Panel) -> tuple[Ints, Bools, Bools]:
-    """With hindsight, per row: for how many of the years it is followed, and whether the last ends in default or exit.
+def event_times(panel: Panel) -> tuple[Ints, Bools, Bools]:
+    """Return for each row the number of years that it is followed, whether it then defaults, and whether it leaves.
 
-    A firm has left when it has no more rows, unless it is then seen to default. An exit in the file's last year cannot
-    be told from survival.
+    This uses hindsight. A firm has left when it has no more rows, unless it is later seen to default. An exit in the
+    file's last year cannot be told from survival.
     """
-    year, whole = panel.calendar.periods_per_year, panel.unfiltered
+    year = panel.calendar.periods_per_year
+    whole = panel.unfiltered
     last_row = np.zeros(len(panel.firm_names), np.int64)
     np.maximum.at(last_row, whole.firm, whole.period)
     outcomes = np.array([panel.outcome_at(12 * years) for years in range(1, YEARS + 1)])
@@ -119,16 +140,20 @@ def fates(panel: Panel) -> tuple[Ints, Bools, Bools]:
     return np.where(left, gone_in, survived + defaulted), defaulted, left
 
 
-def observed(followed: Ints, defaulted: Bools, left: Bools) -> dict[str, Floats | Ints]:
-    """The share in default by each year: as it was counted (Aalen-Johansen), and if none could leave (Kaplan-Meier)."""
+def cumulative_incidence(followed: Ints, defaulted: Bools, left: Bools) -> dict[str, Floats | Ints]:
+    """Return the observed cumulative default rates for one to five years, given the results of `event_times`.
+
+    `default_rate` treats other exits as a competing risk (Aalen-Johansen), and `default_rate_no_exits` treats them as
+    censored (Kaplan-Meier).
+    """
     ended, defaults, exits = (np.bincount(followed, each, YEARS + 1)[1:] for each in (None, defaulted, left))
     at_risk = np.cumsum(ended[::-1])[::-1]
-    hazard, leaving = (events / np.where(at_risk, at_risk, np.nan) for events in (defaults, exits))
-    there = np.append(1, np.cumprod(1 - hazard - leaving)[:-1])
+    hazard, exit_hazard = (events / np.where(at_risk, at_risk, np.nan) for events in (defaults, exits))
+    survival = np.append(1, np.cumprod(1 - hazard - exit_hazard)[:-1])
     return {
         "years": np.arange(1, YEARS + 1),
         "followed": at_risk,
-        "default_rate": np.cumsum(there * hazard),
+        "default_rate": np.cumsum(survival * hazard),
         "default_rate_no_exits": 1 - np.cumprod(1 - hazard),
-        "left": np.cumsum(there * leaving),
+        "left": np.cumsum(survival * exit_hazard),
     }

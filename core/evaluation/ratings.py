@@ -1,6 +1,7 @@
-"""A rating on its own grades, as in the ECB's Instructions for reporting the validation results of internal models.
+"""The validation of a rating on its own grades: its back-test, migration, AUC and concentration.
 
-A cohort is one period's rows. Grades run from the safest, and a table's `all` pools the cohorts or the grades.
+The measures follow the ECB's Instructions for reporting the validation results of internal models. A cohort is one
+period's rows. Grades run from the safest, and the label `all` in a table pools the cohorts or the grades.
 """
 
 from dataclasses import dataclass
@@ -22,35 +23,44 @@ from .lights import LightLimits
 from .stability import EXITS, Migration
 
 ALL = "all"
-PRUDENCE = 0.9
-"""The confidence of Pluto and Tasche's upper bound."""
+PRUDENT_CONFIDENCE = 0.9
+"""The confidence level of Pluto and Tasche's upper bound on a PD."""
+
+_MIN_MOVES = 5
+"""A cell of a migration matrix with fewer rows is not reported, because its z statistic is far from normal."""
+_SUMMED = ["rows", "defaults", "exposure", "tested_rows", "expected_defaults"]
+_TESTS = ["p_jeffreys", "p_level", "p_binomial", "light"]
 
 
 class RatingSettings(Settings):
     """The `[ratings]` table of a study."""
 
     development_auc: dict[str, Annotated[float, Field(ge=0, le=1)]] = Field(default_factory=dict)
-    """By model, the AUC that it had when it was built."""
+    """The AUC that each model had when it was built, by the model's name."""
 
 
 @dataclass(frozen=True, eq=False)
 class GradeCounts:
-    """One model's cohorts, a year apart."""
+    """One model's rows, defaults and migrations by grade, in cohorts that are a year apart."""
 
     model: str
     grades: tuple[str, ...]
     are_own: bool
+    """Whether the grades are the model's own, as opposed to equal groups of its scores."""
     periods: tuple[str, ...]
-    """Empty in a panel without periods, which is one cohort."""
+    """The cohorts' labels. There are none in a panel without periods, which is a single cohort."""
     has_outcomes: bool
     defaulting_firms: int
     cells: pd.DataFrame
-    """A row for each cohort and then each grade. The `tested_rows` and `tested_defaults` are those with a PD."""
+    """A row for each grade within each cohort. `tested_rows` and `tested_defaults` count only rows with a PD."""
     moves: dict[str, Ints]
-    """For each cohort whose next year is in the panel, and for `ALL` of them: grades by next grades and `EXITS`."""
+    """The migration matrix of each cohort whose next year is in the panel, and their sum under `ALL`.
+
+    A matrix has a row for each grade, and a column for each grade a year later and then for each of `EXITS`.
+    """
 
     def of(self, column: str) -> Floats:
-        """Shape (cohorts, grades)."""
+        """Return one column of `cells` as an array with the shape (cohorts, grades)."""
         return np.asarray(self.cells[column], np.float64).reshape(-1, len(self.grades))
 
     @property
@@ -59,15 +69,20 @@ class GradeCounts:
 
     @property
     def too_few_defaults(self) -> bool:
-        """A low-default book, whose default rates say little."""
+        """Whether this is a low-default portfolio, whose observed default rates say little."""
         return self.has_outcomes and self.defaulting_firms < ENOUGH_DEFAULTS
 
     def cohorts_in(self, period: str) -> int:
+        """Return the number of cohorts that `period` stands for, which is 1 unless it is `ALL`."""
         return max(len(self.periods), 1) if period == ALL else 1
 
 
 def count_grades(panel: Panel, scores: Scores, migration: Migration) -> GradeCounts:
-    """All of the model's rows with a known outcome in twelve months or, where none has one, all that it grades."""
+    """Count the model's rows and defaults by grade, in yearly cohorts that end with the latest period.
+
+    Only rows with a known twelve-month outcome count, unless no graded row has one. The grades and the moves between
+    them come from `migration`.
+    """
     grades = migration.grades
     year = panel.calendar.periods_per_year
     outcome = panel.outcome_at(12)
@@ -77,14 +92,16 @@ def count_grades(panel: Panel, scores: Scores, migration: Migration) -> GradeCou
     has_outcomes = bool((graded & (outcome >= 0)).any())
     rows = np.flatnonzero(graded & (outcome >= 0) if has_outcomes else graded)
     rows = rows[(panel.period[rows].max() - panel.period[rows]) % year == 0]
-    periods, cohort = _distinct(panel.period[rows])
-    cell, size = cohort * len(grades) + grades.place[rows], len(periods) * len(grades)
+    periods, cohort = _distinct_periods(panel.period[rows])
+    cell = cohort * len(grades) + grades.place[rows]
+    size = len(periods) * len(grades)
     labels = [panel.calendar.label(int(period)) for period in periods]
 
     def total(weights: Floats | Bools | None) -> Floats:
         return np.asarray(np.bincount(cell, weights, size), dtype=np.float64)
 
-    defaulted, pds = outcome[rows] == 1, np.full(len(rows), np.nan)
+    defaulted = outcome[rows] == 1
+    pds = np.full(len(rows), np.nan)
     if scores.probability is not None and scores.probability_months == 12:
         pds = scores.probability[rows]
     exposure = np.fmax(panel.values("exposure")[rows], 0) if panel.has("exposure") else None
@@ -99,7 +116,7 @@ def count_grades(panel: Panel, scores: Scores, migration: Migration) -> GradeCou
         "tested_defaults": total(defaulted & ~np.isnan(pds)),
         "expected_defaults": total(np.nan_to_num(pds)),
     }
-    followed = np.isin(periods + year, _distinct(panel.period)[0])
+    followed = np.isin(periods + year, _distinct_periods(panel.period)[0])
     matrices = migration.matrices(periods[followed], known_outcome=has_outcomes)
     by_period = dict(zip(np.array(labels)[followed].tolist(), matrices, strict=True))
     return GradeCounts(
@@ -114,17 +131,17 @@ def count_grades(panel: Panel, scores: Scores, migration: Migration) -> GradeCou
     )
 
 
-def _distinct(period: Ints) -> tuple[Ints, Ints]:
-    """As `np.unique` with its inverse, but with no sort."""
+def _distinct_periods(period: Ints) -> tuple[Ints, Ints]:
+    """Return the distinct periods and each row's position among them, as `np.unique` would, but without a sort."""
     first = period.min()
     present = np.bincount(period - first) > 0
     return first + np.flatnonzero(present), (np.cumsum(present) - 1)[period - first]
 
 
 def backtest(counts: GradeCounts, limits: LightLimits) -> pd.DataFrame:
-    """Each grade's PD against its defaults, in each cohort and pooled."""
+    """Test each grade's mean PD against its defaults, in each cohort and with the cohorts or grades pooled."""
     poolings = [["place"], []] if not counts.periods else [["period", "place"], ["period"], ["place"], []]
-    table = pd.concat([_pooled(counts, keys, limits) for keys in poolings], ignore_index=True)
+    table = pd.concat([_pooled_backtest(counts, keys, limits) for keys in poolings], ignore_index=True)
     # Lights are blank without a PD or an outcome, and pandas would take a column of blanks for numbers.
     table = table.reindex(columns=["period", "place", *_SUMMED, "mean_pd", *_TESTS]).astype({"light": object})
     table = table.assign(
@@ -149,14 +166,9 @@ def backtest(counts: GradeCounts, limits: LightLimits) -> pd.DataFrame:
     )
 
 
-_FEWEST_MOVES = 5
-"""With fewer in a cell its z is far from normal: two of three borrowers would pass."""
-_SUMMED = ["rows", "defaults", "exposure", "tested_rows", "expected_defaults"]
-_TESTS = ["p_jeffreys", "p_level", "p_binomial", "light"]
-
-
-def _pooled(counts: GradeCounts, keys: list[str], limits: LightLimits) -> pd.DataFrame:
-    cells, keys = counts.cells.assign(model=counts.model), ["model", *keys]
+def _pooled_backtest(counts: GradeCounts, keys: list[str], limits: LightLimits) -> pd.DataFrame:
+    cells = counts.cells.assign(model=counts.model)
+    keys = ["model", *keys]
     table = cells.groupby(keys, sort=False)[_SUMMED].sum(min_count=1).reset_index()
     table["mean_pd"] = table["expected_defaults"] / table["tested_rows"]
     if not (counts.has_outcomes and counts.has_pds):
@@ -179,7 +191,7 @@ class BacktestFaults:
 
 
 def backtest_faults(table: pd.DataFrame) -> BacktestFaults:
-    """The faults in one period's rows of `backtest`, the last of which pools the grades."""
+    """Find the proven faults in one period's rows of `backtest`. The last of those rows must pool the grades."""
     grades, whole = table.iloc[:-1], table.iloc[-1]
     is_red = grades["light"] == "red"
     red_grades = tuple(grades.loc[is_red, "grade"])
@@ -202,7 +214,7 @@ class AucFall:
 
 
 def auc_fall(summary: pd.DataFrame, development_auc: float, limits: LightLimits) -> AucFall | None:
-    """The fall that one model's `summary` proves over all cohorts, or else in the latest.
+    """Return the fall in AUC that one model's `summary` proves over all cohorts or else in the latest, or None.
 
     The latest cohort is a second test, so it must pass the stricter limit of a red light.
     """
@@ -218,12 +230,16 @@ def auc_fall(summary: pd.DataFrame, development_auc: float, limits: LightLimits)
 
 
 def migration(counts: GradeCounts) -> pd.DataFrame:
-    """Each cell of each matrix. A negative `z` is a cell that is fuller than its neighbour towards the diagonal."""
+    """Return a row for each cell of each cohort's migration matrix.
+
+    `z` tests a cell against its neighbour towards the diagonal. It is negative where the cell holds more firms.
+    """
     if not counts.moves:
         raise NotApplicable(
             f"Migration follows firms for a year, and the panel has no year after one that {counts.model} grades."
         )
-    moves, grades = np.array(list(counts.moves.values())), len(counts.grades)
+    moves = np.array(list(counts.moves.values()))
+    grades = len(counts.grades)
     start, end = np.indices(moves.shape[1:])
     with np.errstate(invalid="ignore", divide="ignore"):
         rows = moves.sum(axis=-1, keepdims=True)
@@ -239,18 +255,22 @@ def migration(counts: GradeCounts) -> pd.DataFrame:
 
 
 def bulges(migration: pd.DataFrame) -> pd.DataFrame:
-    """The cells that are clearly fuller than their neighbour towards the diagonal, the clearest first."""
-    return migration[(migration["z"] < -Z_95) & (migration["rows"] >= _FEWEST_MOVES)].sort_values("z")
+    """Return the cells of `migration` that are significantly fuller than their neighbour towards the diagonal.
+
+    The most significant cell comes first.
+    """
+    return migration[(migration["z"] < -Z_95) & (migration["rows"] >= _MIN_MOVES)].sort_values("z")
 
 
 def long_run(counts: GradeCounts) -> pd.DataFrame:
-    """Each grade's mean yearly default rate, and Pluto and Tasche's (2005) most prudent PD."""
+    """Return each grade's mean yearly default rate, and Pluto and Tasche's (2005) most prudent PD."""
     if not counts.has_outcomes:
         raise NotApplicable(f"No row that {counts.model} grades has a known outcome within twelve months.")
     rows, defaults = counts.of("rows"), counts.of("defaults")
     years = np.count_nonzero(rows, axis=0)
+    # Each grade is pooled with all the riskier ones, which gives n rows and d defaults.
     n, d = (np.cumsum(each.sum(axis=0)[::-1])[::-1] for each in (rows, defaults))
-    prudent = np.where(d < n, betaincinv(d + 1, np.maximum(n - d, 1), PRUDENCE), 1.0)
+    prudent = np.where(d < n, betaincinv(d + 1, np.maximum(n - d, 1), PRUDENT_CONFIDENCE), 1.0)
     return pd.DataFrame(
         {
             "model": counts.model,
@@ -263,13 +283,13 @@ def long_run(counts: GradeCounts) -> pd.DataFrame:
 
 
 def summary(counts: GradeCounts, development_auc: float | None) -> pd.DataFrame:
-    """Discrimination, migration and concentration, a row for each cohort."""
+    """Return the AUC and the measures of migration and concentration, for each cohort and for all together."""
     table = []
     for at, period in enumerate([*counts.periods, ALL]):
         cohorts = slice(None) if period == ALL else slice(at, at + 1)
         rows, defaults, exposure = (counts.of(name)[cohorts].sum(axis=0) for name in ("rows", "defaults", "exposure"))
         auc, se = _auc(defaults, rows - defaults)
-        fallen = np.nan if development_auc is None or not se > 0 else ndtr((auc - development_auc) / se)
+        p_fall = np.nan if development_auc is None or not se > 0 else ndtr((auc - development_auc) / se)
         table.append(
             {
                 "model": counts.model,
@@ -278,8 +298,10 @@ def summary(counts: GradeCounts, development_auc: float | None) -> pd.DataFrame:
                 "defaults": int(defaults.sum()) if counts.has_outcomes else None,
                 "auc": auc,
                 "se_delong": se,
-                "p_auc_fall": fallen,
-                **_movement(counts.moves.get(period, np.zeros((len(rows), len(rows)), np.int64))[:, : len(rows)]),
+                "p_auc_fall": p_fall,
+                **_migration_measures(
+                    counts.moves.get(period, np.zeros((len(rows), len(rows)), np.int64))[:, : len(rows)]
+                ),
                 "concentration": _concentration(rows),
                 "concentration_exposure": _concentration(exposure),
             }
@@ -291,7 +313,7 @@ def summary(counts: GradeCounts, development_auc: float | None) -> pd.DataFrame:
 
 
 def _auc(defaults: Floats, survivors: Floats) -> tuple[float, float]:
-    """With DeLong's standard error, from each grade's counts."""
+    """Return the AUC and DeLong's standard error, given the counts in each grade from the safest."""
     m, n = defaults.sum(), survivors.sum()
     if not m or not n:
         return np.nan, np.nan
@@ -304,22 +326,26 @@ def _auc(defaults: Floats, survivors: Floats) -> tuple[float, float]:
     return auc, float(np.sqrt(of_defaults / (m - 1) / m + of_survivors / (n - 1) / n))
 
 
-def _movement(moves: Ints) -> dict[str, float]:
-    """From the square matrix of the rows that still have a grade."""
+def _migration_measures(moves: Ints) -> dict[str, float]:
+    """Return the shares of firms upgraded and downgraded, and the ECB's matrix weighted bandwidth each way.
+
+    `moves` is the square migration matrix of the firms that still have a grade a year later.
+    """
     start, end = np.indices(moves.shape)
-    room = np.maximum(start, len(moves) - 1 - start)
-    up, down, notches = moves * (end < start), moves * (end > start), np.abs(end - start)
+    max_notches = np.maximum(start, len(moves) - 1 - start)
+    up, down = moves * (end < start), moves * (end > start)
+    notches = np.abs(end - start)
     shares = {
         "upgraded": (up, moves),
         "downgraded": (down, moves),
-        "bandwidth_up": (up * notches, up * room),
-        "bandwidth_down": (down * notches, down * room),
+        "bandwidth_up": (up * notches, up * max_notches),
+        "bandwidth_down": (down * notches, down * max_notches),
     }
     return {name: part.sum() / whole.sum() if whole.any() else np.nan for name, (part, whole) in shares.items()}
 
 
 def _concentration(amounts: Floats) -> float:
-    """Herfindahl's index as the ECB scales it: 0 where all grades hold the same, and 1 where one holds all."""
+    """Return Herfindahl's index as the ECB scales it: 0 if all grades hold the same, and 1 if one holds all."""
     if len(amounts) < 2 or not amounts.sum() > 0:
         return np.nan
     return max(0.0, float(1 + np.log(np.sum((amounts / amounts.sum()) ** 2)) / np.log(len(amounts))))

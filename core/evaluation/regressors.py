@@ -24,17 +24,22 @@ from .sample import Sample
 Transform = Literal["normal_scores", "winsorize", "log_odds", "none"]
 
 MIN_PERIODS = 4
+"""The baseline rate enters the regressions only if it is known in at least this many periods."""
 
 
 @dataclass(frozen=True, eq=False)
 class Regressors:
-    """`shared` are in every regression on these rows: the baseline rate, and perhaps the `controls`."""
+    """The outcome and the covariates of the information-content regressions, for some rows of a panel.
+
+    `scores` holds each model's transformed score. The `shared` terms enter every regression: they are the baseline
+    default rate and the terms named in `controls`.
+    """
 
     rows: Ints
-    """Positions in the panel."""
+    """The rows' positions in the panel."""
     outcome: Bools
     firm: Ints
-    """Codes from 0, without gaps."""
+    """Each row's firm, numbered from 0 without gaps."""
     scores: dict[str, Floats]
     shared: dict[str, Covariate]
     controls: tuple[str, ...] = ()
@@ -60,7 +65,10 @@ class Regressors:
 
 
 def regressors_of(sample: Sample, transform: Transform, share: float, baseline: bool) -> Regressors:
-    """The sample's scores as covariates. They are transformed before rows with no baseline rate are left out."""
+    """Turn the sample's scores into covariates. `share` is the fraction that winsorizing clips at each end.
+
+    The scores are transformed first, and the rows that have no baseline rate are left out afterwards.
+    """
     scores = {name: _transformed(sample, name, transform, share) for name in sample.names}
     rate = _baseline_rate(sample) if baseline else None
     if rate is None:
@@ -70,13 +78,18 @@ def regressors_of(sample: Sample, transform: Transform, share: float, baseline: 
 
 
 def _baseline_rate(sample: Sample) -> Floats | None:
-    """In per cent. None where it would leave too few periods or one kind of outcome, or where it never moves."""
+    """Return the latest known default rate for each row, in per cent.
+
+    Return None if the rate is constant, or if the rows that have it span too few periods or have only one outcome.
+    """
     rate = 100 * latest_default_rate(sample.panel)[sample.rows]
     known = ~np.isnan(rate)
     periods = np.count_nonzero(np.bincount(sample.period[known] - sample.period.min()))
     defaults = np.count_nonzero(sample.outcome & known)
-    usable = periods >= MIN_PERIODS and 0 < defaults < np.count_nonzero(known) and np.nanmin(rate) < np.nanmax(rate)
-    return rate if usable else None
+    has_both_outcomes = 0 < defaults < np.count_nonzero(known)
+    if periods < MIN_PERIODS or not has_both_outcomes or np.nanmin(rate) == np.nanmax(rate):
+        return None
+    return rate
 
 
 def _transformed(sample: Sample, name: str, transform: Transform, share: float) -> Floats:
@@ -91,13 +104,16 @@ def _transformed(sample: Sample, name: str, transform: Transform, share: float) 
 
 
 def _log_odds(model: Scores, rows: Ints) -> Floats:
-    """A score with no probability, such as Altman's, is taken to be log-odds as it is."""
+    """Return the log-odds of the model's probability. A score with none, such as Altman's, is used as it is."""
     unbounded = model.risk_of(rows) if model.probability is None else logit(model.probability[rows])
     return np.clip(unbounded, -LARGEST_LOG_ODDS, LARGEST_LOG_ODDS)
 
 
 def winsorized(values: Floats, share: float) -> Floats:
-    """Clipped at two quantiles. Infinities count as the finite extremes, and a two-valued variable keeps both."""
+    """Clip the values at the quantiles `share` and 1 − `share`.
+
+    An infinite value counts as the finite extreme on its side. A variable with only two values is not clipped.
+    """
     finite = values[np.isfinite(values)]
     if not len(finite):
         return np.sign(values)
@@ -110,7 +126,10 @@ def winsorized(values: Floats, share: float) -> Floats:
 def with_controls(
     plain: Regressors, sample: Sample, others: tuple[Scores, ...], names: tuple[str, ...], share: float
 ) -> Regressors:
-    """The rows that have every control. Numbers are winsorized at `share`, and text becomes dummies."""
+    """Add the control variables `names` to the `plain` regressors, and keep only the rows that have them all.
+
+    Numeric controls are winsorized at `share`, and text becomes dummies. `others` are models that may be controls.
+    """
     inputs = Inputs(sample.panel, others)
     _check_controls(inputs, names)
     known = [
@@ -119,11 +138,12 @@ def with_controls(
     ]
     part = plain.within(np.logical_and.reduce(known)[plain.rows])
     if part.outcome.all() or not part.outcome.any():
-        sparsest = min(zip(names, known, strict=True), key=lambda control: np.count_nonzero(control[1][plain.rows]))[0]
+        rows_with_value = [np.count_nonzero(has_value[plain.rows]) for has_value in known]
+        sparsest = names[int(np.argmin(rows_with_value))]
         raise NotApplicable(
             f"The rows that have every control hold no default or no survivor. Leave out {phrase_of(sparsest)}, "
             "which is missing most often.",
-            (_without(names, sparsest),),
+            (_remedy_without(names, sparsest),),
         )
     controls: dict[str, Covariate] = {}
     for name in names:
@@ -131,7 +151,7 @@ def with_controls(
             controls |= _control(inputs, part, name, share)
         except NotApplicable:
             reason = f"{name} cannot be a control: as text, it has only one usable level or far too many."
-            raise NotApplicable(reason, [_without(names, name)]) from None
+            raise NotApplicable(reason, [_remedy_without(names, name)]) from None
     return Regressors(part.rows, part.outcome, part.firm, part.scores, part.shared | controls, tuple(controls))
 
 
@@ -156,9 +176,11 @@ def _check_controls(inputs: Inputs, names: tuple[str, ...]) -> None:
         else:
             cure = nearest(name, inputs.panel.variables()) or " Map it, or take it out."
             cause = f"no field, ratio, column or model's output here has that name.{cure}"
-        raise InputError(f'"{name}" is a control, but {cause}', [_without(names, name)], ("information.controls",))
+        raise InputError(
+            f'"{name}" is a control, but {cause}', [_remedy_without(names, name)], ("information.controls",)
+        )
 
 
-def _without(names: tuple[str, ...], name: str) -> Remedy:
+def _remedy_without(names: tuple[str, ...], name: str) -> Remedy:
     kept = [other for other in names if other != name]
     return Remedy(f"Take {phrase_of(name)} out of the controls", {"information": {"controls": kept}})

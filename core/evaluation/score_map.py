@@ -21,7 +21,7 @@ from ..models.storage import Number
 from ..panel.panel import Panel
 from ..stats.places import Places
 from ..stats.ranks import Ranks, narrowed
-from ..stats.scaling import chance_of_event, fit_rank_logit
+from ..stats.scaling import event_probability, fit_rank_logit
 from ..stats.significance import ENOUGH_DEFAULTS
 
 
@@ -101,14 +101,16 @@ class ScoreMap:
         The arguments have a value for each row of the panel, and `exits` are among `survivors`. The map is fitted again
         once a year, on the rows whose horizon of `months` has passed.
         """
-        year, known = self.panel.calendar.periods_per_year, known_from(self.panel, months)
+        year = self.panel.calendar.periods_per_year
+        known = known_from(self.panel, months)
         of_default, of_exit = np.full((2, len(self.rows)), np.nan)
         firsts = first_defaults(self.panel, known, defaults & ~np.isnan(self.scores.raw_score))
         if len(firsts) < ENOUGH_DEFAULTS or not len(self.rows):
             return of_default, of_exit
         classes = [defaults, survivors] if exits is None else [defaults, survivors, exits, survivors & ~exits]
         members = [Places.of(each.take(self._from_safest)) for each in classes]
-        earliest, wait = int(known.min()), narrowed(known).take(self._from_safest)
+        earliest = int(known.min())
+        wait = narrowed(known).take(self._from_safest)
         for start in range(firsts[ENOUGH_DEFAULTS - 1], self._periods[-1] + 1, year):
             due = slice(*np.searchsorted(self._periods, [start, start + year]))
             wanted = self._places[due]
@@ -116,16 +118,16 @@ class ScoreMap:
                 continue
             by_then = Places.of(wait <= start - earliest)
             past = [each & by_then for each in members]
-            of_default[due] = chance_of_event(wanted, past[0], past[1], self._runs)
+            of_default[due] = event_probability(wanted, past[0], past[1], self._runs)
             if exits is not None:
-                of_exit[due] = self._chance_of_exit(wanted, past[2], past[3])
+                of_exit[due] = self._exit_probability(wanted, past[2], past[3])
         return of_default, of_exit
 
-    def _chance_of_exit(self, wanted: Ints, exits: Places, others: Places) -> Floats | float:
+    def _exit_probability(self, wanted: Ints, exits: Places, others: Places) -> Floats | float:
         """Return the probability of an exit, which may rise or fall with risk. Few exits give only their rate."""
         if min(len(exits), len(others)) < ENOUGH_DEFAULTS:
             return len(exits) / max(len(exits) + len(others), 1)
-        return chance_of_event(wanted, exits, others, self._runs, may_fall=True)
+        return event_probability(wanted, exits, others, self._runs, may_fall=True)
 
     @cached_property
     def _from_safest(self) -> Ints:

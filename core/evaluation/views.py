@@ -1,4 +1,4 @@
-"""Other ways to look at discrimination than on the whole matched sample: fewer rows, other rows, other outcomes."""
+"""The models' AUCs in other views than the whole matched sample: by period, segment, horizon and sample."""
 
 from dataclasses import dataclass
 from typing import Any, Literal
@@ -19,11 +19,11 @@ from .sample import Names, Sample, matched_sample
 
 HORIZONS = (12, 24, 36, 48, 60)
 MAX_SEGMENTS = 40
-"""A breakdown by segment shows the largest so many."""
+"""A breakdown by segment shows at most this many segments, which are the largest."""
 
 
 class View(Settings):
-    """Which rows and which outcome the curves are drawn for. The verdict always uses the defaults here."""
+    """The choice of rows and outcome for which AUCs and curves are shown. The verdict always uses the default view."""
 
     sample: Literal["matched", "pairwise", "own"] = "matched"
     pair: tuple[str, str] | None = None
@@ -34,7 +34,7 @@ class View(Settings):
     segment: str | None = None
 
     def without(self, *choices: str) -> "View":
-        """The same view with these choices back at their defaults."""
+        """Return this view with the fields named in `choices` reset to their defaults."""
         return View(**self.model_dump(exclude=set(choices)))
 
 
@@ -43,28 +43,40 @@ MATCHED = View()
 
 
 class DiscriminationSettings(View):
+    """The study's `[discrimination]` table: a view, and the share of rows that the classification table refuses."""
+
     cut_off: float = Field(default=0.1, ge=0, le=1)
 
     def view(self) -> View:
-        """These settings without the cut-off, which moves no curve."""
+        """Return these settings without the cut-off, so that changing it recomputes no curve."""
         return self.without("cut_off")
 
 
 def samples_in(view: View, panel: Panel, scores: tuple[Scores, ...]) -> tuple[Sample, ...]:
-    """One sample that the models share, or one for each model."""
+    """Return the samples that the view asks for: one that the models share, or one for each model."""
     outcome = _outcome_in(view, panel)
-    groups = [(model,) for model in scores] if view.sample == "own" else [scores]
-    if view.sample == "pairwise":
-        scoring = tuple(model for model in scores if model.scored)
-        groups = [tuple(model for model in scoring if model.name in view.pair) if view.pair else scoring[:2]]
-        if view.pair and len(groups[0]) < 2:
-            raise NotApplicable("The chosen pair is not two models with scores. Choose another.")
+    groups: list[tuple[Scores, ...]] = [scores]
+    if view.sample == "own":
+        groups = [(model,) for model in scores]
+    elif view.sample == "pairwise":
+        groups = [_pair_in(view, scores)]
     samples = tuple(applicable(lambda group: matched_sample(panel, group, outcome), groups))
     return tuple(sample.ranked_within_periods() for sample in samples) if view.ranks == "within_period" else samples
 
 
+def _pair_in(view: View, scores: tuple[Scores, ...]) -> tuple[Scores, ...]:
+    """Return the pair of models that the view names or, if it names none, the first two that have scores."""
+    scoring = tuple(model for model in scores if model.scored)
+    if not view.pair:
+        return scoring[:2]
+    pair = tuple(model for model in scoring if model.name in view.pair)
+    if len(pair) < 2:
+        raise NotApplicable("The chosen pair is not two models with scores. Choose another.")
+    return pair
+
+
 def _outcome_in(view: View, panel: Panel) -> Ints:
-    """The outcome to test against, unknown outside the view."""
+    """Return each row's outcome in the view: 1 for default, 0 for survival, and -1 if unknown or outside the view."""
     outcome = panel.outcome_at(view.horizon_months or panel.horizon_months, severe_only=view.defaults == "severe")
     if view.period is not None:
         outcome = np.where(panel.period == panel.calendar.parse(view.period), outcome, -1)
@@ -79,13 +91,13 @@ def _outcome_in(view: View, panel: Panel) -> Ints:
 
 
 def by_period(sample: Sample) -> pd.DataFrame:
-    """Each model's AUC and its interval within each period."""
+    """Return each model's AUC and its interval within each period."""
     label = sample.panel.calendar.label
-    return _aucs("period", {label(period): part for period, part in sample.split(sample.period).items()})
+    return _auc_table("period", {label(period): part for period, part in sample.split(sample.period).items()})
 
 
 def by_segment(sample: Sample, within_periods: bool = False) -> pd.DataFrame:
-    """Each model's AUC and its interval within each of the largest segments."""
+    """Return each model's AUC and its interval within each of the largest segments."""
     if not sample.panel.has("segment"):
         raise NotApplicable(
             "No column is mapped as the segment. Map one, such as the sector or the country.", keys=("columns.segment",)
@@ -95,13 +107,16 @@ def by_segment(sample: Sample, within_periods: bool = False) -> pd.DataFrame:
     largest = sorted(sorted(parts, key=lambda code: -parts[code].size)[:MAX_SEGMENTS])
     if within_periods:
         parts = {code: parts[code].ranked_within_periods() for code in largest}
-    return _aucs("segment", {str(segments.names[code]) if code >= 0 else "(blank)": parts[code] for code in largest})
+    return _auc_table(
+        "segment", {str(segments.names[code]) if code >= 0 else "(blank)": parts[code] for code in largest}
+    )
 
 
 def by_horizon(sample: Sample, view: View = MATCHED) -> pd.DataFrame:
-    """The same scores against defaults within one to five years, or only within the horizon that a flag is for.
+    """Return each model's AUC against defaults within one to five years.
 
-    `sample` is one of the samples of `view`, whose other choices hold at every horizon.
+    If the file's default flag is itself the outcome, only the flag's horizon is tested. `sample` is one of the samples
+    of `view`, whose other choices hold at every horizon.
     """
 
     def at_horizon(months: int) -> Sample:
@@ -112,21 +127,24 @@ def by_horizon(sample: Sample, view: View = MATCHED) -> pd.DataFrame:
 
     history = sample.panel.history
     horizons = [sample.panel.horizon_months] if history and history.flag_is_outcome else HORIZONS
-    tables = [_aucs("horizon_months", {months: attempt(at_horizon, months)}, sample.names) for months in horizons]
+    tables = [_auc_table("horizon_months", {months: attempt(at_horizon, months)}, sample.names) for months in horizons]
     return pd.concat(tables, ignore_index=True)
 
 
 def by_view(sample: Sample) -> pd.DataFrame:
-    """Each model's AUC pooled, ranked within periods, and against severe defaults alone."""
+    """Return each model's AUC with periods pooled, ranked within periods, and against severe defaults alone."""
     parts: dict[object, Sample | NotApplicable] = {"pooled": sample, "within_period": sample.ranked_within_periods()}
     if sample.panel.has_severe_defaults:
         severe = sample.panel.outcome_at(sample.panel.horizon_months, severe_only=True)
         parts["severe"] = attempt(sample.against, severe)
-    return _aucs("view", parts, sample.names)
+    return _auc_table("view", parts, sample.names)
 
 
-def _aucs(key: str, parts: dict[Any, Any], names: tuple[str, ...] = ()) -> pd.DataFrame:
-    """A part with no default, or no survivor, keeps its rows in the table, with no AUC."""
+def _auc_table(key: str, parts: dict[Any, Any], names: tuple[str, ...] = ()) -> pd.DataFrame:
+    """Return a row for each model in each of the samples in `parts`, whose labels go in the column `key`.
+
+    A sample with no default or no survivor keeps its rows in the table, with a blank AUC.
+    """
     rows = []
     for level, part in parts.items():
         for name in names or part.names:
@@ -141,16 +159,16 @@ def _aucs(key: str, parts: dict[Any, Any], names: tuple[str, ...] = ()) -> pd.Da
 
 @dataclass(frozen=True, eq=False)
 class OtherSamples:
-    """The sample can decide the winner (Abinzano et al. 2018)."""
+    """The AUCs on wider samples than the matched one, since the sample can decide the winner (Abinzano et al. 2018)."""
 
     own: pd.DataFrame
-    """Each model on all the rows that it scores, with what those rows look like, and the matched sample likewise."""
+    """Each model's AUC on the matched sample and on all the rows that it scores, with a profile of those rows."""
     pairwise: pd.DataFrame
-    """Each pair on all the rows that both score."""
+    """The AUCs of each pair of models on all the rows that both score."""
 
 
 def other_samples(matched: Sample, view: View = MATCHED) -> OtherSamples:
-    """The AUCs on each model's own rows and on each pair's. `matched` is the matched sample of `view`."""
+    """Compute the AUCs on each model's own rows and on each pair's. `matched` is the matched sample of `view`."""
     singles: list[Names] = [(name,) for name in matched.names]
     found: dict[Names, dict[str, Any]] = {}
     for sample, groups in matched.widened([*singles, *matched.pairs()], _outcome_in(view, matched.panel)):
@@ -158,8 +176,8 @@ def other_samples(matched: Sample, view: View = MATCHED) -> OtherSamples:
             # Only the models that score all of these rows can be ranked among them.
             scoring = {name: sample.models[name] for names in groups for name in names}
             sample = Sample(sample.panel, sample.rows, sample.outcome, scoring).ranked_within_periods()
-        found |= _compared_on(sample, groups)
-    shared = _compared_on(matched, singles)
+        found |= _auc_rows(sample, groups)
+    shared = _auc_rows(matched, singles)
     own = [
         {"sample": kind, "model": names[0]} | rows[names]
         for kind, rows in (("matched", shared), ("own", found))
@@ -169,8 +187,8 @@ def other_samples(matched: Sample, view: View = MATCHED) -> OtherSamples:
     return OtherSamples(pd.DataFrame(own), pd.DataFrame([found[pair] for pair in matched.pairs()], columns=columns))
 
 
-def _compared_on(sample: Sample, groups: list[Names]) -> dict[Names, dict[str, Any]]:
-    """A row for each group, which is one model or a pair."""
+def _auc_rows(sample: Sample, groups: list[Names]) -> dict[Names, dict[str, Any]]:
+    """Return a table row for each of `groups`: the AUC of a single model, or the gap between the AUCs of a pair."""
     placed = {name: auc.placements(sample.ranks(name), sample.classes) for name in set().union(*groups)}
     profile = _profile(sample)
     rows: dict[Names, dict[str, Any]] = {

@@ -18,29 +18,31 @@ from ..stats.ranks import Ranks
 from .probabilities import Probabilities
 
 Pds = Mapping[str, Probabilities]
-"""By name, for the models that have a PD."""
+"""The PDs of the models that have any, by the model's name."""
 
 
 @dataclass(frozen=True, eq=False)
 class Watchlist:
-    """The firms that any model scores in one period, the riskiest first, and of tied firms the largest exposure."""
+    """The firms that any model scores in one period, from the riskiest down. Ties go to the larger exposure."""
 
     period: str | None
-    """None where the panel has no periods."""
+    """The period's label, or None if the panel has no periods."""
     models: tuple[str, ...]
-    """Those that score any firm in the period."""
+    """The names of the models that score any firm in the period."""
     by: str | None
     """The model behind `rank`, `percentile` and `move`. None stands for the mean of the models' percentiles."""
     table: pd.DataFrame
 
     def by_model(self, measure: str) -> list[str]:
-        """The columns of `table` that hold each model's `pd`, `rank` or `percentile`."""
+        """Return the names of the columns of `table` that hold each model's `pd`, `rank` or `percentile`."""
         return [f"{name}.{measure}" for name in self.models]
 
     @property
     def judge(self) -> str | None:
         """The one model that the order rests on. None where it is the mean of several."""
-        return self.by or (self.models[0] if len(self.models) == 1 else None)
+        if len(self.models) == 1:
+            return self.models[0]
+        return self.by
 
     @property
     def rated(self) -> list[str]:
@@ -60,18 +62,23 @@ class Watchlist:
         return facts
 
     def moves(self, most: int) -> pd.DataFrame:
-        """The firms that rose furthest towards default since the period before, then those that fell furthest."""
+        """Return up to `most` firms whose risk percentile rose most since the period before, and as many that fell
+        most.
+        """
         move = self.table["move"]
-        return self.table.loc[[*move[move > 0].nlargest(most).index, *move[move < 0].nsmallest(most).index[::-1]]]
+        riskier = move[move > 0].nlargest(most).index
+        safer = move[move < 0].nsmallest(most).index[::-1]
+        return self.table.loc[[*riskier, *safer]]
 
     def disagreements(self, most: int) -> pd.DataFrame:
+        """Return up to `most` firms on whose risk percentile the models differ most."""
         gap = self.table["disagreement"]
         return self.table.loc[gap[gap > 0].nlargest(most).index]
 
 
 @dataclass(frozen=True, eq=False)
 class FirmRecord:
-    """One firm's rows: `table` has a row for each period and each model that scores it then."""
+    """One firm's history of scores. `table` has a row for each period and each model that scores the firm in it."""
 
     firm: str
     rows: Mapping[str, int]
@@ -79,10 +86,11 @@ class FirmRecord:
     table: pd.DataFrame
 
     def latest(self, up_to: str | None) -> pd.DataFrame:
-        """The rows of `table` for the firm's last scored period up to this one, or for its first if that is later."""
+        """Return the rows of `table` for the last scored period up to `up_to`, or for the first if all are later."""
         periods = list(self.table["period"].unique())
         reached = [period for period in periods if up_to is None or (len(period), period) <= (len(up_to), up_to)]
-        return self.table[self.table["period"].isin(reached[-1:] or periods[:1])]
+        chosen = reached[-1:] if reached else periods[:1]
+        return self.table[self.table["period"].isin(chosen)]
 
 
 def scored_periods(panel: Panel, models: tuple[Scores, ...]) -> tuple[int, ...]:
@@ -95,7 +103,11 @@ def scored_periods(panel: Panel, models: tuple[Scores, ...]) -> tuple[int, ...]:
 
 
 def watchlist(panel: Panel, models: tuple[Scores, ...], pds: Pds, period: int, by: str | None) -> Watchlist:
-    """`period` is one of `scored_periods`. A model `by` that scores nobody then gives way to the mean."""
+    """Rank the firms of one period by risk. `period` must be one of `scored_periods`.
+
+    They are ranked by the model `by`. If that is None or scores no firm in the period, they are ranked by the mean of
+    the models' percentiles.
+    """
     rows = np.flatnonzero(panel.period == period)
     models = tuple(scores for scores in models if not np.isnan(scores.raw_score[rows]).all())
     rows = rows[np.any([~np.isnan(scores.raw_score[rows]) for scores in models], axis=0)]
@@ -106,10 +118,11 @@ def watchlist(panel: Panel, models: tuple[Scores, ...], pds: Pds, period: int, b
     current = np.array([now[name].percentile for name in chosen])
     earlier = np.array([_earlier_percentile(panel, risks[name], rows) for name in chosen])
     # Both means run over the models that score the firm now, or a model's arrival would pass for a move.
-    percentile, previous = _mean_where_scored(current, current), _mean_where_scored(earlier, current)
+    percentile = _mean_where_scored(current, current)
+    previous = _mean_where_scored(earlier, current)
     columns = {
         "rank": _Ranking.of(percentile).rank,
-        **_facts(panel, rows),
+        **_firm_columns(panel, rows),
         "percentile": percentile,
         "previous_percentile": previous,
         "move": (percentile - previous).round(12),
@@ -132,7 +145,8 @@ def watchlist(panel: Panel, models: tuple[Scores, ...], pds: Pds, period: int, b
 
 def find_firm(panel: Panel, name: str) -> int | None:
     """The code of the firm of this name, ignoring outer spaces, and letter case if no name matches exactly."""
-    names, name = pd.Index(panel.firm_names), name.strip()
+    names = pd.Index(panel.firm_names)
+    name = name.strip()
     found = np.flatnonzero(names == name)
     if not len(found):
         found = np.flatnonzero(names.str.casefold() == name.casefold())
@@ -140,7 +154,7 @@ def find_firm(panel: Panel, name: str) -> int | None:
 
 
 def history(panel: Panel, models: tuple[Scores, ...], pds: Pds, firm: int) -> FirmRecord:
-    """One firm's score, grade, PD and rank under each model in each of its periods. `firm` is from `find_firm`."""
+    """Return one firm's score, grade, PD and rank under each model in each period. `firm` is from `find_firm`."""
     rows = np.arange(*np.searchsorted(panel.firm, [firm, firm + 1]))
     periods = [panel.calendar.label(period) for period in panel.period[rows].tolist()]
     parts = [
@@ -165,21 +179,23 @@ def history(panel: Panel, models: tuple[Scores, ...], pds: Pds, firm: int) -> Fi
 @dataclass(frozen=True, eq=False)
 class _Ranking:
     rank: pd.arrays.IntegerArray
-    """1 is the riskiest, and tied firms share the first of their places."""
+    """Each firm's rank, where 1 is the riskiest. Tied firms share the first of their places."""
     percentile: Floats
 
     @classmethod
     def of(cls, risk: Floats) -> "_Ranking":
         scored = ~np.isnan(risk)
-        rank, percentile = np.zeros(len(risk), dtype=np.int64), np.full(len(risk), np.nan)
+        rank = np.zeros(len(risk), dtype=np.int64)
+        percentile = np.full(len(risk), np.nan)
         if scored.any():
             ranks = Ranks.of(risk[scored])
-            rank[scored], percentile[scored] = ranks.by_row(np.append(0, ranks.ends[:-1]) + 1), 1 - ranks.percentile()
+            rank[scored] = ranks.by_row(np.append(0, ranks.ends[:-1]) + 1)
+            percentile[scored] = 1 - ranks.percentile()
         return cls(pd.arrays.IntegerArray(rank, ~scored), percentile)
 
 
 def _earlier_percentile(panel: Panel, risk: Floats, rows: Ints) -> Floats:
-    """Each row's firm among all firms of the period before, those that have since left included."""
+    """Return the percentile that each row's firm had in the period before, among all the firms of that period."""
     before = np.flatnonzero(panel.period == panel.period[rows[0]] - 1)
     by_firm = np.full(len(panel.firm_names), np.nan)
     by_firm[panel.firm[before]] = _Ranking.of(risk[before]).percentile
@@ -187,9 +203,10 @@ def _earlier_percentile(panel: Panel, risk: Floats, rows: Ints) -> Floats:
 
 
 def _mean_where_scored(percentiles: Floats, current: Floats) -> Floats:
+    """Average `percentiles`, with the shape (models, firms), over the models that score each firm in `current`."""
     scored = ~np.isnan(current)
     with np.errstate(invalid="ignore"):
-        # Rounded, so that the same percentiles in another order tie.
+        # The mean is rounded, so that the same percentiles tie in whatever order they are summed.
         return np.asarray((np.where(scored, percentiles, 0).sum(axis=0) / scored.sum(axis=0)).round(12))
 
 
@@ -207,7 +224,7 @@ def _disagreement(percentiles: Floats, models: list[str]) -> dict[str, object]:
     }
 
 
-def _facts(panel: Panel, rows: Ints) -> dict[str, object]:
+def _firm_columns(panel: Panel, rows: Ints) -> dict[str, object]:
     facts: dict[str, object] = {
         "firm": panel.firm_names[panel.firm[rows]],
         "period": panel.calendar.label(int(panel.period[rows[0]])),
@@ -221,8 +238,9 @@ def _facts(panel: Panel, rows: Ints) -> dict[str, object]:
 
 
 def _grades(scores: Scores, rows: Ints) -> NDArray[Any]:
-    """The model's own label for each row, or None."""
-    labels, grades = np.full(len(rows), None), scores.grades
+    """Return the label of each row's grade, or None where the row has no score or the model no grades of its own."""
+    labels = np.full(len(rows), None)
+    grades = scores.grades
     if grades is not None:
         scored = ~np.isnan(scores.raw_score[rows])
         labels[scored] = np.array(grades.labels_from_riskiest(), object)[grades.from_riskiest(rows[scored])]
@@ -230,9 +248,10 @@ def _grades(scores: Scores, rows: Ints) -> NDArray[Any]:
 
 
 def _previous_grades(panel: Panel, scores: Scores, rows: Ints) -> NDArray[Any]:
-    """Likewise for the firm's row of the period before."""
+    """Return the label of the grade that each row's firm had in the period before, or None if it had none."""
     earlier = panel.lag(np.arange(panel.rows, dtype=np.float64))[rows]
-    labels, known = np.full(len(rows), None), ~np.isnan(earlier)
+    known = ~np.isnan(earlier)
+    labels = np.full(len(rows), None)
     labels[known] = _grades(scores, earlier[known].astype(np.intp))
     return labels
 
@@ -251,7 +270,8 @@ def _defaults_on_file(panel: Panel, rows: Ints) -> NDArray[Any]:
     history = panel.history
     if history is None or not history.has_periods or history.flag_is_outcome:
         return labels
-    listed, defaults = panel.firm_periods.take(rows), history.defaults
+    listed = panel.firm_periods.take(rows)
+    defaults = history.defaults
     start = history.start(listed)
     following = defaults.first_within(listed.firm, start, np.full(len(rows), defaults.time.max(initial=0)))
     default = np.where(history.after_default(listed), defaults.latest(listed.firm, start), following)
@@ -264,7 +284,10 @@ def _defaults_on_file(panel: Panel, rows: Ints) -> NDArray[Any]:
 
 
 def _standing_by_period(period: Ints, risk: Floats, rows: Ints) -> dict[str, object]:
-    """One firm's place in each of its periods, by counting the others on either side: no sort is needed."""
+    """Return the rank, percentile and number of scored firms in the period, for each of one firm's `rows`.
+
+    It counts the riskier and the safer firms, so it needs no sort.
+    """
     code = period - period.min()
     own = np.full(code.max() + 1, np.nan)
     own[code[rows]] = risk[rows]

@@ -61,7 +61,7 @@ def test_a_models_own_pd_is_the_first_point_and_a_short_panel_says_what_it_carri
 def test_what_happened_is_counted_both_ways():
     followed = np.repeat([1, 1, 2, 2, 2, 3, 3, 3], [5, 10, 6, 8, 11, 3, 6, 51])
     fate = np.repeat(list("dldlcdlc"), [5, 10, 6, 8, 11, 3, 6, 51])
-    table = pd.DataFrame(pd_curves.observed(followed, fate == "d", fate == "l")).dropna()
+    table = pd.DataFrame(pd_curves.cumulative_incidence(followed, fate == "d", fate == "l")).dropna()
     assert table["default_rate"].tolist() == approx([0.05, 0.11, 0.1455])
     assert table["default_rate_no_exits"].tolist() == approx([0.05, 0.117059, 0.161206], abs=1e-6)
     assert table["left"].tolist()[:2] == approx([0.1, 0.18])
@@ -71,5 +71,5 @@ def test_a_firm_leaves_with_its_last_row_unless_it_defaults_or_the_file_ends():
     periods = {"defaults": [2001, 2002], "gap": [2001, 2003], "leaves": [2001, 2002], "stays": [2001, 2002, 2003]}
     frame = pd.DataFrame([(firm, period) for firm in periods for period in periods[firm]], columns=["firm", "period"])
     panel = panel_of(frame.assign(default=[0, 1] + [0] * 7))
-    first = [each[panel.period == panel.period.min()].tolist() for each in pd_curves.fates(panel)]
+    first = [each[panel.period == panel.period.min()].tolist() for each in pd_curves.event_times(panel)]
     assert first == [[2, 3, 2, 3], [True, False, False, False], [False, False, True, False]]
