@@ -8,6 +8,7 @@ import base64
 import hashlib
 import re
 import secrets
+from pathlib import Path
 
 import streamlit as st
 from starlette.datastructures import MutableHeaders
@@ -30,66 +31,9 @@ _USER_HEADERS = (
 )
 """The headers in which proxies name the person whom they signed in."""
 
-# After a cut, Streamlit reconnects without running the page. If the session has ended meanwhile, the server knows
-# none of the widgets on the screen, so the next edit, upload or download would be lost.
-_KEEP_IN_STEP = """
-export default function ({ data, setTriggerValue }) {
-    if (!window.defaultlabPage) {
-        const page = (window.defaultlabPage = { otherTabs: new BroadcastChannel("defaultlab erased") });
-        page.otherTabs.onmessage = () => page.redraw();
-
-        const app = document.querySelector("[data-test-connection-state]");
-        const redrawIfConnected = () => app.dataset.testConnectionState === "CONNECTED" && page.redraw();
-        new MutationObserver(redrawIfConnected).observe(app, { attributeFilter: ["data-test-connection-state"] });
-    }
-    const page = window.defaultlabPage;
-    page.redraw = () => setTriggerValue("redraw", true);
-
-    if (data.erased && !page.erased) page.otherTabs.postMessage("erased");
-    page.erased = data.erased;
-
-    if (data.cookie) document.cookie = data.cookie;
-}
-"""
-
-# A field sends its text when it loses the focus, so the click that asks for a file also starts a run of the page.
-# Until that run ends, the button still stands for the earlier file, and the end of the run revokes that file.
-_HOLD_DOWNLOADS = """
-export default function ({ data, setStateValue }) {
-    const AFTER_THE_FIELD_MS = 50;
-
-    if (!window.defaultlabDownloads) {
-        const downloads = (window.defaultlabDownloads = { held: new Set(), request: null, releasing: false });
-        const hold = (click) => {
-            const element = click.target.closest?.(".stDownloadButton button")?.closest("[class*='st-key-']");
-            if (!element || !downloads.ask || downloads.releasing) return;
-            click.stopPropagation();
-            document.activeElement?.closest("input, textarea")?.blur();
-            downloads.held.add([...element.classList].find((name) => name.startsWith("st-key-")));
-            downloads.request = String(Math.random());
-            setTimeout(() => downloads.ask?.(), AFTER_THE_FIELD_MS);
-        };
-        window.addEventListener("click", hold, { capture: true });
-    }
-    const downloads = window.defaultlabDownloads;
-    const ask = () => setStateValue("request", downloads.request);
-    downloads.ask = ask;
-
-    if (data.answered === downloads.request) {
-        setTimeout(() => {
-            downloads.releasing = true;
-            for (const key of downloads.held) document.querySelector(`.${key} .stDownloadButton button`)?.click();
-            downloads.held.clear();
-            downloads.releasing = false;
-        });
-    }
-
-    // A page that has crashed cannot answer, and its Save menu must still work.
-    return () => {
-        if (downloads.ask === ask) downloads.ask = null;
-    };
-}
-"""
+_SCRIPTS = Path(__file__).parent / "scripts"
+_KEEP_IN_STEP = (_SCRIPTS / "keep_in_step.js").read_text(encoding="utf-8")
+_HOLD_DOWNLOADS = (_SCRIPTS / "hold_downloads.js").read_text(encoding="utf-8")
 
 
 def owner() -> str | None:

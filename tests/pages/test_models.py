@@ -109,4 +109,4 @@ def test_the_first_period_is_set_and_cleared_on_the_page():
 def test_one_click_gives_a_papers_models_and_settings():
     app = checked(page(FITTED, tab="Papers").button("use Abinzano et al. (2018)").click().run())
     assert names(app) == ["Zmijewski", "Hannan-Hanweck"]
-    assert study_of(app).methods == ("discrimination", "cohorts")
+    assert study_of(app).methods == ("discrimination", "cohorts", "information")
