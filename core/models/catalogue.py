@@ -38,7 +38,7 @@ def learner_of(spec: ModelSpec, classifier: estimator.Estimator | None = None) -
 
 
 def parse_model(entry: Any) -> ModelSpec:
-    """One `[[models]]` entry, checked against the options of its kind. A kind alone is short for its entry."""
+    """Check one `[[models]]` entry against the options of its kind. A string such as "altman_z" is a kind alone."""
     if isinstance(entry, ModelSpec):
         return entry
     if isinstance(entry, str):
@@ -54,7 +54,7 @@ def parse_model(entry: Any) -> ModelSpec:
 
 
 def owner_of(variable: str, names: Collection[str]) -> str | None:
-    """The model, among `names`, whose score or output a variable is."""
+    """Return the model among `names` whose score or output `variable` refers to, or None if there is none."""
     if variable in names:
         return variable
     model, _, output = variable.rpartition(".")
@@ -62,9 +62,9 @@ def owner_of(variable: str, names: Collection[str]) -> str | None:
 
 
 def built_on(spec: ModelSpec, models: Iterable[ModelSpec]) -> tuple[str, ...]:
-    """The models that must be scored before this one.
+    """Return the names of the `models` that `spec` takes as inputs, and that must therefore be scored before it.
 
-    Where a model is named after its own column, that name still means the column to all but a blend. Otherwise a
+    If a model is named after its own column, that name still means the column to every model but a blend. Otherwise a
     second model on a PD in per cent would divide it by 100 twice.
     """
     names = [model.name for model in models if kind_of(spec).takes_models or not _named_after_its_column(model)]
@@ -76,7 +76,8 @@ def _named_after_its_column(spec: ModelSpec) -> bool:
     return spec.name.casefold() in (variable.strip().casefold() for variable in spec.variables())
 
 
-def _fit_together(specs: tuple[ModelSpec, ...]) -> tuple[ModelSpec, ...]:
+def _check_model_list(specs: tuple[ModelSpec, ...]) -> tuple[ModelSpec, ...]:
+    """Raise `ValueError` if there are too many models, two share a name, or some take each other as inputs."""
     if len(specs) > MAX_MODELS:
         raise ValueError(f"There are {len(specs)} models, and the limit is {MAX_MODELS}. Remove some.")
     names = [spec.name for spec in specs]
@@ -93,6 +94,6 @@ def _fit_together(specs: tuple[ModelSpec, ...]) -> tuple[ModelSpec, ...]:
 
 
 Models = Annotated[
-    tuple[Annotated[SerializeAsAny[ModelSpec], BeforeValidator(parse_model)], ...], AfterValidator(_fit_together)
+    tuple[Annotated[SerializeAsAny[ModelSpec], BeforeValidator(parse_model)], ...], AfterValidator(_check_model_list)
 ]
 """The type of a study's `models`."""

@@ -1,4 +1,4 @@
-"""How many rows each model scores, and what the gaps of one cost the comparison of all."""
+"""How many rows each model scores, and the warnings about models that fail, leave gaps or are tested in sample."""
 
 from collections.abc import Iterator
 
@@ -15,18 +15,24 @@ _COLUMNS = (
     *("model", "kind", "in_sample", "failure", "rows_scored", "share_scored", "defaults_scored"),
     *("rows_testable", "matched_rows", "matched_defaults", "rows_lost", "defaults_lost"),
 )
+_NOTABLE_LOSS = 0.1
+_SERIOUS_LOSS = 0.5
 
 
 def coverage(panel: Panel, models: tuple[Scores, ...]) -> pd.DataFrame:
-    """One row per model. The last two columns are what the matched sample would gain if that model were removed."""
+    """Return a row for each model, with the numbers of rows and defaults that it scores.
+
+    `rows_lost` and `defaults_lost` are what the matched sample would gain if that model were removed.
+    """
     blank = {scores.name: np.isnan(scores.raw_score) for scores in models if scores.failure is None}
     blanks = sum(blank.values(), np.zeros(panel.rows, dtype=np.int8))
     testable = panel.outcome >= 0 if panel.has_outcome else np.ones(panel.rows, dtype=bool)
     defaults = panel.outcome == 1
-    matched, nearly = testable & (blanks == 0), testable & (blanks == 1)
+    matched = testable & (blanks == 0)
+    lacks_one_score = testable & (blanks == 1)
     rows = []
     for scores in models:
-        lost = nearly & blank.get(scores.name, False) & (len(blank) > 1)
+        lost = lacks_one_score & blank.get(scores.name, False) & (len(blank) > 1)
         rows.append(
             {
                 "model": scores.name,
@@ -46,38 +52,36 @@ def coverage(panel: Panel, models: tuple[Scores, ...]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=_COLUMNS)
 
 
-_NOTABLE_LOSS = 0.1
-_SERIOUS_LOSS = 0.5
-
-
 def failed_fits(model: Scores) -> str:
+    """Return a message that names the windows in which the model could not be fitted, and gives the last reason."""
     failed = [window for window in model.windows if window.failure]
     where = listing(window.label for window in failed)
     return f"{model.name} could not be fitted for {where}, so no model is compared there. {failed[-1].failure}"
 
 
 def cautions(models: tuple[Scores, ...]) -> Iterator[Finding]:
-    """Models that did not run, ran in part, or were tested on what they had learnt."""
+    """Yield a warning for each model that failed wholly or in some windows, and one for those tested in sample."""
     for model in models:
         if model.failure:
             message = f"{model.name} could not run, and is left out of the comparisons. {model.failure}"
             yield Finding("model", model.name, len(model.raw_score), message, serious=True, keys=model.failure_keys)
         elif any(window.failure for window in model.windows):
             yield Finding("fit", model.name, model.unscored.get(FAILED_FIT, 0), failed_fits(model))
-    if flattered := [model for model in models if model.in_sample and not model.failure]:
-        verb, them = ("is", "it") if len(flattered) == 1 else ("are", "them")
+    if in_sample := [model for model in models if model.in_sample and not model.failure]:
+        verb, them = ("is", "it") if len(in_sample) == 1 else ("are", "them")
         message = (
-            f"{listing(model.name for model in flattered)} {verb} tested in sample, on the same defaults that went "
+            f"{listing(model.name for model in in_sample)} {verb} tested in sample, on the same defaults that went "
             f"into the fit, which flatters {them}. For a fair test, score by walk-forward or cross-validation."
         )
-        rows = max(model.scored for model in flattered)
+        rows = max(model.scored for model in in_sample)
         yield Finding("in_sample", None, rows, message, serious=True, keys=("validation.scheme",))
 
 
 def shrinkage(coverage: pd.DataFrame) -> Iterator[Finding]:
-    """Each model whose gaps alone cost the matched sample a notable share of its rows or defaults."""
+    """Yield a warning for each model whose missing scores alone remove 10% or more of the matched rows or defaults."""
     for model in coverage[coverage["rows_lost"] > 0].itertuples():
-        rows, defaults = model.matched_rows + model.rows_lost, model.matched_defaults + model.defaults_lost
+        rows = model.matched_rows + model.rows_lost
+        defaults = model.matched_defaults + model.defaults_lost
         loss = max(model.rows_lost / rows, model.defaults_lost / max(defaults, 1))
         if loss >= _NOTABLE_LOSS:
             lost_defaults = f", and its defaults from {defaults:,} to {model.matched_defaults:,}" if defaults else ""
@@ -89,14 +93,19 @@ def shrinkage(coverage: pd.DataFrame) -> Iterator[Finding]:
 
 
 def shared_shrinkage(coverage: pd.DataFrame) -> Iterator[Finding]:
-    """Gaps that several models share cost nothing by `shrinkage`, as removing any one of them brings no row back."""
+    """Yield a warning if several models lack scores for the same rows, and so shrink the matched sample together.
+
+    `shrinkage` misses this case, because removing any one of those models brings no row back.
+    """
     running = coverage[coverage["failure"].isna()]
     if running.empty:
         return
-    widest, matched = int(running["rows_testable"].max()), int(running["matched_rows"].iloc[0])
+    widest = int(running["rows_testable"].max())
+    matched = int(running["matched_rows"].iloc[0])
     if widest - matched - running["rows_lost"].max() > _NOTABLE_LOSS * widest:
         thin = running[running["rows_testable"] < widest].sort_values("rows_testable", kind="stable")["model"]
-        loss, cause = 1 - matched / widest, listing(thin) if len(thin) > 1 else "the models' gaps"
+        loss = 1 - matched / widest
+        cause = listing(thin) if len(thin) > 1 else "the models' gaps"
         message = (
             f"Together, {cause} shrink the matched sample by {percent(loss)}, from {widest:,} rows to {matched:,}. "
             "The models may rank differently on the rows left out."

@@ -1,4 +1,4 @@
-"""From which period on an outcome may be learnt from."""
+"""When each row's outcome becomes known, so that no fit learns from the future."""
 
 import numpy as np
 
@@ -10,10 +10,10 @@ from ..panel.ratios import ratio
 
 
 def known_from(panel: Panel, months: int) -> Ints:
-    """Per row, the first period in which every forecast comes after its outcome over so many months.
+    """Return for each row the first period in which its outcome over `months` is known to every forecast.
 
-    That is H periods on. Where fiscal years end on different dates, a row whose horizon is still open at that
-    period's earliest forecast waits one more.
+    That is normally the row's period plus the horizon. Where fiscal years end on different dates, a row whose horizon
+    is still open at that period's earliest forecast waits one more period.
     """
     return panel.cached(_known_from, months)
 
@@ -29,14 +29,17 @@ def _known_from(panel: Panel, months: int) -> Ints:
 
 
 def first_defaults(panel: Panel, known: Ints, defaults: Bools) -> Ints:
-    """For each firm among `defaults`, the period from which it is known to default, in rising order."""
+    """Return, in rising order, the period from which each defaulting firm is known to default.
+
+    `defaults` marks the rows that default, and `known` is the result of `known_from`.
+    """
     rows = np.flatnonzero(defaults)
     _, first_of_firm = np.unique(panel.firm[rows], return_index=True)
     return np.sort(known[rows[first_of_firm]])
 
 
 def latest_default_rate(panel: Panel) -> Floats:
-    """Per row, the default rate among the outcomes that became known in its period."""
+    """Return for each row the default rate among the outcomes that became known in that row's period."""
     first = panel.period.min()
     counts = OutcomeCounts.of(panel.outcome, known_from(panel, panel.horizon_months) - first)
     rates: Floats = ratio(counts.defaults.astype(float), counts.known.astype(float))[panel.period - first]

@@ -1,4 +1,4 @@
-"""Changes to a study's list of models. Each keeps the names distinct and the references between models whole."""
+"""Changes to a study's list of models. Each keeps the names distinct and the references between models valid."""
 
 from collections.abc import Iterable, Mapping
 from itertools import count
@@ -8,22 +8,22 @@ from .catalogue import built_on, kind_of, owner_of, parse_model
 from .declaration import RESERVED_NAMES, ModelSpec
 
 Entry = dict[str, Any]
-"""A model as the study file writes it."""
+"""A model's name, kind and options, as in a `[[models]]` entry of the study file."""
 Lineup = tuple[ModelSpec, ...]
 
 
 def entry_of(spec: ModelSpec) -> Entry:
-    """A model as its `[[models]]` entry, without the options that are at their defaults."""
+    """Return a model as its `[[models]]` entry, without the options that are at their defaults."""
     return {"name": spec.name, "kind": spec.kind} | spec.model_dump(exclude_defaults=True)
 
 
 def changed(spec: ModelSpec, changes: Mapping[str, Any]) -> ModelSpec:
-    """The model with other options. None puts one back to its default."""
+    """Return the model with these options changed. A value of None resets an option to its default."""
     return parse_model({key: value for key, value in (entry_of(spec) | dict(changes)).items() if value is not None})
 
 
 def adding(models: Lineup, entry: Mapping[str, Any]) -> Lineup:
-    """One more model, numbered if its name is taken."""
+    """Return the list with one more model at its end. If the new model's name is taken, a number is added to it."""
     taken = {spec.name.casefold() for spec in models} | set(RESERVED_NAMES)
     wanted = entry.get("name") or entry["kind"]
     names = (wanted if number == 1 else f"{wanted} {number}" for number in count(1))
@@ -31,7 +31,7 @@ def adding(models: Lineup, entry: Mapping[str, Any]) -> Lineup:
 
 
 def replacing(models: Lineup, name: str, new: ModelSpec) -> Lineup:
-    """`new` in the place of the model `name`. Models that use the old one follow it if it is renamed."""
+    """Return the list with `new` in place of the model `name`. Models that use the old name get the new one."""
     names = [spec.name for spec in models]
 
     def follow(variable: str) -> str:
@@ -44,7 +44,7 @@ def replacing(models: Lineup, name: str, new: ModelSpec) -> Lineup:
 
 
 def removing(models: Lineup, names: Iterable[str]) -> Lineup:
-    """Without these models, and without those that are built on them."""
+    """Return the list without the named models, and without any model that is built on them."""
     gone = set(names)
     while more := {spec.name for spec in models if gone.intersection(built_on(spec, models))} - gone:
         gone |= more
@@ -52,7 +52,7 @@ def removing(models: Lineup, names: Iterable[str]) -> Lineup:
 
 
 def restoring(models: Lineup, removed: Lineup, names: Iterable[str]) -> Lineup:
-    """With these removed models put back, and those of the removed that they are built on."""
+    """Return the list with the named models of `removed` put back, and any removed models that they are built on."""
     by_name = {spec.name: spec for spec in removed}
     wanted = set(names)
     while more := {other for name in wanted for other in built_on(by_name[name], removed)} - wanted:
@@ -61,7 +61,7 @@ def restoring(models: Lineup, removed: Lineup, names: Iterable[str]) -> Lineup:
 
 
 def refit_of(spec: ModelSpec) -> Entry | None:
-    """The hazard model on a published score's own inputs. None for any other model."""
+    """Return the entry of a hazard model on a published score's own inputs, or None for any other kind of model."""
     kind = kind_of(spec)
     if kind.family != "published":
         return None

@@ -1,4 +1,4 @@
-"""The PDs that go with a rating's grades."""
+"""A master scale gives the PD of each grade of a rating. This module reads, applies and checks one."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Literal
@@ -13,16 +13,23 @@ from ..words import count, listing, percent
 from .grades import Grades
 from .ratings import fold
 
+PdScale = Literal["probability", "percent", "basis_points"]
+PD_MULTIPLIERS: dict[PdScale, int] = {"probability": 1, "percent": 100, "basis_points": 10_000}
+"""The number by which each scale multiplies a PD that is a fraction."""
+
+_PD_WORDS = {"pd", "pds", "pd1", "pd1y", "pd12", "pd12m", "edf", "ausfallwahrscheinlichkeit"}
+_BOUND_WORDS = {"min", "minimum", "max", "maximum", "lower", "upper", "low", "high", "from", "to", "floor", "cap"}
+
 
 def pds_of(grades: Grades, grade_pds: Mapping[str, float]) -> Floats:
-    """Each row's PD, which is missing where the master scale lacks its grade."""
+    """Return the PD of each row's grade, or NaN if the row has no grade or `grade_pds` lacks it."""
     by_grade = {fold(grade): pd for grade, pd in grade_pds.items()}
     # A row in no grade has the place -1, which picks the appended value.
     return np.array([*(by_grade.get(fold(label), np.nan) for label in grades.labels), np.nan])[grades.place]
 
 
 def check(grades: Grades, pds: Floats, column: str) -> Iterator[Finding]:
-    """Rows without a PD, and grades whose mean PD is under that of a safer one."""
+    """Yield a warning if graded rows have no PD, and another if a grade's mean PD is below that of a safer grade."""
     graded, blank = grades.place >= 0, np.isnan(pds)
     if (lacking := graded & blank).any():
         labels = [grades.labels[place] for place in np.unique(grades.place[lacking])]
@@ -44,25 +51,24 @@ def check(grades: Grades, pds: Floats, column: str) -> Iterator[Finding]:
         yield Finding("master_scale", column, int(rows[used[falls + 1]].sum()), message, serious=backwards)
 
 
-PdScale = Literal["probability", "percent", "basis_points"]
-PD_MULTIPLIERS: dict[PdScale, int] = {"probability": 1, "percent": 100, "basis_points": 10_000}
-"""The number by which each scale multiplies a PD that is a fraction."""
-
-_NAMES = {"pd", "pds", "pd1", "pd1y", "pd12", "pd12m", "edf", "ausfallwahrscheinlichkeit"}
-_BOUNDS = {"min", "minimum", "max", "maximum", "lower", "upper", "low", "high", "from", "to", "floor", "cap"}
-
-
 def names_a_pd(heading: str) -> bool:
+    """Return whether a column's heading suggests that it holds probabilities of default."""
     words = set(words_of(heading))
-    return bool(words & _NAMES or (words & {"probability", "prob"} and words & {"default", "def"}))
+    if words & _PD_WORDS:
+        return True
+    return bool(words & {"probability", "prob"}) and bool(words & {"default", "def"})
 
 
 def scale_of(table: Table, column: str) -> PdScale | None:
-    """The unit that the heading states, or else the first that the values fit. None if they are no PDs."""
+    """Return the unit of a column of PDs, or None if its values cannot be PDs.
+
+    It is the first of fractions, per cent and basis points that the heading allows and the values fit.
+    """
     if not table.is_numeric(column):
         return None
-    values, words = table.numbers(column), set(words_of(column))
-    # A few codes for missing, such as −99, do not decide.
+    values = table.numbers(column)
+    words = set(words_of(column))
+    # Negative values are taken for missing-value codes, such as −99, and are ignored.
     values = values[values >= 0]
     if not len(values) or not values.any():
         return None
@@ -75,15 +81,20 @@ def scale_of(table: Table, column: str) -> PdScale | None:
 
 
 def read_master_scale(table: Table, grades: Sequence[str]) -> dict[str, float]:
-    """Each grade's PD as a fraction, from a table with a column of grades and one of PDs."""
+    """Return each grade's PD as a fraction, from a table with a column of grades and a column of PDs."""
     wanted = {fold(grade): grade for grade in grades}
     found = {column: len(wanted.keys() & set(map(fold, table.first_cells(column)))) for column in table.columns}
     key = max(found, key=found.__getitem__)
     if 2 * found[key] <= len(wanted):
         raise InputError(f"No column of that table holds the rating's grades, such as {listing(grades, 'or', 4)}.")
-    scales = {column: scale for column in table.columns if column != key and (scale := scale_of(table, column))}
-    named = [column for column in scales if names_a_pd(column)] or list(scales)
-    columns = [column for column in named if not _BOUNDS.intersection(words_of(column))]
+    scales: dict[str, PdScale] = {}
+    for column in table.columns:
+        if column != key and (scale := scale_of(table, column)):
+            scales[column] = scale
+    named = [column for column in scales if names_a_pd(column)]
+    if not named:
+        named = list(scales)
+    columns = [column for column in named if not _BOUND_WORDS.intersection(words_of(column))]
     if len(columns) != 1:
         raise InputError("That table needs one column of PDs, headed PD, PD (%) or PD (bp).")
     pds = table.scaled(columns[0], 1 / PD_MULTIPLIERS[scales[columns[0]]])

@@ -1,4 +1,4 @@
-"""The models and settings of each paper, and the models to start from when a study names none."""
+"""Ready-made choices of models: those of each paper, those that a new study starts with, and those to tick."""
 
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -15,12 +15,12 @@ from .scoring import why_not
 
 @dataclass(frozen=True)
 class Slot:
-    """One of a paper's models. Where the panel cannot run the first entry, the later ones stand in for it."""
+    """One of a paper's models. `entries` lists the paper's own version, and then substitutes in order of preference."""
 
     name: str
     entries: Sequence[Entry]
     absent: str = ""
-    """What to say where the panel gave no entry at all."""
+    """The reason to give for leaving the model out if `entries` is empty."""
 
 
 @dataclass(frozen=True)
@@ -33,21 +33,24 @@ class Selection:
 
 @dataclass(frozen=True, kw_only=True)
 class Preset:
+    """The models and settings with which a study follows one paper."""
+
     label: str
     summary: str
     settings: Mapping[str, Any]
-    """Changes to the study, beside its models."""
+    """The changes that the preset makes to the study, apart from its models."""
     slots: Callable[[Panel, tuple[str, ...]], Iterator[Slot]]
     covariates: Sequence[tuple[str, ...]] = ()
-    """For a paper that fits its own ratios, the names under which a panel may hold each."""
+    """For a paper that fits its own ratios, the names under which a panel may hold each ratio."""
 
     def suggested(self, panel: Panel) -> tuple[str, ...]:
-        """The panel's variables that are the paper's covariates."""
+        """Return the panel's variables whose names match the paper's covariates."""
         known = {name.casefold(): name for name in reversed(panel.variables())}
         found = (next((known[name] for name in names if name in known), None) for names in self.covariates)
         return tuple(name for name in found if name)
 
     def select(self, panel: Panel, covariates: tuple[str, ...] = ()) -> Selection:
+        """Return the paper's models that this panel can run, with a sentence on each departure from the paper."""
         selection = _select(panel, list(self.slots(panel, covariates)))
         if len(covariates) >= len(self.covariates):
             return selection
@@ -86,7 +89,7 @@ def _plain(kind: str) -> Slot:
 
 
 def _merton(name: str, *kinds: str, **options: Any) -> Slot:
-    """With the paper's options if possible, then with all liabilities as the barrier, then with no option."""
+    """Return a slot that tries each kind with the paper's options, then with the default barrier, then with none."""
     variants = [options, {key: value for key, value in options.items() if key != "barrier"}, {}]
     return Slot(name, [{"kind": kind, **variant} for kind in kinds for variant in variants])
 
@@ -157,7 +160,7 @@ def _settings(
     transform: str | None = None,
     pricing: str | None = None,
 ) -> dict[str, Any]:
-    """What a paper leaves open goes back to its default, so that nothing lingers from another paper."""
+    """Return a preset's changes to the study. None resets a setting, so that nothing remains from another preset."""
     return {
         "methods": ["discrimination", *methods],
         "validation": {"scheme": scheme, "window_years": window_years},
@@ -229,9 +232,10 @@ _PLAIN_RATIOS = ("tl_ta", "ni_ta", "wc_ta", "re_ta", "ebit_ta", "me_tl", "sales_
 
 
 def default_models(panel: Panel) -> Lineup:
-    """The best-known models that the panel can run, one of each line. Failing those, whatever its fields allow.
+    """Return the best-known models that the panel can run, with at most one variant of each.
 
-    An unmapped column is never chosen: its direction is not known, and it may give the outcome away.
+    If it can run none of them, return the simpler models that its fields allow. An unmapped column is never chosen,
+    because its direction is not known and it may give the outcome away.
     """
     entries = ([{"name": CATALOGUE[kind].name, "kind": kind} for kind in line] for line in _STARTERS)
     starters = _select(panel, [Slot("", line) for line in entries]).models
@@ -240,6 +244,7 @@ def default_models(panel: Panel) -> Lineup:
     return starters or _select(panel, [_plain("hannan_hanweck"), fitted]).models
 
 
+# Each benchmark is a single variable used as a score: its name, the variable, and what a higher value means.
 _BENCHMARKS = (
     ("Size", "size", "safer"),
     ("Book-to-market", "book_to_market", "riskier"),
@@ -249,13 +254,13 @@ _BENCHMARKS = (
 
 @dataclass(frozen=True)
 class Offer:
-    """A model to tick."""
+    """A model that the picker offers as a box to tick. `obstacle` says why it cannot run on the panel, if it cannot."""
 
     spec: ModelSpec
     obstacle: str | None
 
     def among(self, models: Lineup) -> list[str]:
-        """The names of the study's models that are this one or a variant of it."""
+        """Return the names of the `models` that are this one or a variant of it."""
         if isinstance(self.spec, ColumnSpec):
             return [spec.name for spec in models if entry_of(spec).get("column") == self.spec.column]
         return [spec.name for spec in models if spec.kind == self.spec.kind]
@@ -266,7 +271,7 @@ class Offer:
 
 
 def offers(panel: Panel) -> tuple[Offer, ...]:
-    """Each such model and benchmark, with the reason why it cannot run on this panel, if there is one."""
+    """Return an offer for each benchmark, and for each kind of model that needs no choice from the analyst."""
     entries = [{"name": kind.name, "kind": key} for key, kind in CATALOGUE.items() if not kind.needs_choice]
     entries += [
         {"name": name, "kind": "column", "column": column, "higher_is": end} for name, column, end in _BENCHMARKS

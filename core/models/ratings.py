@@ -38,7 +38,7 @@ _OUTLOOK = (
 # A dash between spaces only leads to the outlook: "BBB - Stable" is BBB, and "BBB- Stable" a notch lower.
 _WATCH = re.compile(rf"(?i)(?<=\S)(?:\s*/?\*.*|\s+[-–]\s+{_OUTLOOK}.*|(?:(?<=[+-])|[\s,;:/(\[]+){_OUTLOOK}.*)$")
 _DBRS_NOTCH = re.compile(r"(?i)^([a-c]{1,3})\s*(?:\((high|low|h|l)\)|(high|low|h|l)\b)")
-# What else agencies and vendors add to the letters: provisional, unsolicited, structured finance.
+# Agencies and vendors also mark a rating as provisional, unsolicited or structured finance.
 # Moody's probability-of-default ratings end in -PD.
 _AGENCY_MARKS = re.compile(r"(?i)^\(p\)\s*|(?:\s+[-–−]\s*|[-–−_]|\s+)pd\b.*$|\s*[/(].*$|\s*(?:u|pi|sf)$")
 _NUMBERED = re.compile(r"(-?\d+(?:[.,]\d+)?)([+-]?)")
@@ -46,11 +46,12 @@ _NOTCH = {"+": -1 / 3, "": 0.0, "-": 1 / 3}
 
 
 def fold(grade: str) -> str:
-    """A grade without its case, spaces and leading zeros, and with one kind of minus sign."""
+    """Return a grade in a form for comparing: lower case, no spaces or leading zeros, and a plain minus sign."""
     return re.sub(r"\s|^\s*0+(?=\d)", "", grade).replace("−", "-").replace("–", "-").casefold()
 
 
 def without_watch(spelling: str) -> str:
+    """Return a grade without the outlook or watch mark after it, so that "BBB- Stable" gives "BBB-"."""
     return _WATCH.sub("", spelling.strip())
 
 
@@ -59,23 +60,28 @@ def is_not_rated(spelling: str) -> bool:
 
 
 def agency_letters(spelling: str) -> str:
-    """The rating itself, as it is written."""
+    """Return an agency's rating as it is written, without an outlook or a mark such as (P) or sf."""
     notched = _DBRS_NOTCH.match(spelling.strip())
     return notched[0] if notched else _AGENCY_MARKS.sub("", without_watch(spelling))
 
 
 def agency_notch(spelling: str) -> float | None:
-    """The place on the scale that S&P, Fitch, Moody's and DBRS share, 1 being the safest."""
+    """Return a rating's position on the scale of S&P, Fitch, Moody's and DBRS (AAA is 1), or None if it has none."""
     letters = agency_letters(spelling)
     if not (notched := _DBRS_NOTCH.match(letters)):
         return _AGENCY_NOTCHES.get(fold(letters))
-    plain, sign = fold(notched[1]), "+" if fold(notched[2] or notched[3])[0] == "h" else "-"
+    plain = fold(notched[1])
+    high_or_low = fold(notched[2] or notched[3])
+    sign = "+" if high_or_low.startswith("h") else "-"
     # DBRS alone has notches in CC and C.
     return _AGENCY_NOTCHES[plain] + _NOTCH[sign] if plain in ("cc", "c") else _AGENCY_NOTCHES.get(plain + sign)
 
 
 def numbered(spelling: str, higher_is_riskier: bool = True) -> float | None:
-    """A number as a grade. Whichever way the numbers run, 2+ is a notch safer than 2, and 2- a notch riskier."""
+    """Return the value of a numbered grade, or None if the text is no number.
+
+    A notch moves the value by a third. Whichever way the numbers run, 2+ is safer than 2, and 2- is riskier.
+    """
     match = _NUMBERED.fullmatch(fold(without_watch(spelling)))
     if match is None:
         return None
@@ -83,7 +89,7 @@ def numbered(spelling: str, higher_is_riskier: bool = True) -> float | None:
 
 
 def natural_key(spelling: str) -> list[tuple[float, str]]:
-    """Sorts numbers as numbers, also inside a label: R2 comes before R10, and 2+ before 2 and 2-."""
+    """Return a sort key that orders the numbers in a label by value: R2 comes before R10, and 2+ before 2 and 2-."""
     text = fold(spelling)
     parts = re.findall(r"(\d+(?:\.\d+)?)|(\D+)", text.rstrip("+-"))
     return [*((float(digits or -1), words) for digits, words in parts), (_NOTCH.get(text[-1:], 0) - 2, "")]

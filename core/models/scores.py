@@ -126,10 +126,14 @@ class Scores:
 
 @np.errstate(invalid="ignore")
 def against_peers(
-    risk: Callable[..., Floats], parts: Mapping[str, Floats], published: Floats, period: Ints, row: int
+    risk: Callable[..., Floats], parts: Mapping[str, Floats], raw_score: Floats, period: Ints, row: int
 ) -> tuple[Driver, ...]:
-    """A part's contribution is the row's `risk` less what that would be if the part were its period's median."""
-    peers = (period == period[row]) & ~np.isnan(published)
+    """Return how far each of `parts` moves one row's risk away from that of the typical row in its period.
+
+    `risk` is a function of the parts' values, in order. A part's contribution is the row's risk minus what that would
+    be if the part were at its median among the period's scored rows.
+    """
+    peers = (period == period[row]) & ~np.isnan(raw_score)
     own = {term: values[row] for term, values in parts.items()}
     drivers = []
     for term, values in parts.items():

@@ -12,7 +12,10 @@ from .scores import Scores
 
 
 def scores_table(panel: Panel, models: tuple[Scores, ...]) -> pd.DataFrame:
-    """Each row's outcome, and each model's score as published. `row` gives way to a model of that name."""
+    """Return each row's firm, period and outcome, and each model's raw score.
+
+    The column `row` is the row's position in the input, unless a model has that name.
+    """
     outcome = pd.arrays.IntegerArray(panel.outcome, panel.outcome < 0, copy=True)
     scores: dict[str, Floats | Ints] = {model.name: model.raw_score for model in models}
     scores.setdefault("row", panel.input_rows.astype(np.int64))
@@ -20,7 +23,7 @@ def scores_table(panel: Panel, models: tuple[Scores, ...]) -> pd.DataFrame:
 
 
 def probabilities_table(panel: Panel, models: tuple[Scores, ...]) -> pd.DataFrame:
-    """The probability that its authors read from a score, for the models whose score is not itself one."""
+    """Return each row's probability of default under the models that have one besides their raw score."""
     implied = {
         model.name: model.probability for model in models if model.probability is not None and not model.is_probability
     }
@@ -37,7 +40,7 @@ def _keys(panel: Panel) -> dict[str, pd.Categorical]:
 
 
 def zones_table(panel: Panel, models: tuple[Scores, ...]) -> pd.DataFrame:
-    """The rows in each published zone, and how many of those with a known outcome defaulted."""
+    """Count the rows and the defaults in each zone of a published score, such as Altman's grey zone."""
     rows = []
     for model in models:
         zones = CATALOGUE[model.kind].zones
@@ -53,19 +56,19 @@ def zones_table(panel: Panel, models: tuple[Scores, ...]) -> pd.DataFrame:
 
 
 def unscored_table(models: tuple[Scores, ...]) -> pd.DataFrame:
-    """For each model, how many rows have no score for each reason."""
+    """Return the number of rows that each model leaves without a score, for each reason."""
     rows = [(model.name, reason, count) for model in models for reason, count in model.unscored.items()]
     return pd.DataFrame(rows, columns=["model", "reason", "rows"])
 
 
 def stand_ins_table(models: tuple[Scores, ...]) -> pd.DataFrame:
-    """What each model filled in or assumed, a sentence to a row."""
+    """Return a row for each sentence about something that a model filled in or assumed."""
     rows = [(model.name, sentence) for model in models for sentence in model.stand_ins]
     return pd.DataFrame(rows, columns=["model", "stand_in"])
 
 
 def windows_table(models: tuple[Scores, ...]) -> pd.DataFrame:
-    """What each fit learnt from, and why it failed if it did."""
+    """Return the numbers of training rows and defaults in each fit of each model, and the reason if it failed."""
     rows = [(model.name, fit.label, fit.rows, fit.defaults, fit.failure) for model in models for fit in model.windows]
     return pd.DataFrame(rows, columns=["model", "window", "training_rows", "training_defaults", "failure"])
 

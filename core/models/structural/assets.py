@@ -1,4 +1,4 @@
-"""Five estimates of what nobody observes: the value of a firm's assets, and its volatility."""
+"""Five ways to estimate the value of a firm's assets and its volatility, neither of which can be observed."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -23,15 +23,15 @@ _LOWEST_BOOK_VOLATILITY = 0.01
 
 @dataclass(frozen=True, eq=False)
 class Assets:
-    """One estimate for each row of the panel. The rows in `gaps` get no score, for the reason given."""
+    """The estimated assets of each row of the panel. The rows in `gaps` get no score, for the reason in the key."""
 
     value: Floats
-    """`nan` where it is not known. A row with no score may still have one, for the next year's return."""
+    """The asset value, or NaN if it is unknown. A row with no score may still have one, for next year's return."""
     volatility: Floats
     dividend_rate: Floats
     gaps: Mapping[str, Bools]
     growth: Floats | None = None
-    """The assets' return over the year, where the estimate itself gives one."""
+    """The assets' return over the past year, if the method of estimation gives one."""
 
 
 def barrier_of(panel: Panel, spec: MertonSpec) -> Floats:
@@ -39,14 +39,15 @@ def barrier_of(panel: Panel, spec: MertonSpec) -> Floats:
 
 
 def dividends_of(panel: Panel, spec: MertonSpec) -> Floats | None:
-    """The dividends, if this model allows for them and they are mapped. A column of that name is not enough."""
+    """Return the dividends if the model allows for them and the field is mapped, and otherwise None."""
     counted = isinstance(spec, BookSpec) and spec.dividends and not panel.missing_fields(["dividends"])
     return panel.values("dividends") if counted else None
 
 
 def two_equation_assets(panel: Panel, spec: MertonSpec) -> Assets:
+    """Solve for the assets that give both the market value and the volatility of each row's equity."""
     equity, equity_volatility = panel.values("market_equity"), panel.values("equity_volatility")
-    rate, gaps = _snapshot(panel, spec)
+    rate, gaps = _dividend_rate_and_gaps(panel, spec)
     barrier = np.where(any_gap(gaps), np.nan, _discounted_barrier(panel, spec))
     maturity = spec.maturity_years
     value, volatility = implied_assets(equity, equity_volatility, barrier, np.exp(rate * maturity), maturity)
@@ -56,7 +57,10 @@ def two_equation_assets(panel: Panel, spec: MertonSpec) -> Assets:
 def implied_assets(
     equity: Floats, equity_volatility: Floats, barrier: Floats, growth: Floats, maturity: float
 ) -> tuple[Floats, Floats]:
-    """Their value and volatility. `barrier` is discounted, and `nan` for a row to skip. `growth` is e^(δT)."""
+    """Return the asset value and the annual asset volatility that Merton's two equations imply for each row.
+
+    `barrier` is the discounted debt, and is NaN for a row to skip. `growth` is e^(δT) for the dividend rate δ.
+    """
     value, volatility = np.where(barrier == 0, [equity, equity_volatility * growth], np.nan)
     rows = np.flatnonzero(barrier > 0)
     for block in np.split(rows, range(BLOCK, len(rows), BLOCK)):
@@ -69,15 +73,19 @@ def implied_assets(
 
 
 def naive_assets(panel: Panel, spec: MertonSpec) -> Assets:
-    """Bharath and Shumway (2008): debt at face value, with a volatility of 5 points plus a quarter of equity's."""
+    """Estimate the assets as Bharath and Shumway (2008) do, as equity plus the face value of debt.
+
+    The debt's volatility is taken to be 5 points plus a quarter of the equity's.
+    """
     equity, equity_volatility = panel.values("market_equity"), panel.values("equity_volatility")
     barrier = barrier_of(panel, spec)
     value = np.where((equity > 0) & (barrier >= 0), equity + barrier, np.nan)
     volatility = (equity * equity_volatility + barrier * (0.05 + 0.25 * equity_volatility)) / value
-    return Assets(value, volatility, *_snapshot(panel, spec))
+    return Assets(value, volatility, *_dividend_rate_and_gaps(panel, spec))
 
 
 def series_assets(solver: SeriesSolver, panel: Panel, spec: MertonSpec) -> Assets:
+    """Estimate each row's assets with `solver`, from the firm's market values over the past twelve months."""
     series = panel.series("market_equity")
     assert isinstance(series, Series)
     start, stop = series.window(panel.firm, panel.series_dates, 12)
@@ -99,7 +107,7 @@ def series_assets(solver: SeriesSolver, panel: Panel, spec: MertonSpec) -> Asset
 
 
 def book_assets(panel: Panel, spec: MertonSpec) -> Assets:
-    """Mitchell (2015), after Blavy and Souto: total assets, and the volatility of their falls."""
+    """Estimate the assets by their book value and its downside volatility (Mitchell 2015, after Blavy and Souto)."""
     value, volatility = panel.values("total_assets"), panel.compute_unfiltered(_downside_volatility)
     dividends = dividends_of(panel, spec)
     rate = np.zeros(panel.rows) if dividends is None else dividends / value
@@ -118,8 +126,8 @@ def _discounted_barrier(panel: Panel, spec: MertonSpec) -> Floats:
     return barrier_of(panel, spec) * np.exp(-panel.values("risk_free_rate") * spec.maturity_years)
 
 
-def _snapshot(panel: Panel, spec: MertonSpec) -> tuple[Floats, dict[str, Bools]]:
-    """The dividend rate, and the rows whose market figures cannot be used."""
+def _dividend_rate_and_gaps(panel: Panel, spec: MertonSpec) -> tuple[Floats, dict[str, Bools]]:
+    """Return each row's dividend rate, and the rows whose market figures cannot be used, keyed by the reason."""
     equity, volatility = panel.values("market_equity"), panel.values("equity_volatility")
     dividends = dividends_of(panel, spec)
     rate = np.zeros(panel.rows) if dividends is None else dividends / (_liabilities(panel, spec) + equity)

@@ -18,12 +18,13 @@ _DRIFT_NEEDS = {"risk_free": _RATE, "asset_return": _RATE, "equity_return": ("eq
 
 
 def _needs(observed: tuple[str, ...], discounts: bool, spec: MertonSpec) -> tuple[str, ...]:
-    names = (
-        *(("total_assets",) if falls_back(spec) else observed),
-        *BARRIER_WEIGHTS[spec.barrier],
-        *(_RATE if discounts else ()),
-        *(_DRIFT_NEEDS[spec.drift] if isinstance(spec.drift, str) else ()),
-    )
+    """Return the fields that a Merton model needs. `discounts` says whether it discounts the barrier."""
+    names = ["total_assets"] if falls_back(spec) else list(observed)
+    names += BARRIER_WEIGHTS[spec.barrier]
+    if discounts:
+        names += _RATE
+    if isinstance(spec.drift, str):
+        names += _DRIFT_NEEDS[spec.drift]
     return tuple(dict.fromkeys(names))
 
 

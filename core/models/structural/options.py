@@ -68,4 +68,4 @@ class MarketSpec(MertonSpec):
 
 
 class SnapshotSpec(BookSpec, MarketSpec):
-    """A model that reads one market value and one volatility for each row."""
+    """The options of a Merton model that reads one market value and one equity volatility for each row."""

@@ -17,20 +17,20 @@ from scipy.special import ndtr
 from ...arrays import Floats
 
 BLOCK = 16_384
-"""Values solved at once: few enough for the temporaries to stay in the processor's cache."""
+"""The number of values that are solved at once. It keeps the temporary arrays in the processor's cache."""
 
-_MOST_STEPS = 200
+_MAX_STEPS = 200
 # The error after a Newton step is about the square of the step, so this leaves about 1e-10.
 _LAST_STEP = 1e-5
 # The volatility waits until the assets are within this many standard deviations of their solution.
 _NEAR = 0.5
-# Further out, the normal density underflows, which is slow and makes 0/0.
+# Beyond this value of d₁ the normal density underflows, which is slow and gives 0/0.
 _TAIL = 30.0
 
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """`nan` where a case did not converge."""
+    """The log assets and the volatility of each case, in the module's units. Both are NaN if it did not converge."""
 
     log_assets: Floats
     s: Floats
@@ -38,35 +38,41 @@ class Solution:
 
 @dataclass(frozen=True, eq=False)
 class _Iterate:
-    """The option at the current guess, and the assets after a Newton step that moved d₁ by `shift`."""
+    """The call option's terms at the current guess, and the log assets after a step that moved d₁ by `shift`."""
 
     s: Floats
     d1: Floats
     delta: Floats
     density: Floats
     sensitivity: Floats
-    """How fast the log assets fall as s rises and equity stays put."""
+    """The rate at which the log assets fall as s rises, with the value of equity held fixed."""
     log_assets: Floats
     shift: Floats
 
 
 _StepRule = Callable[[_Iterate, Floats], Floats]
-"""The Newton step in ln s, given each case's own constant."""
+"""A function that returns each case's Newton step in ln s, given the iterate and a constant for each case."""
 
 
 def solve_two_equations(equity: Floats, equity_s: Floats, payout: Floats) -> Solution:
-    """Assets and volatility that give both the value and the volatility of equity (Hillegeist et al. 2004)."""
+    """Find the assets and volatility that give both the value and the volatility of equity (Hillegeist et al. 2004)."""
     risk = equity_s * equity
     return _solve(equity[:, None], payout[:, None], (risk * (1 + payout) / (1 + equity))[:, None], _snapshot_step, risk)
 
 
 def solve_iterative(equity: Floats, steps: float) -> Solution:
-    """The fixed point of Vassalou and Xing (2004), for `steps` values in a maturity."""
+    """Find the assets and volatility by the iteration of Vassalou and Xing (2004).
+
+    `equity` has a row of market values for each case. `steps` is the number of observations in one maturity.
+    """
     return _solve_series(equity, steps, _fixed_point_step)
 
 
 def solve_likelihood(equity: Floats, steps: float) -> Solution:
-    """The maximum of Duan's (1994) likelihood, for `steps` values in a maturity."""
+    """Find the assets and volatility that maximise Duan's (1994) likelihood.
+
+    `equity` has a row of market values for each case. `steps` is the number of observations in one maturity.
+    """
     return _solve_series(equity, steps, _likelihood_step)
 
 
@@ -83,8 +89,8 @@ def _solve(equity: Floats, payout: Floats, s: Floats, rule: _StepRule, constant:
     max_step = np.ones(len(s))
     step = np.zeros(len(s))
     log_assets = np.log((1 + equity) / (1 + payout))
-    for _ in range(_MOST_STEPS):
-        iterate = _invert(equity, payout, log_assets, s)
+    for _ in range(_MAX_STEPS):
+        iterate = _step_assets(equity, payout, log_assets, s)
         gap = np.abs(iterate.shift).max(axis=1)
         wanted = rule(iterate, constant)
         # A step that turns back may go half as far as the last could, which breaks any cycle.
@@ -103,8 +109,11 @@ def _solve(equity: Floats, payout: Floats, s: Floats, rule: _StepRule, constant:
     return solution
 
 
-def _invert(equity: Floats, payout: Floats, log_assets: Floats, s: Floats) -> _Iterate:
-    """A Newton step on the value of equity. That is convex in the assets, so the steps converge from anywhere."""
+def _step_assets(equity: Floats, payout: Floats, log_assets: Floats, s: Floats) -> _Iterate:
+    """Take one Newton step in the assets, towards the observed value of equity.
+
+    Equity is convex in the assets, so the steps converge from any start.
+    """
     d1 = log_assets / s + s / 2
     phi_d2 = ndtr(d1 - s)
     d1.clip(-_TAIL, _TAIL, out=d1)
@@ -115,14 +124,14 @@ def _invert(equity: Floats, payout: Floats, log_assets: Floats, s: Floats) -> _I
 
 
 def _snapshot_step(at: _Iterate, equity_risk: Floats) -> Floats:
-    """Towards σ_E E = V e^(−δT) Φ(d₁) σ, in logarithms, where the right side rises with s."""
+    """Return the Newton step in ln s that solves σ_E E = V e^(−δT) Φ(d₁) σ, with both sides in logarithms."""
     mills = at.density / at.delta
     shortfall = np.log(equity_risk[:, None] / (at.delta * at.s)) - at.log_assets - mills * at.shift
     return (shortfall / (1 - at.sensitivity * at.s - mills * (at.sensitivity + at.d1 - at.s)))[:, 0]
 
 
 def _fixed_point_step(at: _Iterate, steps: Floats) -> Floats:
-    """Towards the s that the changes in the log assets give back."""
+    """Return the Newton step in ln s towards the s that equals the volatility of the log assets that it implies."""
     s = at.s[:, 0]
     changes = _centred_changes(at.log_assets)
     squares = _dot(changes, changes)
@@ -131,7 +140,7 @@ def _fixed_point_step(at: _Iterate, steps: Floats) -> Floats:
 
 
 def _likelihood_step(at: _Iterate, steps: Floats) -> Floats:
-    """Towards a zero of the derivative of Duan's log-likelihood in ln s, with the drift at its own maximum."""
+    """Return the Newton step in ln s towards the maximum of Duan's likelihood, with the drift at its own maximum."""
     s = at.s[:, 0]
     changes = _centred_changes(at.log_assets)
     # `first` and `second` are minus the first and second derivatives of `sensitivity` in d₁.

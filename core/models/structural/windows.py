@@ -1,4 +1,4 @@
-"""Assets from a year of market values for each row, solved in independent batches of bounded size."""
+"""The estimation of assets from a year of market values for each row, in independent batches of bounded size."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -11,7 +11,7 @@ from ...arrays import Floats, Ints
 from ...work import parallel_map
 from .solver import BLOCK, Solution
 
-# Enough work to be worth sending to another process, and little enough for the progress bar to move.
+# A batch holds enough values to be worth sending to another process, and few enough for the progress bar to move.
 BATCH = 128 * BLOCK
 
 SeriesSolver = Callable[[Floats, float], Solution]
@@ -19,7 +19,7 @@ SeriesSolver = Callable[[Floats, float], Solution]
 
 @dataclass(frozen=True, eq=False)
 class Windows:
-    """Runs of one flat array of market values, each with its discounted barrier, which may be 0."""
+    """Windows into one flat array of market values. Each has a start, a length and a discounted barrier, or 0."""
 
     values: Floats
     start: Ints
@@ -27,7 +27,7 @@ class Windows:
     barrier: Floats
 
     def part(self, first: int, size: int) -> "Windows":
-        """Consecutive windows, with only the values that they read."""
+        """Return `size` consecutive windows from the position `first`, with only the market values that they read."""
         start, length = self.start[first : first + size], self.length[first : first + size]
         low, high = start.min(), (start + length).max()
         return Windows(self.values[low:high], start - low, length, self.barrier[first : first + size])
@@ -39,7 +39,7 @@ class WindowFits:
 
     value: Floats
     volatility: Floats
-    """0 where the market value never moved, and `nan` where the solver did not converge."""
+    """The volatility is 0 if the market value never moved, and NaN if the solver did not converge."""
     growth: Floats
 
 
@@ -54,7 +54,10 @@ def fit_windows(windows: Windows, solver: SeriesSolver, per_year: int, maturity:
 
 
 def _fit_batch(windows: Windows, solver: SeriesSolver, per_year: int, maturity: float) -> Floats:
-    """Windows of one length are solved together: with no padding, a result is the same to the bit in any company."""
+    """Return the fields of `WindowFits` for these windows, as an array with the shape (3, windows).
+
+    Windows of one length are solved together without padding, so no result depends on which others are in the batch.
+    """
     fits = np.empty((3, len(windows.start)))
     for length in np.unique(windows.length):
         alike = np.flatnonzero(windows.length == length)
@@ -67,13 +70,15 @@ def _fit_batch(windows: Windows, solver: SeriesSolver, per_year: int, maturity: 
 
 
 def _fit_block(equity: Floats, barrier: Floats, solver: SeriesSolver, per_year: int, maturity: float) -> Floats:
-    still = (equity == equity[:, :1]).all(axis=1)
-    levered, free = (barrier > 0) & ~still, (barrier == 0) & ~still
-    ends, volatility = np.full((len(equity), 2), np.nan), np.zeros(len(equity))
+    constant = (equity == equity[:, :1]).all(axis=1)
+    levered = (barrier > 0) & ~constant
+    debt_free = (barrier == 0) & ~constant
+    ends = np.full((len(equity), 2), np.nan)
+    volatility = np.zeros(len(equity))
     solution = solver(equity[levered] / barrier[levered, None], per_year * maturity)
     ends[levered] = np.exp(solution.log_assets[:, [0, -1]]) * barrier[levered, None]
     volatility[levered] = solution.s / np.sqrt(maturity)
-    ends[free] = equity[:, [0, -1]][free]
-    volatility[free] = np.diff(np.log(equity[free])).std(axis=1) * np.sqrt(per_year)
+    ends[debt_free] = equity[:, [0, -1]][debt_free]
+    volatility[debt_free] = np.diff(np.log(equity[debt_free])).std(axis=1) * np.sqrt(per_year)
     growth = np.log(ends[:, 1] / ends[:, 0]) * per_year / (equity.shape[1] - 1)
     return np.array([ends[:, 1], volatility, growth])

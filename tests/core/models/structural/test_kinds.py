@@ -108,7 +108,7 @@ def test_an_impossible_input_gives_no_score_and_the_reason(kind, field, bad, rea
 
 
 def test_a_row_that_does_not_converge_is_missing_and_counted(monkeypatch):
-    monkeypatch.setattr(solver, "_MOST_STEPS", 1)
+    monkeypatch.setattr(solver, "_MAX_STEPS", 1)
     scores = scored("merton_two_equation", FIRM | {"equity_volatility": [0.1, 1.5]})
     assert np.isnan(scores.raw_score).tolist() == [False, True]
     assert scores.unscored == {"The solver did not converge": 1}
