@@ -14,7 +14,7 @@ from ..panel.calendar import assign_periods
 from ..reading.frames import is_arrow_table, read_frame
 from ..reading.settings import ReadSettings
 from ..reading.table import Table
-from ..stats.auc import Classes
+from ..stats.auc import ClusteredOutcome
 from ..stats.gaps import Years
 from ..stats.ranks import Ranks
 from ..words import count, listing
@@ -39,7 +39,7 @@ def compare_aucs(outcome: Any, scores: Any, firm: Any, period: Any) -> Discrimin
         year = _years(columns["period"].iloc[rows])
     with workers():
         ranks = {name: Ranks.of(risk[rows]) for name, risk in risks.items()}
-        return compare(ranks, Classes(event, cluster), Years.of(year, event))
+        return compare(ranks, ClusteredOutcome(event, cluster), Years.of(year, event))
 
 
 def _scores_by_name(scores: Any) -> dict[str, Any]:

@@ -11,8 +11,8 @@ import pandas as pd
 from scipy.special import stdtr
 
 from ..errors import NotApplicable
+from ..stats.descriptive import compare_means
 from ..stats.ranks import Ranks, spearman
-from ..stats.two_groups import compare_means
 from .sample import Names, Sample
 
 _QUARTILES = list(product(range(1, 5), repeat=2))

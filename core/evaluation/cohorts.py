@@ -18,9 +18,9 @@ from ..arrays import Floats, Ints
 from ..errors import NotApplicable
 from ..settings import Settings
 from ..stats.binary import fit_binary
+from ..stats.design import natural_spline
 from ..stats.score_test import FittedLogit, ScoreTest
 from ..stats.significance import holm, is_significant, two_sided, with_holm
-from ..stats.spline import natural_spline
 from ..work import stage
 from .sample import Names, Sample
 
@@ -36,12 +36,16 @@ class CohortSettings(Settings):
     """The study's `[cohorts]` table."""
 
     groups: int = Field(default=10, ge=2, le=20)
-    """How many cohorts, and how many groups in each."""
+    """The number of cohorts, which is also the number of groups within each cohort."""
 
 
 @dataclass(frozen=True, eq=False)
 class Cohorts:
-    """`cells` has every cell, and `tests` a row, for each ordered pair of models."""
+    """The intra-cohort analysis of each ordered pair of models.
+
+    The first model sorts the rows into cohorts, and the second sorts each cohort into groups. `cells` has a row for
+    each pair, cohort and group, and `tests` a row for each pair.
+    """
 
     cells: pd.DataFrame
     tests: pd.DataFrame
@@ -52,16 +56,16 @@ class Cohorts:
         return _of_pair(self.cells, first, second)
 
     def test(self, first: str, second: str) -> Any:
-        """The row of `tests` about what `second` adds to `first`."""
+        """Return the row of `tests` that says whether `second` adds information to `first`."""
         return _of_pair(self.tests, first, second).iloc[0]
 
     def adding_to(self, first: str) -> list[str]:
-        """The models that know something that `first` misses, the surest first."""
+        """Return the models that add significant information to `first`, with the strongest evidence first."""
         adding = self.tests[(self.tests["first"] == first) & self.tests["real"]]
         return list(adding.sort_values("z_cluster", ascending=False, kind="stable")["second"])
 
     def halves(self, cells: pd.DataFrame) -> pd.DataFrame:
-        """Cells summed over the riskier and over the safer half of the cohorts, as Castagnolo and Ferro print them."""
+        """Sum the cells over the riskier and the safer half of the cohorts, as Castagnolo and Ferro print them."""
         half = np.where(cells["cohort"] <= self.groups // 2, "riskier", "safer")
         grouped = cells.assign(half=half).groupby(["first", "second", "half", "decile"], sort=False)
         return grouped[_COUNTS].sum(min_count=1).reset_index()
@@ -69,19 +73,19 @@ class Cohorts:
 
 @dataclass(frozen=True, eq=False)
 class _FirstSort:
-    """The cohorts of one model, from 0, and all that it knows about the outcome."""
+    """The first model's cohort for each row, numbered from 0, and the default risk that this model alone implies."""
 
     cohort: Ints
     curve: FittedLogit | None
-    """None where the model separates the defaults from the survivors."""
+    """The logit of default on the model's score, or None if the score separates defaults from survivors."""
     rates: Floats
     """The default rate of each cohort."""
 
 
 def analyse_cohorts(sample: Sample, groups: int = 10, firsts: Names = ()) -> Cohorts:
-    """For each ordered pair of models, the defaults by cohort and group, and whether the second adds to the first.
+    """Count the defaults by cohort and group for each ordered pair of models, and test what the second adds.
 
-    Given `firsts`, only those models make cohorts.
+    If `firsts` is given, only those models are used to form the cohorts.
     """
     if len(sample.names) < 2:
         raise NotApplicable(
@@ -94,27 +98,32 @@ def analyse_cohorts(sample: Sample, groups: int = 10, firsts: Names = ()) -> Coh
             pairs += _within_cohorts(sample, first, groups)
             advance(done / len(firsts))
     counts, rows = zip(*pairs, strict=True)
-    tests = _with_adds(pd.DataFrame(rows), sample)
+    tests = _with_significance(pd.DataFrame(rows), sample)
     return Cohorts(_cell_table(tests, np.hstack(counts), groups), tests, groups, sample.too_few_defaults)
 
 
 def _within_cohorts(sample: Sample, first: str, groups: int) -> Iterator[tuple[Floats, dict[str, Any]]]:
-    """For each other model, the counts of its cells and its test."""
+    """Yield the cell counts and the test of each other model, within the cohorts of the model `first`."""
     cohort = sample.ranks(first).groups(groups) - 1
     rates = np.bincount(cohort, sample.outcome) / np.maximum(np.bincount(cohort), 1)
     sort = _FirstSort(cohort, _risk_curve(sample, first), rates)
     for second in (name for name in sample.names if name != first):
         ranks = sample.ranks(second).within(cohort)
-        counts = _count(sample, sort, cohort * groups + ranks.groups(groups) - 1, groups)
+        counts = _cell_counts(sample, sort, cohort * groups + ranks.groups(groups) - 1, groups)
         yield counts, _test(sample, sort, first, second, 0.5 - ranks.percentile())
 
 
 def _risk_curve(sample: Sample, name: str) -> FittedLogit | None:
-    """A logit on a spline of the normal scores. A few grades or a few defaults may only bear a straight line."""
+    """Fit a logit of default on a spline of the model's normal scores, or return None if no fit is possible.
+
+    If there are too few grades or defaults for the spline, a straight line is tried.
+    """
     ranks = sample.ranks(name)
     scores = ranks.normal_scores()
     knots = np.unique(np.quantile(scores[sample.outcome], _KNOTS))
-    for basis in (natural_spline(scores, knots), [scores]) if len(ranks.ends) > 1 else ([],):
+    is_constant = len(ranks.ends) <= 1
+    bases = [[]] if is_constant else [natural_spline(scores, knots), [scores]]
+    for basis in bases:
         covariates = {f"piece {place}": piece for place, piece in enumerate(basis)}
         with suppress(NotApplicable):
             fit = fit_binary(sample.outcome, covariates)
@@ -134,8 +143,8 @@ def probability_from_rank(sample: Sample, name: str) -> Floats:
     return sample.curve_probabilities[name]
 
 
-def _count(sample: Sample, sort: _FirstSort, cell: Ints, groups: int) -> Floats:
-    """The `_COUNTS` down and the cells across."""
+def _cell_counts(sample: Sample, sort: _FirstSort, cell: Ints, groups: int) -> Floats:
+    """Return the rows, defaults and expected defaults of each cell, with the shape (3, groups²)."""
     size = groups * groups
     expected = np.full(size, np.nan)
     if sort.curve is not None:
@@ -145,21 +154,27 @@ def _count(sample: Sample, sort: _FirstSort, cell: Ints, groups: int) -> Floats:
 
 
 def _test(sample: Sample, sort: _FirstSort, first: str, second: str, riskiness: Floats) -> dict[str, Any]:
-    """`riskiness` is the second model's percentile within the cohort, turned and centred on 0."""
+    """Test whether `second` adds to `first`, and return the row for `Cohorts.tests`.
+
+    `riskiness` is the second model's percentile within the cohort, from −0.5 for the safest to 0.5 for the riskiest.
+    """
     same = np.array_equal(sample.ranks(first).doubled, sample.ranks(second).doubled)
     riskier = riskiness > 0
     if sort.curve is None:
-        net, expected, reason = ScoreTest(math.nan, math.nan, math.nan), math.nan, f"{first} {_SEPARATES}"
+        net = ScoreTest(math.nan, math.nan, math.nan)
+        expected = math.nan
+        reason = f"{first} {_SEPARATES}"
     else:
-        # Of a model against itself, the test would only measure how well the spline fits.
+        # If both models rank alike, the test would only measure how well the spline fits.
         net = sort.curve.nothing_new if same else sort.curve.test(riskiness)
-        expected, reason = float(sort.curve.probability @ riskier), None
+        expected = float(sort.curve.probability @ riskier)
+        reason = None
     return {
         "first": first,
         "second": second,
         "riskier_half_defaults": np.count_nonzero(riskier & sample.outcome),
         "riskier_half_expected": expected,
-        "z_naive": _trend(sample, sort, riskiness),
+        "z_naive": _naive_trend_test(sample, sort, riskiness),
         "z_net": net.z,
         "z_cluster": net.z_cluster,
         "p_cluster": two_sided(net.z_cluster),
@@ -169,8 +184,8 @@ def _test(sample: Sample, sort: _FirstSort, first: str, second: str, riskiness: 
     }
 
 
-def _trend(sample: Sample, sort: _FirstSort, riskiness: Floats) -> float:
-    """The usual reading as a test: Cochran and Armitage's trend, taking all rows of a cohort to be equally risky."""
+def _naive_trend_test(sample: Sample, sort: _FirstSort, riskiness: Floats) -> float:
+    """Return the z of Cochran and Armitage's trend test, which takes all rows of a cohort to be equally risky."""
     variance = float(sort.rates * (1 - sort.rates) @ np.bincount(sort.cohort, riskiness**2))
     return float(riskiness[sample.classes.event_rows].sum()) / math.sqrt(variance) if variance else 0.0
 
@@ -184,9 +199,14 @@ def _cell_table(tests: pd.DataFrame, counts: Floats, groups: int) -> pd.DataFram
     )
 
 
-def _with_adds(tests: pd.DataFrame, sample: Sample) -> pd.DataFrame:
-    """`adds` is by firm alone. `real` takes the larger p-value, corrected over the models added to the same first."""
-    enough, in_favour = not sample.too_few_defaults, tests["z_cluster"] > 0
+def _with_significance(tests: pd.DataFrame, sample: Sample) -> pd.DataFrame:
+    """Add the columns that say whether the second model of each test adds information.
+
+    `adds` rests on the firm-clustered test alone. `real` takes the larger of the p-values by firm and by year, with
+    Holm's correction over the models that are added to the same first model.
+    """
+    enough = not sample.too_few_defaults
+    in_favour = tests["z_cluster"] > 0
     tests = with_holm(tests, "p_cluster", enough)
     larger = tests["p_cluster"].clip(lower=tests["p_year"]).mask(tests["same_ranking"])
     corrected = larger.groupby(tests["first"]).transform(lambda family: holm(family.to_numpy()))

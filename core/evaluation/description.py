@@ -11,12 +11,11 @@ from ..arrays import Bools, Floats, Ints
 from ..errors import NotApplicable, attempt
 from ..models.scores import Scores
 from ..panel.panel import Panel
-from ..stats.auc import Classes, placements
-from ..stats.correlation import correlation_matrix
+from ..stats.auc import ClusteredOutcome, placements
+from ..stats.descriptive import Summary, compare_means, correlation_matrix
 from ..stats.gaps import z_score
 from ..stats.ranks import Ranks
 from ..stats.significance import ENOUGH_DEFAULTS, two_sided, with_holm
-from ..stats.two_groups import Summary, compare_means
 from ..work import stage
 
 _KEY = ["role", "variable"]
@@ -100,14 +99,14 @@ def _describe_score(panel: Panel, model: Scores, described: Bools) -> _VariableS
 
 def _describe_values(panel: Panel, present: Bools, values: Floats, ranks: Ranks) -> _VariableSummary:
     outcome = panel.outcome[present]
-    classes = Classes(outcome == 1, panel.firm[present].astype(np.intp))
+    classes = ClusteredOutcome(outcome == 1, panel.firm[present].astype(np.intp))
     groups = _summaries(values, ranks, classes, by_outcome=bool((outcome >= 0).any()))
-    if not classes.events or not classes.others:
+    if not classes.events or not classes.non_events:
         return _VariableSummary(groups, None)
     return _VariableSummary(groups, _difference(values, ranks, classes, groups))
 
 
-def _summaries(values: Floats, ranks: Ranks, classes: Classes, by_outcome: bool) -> dict[str, Summary]:
+def _summaries(values: Floats, ranks: Ranks, classes: ClusteredOutcome, by_outcome: bool) -> dict[str, Summary]:
     order = ranks.order[::-1].astype(np.intp)
     ascending, defaulted = values.take(order), classes.event.take(order)
     groups = {"all": ascending}
@@ -116,7 +115,7 @@ def _summaries(values: Floats, ranks: Ranks, classes: Classes, by_outcome: bool)
     return {name: Summary.of_sorted(group) for name, group in groups.items() if len(group)}
 
 
-def _difference(values: Floats, ranks: Ranks, classes: Classes, groups: dict[str, Summary]) -> dict[str, Any]:
+def _difference(values: Floats, ranks: Ranks, classes: ClusteredOutcome, groups: dict[str, Summary]) -> dict[str, Any]:
     """Test whether one variable differs between defaulters and survivors, in its mean and in its ranks.
 
     The Mann-Whitney test is the test that the AUC is one half, so it uses the AUC's firm-clustered error.

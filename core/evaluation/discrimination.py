@@ -85,7 +85,7 @@ class AucEstimate:
     """The estimate with each year left out in turn. It is empty if there are too few years for a test."""
 
     @classmethod
-    def of(cls, ranks: Ranks, classes: auc.Classes, years: Years) -> "AucEstimate":
+    def of(cls, ranks: Ranks, classes: auc.ClusteredOutcome, years: Years) -> "AucEstimate":
         placements = auc.placements(ranks, classes)
         without_year = auc.without_each_year(ranks, placements, years) if years.testable else np.empty(0)
         return cls(placements, years, without_year)
@@ -111,7 +111,7 @@ def discriminate(sample: Sample) -> Discrimination:
 
 
 def compare(
-    ranks: Mapping[str, Ranks], classes: auc.Classes, years: Years, in_sample: Collection[str] = ()
+    ranks: Mapping[str, Ranks], classes: auc.ClusteredOutcome, years: Years, in_sample: Collection[str] = ()
 ) -> Discrimination:
     """Compute the AUCs and the tests between them from ranks alone, with no panel. The rows may be in any order."""
     placed = {name: AucEstimate.of(ranks[name], classes, years) for name in ranks}

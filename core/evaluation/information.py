@@ -13,8 +13,7 @@ from ..errors import NotApplicable, attempt
 from ..models.hazard.variables import BASELINE_RATE
 from ..settings import Settings
 from ..stats.binary import BinaryFit, fit_binary
-from ..stats.likelihood_ratio import likelihood_ratio
-from ..stats.non_nested import compare_fits
+from ..stats.model_tests import compare_fits, likelihood_ratio
 from ..stats.sandwich import StandardErrors
 from ..stats.separation import Separation
 from ..stats.significance import is_significant, two_sided, with_holm

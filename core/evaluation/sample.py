@@ -12,7 +12,7 @@ from ..arrays import Bools, Floats, Ints
 from ..errors import NotApplicable, Remedy
 from ..models.scores import Scores
 from ..panel.panel import Panel
-from ..stats.auc import Classes
+from ..stats.auc import ClusteredOutcome
 from ..stats.gaps import Years
 from ..stats.ranks import MidRanks, Ranks, narrowed
 from ..stats.significance import ENOUGH_DEFAULTS
@@ -24,7 +24,11 @@ Pair = tuple[str, str]
 
 @dataclass(frozen=True, eq=False)
 class Sample:
-    """Rows of a panel with a known outcome and a score from each of `models`. Each model is sorted once."""
+    """The rows of a panel that have a known outcome and a score from each of `models`.
+
+    `rows` holds their positions in the panel, in rising order, and `outcome` is True for a default. Each model is
+    sorted only once, and all comparisons share its ranks.
+    """
 
     panel: Panel
     rows: Ints
@@ -60,8 +64,9 @@ class Sample:
         return Years.of(self.period // self.panel.calendar.periods_per_year, self.outcome)
 
     @cached_property
-    def classes(self) -> Classes:
-        return Classes(self.outcome, np.cumsum(np.diff(self.firm, prepend=self.firm[:1]) != 0))
+    def classes(self) -> ClusteredOutcome:
+        """The rows' outcomes with their firms as clusters, in the form that the AUC routines take."""
+        return ClusteredOutcome(self.outcome, np.cumsum(np.diff(self.firm, prepend=self.firm[:1]) != 0))
 
     @cached_property
     def defaulting_firms(self) -> int:
@@ -72,14 +77,15 @@ class Sample:
         return self.defaulting_firms < ENOUGH_DEFAULTS
 
     def pairs(self) -> list[Pair]:
-        """Each pair of models once, in the study's order."""
+        """Return each pair of models once, in the study's order."""
         return list(combinations(self.models, 2))
 
     def risk(self, name: str) -> Floats:
+        """Return the named model's scores for the sample's rows, signed so that higher is riskier."""
         return self.models[name].risk_of(self.rows)
 
     def ranks(self, name: str) -> Ranks:
-        """Rank 1 is the riskiest."""
+        """Return the named model's ranks among the sample's rows. Rank 1 is the riskiest."""
         if name not in self._ranks:
             self._ranks[name] = self.models[name].ranks_of(self.rows)
         return self._ranks[name]
@@ -98,18 +104,21 @@ class Sample:
         return self._ranks_in_period[name]
 
     def within(self, keep: Bools) -> "Sample":
-        """Some of the rows, which may then hold no default or no survivor."""
+        """Return the sample of the rows where `keep` is True. It may hold no default, or no survivor."""
         if keep.all():
             return self
         ranks = {name: ranks.subset(keep) for name, ranks in self._ranks.items()}
         return Sample(self.panel, self.rows[keep], self.outcome[keep], self.models, ranks)
 
     def joined_by(self, scores: Scores) -> "Sample":
-        """The same rows with one more model, which must score them all."""
+        """Return this sample with one more model, which must score all of its rows."""
         return Sample(self.panel, self.rows, self.outcome, self.models | {scores.name: scores}, dict(self._ranks))
 
     def against(self, outcome: Ints) -> "Sample":
-        """The same models against another outcome of the panel. Where that only drops rows, nothing is sorted again."""
+        """Return the matched sample of the same models for another `outcome`, such as that of a longer horizon.
+
+        `outcome` has a value for each row of the panel. If it only drops rows, the ranks are reused.
+        """
         other = matched_sample(self.panel, tuple(self.models.values()), outcome)
         kept = outcome[self.rows] >= 0
         if np.count_nonzero(kept) < other.size:
@@ -117,7 +126,7 @@ class Sample:
         return Sample(self.panel, other.rows, other.outcome, self.models, self.within(kept)._ranks)
 
     def widened(self, groups: Iterable[Names], outcome: Ints | None = None) -> Iterator[tuple["Sample", list[Names]]]:
-        """For each group of models, all the rows that it scores. Groups with the same rows share one sample.
+        """Yield the sample of all rows that each group of models scores, with the groups that share those same rows.
 
         Pass the `outcome` that this sample was matched on, if that is not the panel's own.
         """
@@ -134,13 +143,13 @@ class Sample:
             yield self if wider.size == self.size else wider, sharers
 
     def split(self, codes: Ints) -> dict[int, "Sample"]:
-        """One sample for each code, such as each period."""
+        """Split the rows by `codes`, such as their periods, and return a sample for each code."""
         order = np.argsort(narrowed(codes), kind="stable")
         parts = np.split(order, np.flatnonzero(np.diff(codes[order])) + 1)
         return {int(codes[at[0]]): Sample(self.panel, self.rows[at], self.outcome[at], self.models) for at in parts}
 
     def ranked_within_periods(self) -> "Sample":
-        """The same rows, each ranked by its percentile among the rows of its own period."""
+        """Return this sample with each row ranked by its percentile among the rows of its own period."""
         return self._ranked_within_periods
 
     @cached_property
@@ -150,9 +159,10 @@ class Sample:
 
 
 def matched_sample(panel: Panel, scores: tuple[Scores, ...], outcome: Ints | None = None) -> Sample:
-    """The rows that every model scores. A model that could not run at all is left out, so that the others go on.
+    """Return the rows with a known outcome that every model scores. A model that could not run is left out.
 
-    `outcome` stands in for the panel's own, as for another horizon.
+    `outcome` replaces the panel's own, as for another horizon. Raise `NotApplicable` unless the rows hold both defaults
+    and survivors.
     """
     if not panel.has_outcome:
         raise NotApplicable(
@@ -170,11 +180,13 @@ def matched_sample(panel: Panel, scores: tuple[Scores, ...], outcome: Ints | Non
     if 0 < sample.defaults < sample.size:
         return sample
     _check_walk_forward_left_defaults(sample, known, scored)
-    raise NotApplicable(_why_not(sample, known, scored), keys=("models",) if (known == 1).any() else ("outcome",))
+    raise NotApplicable(
+        _why_not_comparable(sample, known, scored), keys=("models",) if (known == 1).any() else ("outcome",)
+    )
 
 
 def nothing_scored(scores: tuple[Scores, ...]) -> NotApplicable:
-    """Why no model has a score. It gives each model's own reason, and the keys of the study that would cure it."""
+    """Return the error for when no model has a score, with each model's reason and the study keys that cure it."""
     names_by_reason = defaultdict(list)
     for model in scores:
         if model.failure:
@@ -205,7 +217,7 @@ def _check_walk_forward_left_defaults(sample: Sample, known: Ints, scored: dict[
     )
 
 
-def _why_not(sample: Sample, known: Ints, scored: dict[str, Bools]) -> str:
+def _why_not_comparable(sample: Sample, known: Ints, scored: dict[str, Bools]) -> str:
     if not (known >= 0).any():
         return "No row's horizon ends inside the file, so no outcome is known. Choose a shorter horizon."
     if not (known == 1).any():

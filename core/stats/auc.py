@@ -13,7 +13,7 @@ from .ranks import Ranks, correlation
 
 
 @dataclass(frozen=True, eq=False)
-class Classes:
+class ClusteredOutcome:
     """A binary outcome with the cluster of each row, as a code from 0. Both outcomes must occur."""
 
     event: Bools
@@ -28,7 +28,7 @@ class Classes:
         return len(self.event_rows)
 
     @property
-    def others(self) -> int:
+    def non_events(self) -> int:
         return len(self.event) - self.events
 
     @cached_property
@@ -56,7 +56,7 @@ class Placements:
     of their AUCs, with the standard errors of that difference.
     """
 
-    classes: Classes
+    classes: ClusteredOutcome
     auc: float
     event_placements: Floats
     """One value for each event, in row order."""
@@ -73,7 +73,7 @@ class Placements:
 
     def se_delong(self) -> float:
         """DeLong's standard error, which treats rows as independent. It is NaN with under two rows in a class."""
-        m, n = self.classes.events, self.classes.others
+        m, n = self.classes.events, self.classes.non_events
         if min(m, n) < 2:
             return math.nan
         return math.sqrt(
@@ -84,7 +84,7 @@ class Placements:
     def se_cluster(self) -> float:
         """Obuchowski's (1997) standard error, which allows the rows of one cluster to be correlated."""
         classes = self.classes
-        b = np.bincount(classes.cluster, self.non_event_placements) / classes.others
+        b = np.bincount(classes.cluster, self.non_event_placements) / classes.non_events
         a = np.bincount(classes.cluster[classes.event_rows], self.event_placements, minlength=len(b)) / classes.events
         return float(np.sqrt(np.maximum(classes.cluster_factors @ [a @ a, b @ b, 2 * (a @ b)], 0)))
 
@@ -117,13 +117,13 @@ class RocSteps:
         return np.column_stack([self.starts, self.ends]).ravel().astype(np.int64)
 
 
-def placements(ranks: Ranks, classes: Classes) -> Placements:
+def placements(ranks: Ranks, classes: ClusteredOutcome) -> Placements:
     """Compute the AUC of a ranked score, with its placement values.
 
     An event's placement is the share of non-events that rank below it. A non-event's placement is the share of events
     that rank above it. Ties count half.
     """
-    m, n = classes.events, classes.others
+    m, n = classes.events, classes.non_events
     steps = RocSteps.of(ranks, classes.event)
     events_through = np.cumsum(steps.events)
     events_above = events_through - steps.events / 2
@@ -143,18 +143,18 @@ def without_each_year(ranks: Ranks, placement: Placements, years: Years) -> Floa
     No new sort is needed. Leaving out a year removes the pairs that contain one of its events and the pairs that
     contain one of its non-events. Pairs with both rows in that year are then removed twice, so they are added back.
     """
-    m, n, events = placement.classes.events, placement.classes.others, years.events
+    m, n, events = placement.classes.events, placement.classes.non_events, years.events
     rows = years.sums(None).astype(np.int64)
-    others = rows - events
+    non_events = rows - events
     with_events = n * (years.sums(placement.event_placements, placement.classes.event_rows) + placement.auc * events)
-    with_non_events = m * (years.sums(placement.non_event_placements) + placement.auc * others)
-    within = events * others + events * (events + 1) / 2 - _rank_sums(ranks, placement.classes, years, rows)
-    pairs = (m - events) * (n - others)
+    with_non_events = m * (years.sums(placement.non_event_placements) + placement.auc * non_events)
+    within = events * non_events + events * (events + 1) / 2 - _rank_sums(ranks, placement.classes, years, rows)
+    pairs = (m - events) * (n - non_events)
     left_out: Floats = (placement.auc * m * n - with_events - with_non_events + within) / np.where(pairs, pairs, np.nan)
     return left_out
 
 
-def _rank_sums(ranks: Ranks, classes: Classes, years: Years, rows: Ints) -> Floats:
+def _rank_sums(ranks: Ranks, classes: ClusteredOutcome, years: Years, rows: Ints) -> Floats:
     """For each year, the sum of its events' mid-ranks within that year. `rows` counts the rows of each year."""
     steps = RocSteps.of(ranks, classes.event)
     edges = np.repeat([steps.starts, steps.ends], steps.events, axis=1)
@@ -165,9 +165,9 @@ def _rank_sums(ranks: Ranks, classes: Classes, years: Years, rows: Ints) -> Floa
     return sums
 
 
-def se_hanley_mcneil(auc: float, classes: Classes) -> float:
+def se_hanley_mcneil(auc: float, classes: ClusteredOutcome) -> float:
     """Hanley and McNeil's (1982) standard error of an AUC. It is NaN with under two rows in a class."""
-    m, n = classes.events, classes.others
+    m, n = classes.events, classes.non_events
     if min(m, n) < 2:
         return math.nan
     among_events = auc / (2 - auc) - auc**2
@@ -183,24 +183,24 @@ class ClassRanks:
     """
 
     events: Floats
-    others: Ints
+    non_events: Ints
 
     @classmethod
     def of(cls, ranks: Ranks, placement: Placements) -> "ClassRanks":
         """Derive the ranks from the placements: a row's overall rank less the rows of the other class above it."""
-        m, n, event = placement.classes.events, placement.classes.others, placement.classes.event
+        m, n, event = placement.classes.events, placement.classes.non_events, placement.classes.event
         events = ranks.doubled[event] - np.rint(2 * n * (1 - placement.auc - placement.event_placements)) - (m + 1)
-        others = (
+        non_events = (
             ranks.doubled - np.rint(2 * m * (placement.auc + placement.non_event_placements)).astype(np.int32) - (n + 1)
         )
-        return cls(events.astype(np.float64), others[~event])
+        return cls(events.astype(np.float64), non_events[~event])
 
     def correlation(self, other: "ClassRanks") -> float:
         """The mean of the Spearman correlations of two scores among events and among non-events.
 
         A class in which either score is constant counts as uncorrelated.
         """
-        among_non_events = correlation(self.others.astype(np.float64), other.others.astype(np.float64))
+        among_non_events = correlation(self.non_events.astype(np.float64), other.non_events.astype(np.float64))
         return float(np.nan_to_num([correlation(self.events, other.events), among_non_events]).mean())
 
 

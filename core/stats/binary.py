@@ -16,10 +16,9 @@ import numpy as np
 from ..arrays import Bools, Floats, Ints
 from ..errors import NotApplicable
 from .design import INTERCEPT, Covariates, Design, gram
-from .effects import MeanPrediction
 from .links import LINKS, LinkName, RowLikelihood
 from .newton import STRICT, LogLikelihood, Optimum, Tolerances, maximize
-from .sandwich import FirmRows, StandardErrors
+from .sandwich import FirmRows, MeanPrediction, StandardErrors
 from .separation import check_collinearity, check_separation
 
 NOT_CONVERGED = (

@@ -9,9 +9,8 @@ from ..arrays import Floats, Ints
 from ..errors import NotApplicable
 from .binary import NOT_CONVERGED, constant_log_likelihood, fit_binary
 from .design import INTERCEPT, Covariates, Design
-from .effects import MeanPrediction
 from .newton import STRICT, LogLikelihood, maximize
-from .sandwich import FirmRows, StandardErrors
+from .sandwich import FirmRows, MeanPrediction, StandardErrors
 
 
 @dataclass(frozen=True, eq=False)

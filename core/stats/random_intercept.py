@@ -16,10 +16,9 @@ from ..arrays import Bools, Floats, Ints
 from ..errors import NotApplicable
 from .binary import BinaryFit, fit_binary
 from .design import Covariates, Design, gram
-from .effects import MeanPrediction
 from .links import LINKS, LinkName
 from .newton import LogLikelihood, Optimum, Tolerances, maximize
-from .sandwich import FirmRows, ScoreSums, StandardErrors
+from .sandwich import FirmRows, MeanPrediction, ScoreSums, StandardErrors
 from .significance import chi_square_tail
 
 _NODES = (8, 16, 32, 64, 128, 256, 512)

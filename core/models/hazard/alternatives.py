@@ -12,8 +12,8 @@ from ...errors import NotApplicable, attempt
 from ...panel.panel import Panel
 from ...stats.binary import BinaryFit, fit_binary
 from ...stats.design import Covariates
-from ...stats.link_tests import davidson_mackinnon, silva
 from ...stats.links import LINKS, LinkName
+from ...stats.model_tests import davidson_mackinnon, silva
 from ...stats.multinomial import MultinomialFit
 from ...stats.random_intercept import fit_random_intercept
 from ...stats.significance import two_sided

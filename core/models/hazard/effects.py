@@ -10,7 +10,7 @@ from scipy.special import expit, logit
 from ...errors import NotApplicable
 from ...panel.panel import Panel
 from ...stats.design import Covariate, Covariates
-from ...stats.effects import MeanPrediction
+from ...stats.sandwich import MeanPrediction
 from ...stats.significance import Z_95, two_sided
 from .estimation import Estimation, of_model
 from .levels import Dummies

@@ -10,7 +10,7 @@ import pandas as pd
 from ...arrays import Bools, Floats, Ints
 from ...errors import NotApplicable
 from ...panel.panel import Panel
-from ...stats.auc import Classes, placements
+from ...stats.auc import ClusteredOutcome, placements
 from ...stats.design import Covariate
 from ...stats.random_intercept import RandomInterceptFit
 from ...stats.ranks import Ranks
@@ -84,7 +84,7 @@ class Estimation:
 
     @cached_property
     def auc(self) -> float:
-        return placements(Ranks.of(self.probability), Classes(self.event, self.outcome.firm)).auc
+        return placements(Ranks.of(self.probability), ClusteredOutcome(self.event, self.outcome.firm)).auc
 
     @property
     def aic(self) -> float:

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy.stats import mannwhitneyu, t
 
 from core.evaluation.discrimination import compare, discriminate
-from core.stats.auc import Classes
+from core.stats.auc import ClusteredOutcome
 from core.stats.gaps import Years
 from core.stats.ranks import Ranks
 from support.rivals import rivals, sample_of
@@ -19,7 +19,7 @@ def auc(score, event):
 
 def on_arrays(event, year, **scores):
     ranks = {name: Ranks.of(values) for name, values in scores.items()}
-    return compare(ranks, Classes(event, np.arange(len(event))), Years.of(year, event))
+    return compare(ranks, ClusteredOutcome(event, np.arange(len(event))), Years.of(year, event))
 
 
 @settings(max_examples=25, deadline=None, derandomize=True)

@@ -5,14 +5,16 @@ from hypothesis import strategies as st
 from scipy import stats
 from sklearn.metrics import roc_auc_score
 
-from core.stats.auc import Classes, ClassRanks, auc_correlation, placements, se_hanley_mcneil
+from core.stats.auc import ClassRanks, ClusteredOutcome, auc_correlation, placements, se_hanley_mcneil
 from core.stats.ranks import Ranks
 
 
 def placed(defaults, survivors, firms=None):
     values = np.array([*defaults, *survivors], dtype=float)
     event = np.arange(len(values)) < len(defaults)
-    return placements(Ranks.of(values), Classes(event, np.arange(len(values)) if firms is None else np.array(firms)))
+    return placements(
+        Ranks.of(values), ClusteredOutcome(event, np.arange(len(values)) if firms is None else np.array(firms))
+    )
 
 
 def naive_errors(kernel, default_firms, survivor_firms):
@@ -45,7 +47,7 @@ def test_areas_errors_and_differences_match_a_count_of_all_pairs(seed):
 def test_the_scores_correlation_is_the_mean_of_spearmans_within_each_class(seed):
     rng = np.random.default_rng(seed)
     scores, event = rng.integers(0, 30, (2, 70)).astype(float), rng.permutation(70) < 20
-    a, b = (ClassRanks.of(r, placements(r, Classes(event, np.arange(70)))) for r in map(Ranks.of, scores))
+    a, b = (ClassRanks.of(r, placements(r, ClusteredOutcome(event, np.arange(70)))) for r in map(Ranks.of, scores))
     expected = np.mean([stats.spearmanr(*scores[:, rows]).statistic for rows in (event, ~event)])
     assert a.correlation(b) == pytest.approx(expected)
 
@@ -92,7 +94,7 @@ def test_hanley_and_mcneils_table_is_reproduced(correlation, area, expected):
 
 
 def test_hanley_and_mcneils_error_for_agarwal_and_tafflers_sample():
-    classes = Classes(np.arange(15_384) < 103, np.arange(15_384))
+    classes = ClusteredOutcome(np.arange(15_384) < 103, np.arange(15_384))
     errors = [se_hanley_mcneil(area, classes) for area in (0.84, 0.87, 0.89)]
     assert errors == pytest.approx([0.0244, 0.0226, 0.0212], abs=6e-5)
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from core.stats.likelihood_ratio import likelihood_ratio
+from core.stats.model_tests import likelihood_ratio
 from core.stats.sandwich import StandardErrors
 
 

@@ -5,7 +5,7 @@ from scipy import stats
 
 from core.errors import attempt
 from core.stats.binary import fit_binary
-from core.stats.link_tests import davidson_mackinnon, silva
+from core.stats.model_tests import davidson_mackinnon, silva
 
 ORACLES = {"logit": (sm.Logit, stats.logistic), "probit": (sm.Probit, stats.norm)}
 

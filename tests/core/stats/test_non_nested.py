@@ -4,7 +4,7 @@ import statsmodels.api as sm
 from hypothesis import given
 from hypothesis import strategies as st
 
-from core.stats.non_nested import compare_fits
+from core.stats.model_tests import compare_fits
 
 
 def test_vuong_and_clarke_by_hand():

@@ -1,7 +1,7 @@
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from core.stats.spline import natural_spline
+from core.stats.design import natural_spline
 
 KNOTS = np.array([-1.0, 0.2, 0.5, 2.0])
 

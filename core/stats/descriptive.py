@@ -1,12 +1,13 @@
 """Descriptive statistics: a variable's summary, its means among events and non-events, and correlations."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats
-from .auc import Classes
+from ..arrays import Floats, Ints
+from .auc import ClusteredOutcome
 
 
 @dataclass(frozen=True)
@@ -56,12 +57,12 @@ class Means:
 
 
 @np.errstate(over="ignore", invalid="ignore", divide="ignore")
-def compare_means(values: Floats, classes: Classes) -> Means:
+def compare_means(values: Floats, classes: ClusteredOutcome) -> Means:
     """Compare a variable's mean among events and non-events. Both tests are positive if the events' is higher."""
     finite = np.isfinite(values)
     if not finite.all():
-        values, classes = values[finite], Classes(classes.event[finite], classes.cluster[finite])
-    m, n = classes.events, classes.others
+        values, classes = values[finite], ClusteredOutcome(classes.event[finite], classes.cluster[finite])
+    m, n = classes.events, classes.non_events
     if not m or not n:
         return Means()
     # Measured from one of the values, a constant is exactly 0 throughout, and so shows no gap.
@@ -81,3 +82,22 @@ def compare_means(values: Floats, classes: Classes) -> Means:
         return Means(*means)
     tests = gap / errors if gap else np.zeros(2)
     return Means(*means, *tests.tolist())
+
+
+_BLOCK_ROWS = 16_384
+
+
+def correlation_matrix(columns: Sequence[Floats | Ints], rows: Ints) -> Floats:
+    """Pearson's correlations of the columns over the given rows, whose values must be finite.
+
+    A constant column gives NaN. The rows are read a block at a time, so that no column is copied whole.
+    """
+    centres = np.array([[column[rows].mean()] for column in columns])
+    scales = np.array([[np.ptp(column[rows]) or np.nan] for column in columns])
+    products = np.zeros((len(columns), len(columns)))
+    for first in range(0, len(rows), _BLOCK_ROWS):
+        block = (np.array([column[rows[first : first + _BLOCK_ROWS]] for column in columns]) - centres) / scales
+        products += block @ block.T
+    norms = np.sqrt(np.diag(products))
+    matrix: Floats = np.clip(products / np.outer(norms, norms), -1, 1)
+    return matrix

@@ -7,8 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from core.stats.auc import Classes
-from core.stats.two_groups import Summary, compare_means
+from core.stats.auc import ClusteredOutcome
+from core.stats.descriptive import Summary, compare_means
 
 
 @given(st.lists(st.floats(-1e6, 1e6), min_size=2, max_size=30))
@@ -27,7 +27,7 @@ def test_the_tests_of_the_means_are_scipys_and_statsmodels():
     firm = np.repeat(np.arange(60), 5)
     event = random.random(300) < 0.2
     values = 1e6 + random.normal(size=60)[firm] + event * random.normal(0.5, 2, 300)
-    means = compare_means(values, Classes(event, firm))
+    means = compare_means(values, ClusteredOutcome(event, firm))
     fit = sm.OLS(values, sm.add_constant(1.0 * event)).fit(
         cov_type="cluster", cov_kwds={"groups": firm, "use_correction": False}
     )
@@ -37,11 +37,11 @@ def test_the_tests_of_the_means_are_scipys_and_statsmodels():
 
 
 def test_a_constant_shows_no_gap():
-    means = compare_means(np.full(30, 0.1), Classes(np.arange(30) < 7, np.arange(30)))
+    means = compare_means(np.full(30, 0.1), ClusteredOutcome(np.arange(30) < 7, np.arange(30)))
     assert astuple(means) == (0.1, 0.1, 0.1, 0, 0)
 
 
 def test_one_finite_default_has_a_mean_and_no_test():
-    means = compare_means(np.array([5, np.inf, 1, 2, 3]), Classes(np.arange(5) < 2, np.arange(5)))
+    means = compare_means(np.array([5, np.inf, 1, 2, 3]), ClusteredOutcome(np.arange(5) < 2, np.arange(5)))
     assert (means.mean_defaulters, means.mean_survivors) == (5, 2)
     assert np.isnan([means.t_welch, means.z_mean]).all()
