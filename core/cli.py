@@ -7,12 +7,13 @@ import sys
 import textwrap
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from .errors import InputError
+from .errors import InputError, with_keys
 from .version import VERSION
 from .work import Advance, exit_cleanly_on_signals, watched_by, workers
 
@@ -75,6 +76,64 @@ def run(
         paragraphs.append(folder.describe(kept))
     paragraphs.append(f"The results are in {out}")
     _say("\n\n".join(paragraphs))
+
+
+@app.command()
+def freeze(
+    panel: Annotated[Path, typer.Argument(help="The panel that the model learns from.")],
+    model: Annotated[str, typer.Option(metavar="NAME", help="The name of the model in the study.")],
+    out: Annotated[Path, typer.Option(help="The folder for the model's files.")],
+    study: Annotated[Path | None, typer.Option(help="The study file. Without one, the guesses are used.")] = None,
+) -> None:
+    """Freeze one of a study's models, so that it can score new borrowers."""
+    from .freezing.model import FILE_NAME
+    from .report.folder import OutputFolder
+    from .report.model_files import model_files
+    from .study.opening import data_paths
+    from .study.steps import freezing
+    from .topics.analysis import open_study
+    from .topics.frozen import model_summary
+
+    with _running_a_command():
+        analysis = open_study(panel, study)
+        folder = OutputFolder(out, "freeze", data_paths(panel, study, analysis.given))
+        folder.check([FILE_NAME])
+        frozen = freezing.freeze(analysis, model)
+        kept = folder.write(model_files(frozen))
+
+    paragraphs = [model_summary(frozen), *(f"Warning: {warning}" for warning in frozen.development.warnings)]
+    if kept:
+        paragraphs.append(folder.describe(kept))
+    _say("\n\n".join([*paragraphs, f"The model is in {out}"]))
+
+
+@app.command()
+def score(
+    model: Annotated[Path, typer.Argument(help="A model.json, or a folder that has one.")],
+    file: Annotated[Path, typer.Argument(help="The borrowers, in any format that a panel can have.")],
+    out: Annotated[Path, typer.Option(help="The folder for the tables and the workbook.")],
+    study: Annotated[Path | None, typer.Option(help="A study with the file's columns, units, joins or series.")] = None,
+) -> None:
+    """Give each row of a file a PD, a grade and reasons, and report how its inputs have drifted."""
+    from .report.folder import OutputFolder
+    from .report.model_files import SCORING_FILES, scoring_files
+    from .study.opening import data_paths, read_inputs, read_model
+    from .study.steps import freezing
+    from .topics.frozen import scoring_summary
+
+    with _running_a_command():
+        frozen = read_model(model)
+        files, given = read_inputs(file, study, partial(freezing.study_for_scoring, frozen))
+        folder = OutputFolder(out, "score", (model, *data_paths(file, study, given)))
+        folder.check(SCORING_FILES)
+        result = freezing.score(frozen, files, given)
+        kept = folder.write(scoring_files(frozen, result))
+
+    paragraphs = [f"Warning: {with_keys(finding.message, finding.keys)}" for finding in result.findings]
+    paragraphs.append(scoring_summary(frozen, result))
+    if kept:
+        paragraphs.append(folder.describe(kept))
+    _say("\n\n".join([*paragraphs, f"The results are in {out}"]))
 
 
 @contextmanager

@@ -5,6 +5,7 @@
 
 Start with `run`. It takes a panel, as a file or a DataFrame, and a study that holds the analyst's choices, and returns
 the verdict, the result tables and the figures. `compare_aucs` and `distance_to_default` work on plain arrays.
+`Results.freeze` gives a `Model`, which scores new borrowers, and `load_model` reads one that was saved.
 
 The names in `__all__` are the whole public interface.
 """
@@ -34,7 +35,17 @@ if _typing.TYPE_CHECKING:
 else:
     InputError = _load("errors").InputError
 
-__all__ = ["AucComparison", "InputError", "Results", "__version__", "compare_aucs", "distance_to_default", "run"]
+__all__ = [
+    "AucComparison",
+    "InputError",
+    "Model",
+    "Results",
+    "__version__",
+    "compare_aucs",
+    "distance_to_default",
+    "load_model",
+    "run",
+]
 
 __version__: str = _load("version").VERSION
 
@@ -78,6 +89,16 @@ class Results:
         """
         self._open_run().save(folder)
 
+    def freeze(self, name: str) -> Model:
+        """Fit one of the study's models once more, and keep that fit, with the level, floor and grades of `[freeze]`.
+
+        Parameters
+        ----------
+        name
+            The model's name in the study. A column on its own or an estimator of your own raises `InputError`.
+        """
+        return Model(self._open_run().freeze(name))
+
     def _open_run(self) -> Any:
         """The open study behind these results. A copy or a pickle has none, and then this raises `InputError`."""
         if "_run" not in vars(self):
@@ -107,6 +128,48 @@ class Results:
 
     def _repr_pretty_(self, printer: Any, _cycle: bool) -> None:
         printer.text(self.verdict)
+
+
+class Model:
+    """A frozen model, which scores borrowers that have no outcome yet. `Results.freeze` and `load_model` make one."""
+
+    def __init__(self, _frozen: Any) -> None:
+        self._frozen = _frozen
+
+    def save(self, folder: str | os.PathLike[str]) -> None:
+        """Write the files that `defaultlab freeze` writes.
+
+        Parameters
+        ----------
+        folder
+            It is made if it does not exist, and an earlier model in it is replaced. A file of yours that is in the way
+            is kept under a new name, with a warning.
+        """
+        _load("api.run").save_model(self._frozen, folder)
+
+    def score(
+        self,
+        borrowers: str | os.PathLike[str] | pd.DataFrame | ArrowTable,
+        study: str | os.PathLike[str] | Mapping[str, Any] | None = None,
+    ) -> pd.DataFrame:
+        """Return the table `scored`: a PD, a grade and up to three reasons for each row, in the order given.
+
+        A row that cannot be scored says why under `not_scored`. Each finding, such as a changed money unit, is a
+        warning. A missing column raises `InputError`.
+
+        Parameters
+        ----------
+        borrowers
+            The path of a file, a pandas or polars DataFrame, or an Arrow table.
+        study
+            The path of a study file, or a dict with its keys. It is needed only for columns or units that differ from
+            the development file's, and for joins and series.
+        """
+        scored: pd.DataFrame = _load("api.run").score(self._frozen, borrowers, study)
+        return scored
+
+    def __repr__(self) -> str:
+        return f"<defaultlab.Model: {_load('topics.frozen').model_summary(self._frozen)}>"
 
 
 @_dataclasses.dataclass(frozen=True, eq=False, kw_only=True)
@@ -152,6 +215,17 @@ def run(
     results = object.__new__(Results)
     vars(results).update(tables=open_run.tables(tables), study=open_run.analysis.study.as_dict(), _run=open_run)
     return results
+
+
+def load_model(path: str | os.PathLike[str]) -> Model:
+    """Read a frozen model. The file is checked and holds no code, and a damaged one raises `InputError`.
+
+    Parameters
+    ----------
+    path
+        The path of a `model.json`, or of a folder that has one.
+    """
+    return Model(_load("api.run").load_model(path))
 
 
 def compare_aucs(

@@ -1,10 +1,10 @@
-"""The work behind `defaultlab.run`: it checks the caller's arguments, opens the study, and computes what is asked."""
+"""The work behind `defaultlab.run` and `defaultlab.Model`: it checks the caller's arguments and does what is asked."""
 
 import os
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from numbers import Integral
 from pathlib import Path
 from typing import Any, Self
@@ -13,11 +13,14 @@ import pandas as pd
 
 from ..errors import InputError, NotApplicable
 from ..exhibits.tables import Step
+from ..freezing.model import FrozenModel
 from ..models.estimator import Estimator, EstimatorSpec
 from ..report.folder import OutputFolder
+from ..report.model_files import model_files
 from ..report.pack import check_room_for_pack, pack
 from ..settings import nearest
-from ..study.opening import GivenPanel, GivenStudy, data_paths
+from ..study.opening import GivenPanel, GivenStudy, data_paths, read_inputs, read_model
+from ..study.steps import freezing
 from ..study.study import Study
 from ..topics import TOPICS
 from ..topics.analysis import Analysis, open_study
@@ -44,7 +47,7 @@ class Run:
         if isinstance(jobs, bool) or not isinstance(jobs, Integral) or int(jobs) < 1:
             raise InputError(f"jobs is {jobs!r}. Give the number of cores to use, such as 1 or os.cpu_count().")
         panel = _expand_home(panel)
-        study = _with_paths_as_text(study) if isinstance(study, Mapping) else _expand_home(study)
+        study = _study_argument(study)
         analysis = open_study(panel, study)
         checked_estimators = _checked_estimators(estimators, analysis.given)
         for name, estimator in checked_estimators.items():
@@ -74,14 +77,18 @@ class Run:
 
     def save(self, path: Any) -> None:
         """Write the pack into the folder at `path`, and warn of any file that had to be kept under a new name."""
-        if not isinstance(path, str | os.PathLike):
-            raise InputError(f"The folder is of type {type(path).__name__}. Give its path.")
-        folder = OutputFolder(Path(_expand_home(path)), "run", self.data_paths)
+        folder = OutputFolder(_path_argument(path, "folder"), "run", self.data_paths)
         check_room_for_pack(folder)
         with workers(self.jobs):
             kept = folder.write(pack(self.analysis))
         if kept:
             warnings.warn(folder.describe(kept), stacklevel=_CALLER)
+
+    def freeze(self, name: Any) -> FrozenModel:
+        if not isinstance(name, str):
+            raise InputError(f"The model is of type {type(name).__name__}. Give the name of one of the study's models.")
+        with workers(self.jobs):
+            return freezing.freeze(self.analysis, name)
 
     def _named_tables(self, names: Any) -> Iterator[tuple[str, pd.DataFrame]]:
         """Yield each name with its table. A table that does not apply is skipped, with a warning."""
@@ -108,6 +115,38 @@ class Run:
             message = f'The table "{name}" comes from the method "{topic.method}", which is off. Switch it on.'
             raise InputError(message, keys=("methods",))
         return step
+
+
+def load_model(path: Any) -> FrozenModel:
+    return read_model(_path_argument(path, "model"))
+
+
+def save_model(model: FrozenModel, path: Any) -> None:
+    """Write a model's files into the folder at `path`, and warn of any file that had to be kept under a new name."""
+    folder = OutputFolder(_path_argument(path, "folder"), "freeze")
+    kept = folder.write(model_files(model))
+    if kept:
+        warnings.warn(folder.describe(kept), stacklevel=_CALLER)
+
+
+def score(model: FrozenModel, borrowers: GivenPanel, study: GivenStudy) -> pd.DataFrame:
+    """Return the table `scored`, after a warning for each finding."""
+    narrow = partial(freezing.study_for_scoring, model)
+    files, given = read_inputs(_expand_home(borrowers), _study_argument(study), narrow)
+    result = freezing.score(model, files, given)
+    for finding in result.findings:
+        warnings.warn(finding.message, stacklevel=_CALLER)
+    return _plain_table(result.scored)
+
+
+def _path_argument(given: Any, noun: str) -> Path:
+    if not isinstance(given, str | os.PathLike):
+        raise InputError(f"The {noun} is of type {type(given).__name__}. Give its path.")
+    return Path(_expand_home(given))
+
+
+def _study_argument(given: Any) -> Any:
+    return _with_paths_as_text(given) if isinstance(given, Mapping) else _expand_home(given)
 
 
 def _expand_home(given: Any) -> Any:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any, Generic, Literal, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar
 
 import numpy as np
 from pydantic import field_validator, model_validator
@@ -14,6 +14,9 @@ from .fitted import Learner
 from .grades import Grades
 from .inputs import Inputs
 from .scores import Direction, Driver, Rescore
+
+if TYPE_CHECKING:
+    from .linear import LinearFormula
 
 Family = Literal["published", "structural", "ready_made", "fitted"]
 
@@ -90,6 +93,10 @@ class ModelOutput:
     """The direction of the score if the data decide it. Otherwise the kind declares it."""
     grades: Grades | None = None
     findings: tuple[Finding, ...] = ()
+    terms: Mapping[str, Floats] = field(default_factory=dict)
+    """For a score that is not linear, the quantities that it is a function of. A frozen model gives them as reasons."""
+    risk_of_terms: Callable[..., Floats] | None = None
+    """That function, which takes the `terms` in order. Its sign is such that higher is riskier."""
 
 
 @dataclass(frozen=True)
@@ -145,6 +152,8 @@ class ModelKind(Generic[Spec]):
     link: Literal["logit", "probit"] = "logit"
     """The link with which a published score is refitted."""
     score: Callable[[Inputs, Spec], ModelOutput] | None = None
+    linear: "LinearFormula | None" = None
+    """The formula, if the score is a weighted sum of ratios."""
     learner: type[Learner[Any]] | None = None
     form: CovariatesForm | None = None
     """The form with which the dashboard adds a fitted model of this kind, or None if it offers none."""

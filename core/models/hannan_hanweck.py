@@ -20,7 +20,9 @@ def _score(inputs: Inputs, _spec: ModelSpec) -> ModelOutput:
     bound = _chebyshev(*parts.values())
     gaps = {f"The firm has under {_FEWEST_ROWS} returns on assets in the last {YEARS} years": np.isnan(sd)}
     explain = partial(against_peers, _chebyshev, parts, bound, panel.period)
-    return ModelOutput(bound, bound, is_probability=True, gaps=gaps, explain=explain)
+    return ModelOutput(
+        bound, bound, is_probability=True, gaps=gaps, explain=explain, terms=parts, risk_of_terms=_chebyshev
+    )
 
 
 def _chebyshev(mean: Floats, capital: Floats, sd: Floats) -> Floats:

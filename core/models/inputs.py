@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 
@@ -13,7 +13,14 @@ from ..panel.panel import Panel
 from .scores import Scores
 
 if TYPE_CHECKING:
+    from .declaration import ModelOutput
     from .estimator import Estimator
+
+
+class StoredModel(Protocol):
+    """The content of a model file, as a model of the kind `frozen` uses it."""
+
+    def output_in_study(self, panel: Panel, name: str) -> "ModelOutput": ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +34,8 @@ class Inputs:
     others: tuple[Scores, ...] = ()
     estimator: "Estimator | None" = None
     """The analyst's own classifier, for a model of the kind `estimator`."""
+    stored_model: StoredModel | None = None
+    """The content of the model file, for a model of the kind `frozen`."""
 
     def model(self, name: str) -> Scores | None:
         """Return the model whose score or output `name` refers to, or None if it refers to no model."""

@@ -57,6 +57,7 @@ def linear_score(
         check=partial(_check, formula),
         higher_is=higher_is,
         score=partial(_score, formula, 1 if higher_is == "riskier" else -1),
+        linear=formula,
         **declared,
     )
 

@@ -1,4 +1,4 @@
-"""Measures that come with the panel: the analyst's own PD or score, a spread, a rating or a benchmark."""
+"""Measures that come with the panel: the analyst's own PD or score, a spread, a rating, or a frozen model."""
 
 from dataclasses import replace
 from typing import Annotated, Any, Literal, Self
@@ -131,6 +131,19 @@ def _rating(inputs: Inputs, spec: ColumnSpec) -> ModelOutput:
     return replace(rating, probability=probability, probability_months=spec.horizon_months, findings=findings)
 
 
+class FrozenSpec(ModelSpec):
+    """A model that was frozen earlier. Its file is named like a companion file."""
+
+    kind: str = "frozen"
+    file: str = Field(min_length=1)
+
+
+def _score_frozen(inputs: Inputs, spec: FrozenSpec) -> ModelOutput:
+    if inputs.stored_model is None:
+        raise NotApplicable(f'Its file, "{spec.file}", is not here. Upload it too.')
+    return inputs.stored_model.output_in_study(inputs.panel, spec.name)
+
+
 KINDS: tuple[ModelKind[Any], ...] = (
     ModelKind(
         kind="column",
@@ -143,5 +156,16 @@ KINDS: tuple[ModelKind[Any], ...] = (
         needs=lambda spec: () if spec.scale == "rating" else (spec.column,),
         higher_is=_direction,
         score=_score,
+    ),
+    ModelKind(
+        kind="frozen",
+        label="A frozen model",
+        family="ready_made",
+        source="A model file",
+        formula="The PD of a model that was frozen earlier, before its floor",
+        note="It scores only periods that come at least one horizon after the last that it learnt from.",
+        spec=FrozenSpec,
+        needs_choice=True,
+        score=_score_frozen,
     ),
 )

@@ -17,7 +17,7 @@ from .catalogue import kind_of, learner_of
 from .declaration import ModelOutput, ModelSpec
 from .estimator import Estimator
 from .fitting import fit_and_score
-from .inputs import LOOK_BACK, Inputs
+from .inputs import LOOK_BACK, Inputs, StoredModel
 from .scores import Scores
 from .validation import ValidationSettings, splitter_for
 
@@ -30,13 +30,14 @@ def score(
     validation: ValidationSettings | None = None,
     others: tuple[Scores, ...] = (),
     estimator: Estimator | None = None,
+    stored_model: StoredModel | None = None,
 ) -> Scores:
     """Score every row of the panel. `others` are the scores of the models that this one takes as inputs.
 
     A model that cannot run gives `Scores` with a `failure`. Only a name that is nowhere in the panel raises
     `InputError`, as that is a mistake in the study and not a lack of data.
     """
-    kind, inputs = kind_of(spec), Inputs(panel, others, estimator)
+    kind, inputs = kind_of(spec), Inputs(panel, others, estimator, stored_model)
     _check_names(inputs, spec)
     try:
         require_runnable(inputs, spec)

@@ -23,15 +23,15 @@ def pack(analysis: Analysis, tables_only: bool = False) -> dict[str, Writer]:
     files: dict[str, Writer] = {}
     for name, table in analysis.tables().items():
         files[_table_path(name)] = partial(write_csv, table)
-    files[_STUDY] = partial(_write, analysis.study.to_toml().encode())
+    files[_STUDY] = partial(write_bytes, analysis.study.to_toml().encode())
     if not tables_only:
         from .deck.slides import deck
         from .document import report
         from .workbook import workbook
 
-        files[_REPORT] = partial(_write, report(analysis))
-        files[_WORKBOOK] = partial(_write, workbook(analysis))
-        files[_DECK] = partial(_write, deck(analysis))
+        files[_REPORT] = partial(write_bytes, report(analysis))
+        files[_WORKBOOK] = partial(write_bytes, workbook(analysis))
+        files[_DECK] = partial(write_bytes, deck(analysis))
     return files
 
 
@@ -58,5 +58,5 @@ def _table_path(table: str) -> str:
     return f"tables/{table}.csv"
 
 
-def _write(content: bytes, target: BinaryIO) -> None:
+def write_bytes(content: bytes, target: BinaryIO) -> None:
     target.write(content)

@@ -49,7 +49,7 @@ def workbook(analysis: Analysis) -> bytes:
             if len(frame) >= SHEET_ROWS:
                 sheet.write_string(0, 0, _title(table, frame))
                 continue
-            _lay_out(sheet, frame, columns, formats)
+            lay_out_table(sheet, frame, columns, formats)
             if frame.size:
                 sheets[len(book.worksheets())] = SheetContent(frame, columns)
     return with_rows(content.getvalue(), sheets)
@@ -123,7 +123,7 @@ def _title(table: ResultTable, frame: pd.DataFrame) -> str:
     return f"{table.title} ({words.count(len(frame), 'row')}, more than a sheet holds: see tables/{table.name}.csv)"
 
 
-def _lay_out(sheet: Any, table: pd.DataFrame, columns: list[Format], formats: Formats) -> None:
+def lay_out_table(sheet: Any, table: pd.DataFrame, columns: list[Format], formats: Formats) -> None:
     """Write a table's headings, its columns' widths, and one row of blank cells that carry the columns' formats."""
     heading = formats(bold=True, bg_color="#E3EDF5", bottom=1, text_wrap=True)
     for place, (format, (_, values)) in enumerate(zip(columns, table.items(), strict=True)):

@@ -1,13 +1,14 @@
 """Reading a study and its files from the disk, for the command and for Python. The dashboard never does this."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, TypeAlias
 
 import pandas as pd
 
 from ..errors import InputError
+from ..freezing.model import FILE_NAME, MAX_BYTES, FrozenModel
 from ..reading.frames import ArrowStream, is_arrow_table
 from ..reading.limits import check_size
 from ..reading.read import read_table
@@ -23,19 +24,17 @@ GivenPanel: TypeAlias = PathLike | pd.DataFrame | ArrowStream
 GivenStudy = PathLike | Mapping[str, Any] | None
 
 
-def read_inputs(panel: GivenPanel, study: GivenStudy) -> tuple[Files, Study]:
+def read_inputs(
+    panel: GivenPanel, study: GivenStudy, narrow: Callable[[Study], Study] | None = None
+) -> tuple[Files, Study]:
     """Read the panel, the study and the companion files that it names. Raise `InputError` if any cannot be read.
 
     Companion files are looked for beside the panel or, for a DataFrame, beside the study. A zip that the dashboard
-    saved holds the panel, its companions, and a study that is used if `study` is None.
+    saved holds the panel, its companions, and a study that is used if `study` is None. `narrow` returns the part of
+    the study that the caller needs, so that the files of the rest are not read.
     """
     folder = _companions_folder(panel, study)
-    if isinstance(study, str | os.PathLike):
-        chosen = Study.from_toml(_read(Path(study), "the study", MAX_STUDY_BYTES + 1))
-    elif study is None or isinstance(study, Mapping):
-        chosen = Study.parse(study or {})
-    else:
-        raise InputError(f"The study is a {type(study).__name__}. Give the path of a study file, or a dict.")
+    chosen = _read_study(study)
     source: Upload | pd.DataFrame | ArrowStream
     if isinstance(panel, str | os.PathLike):
         source = _upload(Path(panel), "the panel")
@@ -56,8 +55,12 @@ def read_inputs(panel: GivenPanel, study: GivenStudy) -> tuple[Files, Study]:
         absent = [name for name in chosen.file_names() if name not in companions]
         if absent and study is None:
             raise InputError(f'The saved study uses "{absent[0]}", but was saved without it. Add it, and save again.')
+    if narrow is not None:
+        chosen = narrow(chosen)
     uses = {name: f"the file under files.{key.split()[0]}" for key, name in chosen.companions().items()}
     uses |= dict.fromkeys(chosen.more_row_files(), "a file under files.more_rows")
+    for name in chosen.model_files():
+        companions[name] = companions.get(name) or _model_upload(folder / name)
     for name in chosen.file_names():
         companions[name] = companions.get(name) or _upload(folder / name, uses.get(name, "a joined file"))
     simulated = isinstance(source, Upload) and is_sample(source)
@@ -67,12 +70,26 @@ def read_inputs(panel: GivenPanel, study: GivenStudy) -> tuple[Files, Study]:
     return Files(table, companions, simulated, workbook), chosen
 
 
+def read_model(path: PathLike) -> FrozenModel:
+    """Read a frozen model from its file, or from a folder that holds one. Raise `InputError` if that fails."""
+    return FrozenModel.from_upload(_model_upload(Path(path)))
+
+
 def data_paths(panel: GivenPanel, study: GivenStudy, chosen: Study) -> tuple[Path, ...]:
     """The absolute paths of the data files that `read_inputs(panel, study)` read, given the study that it returned."""
     paths = [_companions_folder(panel, study) / name for name in chosen.file_names()]
+    paths += [_companions_folder(panel, study) / name / FILE_NAME for name in chosen.model_files()]
     if isinstance(panel, str | os.PathLike):
         paths.append(Path(panel))
     return tuple(path.absolute() for path in paths)
+
+
+def _read_study(study: GivenStudy) -> Study:
+    if isinstance(study, str | os.PathLike):
+        return Study.from_toml(_read(Path(study), "the study", MAX_STUDY_BYTES + 1))
+    if study is None or isinstance(study, Mapping):
+        return Study.parse(study or {})
+    raise InputError(f"The study is a {type(study).__name__}. Give the path of a study file, or a dict.")
 
 
 def _companions_folder(panel: GivenPanel, study: GivenStudy) -> Path:
@@ -80,6 +97,12 @@ def _companions_folder(panel: GivenPanel, study: GivenStudy) -> Path:
         if isinstance(given, str | os.PathLike):
             return Path(given).parent
     return Path()
+
+
+def _model_upload(path: Path) -> Upload:
+    if os.path.isdir(path):  # noqa: PTH112 - unlike Path.is_dir, this never raises
+        path = path / FILE_NAME
+    return Upload(path.name, _read(path, "the model", MAX_BYTES + 1))
 
 
 def _upload(path: Path, what: str) -> Upload:

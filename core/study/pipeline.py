@@ -11,9 +11,12 @@ import pandas as pd
 from ..detection.guess import Guess, caveat, guess
 from ..errors import InputError, Remedy
 from ..evaluation.sample import Sample, matched_sample
+from ..freezing.model import FrozenModel
 from ..models.catalogue import built_on, kind_of
 from ..models.estimator import Estimator
+from ..models.lineup import removing
 from ..models.presets import default_models
+from ..models.ready_made import FrozenSpec
 from ..models.scores import Scores
 from ..models.scoring import score
 from ..panel.observations import Observations
@@ -27,6 +30,7 @@ from ..reading.table import Table
 from ..reading.upload import Upload
 from ..work import stage
 from .cache import Arguments, Cache, Result
+from .lineup import with_models
 from .study import Study
 
 
@@ -229,8 +233,18 @@ class Pipeline:
             validation = self.study.validation if kind_of(spec).learner else None
             with stage(f"Scoring {name}"):
                 estimator = self.files.estimators.get(name)
-                self._scores[name] = self.cached(score, self.panel(), spec, validation, others, estimator)
+                stored = self.frozen_model(spec) if isinstance(spec, FrozenSpec) else None
+                self._scores[name] = self.cached(score, self.panel(), spec, validation, others, estimator, stored)
         return self._scores[name]
+
+    def frozen_model(self, spec: FrozenSpec) -> FrozenModel:
+        """The content of a frozen model's file. Raise `InputError` if the file is absent or is no valid model."""
+        try:
+            return self.cached(FrozenModel.from_upload, self._upload(spec.file))
+        except InputError as error:
+            message = f'The model "{spec.name}" cannot be read from "{spec.file}". {error.message}'
+            remove = Remedy(f'Remove "{spec.name}"', with_models(self.study, removing(self.study.models, [spec.name])))
+            raise InputError(message, [remove], ("models.file",)) from None
 
     def all_scores(self) -> tuple[Scores, ...]:
         self.panel()

@@ -13,9 +13,11 @@ from ..evaluation.cohorts import CohortSettings
 from ..evaluation.information import InformationSettings
 from ..evaluation.ratings import RatingSettings
 from ..evaluation.views import DiscriminationSettings
+from ..freezing.scale import FreezeSettings
 from ..lending.portfolio import PortfolioSettings
 from ..lending.settings import LendingSettings
 from ..models.catalogue import Models
+from ..models.ready_made import FrozenSpec
 from ..models.validation import ValidationSettings
 from ..panel.fields import OUTCOME_FIELDS
 from ..panel.settings import PanelSettings
@@ -44,6 +46,7 @@ class Study(PanelSettings):
     portfolio: PortfolioSettings = PortfolioSettings()
     verdict: VerdictSettings = VerdictSettings()
     report: ReportSettings = ReportSettings()
+    freeze: FreezeSettings = FreezeSettings()
     models: Models = ()
 
     @classmethod
@@ -112,6 +115,25 @@ class Study(PanelSettings):
         if "ask" in outcome.model_fields_set or has_open_question or not (is_named_in_columns or is_named_in_events):
             return self
         return self.edit({"outcome": {"ask": False}})
+
+    def model_files(self) -> tuple[str, ...]:
+        """The names of the files of the study's frozen models."""
+        return tuple(spec.file for spec in self.models if isinstance(spec, FrozenSpec))
+
+    def file_names(self) -> tuple[str, ...]:
+        """The names of all files but the panel, including those of frozen models."""
+        return tuple(dict.fromkeys([*super().file_names(), *self.model_files()]))
+
+    def renaming(self, names: Mapping[str, str]) -> Self:
+        study = super().renaming(names)
+        if not self.model_files():
+            return study
+        models = []
+        for spec in study.models:
+            if isinstance(spec, FrozenSpec):
+                spec = spec.model_copy(update={"file": names.get(spec.file, spec.file)})
+            models.append(spec)
+        return study.edit({"models": models})
 
     def chosen(self) -> dict[str, Any]:
         """The keys that were given explicitly, as nested dicts without the defaults."""

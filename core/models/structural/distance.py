@@ -80,6 +80,8 @@ def merton_output(estimate: AssetEstimator, is_listed: HasMarketData, inputs: In
         stand_ins=process.stand_ins,
         gaps=gaps,
         explain=partial(against_peers, risk, parts, distance, panel.period),
+        terms=parts,
+        risk_of_terms=risk,
     )
 
 

@@ -9,6 +9,7 @@ from ...errors import NotApplicable, applicable
 from ...evaluation import ratings
 from ...evaluation.ratings import ALL, AucFall, BacktestFaults, GradeCounts
 from ...evaluation.stability import Migration, count_migration
+from ...models.ready_made import FrozenSpec
 from ..pipeline import Pipeline
 from .comparison import ranking
 
@@ -62,10 +63,21 @@ def pooled_backtest(pipeline: Pipeline, model: str) -> pd.DataFrame:
     return table[table["period"] == ALL]
 
 
+def development_aucs(pipeline: Pipeline) -> dict[str, float]:
+    """The AUC at development by model: the study's own figure, or else the one in a frozen model's file."""
+    stored = {}
+    for spec in pipeline.study.models:
+        if isinstance(spec, FrozenSpec):
+            auc = pipeline.frozen_model(spec).development.grade_auc
+            if auc is not None:
+                stored[spec.name] = auc
+    return stored | pipeline.study.ratings.development_auc
+
+
 def auc_falls(pipeline: Pipeline) -> dict[str, AucFall]:
     """The significant falls in AUC since development, for the compared models whose AUC at development is given."""
     falls = {}
-    for model, development_auc in pipeline.study.ratings.development_auc.items():
+    for model, development_auc in development_aucs(pipeline).items():
         if model in ranking(pipeline):
             with suppress(NotApplicable):
                 fall = ratings.auc_fall(summary(pipeline, model), development_auc, pipeline.study.calibration)
@@ -83,7 +95,7 @@ def long_run(pipeline: Pipeline, model: str) -> pd.DataFrame:
 
 
 def summary(pipeline: Pipeline, model: str) -> pd.DataFrame:
-    return pipeline.cached(ratings.summary, counts(pipeline, model), pipeline.study.ratings.development_auc.get(model))
+    return pipeline.cached(ratings.summary, counts(pipeline, model), development_aucs(pipeline).get(model))
 
 
 def of_all_models(step: Callable[[Pipeline, str], pd.DataFrame]) -> Callable[[Pipeline], pd.DataFrame]:

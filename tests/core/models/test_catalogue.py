@@ -31,7 +31,7 @@ OPTIONS = {
     "estimator": {"covariates": ["tl_ta", "ni_ta", "me_tl", "merton_naive"]},
     "merton_two_equation": {"drift": "asset_return"},
 }
-SPECS = [parse_model({"kind": kind, **OPTIONS.get(kind, {})}) for kind in CATALOGUE]
+SPECS = [parse_model({"kind": kind, **OPTIONS.get(kind, {})}) for kind in CATALOGUE if kind != "frozen"]
 LOGIT = Estimator.of("estimator", LogisticRegression(C=np.inf, solver="newton-cholesky", tol=1e-12))
 ASSEMBLED = parse_model({"name": "assembled", "kind": "column", "column": "trend", "higher_is": "safer"})
 CURVED = ("altman_z", "zmijewski", "column")
@@ -119,7 +119,9 @@ def test_every_kind_runs_on_the_sample_and_accounts_for_each_row():
     assert (comparison.matched(results).table["auc"] > 0.6).all()
 
 
-@pytest.mark.parametrize("kind", [kind for kind in CATALOGUE if kind not in ("column", "hazard", "blend", "estimator")])
+@pytest.mark.parametrize(
+    "kind", [name for name, kind in CATALOGUE.items() if name in ("boosting", "scorecard") or not kind.needs_choice]
+)
 def test_a_model_that_cannot_run_says_what_it_lacks(kind):
     scores = score(panel_of({"default": [0, 1]}), parse_model({"kind": kind}))
     assert re.search("It lacks|It has no variables", scores.failure)

@@ -16,7 +16,11 @@ from core.simulator import simulate
 from support.panels import panel_of
 
 OPTIONS = {"column": {"column": "equity_return", "higher_is": "safer"}, "merton_naive": {"drift": "asset_return"}}
-SPECS = [parse_model({"kind": name, **OPTIONS.get(name, {})}) for name, kind in CATALOGUE.items() if not kind.learner]
+SPECS = [
+    parse_model({"kind": name, **OPTIONS.get(name, {})})
+    for name, kind in CATALOGUE.items()
+    if not kind.learner and name != "frozen"
+]
 SERIES = ("market_equity", "share_price", "market_value", "risk_free_rate")
 
 
