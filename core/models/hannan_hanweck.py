@@ -1,4 +1,4 @@
-"""Hannan and Hanweck's bound on the chance that a year's loss wipes out the equity."""
+"""Hannan and Hanweck's upper bound on the probability that a year's loss wipes out a firm's equity."""
 
 from functools import partial
 
@@ -7,10 +7,10 @@ import numpy as np
 from ..arrays import Floats
 from ..panel.panel import Panel
 from .declaration import ModelKind, ModelOutput, ModelSpec
-from .inputs import YEARS, Inputs, recent, require_history
+from .inputs import HISTORY_YEARS, Inputs, recent, require_history
 from .scores import against_peers
 
-_FEWEST_ROWS = 3
+_MIN_ROWS = 3
 
 
 def _score(inputs: Inputs, _spec: ModelSpec) -> ModelOutput:
@@ -18,7 +18,7 @@ def _score(inputs: Inputs, _spec: ModelSpec) -> ModelOutput:
     mean, sd = panel.compute_unfiltered(_mean_and_sd).T
     parts = {"Mean return on assets": mean, "be_ta": inputs.values("be_ta"), "Spread of the return on assets": sd}
     bound = _chebyshev(*parts.values())
-    gaps = {f"The firm has under {_FEWEST_ROWS} returns on assets in the last {YEARS} years": np.isnan(sd)}
+    gaps = {f"The firm has under {_MIN_ROWS} returns on assets in the last {HISTORY_YEARS} years": np.isnan(sd)}
     explain = partial(against_peers, _chebyshev, parts, bound, panel.period)
     return ModelOutput(
         bound, bound, is_probability=True, gaps=gaps, explain=explain, terms=parts, risk_of_terms=_chebyshev
@@ -26,6 +26,7 @@ def _score(inputs: Inputs, _spec: ModelSpec) -> ModelOutput:
 
 
 def _chebyshev(mean: Floats, capital: Floats, sd: Floats) -> Floats:
+    """Return Chebyshev's bound on the probability that the return on assets falls below minus the capital ratio."""
     cushion = mean + capital
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         bound = np.where(cushion > 0, np.minimum(1, (sd / cushion) ** 2), 1)
@@ -34,7 +35,10 @@ def _chebyshev(mean: Floats, capital: Floats, sd: Floats) -> Floats:
 
 @np.errstate(all="ignore")
 def _mean_and_sd(panel: Panel) -> Floats:
-    """Of the returns in each row's window. They are summed as gaps to the row's own, so that equal ones give 0."""
+    """Return the mean and standard deviation of the firm's return on assets over five years, as two columns.
+
+    The sums use each return's difference from the row's own, so that equal returns give a deviation of exactly 0.
+    """
     own = panel.values("ni_ta")
     rows, total, squares = np.zeros((3, panel.rows))
     for returns in recent(panel, own):
@@ -43,7 +47,7 @@ def _mean_and_sd(panel: Panel) -> Floats:
         rows += known
         total += gap
         squares += gap**2
-    variance = np.where(rows >= _FEWEST_ROWS, np.maximum(squares - total**2 / rows, 0) / (rows - 1), np.nan)
+    variance = np.where(rows >= _MIN_ROWS, np.maximum(squares - total**2 / rows, 0) / (rows - 1), np.nan)
     return np.column_stack([own + total / rows, np.sqrt(variance)])
 
 

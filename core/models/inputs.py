@@ -1,4 +1,4 @@
-"""Where a model finds its inputs: in the panel, or among the outputs of other models."""
+"""Where a model finds its inputs: in the panel, in a firm's earlier rows, or among the outputs of other models."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
@@ -17,6 +17,12 @@ if TYPE_CHECKING:
     from .estimator import Estimator
 
 
+HISTORY_YEARS = 5
+"""The number of years of a firm's history that the models which look back read."""
+LOOK_BACK = ("intwo", "chin")
+"""The published ratios that need the year before."""
+
+
 class StoredModel(Protocol):
     """The content of a model file, as a model of the kind `frozen` uses it."""
 
@@ -25,9 +31,10 @@ class StoredModel(Protocol):
 
 @dataclass(frozen=True, eq=False)
 class Inputs:
-    """Resolves a field, a ratio, a column, a model (`naive`) or a model's output (`naive.asset_value`).
+    """The values that a model can read, looked up by name.
 
-    A model's name wins over a variable of the panel, so `others` holds only the models that are meant.
+    A name may be a field, a ratio, a column, a model (`naive`) or a model's output (`naive.asset_value`). A model's
+    name wins over a variable of the panel, so `others` holds only the models that are meant.
     """
 
     panel: Panel
@@ -101,14 +108,12 @@ def _output(scores: Scores, name: str) -> Floats | None:
     return scores.probability if output == "probability" else scores.outputs.get(output)
 
 
-YEARS = 5
-LOOK_BACK = ("intwo", "chin")
-"""The published ratios that need the year before."""
-
-
 def recent(panel: Panel, values: Floats) -> Iterator[Floats]:
-    """The values themselves, then those of the row before, and so on: `nan` outside the firm's last five years."""
-    periods = YEARS * panel.calendar.periods_per_year
+    """Yield `values`, then each row's value from the firm's previous row, and so on back through five years.
+
+    An entry is NaN where the firm has no such row within its last five years.
+    """
+    periods = HISTORY_YEARS * panel.calendar.periods_per_year
     keys = firm_time_key(panel.firm, panel.period)
     yield values
     for back in range(1, periods):
@@ -118,7 +123,7 @@ def recent(panel: Panel, values: Floats) -> Iterator[Floats]:
 
 
 def require_history(panel: Panel) -> None:
-    """A model that looks back gives up on a panel with a single period."""
+    """Raise `NotApplicable` if the panel has a single period, so that no firm has earlier years."""
     if panel.unfiltered.period.min() == panel.unfiltered.period.max():
         raise NotApplicable(
             "It needs each firm's earlier years, and the panel has one period. Map the firm and the period."

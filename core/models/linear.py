@@ -17,7 +17,7 @@ from .scores import Direction, Driver
 
 
 class WinsorizedSpec(ModelSpec):
-    """A published score whose authors clipped its inputs."""
+    """The options of a published score whose authors clipped its inputs."""
 
     winsorize: float = Field(
         default=0.05,
@@ -30,14 +30,17 @@ class WinsorizedSpec(ModelSpec):
 
 @dataclass(frozen=True, eq=False)
 class LinearFormula:
-    """A constant plus weighted ratios, and the probability that its authors read from it."""
+    """A published score as a constant plus weighted ratios.
+
+    `probability` turns the score into a probability of default within `months`, if the authors give one.
+    """
 
     weights: Mapping[str, float]
     constant: float = 0
     probability: Callable[[Floats], Floats] | None = None
     months: int = 12
     capped: tuple[str, ...] = ()
-    """Inputs that are infinite for firms that the authors keep. These take their period's limit."""
+    """The inputs that can be infinite for firms that the authors keep. Such a value takes its period's limit."""
 
     def __str__(self) -> str:
         terms = [f"{self.constant:g}"] if self.constant else []
@@ -48,7 +51,7 @@ class LinearFormula:
 def linear_score(
     formula: LinearFormula, *, symbol: str, higher_is: Direction, spec: type[ModelSpec] = ModelSpec, **declared: Any
 ) -> ModelKind[ModelSpec]:
-    """The kind for a formula: what it needs, how it scores and how it is printed all follow from its weights."""
+    """Declare the kind of model for a formula. Its inputs, its scoring and its printed form follow from the weights."""
     return ModelKind(
         family="published",
         formula=f"{symbol} = {formula}",
@@ -70,7 +73,9 @@ def _check(formula: LinearFormula, inputs: Inputs, _spec: ModelSpec) -> None:
 def _score(formula: LinearFormula, towards_default: int, inputs: Inputs, spec: ModelSpec) -> ModelOutput:
     period = inputs.panel.period
     share = spec.winsorize if isinstance(spec, WinsorizedSpec) else 0
-    stand_ins = [f"The top and bottom {percent(share)} of each input are clipped within each period."] if share else []
+    stand_ins = []
+    if share:
+        stand_ins.append(f"The top and bottom {percent(share)} of each input are clipped within each period.")
     for name in formula.capped:
         if rows := int(np.isinf(inputs.values(name)).sum()):
             stand_ins.append(
@@ -79,7 +84,7 @@ def _score(formula: LinearFormula, towards_default: int, inputs: Inputs, spec: M
             )
 
     def values_of(name: str) -> Floats:
-        """Read anew for the drivers, so that the scores do not keep every ratio in memory."""
+        """Return one input after clipping. It is read again on each call, so that no ratio stays in memory."""
         values = inputs.values(name)
         return _clipped_by_period(values, period, share) if share or name in formula.capped else values
 
@@ -102,7 +107,10 @@ def _score(formula: LinearFormula, towards_default: int, inputs: Inputs, spec: M
 
 
 def _clipped_by_period(values: Floats, period: Ints, share: float) -> Floats:
-    """Within the limits of the period's finite values. Limits over all periods would let later rows move a score."""
+    """Clip the values at the quantiles `share` and 1 − `share` of their own period's finite values.
+
+    Limits taken over all periods would let later rows move an earlier score.
+    """
     clipped = np.full(len(values), np.nan)
     order = np.argsort(period, kind="stable")
     for rows in np.split(order, np.flatnonzero(np.diff(period[order])) + 1):

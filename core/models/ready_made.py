@@ -23,7 +23,7 @@ PD_UNITS: dict[PdScale, str] = {"probability": "fractions", "percent": "per cent
 
 
 class ColumnSpec(ModelSpec):
-    """A variable of the panel, used as a score."""
+    """The options of a model that uses one variable of the panel as its score, PD or rating."""
 
     kind: str = "column"
     column: str
@@ -67,7 +67,7 @@ class ColumnSpec(ModelSpec):
         return (self.column, self.pd_column) if self.pd_column else (self.column,)
 
     def reads_grades(self, panel: Panel) -> bool:
-        """Whether `column` is read as labels. So is a score that turns out to be notched or labelled grades."""
+        """Return whether `column` is read as grades: it is declared a rating, or is a score that holds grades."""
         return self.scale == "rating" or (self.scale == "score" and holds_grades(panel, self.column))
 
 
@@ -81,7 +81,7 @@ def _score(inputs: Inputs, spec: ColumnSpec) -> ModelOutput:
         return _rating(inputs, spec)
     if spec.scale == "rating":
         raise NotApplicable(
-            f'"{spec.column}" is worked out, not read, so it is no rating. Use it as a plain score.',
+            f'"{spec.column}" is computed from other values, so it cannot be a rating. Use it as a plain score.',
             (as_plain_score(spec.higher_is),),
         )
     if not inputs.is_numeric(spec.column):
@@ -99,6 +99,10 @@ def _score(inputs: Inputs, spec: ColumnSpec) -> ModelOutput:
 
 
 def _fractions(inputs: Inputs, column: str, scale: PdScale, option: str) -> Floats:
+    """Return a column of PDs as fractions. Raise `NotApplicable` if any is outside 0 to 1.
+
+    `option` is the name of the setting that holds `scale`, which the remedies offer to change.
+    """
     share = inputs.fractions(column, PD_MULTIPLIERS[scale])
     outside = share[(share < 0) | (share > 1)] * PD_MULTIPLIERS[scale]
     if not len(outside):

@@ -37,7 +37,8 @@ def score(
     A model that cannot run gives `Scores` with a `failure`. Only a name that is nowhere in the panel raises
     `InputError`, as that is a mistake in the study and not a lack of data.
     """
-    kind, inputs = kind_of(spec), Inputs(panel, others, estimator, stored_model)
+    kind = kind_of(spec)
+    inputs = Inputs(panel, others, estimator, stored_model)
     _check_names(inputs, spec)
     try:
         require_runnable(inputs, spec)
@@ -56,7 +57,8 @@ def require_runnable(inputs: Inputs, spec: ModelSpec) -> None:
     failed = [scores.name for scores in inputs.others if scores.failure]
     if failed:
         raise NotApplicable(f"It is built on {quoted(failed)}, which could not run.")
-    kind, lacking = kind_of(spec), _lacking(inputs, spec)
+    kind = kind_of(spec)
+    lacking = _lacking(inputs, spec)
     reasons = [f"It lacks {listing(map(phrase_of, lacking), most=len(lacking))}."] if lacking else []
     keys = tuple(f"columns.{field}" for field in lacking)
     if kind.learner and not inputs.panel.has_outcome:
@@ -68,7 +70,8 @@ def require_runnable(inputs: Inputs, spec: ModelSpec) -> None:
             reasons.append(obstacle.reason)
             keys += obstacle.keys
     if reasons:
-        raise NotApplicable(" ".join(reasons) + _MAP_IT * bool(lacking), keys=keys)
+        advice = _MAP_IT if lacking else ""
+        raise NotApplicable(" ".join(reasons) + advice, keys=keys)
 
 
 def why_not(panel: Panel, spec: ModelSpec) -> str | None:
@@ -159,12 +162,15 @@ def _failed(panel: Panel, spec: ModelSpec, failure: NotApplicable) -> Scores:
 
 
 Reasons = Iterable[tuple[str, Bools]]
-"""Each with the rows for which it holds."""
+"""Pairs of a reason for having no score, and the mask of the rows to which it applies."""
 
 
-def count_by_reason(published: Floats, *sources: Reasons) -> dict[str, int]:
-    """Each blank row under the first reason that holds for it. No reason is worked out once no row is left."""
-    left = np.isnan(published)
+def count_by_reason(raw_score: Floats, *sources: Reasons) -> dict[str, int]:
+    """Count each row without a score under the first reason that applies to it.
+
+    The reasons are computed lazily, and only until every such row has one.
+    """
+    left = np.isnan(raw_score)
     counts: dict[str, int] = {}
     reasons = chain(*sources, [("Its inputs are infinite", left)])
     while left.any():
@@ -176,7 +182,7 @@ def count_by_reason(published: Floats, *sources: Reasons) -> dict[str, int]:
 
 
 def missing(inputs: Inputs, names: Iterable[str]) -> Iterator[tuple[str, Bools]]:
-    """For each name, the rows that lack it. A ratio is traced back to the field that is to blame."""
+    """Yield the reasons why rows lack the named inputs. A blank ratio is traced back to the field that causes it."""
     panel = inputs.panel
     for name in names:
         if inputs.model(name):
@@ -185,11 +191,11 @@ def missing(inputs: Inputs, names: Iterable[str]) -> Iterator[tuple[str, Bools]]
             yield f"{label_of(name)} is missing", panel.labels(name).codes < 0
         elif (blank := np.isnan(panel.values(name))).any():
             for source in reversed(list(panel.resolver.sources(name))):
-                yield _reason(panel, source), blank & np.isnan(panel.values(source))
+                yield _why_blank(panel, source), blank & np.isnan(panel.values(source))
 
 
-def _reason(panel: Panel, name: str) -> str:
-    """Why a variable is blank although all that it is built from is there."""
+def _why_blank(panel: Panel, name: str) -> str:
+    """Return why a variable is blank in rows that have everything that it is built from."""
     label = label_of(name)
     if panel.resolver.column(name):
         return f"{label} is missing"

@@ -8,7 +8,7 @@ import numpy as np
 from ...arrays import Bools, Floats
 from ...panel.panel import Panel
 from ...panel.series import Series
-from ..inputs import YEARS, recent
+from ..inputs import HISTORY_YEARS, recent
 from .options import BARRIER_WEIGHTS, BookSpec, MertonSpec
 from .solver import BLOCK, solve_two_equations
 from .windows import SeriesSolver, Windows, fit_windows
@@ -113,7 +113,7 @@ def book_assets(panel: Panel, spec: MertonSpec) -> Assets:
     rate = np.zeros(panel.rows) if dividends is None else dividends / value
     gaps = {
         "Its total assets are not positive": value <= 0,
-        f"Has no change in total assets to measure in the last {YEARS} years": np.isnan(volatility),
+        f"Has no change in total assets to measure in the last {HISTORY_YEARS} years": np.isnan(volatility),
     }
     return Assets(np.where(value > 0, value, np.nan), volatility, rate, gaps | _dividend_gaps(rate))
 

@@ -1,4 +1,4 @@
-"""From any estimate of the assets to a distance to default, its probability and what drives it."""
+"""The distance to default, its probability and its drivers, computed from any estimate of the assets."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
@@ -27,12 +27,12 @@ from .options import BookSpec, MarketSpec, MertonSpec
 
 AssetEstimator = Callable[[Panel, MertonSpec], Assets]
 HasMarketData = Callable[[Panel], bool]
-"""Whether a panel has the market data that an estimator reads."""
+"""A function that says whether a panel has the market data that an estimator reads."""
 
 
 @dataclass(frozen=True, eq=False)
 class _AssetProcess:
-    """All that a distance to default needs besides the barrier."""
+    """The value, volatility and drift after dividends of each row's assets."""
 
     value: Floats
     volatility: Floats
@@ -43,12 +43,16 @@ class _AssetProcess:
 
 @np.errstate(all="ignore")
 def distance_to_default(leverage: Floats, volatility: Floats, net_drift: Floats, maturity: float) -> Floats:
-    """Standard deviations between the assets expected at maturity and the barrier. `leverage` is X/V."""
+    """Return by how many standard deviations the log assets are expected to exceed the barrier at maturity.
+
+    `leverage` is the barrier over the asset value. `volatility` and `net_drift` are annual, and `maturity` is in years.
+    """
     expected = (net_drift - volatility**2 / 2) * maturity - np.log(leverage)
     return np.asarray(expected / (volatility * np.sqrt(maturity)))
 
 
 def falls_back(spec: MertonSpec) -> bool:
+    """Return whether the book-value model scores the rows that have no market data."""
     return isinstance(spec, MarketSpec) and spec.unlisted == "book"
 
 
@@ -56,7 +60,9 @@ def falls_back(spec: MertonSpec) -> bool:
 def merton_output(estimate: AssetEstimator, is_listed: HasMarketData, inputs: Inputs, spec: MertonSpec) -> ModelOutput:
     panel = inputs.panel
     maturity = spec.maturity_years
-    process = _with_books(estimate, is_listed, panel, spec) if falls_back(spec) else _process(estimate, panel, spec)
+    process = (
+        _with_book_fallback(estimate, is_listed, panel, spec) if falls_back(spec) else _process(estimate, panel, spec)
+    )
     barrier = barrier_of(panel, spec)
     gaps = {"Its default barrier is negative": barrier < 0, **process.gaps}
     value, volatility = np.where(any_gap(gaps) | np.isnan(barrier), np.nan, [process.value, process.volatility])
@@ -120,8 +126,10 @@ def _asset_return(assets: Assets, estimate: AssetEstimator, panel: Panel, spec: 
     return (assets.value + (0 if dividends is None else dividends)) / panel.compute_unfiltered(a_year_earlier) - 1
 
 
-def _with_books(estimate: AssetEstimator, is_listed: HasMarketData, panel: Panel, spec: MertonSpec) -> _AssetProcess:
-    """The market's view of each row that has one, and the book-value model's of the rest."""
+def _with_book_fallback(
+    estimate: AssetEstimator, is_listed: HasMarketData, panel: Panel, spec: MertonSpec
+) -> _AssetProcess:
+    """Estimate the assets from market data in the rows that have it, and from book values in the others."""
     shared = spec.model_dump(include=set(BookSpec.model_fields))
     book = _process(book_assets, panel, BookSpec(**shared))
     if not is_listed(panel):
