@@ -148,5 +148,15 @@ def test_the_help_names_the_panels_formats_and_the_deck():
 
 
 def test_the_public_names_are_few():
-    names = ["AucComparison", "InputError", "Results", "__version__", "compare_aucs", "distance_to_default", "run"]
+    names = [
+        "AucComparison",
+        "InputError",
+        "Model",
+        "Results",
+        "__version__",
+        "compare_aucs",
+        "distance_to_default",
+        "load_model",
+        "run",
+    ]
     assert defaultlab.__all__ == names
