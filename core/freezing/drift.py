@@ -146,7 +146,7 @@ def unseen_categories(name: str, profile: Profile, labels: Labels, pds: Floats) 
     rows = int(labels.counts[unseen].sum())
     if not rows:
         return
-    effect = "The model has learnt nothing about them."
+    effect = "The model has learnt nothing about them, so the PDs of those rows are less reliable."
     if np.isnan(pds[labels.per_row(unseen, False)]).all():
         effect = "Those rows get no PD."
     message = (

@@ -201,13 +201,6 @@ class FrozenModel(Storable):
                 f"{span(panel.horizon_months)} ahead. Its ranking is compared, but its own PDs are for another horizon."
             )
             findings.append(Finding("frozen", name, 0, message, keys=("outcome.horizon_months",)))
-        for formula, text in self.sources.settings.formulas.items():
-            if panel.settings.formulas.get(formula, text).split() != text.split():
-                message = (
-                    f'{name} was frozen with "{formula}" as {text}, and now reads this study\'s other formula of that '
-                    "name. Rename the study's formula, so that the model uses its own."
-                )
-                findings.append(Finding("frozen", formula, panel.rows, message, serious=True))
         return ModelOutput(
             raw_score,
             pds,

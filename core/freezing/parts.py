@@ -16,7 +16,7 @@ from ..models.catalogue import kind_of, learner_of, parse_model
 from ..models.declaration import ModelOutput, ModelSpec
 from ..models.fitted import Column, InputTable, StorableModel, require_variables
 from ..models.hazard.model import HazardModel
-from ..models.hazard.variables import AGE, BASELINE_AGE
+from ..models.hazard.variables import AGE, BASELINE_AGE, ORDERED_INPUTS
 from ..models.inputs import Inputs
 from ..models.ready_made import ColumnSpec
 from ..models.scorecard.model import POINTS_PER_LOG_ODDS, Scorecard, pd_of_points
@@ -225,7 +225,10 @@ class PartResult:
         for dummies in self.part.fitted.recipe.dummies:
             labels = self.inputs.labels(dummies.name)
             unknown = (dummies.positions(labels) < 0) & (labels.codes >= 0)
-            yield f"{dummies.name} has a category that the model has never seen", unknown
+            yield (
+                f"The model has no estimate for this value of {ORDERED_INPUTS.get(dummies.name, dummies.name)}",
+                unknown,
+            )
 
 
 def _constant_column(value: float | str, rows: int) -> Floats | Labels:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import Bools, Ints
-from ..errors import Finding, InputError
+from ..errors import Finding
 from ..evaluation.lights import LightLimits
 from ..panel.calendar import PERIODS_PER_YEAR, Calendar, assign_periods
 from ..panel.extended import extended
@@ -22,7 +22,7 @@ from ..words import count, listing, percent
 from . import drift
 from .model import FrozenModel, Prediction
 from .parts import on_rows
-from .sources import KEY_FIELDS, without_fields
+from .sources import KEY_FIELDS
 
 REASONS = 3
 
@@ -79,27 +79,19 @@ def score_file(
     """Score every row of a table. `given` is the analyst's study for it, with its `series` and its `joined` tables."""
     with_joins = _with_joined_columns(model, table, given, joined)
     settings = model.sources.settings_for(with_joins, given)
-    absent = model.sources.absent_columns(with_joins, settings)
-    # The study may map the parts of a field in its place, or give its series, and then the column is not needed.
-    if absent and (None in absent.values() or not (given.columns or series)):
-        raise model.sources.missing_columns_error(with_joins, settings)
-    usable = without_fields(settings, [*absent.values(), *_unusable_keys(table, settings)])
-    try:
-        panel = _panel(model, table, usable, series, joined)
-        prediction = model.predict(panel)
-    except InputError:
-        if absent:
-            raise model.sources.missing_columns_error(with_joins, settings) from None
-        raise
+    model.sources.require_columns(with_joins, settings)
+    settings = _without_unusable_keys(table, settings)
+    panel = _panel(model, table, settings, series, joined)
+    prediction = model.predict(panel)
 
-    keys = _read_keys(table, usable)
+    keys = _read_keys(table, settings)
     gaps = prediction.gaps()
     latest = _latest_rows(keys.period[panel.input_rows])
     inputs = prediction.profiled_inputs()
     counts = {name: model.profiles[name].counts_in(on_rows(column, latest)) for name, column in inputs.items()}
     stability = drift.input_stability(model.profiles, counts, limits)
     scored = _scored_table(prediction, gaps, keys)
-    findings = [*_findings(prediction, latest, stability), *_unscored_findings(scored["not_scored"])]
+    findings = [*_findings(prediction, latest, stability), *_unscored_findings(scored["not_scored"], keys)]
     latest_period = keys.calendar.label(keys.period.max()) if keys.period.max() >= 0 else None
     findings.sort(key=lambda finding: not finding.serious)
     return ScoredFile(scored, stability, counts, latest_period, tuple(findings))
@@ -110,7 +102,7 @@ def _with_joined_columns(model: FrozenModel, table: Table, given: PanelSettings,
     if not joined:
         return table
     settings = model.sources.settings_for(table, given)
-    settings = without_fields(settings, _unusable_keys(table, settings))
+    settings = _without_unusable_keys(table, settings)
     with_keys = with_formulas(UnsortedRows.of(table, settings), KEY_FIELDS).table
     key_formulas = {name: text for name, text in settings.formulas.items() if with_keys.find(name)}
     settings = settings.model_copy(update={"formulas": key_formulas, "data": _keeping_last(settings)})
@@ -118,16 +110,16 @@ def _with_joined_columns(model: FrozenModel, table: Table, given: PanelSettings,
     return extended(table, {name: column for join in joins for name, column in join.columns.items()})
 
 
-def _unusable_keys(table: Table, settings: PanelSettings) -> list[str]:
-    """Return which of the firm and the period are mapped to a column that the table lacks, or that is empty."""
-    unusable = []
+def _without_unusable_keys(table: Table, settings: PanelSettings) -> PanelSettings:
+    """Return the settings with the firm or the period unmapped if its column is absent or empty."""
+    columns = dict(settings.columns)
     for key in filter(settings.columns.__contains__, KEY_FIELDS):
-        column = settings.columns[key]
+        column = columns[key]
         if column in settings.formulas:
             continue
         if table.find(column) is None or not (any(table.first_cells(column)) or len(table.labels(column).names)):
-            unusable.append(key)
-    return unusable
+            del columns[key]
+    return settings.model_copy(update={"columns": columns})
 
 
 def _keeping_last(settings: PanelSettings) -> DataSettings:
@@ -333,7 +325,7 @@ def _absent_history(prediction: Prediction, latest: Bools) -> Finding | None:
     return Finding("history", model.needs_history[0], rows, message, serious=True)
 
 
-def _unscored_findings(not_scored: pd.Series) -> Iterator[Finding]:
+def _unscored_findings(not_scored: pd.Series, keys: _Keys) -> Iterator[Finding]:
     by_reason = not_scored.value_counts()
     rows = int(by_reason.sum())
     if rows:
@@ -341,4 +333,6 @@ def _unscored_findings(not_scored: pd.Series) -> Iterator[Finding]:
             f"{count(rows, 'row')} of {len(not_scored):,} could not be scored. "
             f"The commonest reason: {by_reason.index[0]}. Each such row gives its own reason."
         )
-        yield Finding("not_scored", None, rows, message, serious=rows > len(not_scored) / 2)
+        # Earlier periods may be in the file only to give the latest its history.
+        share_in_latest = not_scored[_latest_rows(keys.period)].notna().mean()
+        yield Finding("not_scored", None, rows, message, serious=bool(share_in_latest > 0.5))

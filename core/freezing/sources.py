@@ -9,9 +9,11 @@ from ..errors import InputError
 from ..models.inputs import LOOK_BACK
 from ..models.storage import Storable, require
 from ..panel.calendar import PERIODS_PER_YEAR
+from ..panel.extended import ExtendedTable
 from ..panel.fields import FIELDS, OUTCOME_FIELDS, Quantity, phrase_of
 from ..panel.panel import Filtering, Panel
-from ..panel.settings import PanelSettings
+from ..panel.ratios import DERIVATIONS
+from ..panel.settings import FIRM_SERIES, MARKET_SERIES, PanelSettings
 from ..preparation.formulas.columns import with_formulas
 from ..preparation.formulas.syntax import Operation, parse
 from ..reading.raw_table import name_key
@@ -75,25 +77,28 @@ class Sources(Storable):
         """Return the settings under which this table gives the model's inputs, in the model's own money unit.
 
         `given` is the analyst's study for the table, which may be empty. Its columns replace the model's. A field that
-        the model was developed without stays unmapped if it can, because mapping it could change a derived input.
+        the model was developed without could change a derived input, so it is mapped only in place of an absent one.
         """
         own = self.settings
-        available = {*map(name_key, table.columns), *map(name_key, given.formulas), *map(name_key, own.formulas)}
-        offered = {
-            field: column
-            for field, column in given.columns.items()
-            if field not in OUTCOME_FIELDS.values() and (field in own.columns or name_key(column) in available)
-        }
+        offered = {field: column for field, column in given.columns.items() if field not in OUTCOME_FIELDS.values()}
         columns = {field: offered.get(field, column) for field, column in own.columns.items()}
         columns |= {field: offered[field] for field in (*KEY_FIELDS, *own.constants) if field in offered}
-        absent = [field for field, column in columns.items() if name_key(column) not in available]
-        if set(absent) - set(KEY_FIELDS) or set(given.formulas) - set(own.formulas):
-            columns = offered | columns
         constants = {field: value for field, value in own.constants.items() if field not in columns}
         constants |= {field: value for field, value in given.constants.items() if field in own.columns | own.constants}
         columns = {field: column for field, column in columns.items() if field not in constants}
 
+        available = {*map(name_key, table.columns), *map(name_key, given.formulas), *map(name_key, own.formulas)}
+        for field, column in list(columns.items()):
+            if field not in offered and name_key(column) not in available:
+                substitutes = {other: offered[other] for other in _related_fields(field) if other in offered}
+                if substitutes or _may_come_from_series(field, given):
+                    columns = substitutes | columns
+                    del columns[field]
         formulas = _formulas_behind([*columns.values(), *self.own_columns], given.formulas, own.formulas, table)
+        for name, text in formulas.items():
+            if text != own.formulas.get(name):
+                named = {part for used in parse(text).names() for part in _parts_of(used)}
+                columns = {field: column for field, column in offered.items() if field in named} | columns
         formula_keys = set(map(name_key, formulas))
         ratios = {name: ratio for name, ratio in given.ratios.items() if name_key(name) not in formula_keys}
         data = own.data.model_dump() | given.data.model_dump(exclude_unset=True)
@@ -113,40 +118,44 @@ class Sources(Storable):
             }
         )
 
-    def absent_columns(self, table: Table, settings: PanelSettings) -> dict[str, str | None]:
-        """Return the columns of inputs that the table lacks, each with the field that it is mapped to, if any."""
+    def require_columns(self, table: Table, settings: PanelSettings) -> None:
+        """Raise `InputError` if the table lacks a column of an input. The message names the nearest that it has."""
         wanted: dict[str, str | None] = {name: None for name in self.own_columns if name not in settings.columns}
         wanted |= {column: field for field, column in settings.columns.items() if field not in KEY_FIELDS}
         formulas = set(map(name_key, settings.formulas))
-        return {
-            column: field
-            for column, field in wanted.items()
-            if table.find(column) is None and name_key(column) not in formulas
-        }
-
-    def missing_columns_error(self, table: Table, settings: PanelSettings) -> InputError:
-        """Return the error that names the absent columns, and for each the nearest column that the table has."""
+        absent = [column for column in wanted if table.find(column) is None and name_key(column) not in formulas]
+        if not absent:
+            return
         taken = set(map(table.find, [*settings.columns.values(), *self.own_columns]))
         free = [column for column in table.columns if column not in taken]
-        absent = self.absent_columns(table, settings)
-        described = [f'"{column}" ({phrase_of(field)})' if field else f'"{column}"' for column, field in absent.items()]
-        hints = "".join(dict.fromkeys(nearest(column, free) for column in list(absent)[:12]))
-        return InputError(
+        described = []
+        for column in absent:
+            field = wanted[column]
+            described.append(f'"{column}" ({phrase_of(field)})' if field else f'"{column}"')
+        hints = "".join(dict.fromkeys(nearest(column, free) for column in absent[:12]))
+        raise InputError(
             f"The model needs {listing(described, most=12)}, which {table.name} lacks.{hints} "
-            "Give the file the development file's column names, or give a study that maps or joins its columns."
+            "Use the development file's column names, or map or join the columns in a study."
         )
 
     def view_of(self, panel: Panel) -> Panel:
-        """Return a later study's panel, with the same rows, as the model reads it. Raise `InputError` if it cannot."""
+        """Return a later study's panel, with the same rows, as the model reads it. Raise `InputError` if it cannot.
+
+        The model computes its own formulas, even where the study has one of the same name.
+        """
         whole = panel.unfiltered
         # The panel's own units hold even where its study leaves them to their defaults.
         data = whole.settings.data
         stated = data.model_validate(data.model_dump())
         units = dict.fromkeys(self.settings.units.keys() - _FIELDS_IN_MONEY_UNIT, 1.0) | whole.settings.units
-        given = whole.settings.model_copy(update={"data": stated, "units": units})
-        settings = self.settings_for(whole.table, given)
-        settings = without_fields(settings, self.absent_columns(whole.table, settings).values())
-        view = replace(whole, settings=settings)
+        given = whole.settings.model_copy(update={"data": stated, "units": units, "formulas": {}})
+        # A formula that the study maps to a field is the study's way to that field, and so it stays.
+        mapped = set(map(name_key, given.columns.values()))
+        replaced = set(map(name_key, self.settings.formulas)) & set(map(name_key, whole.settings.formulas)) - mapped
+        table = _without_added_columns(whole.table, replaced)
+        settings = self.settings_for(table, given)
+        self.require_columns(table, settings)
+        view = replace(whole, table=table, settings=settings)
         view = replace(view, table=with_formulas(view).table)
         if panel.filtering is None:
             return view
@@ -174,13 +183,6 @@ class Sources(Storable):
         if given.data.money_unit == own.data.money_unit and not given.columns:
             return own.units | given.units
         return own.units | dict.fromkeys(_FIELDS_IN_MONEY_UNIT, given.data.money_unit) | given.units
-
-
-def without_fields(settings: PanelSettings, fields: Iterable[str | None]) -> PanelSettings:
-    """Return the settings with these fields unmapped."""
-    unmapped = set(fields)
-    columns = {field: column for field, column in settings.columns.items() if field not in unmapped}
-    return settings.model_copy(update={"columns": columns})
 
 
 def names_behind(panel: Panel, variables: Iterable[str]) -> list[str]:
@@ -232,3 +234,32 @@ def _formulas_behind(columns: list[str], given: dict[str, str], own: dict[str, s
             needed.add(key)
             waiting += parse(candidates[key][1]).names()
     return dict(formula for key, formula in candidates.items() if key in needed)
+
+
+def _parts_of(name: str) -> set[str]:
+    """Return a name, and every field or ratio from which it could be derived."""
+    parts = set()
+    waiting = [name]
+    while waiting:
+        part = waiting.pop()
+        if part not in parts:
+            parts.add(part)
+            waiting += [need for derivation in DERIVATIONS.get(part, ()) for need in derivation.needs]
+    return parts
+
+
+def _related_fields(field: str) -> list[str]:
+    """Return the fields that could take this one's place: those that it follows from, and the ratios built on it."""
+    parts = _parts_of(field)
+    return [other for other in FIELDS if other in parts or field in _parts_of(other)]
+
+
+def _may_come_from_series(field: str, given: PanelSettings) -> bool:
+    has_series = any(key in given.files for key in (*FIRM_SERIES, *MARKET_SERIES))
+    return has_series and any(not derivation.needs for derivation in DERIVATIONS.get(field, ()))
+
+
+def _without_added_columns(table: Table, keys: set[str]) -> Table:
+    if not isinstance(table, ExtendedTable):
+        return table
+    return replace(table, added={name: column for name, column in table.added.items() if name_key(name) not in keys})

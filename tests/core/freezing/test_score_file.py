@@ -36,7 +36,7 @@ def test_an_ordinary_file_has_no_serious_finding_and_every_row_has_a_pd_or_a_rea
     assert serious(result) == []
     assert (scored["pd"].isna() == scored["not_scored"].notna()).all()
     assert (scored["pd"].isna() == scored["grade"].isna()).all()
-    assert scored["reason_1"].notna().mean() > 0.5
+    assert scored["reason_1"][scored["pd"].notna()].notna().mean() > 0.5
 
 
 def test_rows_keep_their_order_and_those_without_a_pd_say_why():
@@ -48,13 +48,10 @@ def test_rows_keep_their_order_and_those_without_a_pd_say_why():
     scored = result.scored
     assert scored["row"].tolist() == list(range(6))
     assert scored["firm"].tolist()[:5] == frame["firm"].tolist()[:5]
-    assert scored["pd"].notna().tolist() == [True, True, True, False, False, True]
-    assert scored["not_scored"].dropna().tolist() == [
-        "Net income is missing",
-        "segment has a category that the model has never seen",
-    ]
+    assert scored["pd"].notna().tolist() == [True, True, True, False, True, True]
+    assert scored["not_scored"].dropna().tolist() == ["Net income is missing"]
     assert scored.loc[3, ["reason_1", "grade"]].isna().all()
-    assert '"Space". Those rows get no PD.' in found(result, "unseen_categories")[0].message
+    assert 'in 1 row: "Space"' in found(result, "unseen_categories")[0].message
 
 
 def test_a_model_that_looks_back_says_which_rows_it_cannot_place():
@@ -117,7 +114,9 @@ def test_chance_explains_the_index_of_a_few_rows():
     assert set(table["light"]) == {"green"}
 
 
-@pytest.mark.parametrize(("name", "column"), [("card", "total_assets"), ("card", "ebit"), ("both", "internal_rating")])
+@pytest.mark.parametrize(
+    ("name", "column"), [("card", "total_assets"), ("hazard", "ebit"), ("both", "internal_rating")]
+)
 def test_a_missing_column_is_named_with_the_nearest_one(name, column):
     with pytest.raises(InputError, match=f'needs "{column}".*Did you mean "{column}s"'):
         score(frozen(name), borrowers(NEW).rename(columns={column: f"{column}s"}))
@@ -173,6 +172,19 @@ def test_a_field_that_the_model_was_developed_without_does_not_change_its_pds():
     model = freezing.freeze(analysis(columns={"dividends": None}), "merton")
     frame = borrowers(NEW)
     assert_same_pds(freezing.score(model, Files(frame), study()), score(model, frame))
+
+
+def test_a_column_that_only_refines_the_score_is_required_too_with_or_without_a_study():
+    frame = borrowers(NEW).drop(columns="dividends")
+    for given in (Study(), study(), Study.parse({"columns": {"firm": "firm"}})):
+        with pytest.raises(InputError, match='needs "dividends"'):
+            freezing.score(frozen("merton"), Files(frame), given)
+
+
+def test_a_formula_of_the_study_can_supply_a_column_under_its_old_name():
+    model, frame = frozen("hazard"), borrowers(NEW)
+    renamed = frame.rename(columns={"segment": "Industry"})
+    assert_same_pds(score(model, renamed, formulas={"segment": "Industry"}), score(model, frame))
 
 
 def test_a_study_joins_a_column_that_the_file_lacks():
