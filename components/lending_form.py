@@ -1,4 +1,4 @@
-"""The banks and the terms of the loan market."""
+"""The controls of the Lending page: the two banks' models, and the terms of the loans."""
 
 from contextlib import suppress
 
@@ -15,30 +15,35 @@ from . import controls, state
 
 
 def lending_form() -> None:
+    """Draw the terms that are changed most, with the others behind a button."""
     results = state.results()
     terms = steps.terms(results)
     sample = results.sample()
     with st.container(border=True):
         if sample.panel.has("exposure"):
-            meaning = "The compared loans at their own sizes, in an average period. Otherwise the book is notional."
+            meaning = "Use the compared loans at their own sizes, in an average period. Otherwise the book is notional."
             controls.toggle("lending.own_book", "Our own book", help=meaning)
         _sliders(terms)
         with suppress(NotApplicable):
             market = steps.chosen(results)
             for side, label in enumerate(("Bank", "Rival")):
-                _bank(label, sample.names, market.banks, side)
+                _bank_picker(label, sample.names, market.banks, side)
             controls.switch(
                 "lending.pricing", "Pricing", PRICINGS, market.terms.pricing, help=LENDING.columns["pricing"].help
             )
         with st.popover("More terms", icon=":material/tune:", key="more terms", width="stretch"):
-            _more(terms, sample)
+            _more_terms(terms, sample)
 
 
-def _bank(label: str, models: tuple[str, ...], banks: Pair, side: int) -> None:
+def _bank_picker(label: str, models: tuple[str, ...], banks: Pair, side: int) -> None:
+    """Choose the model of the bank (`side` 0) or the rival (1). Choosing the other one's model swaps the two."""
+
     def choose(model: str) -> None:
         chosen = list(banks)
         chosen[side] = model
-        controls.put("lending.banks", banks[::-1] if chosen[0] == chosen[1] else chosen)
+        if chosen[0] == chosen[1]:
+            chosen = list(reversed(banks))
+        controls.put("lending.banks", chosen)
 
     st.selectbox(
         label,
@@ -55,9 +60,11 @@ def _sliders(terms: LendingSettings) -> None:
     slider("loss_given_default", 5, 100, 1, "LGD: the share of a loan that is lost when the borrower defaults.")
     slider("base_spread", 0, 3, 0.05, "What a borrower pays on top of the expected loss.", terms.sets_its_flat_spread)
     slider("refusal_share", 0, 50, 1, "The riskiest applicants of each period, whom a bank turns away.")
+    margin = "What a loan that does not default earns over the horizon. The tab Cut-offs counts it as lost on refusal."
+    controls.percent("lending.margin", "Margin on a sound loan", 0, 10, 0.1, help=margin)
 
 
-def _more(terms: LendingSettings, sample: Sample) -> None:
+def _more_terms(terms: LendingSettings, sample: Sample) -> None:
     controls.select("lending.regime", "Regime", REGIMES, help=LENDING_REGIMES.columns["regime"].help)
     if terms.regime == "cut_off":
         controls.number(
@@ -79,10 +86,16 @@ def _more(terms: LendingSettings, sample: Sample) -> None:
             disabled=terms.own_book,
         )
         controls.percent(
-            "lending.pd_floor", "PD floor", 0.01, 0.5, 0.01, help="The least one-year PD in a Basel risk weight."
+            "lending.pd_floor", "PD floor", 0.01, 0.5, 0.01, help="The lowest one-year PD in a Basel risk weight."
         )
     with right:
-        controls.number("lending.grades", "Grades", 2, 50, help="Each grade has one price.")
+        controls.number(
+            "lending.grades",
+            "Grades",
+            2,
+            50,
+            help="How many grades a bank cuts a score into. Each grade has one price.",
+        )
         controls.number(
             "lending.maturity_years",
             "Maturity in years",

@@ -15,9 +15,10 @@ from ..evaluation.evidence import AucGapEvidence
 from ..evaluation.level import PROVEN_WRONG, SUSPECT, LevelStatus, ObservedOverExpected
 from ..evaluation.mix import Mix
 from ..evaluation.ratings import AucFall, BacktestFaults
+from ..evaluation.weak_spots import WeakSpot, proven
 from ..stats.significance import ENOUGH_DEFAULTS
 from .pipeline import Pipeline
-from .steps import calibration, comparison, ratings
+from .steps import calibration, comparison, portfolio, ratings
 from .steps.economic_value import EconomicValue, economic_value
 from .steps.findings import all_findings, is_oversampled, open_findings
 from .study import Method
@@ -86,6 +87,8 @@ class Conclusion:
     """The back-test of each model that has grades of its own with one-year PDs."""
     stability: Mapping[str, GradeStability] = field(default_factory=dict)
     auc_falls: Mapping[str, AucFall] = field(default_factory=dict)
+    weak_spots: tuple[WeakSpot, ...] = ()
+    """The groups of firms in which the model in use is proven to understate the risk."""
 
     @property
     def all_levels(self) -> Mapping[str, ObservedOverExpected]:
@@ -167,9 +170,9 @@ class Conclusion:
         if self.evidence.pooled.in_sample.intersection(pair):
             return None
         challenger, incumbent = pair
-        proven = self.value.proven_for(challenger)
-        measures = tuple(dict.fromkeys(measure for measure, _ in proven))
-        ahead = {challenger if gap.estimate > 0 else incumbent for _, gap in proven}
+        proven_gaps = self.value.proven_for(challenger)
+        measures = tuple(dict.fromkeys(measure for measure, _ in proven_gaps))
+        ahead = {challenger if gap.estimate > 0 else incumbent for _, gap in proven_gaps}
         auc_gap = self.evidence.pooled.gap(challenger, incumbent)
         higher_auc = challenger if auc_gap.estimate > 0 else incumbent
         if len(ahead) > 1:
@@ -216,6 +219,8 @@ def _conclude(pipeline: Pipeline) -> Conclusion:
         found = replace(found, adding=part("cohorts", _adding), mix=part("mix", comparison.mix))
     if {"calibration", "ratings"} & set(pipeline.study.methods):
         found = replace(found, stability=_stability(pipeline), auc_falls=ratings.auc_falls(pipeline))
+    if decision.conclusive and "portfolio" in pipeline.study.methods:
+        found = replace(found, weak_spots=_weak_spots(pipeline, decision.incumbent))
     if found.oversampled:
         return replace(found, levels=part("calibration", _withheld), value=part("lending", _withheld))
     return replace(
@@ -224,6 +229,14 @@ def _conclude(pipeline: Pipeline) -> Conclusion:
         value=part("lending", economic_value),
         rating_faults=ratings.faults_of_ratings(pipeline),
     )
+
+
+def _weak_spots(pipeline: Pipeline, incumbent: str | None) -> tuple[WeakSpot, ...]:
+    """A weak spot compares firms with the same score, so it needs no PD level and holds on oversampled data too."""
+    if incumbent:
+        with suppress(NotApplicable):
+            return proven(portfolio.groups(pipeline, incumbent))
+    return ()
 
 
 def _withheld(pipeline: Pipeline) -> NotApplicable:

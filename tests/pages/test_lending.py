@@ -12,11 +12,11 @@ def page(frame=FRAME, tab=None, **tables):
     return open_page("lending", frame, study_for(frame, **tables), tab and ("lending", tab))
 
 
-def test_the_page_opens_on_the_best_two_models_out_of_time():
+def test_the_page_opens_on_the_market_of_the_best_two_models_out_of_time():
     text = text_of(page(FRAME.rename(columns={"a": "b", "b": "a"})))
-    assert text.startswith("b avoids")
-    assert "Refusing the riskiest 5%, b stops" in text
-    assert "a bank using b has an edge" in text
+    assert text.startswith("A bank using b earns")
+    assert "That edge has a 95% interval" in text
+    assert "Two banks compete" in text
     assert "Out of time" in text
     assert "luck" not in text
 
@@ -24,11 +24,11 @@ def test_the_page_opens_on_the_best_two_models_out_of_time():
 @pytest.mark.parametrize(
     ("tab", "says"),
     [
-        ("By period", "a earns more in"),
-        ("Borrowers", "of the market outright"),
-        ("Prices", "in the last period"),
-        ("All pairs", "a earns more than its rival"),
-        ("Sensitivity", "(?s)a stays ahead.*all of the three regimes"),
+        ("Two-bank market", "a earns more in"),
+        ("Cut-offs", "(?s)With hindsight, the best cut-off for a.*a avoids .* more in losses.*a stops"),
+        ("Swap sets", "(?s)So a was right more often.*borrowers on whom the two models differ"),
+        ("Borrowers and prices", "(?s)of the market outright.*in the last period"),
+        ("Sensitivity", "(?s)a stays ahead.*all of the three regimes.*a earns more than its rival"),
     ],
 )
 def test_each_tab_says_what_it_shows(tab, says):
@@ -52,7 +52,7 @@ def test_a_control_shows_a_setting_between_its_steps_unrounded():
 def test_choosing_the_rival_as_the_bank_swaps_them():
     app = checked(page().selectbox(key="lending Bank").select("b").run())
     assert study_of(app).lending.banks == ("b", "a")
-    assert "a bank using a has an edge" in text_of(app)
+    assert "A bank using a earns" in text_of(app)
 
 
 def test_a_five_year_horizon_says_that_profits_are_for_five_years():
@@ -62,7 +62,7 @@ def test_a_five_year_horizon_says_that_profits_are_for_five_years():
 
 def test_one_period_is_priced_in_sample_and_says_why():
     text = text_of(page(FRAME.drop(columns=["firm", "period"])))
-    assert "In sample, over 1 year" in text
+    assert text.startswith("In sample, a bank using a earns")
     assert "the compared rows have only one" in text
 
 
@@ -81,4 +81,19 @@ def test_weighting_by_a_missing_exposure_is_cured_in_one_click():
     app = page(lending={"loan_size": "exposure"})
     assert "no column is mapped" in text_of(app)
     cure = next(button for button in app.button if button.label == "Use loans of equal size")
-    assert text_of(checked(cure.click().run())).startswith("a avoids")
+    assert text_of(checked(cure.click().run())).startswith("A bank using a earns")
+
+
+def test_with_one_model_the_page_opens_on_its_cut_offs():
+    app = page(models=study_for(FRAME)["models"][:1])
+    assert app.subheader[0].value.startswith("a avoids")
+    assert "With hindsight" in text_of(app)
+
+
+def test_the_margin_moves_the_net_gain_and_leaves_the_market_alone():
+    app = page(tab="Cut-offs")
+    headline, before = app.subheader[0].value, text_of(app)
+    checked(app.slider(key="lending.margin").set_value(10.0).run())
+    assert study_of(app).lending.margin == 0.1
+    assert "a sound loan earns 10%" in text_of(app) != before
+    assert app.subheader[0].value == headline

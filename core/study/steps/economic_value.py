@@ -41,7 +41,7 @@ class Saving:
         return self.avoided.real_among(self.candidates)
 
     def ahead_first(self) -> "Saving":
-        """As the model that avoids more sees it."""
+        """The same saving, turned if need be so that `model` is the one that avoids more."""
         if self.over is None or self.avoided.estimate >= 0:
             return self
         turned = replace(self, model=self.over, refused=self.refused_over, avoided=-self.avoided)
@@ -50,11 +50,13 @@ class Saving:
 
 @dataclass(frozen=True)
 class EconomicValue:
-    """Money is in millions, for one horizon. The market's figures are priced out of time, or say why they are not."""
+    """What the verdict says of money: the losses avoided, and the gap between two banks' profits.
+
+    Money is in millions, for one horizon. `edge` is priced out of time, or holds the reason why it cannot be.
+    """
 
     saving: Saving
     edge: ProfitGap | NotApplicable
-    switch: Switch | NotApplicable
     candidates: int
     """How many models the challenger was picked from."""
     losses_avoided: Mapping[str, float]
@@ -65,31 +67,19 @@ class EconomicValue:
         """Whether the study's terms refuse any borrower. If they do not, the saving is not quoted."""
         return self.saving.terms.cut_off > 0
 
-    @property
-    def gaps(self) -> list[Gap]:
-        """The figures that are quoted: the saving if there is a cut-off, and then those of the market."""
-        savings = [self.saving.avoided] if self.has_cut_off else []
-        return [*savings, *self._profit_gaps]
-
-    @property
-    def _profit_gaps(self) -> list[Gap]:
-        gaps = [self.edge.gap] if isinstance(self.edge, ProfitGap) else []
-        gaps += [self.switch.gain] if isinstance(self.switch, Switch) else []
-        return gaps
-
     def proven_for(self, challenger: str) -> list[tuple[str, Gap]]:
         """The challenger's figures that are beyond chance, in its favour or not, each with what it measures."""
-        gaps = [("profit", gap) for gap in self._profit_gaps]
+        gaps = [("profit", self.edge.gap)] if isinstance(self.edge, ProfitGap) else []
         if self.has_cut_off and self.saving.model == challenger:
             gaps.insert(0, ("losses avoided", self.saving.avoided))
         return [(measure, gap) for measure, gap in gaps if gap.real_among(self.candidates)]
 
 
 def economic_value(pipeline: Pipeline) -> EconomicValue:
-    """The saving on the lender's own book, and the two figures of the market."""
+    """The saving on the lender's own book, and the edge in the two-bank market."""
     edge = attempt(_edge, pipeline)
     avoided = own_book_table(pipeline).set_index("model")["losses_avoided"].to_dict()
-    return EconomicValue(saving(pipeline), edge, attempt(switch, pipeline), decision(pipeline).candidates, avoided)
+    return EconomicValue(saving(pipeline), edge, decision(pipeline).candidates, avoided)
 
 
 def _edge(pipeline: Pipeline) -> ProfitGap:
@@ -99,7 +89,7 @@ def _edge(pipeline: Pipeline) -> ProfitGap:
 
 
 def saving(pipeline: Pipeline) -> Saving:
-    """The challenger's less the incumbent's or, where the advice is to combine, the mix's on its own rows."""
+    """The losses that the challenger avoids beyond the incumbent's, or the mix does if the advice is to combine."""
     decided = decision(pipeline)
     model, over = decided.pair or (decided.ranking[0], None)
     sample, candidates, since = pipeline.sample(), decided.candidates, None
@@ -124,7 +114,7 @@ def saving(pipeline: Pipeline) -> Saving:
 
 
 def own_book_table(pipeline: Pipeline, sample: Sample | None = None) -> pd.DataFrame:
-    """On the matched sample, or on another."""
+    """The losses that each model avoids on `sample`, which is the matched sample by default."""
     _, incumbent = decision(pipeline).pair or (None, None)
     refusals = _refusals(pipeline, sample or pipeline.sample())
     return pipeline.cached(own_book.own_book_table, refusals, steps.terms(pipeline), incumbent)
@@ -142,7 +132,7 @@ def switch(pipeline: Pipeline, pricing: Pricing = "out_of_time") -> Switch:
 
 
 def switch_table(pipeline: Pipeline) -> pd.DataFrame:
-    """With no third model, the gain is blank."""
+    """The gain from switching under each pricing. It is blank if there is no third model for the rival."""
     challenger, incumbent = steps.market(pipeline, "in_sample", None).banks
     pricings: tuple[Pricing, ...] = ("in_sample", "out_of_time")
     if decision(pipeline).other_models:

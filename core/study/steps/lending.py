@@ -37,7 +37,7 @@ def applicants(pipeline: Pipeline) -> Applicants:
 
 
 def banks(pipeline: Pipeline, named: tuple[str, ...] | None) -> Pair:
-    """Those of the `named` models that are compared, made up to two by those that the verdict weighs."""
+    """The two banks' models: the `named` ones if they are compared, and otherwise the verdict's two."""
     models = ranking(pipeline)
     chosen = [name for name in named or () if name in models]
     bank, rival, *_ = dict.fromkeys([*chosen, *(decision(pipeline).pair or ()), *models])
@@ -51,7 +51,7 @@ def market(pipeline: Pipeline, pricing: Pricing, named: tuple[str, ...] | None) 
 
 
 def chosen(pipeline: Pipeline) -> Market:
-    """The study's banks under its pricing, or in sample where they cannot price out of time."""
+    """The market of the study's banks under its pricing, or in sample if they cannot price out of time."""
     given = pipeline.study.lending
     with suppress(NotApplicable):
         return market(pipeline, given.pricing, given.banks)
@@ -59,7 +59,7 @@ def chosen(pipeline: Pipeline) -> Market:
 
 
 def of_verdict(pipeline: Pipeline) -> Market:
-    """The challenger against the incumbent, out of time."""
+    """The market that the verdict rests on: the challenger against the incumbent, priced out of time."""
     return market(pipeline, "out_of_time", None)
 
 
@@ -75,7 +75,7 @@ def gap(pipeline: Pipeline, shown: Market) -> ProfitGap:
 
 
 def gaps(pipeline: Pipeline) -> pd.DataFrame:
-    """Of the chosen market and, if that is another, of the verdict's."""
+    """The gap in profit with its interval, for the chosen market and also for the verdict's if that is another."""
     markets = dict.fromkeys(applicable(lambda step: step(pipeline), (chosen, of_verdict)))
     return pd.DataFrame(map(ProfitGap.row, applicable(partial(gap, pipeline), markets)))
 

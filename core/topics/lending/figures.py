@@ -27,12 +27,12 @@ from ...words import money, percent
 from .sentences import ASSUMPTIONS, REGIMES
 
 _MONEY_AXIS: dict[str, Any] = {"yaxis_zerolinecolor": NEUTRAL, "yaxis_separatethousands": True}
-_MOST_LABELLED = 12
+_MAX_MODELS_LABELLED = 12
 _PROFIT = "Profit, in millions"
 
 
 def own_book(table: pd.DataFrame, palette: Palette) -> Figure:
-    """The losses that each model avoids, in the order of the table."""
+    """A bar for the losses that each model avoids, in the order of the table."""
     models = list(table["model"])
     bars = go.Bar(
         x=table["losses_avoided"],
@@ -49,6 +49,7 @@ def own_book(table: pd.DataFrame, palette: Palette) -> Figure:
 
 
 def profits(market: Market, palette: Palette) -> Figure:
+    """The two banks' revenue, loss and profit, side by side."""
     bars = []
     for account in market.accounts:
         amounts = [account.revenue, account.loss, account.profit]
@@ -69,11 +70,12 @@ def profits(market: Market, palette: Palette) -> Figure:
 
 
 def profit_bridge(bridge: Bridge, palette: Palette) -> Figure:
-    """From the lower profit up to the higher."""
+    """A waterfall from the lower profit up to the higher, through the effects of volume, price and losses."""
     effects = np.array([bridge.volume_effect, bridge.price_effect, bridge.loss_effect])
     ends = [(bridge.rival, bridge.rival_profit), (bridge.bank, bridge.profit)]
     if bridge.profit < bridge.rival_profit:
-        effects, ends = -effects, ends[::-1]
+        effects = -effects
+        ends.reverse()
     (behind, start), (ahead, end) = ends
     texts = [money(start), *(f"+{money(effect)}" if effect > 0 else money(effect) for effect in effects), money(end)]
     levels = start + np.cumsum([0, *effects])
@@ -96,13 +98,15 @@ def profit_bridge(bridge: Bridge, palette: Palette) -> Figure:
     )
     low, high = min(0, *levels), max(0, *levels)
     room = 0.12 * (high - low) or 1
+    if min(*effects, start, end) < 0:
+        low -= room
     steps = [_wrapped(behind), "Volume", "Price", "Losses", _wrapped(ahead)]
     return figure(
         [bars, joins],
         y_title=_PROFIT,
         height=300,
         showlegend=False,
-        yaxis_range=[low - room if min(*effects, start, end) < 0 else low, high + room],
+        yaxis_range=[low, high + room],
         **category_axis("x", steps, tickangle=0, range=[-0.6, 4.6]),
         **_MONEY_AXIS,
     )
@@ -127,10 +131,11 @@ def by_period(table: pd.DataFrame, palette: Palette) -> Figure:
     return figure(bars, "Period of the loan", _PROFIT, 320, xaxis_type="category", **_MONEY_AXIS)
 
 
-def borrowers(table: pd.DataFrame, fates: Mapping[str, str]) -> Figure:
+def borrowers(table: pd.DataFrame, labels: Mapping[str, str]) -> Figure:
+    """The share of all loans and of the defaulters that ended in each result of an application."""
     bars = [
         go.Bar(
-            y=[escape_text(fates[fate]) for fate in table["fate"]],
+            y=[escape_text(labels[fate]) for fate in table["fate"]],
             x=table[column],
             orientation="h",
             name=name,
@@ -149,6 +154,7 @@ def borrowers(table: pd.DataFrame, fates: Mapping[str, str]) -> Figure:
 
 
 def prices(table: pd.DataFrame, palette: Palette) -> Figure:
+    """A line for each bank, with the spread that it asks of each grade."""
     lines = [
         go.Scatter(
             x=part["grade"],
@@ -169,14 +175,14 @@ def prices(table: pd.DataFrame, palette: Palette) -> Figure:
 
 
 def tournament(accounts: pd.DataFrame, models: list[str]) -> Figure:
-    """Each bank's lead over each rival, for one pricing."""
+    """A heatmap of each bank's profit less each rival's. `accounts` holds one pricing."""
     gaps = accounts.pivot(index="bank", columns="rival", values="profit_gap").reindex(index=models, columns=models)
     labels = [short_label(model) for model in models]
     reach = float(np.nanmax(np.abs(gaps))) or 1
     cells = go.Heatmap(
         z=gaps.to_numpy(),
         text=[["" if np.isnan(gap) else money(gap) for gap in row] for row in gaps.to_numpy()],
-        texttemplate="%{text}" if len(models) <= _MOST_LABELLED else None,
+        texttemplate="%{text}" if len(models) <= _MAX_MODELS_LABELLED else None,
         customdata=[[f"{escape_text(bank)} against {escape_text(rival)}" for rival in models] for bank in models],
         hovertemplate="%{customdata}: %{text}<extra></extra>",
         hoverongaps=False,
@@ -210,7 +216,8 @@ def regimes(table: pd.DataFrame, palette: Palette) -> Figure:
 
 def sensitivity(table: pd.DataFrame, market: Market, palette: Palette) -> Figure:
     """A panel for each assumption, with both profits and a line at the study's value."""
-    chart, parts = figure([], y_title=_PROFIT, height=320, **_MONEY_AXIS), table.groupby("assumption", sort=False)
+    chart = figure([], y_title=_PROFIT, height=320, **_MONEY_AXIS)
+    parts = table.groupby("assumption", sort=False)
     for place, (assumption, part) in enumerate(parts):
         axis = f"x{place + 1}" if place else "x"
         written = "d" if assumption == "grades" else ".2~%"

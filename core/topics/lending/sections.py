@@ -11,6 +11,7 @@ from ...exhibits.look import Palette
 from ...exhibits.tables import filled_columns
 from ...lending import breakdown
 from ...lending.interval import ProfitGap
+from ...lending.market import Market
 from ...study.pipeline import Pipeline
 from ...study.steps import economic_value
 from ...study.steps import lending as steps
@@ -20,8 +21,13 @@ from .. import cautions
 from ..topic import Page, Topic
 from . import figures, sentences, tables
 
+MARKET = "Two-bank market"
+CUT_OFFS = "Cut-offs"
+BORROWERS = "Borrowers and prices"
+
 
 def lead(pipeline: Pipeline) -> Blocks:
+    """The headline of the Lending page, with the cautions that apply to it."""
     yield from cautions.on_rankings(pipeline)
     yield from cautions.on_levels(pipeline)
     yield Lead(_headline(pipeline))
@@ -29,42 +35,49 @@ def lead(pipeline: Pipeline) -> Blocks:
 
 
 def _headline(pipeline: Pipeline) -> str:
-    """The losses that a cut-off avoids or, if the terms have none, the edge that the better prices give."""
-    currency = pipeline.study.report.currency
+    """The gap between the two banks' profits. With only one model, it is the losses that the model avoids."""
+    if len(pipeline.sample().names) > 1:
+        return _edge_in_brief(pipeline, steps.chosen(pipeline))
     if steps.terms(pipeline).cut_off:
-        return sentences.saving_in_brief(economic_value.saving(pipeline), currency)
-    value = economic_value.economic_value(pipeline)
-    if isinstance(value.edge, ProfitGap):
-        return sentences.edge_in_brief(value.edge, value.saving.months, value.candidates, currency)
+        return sentences.saving_in_brief(economic_value.saving(pipeline), pipeline.study.report.currency)
     return sentences.NO_CUT_OFF
 
 
+def _edge_in_brief(pipeline: Pipeline, market: Market) -> str:
+    gap = attempt(steps.gap, pipeline, market)
+    if isinstance(gap, NotApplicable):
+        return sentences.TOO_FEW
+    months, currency = pipeline.panel().horizon_months, pipeline.study.report.currency
+    return sentences.edge_in_brief(gap, months, decision(pipeline).candidates, currency)
+
+
 def for_committee(pipeline: Pipeline) -> Blocks:
-    """The headline and its one chart. Raise `NotApplicable` if there is neither a cut-off nor a market to quote."""
+    """The verdict's money figure and one chart. Raise `NotApplicable` if there is neither a cut-off nor a market."""
     if steps.terms(pipeline).cut_off:
-        chart = next(block for block in _losses_avoided(pipeline) if isinstance(block, Chart))
+        yield Lead(sentences.saving_in_brief(economic_value.saving(pipeline), pipeline.study.report.currency))
+        yield next(block for block in _losses_avoided(pipeline) if isinstance(block, Chart))
     elif isinstance(economic_value.economic_value(pipeline).edge, ProfitGap):
-        chart = Chart("profits", figures.profits(steps.of_verdict(pipeline), Palette.of(pipeline)))
+        market = steps.of_verdict(pipeline)
+        yield Lead(_edge_in_brief(pipeline, market))
+        yield Chart("profits", figures.profits(market, Palette.of(pipeline)))
     else:
         raise NotApplicable(sentences.NO_CUT_OFF)
-    yield Lead(_headline(pipeline))
-    yield chart
 
 
 def edge(pipeline: Pipeline) -> Blocks:
-    market, candidates = steps.chosen(pipeline), decision(pipeline).candidates
-    months, currency = pipeline.panel().horizon_months, pipeline.study.report.currency
-    try:
-        yield sentences.edge(steps.gap(pipeline, market), months, candidates, currency)
-    except NotApplicable as too_few:
-        yield too_few.reason
+    """The interval of the gap between the two banks' profits, or the reason why it has none."""
+    gap = attempt(steps.gap, pipeline, steps.chosen(pipeline))
+    if isinstance(gap, NotApplicable):
+        yield gap.reason
+    elif gap.gap.estimate:
+        yield sentences.edge_terms(gap, decision(pipeline).candidates, pipeline.study.report.currency)
 
 
 def basis(pipeline: Pipeline) -> Blocks:
     """How the prices were set, and where the market differs from the study's or from the verdict's."""
     terms = pipeline.study.lending
     market = steps.chosen(pipeline)
-    yield Note(sentences.basis(market, pipeline.study.report.currency))
+    yield Note(sentences.pricing_basis(market, pipeline.study.report.currency))
     if changes := steps.verdict_view(pipeline):
         departure = sentences.departure(market, steps.of_verdict(pipeline))
         yield Caution(departure, (Remedy("Back to the verdict's market", changes),))
@@ -85,22 +98,24 @@ def finding(pipeline: Pipeline) -> Blocks:
 
 
 def own_book(pipeline: Pipeline) -> Blocks:
+    """The losses that each model avoids at the study's cut-off, which is the verdict's money figure."""
     terms = steps.terms(pipeline)
     if not terms.refusal_share:
         yield sentences.NO_CUT_OFF
-    else:
-        if not terms.cut_off:
-            yield Caution(sentences.IF_REFUSED)
-        yield from _losses_avoided(pipeline)
-    yield from _switching(pipeline)
+        return
+    if not terms.cut_off:
+        yield Caution(sentences.IF_REFUSED)
+    yield sentences.saving_in_brief(economic_value.saving(pipeline), pipeline.study.report.currency)
+    yield from _losses_avoided(pipeline)
 
 
 def _losses_avoided(pipeline: Pipeline) -> Blocks:
     decided, currency = decision(pipeline), pipeline.study.report.currency
     yield sentences.saving_terms(economic_value.saving(pipeline), currency)
-    combined = decided.recommendation == "combine"
-    table = tables.MIX_OWN_BOOK if combined else tables.LENDING_OWN_BOOK
-    losses = economic_value.mix_own_book_table(pipeline) if combined else economic_value.own_book_table(pipeline)
+    if decided.recommendation == "combine":
+        table, losses = tables.MIX_OWN_BOOK, economic_value.mix_own_book_table(pipeline)
+    else:
+        table, losses = tables.LENDING_OWN_BOOK, economic_value.own_book_table(pipeline)
     losses = losses.sort_values("losses_avoided", ascending=False, kind="stable")
     yield Chart("own_book", figures.own_book(losses, Palette.of(pipeline)))
     avoided = ["losses_avoided", "losses_avoided_low", "losses_avoided_high"]
@@ -116,23 +131,22 @@ def _losses_avoided(pipeline: Pipeline) -> Blocks:
     yield Note(sentences.OWN_BOOK)
 
 
-def _switching(pipeline: Pipeline) -> Blocks:
-    try:
-        switch = economic_value.switch(pipeline)
-    except NotApplicable as stop:
-        # A market that cannot open has said so above.
-        if not isinstance(attempt(steps.of_verdict, pipeline), NotApplicable):
-            yield Note(stop.reason)
-    else:
-        yield sentences.gain(switch, decision(pipeline).candidates, pipeline.study.report.currency)
-        yield Note(sentences.switching(switch, steps.terms(pipeline), pipeline.panel().horizon_months))
+def gain_from_switching(pipeline: Pipeline) -> Blocks:
+    """The change in a bank's own profit if it takes up the challenger, while its rival uses a third model."""
+    switch = attempt(economic_value.switch, pipeline)
+    if isinstance(switch, NotApplicable):
+        yield Note(switch.reason)
+        return
+    yield sentences.gain_from_switching(switch, decision(pipeline).candidates, pipeline.study.report.currency)
+    yield Note(sentences.switching_terms(switch, steps.terms(pipeline), pipeline.panel().horizon_months))
 
 
 def profit(pipeline: Pipeline) -> Blocks:
+    """The two banks' accounts, and what the gap between their profits comes from."""
     market = steps.chosen(pipeline)
     bridge = breakdown.bridge(market)
     palette = Palette.of(pipeline)
-    yield sentences.bridge(bridge, pipeline.study.report.currency)
+    yield sentences.main_cause(bridge, pipeline.study.report.currency)
     profits = Chart("profits", figures.profits(market, palette))
     yield Beside([profits], [Chart("profit_bridge", figures.profit_bridge(bridge, palette))], (4, 5))
     accounts = pd.DataFrame(market.accounts)
@@ -155,20 +169,23 @@ def by_period(pipeline: Pipeline) -> Blocks:
 
 
 def borrowers(pipeline: Pipeline) -> Blocks:
+    """Which bank won which borrowers, and whether they defaulted more often than it expected."""
     market = steps.chosen(pipeline)
     fates = steps.by_fate(pipeline)
-    labels = sentences.fates(market)
+    labels = sentences.application_results(market)
     yield sentences.adverse_selection(fates, market)
     yield Chart("lending_borrowers", figures.borrowers(fates, labels))
-    weights = " Shares and rates are weighted by exposure." if market.terms.loan_size == "exposure" else ""
-    yield Note(f"A bank tends to win the borrowers whose risk it underrates. That is adverse selection.{weights}")
+    note = "A bank tends to win the borrowers whose risk it underrates. That is adverse selection."
+    if market.terms.loan_size == "exposure":
+        note += " Shares and rates are weighted by exposure."
+    yield Note(note)
     shown = ["fate", "rows", "defaults", "expected_default_rate", "default_rate", "average_spread", "profit"]
     yield tables.LENDING_BORROWERS.show(fates, shown, formats={"fate": Format("Borrowers", coded(labels))})
 
 
 def prices(pipeline: Pipeline) -> Blocks:
     grades = steps.prices(pipeline)
-    yield "What each bank asks of each of its grades in the last period. A refused grade has no spread."
+    yield "These are the spreads that each bank asks of its grades in the last period. A refused grade has none."
     yield Chart("lending_prices", figures.prices(grades, Palette.of(pipeline)))
     named = grades.assign(label=grades["label"].fillna(grades["grade"].astype(str)))
     shown = ["bank", "label", "rows", "expected_default_rate", "spread"]
@@ -176,6 +193,7 @@ def prices(pipeline: Pipeline) -> Blocks:
 
 
 def tournament(pipeline: Pipeline) -> Blocks:
+    """The gap in profit for every pair of models."""
     market = steps.chosen(pipeline)
     accounts = steps.tournament(pipeline).accounts
     accounts = accounts[accounts["pricing"] == market.terms.pricing]
@@ -194,6 +212,7 @@ def regimes(pipeline: Pipeline) -> Blocks:
 
 
 def sensitivity(pipeline: Pipeline) -> Blocks:
+    """Both banks' profits as each assumption is varied."""
     market = steps.chosen(pipeline)
     profits = steps.sensitivity(pipeline)
     yield sentences.sensitivity(profits, market, pipeline.study.report.currency)
@@ -213,11 +232,12 @@ TOPIC = Topic(
     tables.TABLES,
     finding,
     {
-        "Own book": own_book,
-        "Profit": profit,
-        "By period": by_period,
-        "Borrowers": borrowers,
+        MARKET: profit,
+        "Profit by period": by_period,
+        CUT_OFFS: own_book,
+        BORROWERS: borrowers,
         "Sensitivity": sensitivity,
+        "The gain from switching": gain_from_switching,
     },
     more_charts=(prices, tournament, regimes),
     method="lending",

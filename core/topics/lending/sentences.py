@@ -1,4 +1,4 @@
-"""What the loan market says, in money."""
+"""The sentences about the two-bank market and the losses that a model avoids."""
 
 import math
 
@@ -17,13 +17,11 @@ from ...words import amount, amounts, count, exact_percent, fixed, listing, perc
 TOO_FEW = "Too few firms default here to say what a model is worth. The figures are only a guide."
 _IN_PART = "A loan at the cut-off is refused in part, so a count need not be whole."
 OWN_BOOK = (
-    "Money is in millions. In each period every model refuses the same number of borrowers, so no rival and no prices "
-    f"enter. {_IN_PART} Each interval is the wider of those by firm and by year."
+    "Money is in millions. In each period every model refuses the same number of borrowers, so these figures depend on "
+    f"no rival and no prices. {_IN_PART} Each interval is the wider of those by firm and by year."
 )
 NO_CUT_OFF = "These terms have no cut-off, so no model avoids losses by refusing borrowers."
 IF_REFUSED = "The chosen regime has no cut-off. The figures below show what one would save, and the verdict omits them."
-_FEW_LOANS = 5
-_ROUNDING_ERROR = 1e-9
 REGIMES = {
     "mixed": "Cut-off and risk-based spreads",
     "cut_off": "Cut-off and one flat spread",
@@ -36,88 +34,122 @@ ASSUMPTIONS = {
     "grades": "Number of grades",
 }
 
+_FEW_LOANS = 5
+_ROUNDING_ERROR = 1e-9
+
 
 def saving_in_brief(found: Saving, currency: str | None) -> str:
-    """Short enough for a heading. `saving_terms` gives its interval and its terms."""
+    """The losses avoided, in a sentence short enough for a heading. `saving_terms` adds the interval and the terms."""
     found = found.ahead_first()
     if not found.avoided.enough:
         return TOO_FEW
     model = MIX.capitalize() if found.model == MIX else found.model
+    if not found.avoided.estimate and found.over:
+        return f"{model} avoids the same losses as {found.over}."
     if not found.avoided.estimate:
-        return f"{model} avoids {f'the same losses as {found.over}' if found.over else 'no loss'}."
+        return f"{model} avoids no loss."
     than = f" than {found.over}" if found.over else ""
-    notional = "" if found.terms.own_book else f", on {book(found.terms, currency)}"
     doubt = "" if found.proven else ", but that could be luck"
-    return f"{model} {_avoids(found, currency)}{than}{notional}{doubt}."
+    return f"{model} {_avoids(found, currency)}{than}{_if_notional(found.terms, currency)}{doubt}."
 
 
 def edge_in_brief(found: ProfitGap, months: int, candidates: int, currency: str | None) -> str:
-    """The heading where no borrower is refused, so that a model can earn only through its prices."""
+    """The gap between the two banks' profits, in a sentence short enough for a heading."""
     if not found.gap.enough:
         return TOO_FEW
-    if not found.gap.estimate:
-        return f"With no cut-off, banks using {found.bank} and {found.rival} make the same profit."
-    ahead, behind = found.bank, found.rival
-    if found.gap.estimate < 0:
-        ahead, behind = behind, ahead
-    edge = amount(abs(found.gap.estimate), currency)
-    doubt = "" if found.gap.real_among(candidates) else ", but that could be luck"
-    notional = "" if found.terms.own_book else f", on {book(found.terms, currency)}"
-    earns = f"earns {edge} more {when(months)} than a rival using {behind}"
-    return f"With no cut-off, a bank using {ahead} {earns}{notional}{doubt}."
+    conditions = []
+    if found.terms.pricing == "in_sample":
+        conditions.append("in sample")
+    if not found.terms.cut_off:
+        conditions.append("with no cut-off")
+    if found.gap.estimate:
+        ahead, behind = _by_profit(found.bank, found.rival, found.gap.estimate)
+        more = f"{amount(abs(found.gap.estimate), currency)} more {when(months)}"
+        doubt = "" if found.gap.real_among(candidates) else ", but that could be luck"
+        said = f"a bank using {ahead} earns {more} than a rival using {behind}"
+        said += f"{_if_notional(found.terms, currency)}{doubt}."
+    else:
+        said = f"banks using {found.bank} and {found.rival} make the same profit."
+    if conditions:
+        said = f"{listing(conditions)}, {said}"
+    return said[0].upper() + said[1:]
 
 
 def worth(found: EconomicValue, currency: str | None) -> str:
-    """Each figure that the verdict quotes. Where all of several could be luck, that is said once, and first."""
-    gaps = found.gaps
-    doubted = len(gaps) > 1 and all(gap.enough and not gap.real for gap in gaps)
-    cause = ", as a few loans decide it" if all(map(_rests_on_few, gaps)) else ""
-    said = [f"No difference in money is proven: each amount could be luck{cause}."] if doubted else []
+    """The verdict's answer on money, which quotes one amount.
+
+    That amount is the losses avoided, and one sentence says which way the two-bank market points. With no cut-off, it
+    is the gap between the two banks' profits.
+    """
+    terms = found.saving.terms
     if found.has_cut_off:
-        said.append(saving(found.saving, currency, doubted))
-        terms = "on the same terms"
-    else:
-        said.append(NO_CUT_OFF)
-        terms = f"for {book(found.saving.terms, currency)}, over {span(found.saving.months)}"
-        terms += f" and at {_lgd(found.saving.terms)}"
-    if isinstance(found.edge, ProfitGap):
-        said.append(f"Head to head {terms}, {_edge(found.edge, found.candidates, currency, doubted)}")
-    if isinstance(found.switch, Switch):
-        said.append(gain(found.switch, found.candidates, currency, doubted))
-    return " ".join(said)
+        said = [saving(found.saving, currency)]
+        if isinstance(found.edge, ProfitGap):
+            said.append(_market_without_amount(found.edge, found.candidates))
+        return " ".join(said)
+    if not isinstance(found.edge, ProfitGap):
+        return NO_CUT_OFF
+    return (
+        f"{NO_CUT_OFF} In a two-bank market for {book(terms, currency)}, over {span(found.saving.months)} and at "
+        f"{_lgd(terms)}, {_edge_clause(found.edge, found.candidates, currency)}"
+    )
 
 
-def saving(found: Saving, currency: str | None, doubted: bool = False) -> str:
-    """The losses avoided on the lender's own book, with all that the figure assumes."""
+def _market_without_amount(found: ProfitGap, candidates: int) -> str:
+    opening = "In a market where two banks compete for these borrowers"
+    if not found.gap.estimate:
+        return f"{opening}, banks using {found.bank} and {found.rival} make the same profit."
+    ahead, behind = _by_profit(found.bank, found.rival, found.gap.estimate)
+    return f"{opening}, a bank using {ahead} earns more than a rival using {behind}{_doubt(found.gap, candidates)}."
+
+
+def saving(found: Saving, currency: str | None) -> str:
+    """The losses avoided on the lender's own book, with the interval and everything that the figure assumes."""
     found = found.ahead_first()
     gap = found.avoided
-    basis = f"{_stopped(found)} On {book(found.terms, currency)}, at {_lgd(found.terms)},"
+    opening = f"{_defaults_stopped(found)} On {book(found.terms, currency)}, at {_lgd(found.terms)},"
+    if not gap.estimate and found.over:
+        return f"{opening} both avoid the same losses."
     if not gap.estimate:
-        return f"{basis} {'both avoid the same losses' if found.over else 'it avoids no loss'}."
-    said = f"{basis} {found.model if found.over else 'it'} {_avoids(found, currency)}"
-    doubt = "" if gap.enough and not found.over else _doubt(gap, found.candidates, doubted)
-    return f"{said}{_saving_interval(found, currency)}{doubt}."
+        return f"{opening} it avoids no loss."
+    subject = found.model if found.over else "it"
+    doubt = ""
+    if found.over or not gap.enough:
+        doubt = _doubt(gap, found.candidates)
+    return f"{opening} {subject} {_avoids(found, currency)}{_saving_interval(found, currency)}{doubt}."
 
 
 def saving_terms(found: Saving, currency: str | None) -> str:
-    """What `saving` says beyond `saving_in_brief`, for a section that stands under that."""
+    """The counts, the interval and the terms behind the losses avoided, to be read after `saving_in_brief`."""
     found = found.ahead_first()
     gap = found.avoided
-    interval = _saving_interval(found, currency) if gap.estimate else ""
-    picked = f" It is one of {found.candidates} possible comparisons." if gap.real and not found.proven else ""
-    basis = f"{book(found.terms, currency)}, at {_lgd(found.terms)}"
-    return f"{_stopped(found)} The {'saving' if gap.enough else 'money'}{interval} is on {basis}.{picked}"
+    subject = "The saving" if gap.enough else "The money"
+    if gap.estimate:
+        subject += _saving_interval(found, currency)
+    said = f"{_defaults_stopped(found)} {subject} is on {book(found.terms, currency)}, at {_lgd(found.terms)}."
+    if gap.real and not found.proven:
+        said += f" It is one of {found.candidates} possible comparisons."
+    return said
 
 
 def _saving_interval(found: Saving, currency: str | None) -> str:
-    """One model alone cannot avoid less than no loss."""
     gap = found.avoided
+    if not gap.enough:
+        return ""
+    # A model that is compared with no other cannot avoid less than nothing.
     low = gap.low if found.over else max(gap.low, 0)
-    return f" (95% interval {amounts([low, gap.high], currency)})" if gap.enough else ""
+    return f" (95% interval {amounts([low, gap.high], currency)})"
 
 
 def book(terms: LendingSettings, currency: str | None) -> str:
-    return f"{'our' if terms.own_book else 'a notional'} book of {amount(terms.market_size, currency)}"
+    """The phrase for the loans that money is quoted on, such as "a notional book of 100 billion"."""
+    whose = "our" if terms.own_book else "a notional"
+    return f"{whose} book of {amount(terms.market_size, currency)}"
+
+
+def _if_notional(terms: LendingSettings, currency: str | None) -> str:
+    """A clause that names a notional book, or an empty string for the lender's own."""
+    return "" if terms.own_book else f", on {book(terms, currency)}"
 
 
 def _avoids(found: Saving, currency: str | None) -> str:
@@ -126,73 +158,95 @@ def _avoids(found: Saving, currency: str | None) -> str:
 
 
 def refusals(found: Saving) -> tuple[str, str]:
-    """The defaults that each of the two models stops: whole ones, unless the two are less than one apart."""
-    decimals = int(bool(found.over) and 0 < abs(found.refused - found.refused_over) < 1)
+    """The numbers of defaults that the two models refuse, as text. They are whole unless less than one apart."""
+    decimals = 0
+    if found.over and 0 < abs(found.refused - found.refused_over) < 1:
+        decimals = 1
     return fixed(found.refused, decimals), fixed(found.refused_over, decimals)
 
 
-def _stopped(found: Saving) -> str:
-    refused, theirs = refusals(found)
-    start = f"From {found.since}, refusing" if found.since else "Refusing"
+def _defaults_stopped(found: Saving) -> str:
+    refused, refused_by_other = refusals(found)
+    opening = f"From {found.since}, refusing" if found.since else "Refusing"
     loans = count(found.defaults, "loan that defaults", "loans that default")
-    other = f", where {found.over} stops {theirs}" if found.over else ""
+    other = f", where {found.over} stops {refused_by_other}" if found.over else ""
     share = exact_percent(found.terms.refusal_share)
-    said = f"{start} the riskiest {share}, {found.model} stops {refused} of the {loans}{other}."
+    said = f"{opening} the riskiest {share}, {found.model} stops {refused} of the {loans}{other}."
     if found.defaults > found.defaulting_firms:
         firms = count(found.defaulting_firms, "firm")
         said += f" The {found.defaults:,} went to {firms}, as a firm takes a new loan in each period."
-    return f"{said} {_IN_PART}" if "." in refused else said
+    if "." in refused:
+        said += f" {_IN_PART}"
+    return said
 
 
-def edge(found: ProfitGap, months: int, candidates: int, currency: str | None) -> str:
-    """The two banks' gap, for a reader who has not been told the terms."""
-    start = "In sample" if found.terms.pricing == "in_sample" else "Head to head"
-    return f"{start}, over {span(months)} and at {_lgd(found.terms)}, {_edge(found, candidates, currency)}"
+def edge_terms(found: ProfitGap, candidates: int, currency: str | None) -> str:
+    """The interval and the terms behind the gap in profit, to be read after `edge_in_brief`."""
+    if not found.gap.estimate:
+        return ""
+    if not found.gap.enough:
+        return f"At {_lgd(found.terms)}, {_edge_clause(found, candidates, currency)}"
+    lead = _positive(found.gap)
+    said = (
+        f"That edge has a 95% interval of {amounts([lead.low, lead.high], currency)}, at {_lgd(found.terms)}. "
+        "It counts what the rival loses as well as what the bank earns."
+    )
+    if lead.real and not lead.real_among(candidates):
+        said += f" It is one of {candidates} possible comparisons."
+    elif not lead.real and _rests_on_few_loans(lead):
+        said += " A few loans decide it."
+    return said
 
 
-def _edge(found: ProfitGap, candidates: int, currency: str | None, doubted: bool = False) -> str:
+def _edge_clause(found: ProfitGap, candidates: int, currency: str | None) -> str:
+    """The end of a sentence that gives the gap in profit with its interval."""
     if not found.gap.estimate:
         return f"banks using {found.bank} and {found.rival} make the same profit."
-    ahead, behind = (found.bank, found.rival) if found.gap.estimate > 0 else (found.rival, found.bank)
-    lead = _lead(found.gap)
+    ahead, behind = _by_profit(found.bank, found.rival, found.gap.estimate)
+    lead = _positive(found.gap)
     return (
         f"a bank using {ahead} has an edge of {amount(lead.estimate, currency)}{_interval(lead, currency)} over a "
-        f"rival using {behind}, counting the rival's loss{_doubt(lead, candidates, doubted)}."
+        f"rival using {behind}, counting the rival's loss{_doubt(lead, candidates)}."
     )
 
 
-def gain(found: Switch, candidates: int, currency: str | None, doubted: bool = False) -> str:
-    lead = _lead(found.gain)
-    rival = "a third model" if found.rivals[1:] else found.rivals[0]
+def gain_from_switching(found: Switch, candidates: int, currency: str | None) -> str:
+    """What a bank gains or loses by changing its model while its rival keeps a third one."""
+    lead = _positive(found.gain)
+    rival = "a third model" if len(found.rivals) > 1 else found.rivals[0]
+    verb = "costs" if found.gain.estimate < 0 else "gains"
     return (
-        f"Against a rival using {rival}, switching from {found.incumbent} to {found.challenger} "
-        f"{'costs' if found.gain.estimate < 0 else 'gains'} {amount(lead.estimate, currency)}"
-        f"{_interval(lead, currency)}{_doubt(lead, candidates, doubted)}."
+        f"Against a rival using {rival}, switching from {found.incumbent} to {found.challenger} {verb} "
+        f"{amount(lead.estimate, currency)}{_interval(lead, currency)}{_doubt(lead, candidates)}."
     )
 
 
-def switching(found: Switch, terms: LendingSettings, months: int) -> str:
+def switching_terms(found: Switch, terms: LendingSettings, months: int) -> str:
     """What the gain from switching assumes."""
-    rivals = f", averaged over {listing(found.rivals)} as the rival" if found.rivals[1:] else ""
-    return f"That is the change in the bank's own profit {when(months)}, priced out of time at {_lgd(terms)}{rivals}."
+    said = f"That is the change in the bank's own profit {when(months)}, priced out of time at {_lgd(terms)}"
+    if len(found.rivals) > 1:
+        said += f", averaged over {listing(found.rivals)} as the rival"
+    return f"{said}."
 
 
 def _interval(gap: Gap, currency: str | None) -> str:
     return f" ({amounts([gap.low, gap.high], currency)})" if gap.enough else ""
 
 
-def _doubt(gap: Gap, candidates: int, doubted: bool = False) -> str:
-    """Whether the figure could be luck, unless the text has `doubted` it already."""
-    if doubted or gap.real_among(candidates):
+def _doubt(gap: Gap, candidates: int) -> str:
+    """A clause that says why a gap could be luck, or an empty string if it is proven."""
+    if gap.real_among(candidates):
         return ""
     if not gap.enough:
         return ", which is only a guide with so few defaults"
     if gap.real:
         return f", which could be luck, as it is one of {candidates} possible comparisons"
-    return f", which could be luck{', as a few loans decide it' if _rests_on_few(gap) else ''}"
+    if _rests_on_few_loans(gap):
+        return ", which could be luck, as a few loans decide it"
+    return ", which could be luck"
 
 
-def _rests_on_few(gap: Gap) -> bool:
+def _rests_on_few_loans(gap: Gap) -> bool:
     return gap.degrees is not None and gap.degrees < _FEW_LOANS
 
 
@@ -201,29 +255,37 @@ def _lgd(terms: LendingSettings) -> str:
 
 
 def when(months: int) -> str:
+    """The phrase for the time that an amount covers: "a year", or one such as "over 5 years"."""
     return "a year" if months == 12 else f"over {span(months)}"
 
 
-def _lead(gap: Gap) -> Gap:
-    """As the side that is ahead sees it."""
+def _positive(gap: Gap) -> Gap:
+    """The same gap, measured from the side that is behind to the side that is ahead."""
     return gap if gap.estimate >= 0 else -gap
 
 
-def basis(market: Market, currency: str | None) -> str:
-    """How the prices were set, and what the money means."""
+def _by_profit(bank: str, rival: str, gap: float) -> tuple[str, str]:
+    """The two banks with the more profitable first, given the bank's profit less the rival's."""
+    return (bank, rival) if gap >= 0 else (rival, bank)
+
+
+def pricing_basis(market: Market, currency: str | None) -> str:
+    """How the prices were set, and how large the gap in profit is beside the market."""
     periods, months = market.periods, market.cells.timeline.horizon_months
-    dates = f"{periods[0]} to {periods[-1]}" if periods[1:] else "one period"
-    how = (
-        f"Out of time, {dates}: each bank prices from earlier defaults only."
-        if market.terms.pricing == "out_of_time"
-        else f"In sample, {dates}: the banks price from the very defaults that follow, which flatters both."
-    )
-    horizon = "" if months == 12 else f" Spreads and profits are for {span(months)}, not for one year."
-    points, size = market.terms.basis_points(abs(market.gap)), amount(market.terms.market_size, currency)
-    return f"{how} The edge is {fixed(points, 1)} basis points of a market of {size}.{horizon}"
+    dates = f"{periods[0]} to {periods[-1]}" if len(periods) > 1 else "one period"
+    if market.terms.pricing == "out_of_time":
+        said = f"Out of time, {dates}: each bank prices from earlier defaults only."
+    else:
+        said = f"In sample, {dates}: the banks price from the very defaults that follow, which flatters both."
+    points = fixed(market.terms.basis_points(abs(market.gap)), 1)
+    said += f" The edge is {points} basis points of a market of {amount(market.terms.market_size, currency)}."
+    if months != 12:
+        said += f" Spreads and profits are for {span(months)}, not for one year."
+    return said
 
 
 def assumptions(terms: LendingSettings) -> str:
+    """The rules of the two-bank market under these terms."""
     spread = f"the base spread is {exact_percent(terms.base_spread)}"
     if terms.sets_its_flat_spread:
         spread = f"every loan pays a spread of {exact_percent(terms.flat_spread or 0)}"
@@ -238,7 +300,7 @@ def assumptions(terms: LendingSettings) -> str:
 
 
 def departure(market: Market, of_verdict: Market) -> str:
-    """What sets a market apart from the one that the verdict quotes."""
+    """How the market on view differs from the one that the verdict rests on."""
     changes = []
     if market.banks != of_verdict.banks:
         changes.append(f"its banks use {listing(market.banks)}, where the verdict's use {listing(of_verdict.banks)}")
@@ -247,15 +309,16 @@ def departure(market: Market, of_verdict: Market) -> str:
     return f"The verdict does not rest on this market: {', and '.join(changes)}."
 
 
-def bridge(steps: Bridge, currency: str | None) -> str:
-    """The largest cause of the gap, as the bank that is ahead sees it."""
-    if steps.profit == steps.rival_profit:
+def main_cause(bridge: Bridge, currency: str | None) -> str:
+    """Whether volume, price or losses do most for the bank with the higher profit."""
+    if bridge.profit == bridge.rival_profit:
         return "There is no gap in profit to explain."
-    sign, ahead = (1, steps.bank) if steps.profit > steps.rival_profit else (-1, steps.rival)
+    ahead, _ = _by_profit(bridge.bank, bridge.rival, bridge.profit - bridge.rival_profit)
+    sign = 1 if ahead == bridge.bank else -1
     causes = {
-        "its share of the market": sign * steps.volume_effect,
-        "higher spreads": sign * steps.price_effect,
-        "lower losses on what it lends": sign * steps.loss_effect,
+        "its share of the market": sign * bridge.volume_effect,
+        "higher spreads": sign * bridge.price_effect,
+        "lower losses on what it lends": sign * bridge.loss_effect,
     }
     main = max(causes, key=causes.__getitem__)
     return f"What helps {ahead} most is {main}, worth {amount(causes[main], currency)}."
@@ -274,16 +337,18 @@ def refused_by_both(market: Market) -> str:
 
 
 def capital(market: Market) -> str:
-    parts = [
-        f"{account.bank} returns {percent(account.return_on_rwa, 2)}"
-        if account.risk_weighted_assets
-        else f"{account.bank} has no return"
-        for account in market.accounts
-    ]
+    """Each bank's return on its risk-weighted assets."""
+    parts = []
+    for account in market.accounts:
+        if account.risk_weighted_assets:
+            parts.append(f"{account.bank} returns {percent(account.return_on_rwa, 2)}")
+        else:
+            parts.append(f"{account.bank} has no return")
     return f"Supervisors set a bank's capital by its risk-weighted assets. On these, {listing(parts)}."
 
 
 def by_period(table: pd.DataFrame, market: Market) -> str:
+    """In how many periods the more profitable bank is ahead, and in how many each bank makes a loss."""
     ahead, behind = _in_order(market)
     ours, theirs = (table.loc[table["bank"] == bank, "profit"].dropna().to_numpy() for bank in (ahead, behind))
     if len(ours) == 1:
@@ -295,7 +360,8 @@ def by_period(table: pd.DataFrame, market: Market) -> str:
     )
 
 
-def fates(market: Market) -> dict[str, str]:
+def application_results(market: Market) -> dict[str, str]:
+    """A label for each possible result of a loan application, with the two banks named."""
     bank, rival = market.banks
     return {
         "bank_cheaper": f"{bank} is cheaper",
@@ -308,14 +374,14 @@ def fates(market: Market) -> dict[str, str]:
 
 
 def adverse_selection(table: pd.DataFrame, market: Market) -> str:
-    """The loans that a bank won outright, set against what it expected of them."""
+    """For each bank, the default rate of the loans that it won outright, against the rate that it expected."""
     sentences = []
     for bank, side in zip(market.banks, ("bank", "rival"), strict=True):
         won = table[table["fate"].isin([f"{side}_cheaper", f"{side}_alone"])]
-        if share := won["market_share"].sum():
-            expected, seen = (
-                (won[rate] * won["market_share"]).sum() / share for rate in ("expected_default_rate", "default_rate")
-            )
+        share = won["market_share"].sum()
+        if share:
+            expected = (won["expected_default_rate"] * won["market_share"]).sum() / share
+            seen = (won["default_rate"] * won["market_share"]).sum() / share
             sentences.append(
                 f"{bank} wins {percent(share)} of the market outright. It expects {percent(expected, 2)} of that to "
                 f"default, and {percent(seen, 2)} does."
@@ -326,18 +392,18 @@ def adverse_selection(table: pd.DataFrame, market: Market) -> str:
 
 
 def tournament(accounts: pd.DataFrame, too_few_defaults: bool) -> str:
-    """`accounts` holds one pricing."""
+    """Whether one model earns more than all its rivals. `accounts` has every pair's results under one pricing."""
     if too_few_defaults:
         return "Too few firms default to name a winner. The figures are only a guide."
     wins = (accounts["profit_gap"] > 0).groupby(accounts["bank"], sort=False).sum()
     if wins.max() == len(wins) - 1:
-        return (
-            f"{wins.idxmax()} earns more than {'each of its rivals' if len(wins) > 2 else 'its rival'}, head to head."
-        )
+        rivals = "each of its rivals" if len(wins) > 2 else "its rival"
+        return f"{wins.idxmax()} earns more than {rivals}, head to head."
     return "No model earns more than each of its rivals, head to head."
 
 
 def regimes(table: pd.DataFrame, market: Market, currency: str | None) -> str:
+    """Under how many of the three pricing regimes the more profitable bank stays ahead."""
     ahead, _ = _in_order(market)
     gaps = table.loc[table["bank"] == ahead, "profit_gap"]
     held = ("none", "one", "two", "all")[(gaps > 0).sum()]
@@ -348,11 +414,13 @@ def regimes(table: pd.DataFrame, market: Market, currency: str | None) -> str:
 
 
 def sensitivity(table: pd.DataFrame, market: Market, currency: str | None) -> str:
+    """Whether the more profitable bank stays ahead as each assumption is varied."""
     if not table["profit_gap"].any():
         return "The two banks earn the same under every assumption shown."
     ahead, behind = _in_order(market)
     leads = table["profit_gap"] * (1 if ahead == market.banks[0] else -1)
-    if turning := [ASSUMPTIONS[name].lower() for name in table.loc[leads <= 0, "assumption"].unique()]:
+    turning = [ASSUMPTIONS[name].lower() for name in table.loc[leads <= 0, "assumption"].unique()]
+    if turning:
         return (
             f"The order depends on the {listing(turning)}: at some values {behind} earns at least as much as {ahead}."
         )
@@ -360,6 +428,6 @@ def sensitivity(table: pd.DataFrame, market: Market, currency: str | None) -> st
 
 
 def _in_order(market: Market) -> tuple[str, str]:
-    """The bank with the higher profit first."""
+    """The market's two banks, with the more profitable first."""
     bank, rival = market.banks
-    return (bank, rival) if market.gap >= 0 else (rival, bank)
+    return _by_profit(bank, rival, market.gap)

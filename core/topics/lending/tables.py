@@ -4,12 +4,12 @@ from dataclasses import replace
 
 from ...exhibits.formats import COUNT, MONEY, NUMBER, Format, coded, decimals, percent
 from ...exhibits.tables import Tables
-from ...study.steps import economic_value as worth
+from ...study.steps import economic_value
 from ...study.steps import lending as steps
 from .sentences import ASSUMPTIONS, REGIMES
 
 PRICINGS = {"out_of_time": "Out of time", "in_sample": "In sample"}
-_FATES = {
+_APPLICATION_RESULTS = {
     "bank_cheaper": "The bank is cheaper",
     "bank_alone": "Only the bank offers",
     "split": "Equal quotes, shared",
@@ -38,7 +38,7 @@ TABLES = Tables(
     average_spread=Format(
         "Average spread", percent(2), "What borrowers pay above the risk-free rate, for the whole horizon."
     ),
-    revenue=_money("Revenue", "The spreads on all loans."),
+    revenue=_money("Revenue", "The sum of the spreads on all the loans that the bank makes."),
     loss=_money("Loss", "The loans that default, times the loss given default."),
     profit=_money("Profit", "Revenue less loss."),
     return_on_capital=Format(
@@ -69,22 +69,26 @@ INTERVAL_ENDS = {
     for measure in ("losses_avoided", "extra")
     for end, heading in (("low", "95% from"), ("high", "95% to"))
 }
-"""Shorter headings for a page, where the unit stands once under the table."""
+"""Headings without the unit, for a page that gives the unit once, under the table."""
 
 LENDING_OWN_BOOK = TABLES.add(
-    "lending_own_book", "Losses avoided on the lender's own book", worth.own_book_table, "model defaults", **_OWN_BOOK
+    "lending_own_book",
+    "Losses avoided on the lender's own book",
+    economic_value.own_book_table,
+    "model defaults",
+    **_OWN_BOOK,
 )
 MIX_OWN_BOOK = TABLES.add(
     "mix_own_book",
     "Losses avoided, on the rows that the mix scores",
-    worth.mix_own_book_table,
+    economic_value.mix_own_book_table,
     "model defaults",
     **_OWN_BOOK,
 )
 LENDING_SWITCH = TABLES.add(
     "lending_switch",
     "The gain from switching",
-    worth.switch_table,
+    economic_value.switch_table,
     "pricing",
     incumbent=Format("From"),
     challenger=Format("To"),
@@ -106,7 +110,7 @@ LENDING_GAP = TABLES.add(
     "The gap in profit, with its interval",
     steps.gaps,
     "pricing bank rival profit_gap p_year real",
-    se=_money("Standard error", "Of the gap, from resampling firms and pricing again."),
+    se=_money("Standard error", "The standard error of the gap, from resampling firms and pricing again."),
     low=_money("95% from", f"The lower {_INTERVAL}"),
     high=_money("95% to", f"The upper {_INTERVAL}"),
     se_year=_money("SE, by year", "From leaving out one year at a time, at the same prices."),
@@ -130,7 +134,7 @@ LENDING_BY_PERIOD = TABLES.add(
     "Profit by period",
     steps.by_period,
     "pricing bank rival period rows defaults market_share revenue loss profit",
-    weight=Format("Weight", percent(1), "The period's share of all loans. So weighted, the periods give the totals."),
+    weight=Format("Weight", percent(1), "The period's share of all loans. The totals are means with these weights."),
 )
 LENDING_BORROWERS = TABLES.add(
     "lending_borrowers",
@@ -138,7 +142,7 @@ LENDING_BORROWERS = TABLES.add(
     steps.by_fate,
     "pricing bank rival rows defaults market_share defaulter_share expected_default_rate default_rate "
     "average_spread profit",
-    fate=Format("Borrowers", coded(_FATES), "What became of the application."),
+    fate=Format("Borrowers", coded(_APPLICATION_RESULTS), "What became of the application."),
 )
 LENDING_PRICES = TABLES.add(
     "lending_prices",
