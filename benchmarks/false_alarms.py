@@ -1,9 +1,10 @@
 """How often each claim of the verdict, and each test, cries wolf on simulated panels, and how often it is right.
 
-    python -m benchmarks.false_alarms [--runs 1000] [--jobs 2] [--only claims | periods | lights | tests]
+    python -m benchmarks.false_alarms [--runs 1000] [--jobs 2] [--only claims | periods | lights | weak_spots | tests]
 
 Exits with 1 if a claim is false in over 7% of studies at one year or 10% at five, or the lights are wrong too often.
-It also does so if a challenger that only knows which years are bad earns a switch in over 5%.
+It also does so if a challenger that only knows which years are bad earns a switch in over 5%, or if a false
+weak spot is named in over 7% of studies of twelve years.
 """
 
 import argparse
@@ -24,7 +25,7 @@ from core.evaluation.sample import Sample
 from core.stats.significance import LEVEL, Z_95
 from core.work import parallel_map, workers
 
-from . import false_lights, false_verdicts
+from . import false_lights, false_verdicts, false_weak_spots
 from .false_verdicts import FIRMS, HORIZONS, PERSISTENCE, YEARS, against, panel_of
 
 RIVALS = {"False alarms": ("equal", "copy"), "Power": ("better", "informed")}
@@ -134,6 +135,12 @@ def lights(runs: int) -> list[str]:
     return false_lights.faults(table)
 
 
+def weak_spots(runs: int) -> list[str]:
+    table = false_weak_spots.rates(runs)
+    print(markdown(table, "Weak spots"), end="\n\n")
+    return false_weak_spots.faults(table)
+
+
 def tests(runs: int) -> list[str]:
     """No claim rests on one of these alone, so none is a fault."""
     print(markdown(sum(parallel_map(one_run, range(runs), "Simulating")) / runs, "Test"))
@@ -141,7 +148,7 @@ def tests(runs: int) -> list[str]:
 
 
 def main() -> int:
-    parts = {"claims": claims, "periods": periods, "lights": lights, "tests": tests}
+    parts = {"claims": claims, "periods": periods, "lights": lights, "weak_spots": weak_spots, "tests": tests}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--runs", type=int, default=1_000)
     parser.add_argument("--jobs", type=int, default=1)

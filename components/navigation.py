@@ -32,6 +32,15 @@ _RENAMED_TABS = {
     "Mean scores": "Agreement",
 }
 """Addresses that were saved with an earlier release still open the tab that holds the same thing."""
+_FOLDED_TABS = {
+    ("lending", "Own book"): "Cut-offs",
+    ("lending", "Profit"): "Two-bank market",
+    ("lending", "By period"): "Two-bank market",
+    ("lending", "Borrowers"): "Borrowers and prices",
+    ("lending", "Prices"): "Borrowers and prices",
+    ("lending", "All pairs"): "Sensitivity",
+}
+"""For a page and a tab of an earlier release, the tab that now shows it as one of its parts."""
 _TABS_NOW_VIEWS = {
     ("discrimination", "By period"): "Breakdowns",
     ("discrimination", "By segment"): "Breakdowns",

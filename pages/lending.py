@@ -8,11 +8,13 @@ import streamlit as st
 from components import display, render, state
 from components.lending_form import lending_form
 from core.errors import NotApplicable
+from core.study.steps.lending import require_loans
 from core.topics.lending import sections
 from core.topics.portfolio import sections as portfolio
 from core.topics.topic import Section
 
 display.require(sections.TOPIC)
+require_loans(state.results())
 has_market = len(state.results().sample().names) > 1
 
 

@@ -31,6 +31,12 @@ def terms(pipeline: Pipeline) -> LendingSettings:
     return given.but(own_book=False)
 
 
+def require_loans(pipeline: Pipeline) -> None:
+    """Raise `NotApplicable` if the loans are to be weighted by exposure, and no compared row has one."""
+    if terms(pipeline).loan_size == "exposure":
+        pipeline.on_sample(book_size)
+
+
 def applicants(pipeline: Pipeline) -> Applicants:
     rules = terms(pipeline)
     return pipeline.on_sample(grade_applicants, rules.grades, rules.loan_size)

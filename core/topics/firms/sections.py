@@ -8,6 +8,7 @@ from ...evaluation.watchlist import FirmRecord, Watchlist
 from ...exhibits.blocks import Beside, Blocks, Caution, Chart, Details, Lead, Note
 from ...exhibits.formats import Format
 from ...exhibits.look import Palette
+from ...exhibits.tables import filled_columns
 from ...study.pipeline import Pipeline
 from .. import cautions
 from ..calibration.tables import PD_CURVES
@@ -62,7 +63,10 @@ def disagreements(pipeline: Pipeline, watchlist: Watchlist) -> Blocks:
     if len(disputed := watchlist.disagreements(_TOP_FIRMS)):
         yield Chart("disagreements", figures.disagreements(watchlist, Palette.of(pipeline)))
         scores = _model_columns(watchlist, "percentile")
-        shown = ["firm", "most_worried", "least_worried", *scores]
+        outcomes = filled_columns(disputed, ["outcome", "default_on_file"])
+        shown = ["firm", *outcomes, "most_worried", "least_worried", *scores]
+        if pipeline.panel().has_outcome:
+            yield sentences.outcome_of_disagreements(disputed)
         yield tables.WATCHLIST.show(disputed, shown, name="disagreements", formats=scores)
         yield Note("Each model's column shows the share of firms that it ranks safer than this one.")
 

@@ -109,6 +109,25 @@ def disagreements(watchlist: Watchlist) -> str:
     )
 
 
+def outcome_of_disagreements(disputed: pd.DataFrame) -> str:
+    """State how many of the listed firms defaulted, and which models had ranked those firms the riskiest."""
+    known = int(disputed["outcome"].count())
+    if not known:
+        return "The outcomes of this period are not known yet. Choose an earlier period to see which model was right."
+    listed = f"Of the {count(len(disputed), 'firm')} listed"
+    if known < len(disputed):
+        listed = f"Of the {count(known, 'listed firm')} whose outcome is known"
+    defaulted = disputed[disputed["outcome"].fillna(0) == 1]
+    if defaulted.empty:
+        return f"{listed}, none defaulted within the horizon."
+    warned = defaulted["most_worried"].value_counts()
+    models = listing(f"{model} for {firms:,}" for model, firms in warned[warned > 0].items())
+    return (
+        f"{listed}, {len(defaulted):,} defaulted within the horizon. The model that ranked the firm riskiest was "
+        f"{models}. One period's list is no test of a model: the swap sets on the Lending page count all periods."
+    )
+
+
 def standing(history: FirmRecord, rows: pd.DataFrame, dated: bool) -> str:
     """State where the models rank one firm. `rows` holds its history for one period, with a row for each model."""
     riskiest = rows.loc[rows["percentile"].idxmax()]
