@@ -72,6 +72,8 @@ def _update_old_address(page: str) -> None:
     tab = st.query_params.get(TAB, "")
     if tab in _RENAMED_TABS:
         st.query_params[TAB] = _RENAMED_TABS[tab]
+    elif (page, tab) in _FOLDED_TABS:
+        st.query_params[TAB] = _FOLDED_TABS[page, tab]
     elif (page, tab) in _TABS_NOW_VIEWS:
         st.query_params[TAB] = _TABS_NOW_VIEWS[page, tab]
         st.session_state[f"view of {page}"] = tab
