@@ -25,6 +25,7 @@ _RENAMED_TABS = {
     "Vuong and Clarke": "Likelihood tests",
     "Which fits best": "Likelihood tests",
     "Observed and expected": "Heatmap",
+    "Which adds to which": "Incremental information",
     "Coverage": "Validation",
     "Deciles": "Cut-off",
     "Filters and ratios": "Filters and formulas",

@@ -79,7 +79,7 @@ if sections.TOPIC.is_on(results):
         "cohorts",
         {
             "Heatmap": heatmap,
-            "Which adds to which": partial(render.show, sections.matrix),
+            "Incremental information": partial(render.show, sections.matrix),
             mixing.SECTION: mix,
             "Agreement": agreement,
         },

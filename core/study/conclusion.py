@@ -31,7 +31,7 @@ MoneyConflictKind = Literal["measures_disagree", "auc_tied", "auc_behind", "no_s
 
 @dataclass(frozen=True)
 class GradeStability:
-    """How far the spread of firms over one model's grades has changed."""
+    """How much the distribution of firms over one model's grades has changed, by the population stability index."""
 
     shifts: int
     """The number of periods with an amber or red index against the period before."""
@@ -81,7 +81,7 @@ class Conclusion:
     """The models that are proven to add information to the recommended one."""
     mix: Mix | NotApplicable | None = None
     levels: Mapping[str, ObservedOverExpected] | NotApplicable | None = None
-    """The level of each model's PDs, at the study's horizon and on its own PDs where it has any."""
+    """Each model's observed over expected defaults, at the study's horizon and on its own PDs if it has any."""
     value: EconomicValue | NotApplicable | None = None
     rating_faults: Mapping[str, BacktestFaults] = field(default_factory=dict)
     """The back-test of each model that has grades of its own with one-year PDs."""
@@ -97,7 +97,7 @@ class Conclusion:
 
     @property
     def reviewed_levels(self) -> list[ObservedOverExpected]:
-        """The levels of the incumbent and of the recommended model, as far as they have PDs."""
+        """Observed over expected defaults for the model in use and the recommended model, if they have PDs."""
         if not self.all_levels:
             return []
         return [self.all_levels[name] for name in self.decision.models_to_review if name in self.all_levels]
@@ -149,7 +149,9 @@ class Conclusion:
 
     @property
     def model_for_backtest(self) -> str | None:
-        """The model whose table of grades the committee sees: one with a fault first, and else the incumbent."""
+        """The model whose table of grades the committee sees. A model with a fault is preferred, and then the
+        incumbent.
+        """
         if self.evidence is None:
             return None
         candidates = [*self.decision.models_to_review, *self.rating_faults]
@@ -248,7 +250,7 @@ def _adding(pipeline: Pipeline) -> tuple[str, ...]:
     cohorts = pipeline.on_sample(analyse_cohorts, pipeline.study.cohorts.groups)
     decision = comparison.decision(pipeline)
     if cohorts.tests.loc[cohorts.tests["first"] == decision.recommended, "z_cluster"].isna().all():
-        raise NotApplicable(f"No other model varies where {decision.recommended} leaves any doubt.")
+        raise NotApplicable(f"No other model varies among the firms that {decision.recommended} does not separate.")
     return tuple(name for name in cohorts.adding_to(decision.recommended) if name in decision.ranking)
 
 

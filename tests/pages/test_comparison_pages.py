@@ -14,7 +14,7 @@ STUDY = study_of(FRAME, "good", "other", "copy")
     ("page", "tab", "said"),
     [
         ("cohorts", "Heatmap", "other adds information"),
-        ("cohorts", "Which adds to which", "of 6 tests"),
+        ("cohorts", "Incremental information", "of 6 tests"),
         ("cohorts", "Heatmap", "noisy copy of good"),
         ("cohorts", "Agreement", "good and copy are the most alike"),
         ("cohorts", "The mix", "A mix of the models"),
@@ -35,6 +35,7 @@ def test_each_tab_says_what_it_found(page, tab, said):
         ("hazard", "With controls", "Choose controls"),
         ("hazard", "Which fits best", "Do not rely on Clarke's test"),
         ("discrimination", "By horizon", " horizons"),
+        ("cohorts", "Which adds to which", "of 6 tests"),
         ("models", "Coverage", "the rows that each model scores"),
     ],
 )

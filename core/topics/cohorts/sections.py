@@ -49,6 +49,7 @@ def matrix(pipeline: Pipeline) -> Blocks:
     result = steps.cohorts(pipeline)
     yield sentences.matrix(result)
     yield Chart("which_adds", figures.matrix(result))
+    yield Note(sentences.INCREMENTAL_INFORMATION)
     places = {model: place for place, model in enumerate(ranking(pipeline))}
     tests = result.tests.sort_values(["first", "second"], key=lambda models: models.map(places))
     counts = ["first", "second", "riskier_half_defaults", "riskier_half_expected"]

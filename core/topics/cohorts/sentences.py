@@ -93,6 +93,9 @@ def reading(shade: str) -> str:
     )
 
 
+INCREMENTAL_INFORMATION = (
+    "A model has incremental information if it still predicts default among firms that another model ranks alike."
+)
 WRONG_WAY = "Wrong way: of firms that the first model ranks alike, those that the second finds riskier default less."
 EMPTY_CELLS = "Firms with the same score or grade are never split, so some cohorts or cells are empty."
 MEAN_SCORES = (

@@ -64,8 +64,8 @@ def sources(watchlist: Watchlist, pds: Pds) -> str:
     scored = [name for name in watchlist.models if watchlist.table[f"{name}.pd"].notna().any()]
     own = [name for name in scored if pds[name].source == "own"]
     groups = {
-        "As the model itself states it, which may be far off (see Calibration)": own,
-        "Estimated from the defaults of earlier periods": [name for name in scored if name not in own],
+        "These models give their own PDs, which may be far off (see Calibration)": own,
+        "These have PDs estimated from earlier defaults": [name for name in scored if name not in own],
         "No PD, as there are too few earlier defaults": [name for name in watchlist.models if name not in scored],
         "Fitted in sample, with hindsight": [name for name in scored if pds[name].in_sample],
     }
