@@ -189,7 +189,7 @@ def edge_terms(found: ProfitGap, candidates: int, currency: str | None) -> str:
     lead = _positive(found.gap)
     said = (
         f"That edge has a 95% interval of {amounts([lead.low, lead.high], currency)}, at {_lgd(found.terms)}. "
-        "It counts what the rival loses as well as what the bank earns."
+        "It counts the rival's loss too."
     )
     if lead.real and not lead.real_among(candidates):
         said += f" It is one of {candidates} possible comparisons."

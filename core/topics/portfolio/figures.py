@@ -11,6 +11,7 @@ from ...words import fixed, money, percent
 
 _EXPECTED_LOSS = "Expected loss, in millions"
 _CUT_OFF_PANELS = {"losses_avoided": "Losses avoided", "margin_lost": "Margin given up", "net_gain": "Net gain"}
+_PANEL_SPANS = ([0, 0.27], [0.31, 0.58], [0.68, 0.99])
 _USUAL_MAX_RATIO = 4
 
 
@@ -63,7 +64,10 @@ def loss_by_group(table: pd.DataFrame, key: str, title: str, shown: Mapping[Scen
 
 
 def cut_offs(table: pd.DataFrame, present_share: float, palette: Palette) -> Figure:
-    """Three panels on one scale of money, with a line for each model and a mark at the present cut-off."""
+    """Three panels with a line for each model, and a mark at the present cut-off.
+
+    The losses avoided and the margin given up share a scale. The net gain is often much smaller, so it has its own.
+    """
     lines, marks, axes = [], [], {}
     for place, (measure, title) in enumerate(_CUT_OFF_PANELS.items()):
         suffix = str(place + 1) if place else ""
@@ -73,6 +77,7 @@ def cut_offs(table: pd.DataFrame, present_share: float, palette: Palette) -> Fig
                     x=curve["refusal_share"].to_numpy(),
                     y=curve[measure].to_numpy(),
                     xaxis=f"x{suffix}",
+                    yaxis="y2" if measure == "net_gain" else "y",
                     mode="lines",
                     showlegend=not place,
                     customdata=list(map(money, curve[measure])),
@@ -84,12 +89,15 @@ def cut_offs(table: pd.DataFrame, present_share: float, palette: Palette) -> Fig
             ends = {"x0": present_share, "x1": present_share, "y0": 0, "y1": 1}
             marks.append({"type": "line", "xref": f"x{suffix}", "yref": "paper", "line": GUIDE, **ends})
         axes[f"xaxis{place + 1}"] = {
-            "domain": [place / 3, (place + 0.9) / 3],
-            "title": {"text": f"<b>{title}</b><br>by share refused", "font": {"size": 13}},
+            "domain": _PANEL_SPANS[place],
+            "anchor": "y",
+            "tickfont": {"size": 13},
+            "title": {"text": f"<b>{title}</b><br>by share refused", "font": {"size": 13}, "standoff": 10},
             "tickformat": ".0%",
             "rangemode": "tozero",
         }
-    chart = figure(lines, y_title="Millions", height=340, shapes=marks, yaxis_zerolinecolor=NEUTRAL)
+    axes["yaxis2"] = {"anchor": "x3", "zerolinecolor": NEUTRAL, "tickfont": {"size": 13}}
+    chart = figure(lines, y_title="Millions", height=340, shapes=marks, yaxis_rangemode="tozero")
     return chart.update_layout(axes)
 
 

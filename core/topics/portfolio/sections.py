@@ -170,10 +170,13 @@ def swapped_borrowers(pipeline: Pipeline) -> Blocks:
     if borrowers.empty:
         return
     study = pipeline.study
-    yield "These are the borrowers on whom the two models differ. Those that defaulted come first."
-    columns = filled_columns(borrowers, borrowers.columns)
+    said = "These are the borrowers on whom the two models differ. Those that defaulted come first."
+    columns = filled_columns(borrowers, [name for name in borrowers.columns if not name.endswith(".percentile")])
     if (borrowers["part"] == 1).all():
         columns.remove("part")
+    else:
+        said += " A part under 100% marks a loan that ties with others at a cut-off."
+    yield said
     formats = {"exposure": Format("Exposure", in_currency(study.data.money_unit, study.report.currency))}
     yield tables.SWAPPED_BORROWERS.show(borrowers, columns, formats=formats)
 

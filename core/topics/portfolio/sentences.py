@@ -27,8 +27,8 @@ SCENARIOS: dict[Scenario, str] = {
 }
 HOW_TO_READ_GROUPS = (
     "A group's expected defaults are those of firms with the same score in the same years, so neither a wrong PD level "
-    "nor a bad year for everyone makes a weak spot. Each line is a 95% interval. Among many groups, some miss 1 by "
-    "chance, so a group is marked in red only if it also passes a correction for the number of groups."
+    "nor a bad year for everyone makes a weak spot. Each line is a 95% interval. Among many groups, some exclude 1 "
+    "by chance, so a group is marked in red only if it also passes a correction for the number of groups."
 )
 
 _MAX_NAMED_SPOTS = 3
@@ -99,7 +99,7 @@ def basis(found: Scenarios) -> str:
     if book.forecast.source in ("mapped", "remapped"):
         said.append(f"The PDs are learnt from the scores of {book.model} and the defaults of earlier periods.")
     if len(found.pds) > 1:
-        said.append("A scenario multiplies every loan's odds of default by one factor, to reach its default rate.")
+        said.append("To reach another default rate, every loan's odds of default are multiplied by one factor.")
     if book.forecast.months != 12:
         said.append(f"Each rate and each loss covers {span(book.forecast.months)}, and not one year.")
     if not found.yearly_rates:
@@ -179,9 +179,9 @@ def best_cut_off(curve: pd.DataFrame, present_share: float, months: int, currenc
 def cut_off_terms(terms: LendingSettings, margin: float, currency: str | None) -> str:
     marked = " The dotted line is the present cut-off." if terms.cut_off else ""
     return (
-        f"The figures are for {about_lending.book(terms, currency)} in an average period. A default costs "
-        f"{exact_percent(terms.loss_given_default)} of the loan, and a sound loan earns {exact_percent(margin)}."
-        f"{marked} A cut-off that is picked with hindsight will tend to do less well in future."
+        f"Money is for {about_lending.book(terms, currency)} in an average period, and loans are counted over all "
+        f"periods. A default costs {exact_percent(terms.loss_given_default)} of the loan, and a sound loan earns "
+        f"{exact_percent(margin)}.{marked} A cut-off that is picked with hindsight tends to do less well in future."
     )
 
 
