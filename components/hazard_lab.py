@@ -9,32 +9,53 @@ import streamlit as st
 from core.errors import InputError, NotApplicable
 from core.exhibits.blocks import Blocks
 from core.models.hazard.estimation import Estimation
-from core.models.hazard.learner import starting_covariates
+from core.models.hazard.learner import HazardLearner
 from core.models.hazard.spec import HazardSpec
+from core.study.steps.findings import input_findings, open_findings
 from core.topics.analysis import Analysis
+from core.topics.cautions import of_leaks
 from core.topics.hazard import sections, sentences, steps
 from core.topics.journal import ERRORS
 from core.topics.models.sections import shrinkage
 
-from . import controls, display, render, state
+from . import controls, display, navigation, render, state
 from .models import editing
 from .models.hazard import hazard_form
+
+LAB_TAB = "Hazard-model lab"
 
 _MOST_ROWS_TO_RESCORE = 100_000
 
 
 def show(results: Analysis) -> None:
+    """Show the lab of the Build page, in which specifications are added and edited."""
+    render.render(of_leaks(open_findings(results, input_findings(results))))
+    display.finding("Build a hazard model of your own, and set it beside the others.")
     specs = steps.specs(results)
     if not specs:
         display.sentence(
             "A hazard model estimates each firm's chance of default from covariates that you choose. "
             "Build one here, copy it, change the copy, and compare the two in columns."
         )
-        first = {"name": "Hazard model", "kind": "hazard", "covariates": starting_covariates(results.panel())}
+        first = {"name": "Hazard model", "kind": "hazard", **HazardLearner.starting_options(results.panel())}
         st.button("Build a hazard model", type="primary", on_click=editing.add, args=(first,))
         return
-    spec = _choose(specs)
+    _specifications(results, _choose(specs))
+    _link("hazard", "Fitted models", "See its marginal effects, links, exits and other tables on the Hazard page")
+
+
+def show_tables(results: Analysis) -> None:
+    """Show the tables of the Hazard page, which examine one specification at a time."""
+    specs = steps.specs(results)
+    if not specs:
+        display.sentence("The study has no hazard model yet.")
+        _link("build", LAB_TAB, "Build one in the hazard-model lab")
+        return
+    with st.container(horizontal=True, vertical_alignment="center"):
+        spec = editing.pills("Specification", specs)
+        _link("build", LAB_TAB, "Edit it in the hazard-model lab")
     views: dict[str, Callable[[Estimation], None]] = {
+        "Coefficients": lambda _fit: _with_journal_controls(sections.specifications, specs),
         "Effects": lambda fit: render.show(sections.effects, fit),
         "Age": lambda fit: render.show(sections.age, fit),
         "Components": lambda fit: render.show(sections.components, fit),
@@ -42,8 +63,11 @@ def show(results: Analysis) -> None:
         "Exits": partial(_with_journal_controls, sections.exits, [spec]),
         "Predictions": lambda fit: render.show(sections.predictions, fit),
     }
-    examined = {label: partial(_examine, view, spec) for label, view in views.items()}
-    display.tabs("hazard lab", {"Specifications": partial(_specifications, results, spec), **examined})
+    navigation.views("fitted models", {label: partial(_examine, view, spec) for label, view in views.items()})
+
+
+def _link(page: str, tab: str, label: str) -> None:
+    st.page_link(navigation._page(page), label=label, query_params={navigation.TAB: tab})
 
 
 def _choose(specs: Sequence[HazardSpec]) -> HazardSpec:

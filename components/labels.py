@@ -52,6 +52,8 @@ _CONTROLS = {
     "methods": "Methods to compare them by",
     "models.baseline": "Cards: Baseline hazard",
     "models.covariates": "Cards: Covariates",
+    "models.directions": "Scorecard: Direction",
+    "models.exclude": "Scorecard: Exclude",
     "models.exits": "Cards: The event",
     "models.higher_is": "Cards: A higher value is",
     "models.merge_below": "Cards: Merge levels with fewer defaults than",
@@ -77,6 +79,7 @@ _CONTROLS = {
     "validation.window_years": "Validation: Years to learn from",
     "verdict.incumbent": "Model in use",
 } | {f"columns.{name}": field.label for name, field in FIELDS.items()}
+_ON_BUILD = ("models.directions", "models.exclude")
 _ON_MODELS = ("models", "methods", "validation")
 _ON_OWN_PAGE = {"information": "hazard", "mix": "cohorts"} | {
     name: name
@@ -86,6 +89,8 @@ _ON_OWN_PAGE = {"information": "hazard", "mix": "cohorts"} | {
 
 def page_of(key: str) -> str:
     """The page whose controls set this key."""
+    if key in _ON_BUILD:
+        return "build"
     table = key.partition(".")[0]
     return "models" if table in _ON_MODELS else _ON_OWN_PAGE.get(table, "data")
 

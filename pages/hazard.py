@@ -21,12 +21,12 @@ def with_finding(show: Callable[[], None]) -> None:
     show()
 
 
-def lab() -> None:
-    """It needs no matched sample, so it can build a study's first model, and an edit there shows at once."""
+def fitted_models() -> None:
+    """These tables need no matched sample, so they show even if the models cannot be compared."""
     with top:
         render.render(of_leaks(open_findings(results, input_findings(results))))
-        display.finding("Build a hazard model of your own, and set it beside the others.")
-    hazard_lab.show(results)
+        display.finding("The study's hazard models, fitted on all periods.")
+    hazard_lab.show_tables(results)
 
 
 display.tabs(
@@ -34,6 +34,6 @@ display.tabs(
     {
         "Information content": partial(with_finding, information.show),
         "Likelihood tests": partial(with_finding, partial(render.show, sections.tests)),
-        "Model lab": lab,
+        "Fitted models": fitted_models,
     },
 )

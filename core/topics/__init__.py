@@ -18,6 +18,7 @@ from .models.sections import TOPIC as MODELS
 from .portfolio.sections import TOPIC as PORTFOLIO
 from .ratings.sections import TOPIC as RATINGS
 from .record.sections import TOPIC as RECORD
+from .scorecard.sections import TOPIC as SCORECARD
 from .topic import Topic
 from .verdict.sections import TOPIC as VERDICT
 
@@ -37,5 +38,6 @@ TOPICS: list[Topic] = [
     ASSEMBLY,
     DESCRIPTION,
     MODELS,
+    SCORECARD,
     RECORD,
 ]

@@ -7,9 +7,9 @@ from support.pages import checked, open_page, study_of, text_of
 MODEL = {"name": "ours", "kind": "hazard", "covariates": ["debt", "profit", "sector"], "baseline": "age"}
 
 
-def open_lab(models=(MODEL,), frame=None, columns=COLUMNS):
+def open_lab(models=(MODEL,), frame=None, columns=COLUMNS, tab=("build", "Hazard-model lab")):
     study = {"columns": columns, "models": list(models), "methods": []}
-    return open_page("hazard", histories(300) if frame is None else frame, study, ("hazard", "Model lab"))
+    return open_page(tab[0], histories(300) if frame is None else frame, study, tab)
 
 
 def click(app, label):
@@ -43,10 +43,11 @@ def test_separation_is_named_and_firths_fit_is_one_click_away():
 def test_the_lab_builds_a_studys_first_model():
     app = open_lab([], histories(300), COLUMNS | {"tl_ta": "debt"})
     assert "the risk of default rises with" in text_of(click(app, "Build a hazard model"))
+    assert study_of(app).models[0].winsorize == 0.1
 
 
 @pytest.mark.parametrize(
-    ("tab", "words"),
+    ("view", "words"),
     [
         ("Effects", "one standard deviation more of debt raises"),
         ("Age", "With all else equal"),
@@ -56,7 +57,7 @@ def test_the_lab_builds_a_studys_first_model():
         ("Predictions", "of the defaults and clears"),
     ],
 )
-def test_each_tab_says_what_it_finds(tab, words):
-    app = open_lab()
-    app.session_state["tabs hazard lab"] = tab
+def test_each_view_on_the_hazard_page_says_what_it_finds(view, words):
+    app = open_lab(tab=("hazard", "Fitted models"))
+    app.session_state["view of fitted models"] = view
     assert words in text_of(checked(app.run()))

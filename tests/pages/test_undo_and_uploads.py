@@ -124,7 +124,9 @@ def test_rows_and_firms_are_both_counted_where_they_differ():
 def test_the_lab_says_what_a_new_model_costs_the_comparison():
     hazard = {"name": "Hazard", "kind": "hazard", "covariates": ["tl_ta"]}
     study = {"models": [{"kind": "altman_z"}, hazard], "verdict": {"incumbent": None}}
-    assert "Hazard shrinks the matched sample" in text_of(open_page("hazard", study=study, tab=("hazard", "Model lab")))
+    assert "Hazard shrinks the matched sample" in text_of(
+        open_page("build", study=study, tab=("build", "Hazard-model lab"))
+    )
 
 
 def test_a_new_hazard_model_starts_with_a_well_filled_ratio_of_each_kind():

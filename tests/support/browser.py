@@ -17,6 +17,7 @@ CHROMIUM = os.environ.get("CHROMIUM") or shutil.which("chromium") or shutil.whic
 PAGES = [
     "Data",
     "Models",
+    "Build",
     "Verdict",
     "Discrimination",
     "Cohorts",

@@ -1,16 +1,26 @@
-"""Tables that describe one fitted specification: its principal components, and its share of correct predictions."""
+"""Checks on one fitted specification: its components, predictions, signs and collinearity, and an independent refit."""
 
+import warnings
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from ...errors import NotApplicable
+from ...stats.auc import Classes, placements
 from ...stats.components import principal_components
+from ...stats.design import INTERCEPT, Covariates
+from ...stats.ranks import Ranks
+from ...stats.significance import Z_95
 from .estimation import Estimation, of_model
 
 HIGH_INFLATION = 10
 """The customary limit for a variance inflation factor, at which the other terms explain 90% of a term's variance."""
+
+_MAX_CELLS = 50_000_000
+"""statsmodels holds the whole design matrix in memory, several times over."""
+_SAME_COEFFICIENT = 0.01
+"""Two fits agree if no coefficient differs by more than this share of its standard error."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,3 +107,102 @@ def collinear_terms(estimation: Estimation) -> dict[str, float]:
         for term, factor in zip(covariates, factors, strict=True)
         if term in numeric and factor > HIGH_INFLATION
     }
+
+
+@dataclass(frozen=True)
+class WrongSign:
+    """A covariate whose coefficient points one way, while the covariate on its own clearly points the other."""
+
+    term: str
+    estimate: float
+    auc: float
+    """The covariate's own AUC in the fitted rows, with higher taken as riskier."""
+
+
+def wrong_signs(estimation: Estimation) -> list[WrongSign]:
+    """Return the numeric covariates whose coefficients contradict their own direction.
+
+    A covariate has a direction of its own if the Mann-Whitney test tells its AUC from one half.
+    """
+    estimates = estimation.coefficients().set_index("term")["estimate"]
+    classes = Classes(estimation.event, estimation.outcome.firm)
+    chance_se = np.sqrt((len(estimation.event) + 1) / (12 * classes.events * classes.others))
+    found = []
+    for term, values in estimation.fit.recipe.numbers(estimation.inputs).items():
+        if term not in estimates.index:
+            continue
+        auc = placements(Ranks.of(values), classes).auc
+        if abs(auc - 0.5) > Z_95 * chance_se and (auc - 0.5) * estimates[term] < 0:
+            found.append(WrongSign(term, float(estimates[term]), auc))
+    return found
+
+
+def variance_inflation(terms: Covariates) -> pd.DataFrame:
+    """Return each term's variance inflation factor, 1/(1 − R²) from a regression on the others, by statsmodels."""
+    from statsmodels.stats.outliers_influence import variance_inflation_factor
+
+    varying = {term: values for term, values in terms.items() if values.min() < values.max()}
+    if len(varying) < 2:
+        raise NotApplicable("Variance inflation factors need at least two inputs that vary.")
+    design = _design_matrix(varying).to_numpy(copy=True)
+    design[:, 1:] = (design[:, 1:] - design[:, 1:].mean(axis=0)) / design[:, 1:].std(axis=0)
+    with warnings.catch_warnings(action="ignore"):  # A term that the others explain exactly gets an infinite factor.
+        factors = [variance_inflation_factor(design, position) for position in range(1, design.shape[1])]
+    return pd.DataFrame({"term": list(varying), "vif": factors})
+
+
+@dataclass(frozen=True)
+class Refit:
+    """The result of fitting a hazard model's terms again with statsmodels, from statsmodels' own starting values."""
+
+    summary: str
+    converged: bool
+    coefficient_gap: float
+    """The largest difference between the two fits' coefficients, in standard errors."""
+    log_likelihood: float
+
+    @property
+    def agrees(self) -> bool:
+        return self.converged and self.coefficient_gap < _SAME_COEFFICIENT
+
+
+def refit_with_statsmodels(estimation: Estimation) -> Refit:
+    """Fit the same terms on the same rows with statsmodels. Raise `NotApplicable` if it has no such model."""
+    spec = estimation.spec
+    if spec.random_effect or spec.firth or spec.exits == "competing":
+        raise NotApplicable(
+            "The refit with statsmodels covers a plain logit, probit or complementary log-log model, with no random "
+            "intercept, Firth's penalty or competing risks."
+        )
+    import statsmodels.api as sm
+
+    design, event = _design_matrix(estimation.terms()), pd.Series(estimation.event, dtype=float, name="event")
+    try:
+        with warnings.catch_warnings(action="ignore"):  # The result says whether the fit converged.
+            if spec.link == "cloglog":
+                family = sm.families.Binomial(sm.families.links.CLogLog())
+                fit = sm.GLM(event, design, family).fit(tol=1e-10)
+                converged = fit.converged
+            else:
+                model = {"logit": sm.Logit, "probit": sm.Probit}[spec.link]
+                fit = model(event, design).fit(disp=False, maxiter=100)
+                converged = fit.mle_retvals["converged"]
+            summary = fit.summary().as_text()
+    except (np.linalg.LinAlgError, ValueError) as error:
+        raise NotApplicable(
+            f"statsmodels could not fit this model ({error}). Winsorize or rescale its terms."
+        ) from None
+    own = estimation.coefficients().set_index("term")
+    gaps = (fit.params - own["estimate"]).abs() / own["se"]
+    return Refit(summary, bool(converged), float(gaps.max(skipna=False)), float(fit.llf))
+
+
+def _design_matrix(terms: Covariates) -> pd.DataFrame:
+    """Return the terms as numbers, after a column of ones."""
+    rows = len(next(iter(terms.values())))
+    if rows * len(terms) > _MAX_CELLS:
+        raise NotApplicable(
+            f"The model's rows and terms make {rows * len(terms):,} cells, and the limit for statsmodels is "
+            f"{_MAX_CELLS:,}. Filter the panel, or use fewer terms."
+        )
+    return pd.DataFrame({INTERCEPT: np.ones(rows), **terms}, dtype=np.float64)

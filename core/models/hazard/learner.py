@@ -35,6 +35,8 @@ _STARTING_RATIOS = {
     "size": ("size",),
 }
 _WELL_FILLED = 0.9
+_STARTING_WINSORIZE = 0.1
+"""Accounting ratios have such long tails that, clipped at only 1%, a few tiny firms decide the coefficients."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +52,7 @@ class HazardLearner(Learner[HazardSpec]):
 
     @classmethod
     def starting_options(cls, panel: Panel) -> dict[str, Any]:
-        return {"covariates": starting_covariates(panel)}
+        return {"covariates": starting_covariates(panel), "winsorize": _STARTING_WINSORIZE}
 
     def choose_inputs(self, source: Inputs) -> InputTypes:
         covariates = {name: covariate_type(source, self.spec, name) for name in self.spec.covariates}

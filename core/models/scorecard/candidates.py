@@ -81,7 +81,7 @@ class NumericCandidate:
             return None
 
         def weight_of_values(weights: Floats) -> Floats:
-            return np.bincount(position, weights[known])[finite]
+            return np.bincount(position, weights[known])[finite].astype(np.float64)
 
         ranks = np.full(len(values), np.nan)
         ranks[known] = (np.cumsum(counts) - (counts - 1) / 2)[position]
@@ -193,7 +193,7 @@ class TextCandidate:
 
     def columns(self) -> Floats:
         """Return an array with a row for each dummy, and a column for each drawn row."""
-        dummies = (self.column_of_row == np.arange(self.free_columns)[:, None]).astype(np.float64)
+        dummies: Floats = (self.column_of_row == np.arange(self.free_columns)[:, None]).astype(np.float64)
         sizes = dummies @ self.sample.weights
         dummies[:, self.column_of_row < 0] = (sizes / sizes.sum())[:, None]
         return dummies
@@ -226,7 +226,8 @@ def _without_noise(values: Floats) -> Floats:
 def _quantiles(distinct: Floats, weights: Floats, levels: Floats) -> Floats:
     """Return weighted quantiles of some distinct values in rising order. Each quantile is one of those values."""
     cumulative = np.cumsum(weights)
-    return distinct[np.searchsorted(cumulative, levels * cumulative[-1])]
+    quantiles: Floats = distinct[np.searchsorted(cumulative, levels * cumulative[-1])]
+    return quantiles
 
 
 def _breakpoints(distinct: Floats, weights: Floats) -> Floats:

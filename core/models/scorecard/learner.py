@@ -1,7 +1,7 @@
 """The scorecard's options, its learner and its declaration."""
 
-from collections.abc import Callable, Iterable
-from typing import Any, Self
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, Literal, Self
 
 import numpy as np
 from pydantic import Field, field_validator, model_validator
@@ -52,6 +52,36 @@ class ScorecardSpec(CovariatesSpec):
     def direction_of(self, name: str) -> Direction | None:
         """Return the direction that the analyst fixed for a candidate, or None."""
         return {_folded(fixed): way for fixed, way in self.directions.items()}.get(_folded(name))
+
+    def choosing(self, name: str, choice: Literal["keep", "exclude"] | None) -> dict[str, Any]:
+        """Return the options under which a candidate is kept, excluded or, with None, left to the selection."""
+        options = {"keep": self.keep, "exclude": self.exclude}
+        changes = {
+            option: [other for other in names if _folded(other) != _folded(name)] for option, names in options.items()
+        }
+        if choice:
+            changes[choice].append(name)
+        return changes
+
+    def directing(self, name: str, higher_is: Direction | None) -> dict[str, Any]:
+        """Return the options under which a candidate has this direction or, with None, takes it from the data."""
+        directions = {other: way for other, way in self.directions.items() if _folded(other) != _folded(name)}
+        if higher_is:
+            directions[name] = higher_is
+        return {"directions": directions}
+
+    def with_candidates(self, covariates: Sequence[str], own: Sequence[str]) -> dict[str, Any]:
+        """Return the options for other covariates, without the choices about candidates that are then gone.
+
+        `own` are the candidates of a scorecard that has no covariates.
+        """
+        remaining = set(map(_folded, covariates or own))
+        return {
+            "covariates": covariates,
+            "keep": [name for name in self.keep if _folded(name) in remaining],
+            "exclude": [name for name in self.exclude if _folded(name) in remaining],
+            "directions": {name: way for name, way in self.directions.items() if _folded(name) in remaining},
+        }
 
     @field_validator("max_factors")
     @classmethod

@@ -162,8 +162,8 @@ class _Logit:
 
     @cached_property
     def _variance(self) -> Floats:
-        size = np.abs(self._residuals)
-        return size * (1 - size)
+        probability: Floats = expit(self._log_odds)
+        return probability * (1 - probability)
 
     @cached_property
     def _gradient(self) -> Floats:
@@ -172,7 +172,8 @@ class _Logit:
     @cached_property
     def _information(self) -> Floats:
         scaled = self.columns * np.sqrt(self._variance)
-        return scaled @ scaled.T + np.diag(self._penalty)
+        information: Floats = scaled @ scaled.T + np.diag(self._penalty)
+        return information
 
     @cached_property
     def _cholesky(self) -> tuple[Floats, bool]:
