@@ -1,4 +1,4 @@
-"""How much does each model's score tell about default, and what does a hazard model of our own make of the data?"""
+"""The Hazard page, with the information content of each score and the tables of the fitted hazard models."""
 
 from collections.abc import Callable
 from functools import partial
@@ -7,17 +7,17 @@ import streamlit as st
 
 from components import display, hazard_lab, information, render, state
 from core.study.steps.findings import input_findings, open_findings
+from core.topics import information as topic
 from core.topics.cautions import of_leaks
-from core.topics.information import sections
 
 results = state.results()
 top = st.container()
 
 
 def with_finding(show: Callable[[], None]) -> None:
-    display.require(sections.TOPIC)
+    display.require(topic.TOPIC)
     with top:
-        render.show(sections.finding)
+        render.show(topic.finding)
     show()
 
 
@@ -33,7 +33,7 @@ display.tabs(
     "hazard",
     {
         "Information content": partial(with_finding, information.show),
-        "Likelihood tests": partial(with_finding, partial(render.show, sections.tests)),
+        "Likelihood tests": partial(with_finding, partial(render.show, topic.tests)),
         "Fitted models": fitted_models,
     },
 )

@@ -19,7 +19,7 @@ from core.reading.raw_table import tidy_name
 from core.reading.table import Table
 from core.reading.upload import Upload
 from core.study import intake
-from core.topics.assembly import sections
+from core.topics import assembly
 
 _AWAITED = "join that awaits its keys"
 _EVERY_FIRM = "None: it holds for every firm"
@@ -75,7 +75,7 @@ def cards(uploader: Callable[[str, str, Callable[[Upload], object]], None]) -> N
                 continue
             with suppress(InputError):  # The top of the page says why.
                 _Card(position, results.joined(position)).show()
-                render.show(sections.join, position)
+                render.show(assembly.join, position)
 
 
 def _supply_file(name: str, upload: Upload) -> None:

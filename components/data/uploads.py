@@ -16,7 +16,7 @@ from core.reading.upload import FORMAT_NAMES, Upload
 from core.study import intake
 from core.study.sample_study import FOLDER
 from core.study.saved_file import base_name
-from core.topics.assembly import sections
+from core.topics import assembly
 from core.words import count
 
 COMPANION_LABELS = {
@@ -260,4 +260,4 @@ def _companion_card(key: str, name: str) -> None:
             display.note(" ".join((f"{table.rows:,} rows and {len(table.columns):,} columns.", *table.notes)))
             if is_events_key(key):
                 events.reading(name, table)
-                render.show(sections.unmatched_events, name)
+                render.show(assembly.unmatched_events, name)

@@ -3,15 +3,15 @@
 The menu, the methods on offer, the tables of a run, the workbook and the report all follow from this list.
 """
 
-from .assembly.sections import TOPIC as ASSEMBLY
+from .assembly import TOPIC as ASSEMBLY
 from .calibration.sections import TOPIC as CALIBRATION
 from .cohorts.sections import TOPIC as COHORTS
 from .data.sections import TOPIC as DATA
-from .description.sections import TOPIC as DESCRIPTION
+from .description import TOPIC as DESCRIPTION
 from .discrimination.sections import TOPIC as DISCRIMINATION
 from .firms.sections import TOPIC as FIRMS
 from .hazard.sections import TOPIC as HAZARD
-from .information.sections import TOPIC as INFORMATION
+from .information import TOPIC as INFORMATION
 from .lending.sections import TOPIC as LENDING
 from .mix import TOPIC as MIX
 from .models.sections import TOPIC as MODELS

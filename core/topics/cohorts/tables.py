@@ -2,7 +2,7 @@
 
 from ...exhibits.formats import COUNT, P_VALUE, YES_NO, Format, coded, decimals, percent
 from ...exhibits.tables import Tables
-from ..description.tables import CORRELATIONS, DESCRIPTION_TESTS
+from ..description import CORRELATIONS, DESCRIPTION_TESTS
 from . import steps
 
 HALVES = {"riskier": "Riskier half of the cohorts", "safer": "Safer half of the cohorts"}

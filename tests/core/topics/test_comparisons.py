@@ -12,12 +12,9 @@ from hypothesis import strategies as st
 
 from core.errors import InputError, NotApplicable
 from core.exhibits.blocks import Chart, on_paper
+from core.topics import description, information
 from core.topics.cohorts import sections as cohorts
 from core.topics.cohorts.figures import SHADES
-from core.topics.description import sections as description
-from core.topics.description import steps as description_steps
-from core.topics.information import sections as information
-from core.topics.information import steps as information_steps
 from support.blocks import text_of
 from support.rivals import results_of, rivals
 from support.studies import tables_of
@@ -52,13 +49,13 @@ def test_the_regressions_are_the_baseline_each_model_each_pair_and_the_controls(
 
 def test_any_set_of_models_enters_together_and_the_baseline_can_be_off():
     results = results_of(FRAME, "good", "other", "copy", information={"together": ["copy", "good"], "baseline": False})
-    overview = information_steps.overview(results)
+    overview = information.compute_overview(results)
     assert list(overview.fits["regression"]) == ["intercept", "good", "other", "copy", "good + copy"]
     assert "baseline_rate" not in set(overview.coefficients["term"])
 
 
 def test_a_model_that_is_also_a_control_is_not_tested_against_itself():
-    fits = information_steps.controlled(results_of(FRAME, "good", "other", information={"controls": ["good"]})).fits
+    fits = information.compute_controlled(results_of(FRAME, "good", "other", information={"controls": ["good"]})).fits
     assert list(fits["reason"].notna()) == [False, True, False]
 
 
@@ -72,7 +69,7 @@ def test_the_inputs_are_what_the_models_read_from_the_panel():
     good = {"name": "good", "kind": "column", "column": "good", "higher_is": "riskier"}
     fitted = {"name": "fitted", "kind": "hazard", "covariates": ["good", "other", "firm"]}
     results = results_of(FRAME, models=[good, fitted], information={"controls": ["copy", "fitted"]})
-    assert description_steps.inputs(results) == ("good", "other", "copy")
+    assert description.described_inputs(results) == ("good", "other", "copy")
 
 
 def test_the_sentences_tell_a_helpful_model_from_a_copy():

@@ -12,12 +12,11 @@ from core.exhibits.blocks import Beside, Chart, Details, Excerpt, Journal
 from core.exhibits.formats import FILE_MONEY, MONEY
 from core.report.journal import as_text
 from core.report.workbook import workbook
-from core.topics import TOPICS
+from core.topics import TOPICS, information
 from core.topics.analysis import open_study
 from core.topics.cohorts import sections as cohorts
 from core.topics.discrimination import sections as discrimination
 from core.topics.firms import sections as firms
-from core.topics.information import sections as information
 from core.topics.lending import sections as lending
 from core.topics.paper.parts import byline
 from support.blocks import text_of

@@ -5,12 +5,12 @@ import pytest
 
 from core.evaluation.views import View
 from core.lending.settings import LendingSettings
+from core.topics import information
 from core.topics.cohorts import sentences as cohorts
 from core.topics.cohorts import steps as cohort_steps
 from core.topics.cohorts.figures import heatmap
 from core.topics.discrimination import sentences as discrimination
 from core.topics.discrimination import steps
-from core.topics.information import sections as information
 from core.topics.lending import sentences as lending
 from support.blocks import text_of
 from support.studies import noisy_views, results_of

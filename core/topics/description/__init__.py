@@ -1,1 +1,0 @@
-"""How defaulters differ from survivors."""

@@ -1,1 +1,0 @@
-"""The information content of each score."""
