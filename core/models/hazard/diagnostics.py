@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ...errors import NotApplicable
-from ...stats.auc import Classes, placements
+from ...stats.auc import ClusteredOutcome, placements
 from ...stats.components import principal_components
 from ...stats.design import INTERCEPT, Covariates
 from ...stats.ranks import Ranks
@@ -125,7 +125,7 @@ def wrong_signs(estimation: Estimation) -> list[WrongSign]:
     A covariate has a direction of its own if the Mann-Whitney test tells its AUC from one half.
     """
     estimates = estimation.coefficients().set_index("term")["estimate"]
-    classes = Classes(estimation.event, estimation.outcome.firm)
+    classes = ClusteredOutcome(estimation.event, estimation.outcome.firm)
     chance_se = np.sqrt((len(estimation.event) + 1) / (12 * classes.events * classes.others))
     found = []
     for term, values in estimation.fit.recipe.numbers(estimation.inputs).items():

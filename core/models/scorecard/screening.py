@@ -16,7 +16,7 @@ from ...detection.vocabulary import ANY_OUTCOME, DEFAULT_INDICATOR
 from ...errors import InputError
 from ...panel.fields import FIELDS
 from ...panel.panel import Panel
-from ...stats.auc import Classes, placements
+from ...stats.auc import ClusteredOutcome, placements
 from ...stats.ranks import Ranks
 from ...work import stage
 from ..boosting.variables import label_of_input
@@ -106,7 +106,7 @@ def own_auc(ranks: Ranks, defaulted: Bools) -> float:
     """Return a variable's AUC with higher taken as riskier, or NaN unless there are both defaults and survivors."""
     if defaulted.all() or not defaulted.any():
         return np.nan
-    return placements(ranks, Classes(defaulted, np.arange(len(defaulted)))).auc
+    return placements(ranks, ClusteredOutcome(defaulted, np.arange(len(defaulted)))).auc
 
 
 def _direction(development: Development, name: str, auc: float) -> str | None:
