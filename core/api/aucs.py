@@ -18,7 +18,7 @@ from ..stats.auc import ClusteredOutcome
 from ..stats.gaps import Years
 from ..stats.ranks import Ranks
 from ..words import count, listing
-from ..work import workers
+from ..work import side_by_side, workers
 from .vectors import as_columns, as_numbers
 
 
@@ -37,8 +37,9 @@ def compare_aucs(outcome: Any, scores: Any, firm: Any, period: Any) -> Discrimin
     year: Ints = np.zeros(len(event), np.int8)
     if period is not None:
         year = _years(columns["period"].iloc[rows])
-    with workers():
-        ranks = {name: Ranks.of(risk[rows]) for name, risk in risks.items()}
+    with workers(None):
+        sorted_scores = side_by_side(lambda risk: Ranks.of(risk[rows]), risks.values())
+        ranks = dict(zip(risks, sorted_scores, strict=True))
         return compare(ranks, ClusteredOutcome(event, cluster), Years.of(year, event))
 
 

@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cached_property
 from itertools import groupby, islice, product
 
 import numpy as np
@@ -14,6 +13,7 @@ from ..errors import InputError
 from ..panel.calendar import Calendar, firm_time_key
 from ..reading.table import Table
 from ..reading.times import Periods
+from ..work import cached_property
 from .dates import holds_dates
 from .firms import is_headed_as_id, numbers_the_rows
 from .flags import reads_as_flag

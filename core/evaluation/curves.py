@@ -1,7 +1,6 @@
 """What each cut-off would catch and what it would cost: ROC and CAP curves, and the tables read from them."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import combinations, pairwise
 from typing import Literal
 
@@ -11,6 +10,7 @@ import pandas as pd
 from ..arrays import Floats, Ints
 from ..stats.auc import RocSteps
 from ..stats.significance import Z_95
+from ..work import cached_property
 from .sample import Sample
 
 Axis = Literal["share_of_survivors", "share_of_rows"]

@@ -2,7 +2,6 @@
 
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import combinations
 from typing import Any
 
@@ -14,6 +13,7 @@ from ..stats import auc
 from ..stats.gaps import GAP_COLUMNS, Gap, Years, z_score
 from ..stats.ranks import Ranks
 from ..stats.significance import ENOUGH_DEFAULTS, Z_95, with_holm
+from ..work import cached_property, side_by_side
 from .sample import Sample
 
 AUC_COLUMNS = ["rows", "defaults", "auc", "auc_low", "auc_high", "accuracy_ratio", "se_cluster"]
@@ -104,31 +104,51 @@ class AucEstimate:
         return Gap(self.auc, self.placements.se_cluster(), by_year, enough)
 
 
+@dataclass(frozen=True, eq=False)
+class _Measured:
+    """What the tests between models need of one model, and its row of the table."""
+
+    estimate: AucEstimate
+    class_ranks: auc.ClassRanks
+    row: dict[str, Any]
+
+
 def discriminate(sample: Sample) -> Discrimination:
     """Compute each model's AUC on the sample with its standard errors, and test the gap between each two."""
     in_sample = [name for name, model in sample.models.items() if model.in_sample]
-    return compare({name: sample.ranks(name) for name in sample.names}, sample.classes, sample.years, in_sample)
+    ranks = dict(zip(sample.names, side_by_side(sample.ranks, sample.names), strict=True))
+    return compare(ranks, sample.classes, sample.years, in_sample)
 
 
 def compare(
     ranks: Mapping[str, Ranks], classes: auc.ClusteredOutcome, years: Years, in_sample: Collection[str] = ()
 ) -> Discrimination:
     """Compute the AUCs and the tests between them from ranks alone, with no panel. The rows may be in any order."""
-    placed = {name: AucEstimate.of(ranks[name], classes, years) for name in ranks}
-    models = {name: _model_row(name, placed[name].placements) | {"in_sample": name in in_sample} for name in ranks}
-    class_ranks = {name: auc.ClassRanks.of(ranks[name], placed[name].placements) for name in ranks}
-    tests, gaps = [], {}
-    for a, b in combinations(ranks, 2):
-        difference = placed[a] - placed[b]
-        gaps[a, b] = gap = difference.gap()
-        correlation = class_ranks[a].correlation(class_ranks[b])
-        se_delong = difference.placements.se_delong()
-        same = not gap.estimate and np.array_equal(ranks[a].doubled, ranks[b].doubled)
-        tests.append(_test_row(models[a], models[b], gap, se_delong, correlation) | {"same_ranking": same})
+
+    def measure(name: str) -> _Measured:
+        estimate = AucEstimate.of(ranks[name], classes, years)
+        row = _model_row(name, estimate.placements) | {"in_sample": name in in_sample}
+        return _Measured(estimate, auc.ClassRanks.of(ranks[name], estimate.placements), row)
+
+    def test(pair: tuple[str, str]) -> tuple[Gap, dict[str, Any]]:
+        a, b = (models[name] for name in pair)
+        difference = a.estimate - b.estimate
+        gap = difference.gap()
+        correlation = a.class_ranks.correlation(b.class_ranks)
+        same = not gap.estimate and np.array_equal(*(ranks[name].doubled for name in pair))
+        return gap, _test_row(a.row, b.row, gap, difference.placements.se_delong(), correlation) | {
+            "same_ranking": same
+        }
+
+    models = dict(zip(ranks, side_by_side(measure, ranks), strict=True))
+    pairs = list(combinations(ranks, 2))
+    tested = side_by_side(test, pairs)
+    gaps = {pair: gap for pair, (gap, _) in zip(pairs, tested, strict=True)}
+    tests = [row for _, row in tested]
     too_few = classes.clusters_with_event < ENOUGH_DEFAULTS
     by_firm = with_holm(pd.DataFrame(tests, columns=_TEST_COLUMNS), "p_cluster", not too_few)
     by_year = pd.DataFrame([gap.cells() for gap in gaps.values()], columns=GAP_COLUMNS)
-    table = pd.DataFrame(list(models.values()), columns=_MODEL_COLUMNS)
+    table = pd.DataFrame([model.row for model in models.values()], columns=_MODEL_COLUMNS)
     return Discrimination(table, by_firm.join(by_year), too_few, gaps)
 
 

@@ -1,12 +1,12 @@
 """Two banks bid for the same borrowers, and each borrower takes the lower quote (Agarwal and Taffler 2006)."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from ..arrays import Floats
 from ..evaluation.sample import Pair
+from ..work import cached_property
 from .capital import risk_weight
 from .cells import MarketCells
 from .pricing import default_rates, opening, quote

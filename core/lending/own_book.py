@@ -4,7 +4,6 @@ involved.
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -12,6 +11,7 @@ import pandas as pd
 from ..arrays import Floats, Ints
 from ..evaluation.sample import Sample
 from ..stats.gaps import Gap, effective_count
+from ..work import cached_property
 from .grades import exposure_of
 from .settings import LendingSettings, LoanSize
 

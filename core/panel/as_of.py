@@ -1,13 +1,13 @@
 """The as-of join, which gives each row of the panel its firm's latest entry that was known on the forecast date."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from ..arrays import Bools, Dates, Ints
 from ..errors import Finding
 from ..reading.table import Table
+from ..work import cached_property
 from .calendar import add_months, days, firm_time_key, sort_order
 from .extended import AddedColumn
 from .firm_ids import MatchedIds

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field, fields, replace
-from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
@@ -18,6 +17,7 @@ from ..reading.raw_table import name_key
 from ..reading.settings import ReadSettings, answer
 from ..reading.table import Table
 from ..reading.times import Periods
+from ..work import cached_property
 
 Parsed = TypeVar("Parsed")
 

@@ -2,12 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from ..arrays import Dates, Floats, Ints
 from ..reading.table import Table
+from ..work import cached_property
 from .calendar import Calendar, add_months, firm_time_key
 from .fields import FIELDS
 from .history import DefaultHistory

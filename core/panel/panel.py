@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
@@ -13,6 +12,7 @@ from numpy.typing import NDArray
 from ..arrays import Floats, Ints
 from ..errors import Finding
 from ..reading.cells import Labels
+from ..work import cached_property, compute_once
 from .as_of import JoinResult
 from .fields import FIELDS
 from .history import Outcome, OutcomeCounts
@@ -51,10 +51,7 @@ class Panel(Observations):
 
     def cached(self, derive: Callable[..., Derived], *args: Hashable) -> Derived:
         """Return `derive(panel, *args)`, computed only once. Callers share the result, so they must not modify it."""
-        if (derive, args) not in self._derived:
-            self._derived[derive, args] = derive(self, *args)
-        derived: Derived = self._derived[derive, args]
-        return derived
+        return compute_once(self._derived, (derive, args), lambda: derive(self, *args))
 
     @property
     def unfiltered(self) -> Panel:
@@ -118,13 +115,15 @@ class Panel(Observations):
 
     def outcome_at(self, months: int, severe_only: bool = False) -> Outcome:
         """The outcomes over a horizon of `months`, read-only. With `severe_only`, milder defaults count as 0."""
-        if (months, severe_only) not in self._outcomes:
+
+        def compute() -> Outcome:
             outcome = np.full(self.rows, -1, np.int8)
             if self.history is not None:
                 outcome = self.history.outcome(self.firm_periods, months, severe_only)
             outcome.flags.writeable = False
-            self._outcomes[months, severe_only] = outcome
-        return self._outcomes[months, severe_only]
+            return outcome
+
+        return compute_once(self._outcomes, (months, severe_only), compute)
 
     def exits(self) -> Labels:
         """How each row's firm left within the horizon: active, default, liquidation, merger or other; -1 if unknown."""
@@ -163,10 +162,14 @@ class Panel(Observations):
         """
         if self.filtering is None:
             return self.resolver.values(name)
-        if name not in self._values:
-            self._values[name] = self.resolver.values(name)[self.filtering.kept]
-            self._values[name].flags.writeable = False
-        return self._values[name]
+        kept = self.filtering.kept
+
+        def select() -> Floats:
+            values = self.resolver.values(name)[kept]
+            values.flags.writeable = False
+            return values
+
+        return compute_once(self._values, name, select)
 
     def labels(self, name: str) -> Labels:
         """A variable's category in each row. The text `NA` is missing, except in a firm's id or a segment."""

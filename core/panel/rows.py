@@ -1,7 +1,6 @@
 """The rows of the file that form the panel, in sorted order, and the counts of the rows that were removed."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -10,6 +9,7 @@ from numpy.typing import NDArray
 from ..arrays import Bools, Dates, Ints
 from ..errors import Finding
 from ..reading.cells import Labels
+from ..work import cached_property
 from .calendar import Calendar
 from .firm_ids import FirmIndex
 

@@ -1,11 +1,11 @@
 """A companion series: market values or prices by firm and date, or one value for the whole market by date."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
 from ..arrays import Bools, Dates, Floats, Ints
+from ..work import cached_property
 from .calendar import FIRM_STEP, add_months, days, firm_time_key
 
 # For each number of values a year, this is how many days old the last value may be and still count as current.

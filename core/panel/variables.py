@@ -8,6 +8,7 @@ from ..arrays import Floats
 from ..errors import InputError
 from ..settings import nearest
 from ..words import listing, number
+from ..work import compute_once
 from . import flows
 from .fields import FIELDS, Quantity, label_of, phrase_of
 from .observations import Observations
@@ -82,13 +83,14 @@ class Resolver:
         return derivation.note if derivation else None
 
     def values(self, name: str) -> Floats:
-        values = self._values.get(name)
-        if values is None:
-            with np.errstate(invalid="ignore", over="ignore"):  # infinite cells give missing results
-                values = self._compute(name)
-            values.flags.writeable = False
-            if not self._is_quickly_rebuilt(name):
-                self._values[name] = values
+        if name not in self._values and self._is_quickly_rebuilt(name):
+            return self._read_only(name)
+        return compute_once(self._values, name, lambda: self._read_only(name))
+
+    def _read_only(self, name: str) -> Floats:
+        with np.errstate(invalid="ignore", over="ignore"):  # infinite cells give missing results
+            values = self._compute(name)
+        values.flags.writeable = False
         return values
 
     def _is_quickly_rebuilt(self, name: str) -> bool:

@@ -7,13 +7,13 @@ file has its own format and decimal mark.
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 import pyarrow as pa
 
 from ..arrays import Bools, Floats
 from ..errors import InputError
+from ..work import cached_property
 from .cells import Cells, Labels, as_text, chunks_of, labels_of
 from .column import Column, FileContext
 from .raw_table import RawTable, name_key

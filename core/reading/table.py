@@ -4,7 +4,6 @@ import hashlib
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -14,6 +13,7 @@ from ..arrays import Bools, Dates, Floats
 from ..errors import Finding, InputError
 from ..settings import nearest
 from ..words import listing
+from ..work import cached_property, compute_once
 from .cells import Labels, as_text
 from .column import Column, FileContext
 from .findings import number_findings, rounded_ids, skipped_rows
@@ -179,14 +179,13 @@ class Table:
 
     def _column(self, name: str) -> Column:
         name = self._named(name)
-        if name in self._columns:
-            return self._columns[name]
+        return compute_once(self._columns, name, lambda: self._new_column(name))
+
+    def _new_column(self, name: str) -> Column:
         cells = self.raw.cells[name]
         if self.raw.parts:
-            self._columns[name] = StackedColumn(name, cells, self._file_context, self._contexts_by_file)
-        else:
-            self._columns[name] = Column(name, cells, self._file_context)
-        return self._columns[name]
+            return StackedColumn(name, cells, self._file_context, self._contexts_by_file)
+        return Column(name, cells, self._file_context)
 
     @cached_property
     def _contexts_by_file(self) -> tuple[FileContext, ...]:

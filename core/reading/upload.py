@@ -9,7 +9,6 @@ import zipfile
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from functools import cached_property
 from io import BufferedIOBase, BytesIO
 from pathlib import PurePosixPath
 from typing import IO, Literal
@@ -17,6 +16,7 @@ from typing import IO, Literal
 from ..errors import InputError
 from ..settings import nearest
 from ..words import count, quoted
+from ..work import cached_property
 from .limits import check_size
 from .raw_table import name_key
 from .settings import answer

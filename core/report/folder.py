@@ -12,7 +12,6 @@ import os
 import shutil
 import uuid
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath, PureWindowsPath
@@ -20,7 +19,7 @@ from typing import BinaryIO, Literal
 
 from ..errors import InputError
 from ..words import count, listing
-from ..work import exit_cleanly_on_signals
+from ..work import exit_cleanly_on_signals, side_by_side
 
 Writer = Callable[[BinaryIO], object]
 """A function that writes the content of one file to an open binary file."""
@@ -31,7 +30,6 @@ Manifest = dict[str, dict[str, str | None]]
 KeepReason = Literal["changed", "not_written", "no_hash"]
 
 _MANIFEST = ".defaultlab"
-_WRITER_THREADS = 2
 _REASONS: dict[KeepReason, str] = {
     "changed": "had changed since it was written",
     "not_written": "did not come from the last `defaultlab {command}` in this folder",
@@ -239,12 +237,10 @@ def _write_manifest(folder: Path, manifest: Manifest) -> None:
 
 
 def _write_files(folder: Path, files: Mapping[str, Writer]) -> None:
-    # The threads make no folders, so one that outlives an interrupt cannot bring back a folder that was cleaned up.
     for name in files:
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
     # Arrow writes a long table without holding Python's lock, so the next files need not wait for it.
-    with ThreadPoolExecutor(_WRITER_THREADS) as threads:
-        list(threads.map(_write_file, [folder / name for name in files], files.values()))
+    side_by_side(lambda name: _write_file(folder / name, files[name]), files)
 
 
 def _write_file(path: Path, write: Writer) -> None:

@@ -2,12 +2,12 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from scipy.special import ndtri, owens_t
 
 from ..arrays import Bools, Floats, Ints
+from ..work import cached_property
 from .gaps import Years
 from .ranks import Ranks, correlation
 

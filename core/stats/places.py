@@ -4,13 +4,13 @@ It supports Jacobson's (1989) two operations: counting the members before a posi
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..arrays import Bools, Ints
+from ..work import cached_property
 
 _BITS = np.unpackbits(np.arange(256, dtype=np.uint8)[:, None], axis=1)
 _NTH_BIT = np.argsort(_BITS == 0, axis=1, kind="stable")

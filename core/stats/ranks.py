@@ -4,7 +4,6 @@ Rank 1 is the highest value, and ties share their mid-rank.
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import TypeVar
 
 import numpy as np
@@ -12,6 +11,7 @@ from numpy.typing import NDArray
 from scipy.special import ndtri
 
 from ..arrays import Bools, Floats, Ints
+from ..work import cached_property
 
 Scalar = TypeVar("Scalar", bound=np.generic)
 

@@ -2,11 +2,11 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints
+from ..work import cached_property
 from .binary import BinaryFit
 from .design import Covariates, Design
 from .gaps import Years

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import Any, Concatenate, Self
 
 import pandas as pd
@@ -28,7 +27,7 @@ from ..preparation.joins.editing import about_join, read_settings_of
 from ..reading.read import check_more_rows, read_companion, read_more_rows, read_table, with_more_rows
 from ..reading.table import Table
 from ..reading.upload import Upload
-from ..work import stage
+from ..work import cached_property, compute_once, side_by_side, stage
 from .cache import Arguments, Cache, Result
 from .lineup import with_models
 from .study import Study
@@ -227,15 +226,16 @@ class Pipeline:
         return study
 
     def scores(self, name: str) -> Scores:
-        if name not in self._scores:
-            spec = next(spec for spec in self.study.models if spec.name == name)
-            others = tuple(self.scores(other) for other in built_on(spec, self.study.models))
-            validation = self.study.validation if kind_of(spec).learner else None
-            with stage(f"Scoring {name}"):
-                estimator = self.files.estimators.get(name)
-                stored = self.frozen_model(spec) if isinstance(spec, FrozenSpec) else None
-                self._scores[name] = self.cached(score, self.panel(), spec, validation, others, estimator, stored)
-        return self._scores[name]
+        return compute_once(self._scores, name, lambda: self._score(name))
+
+    def _score(self, name: str) -> Scores:
+        spec = next(spec for spec in self.study.models if spec.name == name)
+        others = tuple(self.scores(other) for other in built_on(spec, self.study.models))
+        validation = self.study.validation if kind_of(spec).learner else None
+        with stage(f"Scoring {name}"):
+            estimator = self.files.estimators.get(name)
+            stored = self.frozen_model(spec) if isinstance(spec, FrozenSpec) else None
+            return self.cached(score, self.panel(), spec, validation, others, estimator, stored)
 
     def frozen_model(self, spec: FrozenSpec) -> FrozenModel:
         """The content of a frozen model's file. Raise `InputError` if the file is absent or is no valid model."""
@@ -247,8 +247,16 @@ class Pipeline:
             raise InputError(message, [remove], ("models.file",)) from None
 
     def all_scores(self) -> tuple[Scores, ...]:
+        return self._all_scores
+
+    @cached_property
+    def _all_scores(self) -> tuple[Scores, ...]:
         self.panel()
-        return tuple(self.scores(spec.name) for spec in self.study.models)
+        names = [spec.name for spec in self.study.models]
+        if self.files.estimators:
+            # A user's estimators may not be safe in threads.
+            return tuple(map(self.scores, names))
+        return tuple(side_by_side(self.scores, names))
 
     def sample(self) -> Sample:
         """The matched sample: the rows that have a known outcome and a score from every compared model."""
@@ -264,10 +272,7 @@ class Pipeline:
         """Call `step(self)` and remember the result in this pipeline only. Use it for steps that read much of the
         study.
         """
-        if step not in self._once:
-            self._once[step] = step(self)
-        result: Result = self._once[step]
-        return result
+        return compute_once(self._once, step, lambda: step(self))
 
     def with_estimators(self, estimators: Mapping[str, Estimator]) -> Self:
         return type(self)(replace(self.files, estimators=estimators), self.given, self._cache)

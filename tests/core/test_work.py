@@ -42,8 +42,13 @@ def assert_same(found, expected):
 
 def test_two_local_cores_give_the_same_tables_as_one(serial):
     with workers(jobs=2):
-        assert os.getpid() not in parallel_map(lambda _: os.getpid(), range(4), "Asking")
+        assert threading.get_ident() not in parallel_map(lambda _: threading.get_ident(), range(4), "Asking")
         assert_same(tables(), serial)
+
+
+def test_a_users_code_runs_in_other_processes():
+    with workers(jobs=2):
+        assert os.getpid() not in parallel_map(lambda _: os.getpid(), range(4), "Asking", isolated=True)
 
 
 def test_a_cluster_gives_the_same_tables(serial, cluster):
@@ -63,8 +68,8 @@ def test_a_worker_lost_halfway_changes_no_result(serial, cluster, tmp_path, monk
             os._exit(1)
         return function(numbered[1])
 
-    def apply_with_a_death(function, items):
-        return apply(partial(dies_once, function, len(items) // 2), list(enumerate(items)))
+    def apply_with_a_death(function, items, isolated):
+        return apply(partial(dies_once, function, len(items) // 2), list(enumerate(items)), isolated)
 
     monkeypatch.setattr(core.work, "_apply", apply_with_a_death)
     with workers(scheduler=cluster.scheduler_address):

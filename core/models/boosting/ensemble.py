@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from threadpoolctl import threadpool_limits
 
 from ...arrays import Bools, Floats, Ints
+from ...work import heavy_import, one_blas_thread
 from ..storage import CountMatrix, FiniteMatrix, Matrix, Number, Storable, require
 
 Features = NDArray[np.float32]
@@ -156,14 +157,15 @@ def distinct_variables(variables: Features) -> Ints:
 
 def fit_ensemble(variables: Features, outcome: Bools) -> Ensemble:
     """Fit the trees and the logit. Each variable must have at least one value that is not blank."""
-    from sklearn.ensemble import HistGradientBoostingClassifier
-    from sklearn.linear_model import LogisticRegression
+    with heavy_import:
+        from sklearn.ensemble import HistGradientBoostingClassifier
+        from sklearn.linear_model import LogisticRegression
 
     bin_edges = _bin_edges(variables)
     bins = _binned(variables, bin_edges)
     basis = _spline_basis()
     # Sums split among threads round differently, and threads of several fits at once only get in each other's way.
-    with threadpool_limits(1):
+    with one_blas_thread, threadpool_limits(1, "openmp"):
         trees = HistGradientBoostingClassifier(**_TREE_OPTIONS)
         trees.fit(np.where(bins == _BLANK_BIN, np.nan, bins).T, outcome)
         design = basis[bins.T].reshape(len(outcome), -1)
@@ -192,7 +194,8 @@ def _binned(variables: Features, bin_edges: Floats) -> Bins:
 
 def _spline_basis() -> Floats:
     """Return a row for each bin: centred cubic B-splines of its rank, and then a flag that only the blank bin has."""
-    from sklearn.preprocessing import SplineTransformer
+    with heavy_import:
+        from sklearn.preprocessing import SplineTransformer
 
     splines = SplineTransformer(n_knots=_SPLINES - 2).fit_transform(np.arange(_BLANK_BIN)[:, None])
     basis = np.zeros((_BLANK_BIN + 1, _SPLINES + 1))

@@ -3,7 +3,6 @@
 from collections import Counter
 from dataclasses import dataclass, replace
 from decimal import ROUND_HALF_UP, Context, Decimal
-from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -11,6 +10,7 @@ from scipy.special import chdtri
 
 from ...arrays import Bools, Floats, Ints
 from ...reading.cells import Labels
+from ...work import cached_property
 from ..scores import Direction
 from .model import BLANK, OTHER, POINTS_PER_LOG_ODDS, NumericFactor, TextFactor
 

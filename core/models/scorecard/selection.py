@@ -2,7 +2,6 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from scipy.linalg import cho_factor, cho_solve, cholesky, solve_triangular
@@ -10,6 +9,7 @@ from scipy.optimize import nnls
 from scipy.special import expit, logit
 
 from ...arrays import Bools, Floats
+from ...work import cached_property
 from .candidates import Candidate, NumericCandidate, Sample
 from .model import Scorecard, points_of_log_odds
 
