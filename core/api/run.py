@@ -136,7 +136,7 @@ def score(model: FrozenModel, borrowers: GivenPanel, study: GivenStudy) -> pd.Da
     result = freezing.score(model, files, given)
     for finding in result.findings:
         warnings.warn(finding.message, stacklevel=_CALLER)
-    return _plain_table(result.scored)
+    return _with_plain_text(result.scored.copy(deep=False))
 
 
 def _path_argument(given: Any, noun: str) -> Path:
@@ -195,8 +195,12 @@ def _checked_estimators(given: Any, study: Study) -> dict[str, Estimator]:
 
 def _plain_table(table: pd.DataFrame) -> pd.DataFrame:
     """A copy that the caller may change, with text as text and not as categories."""
-    plain = table.reset_index(drop=True).copy()
+    return _with_plain_text(table.reset_index(drop=True).copy())
+
+
+def _with_plain_text(table: pd.DataFrame) -> pd.DataFrame:
+    """Turn this table's categories into text, in place, and return it."""
     for name, column in table.select_dtypes("category").items():
         names, codes = column.cat.categories, column.cat.codes.to_numpy()
-        plain[name] = pd.Series(names.array.take(codes, allow_fill=True), dtype=names.dtype)
-    return plain
+        table[name] = pd.Series(names.array.take(codes, allow_fill=True), dtype=names.dtype)
+    return table

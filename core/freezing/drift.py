@@ -93,10 +93,10 @@ class Magnitude(Storable):
 
     def change_in(self, values: Floats) -> float | None:
         """Return how many times larger these values are, if that points to another unit, and otherwise None."""
-        sizes = _sizes(values)
+        sizes = _sizes(values[:: len(values) // _MAX_ROWS_FOR_MEDIAN + 1])
         if not len(sizes):
             return None
-        median = float(np.median(sizes[:: len(sizes) // _MAX_ROWS_FOR_MEDIAN + 1]))
+        median = float(np.median(sizes))
         # A few borrowers may simply be very small or very large ones.
         if len(sizes) < _FEW_ROWS and self.low <= median <= self.high:
             return None

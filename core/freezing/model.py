@@ -290,10 +290,8 @@ class Prediction:
 
     def points(self) -> Floats:
         """Return each row's points, which are NaN unless the model is a scorecard."""
-        card = self.model.scorecard
-        if card is None:
-            return np.full(len(self.unfloored_pds), np.nan)
-        return self.results[-1].output.outputs["points"]
+        points = self.results[-1].points
+        return np.full(len(self.unfloored_pds), np.nan) if points is None else points
 
     def drivers(self, row: int) -> tuple[Driver, ...]:
         """Return how far each input moves one row's risk away from that of the typical development row."""

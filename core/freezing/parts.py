@@ -1,7 +1,7 @@
 """One model inside a frozen model: the frozen model itself, or one of those that it is built on."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Literal, Self
 
@@ -146,15 +146,18 @@ class Part(Storable):
     def _run_fit(self, fitted: StorableModel, source: Inputs) -> "PartResult":
         learner = learner_of(self.spec)
         inputs = learner.read_inputs(source, fitted.inputs)
-        outputs = {}
-        if isinstance(fitted, Scorecard):
-            outputs["points"] = fitted.total_points(inputs)
-            probability = pd_of_points(outputs["points"])
-        else:
-            probability = fitted.predict(inputs)
         months = source.panel.horizon_months if learner.predicts_default else None
+        if not isinstance(fitted, Scorecard):
+            probability = fitted.predict(inputs)
+            return PartResult(self, inputs, ModelOutput(probability, probability, months, is_probability=True))
+        # Each factor's points are kept, because the reasons need them again.
+        by_factor = {factor.name: factor.points_of(inputs) for factor in fitted.factors}
+        points = np.full(inputs.size, fitted.base_points, dtype=np.float64)
+        for factor_points in by_factor.values():
+            points += factor_points
+        probability = pd_of_points(points)
         return PartResult(
-            self, inputs, ModelOutput(probability, probability, months, is_probability=True, outputs=outputs)
+            self, inputs, ModelOutput(probability, probability, months, is_probability=True), points, by_factor
         )
 
     def _unfitted_output(self, source: Inputs) -> ModelOutput:
@@ -187,6 +190,9 @@ class PartResult:
     part: Part
     inputs: InputTable
     output: ModelOutput
+    points: Floats | None = None
+    factor_points: Mapping[str, Floats] = field(default_factory=dict)
+    """For a scorecard, the total points and the points on each factor."""
 
     def scores(self) -> Scores:
         """Return the result in the form in which another model takes it as an input."""
@@ -204,13 +210,13 @@ class PartResult:
 
     def effects(self, typical: Mapping[str, float | str], rows: Ints) -> dict[str, Floats]:
         """Return for each input how far it raises the risk of these rows, against the input's typical value."""
-        columns = {name: on_rows(column, rows) for name, column in self.inputs.columns.items()}
-        inputs = InputTable(columns, len(rows))
         if isinstance(self.part.fitted, Scorecard):
             return {
-                factor.name: (factor.typical_points - factor.points_of(inputs)) / POINTS_PER_LOG_ODDS
+                factor.name: (factor.typical_points - self.factor_points[factor.name][rows]) / POINTS_PER_LOG_ODDS
                 for factor in self.part.fitted.factors
             }
+        columns = {name: on_rows(column, rows) for name, column in self.inputs.columns.items()}
+        inputs = InputTable(columns, len(rows))
         own_risk = self.part.risk(inputs, self.output)
         effects = {}
         for name in filter(typical.__contains__, columns):

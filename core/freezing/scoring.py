@@ -6,8 +6,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
-from ..arrays import Bools, Ints
+from ..arrays import Bools, Floats, Ints
 from ..errors import Finding
 from ..evaluation.lights import LightLimits
 from ..panel.calendar import PERIODS_PER_YEAR, Calendar, assign_periods
@@ -16,7 +18,7 @@ from ..panel.panel import Panel
 from ..panel.settings import DataSettings, PanelSettings
 from ..preparation.build import assemble
 from ..preparation.formulas.columns import UnsortedRows, with_formulas
-from ..reading.cells import Labels
+from ..reading.cells import Labels, as_text
 from ..reading.table import Table
 from ..words import count, listing, percent
 from . import drift
@@ -27,7 +29,9 @@ from .sources import KEY_FIELDS
 REASONS = 3
 
 _NEGLIGIBLE_EFFECT = 1e-9
-_BLOCK_ROWS = 32_768
+_BLOCK_ROWS = 16_384
+_POSITION_BITS = 2**13 - 1
+"""The bits that can hold the position of any of a model's inputs, of which there are at most 5,000."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +39,7 @@ class ScoredFile:
     """The result of scoring one file."""
 
     scored: pd.DataFrame
-    """The table `scored`. Its columns of text are categorical, and its reasons are the names of inputs."""
+    """The table `scored`. Its columns of text but `firm` are categorical, and its reasons are the names of inputs."""
     stability: pd.DataFrame
     """The table `input_stability`."""
     counts: Mapping[str, Ints]
@@ -49,7 +53,8 @@ class ScoredFile:
 class _Keys:
     """The firm and the period of each row of the file."""
 
-    firm: Labels | None
+    firm: pd.Series | None
+    """The ids as text, with NaN for a blank. It is None if the file names no firms."""
     period: Ints
     """It is -1 for a row without a period."""
     calendar: Calendar
@@ -57,7 +62,7 @@ class _Keys:
     def firm_column(self) -> Any:
         if self.firm is None:
             return np.arange(1, len(self.period) + 1)
-        return _categorical(self.firm.codes, self.firm.names)
+        return self.firm
 
     def period_column(self) -> Any:
         has_period = self.period >= 0
@@ -162,7 +167,7 @@ class _FlaggedPanel(Panel):
 def _read_keys(table: Table, settings: PanelSettings) -> _Keys:
     if settings.formulas:
         table = with_formulas(UnsortedRows.of(table, settings), KEY_FIELDS).table
-    firm = table.labels(settings.columns["firm"]) if "firm" in settings.columns else None
+    firm = _firm_ids(table, settings.columns["firm"]) if "firm" in settings.columns else None
     period = np.full(table.rows, -1)
     if "period" not in settings.columns:
         return _Keys(firm, period, Calendar())
@@ -170,11 +175,26 @@ def _read_keys(table: Table, settings: PanelSettings) -> _Keys:
     dated = np.flatnonzero(~np.isnat(times.dates))
     if not len(dated):
         return _Keys(firm, period, Calendar())
-    firm_codes = dated if firm is None else firm.codes[dated]
+    # Only dates need the firms, whose usual step from row to row shows the frequency.
+    firm_codes = dated
+    if firm is not None and times.unit not in ("year", "quarter"):
+        firm_codes = table.labels(settings.columns["firm"]).codes[dated]
     data = settings.data
     timing = assign_periods(firm_codes, replace(times, dates=times.dates[dated]), data.frequency, data.first_of_month)
     period[dated] = timing.period
     return _Keys(firm, period, timing.calendar)
+
+
+def _firm_ids(table: Table, column: str) -> pd.Series:
+    """Return each row's firm as text. Ids that need no tidying are not encoded as labels, which is slow for many."""
+    cells = table.raw.cells.get(table.find(column) or "")
+    if cells is not None:
+        text = as_text(cells)
+        is_untidy = pc.or_(pc.starts_with(text, "="), pc.or_(pc.ends_with(text, ".0"), pc.ends_with(text, ".00")))
+        if not pc.any(is_untidy).as_py():
+            return pc.if_else(pc.equal(text, ""), None, text).to_pandas()
+    labels = table.labels(column)
+    return pa.array(labels.names, pa.string()).take(pa.array(labels.codes, mask=labels.codes < 0)).to_pandas()
 
 
 def _latest_rows(period: Ints) -> Bools:
@@ -216,7 +236,7 @@ def _left_out(absent: Bools, keys: _Keys, panel: Panel) -> dict[str, Bools]:
     if panel.positions is not None:
         reasons["The study's choice of rows leaves it out"] = ~np.isin(np.arange(len(absent)), panel.positions)
     if keys.firm is not None:
-        reasons["It has no firm, so its other data cannot be found"] = keys.firm.codes < 0
+        reasons["It has no firm, so its other data cannot be found"] = keys.firm.isna().to_numpy()
     if keys.period.max() >= 0:
         reasons["It has no period, so its other data cannot be found"] = keys.period < 0
     reasons["Another row has the same firm and period"] = absent
@@ -239,17 +259,29 @@ def _reasons(prediction: Prediction) -> tuple[list[str], Ints]:
     for start in range(0, rows, _BLOCK_ROWS):
         block = np.arange(start, min(start + _BLOCK_ROWS, rows))
         effects = prediction.effects(block)
-        if not effects:
-            break
         names = list(effects)
-        by_row = np.fmax(np.column_stack(list(effects.values())), 0)
-        within = np.arange(len(block))
-        for rank in range(REASONS):
-            largest = by_row.argmax(axis=1)
-            reasons[rank, block] = np.where(by_row[within, largest] > _NEGLIGIBLE_EFFECT, largest, -1)
-            by_row[within, largest] = 0
+        reasons[:, start : start + len(block)] = _largest(list(effects.values()), len(block))
     reasons[:, np.isnan(prediction.unfloored_pds)] = -1
     return names, reasons
+
+
+def _largest(effects: Sequence[Floats], rows: int) -> Ints:
+    """Return for each rank and row the position in `effects` of the largest ones, or -1 once none is left above zero.
+
+    Positive floats sort as their bits do. So each effect carries its position in its lowest bits, and a running
+    maximum finds both at once, several times faster than `argmax` would. Of equal effects the first wins.
+    """
+    leaders = np.zeros((REASONS, rows), dtype=np.int64)
+    for position, effect in enumerate(effects):
+        key = np.fmax(effect, 0.0, dtype=np.float64).view(np.int64)
+        key |= _POSITION_BITS
+        key -= position
+        for leader in leaders:
+            loser = np.minimum(leader, key)
+            np.maximum(leader, key, out=leader)
+            key = loser
+    is_reason = leaders > np.float64(_NEGLIGIBLE_EFFECT).view(np.int64)
+    return np.where(is_reason, _POSITION_BITS - (leaders & _POSITION_BITS), -1)
 
 
 def _categorical(codes: Ints, labels: Iterable[Any]) -> pd.Categorical:

@@ -136,7 +136,10 @@ class SuspectedCode:
 
 def suspected_codes(values: Floats) -> list[SuspectedCode]:
     """The values that look like a code and recur too often for chance, and any that recurs far from all others."""
-    ascending = np.sort(values[np.isfinite(values)])
+    finite = values[np.isfinite(values)]
+    if not _may_hold_codes(finite):
+        return []
+    ascending = np.sort(finite)
     firsts, stops = (np.searchsorted(ascending, _CODES, side) for side in ("left", "right"))
     others = np.concatenate([ascending[start:stop] for start, stop in zip([0, *stops], [*firsts, None], strict=True)])
     suspects = []
@@ -144,6 +147,15 @@ def suspected_codes(values: Floats) -> list[SuspectedCode]:
         if rows > 1:
             suspects.append(_suspect_if_too_common(float(code), int(rows), others))
     return [*filter(None, suspects), *_isolated_extremes(others)]
+
+
+def _may_hold_codes(finite: Floats) -> bool:
+    """A quick test that spares most columns a sort. It is true if any value is a code, or if an extreme recurs."""
+    if not finite.size:
+        return False
+    if np.isin(finite[np.abs(finite) >= np.abs(_CODES).min()], _CODES).any():
+        return True
+    return any(np.count_nonzero(finite == end) >= _MIN_ROWS_OF_EXTREME for end in (finite.min(), finite.max()))
 
 
 def _suspect_if_too_common(code: float, rows: int, others: Floats) -> SuspectedCode | None:
