@@ -1,4 +1,4 @@
-"""Writes `report.html`: the committee's paper, then the validator's appendix. It opens offline, and prints to A4."""
+"""Writes `report.html`, and a frozen model's `model.html`. Both open offline, and print to A4."""
 
 import json
 from dataclasses import dataclass
@@ -7,10 +7,12 @@ from pathlib import Path
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from plotly.offline import get_plotlyjs
 
-from ..exhibits.blocks import Excerpt, Line
+from ..exhibits.blocks import Chart, Excerpt, Line
 from ..exhibits.formats import Format
 from ..exhibits.look import LIGHT_TINTS
+from ..freezing.model import FrozenModel
 from ..topics.analysis import Analysis, Chapter
+from ..topics.model_document import chapters as model_chapters
 from ..topics.paper.parts import byline
 from ..work import stage
 
@@ -53,6 +55,42 @@ class TablePart:
 
 def report(analysis: Analysis) -> bytes:
     """The content of `report.html`, rendered from the Jinja templates in the folder `templates`."""
+    with stage("Writing the report"):
+        paper = analysis.paper()
+        chapters = analysis.chapters()
+        page = (
+            _templates()
+            .get_template("report.html")
+            .render(
+                title=analysis.study.report.title,
+                byline=byline(analysis),
+                paper=paper,
+                tints=LIGHT_TINTS,
+                chapters=chapters,
+                glossary=_glossary(chapters, {model.name for model in analysis.study.models}),
+                plotly=get_plotlyjs(),
+            )
+        )
+    return page.encode()
+
+
+def model_document(model: FrozenModel) -> bytes:
+    """The content of `model.html`, in which every table is printed whole."""
+    chapters = model_chapters(model)
+    has_charts = any(isinstance(block, Chart) for _, blocks in chapters for block in blocks)
+    templates = _templates()
+    templates.tests["printed"] = lambda _excerpt: True
+    page = templates.get_template("model.html").render(
+        name=model.spec.name,
+        version=model.version,
+        chapters=chapters,
+        tints=LIGHT_TINTS,
+        plotly=get_plotlyjs() if has_charts else "",
+    )
+    return page.encode()
+
+
+def _templates() -> Environment:
     templates = Environment(
         loader=FileSystemLoader(Path(__file__).with_name("templates")),
         autoescape=True,
@@ -65,19 +103,7 @@ def report(analysis: Analysis) -> bytes:
     templates.filters["across_the_page"] = across_the_page
     templates.tests["printed"] = _is_printed
     templates.globals["anchor"] = lambda topic, section: f"{topic}-{section.lower().replace(' ', '-')}"
-    with stage("Writing the report"):
-        paper = analysis.paper()
-        chapters = analysis.chapters()
-        page = templates.get_template("report.html").render(
-            title=analysis.study.report.title,
-            byline=byline(analysis),
-            paper=paper,
-            tints=LIGHT_TINTS,
-            chapters=chapters,
-            glossary=_glossary(chapters, {model.name for model in analysis.study.models}),
-            plotly=get_plotlyjs(),
-        )
-    return page.encode()
+    return templates
 
 
 def across_the_page(rows: list[Line], formats: list[Format]) -> list[TablePart]:

@@ -1,15 +1,19 @@
 """The files of a frozen model, and those of a scoring."""
 
 import io
+from collections.abc import Callable
 from datetime import datetime
 from functools import cache, partial
+from typing import BinaryIO
 
 import xlsxwriter
 
 from ..freezing.model import FILE_NAME, FrozenModel
 from ..freezing.scoring import ScoredFile
 from ..topics.frozen import CHECKS, INPUT_STABILITY, SCORED, scoring_tables, with_labelled_reasons
+from .calculators import model_sql, model_workbook
 from .csv import write_csv
+from .document import model_document
 from .folder import Writer
 from .pack import write_bytes
 from .sheet_rows import SheetContent, with_rows
@@ -18,10 +22,22 @@ from .workbook import SHEET_ROWS, lay_out_table
 SCORING_FILES = ("tables/scored.csv", "tables/input_stability.csv", "tables/checks.csv", "scored.xlsx")
 
 
+def model_contents(model: FrozenModel) -> dict[str, Callable[[], bytes]]:
+    """Return, by the name of each of the model's files, a function that builds its content."""
+    contents: dict[str, Callable[[], bytes]] = {FILE_NAME: model.to_json, "model.html": partial(model_document, model)}
+    if model.scorecard is not None:
+        contents["model.xlsx"] = partial(model_workbook, model, model.scorecard)
+        contents["model.sql"] = partial(model_sql, model, model.scorecard)
+    return contents
+
+
 def model_files(model: FrozenModel) -> dict[str, Writer]:
     """Return a writer for each file that `defaultlab freeze` and `Model.save` write, by its name."""
-    files: dict[str, Writer] = {FILE_NAME: partial(write_bytes, model.to_json())}
-    return files
+    return {name: partial(_write_content, content) for name, content in model_contents(model).items()}
+
+
+def _write_content(content: Callable[[], bytes], target: BinaryIO) -> None:
+    target.write(content())
 
 
 def scoring_files(model: FrozenModel, result: ScoredFile) -> dict[str, Writer]:
