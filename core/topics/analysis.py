@@ -1,4 +1,4 @@
-"""A study run over every topic: the one path that the dashboard, the command and the function share."""
+"""`Analysis` runs a study over every topic. The dashboard, the command and `defaultlab.run` all use it."""
 
 from contextlib import suppress
 from dataclasses import dataclass
@@ -19,12 +19,12 @@ from .topic import Section, Topic
 from .verdict.steps import Verdict, verdict
 
 AS_CHOSEN = "As chosen in the study"
-"""The title of the part that shows another view than the verdict's."""
+"""The title of a chapter's last section, when the study chooses another view than the verdict rests on."""
 
 
 @dataclass(frozen=True)
 class Chapter:
-    """A topic on paper: its finding, and its sections by title."""
+    """One topic in the report's appendix: the blocks of its main finding, and those of each section by title."""
 
     topic: Topic
     finding: list[Block]
@@ -32,13 +32,16 @@ class Chapter:
 
 
 class Analysis(Pipeline):
-    """Nothing is computed until it is asked for."""
+    """A pipeline that also gives the verdict, the result tables and the report's content, each when it is asked for."""
 
     def verdict(self) -> Verdict:
         return verdict(self)
 
     def require_defaults(self) -> None:
-        """The pages show a panel with no defaults, to help mend it. A run that is asked to compare refuses it."""
+        """Raise `InputError` if the study asks for a comparison and the panel has no defaults.
+
+        The pages do not call this, since they show such a panel to help the analyst mend it.
+        """
         for finding in input_findings(self):
             if finding.check == "no_defaults" and self.study.methods:
                 cure = "To score the panel without testing, switch off every method."
@@ -46,7 +49,7 @@ class Analysis(Pipeline):
 
     @cached_property
     def computed(self) -> list[tuple[ResultTable, pd.DataFrame]]:
-        """Every table of the study's methods, with its declaration. One whose step gives up is left out."""
+        """Every result table of the study's methods, with its declaration. Tables that do not apply are left out."""
         self.require_defaults()
         computed = []
         for topic in self.topics():
@@ -61,7 +64,7 @@ class Analysis(Pipeline):
         return {table.name: frame for table, frame in self.computed}
 
     def paper(self) -> list[tuple[Part, list[Block]]]:
-        """The committee's paper: those of its chosen parts that apply, on the views that the verdict rests on."""
+        """Each chosen part of the committee's paper with its blocks, in the views that the verdict rests on."""
         pipeline = self
         for topic in self.topics():
             if changes := topic.verdict_view(pipeline):
@@ -74,42 +77,45 @@ class Analysis(Pipeline):
         return [(part, blocks) for part, blocks in parts if blocks]
 
     def appendix_topics(self) -> list[Topic]:
+        """The topics that are switched on and can have a chapter in the report's appendix."""
         return [topic for topic in self.topics() if topic.finding]
 
     def chapters(self) -> list[Chapter]:
-        """The validator's appendix: those of its chosen topics that have something to say."""
+        """The chapters of the report's appendix, without those that are left out or have nothing to say."""
         chosen = [topic for topic in self.appendix_topics() if topic.name not in self.study.report.leave_out]
         return [chapter for chapter in map(self.chapter, chosen) if chapter.finding]
 
     def chapter(self, topic: Topic) -> Chapter:
-        """It shows what the verdict rests on. Another view that the study chooses comes after that."""
+        """A topic's chapter, in the view that the verdict rests on. Any other view that the study chooses comes last."""
         assert topic.finding
         changes = topic.verdict_view(self)
-        pipeline = self.edited(changes) if changes else self
+        pipeline = self
+        if changes:
+            pipeline = self.edited(changes)
         finding = _printed(topic.finding, pipeline, [])
         sections = {title: _printed(section, pipeline, finding) for title, section in topic.sections.items()}
         if changes:
-            parts = (topic.finding, *list(topic.sections.values())[:1])
-            sections[AS_CHOSEN] = [block for part in parts for block in _printed(part, self, finding)]
+            opening_sections = [topic.finding, *topic.sections.values()][:2]
+            sections[AS_CHOSEN] = [block for section in opening_sections for block in _printed(section, self, finding)]
         return Chapter(topic, finding, {title: blocks for title, blocks in sections.items() if blocks})
 
     def topics(self) -> list[Topic]:
-        """Those whose method is on."""
+        """The topics whose method is switched on."""
         return [topic for topic in TOPICS if topic.is_on(self)]
 
 
-def _printed(section: Section, pipeline: Pipeline, said: list[Block]) -> list[Block]:
-    """A section that gives up ends with its reason. What the chapter has `said` already is not repeated."""
+def _printed(section: Section, pipeline: Pipeline, already_printed: list[Block]) -> list[Block]:
+    """A section's blocks as the report prints them, without repeats. If it does not apply, they end with the reason."""
     blocks: list[Block] = []
     try:
         blocks.extend(on_paper(section(pipeline)))
     except NotApplicable as stop:
         blocks.append(stop.reason)
-    return [block for block in blocks if block not in said]
+    return [block for block in blocks if block not in already_printed]
 
 
 def open_study(panel: GivenPanel, study: GivenStudy) -> Analysis:
-    """For the command and the function, which take paths and never change the study."""
+    """Read a panel and a study, as the command and `defaultlab.run` are given them, and check the panel."""
     files, given = read_inputs(panel, study)
     analysis = Analysis(files, given.unattended())
     # Once it is checked, the panel has its own copy of what it needs, and this study will not build another.

@@ -1,9 +1,9 @@
-"""A topic may be read on its own, so it repeats what would mislead its reader."""
+"""Warnings that several topics show. A topic may be read on its own, so each repeats what could mislead."""
 
 from collections import defaultdict
 from collections.abc import Iterable
 
-from ..errors import Finding
+from ..errors import Finding, Remedy
 from ..exhibits.blocks import Blocks, Caution
 from ..panel.fields import label_of
 from ..study.pipeline import Pipeline
@@ -13,29 +13,33 @@ from .models.sentences import in_sample
 
 
 def suspects(findings: Iterable[Finding]) -> str:
-    """What may give the outcome away, or nothing."""
+    """The columns that may leak the outcome, as a phrase, or an empty string if no serious leak was found."""
     leaks = [finding for finding in findings if finding.check == "leak" and finding.serious]
     if not leaks:
         return ""
-    return listing(dict.fromkeys(label_of(leak.column) for leak in leaks if leak.column)) or "something in the data"
+    columns = dict.fromkeys(label_of(leak.column) for leak in leaks if leak.column)
+    if not columns:
+        return "something in the data"
+    return listing(columns)
 
 
 def of_leaks(findings: Iterable[Finding]) -> Blocks:
+    """Yield a caution if any of the findings is a serious leak of the outcome."""
     if named := suspects(findings):
         yield Caution(
-            f"Do not rely on these results yet: {named} may give the outcome away, so the verdict names no winner."
+            f"These results are not reliable yet: {named} may give the outcome away, so the verdict names no winner."
         )
 
 
 def on_rankings(pipeline: Pipeline) -> Blocks:
-    """A suspected leak, and in-sample scores."""
+    """Yield the cautions that bear on a ranking of the models: a suspected leak, and in-sample scores."""
     yield from of_leaks(open_findings(pipeline))
     if flattered := in_sample(pipeline.all_scores()):
         yield Caution(f"In sample. {flattered}")
 
 
 def on_levels(pipeline: Pipeline) -> Blocks:
-    """Oversampled defaults spoil PDs and profits, and leave rankings as they are."""
+    """Yield a caution for each sign of oversampled defaults, which spoil PDs and profits but not rankings."""
     yield from (Caution(finding.message) for finding in signs_of_oversampling(input_findings(pipeline)))
 
 
@@ -49,3 +53,15 @@ def on_absent_models(pipeline: Pipeline) -> Blocks:
         names = listing(scores.name for scores in failed)
         verb = "has no scores, and is" if len(failed) == 1 else "have no scores, and are"
         yield Caution(f"{names} {verb} left out here. {reason}", keys=failed[0].failure_keys)
+
+
+def acceptance(pipeline: Pipeline, finding: Finding) -> Remedy:
+    """The button that accepts a finding, or reopens it if it is accepted already."""
+    settings = pipeline.study.verdict
+    label = "Reopen" if settings.accepts(finding) else "Accept: I have checked this"
+    return Remedy(label, {"verdict": {"accepted": settings.toggled(finding)}})
+
+
+def warning(pipeline: Pipeline, finding: Finding) -> Caution:
+    """The caution that shows a finding, with a button to accept it."""
+    return Caution(finding.message, (*finding.remedies, acceptance(pipeline, finding)), finding.keys)

@@ -14,7 +14,7 @@ from ..words import fixed, number
 from .hazard.tables import FITS, FIXED_TERMS
 
 ERRORS = {"cluster": "Clustered by firm", "white": "White", "plain": "Plain", "shumway": "Shumway's Wald"}
-"""The choices of what stands in the brackets."""
+"""The label of each choice of the statistic in brackets."""
 
 ERROR_COLUMNS = {"cluster": "se_cluster", "white": "se_white", "plain": "se", "shumway": "wald_shumway"}
 _NOTES = {
@@ -23,7 +23,7 @@ _NOTES = {
     "plain": "Plain standard errors, which treat a firm's rows as independent, are in brackets.",
     "shumway": "Wald statistics, divided by the mean number of rows per firm, are in brackets.",
 }
-_LEVELS = (0.05, 0.01, 0.001)
+_STAR_LEVELS = (0.05, 0.01, 0.001)
 _STATISTICS = {
     column: Format("Baseline") if column == "baseline" else FITS.columns[column]
     for column in (
@@ -44,35 +44,39 @@ def journal(
     numbered: bool = False,
     stars: bool = True,
 ) -> Journal:
-    """A column for each row of `fits`, which `key` names in both tables. `error` is one of `ERRORS`.
+    """Build a table with a column for each row of `fits`. The column `key` names the regression in both frames.
 
-    `coefficients` has a `term`, an `estimate` and its errors. Terms come as they first appear there, the constant last.
-    `label` words a term. With too few defaults to call anything significant, switch off `stars`.
+    `coefficients` has a `term`, an `estimate` and its errors, of which `error` chooses one (a key of `ERRORS`). Terms
+    keep their order, with the constant last, and `label` gives their names. Switch off `stars` if there are too few
+    defaults to call anything significant.
     """
     names = list(fits[key])
     rows = coefficients[coefficients[key].isin(names)]
+    estimates = rows[[key, "term", "estimate", ERROR_COLUMNS[error]]].itertuples(index=False)
     cells = {
-        (name, term): _cell(estimate, spread, error == "shumway", stars)
-        for name, term, estimate, spread in rows[[key, "term", "estimate", ERROR_COLUMNS[error]]].itertuples(
-            index=False
-        )
+        (regression, term): _cell(estimate, spread, error == "shumway", stars)
+        for regression, term, estimate, spread in estimates
     }
     terms = sorted(dict.fromkeys(rows["term"]), key=lambda term: (term in FIXED_TERMS, term == INTERCEPT))
     by_term = {term: [cells.get((name, term), _Coefficient("", "")) for name in names] for term in terms}
+    headings = [_one_line(regression) for regression in names]
+    if numbered:
+        headings = [f"({place})" for place in range(1, len(names) + 1)]
+    labels = {term: FIXED_TERMS.get(term) or _one_line(label(term)) for term in terms}
+    note = _NOTES[error]
+    if stars:
+        note += " * p < 0.05, ** p < 0.01, *** p < 0.001."
     return Journal(
         name,
-        ("", *(f"({place})" if numbered else _one_line(name) for place, name in enumerate(names, 1))),
-        tuple(
-            (FIXED_TERMS.get(term) or _one_line(label(term)), *(cell.estimate for cell in line))
-            for term, line in by_term.items()
-        ),
-        tuple(("", *(cell.error for cell in line)) for line in by_term.values()),
-        tuple(
+        headings=("", *headings),
+        estimates=tuple((labels[term], *(cell.estimate for cell in line)) for term, line in by_term.items()),
+        errors=tuple(("", *(cell.error for cell in line)) for line in by_term.values()),
+        statistics=tuple(
             (format.heading, *map(format.write, fits[column]))
             for column, format in _STATISTICS.items()
             if column in fits and fits[column].notna().any()
         ),
-        f"{_NOTES[error]} * p < 0.05, ** p < 0.01, *** p < 0.001." if stars else _NOTES[error],
+        note=note,
     )
 
 
@@ -83,18 +87,23 @@ class _Coefficient:
 
 
 def _cell(estimate: float, spread: float, is_wald: bool, stars: bool) -> _Coefficient:
+    """Write an estimate with its stars. `spread` is its standard error, or its Wald statistic if `is_wald`."""
     if not spread >= 0:
         return _Coefficient(_rounded(estimate), "")
     if is_wald:
-        z, error = math.sqrt(spread), fixed(spread, 2)
+        z = math.sqrt(spread)
+        error = fixed(spread, 2)
     else:
-        z, error = estimate / spread if spread else 0.0, _rounded(spread)
-    earned = sum(two_sided(z) < level for level in _LEVELS) if stars else 0
-    return _Coefficient(_rounded(estimate) + "*" * earned, f"({error})")
+        z = estimate / spread if spread else 0.0
+        error = _rounded(spread)
+    written = _rounded(estimate)
+    if stars:
+        written += "*" * sum(two_sided(z) < level for level in _STAR_LEVELS)
+    return _Coefficient(written, f"({error})")
 
 
 def _rounded(value: float) -> str:
-    """Three decimals, unless the covariate's unit makes the coefficient tiny or huge."""
+    """Write a value with three decimals, or in a general format if it is tiny or huge."""
     return fixed(value, 3) if 0.01 <= abs(value) < 1000 else number(value, 2)
 
 

@@ -1,4 +1,4 @@
-"""The topic of the mix: does a combination of the models beat each of them?"""
+"""The topic of the mix, which is a logit on all the models' scores: does it rank firms better than each of them?"""
 
 from typing import Any
 
@@ -24,12 +24,14 @@ MIX = TABLES.add(
     lambda pipeline: comparison.mix(pipeline).table(),
     "model rows defaults p_year",
     auc_mix=Format("AUC of the mix", decimals(3)),
-    auc=Format("AUC", decimals(3), "The model's own, on the rows that the mix scores."),
-    auc_alone=Format("AUC, refitted", decimals(3), "Of the model passed alone through the same logit as the mix."),
+    auc=Format("AUC", decimals(3), "The model's own AUC, on the rows that the mix scores."),
+    auc_alone=Format("AUC, refitted", decimals(3), "The AUC of the model alone, refitted by the mix's logit."),
     difference=Format("AUC gap", decimals(3), "The AUC of the mix less the model's own."),
-    p_cluster=Format("p, by firm", P_VALUE, "Of the gap between the mix and the refitted model."),
+    p_cluster=Format("p, by firm", P_VALUE, "The p-value of the gap between the mix and the refitted model."),
     real=Format("Real, pooled", YES_NO, "The mix is ahead of the model, and leads the refitted model by a real gap."),
-    difference_within_periods=Format("Gap within periods", decimals(3), "With firms ranked within each period."),
+    difference_within_periods=Format(
+        "Gap within periods", decimals(3), "The gap with firms ranked within each period."
+    ),
     real_within_periods=Format("Real, within", YES_NO, "The mix wins only if its lead is real within periods too."),
 )
 
@@ -46,7 +48,8 @@ def as_model(pipeline: Pipeline) -> dict[str, Any] | None:
 def against(mix: Mix, model: str | None = None, opening: str = "A mix") -> str:
     """Say whether the mix beats `model`, which by default is the best model that it does not beat."""
     unbeaten = [name for name in mix.trials if not mix.beats(name)]
-    model = model or max(unbeaten or mix.trials, key=lambda name: mix.trials[name].auc)
+    if model is None:
+        model = max(unbeaten or mix.trials, key=lambda name: mix.trials[name].auc)
     if not unbeaten:
         outcome = "beats each of them"
     elif mix.beats(model):
@@ -66,8 +69,9 @@ def against(mix: Mix, model: str | None = None, opening: str = "A mix") -> str:
 
 
 def certainty(mix: Mix, model: str) -> str:
-    """The tests of the gap between the mix and one model, pooled and within periods."""
-    trial, unit = mix.trials[model], mix.sample.panel.calendar.unit
+    """Describe the tests of the AUC gap between the mix and one model, pooled and within periods."""
+    trial = mix.trials[model]
+    unit = mix.sample.panel.calendar.unit
     return (
         f"The mix has an AUC of {fixed(mix.auc, 3)}, and {model} {fixed(trial.auc_alone, 3)} when it is refitted in "
         f"the same way. {about_aucs.gap_and_tests(trial.gap)} With firms ranked within each {unit}, the gap is "
@@ -81,6 +85,7 @@ def finding(pipeline: Pipeline) -> Blocks:
 
 
 def trials(pipeline: Pipeline) -> Blocks:
+    """The section that compares the mix with each model in a table."""
     mix = comparison.mix(pipeline)
     recommended = comparison.decision(pipeline).recommended
     if recommended in mix.trials:

@@ -13,13 +13,13 @@ _TICKS = [1e-4, 3e-4, 1e-3, 3e-3, 0.01, 0.03, 0.1, 0.3, 1]
 _LOG_RATES = {"type": "log", "tickvals": _TICKS, "ticktext": ["≤ 0.01%", *map(exact_percent, _TICKS[1:])]}
 _LIGHTS = {"green": "#6FAF8F", "amber": "#E6A700", "red": BAD, "blue": GOOD}
 _PATTERNS = {"amber": "/", "red": "x", "blue": "."}
-"""So that the lights do not rest on telling red from green."""
-_RISKS = ("#A23B24", "#E07B2A", "#A89F00", "#3A9F8F", "#2A6FB0")
+"""The hatching of each light, for readers who cannot tell red from green."""
+_GRADE_COLOURS = ("#A23B24", "#E07B2A", "#A89F00", "#3A9F8F", "#2A6FB0")
 _OBSERVED = {"default_rate": ("Defaulted", "circle"), "default_rate_no_exits": ("If none left", "circle-open")}
 
 
 def predicted_against_observed(grades: pd.DataFrame, palette: Palette) -> Figure:
-    """A point for each grade, on log scales. Rates too small for the scale, such as 0, sit on its edge."""
+    """Chart each grade's mean PD against its default rate, on log scales. A rate of 0 sits on the edge."""
     traces = [
         go.Scatter(
             x=part["mean_pd"].clip(_LOWEST_SHOWN),
@@ -43,8 +43,9 @@ def predicted_against_observed(grades: pd.DataFrame, palette: Palette) -> Figure
 
 
 def by_grade(grades: pd.DataFrame, palette: Palette) -> Figure:
-    """One model's grades, with an interval around each observed rate."""
-    rate, names = grades["default_rate"], grades["from_safest"].map(escape_text)
+    """Chart one model's PD and default rate by grade, with an interval around each rate."""
+    rate = grades["default_rate"]
+    names = grades["from_safest"].map(escape_text)
     intervals = go.Scatter(
         x=names,
         y=rate,
@@ -57,7 +58,7 @@ def by_grade(grades: pd.DataFrame, palette: Palette) -> Figure:
 
 
 def by_period(periods: pd.DataFrame, palette: Palette) -> Figure:
-    """One model's periods, with the default rate at which the light would turn red."""
+    """Chart one model's PD and default rate by period, with the rate at which the light would turn red."""
     chart = against_observed(periods, periods["period"], "Period of the forecast", palette)
     if periods["light"].isna().all():
         return chart
@@ -76,8 +77,10 @@ def by_horizon(table: pd.DataFrame, palette: Palette) -> Figure:
 
 
 def against_observed(table: pd.DataFrame, x: pd.Series, x_title: str, palette: Palette) -> Figure:
-    """Mean PDs as lines over the observed rates, whose bars take the colour of their light."""
-    hover, once = "%{x}: %{y:.2%}", table[~x.duplicated()]
+    """Chart mean PDs as lines, over bars of the observed default rates in the colours of their lights."""
+    hover = "%{x}: %{y:.2%}"
+    bars = table[~x.duplicated()]  # Several models share one observed rate.
+    lights = bars.reindex(columns=["light"])["light"].astype(object).fillna("")
     observed = [
         go.Bar(
             x=x[part.index],
@@ -90,7 +93,7 @@ def against_observed(table: pd.DataFrame, x: pd.Series, x_title: str, palette: P
             opacity=0.5,
             hovertemplate=hover,
         )
-        for light, part in once.groupby(once.reindex(columns=["light"])["light"].astype(object).fillna(""))
+        for light, part in bars.groupby(lights)
         if part["default_rate"].notna().any()
     ]
     predicted = [
@@ -113,11 +116,12 @@ def against_observed(table: pd.DataFrame, x: pd.Series, x_title: str, palette: P
 
 
 def curves(by_grade: pd.DataFrame) -> Figure:
-    """One model's mean PD curve in some of its grades, spread over the scale, against their defaults."""
+    """Chart one model's mean PD curve against the observed defaults, for up to five grades spread over its scale."""
     with_defaults = by_grade.loc[(by_grade["default_rate"] > 0) & (by_grade["grade"] != ALL), "grade"].unique()
-    places = np.unique(np.linspace(0, len(with_defaults) - 1, min(len(with_defaults), len(_RISKS))).round().astype(int))
+    drawn = min(len(with_defaults), len(_GRADE_COLOURS))
+    places = np.unique(np.linspace(0, len(with_defaults) - 1, drawn).round().astype(int))
     traces = []
-    for grade, colour in zip(with_defaults[places][::-1], _RISKS, strict=False):
+    for grade, colour in zip(with_defaults[places][::-1], _GRADE_COLOURS, strict=False):
         part = by_grade[by_grade["grade"] == grade]
         shared = {"x": part["years"], "legendgroup": escape_text(grade), "hovertemplate": "%{y:.2%}"}
         traces.append(go.Scatter(y=part["mean_pd"], name=short_label(grade), mode="lines", line_color=colour, **shared))

@@ -1,4 +1,4 @@
-"""Are the probabilities of default right?"""
+"""The sections of the Calibration page, which compare PDs with defaults overall, by grade, by period and by horizon."""
 
 import pandas as pd
 
@@ -13,20 +13,20 @@ from .. import cautions
 from ..topic import Page, Topic
 from . import figures, sentences, tables
 
-_COUNTED = ["rows", "defaults", "expected_defaults", "mean_pd", "default_rate"]
-_MOST_RED_ROWS = 30
+_COUNT_COLUMNS = ["rows", "defaults", "expected_defaults", "mean_pd", "default_rate"]
+_MAX_RED_ROWS = 30
 
 
 def _featured(pipeline: Pipeline, table: pd.DataFrame, model: str | None) -> dict[str, pd.DataFrame]:
-    """The chosen model's rows. With no choice, as on paper, the leader's and those that the verdict reviews."""
-    held = steps.models_in(pipeline, table)
-    featured = (held[0], *decision_without_mix(pipeline).models_to_review)
-    names = [model] if model else [name for name in held if name in featured]
+    """The table's rows for each model to show: `model`, or if that is None, the leader and those under review."""
+    ranked = steps.models_in(pipeline, table)
+    featured = (ranked[0], *decision_without_mix(pipeline).models_to_review)
+    names = [model] if model else [name for name in ranked if name in featured]
     return {name: table[table["model"] == name] for name in names}
 
 
 def _red_in_others(pipeline: Pipeline, declared: ResultTable, table: pd.DataFrame, key: str) -> Blocks:
-    """On paper, the models that are not featured share one table, of their red grades or periods."""
+    """One table of the red grades or periods of all the models that the report does not show in full."""
     others = table[~table["model"].isin(list(_featured(pipeline, table, None))) & table["light"].notna()]
     if others.empty:
         return
@@ -34,11 +34,12 @@ def _red_in_others(pipeline: Pipeline, declared: ResultTable, table: pd.DataFram
     red = steps.by_rank(pipeline, red.iloc[::-1] if key == "grade" else red)
     yield sentences.red_in_others(red, key)
     if len(red):
-        shown = ["model", "from_safest" if key == "grade" else key, *_COUNTED]
-        yield declared.show(red, shown, name=f"red_by_{key}", top=_MOST_RED_ROWS)
+        shown = ["model", "from_safest" if key == "grade" else key, *_COUNT_COLUMNS]
+        yield declared.show(red, shown, name=f"red_by_{key}", top=_MAX_RED_ROWS)
 
 
 def finding(pipeline: Pipeline) -> Blocks:
+    """The section that names the model whose PDs have the smallest error."""
     result = steps.backtest(pipeline)
     yield from cautions.on_rankings(pipeline)
     if changes := steps.verdict_view(pipeline):
@@ -50,7 +51,9 @@ def finding(pipeline: Pipeline) -> Blocks:
 
 
 def overview(pipeline: Pipeline) -> Blocks:
-    result, grades = steps.backtest(pipeline), steps.by_grade(pipeline)
+    """The section that compares every model's expected defaults with those observed."""
+    result = steps.backtest(pipeline)
+    grades = steps.by_grade(pipeline)
     ranked = steps.by_rank(pipeline, result.table)
     if not result.too_few_defaults and not steps.verdict_view(pipeline):
         quoted = steps.verdict_levels(pipeline)
@@ -67,12 +70,13 @@ def overview(pipeline: Pipeline) -> Blocks:
 
 
 def by_grade(pipeline: Pipeline, model: str | None = None) -> Blocks:
+    """The section that tests the PDs in each grade, of `model` or else of the models that the report features."""
     table = steps.by_grade(pipeline)
     for grades in _featured(pipeline, table, model).values():
         shown = tables.with_bad_years(grades.iloc[::-1])
         yield sentences.lights(shown, shown["from_safest"], "grade")
         yield Chart("calibration_by_grade", figures.by_grade(shown, Palette.of(pipeline)))
-        columns = filled_columns(shown, ["from_safest", *_COUNTED, "p_jeffreys", "p_bad_years", "light"])
+        columns = filled_columns(shown, ["from_safest", *_COUNT_COLUMNS, "p_jeffreys", "p_bad_years", "light"])
         yield tables.CALIBRATION_BY_GRADE.show(shown, columns, formats=tables.BAD_YEARS)
     if model is None:
         yield from _red_in_others(pipeline, tables.CALIBRATION_BY_GRADE, table, "grade")
@@ -80,9 +84,11 @@ def by_grade(pipeline: Pipeline, model: str | None = None) -> Blocks:
 
 
 def by_period(pipeline: Pipeline, model: str | None = None, graded: bool = False) -> Blocks:
+    """The section that tests the PDs in each period. If `graded`, its table has a row for each period and grade."""
     if not pipeline.panel().has_periods:
         raise NotApplicable("No column is mapped as the period.", keys=("columns.period",))
-    table, shown = steps.by_period(pipeline), [*_COUNTED, "critical_defaults", "p_jeffreys", "p_binomial", "light"]
+    table = steps.by_period(pipeline)
+    shown = [*_COUNT_COLUMNS, "critical_defaults", "p_jeffreys", "p_binomial", "light"]
     for name, periods in _featured(pipeline, table, model).items():
         yield sentences.lights(periods, periods["period"], "period")
         yield Chart("calibration_by_period", figures.by_period(periods, Palette.of(pipeline)))
@@ -100,6 +106,7 @@ def by_period(pipeline: Pipeline, model: str | None = None, graded: bool = False
 
 
 def by_horizon(pipeline: Pipeline, model: str | None = None) -> Blocks:
+    """The section that tests the PD curves over one to five years."""
     horizons = steps.by_horizon(pipeline)
     level = ["source", "rows", "defaults", "mean_pd", "default_rate", "brier", "brier_skill", "carried"]
     for name, curves in _featured(pipeline, horizons.by_grade, model).items():

@@ -1,4 +1,4 @@
-"""What the tests of calibration say."""
+"""The sentences that report the tests of calibration."""
 
 from collections.abc import Collection, Mapping
 
@@ -11,8 +11,8 @@ from ...stats.significance import ENOUGH_DEFAULTS
 from ...words import count, fixed, listing, named, percent, span
 
 _ROUNDING = 1e-9
-_MOST_NAMED = 3
-_OFF = (*PROVEN_WRONG, *SUSPECT)
+_MAX_NAMED = 3
+_WRONG_OR_SUSPECT = (*PROVEN_WRONG, *SUSPECT)
 
 MISSES = {
     "too_low": "are too low",
@@ -20,13 +20,14 @@ MISSES = {
     "looks_too_low": "look too low",
     "looks_too_high": "look too high",
 }
-"""The words that follow "the PDs", for each status of a level that is off."""
+"""The words that follow "the PDs", for each status in which their mean is wrong or suspect."""
 
-FEW_YEARS = "It takes five years with defaults to prove a level wrong, as a year can be good or bad."
+FEW_YEARS = "It takes five years with defaults to prove a mean PD wrong, as a year can be good or bad."
 ALL_HORIZONS = "Each model's mean PD, against the default rate over the same horizon:"
 
 
 def finding(result: Calibration, found: Mapping[str, ObservedOverExpected]) -> str:
+    """Name the model with the smallest Brier score, and compare its mean PD with the default rate."""
     if result.too_few_defaults:
         return f"Fewer than {ENOUGH_DEFAULTS} firms default here, too few to judge a PD. The figures are only a guide."
     best = result.table.loc[result.table["brier"].idxmin()]
@@ -36,27 +37,33 @@ def finding(result: Calibration, found: Mapping[str, ObservedOverExpected]) -> s
     )
     if len(result.table) == 1:
         return f"{best['model']} expects {level}."
-    its = found[best["model"]]
-    smallest = f"The PDs {whose(its)} have the smallest error"
-    return f"{smallest}, but they expect {level}." if its.status in _OFF else f"{smallest}. They expect {level}."
+    best_level = found[best["model"]]
+    smallest = f"The PDs {whose(best_level)} have the smallest error"
+    if best_level.status in _WRONG_OR_SUSPECT:
+        return f"{smallest}, but they expect {level}."
+    return f"{smallest}. They expect {level}."
 
 
 def whose(level: ObservedOverExpected) -> str:
-    """To follow "the PDs"."""
-    return f"{'learnt for' if level.mapped else 'of'} {level.model}"
+    """The words that follow "the PDs" to name their model, such as "of Merton" or "mapped for Altman"."""
+    return f"{'mapped for' if level.mapped else 'of'} {level.model}"
 
 
 def tested_rows(result: Calibration) -> str:
-    """Other pages count other rows, and so can give another default rate."""
+    """Say which rows were tested. Other pages use other rows, and so can give another default rate."""
     periods = result.counts["period"]
     when = f", from {periods.iloc[0]} to {periods.iloc[-1]}," if periods.nunique() > 1 else ""
-    models = listing((model.name for model in result.models), most=4) if result.left_out else "every model"
-    of = f" from {models}" if len(result.models) > 1 else ""
-    return f"On the {count(result.table['rows'].iloc[0], 'row')}{when} that have a known outcome and a PD{of}."
+    if len(result.models) == 1:
+        pds = "a PD"
+    elif result.left_out:
+        pds = f"a PD from {listing((model.name for model in result.models), most=4)}"
+    else:
+        pds = "a PD from every model"
+    return f"The test uses the {count(result.table['rows'].iloc[0], 'row')}{when} that have a known outcome and {pds}."
 
 
 def levels(result: Calibration, found: Collection[ObservedOverExpected]) -> str:
-    """Which models are off on average, and which others understate the risk of some grade."""
+    """Say which models' PDs are wrong on average, and which others are too low in some grade."""
     if result.too_few_defaults:
         return f"A default follows {result.table['defaults'].iloc[0]:,} of these rows."
     parts: list[str] = []
@@ -64,17 +71,23 @@ def levels(result: Calibration, found: Collection[ObservedOverExpected]) -> str:
         if ratios := listing(f"{level.model} ({fixed(level.ratio, 2)})" for level in found if level.status == status):
             opening = "They" if parts else "By observed over expected defaults, the PDs"
             parts.append(f"{opening} {miss} for {ratios}.")
-    red = [f"{red_grades(level)} of {level.model}" for level in found if level.red_grades and level.status not in _OFF]
-    if len(red) > _MOST_NAMED:
+    red = [
+        f"{red_grades(level)} of {level.model}"
+        for level in found
+        if level.red_grades and level.status not in _WRONG_OR_SUSPECT
+    ]
+    if len(red) > _MAX_NAMED:
         parts.append(f"The PD is clearly too low in {red[0]}, and in grades of {len(red) - 1} more models.")
     elif red:
         parts.append(f"The PD is clearly too low in {', and in '.join(red)}.")
     said = " ".join(parts) or "No model is clearly off on average, or red in any grade."
-    return said if all(level.tested_by_year for level in found) else f"{said} {FEW_YEARS}"
+    if all(level.tested_by_year for level in found):
+        return said
+    return f"{said} {FEW_YEARS}"
 
 
 def level(found: ObservedOverExpected) -> str:
-    """One model's observed over expected defaults and its red grades, as the verdict quotes them."""
+    """State one model's ratio of observed to expected defaults and its red grades, as the verdict quotes them."""
     start = f"From {found.since}, defaults" if found.since else "Defaults"
     said = f"{start} were {fixed(found.ratio, 2)} times what the PDs of {found.model} expected"
     if found.tested_by_year:
@@ -92,7 +105,7 @@ def level(found: ObservedOverExpected) -> str:
 
 
 def changed_view(settings: CalibrationSettings, study_months: int) -> str:
-    """What sets the PDs on view apart from those that the verdict rests on."""
+    """Say how the PDs that are shown differ from those that the verdict rests on."""
     changes = []
     if settings.remap:
         changes.append("maps every score to a PD, in place of each model's own")
@@ -102,17 +115,17 @@ def changed_view(settings: CalibrationSettings, study_months: int) -> str:
 
 
 def red_grades(level: ObservedOverExpected, most: int = 6) -> str:
-    """`grades 7 and 8`, or `2 grades` of a model that has none of its own."""
+    """Name a model's red grades, as in "grades 7 and 8", or count them if it has no grades of its own."""
     return named("grade", level.red_grades, most) if level.own_grades else count(len(level.red_grades), "grade")
 
 
 def reading(result: Calibration) -> str:
-    """How to read the chart, and where each model's PD comes from."""
+    """Explain the chart of predicted against observed rates, and where each model's PD comes from."""
     own = [model.name for model in result.models if model.source == "own"]
     extended = [model.name for model in result.models if model.source == "extended"]
-    learnt = [model for model in result.models if model.source in ("mapped", "remapped")]
-    other_horizon = [model for model in learnt if model.own_months not in (None, model.months)]
-    mapped = [model.name for model in learnt if model not in other_horizon]
+    not_own = [model for model in result.models if model.source in ("mapped", "remapped")]
+    other_horizon = [model for model in not_own if model.own_months not in (None, model.months)]
+    mapped = [model.name for model in not_own if model not in other_horizon]
     parts = ["Each point is a grade. Above the dotted line the PD is too low."]
     if own:
         parts.append(f"The model's own probability is used for {listing(own)}.")
@@ -127,6 +140,7 @@ def reading(result: Calibration) -> str:
 
 
 def caveat(result: Calibration) -> str:
+    """Explain why the Hosmer-Lemeshow and Spiegelhalter tests reject too often."""
     said = (
         "These tests treat defaults as independent. Bad years bring them together, "
         "so on a large panel the tests reject even good PDs."
@@ -137,21 +151,23 @@ def caveat(result: Calibration) -> str:
 
 
 def lights(table: pd.DataFrame, names: pd.Series, noun: str) -> str:
-    """`table` holds one model's grades or periods, and `names` what they are called."""
-    model, light = table["model"].iloc[0], table["light"]
+    """Say where one model's PDs are off. `table` has a row for each grade or period, and `names` labels the rows."""
+    model = table["model"].iloc[0]
+    light = table["light"]
     if light.isna().all():
         return f"With fewer than {ENOUGH_DEFAULTS} defaulting firms, no light is shown."
     meanings = {"red": "clearly too low", "amber": "possibly too low", "blue": "clearly too high"}
-    faults = [
-        f"{meaning} in {named(noun, lit)}" for colour, meaning in meanings.items() if len(lit := names[light == colour])
-    ]
+    faults = []
+    for colour, meaning in meanings.items():
+        if (light == colour).any():
+            faults.append(f"{meaning} in {named(noun, names[light == colour])}")
     if not faults:
         return f"The PDs of {model} are not clearly off in {'any single' if len(table) > 1 else 'the one'} {noun}."
     return f"The PDs of {model} are {'; '.join(faults)}."
 
 
 def red_in_others(red: pd.DataFrame, noun: str) -> str:
-    """`red` holds the red grades or periods of the models that have no table of their own."""
+    """Count each model's red grades or periods, which are the rows of `red`."""
     if red.empty:
         return f"No other model has a red {noun}."
     each = [f"{model} ({len(rows)})" for model, rows in red.groupby("model", sort=False)]
@@ -159,24 +175,26 @@ def red_in_others(red: pd.DataFrame, noun: str) -> str:
 
 
 def reading_grades(table: pd.DataFrame, settings: CalibrationSettings) -> str:
+    """Explain the chart and the table of calibration by grade."""
     parts = ["All periods pooled, on the rows that all models share, with 95% intervals."]
     if table["label"].isna().any():
-        parts.append("Where a model has no grades of its own, they are equal ones, and grade 1 is its safest.")
+        parts.append("Where a model has no grades of its own, it is cut into grades of equal size, 1 being the safest.")
     if table["light"].notna().any():
         parts.append(limits(settings))
     return " ".join(parts)
 
 
 def limits(settings: CalibrationSettings) -> str:
+    """Explain what the amber, red and blue lights mean under these settings."""
     amber, red = (f"{level:g}" for level in (settings.amber_p_value, settings.red_p_value))
     return (
-        f"Amber: the Jeffreys test finds the PD too low, at p ≤ {amber}. Red: at p ≤ {red} it does, and so does a test "
-        "that allows for bad years. Blue: both find it too high. Without a default there is no amber or red."
+        f"Amber: the Jeffreys test finds the PD too low, at p ≤ {amber}. Red: it does so at p ≤ {red}, and so does a "
+        "test that allows for bad years. Blue: both find it too high. Without a default there is no amber or red."
     )
 
 
 def curves(by_grade: pd.DataFrame, horizons: pd.DataFrame) -> str:
-    """Both tables hold one model."""
+    """Compare one model's PD curves with the defaults at the longest horizon. Both tables hold only that model."""
     last = by_grade[by_grade["grade"] == ALL].iloc[-1]
     parts = [
         f"Over {span(12 * last['years'])}, the PD curves of {last['model']} average {percent(last['mean_pd'])}, and "
@@ -188,15 +206,17 @@ def curves(by_grade: pd.DataFrame, horizons: pd.DataFrame) -> str:
         parts.append(f"Another {percent(last['left'])} left without a default.")
     if last["default_rate_no_exits"] - last["default_rate"] > _ROUNDING:
         parts.append(f"Had none left, {percent(last['default_rate_no_exits'])} would have defaulted.")
-    if len(carried := horizons.loc[horizons["carried"] > 0, "carried"]):
+    carried = horizons.loc[horizons["carried"] > 0, "carried"]
+    if len(carried):
         when = "The tested periods" if (carried == 1).all() else "Early periods"
         parts.append(
-            f"{when} had too few earlier defaults to learn the later years from, so a year is carried forward."
+            f"{when} had too little history to estimate the curve's later years, which repeat the year before."
         )
     return " ".join(parts)
 
 
 def reading_curves(are_own: bool) -> str:
+    """Explain the chart of PD curves. `are_own` says whether the grades are the model's own."""
     return (
         "For up to five grades, a line is the mean PD curve, a dot the share that defaulted, and a ring that share if "
         f"no firm could leave. {'' if are_own else 'Here grade 1 is the safest. '}The table has only the rows that all "

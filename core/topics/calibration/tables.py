@@ -11,7 +11,7 @@ from ...exhibits.tables import Tables
 from ...study.steps import calibration as steps
 from ...words import span
 
-LIGHTS = {"green": "Green", "amber": "Amber: low", "red": "Red: too low", "blue": "Blue: too high"}
+LIGHTS = {"green": "Green", "amber": "Amber: may be low", "red": "Red: too low", "blue": "Blue: too high"}
 EXITS = {"default": "Default", "left": "Left"}
 _PSI = "Population stability index: how far the mix of grades has shifted since"
 _SHIFTS = {"green": "Green", "amber": "Amber: a shift", "red": "Red: a large shift"}
@@ -31,7 +31,7 @@ TABLES = Tables(
         "How much lower the Brier score is than that of giving every row the observed default rate. Negative is worse.",
     ),
     grade=Format("Place from the riskiest", COUNT),
-    from_safest=Format("Grade", help="A model's own. A model without any gets equal ones, 1 being the safest."),
+    from_safest=Format("Grade", help="The model's own grade, or else one of equal size, 1 being the safest."),
     label=Format("Own grade", help="The model's own name for the grade, if it has grades of its own."),
     expected_defaults=Format("Expected", decimals(1), "The defaults that the PDs add up to."),
     p_jeffreys=Format(
@@ -63,7 +63,7 @@ BAD_YEARS = {
 
 
 def with_bad_years(table: pd.DataFrame) -> pd.DataFrame:
-    """For a page, one column with whichever of the two tests the light rests on."""
+    """Add the column `p_bad_years`: the p-value by year where there is one, and else the binomial test's."""
     return table.assign(p_bad_years=table["p_level"].fillna(table["p_binomial"]))
 
 
@@ -133,7 +133,7 @@ PD_CURVES_BY_GRADE = TABLES.add(
     "PD curves by grade, against what happened",
     lambda pipeline: steps.by_horizon(pipeline).by_grade,
     "model rows mean_pd",
-    grade=Format("Grade", coded({ALL: "All"}), "From the safest, as on the Ratings page."),
+    grade=Format("Grade", coded({ALL: "All"}), "Grades run from the safest to the riskiest."),
     years=Format("Years", COUNT),
     followed=Format(
         "Followed", COUNT, "The rows that are still there at the start of this year, and are seen to its end."
@@ -150,7 +150,7 @@ STABILITY = TABLES.add(
     psi=Format("PSI", decimals(3), f"{_PSI} the period before. Few rows alone raise it."),
     psi_since_first=Format("PSI since the start", decimals(3), f"{_PSI} the first period."),
     psi_chance=Format("Chance", decimals(3), "The index that chance alone passes one time in twenty."),
-    psi_chance_since_first=Format("Chance since the start", decimals(3), "Likewise against the first period."),
+    psi_chance_since_first=Format("Chance since the start", decimals(3), "The same, against the first period."),
     light=Format("Light", coded(_SHIFTS), "By the limits in the settings, but green where chance explains the index."),
     light_since_first=Format("Drift", coded(_SHIFTS), "The same light, against the first period."),
 )
@@ -163,5 +163,5 @@ MIGRATION = TABLES.add(
     next_grade=Format(
         "A year later", coded(EXITS), "The grade, a default, or left: no row or no score, and no known default."
     ),
-    share=Format("Share", percent(1), "Of the rows that started in the grade."),
+    share=Format("Share", percent(1), "The share of the rows that started in the grade."),
 )

@@ -1,1 +1,4 @@
-"""The committee's paper, which opens the report and makes the deck."""
+"""The committee's paper, which is both the first part of the report and the deck.
+
+A pipeline goes in, and the blocks of each part come out. Start with `parts`, which lists them in order.
+"""

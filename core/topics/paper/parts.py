@@ -11,14 +11,15 @@ from . import sections
 
 @dataclass(frozen=True)
 class Part:
-    """Its section leads with its finding. One that yields nothing, or gives up, is left out."""
+    """One part of the paper. It is left out if its section yields nothing or raises `NotApplicable`."""
 
     name: str
     heading: str
     section: Section
     method: str
-    """For the speaker's notes."""
+    """How the part's figures were computed, for the speaker's notes of its slide."""
     required: bool = False
+    """Whether the analyst is barred from leaving it out."""
 
 
 PARTS = (
@@ -34,8 +35,8 @@ PARTS = (
         "scoreboard",
         "The models side by side",
         sections.scoreboard,
-        "Ranking and money are measured on the rows that all models score. The PD level sets defaults against those "
-        "that the PDs add up to, allowing for good and bad years. Stability is by the population stability index.",
+        "Ranking and money are measured on the rows that all models score. The PD level compares observed with "
+        "expected defaults, allowing for good and bad years. Stability is measured by the population stability index.",
     ),
     Part(
         "certainty",
@@ -55,14 +56,14 @@ PARTS = (
         "grades",
         "PDs and red grades",
         sections.grades,
-        "Each grade's defaults within a year are set against its PD. A grade is red only if Jeffreys' test and a test "
+        "Each grade's defaults within a year are compared with its PD. A grade is red only if Jeffreys' test and a test "
         "that allows for bad years both find its PD too low.",
     ),
     Part(
         "moves",
         "Migration",
         sections.migration,
-        "Each borrower's grade is set against its grade a year later, over all years.",
+        "Each borrower's grade is compared with its grade a year later, over all years.",
     ),
     Part(
         "money",
@@ -102,10 +103,13 @@ PARTS = (
 
 
 def byline(pipeline: Pipeline) -> list[str]:
-    """What stands under the title."""
+    """The lines under the paper's title: the author, the date, the data, any filter and the currency."""
     settings = pipeline.study.report
-    date = settings.date and f"{settings.date.day} {settings.date:%B} {settings.date.year}"
-    data = SIMULATED if pipeline.files.simulated else f"Data: {pipeline.files.name}"
-    money = settings.currency and f"Money in {settings.currency}"
-    rows = filter_in_force(pipeline.panel())
-    return [line for line in (settings.author, date, data, rows, money) if line]
+    lines = [settings.author]
+    if settings.date:
+        lines.append(f"{settings.date.day} {settings.date:%B} {settings.date.year}")
+    lines.append(SIMULATED if pipeline.files.simulated else f"Data: {pipeline.files.name}")
+    lines.append(filter_in_force(pipeline.panel()))
+    if settings.currency:
+        lines.append(f"Money in {settings.currency}")
+    return [line for line in lines if line]

@@ -1,4 +1,4 @@
-"""Each part opens with a finding, and shows one table or chart of the topic that it comes from."""
+"""The section of each part of the paper. Each opens with a finding, and shows one table or chart of another topic."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -16,6 +16,7 @@ from ...study.conclusion import conclusion
 from ...study.pipeline import Pipeline
 from ...study.steps import calibration, ratings
 from ...study.steps.economic_value import EconomicValue
+from ...words import listing
 from .. import cautions
 from ..calibration.tables import CALIBRATION_BY_GRADE
 from ..data import figures as data_figures
@@ -37,22 +38,24 @@ from ..verdict import sections as verdict_sections
 from ..verdict.steps import verdict
 from . import sentences
 
-_BORROWERS = 10
-_MODELS_ACROSS = 5
-_MOST_GRADES = 14
+_MAX_BORROWERS = 10
+_MAX_MODELS_ACROSS = 5
+_MAX_GRADES = 14
 
 
 def _answers(pipeline: Pipeline, *topics: str) -> list[Answer]:
+    """The verdict's answers whose evidence is in one of these topics."""
     return [answer for answer in verdict(pipeline).answers if answer.topic in topics]
 
 
-def _rated(pipeline: Pipeline) -> str:
-    """The model whose grades the committee cares about: the one in use, a rating, or else the best."""
+def _model_for_migration(pipeline: Pipeline) -> str:
+    """The model whose migration is shown: the one in use, or else a rating, or else the best."""
     offered = ratings.models(pipeline)
     return next(name for name in (pipeline.study.verdict.incumbent, *offered) if name in offered)
 
 
 def recommendation(pipeline: Pipeline) -> Blocks:
+    """The headline, the warnings and the key figures, with the main findings of the later parts as bullets."""
     yield from verdict_sections.finding(pipeline)
     yield from verdict_sections.key_figures(pipeline)
     found = conclusion(pipeline)
@@ -73,6 +76,7 @@ def recommendation(pipeline: Pipeline) -> Blocks:
 
 
 def _leads(pipeline: Pipeline, section: Section) -> list[str]:
+    """The text of a section's `Lead` blocks, or none if the section does not apply."""
     with suppress(NotApplicable):
         return [block.text for block in section(pipeline) if isinstance(block, Lead)]
     return []
@@ -85,10 +89,12 @@ def scoreboard(pipeline: Pipeline) -> Blocks:
         yield from cautions.on_rankings(pipeline)
         yield Lead(sentences.scoreboard(found))
         yield table
-        yield Items([sentences.reading(table.frame), *overview.key_to_scoreboard(found)])
+        terms = sentences.terms_of_scoreboard(found, pipeline.study.report.currency)
+        yield Items([terms, *overview.key_to_scoreboard(found)])
 
 
 def certainty(pipeline: Pipeline) -> Blocks:
+    """The chart of gaps in AUC, with the verdict's answers on how sure the ranking is."""
     found = conclusion(pipeline)
     if found.decision.conclusive:
         yield from cautions.on_rankings(pipeline)
@@ -98,8 +104,11 @@ def certainty(pipeline: Pipeline) -> Blocks:
 
 
 def kinds(pipeline: Pipeline) -> Blocks:
+    """A line on what each model is."""
     yield from models.finding(pipeline)
     yield from models.kinds(pipeline)
+    if failed := [scores.name for scores in pipeline.all_scores() if scores.failure]:
+        yield f"{listing(failed)} could not run on these data."
 
 
 def grades(pipeline: Pipeline) -> Blocks:
@@ -129,41 +138,47 @@ def _calibration_by_grade(pipeline: Pipeline, level: ObservedOverExpected) -> Bl
 
 
 def _rating_backtest(pipeline: Pipeline, model: str) -> Blocks:
-    counts, table = ratings.counts(pipeline, model), ratings.pooled_backtest(pipeline, model)
+    counts = ratings.counts(pipeline, model)
+    table = ratings.pooled_backtest(pipeline, model)
     yield Lead(about_ratings.finding(counts, table))
     grade = replace(BACKTEST.columns["grade"], heading=f"Grade of {model}")
-    yield from _lit_grades(table, {**amounts(pipeline.study, counts.cohorts_in(ALL)), "grade": grade})
+    yield from _grades_with_lights(table, {**amounts(pipeline.study, counts.cohorts_in(ALL)), "grade": grade})
     if counts.too_few_defaults:
         yield Caution(sentences.few_defaults(counts.defaulting_firms))
     yield Note(about_ratings.scale(counts))
 
 
-def _lit_grades(table: pd.DataFrame, formats: ColumnFormats) -> Blocks:
-    """Of a long scale, only the grades that fail a test, and the total."""
+def _grades_with_lights(table: pd.DataFrame, formats: ColumnFormats) -> Blocks:
+    """The back-test's table with traffic lights. A long scale shows only the grades that fail, and the total."""
     shown = table[table["rows"] > 0]
-    if long := len(shown) > _MOST_GRADES and shown["light"].notna().any():
+    is_shortened = len(shown) > _MAX_GRADES and shown["light"].notna().any()
+    if is_shortened:
         shown = shown[shown["light"].isin(["red", "amber", "blue"]) | (shown.index == shown.index[-1])]
     columns = ["grade", "rows", "exposure", "mean_pd", "defaults", "default_rate", "light"]
     shown = shown.assign(exposure=shown["exposure"] / table["exposure"].iloc[-1])
-    formats = {**formats, "exposure": Format("Of exposure", percent(1))}
+    formats = {**formats, "exposure": Format("Exposure share", percent(1))}
     excerpt = BACKTEST.show(shown, filled_columns(shown, columns), top=len(shown), formats=formats)
     yield replace(excerpt, lights={"light": list(shown["light"])})
-    if long:
+    if is_shortened:
         yield "The grades that are not listed are green, or have no PD."
 
 
 def migration(pipeline: Pipeline) -> Blocks:
+    """One model's migration matrix over all years."""
     if "ratings" in pipeline.study.methods:
-        model = _rated(pipeline)
-        ratings.migration(pipeline, model)
+        model = _model_for_migration(pipeline)
+        ratings.migration(pipeline, model)  # This raises `NotApplicable` if no year has a next one.
         counts = ratings.counts(pipeline, model)
         yield Lead(sentences.migration(ratings.summary(pipeline, model).iloc[-1]))
         yield Chart("grade_migration", rating_figures.migration(counts, ALL))
         yield f"Each row shows where a grade's borrowers are a year later. {about_ratings.migration(counts, ALL)}"
+        if not counts.are_own:
+            yield Note(about_ratings.scale(counts))
         yield from cautions.on_levels(pipeline)
 
 
 def money(pipeline: Pipeline) -> Blocks:
+    """What the better model is worth, if the verdict quotes money."""
     found = conclusion(pipeline)
     if isinstance(found.value, EconomicValue):
         yield from cautions.on_rankings(pipeline)
@@ -172,28 +187,33 @@ def money(pipeline: Pipeline) -> Blocks:
 
 
 def borrowers(pipeline: Pipeline) -> Blocks:
+    """The riskiest borrowers of the latest period, under the recommended model."""
     found = conclusion(pipeline)
     if "calibration" in pipeline.study.methods:
         watchlist = firms.latest_without_pds(pipeline) if found.oversampled else firms.latest(pipeline)
-        judges = [name for name in dict.fromkeys([watchlist.by, found.decision.incumbent]) if name in watchlist.models]
-        scores = [f"{name}.{measure}" for name in judges for measure in ("grade", "pd")]
+        shown_models = [
+            name for name in dict.fromkeys([watchlist.by, found.decision.incumbent]) if name in watchlist.models
+        ]
+        scores = [f"{name}.{measure}" for name in shown_models for measure in ("grade", "pd")]
         scores = filled_columns(watchlist.table, (column for column in scores if column in watchlist.table))
         yield from cautions.on_rankings(pipeline)
         yield Lead(about_firms.finding(watchlist))
-        riskiest = watchlist.table.head(_BORROWERS)
+        riskiest = watchlist.table.head(_MAX_BORROWERS)
         columns = [
             "rank",
             *filled_columns(riskiest, watchlist.facts),
-            *(scores or watchlist.by_model("rank")[:_MODELS_ACROSS]),
+            *(scores or watchlist.by_model("rank")[:_MAX_MODELS_ACROSS]),
         ]
         formats = listed(watchlist, pipeline.study) | {"segment": Format("Sector")}
         formats["rank"] = replace(WATCHLIST.columns["rank"], heading=f"Rank under {watchlist.judge or 'all models'}")
         yield WATCHLIST.show(riskiest, columns, formats=formats)
-        yield from filter(None, [about_firms.top(watchlist, _BORROWERS)])
+        if summary := about_firms.top(watchlist, _MAX_BORROWERS):
+            yield summary
         yield from cautions.on_levels(pipeline)
 
 
 def panel(pipeline: Pipeline) -> Blocks:
+    """The size of the data, and the defaults in each period."""
     yield from data.finding(pipeline)
     by_period = data_steps.by_period(pipeline).query("known > 0")
     if len(by_period) > 1 and by_period["defaults"].any():
@@ -203,6 +223,7 @@ def panel(pipeline: Pipeline) -> Blocks:
 
 
 def limits(pipeline: Pipeline) -> Blocks:
+    """The open warnings, and the limits that hold for any study."""
     concluded = verdict(pipeline)
     yield Lead(sentences.limits(concluded))
     yield Items([*(warning.message for warning in concluded.warnings), *sentences.standing_limits(pipeline, concluded)])

@@ -13,25 +13,34 @@ from ...study.steps.economic_value import EconomicValue
 from ...words import count, percent
 from ..calibration.sentences import whose
 from ..discrimination import sentences as about_aucs
+from ..lending.sentences import book, when
 from ..verdict.steps import Verdict
 
 OVERSAMPLED = "No money and no PD is quoted, as the default rate in this file is not that of the whole book."
 
-_MOST_STAND_INS = 2
+_MAX_STAND_INS = 2
 
 
-def reading(table: pd.DataFrame) -> str:
-    money = " Losses avoided are those on the defaulters that it would refuse." if "avoided" in table else ""
-    return f"The AUC is how often a model finds a defaulter riskier than a survivor.{money}"
+def terms_of_scoreboard(found: Conclusion, currency: str | None) -> str:
+    """Explain the scoreboard's AUC, and its losses avoided if it has that column."""
+    auc = "The AUC is how often a model finds a defaulter riskier than a survivor."
+    if not isinstance(found.value, EconomicValue) or not found.value.has_cut_off:
+        return auc
+    saving = found.value.saving
+    basis = f"{when(saving.months)}, on {book(saving.terms, currency)}"
+    return f"{auc} Losses avoided are those on the defaulters that it would refuse ({basis})."
 
 
 def untested(found: Finding) -> str:
+    """Say that the defaults which `found` counts come too late in the data to be tested."""
     return f"No model is tested on the last {count(found.rows, 'default')}, as the data end too soon after them."
 
 
 def scoreboard(found: Conclusion) -> str:
+    """The scoreboard's title, which names the model with the highest AUC and the one that avoids the most losses."""
     assert found.evidence
-    leader, *others = names = found.evidence.pooled.ranking
+    names = found.evidence.pooled.ranking
+    leader, *others = names
     if not found.decision.conclusive:
         return "These figures are only a guide, and name no winner."
     if not others:
@@ -41,20 +50,28 @@ def scoreboard(found: Conclusion) -> str:
         said = f"Of the single models, {said}"
     if isinstance(found.value, EconomicValue) and found.value.has_cut_off:
         saver = max(names, key=found.value.losses_avoided.__getitem__)
-        said += " and avoids the most losses" if saver == leader else f", and {saver} avoids the most losses"
-    return f"{said}." if found.decision.winner else f"{said}, but no model is proven the best."
+        if saver == leader:
+            said += " and avoids the most losses"
+        else:
+            said += f", and {saver} avoids the most losses"
+    if found.decision.winner:
+        return f"{said}."
+    return f"{said}, but no model is proven the best."
 
 
 def better_mix(found: Conclusion) -> Iterator[str]:
     """A sentence on a mix that beats the recommended model, unless combining is the recommendation itself."""
-    model, mix = found.decision.recommended, found.mix
+    model = found.decision.recommended
+    mix = found.mix
     if found.decision.recommendation != "combine" and isinstance(mix, Mix) and model in mix.trials and mix.beats(model):
         yield f"A mix of the models is proven to rank these firms better than {model} alone."
 
 
 def certainty(found: Conclusion) -> str:
+    """The title of the part on how sure the recommendation is."""
     assert found.evidence
-    decision, result = found.decision, found.evidence.pooled
+    decision = found.decision
+    result = found.evidence.pooled
     if decision.switch_to and decision.incumbent:
         gap = about_aucs.auc_gap(result.gap(decision.switch_to, decision.incumbent))
         return f"{decision.switch_to} leads {decision.incumbent} by {gap} in AUC, which is too much to be chance."
@@ -70,6 +87,7 @@ def few_defaults(firms: int) -> str:
 
 
 def level(found: ObservedOverExpected) -> str:
+    """The title of the part on PDs, which says whether one model's need recalibrating."""
     if found.needs_recalibration:
         return f"The PDs {whose(found)} need recalibrating."
     if found.status in SUSPECT:
@@ -78,7 +96,7 @@ def level(found: ObservedOverExpected) -> str:
 
 
 def migration(summary: pd.Series) -> str:
-    """`summary` is one model's, over all years."""
+    """The title of the part on migration. `summary` is one model's row of `rating_summary` for all years."""
     if pd.isna(summary["upgraded"]):
         return f"No borrower that {summary['model']} grades has a grade a year later."
     return (
@@ -88,6 +106,7 @@ def migration(summary: pd.Series) -> str:
 
 
 def limits(concluded: Verdict) -> str:
+    """The title of the part on limits, which counts the open warnings."""
     if concluded.warnings:
         return f"{count(len(concluded.warnings), 'warning')} could overturn these results."
     if not concluded.conclusion.decision.conclusive:
@@ -96,7 +115,7 @@ def limits(concluded: Verdict) -> str:
 
 
 def standing_limits(pipeline: Pipeline, concluded: Verdict) -> Iterator[str]:
-    """What holds even where no check has fired."""
+    """Yield the limits of the study that hold even if no check has found anything."""
     found = concluded.conclusion
     if concluded.reminder:
         yield concluded.reminder
@@ -118,11 +137,11 @@ def standing_limits(pipeline: Pipeline, concluded: Verdict) -> Iterator[str]:
     if isinstance(found.value, EconomicValue):
         yield "The money compares models under stated terms. It is no forecast, and omits the cost of a change."
     stand_ins = list(dict.fromkeys(said for scores in pipeline.all_scores() for said in scores.stand_ins))
-    if len(stand_ins) > _MOST_STAND_INS:
-        yield f"Something else stands in for {len(stand_ins)} of the models' inputs. The report's appendix lists each."
+    if len(stand_ins) > _MAX_STAND_INS:
+        yield f"{len(stand_ins)} of the models' inputs are derived or replaced. The report's appendix lists each."
     else:
-        yield from (f"The data lack an input, so something stands in. {said}" for said in stand_ins)
+        yield from (f"An input that the data lack is derived or replaced. {said}" for said in stand_ins)
     notes = len(concluded.findings) - len(concluded.warnings) + len(concluded.accepted)
     if notes:
-        yield f"The report's appendix has {count(notes, 'lesser or accepted finding')} on the data and the models."
-    yield "This tests outcomes. It does not review the models' design, their governance or how the data were gathered."
+        yield f"The report's appendix lists {count(notes, 'minor or accepted finding')} on the data and the models."
+    yield "This review tests the models against outcomes. It does not cover their design, governance or data gathering."

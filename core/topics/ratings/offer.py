@@ -1,4 +1,4 @@
-"""The analyst's own rating, as the Data page offers it, and its master scale."""
+"""The Data page's offer to use a column of the file as the analyst's own rating or PD."""
 
 from contextlib import suppress
 
@@ -17,7 +17,7 @@ from ...study.pipeline import Pipeline
 from ...words import count, percent
 
 _LIKELY_SHEETS = ("scale", "skala", "grade", "rating", "pd", "mapping", "lookup")
-_MOST_SHEETS_TRIED = 4
+_MAX_SHEETS_TRIED = 4
 
 
 def own_rating(pipeline: Pipeline) -> ColumnSpec | None:
@@ -28,7 +28,7 @@ def own_rating(pipeline: Pipeline) -> ColumnSpec | None:
 
 
 def offers(pipeline: Pipeline) -> tuple[RatingOffer, ...]:
-    """A workbook's sheets are searched for a master scale only where some rating has no PDs beside it."""
+    """The columns that look like a rating or a PD. If one has no PDs, other sheets are searched for a master scale."""
     found = pipeline.cached(find_own_ratings, pipeline.panel(), {})
     if all(offer.readings and offer.readings[0][1].probability is not None for offer in found):
         return found
@@ -36,20 +36,22 @@ def offers(pipeline: Pipeline) -> tuple[RatingOffer, ...]:
         pipeline.table().sheets, key=lambda name: not any(word in name.lower() for word in _LIKELY_SHEETS)
     )
     sheets = {}
-    for name in likely_first[:_MOST_SHEETS_TRIED]:
+    for name in likely_first[:_MAX_SHEETS_TRIED]:
         with suppress(InputError):
             sheets[name] = sheet(pipeline, name)
-    return pipeline.cached(find_own_ratings, pipeline.panel(), sheets) if sheets else found
+    if not sheets:
+        return found
+    return pipeline.cached(find_own_ratings, pipeline.panel(), sheets)
 
 
 def sheet(pipeline: Pipeline, name: str) -> Table:
-    """One of the sheets of the panel's workbook."""
+    """Read one of the sheets of the panel's workbook."""
     assert isinstance(pipeline.files.panel, Upload)
     return pipeline.cached(read_table, pipeline.files.panel, ReadSettings(sheet=name))
 
 
 def described(offer: RatingOffer) -> str:
-    """The scale and the direction, for the analyst to confirm."""
+    """Describe an offered column's scale and direction, for the analyst to confirm."""
     if not offer.readings:
         return f'"{offer.column}" looks like a rating. Put its grades in order to use it.'
     entry, scores = offer.readings[0]
@@ -64,11 +66,13 @@ def described(offer: RatingOffer) -> str:
     said += f", from {labels[0]}, the safest, to {labels[-1]}."
     if "pd_column" in entry:
         return f'{said} Its PDs are in "{entry["pd_column"]}", as {PD_UNITS[entry["pd_scale"]]}{_range(scores)}.'
-    return f'{said} Its PDs are on the sheet "{offer.sheet}"{_range(scores)}.' if offer.sheet else said
+    if offer.sheet:
+        return f'{said} Its PDs are on the sheet "{offer.sheet}"{_range(scores)}.'
+    return said
 
 
 def confirmations(offer: RatingOffer) -> dict[str, Entry]:
-    """The model that each button adds."""
+    """The label of each button that accepts the offer, with the model that it adds to the study."""
     if len(offer.readings) == 1:
         entry = offer.readings[0][0]
         return {f"Use it as our {'rating' if entry['scale'] == 'rating' else 'PD'}": entry}
@@ -78,6 +82,7 @@ def confirmations(offer: RatingOffer) -> dict[str, Entry]:
 
 
 def _range(scores: Scores) -> str:
+    """A clause on the lowest and highest PD, or an empty string if there are none."""
     if scores.probability is None or np.isnan(scores.probability).all():
         return ""
     return f", from {percent(np.nanmin(scores.probability))} to {percent(np.nanmax(scores.probability))}"

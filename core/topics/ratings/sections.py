@@ -1,6 +1,6 @@
-"""Is each grade priced right, how did the borrowers move, and does the rating hold up?
+"""The sections of the Ratings page: the back-test, migration and stability of one model's grades.
 
-On paper, a section shows each model that has grades of its own, or else the incumbent or the leader.
+In the report, a section shows each model that has grades of its own, or else the model in use or the leader.
 """
 
 from collections.abc import Callable
@@ -19,29 +19,32 @@ from ...study.steps.findings import open_findings
 from .. import cautions
 from ..calibration import sentences as calibration_sentences
 from ..calibration.tables import BAD_YEARS, STABILITY, with_bad_years
-from ..findings import warning
 from ..topic import Page, Section, Topic
 from . import figures, sentences, tables
 
 
-def _in(table: pd.DataFrame, period: str) -> pd.DataFrame:
+def _of_period(table: pd.DataFrame, period: str) -> pd.DataFrame:
     return table[table["period"] == period]
 
 
 def finding(pipeline: Pipeline, model: str | None = None, period: str = ALL) -> Blocks:
+    """The section that says whether any grade is under-priced. `period` is a year's label, or `ALL`."""
     model = model or steps.models(pipeline)[0]
     yield from cautions.on_rankings(pipeline)
-    doubts = open_findings(pipeline, pipeline.scores(model).findings)
-    yield from (warning(pipeline, doubt) for doubt in doubts if doubt.serious)
-    yield Lead(sentences.finding(steps.counts(pipeline, model), _in(steps.backtest(pipeline, model), period)))
-    yield from (Note(doubt.message) for doubt in doubts if not doubt.serious)
-    if steps.counts(pipeline, model).are_own and not steps.counts(pipeline, model).has_pds:
+    findings = open_findings(pipeline, pipeline.scores(model).findings)
+    yield from (cautions.warning(pipeline, found) for found in findings if found.serious)
+    counts = steps.counts(pipeline, model)
+    yield Lead(sentences.finding(counts, _of_period(steps.backtest(pipeline, model), period)))
+    yield from (Note(found.message) for found in findings if not found.serious)
+    if counts.are_own and not counts.has_pds:
         yield Note(sentences.WHERE_PDS_GO)
     yield from cautions.on_levels(pipeline)
 
 
 def backtest(pipeline: Pipeline, model: str, period: str = ALL) -> Blocks:
-    counts, table = steps.counts(pipeline, model), with_bad_years(_in(steps.backtest(pipeline, model), period))
+    """The section that compares each grade's PD with its defaults."""
+    counts = steps.counts(pipeline, model)
+    table = with_bad_years(_of_period(steps.backtest(pipeline, model), period))
     grades = table.iloc[:-1]
     yield sentences.backtest(counts, table)
     chart = figures.backtest(grades, Palette.of(pipeline)) if counts.has_outcomes else figures.borrowers(grades)
@@ -58,13 +61,15 @@ def backtest(pipeline: Pipeline, model: str, period: str = ALL) -> Blocks:
     if counts.too_few_defaults:
         shown.append("prudent_pd")
         notes.append(sentences.prudence(counts))
-    formats = tables.amounts(pipeline.study, counts.cohorts_in(period))
+    formats = tables.amounts(pipeline.study, counts.cohorts_of_period(period))
     yield tables.BACKTEST.show(table, shown, formats={**tables.LONG_RUN.columns, **BAD_YEARS, **formats})
     yield Note(" ".join(notes))
 
 
 def migration(pipeline: Pipeline, model: str, period: str = ALL) -> Blocks:
-    counts, moves = steps.counts(pipeline, model), _in(steps.migration(pipeline, model), period)
+    """The section on how borrowers moved between grades in a year."""
+    counts = steps.counts(pipeline, model)
+    moves = _of_period(steps.migration(pipeline, model), period)
     if moves.empty:
         raise NotApplicable(f"The panel has no rows a year after {period}, so choose an earlier year, or all years.")
     yield sentences.migration(counts, period)
@@ -77,12 +82,14 @@ def migration(pipeline: Pipeline, model: str, period: str = ALL) -> Blocks:
 
 
 def stability(pipeline: Pipeline, model: str, period: str = ALL) -> Blocks:
-    """Whether the AUC has fallen, how full the grades are, and whether their mix holds."""
-    counts, summary, palette = steps.counts(pipeline, model), steps.summary(pipeline, model), Palette.of(pipeline)
+    """The section on whether the AUC has fallen, and on how the borrowers are spread over the grades."""
+    counts = steps.counts(pipeline, model)
+    summary = steps.summary(pipeline, model)
+    palette = Palette.of(pipeline)
     development = pipeline.study.ratings.development_auc.get(model)
     left: list[Block] = []
     if counts.has_outcomes:
-        left.append(sentences.discrimination(_in(summary, period).iloc[0], development))
+        left.append(sentences.discrimination(_of_period(summary, period).iloc[0], development))
         if len(counts.periods) > 1 and summary["auc"].notna().any():
             left.append(Chart("rating_auc", figures.auc(summary.iloc[:-1], development, palette)))
     right: list[Block]
@@ -100,21 +107,29 @@ def stability(pipeline: Pipeline, model: str, period: str = ALL) -> Blocks:
         right.append(Note("A shift need not be a fault: in a recession, firms should move to riskier grades."))
         if pipeline.scores(model).rescore is not None:
             right.append(Note("This model is refitted each period, so both periods are scored with the same fit."))
-    yield from [Beside(left, right)] if left else right
-    yield sentences.concentration(_in(steps.backtest(pipeline, model), period))
+    if left:
+        yield Beside(left, right)
+    else:
+        yield from right
+    yield sentences.concentration(_of_period(steps.backtest(pipeline, model), period))
     shown = ["period", "rows", "defaults", "auc", "se_delong", "p_auc_fall", "concentration", "concentration_exposure"]
-    formats = tables.amounts(pipeline.study, counts.cohorts_in(ALL))
+    formats = tables.amounts(pipeline.study, counts.cohorts_of_period(ALL))
     yield tables.SUMMARY.show(summary, filled_columns(summary, shown), formats=formats)
     yield from folded
 
 
 def _on_paper(section: Callable[[Pipeline, str], Blocks]) -> Section:
+    """Turn a section on one model into the report's section, which shows each rating in turn."""
+
     def for_each_rating(pipeline: Pipeline) -> Blocks:
         models = steps.models(pipeline)
         for model in [name for name in models if pipeline.scores(name).grades is not None] or models[:1]:
-            if model != models[0]:
-                pooled = _in(steps.backtest(pipeline, model), ALL)
-                yield sentences.finding(steps.counts(pipeline, model), pooled) if section is backtest else f"{model}:"
+            # The chapter's own finding has introduced the first model.
+            if model != models[0] and section is backtest:
+                pooled = _of_period(steps.backtest(pipeline, model), ALL)
+                yield sentences.finding(steps.counts(pipeline, model), pooled)
+            elif model != models[0]:
+                yield f"{model}:"
             yield from section(pipeline, model)
 
     return for_each_rating

@@ -20,7 +20,7 @@ from ..calibration.tables import EXITS
 from ..calibration.tables import TABLES as CALIBRATION
 
 _POOLED = coded({ALL: "All"})
-_STAYERS = "Of the rows that still have a grade a year later."
+_STAYERS = "As a share of the rows that still have a grade a year later."
 _BANDWIDTH = "The grades that they moved, as a share of the furthest that they could have moved."
 _CONCENTRATION = "0 where all grades hold the same {0}, and 1 where one grade holds everything."
 
@@ -29,7 +29,7 @@ TABLES = Tables(
     period=Format("Period", _POOLED),
     grade=Format("Grade", _POOLED, "From the safest. A model without grades of its own gets equal ones, from 1 up."),
     rows=Format("Borrowers", COUNT, "Over several years, a borrower counts once in each."),
-    defaults=Format("Defaults", COUNT, "Within twelve months."),
+    defaults=Format("Defaults", COUNT, "Defaults within twelve months."),
 )
 
 BACKTEST = TABLES.add(
@@ -46,7 +46,7 @@ MIGRATION = TABLES.add(
     steps.of_all_models(steps.migration),
     "model period grade rows",
     next_grade=Format("A year later", coded(EXITS), "Left: no row or no grade, and no known default."),
-    share=Format("Share", percent(1), "Of the borrowers that started in the grade."),
+    share=Format("Share", percent(1), "The share of the borrowers that started in the grade."),
     z=Format("z", decimals(2), "Under −1.96, the cell is clearly fuller than its neighbour towards the diagonal."),
 )
 LONG_RUN = TABLES.add(
@@ -54,7 +54,7 @@ LONG_RUN = TABLES.add(
     "Long-run and prudent PDs",
     steps.of_all_models(steps.long_run),
     "model grade",
-    years=Format("Years", COUNT, "Those in which the grade has borrowers."),
+    years=Format("Years", COUNT, "The years in which the grade has borrowers."),
     long_run_rate=Format("Long-run rate", percent(2), "The plain mean of the grade's yearly default rates."),
     prudent_pd=Format(
         "Prudent PD",
@@ -68,21 +68,21 @@ SUMMARY = TABLES.add(
     "Discrimination, migration and concentration by year",
     steps.of_all_models(steps.summary),
     "model period rows defaults",
-    auc=Format("AUC", decimals(3), "On the grades: the chance that a default had a riskier one than a survivor."),
+    auc=Format("AUC", decimals(3), "The chance that a defaulter had a riskier grade than a survivor."),
     se_delong=Format("SE", decimals(3), "DeLong's standard error of the AUC."),
     p_auc_fall=Format("p, AUC fell", P_VALUE, "Small means that the AUC is below that at development."),
-    auc_fell=Format("AUC fell", YES_NO, "By more than chance. Blank with too few defaults to tell."),
+    auc_fell=Format("AUC fell", YES_NO, "Whether it fell by more than chance. It is blank with too few defaults."),
     upgraded=Format("Upgraded", percent(1), _STAYERS),
     downgraded=Format("Downgraded", percent(1), _STAYERS),
     bandwidth_up=Format("Bandwidth up", decimals(3), f"For upgraded borrowers. {_BANDWIDTH}"),
     bandwidth_down=Format("Bandwidth down", decimals(3), f"For downgraded borrowers. {_BANDWIDTH}"),
     concentration=Format("Concentration", decimals(3), _CONCENTRATION.format("number of borrowers")),
-    concentration_exposure=Format("By exposure", decimals(3), _CONCENTRATION.format("exposure")),
+    concentration_exposure=Format("Concentration of exposure", decimals(3), _CONCENTRATION.format("exposure")),
 )
 
 
 def amounts(study: Study, cohorts: int) -> ColumnFormats:
-    """How to show a back-test's `rows` and `exposure`, which are sums over so many cohorts."""
+    """The formats of a back-test's `rows` and `exposure`, which are sums over `cohorts` yearly cohorts."""
     exposure = in_currency(study.data.money_unit / cohorts, study.report.currency)
     if cohorts == 1:
         return {"exposure": Format("Exposure", exposure)}

@@ -1,4 +1,4 @@
-"""What a validator needs in order to judge the study and to run it again."""
+"""The record of a run: the files and their hashes, the checks and the study, from which a validator can repeat it."""
 
 from ...exhibits.blocks import Blocks, Code, Facts, Items
 from ...exhibits.tables import Tables
@@ -13,7 +13,7 @@ SIMULATED = "Simulated sample data: no firm in it exists."
 
 
 def provenance(pipeline: Pipeline) -> list[tuple[str, str]]:
-    """Labels with their values."""
+    """Pairs of a label and a value that identify each input file, how it was read, and the program's version."""
     table = pipeline.table()
     lines = [("Data file", pipeline.files.name), ("SHA-256", table.sha256)]
     if pipeline.files.simulated:
@@ -33,29 +33,34 @@ def provenance(pipeline: Pipeline) -> list[tuple[str, str]]:
 
 
 def stand_ins(pipeline: Pipeline) -> list[str]:
-    """Every field that something else replaced, with the models that used the replacement."""
+    """A sentence for each input that the data lack, on what replaced it and which models used that."""
     users: dict[str, list[str]] = {sentence: [] for sentence in fields(pipeline)["stand_in"].dropna() if sentence}
     for model in pipeline.all_scores():
         for sentence in model.stand_ins:
             users.setdefault(sentence, []).append(model.name)
-    said = [f"{sentence} Used by {', '.join(names)}." if names else sentence for sentence, names in users.items()]
-    return said or ["None: every input is a mapped column."]
+    if not users:
+        return ["None: every input is a mapped column."]
+    return [f"{sentence} Used by {', '.join(names)}." if names else sentence for sentence, names in users.items()]
 
 
 def source(pipeline: Pipeline) -> Blocks:
+    """The section that identifies the input files."""
     yield Facts(provenance(pipeline))
 
 
 def checks(pipeline: Pipeline) -> Blocks:
+    """The section that lists every finding, with the serious ones first and the accepted ones last."""
     concluded = verdict(pipeline)
-    said = [f"{'Could overturn the verdict. ' * found.serious}{found.message}" for found in concluded.findings]
-    said += [f"Accepted by the analyst. {found.message}" for found in concluded.accepted]
-    yield Items(said or ["The checks found nothing amiss."])
+    lines = [f"Could overturn the verdict. {finding.message}" for finding in concluded.warnings]
+    lines += [finding.message for finding in concluded.findings if not finding.serious]
+    lines += [f"Accepted by the analyst. {finding.message}" for finding in concluded.accepted]
+    yield Items(lines or ["The checks found nothing amiss."])
 
 
 def study(pipeline: Pipeline) -> Blocks:
+    """The section that prints the study file, and the command that runs it."""
     yield (
-        "To get these numbers again, save this text as study.toml and run: "
+        "With the text below saved as study.toml, this command gives these numbers again: "
         "defaultlab run PANEL --study study.toml --out DIR"
     )
     yield Code(pipeline.study.to_toml())

@@ -25,7 +25,7 @@ _PD_ANSWERS: dict[PdStatus, str] = {
 
 
 def answers(found: Conclusion, currency: str | None) -> Iterator[Answer]:
-    """Each answer names the topic and the section that hold its evidence."""
+    """Yield the verdict's questions that apply, each with its answer and the section that holds its evidence."""
     decision = found.decision
     if decision.recommendation == "combine" and isinstance(found.mix, Mix):
         yield Answer(_HOW_SURE, about_mix.certainty(found.mix, decision.recommended), "mix", about_mix.SECTION)
@@ -43,10 +43,11 @@ def answers(found: Conclusion, currency: str | None) -> Iterator[Answer]:
 
 
 def _untold(stop: NotApplicable) -> str:
-    return f"That cannot be told here. {stop.reason}"
+    return f"The data cannot answer that. {stop.reason}"
 
 
 def _spotting(found: Conclusion, adding: tuple[str, ...]) -> str:
+    """Say that the models in `adding` find defaulters that the recommended model misses."""
     assert found.evidence
     verb = "spot" if len(adding) > 1 else "spots"
     said = f"{listing(adding, most=4)} {verb} defaulters that {found.decision.recommended} misses."
@@ -54,26 +55,30 @@ def _spotting(found: Conclusion, adding: tuple[str, ...]) -> str:
 
 
 def _with_mix(found: Conclusion, mix: Mix) -> str:
+    """Answer whether the other models add anything, when a mix of them was tested."""
     model = found.decision.recommended
     if mix.beats(model):
         return f"Yes. {about_mix.against(mix, model)}"
     if isinstance(found.adding, tuple) and found.adding:
         return f"In part: {_spotting(found, found.adding)} {about_mix.against(mix, model, 'Yet a mix')}"
-    return f"Nothing that the data can show. {about_mix.against(mix, model)}"
+    return f"There is no evidence that they do. {about_mix.against(mix, model)}"
 
 
 def _without_mix(found: Conclusion, adding: tuple[str, ...] | NotApplicable) -> str:
+    """Answer whether the other models add anything, from the cohort tests alone."""
     if isinstance(adding, NotApplicable):
         return _untold(adding)
     if adding:
         return f"Yes. {_spotting(found, adding)} No mix was tested."
-    return f"Nothing that the data can show. No other model is proven to add to {found.decision.recommended}."
+    return f"There is no evidence that they do. No other model is proven to add to {found.decision.recommended}."
 
 
 def _levels(found: Conclusion) -> str:
+    """Answer whether the PDs are right."""
     if isinstance(found.levels, NotApplicable):
         return _untold(found.levels)
-    decision, levels = found.decision, found.reviewed_levels
+    decision = found.decision
+    levels = found.reviewed_levels
     said = [_PD_ANSWERS[found.pd_status], *map(about_pds.level, levels), *_origins(levels)]
     if not all(level.tested_by_year for level in levels):
         said.append(about_pds.FEW_YEARS)
@@ -85,8 +90,8 @@ def _levels(found: Conclusion) -> str:
 
 def _origins(levels: list[ObservedOverExpected]) -> Iterator[str]:
     """Sentences on the PDs that are not a model's own forecasts for this horizon."""
-    if learnt := [level.model for level in levels if level.mapped]:
-        yield f"The PDs of {listing(learnt)} are learnt from the scores and defaults of earlier periods."
+    if mapped := [level.model for level in levels if level.mapped]:
+        yield f"The PDs of {listing(mapped)} are mapped from the scores, using the defaults of earlier periods."
     if extended := [level.model for level in levels if level.source == "extended"]:
         yield f"The PDs of {listing(extended)} are for one year, and were extended to this horizon."
     if fitted := [level.model for level in levels if level.in_sample]:
@@ -94,6 +99,7 @@ def _origins(levels: list[ObservedOverExpected]) -> Iterator[str]:
 
 
 def _value(found: Conclusion, currency: str | None) -> str:
+    """Answer what the better model is worth in money."""
     assert found.value is not None
     assert found.evidence
     if isinstance(found.value, NotApplicable):
@@ -106,11 +112,12 @@ def _value(found: Conclusion, currency: str | None) -> str:
 
 
 def money_conflict(conflict: MoneyConflict) -> str:
+    """Explain why the figures on money disagree with each other, or with the AUCs."""
     ahead = f"So {conflict.model} is proven ahead in {listing(conflict.measures)}"
     reason = "An AUC counts all firms alike, and money does not."
     return {
         "measures_disagree": (
-            "These figures pull apart, as refusing turns on the riskiest firms alone, and pricing on all of them."
+            "These figures disagree, as refusals depend on the riskiest firms alone, and prices on all of them."
         ),
         "auc_tied": f"{ahead}, although not in AUC. {reason}",
         "auc_behind": f"{ahead}, although {conflict.higher_auc} has the higher AUC. {reason}",

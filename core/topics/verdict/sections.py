@@ -1,18 +1,19 @@
-"""Which model, how sure, and what it is worth. The committee's paper is made of the same parts."""
+"""The sections of the Verdict page. The committee's paper uses them too."""
 
 from ...evaluation.mix import Mix
 from ...exhibits.blocks import Beside, Blocks, Caution, Chart, Details, Lead, Note
 from ...study.conclusion import conclusion
 from ...study.pipeline import Pipeline
 from ...words import count
-from ..findings import warning
+from ..cautions import warning
 from ..topic import Page, Topic
-from . import figures, overview, steps, tables
+from . import overview, steps, tables
 
-_MOST_WARNINGS = 8
+_MAX_WARNINGS = 8
 
 
 def finding(pipeline: Pipeline) -> Blocks:
+    """The section with the headline, and the sentences that must be read with it."""
     verdict = steps.verdict(pipeline)
     yield Lead(verdict.headline)
     if verdict.detail:
@@ -20,11 +21,11 @@ def finding(pipeline: Pipeline) -> Blocks:
 
 
 def key_figures(pipeline: Pipeline) -> Blocks:
-    """After the warnings, which come before any figure that they could overturn."""
+    """The section with the headline numbers, preceded by the warnings that could overturn them."""
     verdict = steps.verdict(pipeline)
-    yield from (warning(pipeline, found) for found in verdict.warnings[:_MOST_WARNINGS])
-    if verdict.warnings[_MOST_WARNINGS:]:
-        yield Caution(f"The checks list all {len(verdict.warnings)} warnings.")
+    yield from (warning(pipeline, found) for found in verdict.warnings[:_MAX_WARNINGS])
+    if len(verdict.warnings) > _MAX_WARNINGS:
+        yield Caution(f"These are the first {_MAX_WARNINGS} of {len(verdict.warnings)} warnings. The checks list all.")
     if verdict.reminder:
         yield Caution(verdict.reminder)
     if verdict.conclusion.evidence:
@@ -40,9 +41,10 @@ def scoreboard(pipeline: Pipeline) -> Blocks:
 
 
 def gaps(pipeline: Pipeline) -> Blocks:
-    """Each model's gap in AUC to the model in use, or else to the leader."""
+    """The section that charts each model's gap in AUC to the model in use, or else to the leader."""
     found = conclusion(pipeline)
-    decision, evidence = found.decision, found.evidence
+    decision = found.decision
+    evidence = found.evidence
     if not evidence or not decision.pair or evidence.pooled.too_few_defaults:
         return
     reference = decision.incumbent or decision.ranking[0]
@@ -52,21 +54,25 @@ def gaps(pipeline: Pipeline) -> Blocks:
     note = "A gap is real where its line, the 95% interval, is clear of zero."
     if decision.recommendation == "combine" and isinstance(found.mix, Mix):
         shown[found.mix.name] = found.mix.trials[reference].gap
-        note += f" The mix is set against {reference} refitted in the same way."
+        note += f" The mix is compared with {reference} refitted in the same way."
     for name in decision.ranking:
         if name != reference:
             shown[name] = evidence.pooled.gap(name, reference)
         if {name, reference} in disputed:
             shown[f"Within {unit}s: {name}"] = evidence.within_periods.gap(name, reference)
-    yield Chart("gaps", figures.gaps(shown, reference))
+    yield Chart("gaps", overview.gap_chart(shown, reference))
     yield Note(note)
 
 
 def evidence(pipeline: Pipeline) -> Blocks:
-    """The table beside the chart, and the sentences below."""
+    """The section with the scoreboard beside the chart of gaps, then the answers and the minor findings."""
     verdict = steps.verdict(pipeline)
-    table, chart = list(scoreboard(pipeline)), list(gaps(pipeline))
-    yield from [Beside(table, chart, (13, 7))] if chart else table
+    table = list(scoreboard(pipeline))
+    chart = list(gaps(pipeline))
+    if chart:
+        yield Beside(table, chart, (13, 7))
+    else:
+        yield from table
     yield from verdict.answers
     if notes := [Caution(note.message, note.remedies, note.keys) for note in verdict.findings if not note.serious]:
         yield Details(f"{count(len(notes), 'note')} on the data and the models", notes)

@@ -14,7 +14,7 @@ from ..ratings.sentences import auc_fall
 
 
 def reminder(found: Conclusion) -> str:
-    """The line on accepted findings that could void the ranking or the money. It is often empty."""
+    """A sentence on accepted findings that could void the ranking or the money, or an empty string."""
     grave = [finding for finding in found.accepted if finding.serious]
     checks = {finding.check for finding in grave}
     points = []
@@ -30,7 +30,7 @@ def reminder(found: Conclusion) -> str:
 
 
 def headline(found: Conclusion) -> str:
-    """The recommendation if there is one, and else the standing of the models."""
+    """The verdict's first sentence: the recommendation if there is one, and otherwise which model is best."""
     decision = found.decision
     incumbent = decision.incumbent
     if found.untested:
@@ -49,7 +49,7 @@ def headline(found: Conclusion) -> str:
 
 
 def detail(found: Conclusion) -> str:
-    """What a recommendation rests on, and the caveats of any headline."""
+    """The sentences under the headline: what a recommendation rests on, and any caveats. There may be none."""
     decision = found.decision
     if found.evidence is None or not decision.conclusive:
         return ""
@@ -57,15 +57,15 @@ def detail(found: Conclusion) -> str:
     if decision.recommendation == "keep":
         said += _grounds_for_keeping(found)
     if decision.recommendation:
-        said.append(_standing_beside_advice(found))
+        said.append(_standing_beside_recommendation(found))
     said += _caveats_on_scores(decision, found.evidence.pooled)
     if decision.recommendation != "keep" and found.repricing:
-        said.append(_repricing_beside_advice(found.repricing, decision.recommended))
+        said.append(_repricing_beside_recommendation(found.repricing, decision.recommended))
     said += map(auc_fall, found.reviewed_auc_falls)
     if decision.standing == "alone":
         said.append("No other model was compared with it.")
     if any(finding.serious for finding in found.findings):
-        said.append("Read the warnings before you rely on that.")
+        said.append("Open warnings could overturn this.")
     return _joined(*said)
 
 
@@ -88,6 +88,7 @@ def _joined(*sentences: str) -> str:
 
 
 def _disagreement(found: Conclusion, lead: DisputedLead | None) -> str:
+    """Say that a lead holds with periods pooled but not within them, or the reverse. It is empty if `lead` is None."""
     if lead is None or found.evidence is None:
         return ""
     subject = lead.model if lead.model in found.decision.ranking else "A mix of the models"
@@ -95,6 +96,7 @@ def _disagreement(found: Conclusion, lead: DisputedLead | None) -> str:
 
 
 def _keep(found: Conclusion) -> str:
+    """The headline that recommends keeping the model in use."""
     incumbent = found.decision.incumbent
     wins = found.decision.winner == incumbent
     action = _action_on_incumbent(found)
@@ -108,7 +110,7 @@ def _keep(found: Conclusion) -> str:
 
 
 def _action_on_incumbent(found: Conclusion) -> str:
-    """The clause on what an incumbent that is kept needs, or an empty string."""
+    """A clause on what the model in use needs if it is kept, such as a higher PD, or an empty string."""
     repricing = found.repricing
     if repricing and repricing.mean_pd:
         return f"recalibrate its PDs, which {_faults(repricing)}"
@@ -119,7 +121,8 @@ def _action_on_incumbent(found: Conclusion) -> str:
     return ""
 
 
-def _repricing_beside_advice(repricing: Repricing, model: str) -> str:
+def _repricing_beside_recommendation(repricing: Repricing, model: str) -> str:
+    """A sentence that recommends new PDs for a model with red grades, or an empty string."""
     if not repricing.red_grades:
         return ""
     if repricing.mean_pd:
@@ -128,7 +131,7 @@ def _repricing_beside_advice(repricing: Repricing, model: str) -> str:
 
 
 def _faults(repricing: Repricing) -> str:
-    """The words that follow "the PDs", where their mean is wrong."""
+    """The words that follow "the PDs" when their mean is wrong, such as "are too low"."""
     assert repricing.mean_pd
     miss = MISSES[repricing.mean_pd]
     if not repricing.red_grades:
@@ -159,7 +162,9 @@ def _grounds_for_keeping(found: Conclusion) -> list[str]:
 
 
 def _challenger_gap(found: Conclusion) -> str:
-    decision, evidence = found.decision, found.evidence
+    """Say how far the best challenger is ahead of or behind the model in use, and why that is not enough."""
+    decision = found.decision
+    evidence = found.evidence
     assert evidence
     assert decision.challenger
     assert decision.incumbent
@@ -169,15 +174,15 @@ def _challenger_gap(found: Conclusion) -> str:
         return f"{who} is behind by {auc_gap(-gap)} in AUC."
     ahead = f"{who} is ahead by {auc_gap(gap)} in AUC"
     if evidence.fails_correction:
-        return f"{ahead}, too little for the best of {len(decision.challengers)}."
+        return f"{ahead}, which could be chance in the best of {len(decision.challengers)} challengers."
     if gap.real and not evidence.real_in_both_views:
         within = auc_gap(evidence.within_periods.gap(decision.challenger, decision.incumbent))
         return f"{ahead}, but within {evidence.sample.panel.calendar.unit}s the gap is {within}."
     return f"{ahead}."
 
 
-def _standing_beside_advice(found: Conclusion) -> str:
-    """The standing of the models, if it says more than the recommendation does."""
+def _standing_beside_recommendation(found: Conclusion) -> str:
+    """Say which model is best, or return an empty string if the recommendation has said so."""
     decision = found.decision
     if decision.switch_to and decision.switch_to == decision.winner:
         return f"It is the best of all {len(decision.ranking)} models." if len(decision.ranking) > 2 else ""
@@ -219,6 +224,7 @@ def _standing(found: Conclusion, scope: str = "") -> str:
 
 
 def _no_conclusion(found: Conclusion) -> str:
+    """Say why no model can be named: a leak, too few defaults, or none that beats chance."""
     assert found.evidence
     leader, *others = found.decision.ranking
     if found.decision.standing == "leak":

@@ -1,4 +1,4 @@
-"""Which model to trust, how sure that is, and what it is worth, in five short answers."""
+"""`Verdict` puts the study's conclusion into words, and gives the tables `verdict` and `checks`."""
 
 from dataclasses import dataclass
 
@@ -14,13 +14,13 @@ from . import answers, sentences
 
 @dataclass(frozen=True)
 class Verdict:
-    """A conclusion, and the words for it."""
+    """The study's conclusion with its wording: a headline, its detail, and the answers to further questions."""
 
     conclusion: Conclusion
     headline: str
     """The recommendation, or else the winner, in one line."""
     detail: str
-    """What must be read with the headline. The two are the first answer."""
+    """The grounds and caveats that must be read with the headline."""
     answers: tuple[Answer, ...]
 
     @property
@@ -54,19 +54,21 @@ class Verdict:
 
     @property
     def warnings(self) -> tuple[Finding, ...]:
-        """The findings that could overturn it."""
+        """The open findings that could overturn the verdict."""
         return tuple(finding for finding in self.findings if finding.serious)
 
     @property
     def reminder(self) -> str:
-        """The one line that stays beside it for grave findings, although they were accepted. Often empty."""
+        """A sentence on grave findings that the analyst has accepted, or an empty string."""
         return sentences.reminder(self.conclusion)
 
     @property
     def opening(self) -> str:
+        """The headline and its detail, which together answer "Which model?"."""
         return f"{self.headline} {self.detail}".strip()
 
     def text(self) -> str:
+        """The whole verdict as the command prints it, with the open findings last."""
         said = [f"{answer.question} {answer.text}" for answer in self.answers]
         found = [
             f"{'Warning' if finding.serious else 'Note'}: {with_keys(finding.message, finding.keys)}"
@@ -75,6 +77,7 @@ class Verdict:
         return "\n\n".join(filter(None, [self.opening, self.reminder, *said, *found]))
 
     def table(self) -> pd.DataFrame:
+        """The table `verdict`, with a row for each question."""
         rows = [("Which model?", self.opening), *((answer.question, answer.text) for answer in self.answers)]
         return pd.DataFrame(rows, columns=["question", "answer"]).assign(
             decision=self.decision, winner=self.winner, recommendation=self.recommendation, challenger=self.challenger
@@ -86,12 +89,13 @@ def verdict(pipeline: Pipeline) -> Verdict:
 
 
 def checks(pipeline: Pipeline) -> pd.DataFrame:
+    """The table `checks`, with a row for each finding, open or accepted."""
     concluded = verdict(pipeline)
-    rows = [
-        (found.check, found.column, found.rows, with_keys(found.message, found.keys), found.serious, accepted)
-        for accepted, some in ((False, concluded.findings), (True, concluded.accepted))
-        for found in some
-    ]
+    rows = []
+    for accepted, findings in ((False, concluded.findings), (True, concluded.accepted)):
+        for finding in findings:
+            message = with_keys(finding.message, finding.keys)
+            rows.append((finding.check, finding.column, finding.rows, message, finding.serious, accepted))
     return pd.DataFrame(rows, columns=["check", "column", "rows", "message", "serious", "accepted"])
 
 

@@ -7,7 +7,7 @@ from . import steps
 
 _DECISIONS = {
     "winner": "A winner",
-    "tie": "The leaders are level",
+    "tie": "The leaders are tied",
     "alone": "One model",
     "too_few_defaults": "Too few defaults",
     "leak": "A suspected leak",
