@@ -11,9 +11,9 @@ from core.errors import Finding, InputError, NotApplicable
 from core.exhibits.blocks import Items
 from core.panel.panel import Panel
 from core.study.steps.findings import all_findings, input_findings, open_findings
+from core.topics.cautions import acceptance
 from core.topics.data import sections, sentences, steps
 from core.topics.data.tables import CHECK_LABELS
-from core.topics.findings import acceptance
 
 WARNINGS_IN_VIEW = 2
 

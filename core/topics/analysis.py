@@ -86,7 +86,7 @@ class Analysis(Pipeline):
         return [chapter for chapter in map(self.chapter, chosen) if chapter.finding]
 
     def chapter(self, topic: Topic) -> Chapter:
-        """A topic's chapter, in the view that the verdict rests on. Any other view that the study chooses comes last."""
+        """A topic's chapter, in the view that the verdict rests on. Any other chosen view comes last."""
         assert topic.finding
         changes = topic.verdict_view(self)
         pipeline = self

@@ -36,7 +36,7 @@ PARTS = (
         "The models side by side",
         sections.scoreboard,
         "Ranking and money are measured on the rows that all models score. The PD level compares observed with "
-        "expected defaults, allowing for good and bad years. Stability is measured by the population stability index.",
+        "expected defaults, allowing for good and bad years. Stability uses the population stability index.",
     ),
     Part(
         "certainty",
@@ -56,7 +56,7 @@ PARTS = (
         "grades",
         "PDs and red grades",
         sections.grades,
-        "Each grade's defaults within a year are compared with its PD. A grade is red only if Jeffreys' test and a test "
+        "Each grade's one-year defaults are compared with its PD. A grade is red only if Jeffreys' test and a test "
         "that allows for bad years both find its PD too low.",
     ),
     Part(

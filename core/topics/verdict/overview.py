@@ -129,7 +129,7 @@ def scoreboard(found: Conclusion, currency: str | None) -> Excerpt:
 def key_to_scoreboard(found: Conclusion) -> Iterator[str]:
     """A sentence for each word in the scoreboard's cells that a reader cannot be expected to know."""
     if any(level.mapped for level in found.all_levels.values()):
-        yield "A mapped PD is not the model's own. It is fitted to this panel's earlier defaults, so it passes more easily."
+        yield "A mapped PD is not the model's own. It is fitted to earlier defaults here, so it passes more easily."
     if found.auc_falls:
         yield "An AUC has fallen if it is lower than when the model was developed, by more than chance."
     if any(stability.shifts for stability in found.stability.values()):
