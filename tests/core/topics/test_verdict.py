@@ -95,7 +95,7 @@ def test_a_shrunken_sample_is_a_warning_beside_the_winner():
     patchy = FRAME.assign(blunt=FRAME["blunt"].where(FRAME["period"] > 2006))
     verdict = results_of(patchy, "sharp", "blunt").verdict()
     assert "matched_sample" in {warning.check for warning in verdict.warnings}
-    assert "Read the warnings" in verdict.opening
+    assert "Open warnings could overturn this" in verdict.opening
 
 
 def test_one_model_is_judged_against_chance():

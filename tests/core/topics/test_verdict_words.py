@@ -61,7 +61,7 @@ def test_the_headline_and_its_grounds(found, headline, detail):
 
 
 def test_a_lead_that_only_the_correction_undoes_is_said_to_be_too_little():
-    assert "too little for the best of 2" in sentences.detail(concluded(gap(1), gap(2.1), gap(1.1), "other"))
+    assert "could be chance in the best of 2 challengers" in sentences.detail(concluded(gap(1), gap(2.1), gap(1.1), "other"))
 
 
 @pytest.mark.parametrize(("z", "said"), [(1, False), (2.1, True), (5, False)])
@@ -180,7 +180,7 @@ def test_an_incumbent_that_is_kept_has_a_wrong_level_of_its_own_pds_in_the_headl
         (1, -1, -1, ""),
         (1, 1, 1, ""),
         (5, -5, 1, "So other is proven ahead in losses avoided, although good has the higher AUC."),
-        (5, 5, -5, "These figures pull apart"),
+        (5, 5, -5, "These figures disagree"),
         (1, 5, -2.1, "So good is proven ahead in losses avoided, although not in AUC."),
         (1, 1, -5, "So other is proven ahead in profit, although not in AUC."),
         (2.1, 5, 5, "So good is proven ahead in losses avoided and profit, although its ranking alone does not"),
