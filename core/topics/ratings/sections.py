@@ -61,7 +61,7 @@ def backtest(pipeline: Pipeline, model: str, period: str = ALL) -> Blocks:
     if counts.too_few_defaults:
         shown.append("prudent_pd")
         notes.append(sentences.prudence(counts))
-    formats = tables.amounts(pipeline.study, counts.cohorts_of_period(period))
+    formats = tables.amounts(pipeline.study, counts.cohorts_in(period))
     yield tables.BACKTEST.show(table, shown, formats={**tables.LONG_RUN.columns, **BAD_YEARS, **formats})
     yield Note(" ".join(notes))
 
@@ -113,7 +113,7 @@ def stability(pipeline: Pipeline, model: str, period: str = ALL) -> Blocks:
         yield from right
     yield sentences.concentration(_of_period(steps.backtest(pipeline, model), period))
     shown = ["period", "rows", "defaults", "auc", "se_delong", "p_auc_fall", "concentration", "concentration_exposure"]
-    formats = tables.amounts(pipeline.study, counts.cohorts_of_period(ALL))
+    formats = tables.amounts(pipeline.study, counts.cohorts_in(ALL))
     yield tables.SUMMARY.show(summary, filled_columns(summary, shown), formats=formats)
     yield from folded
 

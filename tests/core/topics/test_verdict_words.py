@@ -127,8 +127,8 @@ def test_pds_are_wrong_only_where_their_interval_excludes_one(levels, opens, say
 @pytest.mark.parametrize(
     ("changes", "said"),
     [
-        ({"source": "mapped"}, "learnt from"),
-        ({"source": "remapped"}, "learnt from"),
+        ({"source": "mapped"}, "mapped from the scores"),
+        ({"source": "remapped"}, "mapped from the scores"),
         ({"source": "extended"}, "were extended"),
         ({"in_sample": True}, "flatters a"),
         ({"since": "2003"}, "From 2003, defaults"),
