@@ -50,8 +50,8 @@ def unless_not_applicable() -> Iterator[None]:
     try:
         yield
     except NotApplicable as stop:
-        st.info(escape(labels.with_controls(stop.reason, stop.keys)))
-        remedy_buttons(stop.remedies, stop.reason)
+        st.info(escape(labels.with_controls(stop.message, stop.keys)))
+        remedy_buttons(stop.remedies, stop.message)
         navigation.links_to_set(stop.keys)
 
 

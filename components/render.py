@@ -7,6 +7,7 @@ from typing import Any, Concatenate, ParamSpec, assert_never
 import pandas as pd
 import streamlit as st
 
+from core.errors import with_advice
 from core.exhibits import blocks
 from core.exhibits.blocks import Block
 from core.exhibits.formats import Format
@@ -56,10 +57,10 @@ def _render(block: Block) -> None:  # noqa: C901 - one case for each kind of blo
             display.sentence(block)
         case blocks.Lead():
             display.finding(block.text)
-        case blocks.Note():
+        case blocks.Note() | blocks.Advice():
             display.note(block.text)
         case blocks.Caution():
-            display.warning(block.text, block.remedies, block.keys)
+            display.warning(with_advice(block.text, block.advice), block.remedies, block.keys)
         case blocks.Answer():
             _answer(block)
         case blocks.KeyFigures():
@@ -104,7 +105,7 @@ def _answer(answer: blocks.Answer) -> None:
         with st.container(horizontal=True, horizontal_alignment="distribute", vertical_alignment="center"):
             st.markdown(f"**{escape(answer.question)}**", width="content")
             navigation.evidence_link(answer)
-        display.sentence(answer.text)
+        display.sentence(with_advice(answer.text, answer.advice))
 
 
 def _chart(chart: blocks.Chart) -> None:

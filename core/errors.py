@@ -2,6 +2,10 @@
 
 A message is in plain words, without the study file's syntax. The study keys that would fix the problem, such as
 `outcome.flag`, are given separately in `keys`: the command prints them, and a page names the controls that set them.
+
+A finding, and the reason why a step cannot run, each come in two parts. The statement says what was seen and why it
+matters, and is for every reader. The `advice` says what to try, and is for the analyst alone. The pages and the command
+show the `message`, which is both. The deck and the report show only the statement.
 """
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -41,22 +45,39 @@ class Finding:
     column: str | None
     rows: int
     """The number of rows, firms or events that it concerns."""
-    message: str
+    statement: str
+    """What was seen and why it matters, with no instruction."""
     serious: bool = False
     remedies: tuple[Remedy, ...] = ()
     keys: tuple[str, ...] = ()
     brief: str = ""
     """A one-sentence version of the message. Findings that have one and concern few rows are combined into one note."""
+    advice: str = ""
+    """What the analyst should try. The deck and the report leave it out."""
+
+    @property
+    def message(self) -> str:
+        """The statement followed by the advice, as the analyst reads them."""
+        return with_advice(self.statement, self.advice)
 
 
 class NotApplicable(Exception):
     """Raised by a step that cannot run on these data. Its table or section is left out, and the rest goes on."""
 
-    def __init__(self, reason: str, remedies: Iterable[Remedy] = (), keys: tuple[str, ...] = ()) -> None:
-        super().__init__(reason)
+    def __init__(
+        self, reason: str, remedies: Iterable[Remedy] = (), keys: tuple[str, ...] = (), advice: str = ""
+    ) -> None:
+        """`reason` is the statement for every reader, and `advice` is what the analyst should try."""
+        super().__init__(with_advice(reason, advice))
         self.reason = reason
+        self.advice = advice
         self.remedies = tuple(remedies)
         self.keys = keys
+
+    @property
+    def message(self) -> str:
+        """The reason followed by the advice, as the analyst reads them."""
+        return with_advice(self.reason, self.advice)
 
 
 def attempt(
@@ -84,6 +105,11 @@ def applicable(step: Callable[[Item], Result], items: Iterable[Item]) -> list[Re
     if reasons and not results:
         raise reasons[0]
     return results
+
+
+def with_advice(statement: str, advice: str) -> str:
+    """A statement followed by its advice, which may be empty."""
+    return f"{statement} {advice}" if advice else statement
 
 
 def with_keys(message: str, keys: Sequence[str]) -> str:

@@ -87,4 +87,4 @@ class Ambiguities:
 
     def warn(self, question: Finding, meanwhile: str) -> None:
         """Record the question as a serious finding. `meanwhile` is a sentence on how the file is read until then."""
-        self.note(replace(question, message=f"{question.message} {meanwhile}", serious=True))
+        self.note(replace(question, statement=f"{question.statement} {meanwhile}", serious=True))

@@ -1,6 +1,7 @@
 """The blocks that a section of results is made of. The page, the report and the deck each have one renderer for them.
 
 All text is plain, and the renderer escapes it. A bare string is a block too, and stands for an ordinary sentence.
+Words for the analyst alone go in an `Advice` block or in a block's `advice`, which only a page shows.
 """
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -8,7 +9,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from ..errors import Remedy
+from ..errors import Finding, Remedy
 from .formats import ColumnFormats
 from .look import Figure
 
@@ -31,15 +32,29 @@ class Note:
 
 
 @dataclass(frozen=True)
+class Advice:
+    """Small print that tells the analyst what to try, or where to look. The report and the deck leave it out."""
+
+    text: str
+
+
+@dataclass(frozen=True)
 class Caution:
     """A warning about something that would otherwise mislead the reader.
 
-    A page offers the `remedies` as buttons, and names the controls that set the study's `keys`.
+    The `text` is for every reader. A page adds the `advice`, offers the `remedies` as buttons, and names the controls
+    that set the study's `keys`.
     """
 
     text: str
     remedies: tuple[Remedy, ...] = ()
     keys: tuple[str, ...] = ()
+    advice: str = ""
+
+    @classmethod
+    def of(cls, finding: Finding, *more_remedies: Remedy) -> "Caution":
+        """The caution that shows a finding."""
+        return cls(finding.statement, (*finding.remedies, *more_remedies), finding.keys, finding.advice)
 
 
 @dataclass(frozen=True)
@@ -50,6 +65,8 @@ class Answer:
     text: str
     topic: str
     section: str
+    advice: str = ""
+    """What the analyst can do about a question that has no answer. Only a page shows it."""
 
 
 @dataclass(frozen=True)
@@ -171,15 +188,15 @@ class Details:
     blocks: Sequence["Block"]
 
 
-Words = str | Lead | Note | Caution | Answer | KeyFigures | Facts | Items | Code
+Words = str | Lead | Note | Advice | Caution | Answer | KeyFigures | Facts | Items | Code
 Block = Words | Chart | Excerpt | Journal | Beside | Details
 Blocks = Iterator[Block]
 
 
 def on_paper(blocks: Iterable[Block]) -> Blocks:
-    """Yield the blocks as the report and the deck show them: in one column, and without any `Details`."""
+    """Yield the blocks as the report and the deck show them: in one column, and without `Details` or `Advice`."""
     for block in blocks:
         if isinstance(block, Beside):
             yield from on_paper([*block.left, *block.right])
-        elif not isinstance(block, Details):
+        elif not isinstance(block, Details | Advice):
             yield block

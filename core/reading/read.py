@@ -109,7 +109,7 @@ def _findings_naming_file(table: Table, is_first: bool) -> Iterator[Finding]:
     for finding in (*table.raw.findings, *skipped_rows(table.name, table.raw.skipped)):
         named = finding
         if table.name not in finding.message:
-            named = replace(named, message=f"{table.name}: {finding.message}")
+            named = replace(named, statement=f"{table.name}: {finding.statement}")
         if finding.check == "sheet" and not is_first:
             # Choosing a sheet would change how the first file is read.
             named = replace(named, remedies=(), keys=())

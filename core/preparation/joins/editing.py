@@ -61,8 +61,8 @@ def about_join(study: PanelSettings, position: int) -> Iterator[None]:
 def finding_of_join(study: PanelSettings, position: int, finding: Finding) -> Finding:
     """Name the join in a finding about its table, and make the remedies change the join and not the panel."""
     remedies = tuple(_for_join(remedy, study, position) for remedy in finding.remedies)
-    message = f"{study.joins[position].name}: {finding.message}"
-    return replace(finding, message=message, remedies=remedies, keys=_keys_of_join(finding.keys))
+    statement = f"{study.joins[position].name}: {finding.statement}"
+    return replace(finding, statement=statement, remedies=remedies, keys=_keys_of_join(finding.keys))
 
 
 def _for_join(remedy: Remedy, study: PanelSettings, position: int) -> Remedy:

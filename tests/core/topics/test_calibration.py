@@ -68,9 +68,9 @@ def test_on_paper_the_leader_and_the_incumbent_have_a_table_and_the_others_share
 
 def test_curves_that_are_never_learnt_are_not_blamed_on_the_early_periods():
     own = [{"name": "own", "kind": "column", "column": "truth", "higher_is": "riskier", "scale": "probability"}]
-    assert "Early periods had too few" in text_of(sections.by_horizon(results(models=own)))
+    assert "Early periods had too little history" in text_of(sections.by_horizon(results(models=own)))
     text = text_of(sections.by_horizon(results(borrowers(firms=40), models=own)))
-    assert "None left without a default. The tested periods had too few" in text
+    assert "None left without a default. The tested periods had too little history" in text
 
 
 @pytest.mark.parametrize(("times", "off"), [(0.6, False), (0.1, True)])

@@ -48,7 +48,9 @@ def test_two_equally_noisy_models_tie_and_each_adds_to_the_other():
 
 def test_a_noisy_copy_adds_nothing():
     copy = FRAME["sharp"] + np.random.default_rng(1).normal(size=len(FRAME))
-    assert answers(results_of(FRAME.assign(copy=copy), "sharp", "copy").verdict())["mix"].startswith("Nothing")
+    assert answers(results_of(FRAME.assign(copy=copy), "sharp", "copy").verdict())["mix"].startswith(
+        "There is no evidence"
+    )
 
 
 def test_too_few_defaults_name_no_winner_and_no_worth():

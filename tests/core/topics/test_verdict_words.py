@@ -61,7 +61,9 @@ def test_the_headline_and_its_grounds(found, headline, detail):
 
 
 def test_a_lead_that_only_the_correction_undoes_is_said_to_be_too_little():
-    assert "could be chance in the best of 2 challengers" in sentences.detail(concluded(gap(1), gap(2.1), gap(1.1), "other"))
+    assert "could be chance in the best of 2 challengers" in sentences.detail(
+        concluded(gap(1), gap(2.1), gap(1.1), "other")
+    )
 
 
 @pytest.mark.parametrize(("z", "said"), [(1, False), (2.1, True), (5, False)])
