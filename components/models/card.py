@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from core.errors import with_advice
 from core.exhibits.formats import COMMON
 from core.models import coverage
 from core.models.catalogue import kind_of
@@ -65,7 +66,7 @@ def _declaration(spec: ModelSpec) -> None:
 def _scoring_summary(spec: ModelSpec, scores: Scores) -> None:
     failed_fits = [window for window in scores.windows if window.failure]
     if scores.failure:
-        display.warning(scores.failure, keys=scores.failure_keys)
+        display.warning(with_advice(scores.failure, scores.failure_advice), keys=scores.failure_keys)
     else:
         if scores.in_sample:
             st.badge("In sample", color="orange", help=COMMON["in_sample"].help)

@@ -45,8 +45,9 @@ def _mapped_twice(panel: Panel) -> Iterator[Finding]:
             fields.setdefault(panel.resolver.column(name), []).append(phrase_of(name))
     for column, names in fields.items():
         if len(names) > 1:
-            message = f'"{column}" is mapped as {listing(names)}. Unless one is meant to stand in, correct the mapping.'
-            yield Finding("mapping", column, panel.rows, message)
+            message = f'"{column}" is mapped as {listing(names)}.'
+            advice = "Unless one is meant to stand in, correct the mapping."
+            yield Finding("mapping", column, panel.rows, message, advice=advice)
 
 
 def _infinite(panel: Panel) -> Iterator[Finding]:

@@ -49,10 +49,10 @@ def check_more_rows(panel: Panel, columns: Iterable[str]) -> Iterator[Finding]:
             rows = sum(len(file.lines) for file in lacking)
             message = (
                 f'The column "{column}" is not in {quoted((str(file.file_name) for file in lacking), "or")}, so it is '
-                f"blank in {count(rows, 'row')}. A model that needs it may leave them unscored. If it has another "
-                "heading there, use the same heading in all the files."
+                f"blank in {count(rows, 'row')}. A model that needs it may leave them unscored."
             )
-            yield Finding("more_rows", column, rows, message, serious=True, keys=("files.more_rows",))
+            advice = "If it has another heading there, use the same heading in all the files."
+            yield Finding("more_rows", column, rows, message, serious=True, keys=("files.more_rows",), advice=advice)
 
 
 def _files_with_no_shared_firm(panel: Panel) -> Iterator[Finding]:
@@ -91,9 +91,10 @@ def check_sources(panel: Panel, name: str) -> Iterator[Finding]:
         if join.settings.period is None and np.ptp(panel.period) and undated:
             message = (
                 f'{join.settings.name} is joined without dates, so "{min(undated)}" has one value for all of a firm\'s '
-                "periods. If that is its latest value, the earlier forecasts see the future. Join a history instead."
+                "periods. If that is its latest value, the earlier forecasts see the future."
             )
-            yield Finding("timing", min(undated), panel.rows, message, keys=("joins.period",))
+            advice = "Join a history instead."
+            yield Finding("timing", min(undated), panel.rows, message, keys=("joins.period",), advice=advice)
 
 
 def _columns_behind(panel: Panel, name: str) -> set[str]:
@@ -116,10 +117,11 @@ def _unmatched(panel: Panel, join: JoinResult) -> Iterator[Finding]:
         message = (
             f"{join.settings.name} has no entry for {count(lacking.sum(), 'row')} ({percent(lacking.mean())})"
             f"{defaults}. Its columns are blank there, so a model that needs one leaves "
-            "them unscored. If they should match, check the join's firm, date and greatest age."
+            "them unscored."
         )
+        advice = "If they should match, check the join's firm, date and greatest age."
         serious = lacking.mean() > 0.5 and not _lists_defaulters(panel, join, ~lacking)
-        yield Finding("join", None, int(lacking.sum()), message, bool(serious))
+        yield Finding("join", None, int(lacking.sum()), message, bool(serious), advice=advice)
 
 
 def _lists_defaulters(panel: Panel, join: JoinResult, matched: Bools) -> bool:
@@ -133,9 +135,12 @@ def _dates_of_default(panel: Panel, join: JoinResult) -> Iterator[Finding]:
     if _fields_from(panel, join, ["default_date"]):
         message = (
             f"The default date comes from {join.settings.name}, which is joined by date. An entry then reaches only "
-            "later rows, so a default after a firm's last row is missed. Add it as a file of defaults instead."
+            "later rows, so a default after a firm's last row is missed."
         )
-        yield Finding("outcome", panel.settings.columns["default_date"], panel.rows, message, serious=True)
+        advice = "Add it as a file of defaults instead."
+        yield Finding(
+            "outcome", panel.settings.columns["default_date"], panel.rows, message, serious=True, advice=advice
+        )
 
 
 def _carried_flags(panel: Panel, join: JoinResult) -> Iterator[Finding]:
@@ -148,12 +153,15 @@ def _carried_flags(panel: Panel, join: JoinResult) -> Iterator[Finding]:
         if rows := np.count_nonzero(panel.calendar.periods_of(dates) < panel.period[matched]):
             message = (
                 f"The default flag of {count(rows, 'row')} is carried over from an earlier {panel.calendar.unit} in "
-                f"{join.settings.name}. Their outcome is not known. Give the join a greatest age, and no lag."
+                f"{join.settings.name}. Their outcome is not known."
             )
+            advice = "Give the join a greatest age, and no lag."
             own_period = panel.calendar.months - 1 + panel.settings.outcome.reporting_lag_months
             changes = changed_join(panel.settings, join.position, lag_months=None, max_age_months=own_period)
             remedy = Remedy(f"Use only each {panel.calendar.unit}'s own entry", changes)
-            yield Finding("outcome", None, int(rows), message, True, (remedy,), ("joins.max_age_months",))
+            yield Finding(
+                "outcome", None, int(rows), message, True, (remedy,), ("joins.max_age_months",), advice=advice
+            )
 
 
 def _ends_early(panel: Panel, join: JoinResult) -> Iterator[Finding]:
@@ -185,15 +193,16 @@ def _ends_early(panel: Panel, join: JoinResult) -> Iterator[Finding]:
         ends = "has hardly any entries after"
     message = (
         f"{join.settings.name} {ends} {dates[last]}, and the panel runs to "
-        f"{panel.calendar.label(panel.period.max())}. So {effect}. Use a newer export, or end the panel earlier."
+        f"{panel.calendar.label(panel.period.max())}. So {effect}."
     )
+    advice = "Use a newer export, or end the panel earlier."
     last_covered = panel.calendar.label(panel.period[is_late].min() - 1)
     remedies = []
     if panel.period[is_late].min() > panel.period.min():
         remedies.append(Remedy(f"End the panel in {last_covered}", {"filter": {"last_period": last_covered}}))
     serious = stale >= panel.rows / 20
     keys = ("filter.last_period", "joins.max_age_months")
-    yield Finding("join", None, stale or int(is_late.sum()), message, serious, tuple(remedies), keys)
+    yield Finding("join", None, stale or int(is_late.sum()), message, serious, tuple(remedies), keys, advice=advice)
 
 
 def _filter_on_the_outcome(panel: Panel) -> Iterator[Finding]:
@@ -203,9 +212,12 @@ def _filter_on_the_outcome(panel: Panel) -> Iterator[Finding]:
         if told := sorted(_outcome_columns(panel).intersection(read)):
             message = (
                 f'The filter chooses rows by "{told[0]}", which holds the outcome. No lender could have known it, and '
-                "the default rate is no longer the true one. Take it out of the condition."
+                "the default rate is no longer the true one."
             )
-            yield Finding("oversampling", told[0], panel.rows, message, serious=True, keys=("filter.where",))
+            advice = "Take it out of the condition."
+            yield Finding(
+                "oversampling", told[0], panel.rows, message, serious=True, keys=("filter.where",), advice=advice
+            )
 
 
 def _outcome_columns(panel: Panel) -> set[str]:
@@ -246,10 +258,13 @@ def _stale_accounts(panel: Panel, join: JoinResult) -> Iterator[Finding]:
     if stale and join.settings.max_age_months is None:
         message = (
             f"In {count(stale, 'row')}, the accounts from {join.settings.name} are over {limit} months old. "
-            "Models treat them as current. Give the join a greatest age."
+            "Models treat them as current."
         )
+        advice = "Give the join a greatest age."
         remedy = Remedy("Leave those blank", changed_join(panel.settings, join.position, max_age_months=limit))
-        yield Finding("join", None, int(stale), message, remedies=(remedy,), keys=("joins.max_age_months",))
+        yield Finding(
+            "join", None, int(stale), message, remedies=(remedy,), keys=("joins.max_age_months",), advice=advice
+        )
 
 
 def _built_from_the_outcome(panel: Panel, name: str, read: set[str]) -> Iterator[Finding]:
@@ -263,11 +278,9 @@ def _built_from_the_outcome(panel: Panel, name: str, read: set[str]) -> Iterator
     rows = int((panel.outcome >= 0).sum())
     subject = subject_of(name)
     if told := sorted((read & _outcome_columns(panel)) - {panel.resolver.column(name)}):
-        message = (
-            f'{subject} is computed from "{told[0]}", which holds the outcome. No forecast could have known it. '
-            "Take it out of the formula."
-        )
-        yield Finding("leak", name, rows, message, serious=True)
+        message = f'{subject} is computed from "{told[0]}", which holds the outcome. No forecast could have known it.'
+        advice = "Take it out of the formula."
+        yield Finding("leak", name, rows, message, serious=True, advice=advice)
     flag = panel.settings.columns.get("default")
     made_of = {column for column in inputs_of(panel.table, flag or "", False) if not inputs_of(panel.table, column)}
     figures = {panel.resolver.column(field) for field in panel.settings.columns if FIELDS[field].is_numeric}
@@ -276,8 +289,9 @@ def _built_from_the_outcome(panel: Panel, name: str, read: set[str]) -> Iterator
         shared = quoted(sorted(made_of & read))
         message = (
             f"{subject} and the default both come from {shared} in the same row, so the forecast is of what has "
-            "happened already. Read the flag as the period of the default, or use an earlier value."
+            "happened already."
         )
+        advice = "Read the flag as the period of the default, or use an earlier value."
         during = Remedy("The flag marks the period of the default", {"outcome": {"flag": "during"}})
         remedies = (during,) if panel.has_periods else ()
-        yield Finding("leak", name, rows, message, True, remedies, ("outcome.flag",))
+        yield Finding("leak", name, rows, message, True, remedies, ("outcome.flag",), advice=advice)

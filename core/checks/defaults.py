@@ -92,15 +92,13 @@ def _no_defaults(panel: Panel, history: DefaultHistory, known: int) -> Finding:
         causes, keys = _why_none(panel, history)
         message = f"No row with a known outcome defaults, so no model can be tested. {causes}"
         return Finding("no_defaults", None, known, message, serious=True, keys=keys)
-    message = (
-        f"No row's horizon of {panel.horizon_months} months ends inside the file, so no outcome is known. Shorten "
-        "it, or with default dates say until when defaults are known."
-    )
+    message = f"No row's horizon of {panel.horizon_months} months ends inside the file, so no outcome is known."
+    advice = "Shorten it, or with default dates say until when defaults are known."
     months = panel.calendar.months
     shorter = Remedy(f"Look one {panel.calendar.unit} ahead", {"outcome": {"horizon_months": months}})
     remedies = (shorter,) if months < panel.horizon_months else ()
     keys = ("outcome.horizon_months", "outcome.observed_until")
-    return Finding("no_defaults", None, panel.rows, message, True, remedies, keys)
+    return Finding("no_defaults", None, panel.rows, message, True, remedies, keys, advice=advice)
 
 
 def _why_none(panel: Panel, history: DefaultHistory) -> tuple[str, tuple[str, ...]]:
@@ -121,7 +119,7 @@ def _why_none(panel: Panel, history: DefaultHistory) -> tuple[str, tuple[str, ..
         keys.append("outcome.horizon_months")
         if from_files and history.dated:
             keys.append("events.date")
-    causes += [lost.message for lost in panel.firm_periods.findings if lost.check in ("blank_keys", "lost_defaults")]
+    causes += [lost.statement for lost in panel.firm_periods.findings if lost.check in ("blank_keys", "lost_defaults")]
     if not causes:
         columns = quoted(table["column"].unique())
         return f"No cell of {columns} is read as a default. Check the column and its values.", ()
@@ -135,9 +133,10 @@ def _no_survivors(panel: Panel, history: DefaultHistory) -> Iterator[Finding]:
         share = f"All {panel.firms:,}" if failed == panel.firms else f"{failed:,} of the {panel.firms:,}"
         message = (
             f"{share} firms default in the end, so this is a sample of defaulters. It can show when a firm fails, "
-            "but not which firms do, and its probabilities and profits mean nothing. Add the firms that survived."
+            "but not which firms do, and its probabilities and profits mean nothing."
         )
-        yield Finding("no_survivors", None, panel.rows, message, serious=True)
+        advice = "Add the firms that survived."
+        yield Finding("no_survivors", None, panel.rows, message, serious=True, advice=advice)
 
 
 def _too_few(panel: Panel) -> Iterator[Finding]:
@@ -146,10 +145,10 @@ def _too_few(panel: Panel) -> Iterator[Finding]:
     if firms < ENOUGH_DEFAULTS:
         message = (
             f"Only {count(firms, 'firm')} {'defaults' if firms == 1 else 'default'}. With fewer than "
-            f"{ENOUGH_DEFAULTS}, the figures are shown, but no winner is named and no gap is called real. "
-            "Add firms or years."
+            f"{ENOUGH_DEFAULTS}, the figures are shown, but no winner is named and no gap is called real."
         )
-        yield Finding("few_defaults", None, len(defaulted), message)
+        advice = "Add firms or years."
+        yield Finding("few_defaults", None, len(defaulted), message, advice=advice)
 
 
 def _oversampled(panel: Panel, rate: float) -> Iterator[Finding]:

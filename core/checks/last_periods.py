@@ -33,11 +33,11 @@ def untested_defaults(panel: Panel) -> Iterator[Finding]:
     periods = listing(map(panel.calendar.label, np.unique(panel.period[firsts])))
     message = (
         f"No model is tested on the last {count(len(firsts), 'default')}. The forecasts of {periods} look as far as "
-        f"{until}, and defaults are taken as known only until {known}, the latest date in the files. If none is "
-        "missing since then, say so."
+        f"{until}, and defaults are taken as known only until {known}, the latest date in the files."
     )
+    advice = "If none is missing since then, say so."
     remedy = Remedy(f"Defaults are known until {until}", {"outcome": {"observed_until": str(until)}})
-    yield Finding("untested_defaults", None, len(firsts), message, False, (remedy,), _UNTIL)
+    yield Finding("untested_defaults", None, len(firsts), message, False, (remedy,), _UNTIL, advice=advice)
 
 
 def defaults_after_known_until(panel: Panel) -> Iterator[Finding]:
@@ -66,12 +66,12 @@ def defaults_after_known_until(panel: Panel) -> Iterator[Finding]:
         seen = f"defaults follow forecasts up to {panel.calendar.label(panel.period[is_cut_off].max())}"
     message = (
         f"The study says that defaults are known until {history.settings.observed_until}, and {seen}. That leaves "
-        f"{lost:,} of {count(total, 'default')} out of every test. If the date is left over from an earlier file, "
-        "move it or remove it."
+        f"{lost:,} of {count(total, 'default')} out of every test."
     )
+    advice = "If the date is left over from an earlier file, move it or remove it."
     remedy = Remedy("Remove the date", {"outcome": {"observed_until": None}})
     serious = is_stale and lost >= _SERIOUS_SHARE_LOST * total
-    yield Finding("untested_defaults", None, lost, message, serious, (remedy,), _UNTIL)
+    yield Finding("untested_defaults", None, lost, message, serious, (remedy,), _UNTIL, advice=advice)
 
 
 def _could_be_tested(panel: Panel, history: DefaultHistory) -> Bools:
@@ -106,10 +106,11 @@ def only_defaults_known(panel: Panel, history: DefaultHistory) -> Iterator[Findi
         period = panel.period.min() + last
         message = (
             f"After {panel.calendar.label(period)}, {count(defaults, 'row')} are known to default and hardly any to "
-            "survive, as their horizon had not run out. That makes the default rate too high. Leave those periods out."
+            "survive, as their horizon had not run out. That makes the default rate too high."
         )
+        advice = "Leave those periods out."
         until = add_months(panel.firm_periods.period_ends[panel.period == period], panel.horizon_months).max()
-        yield Finding("late_defaults", None, defaults, message, True, (_unknown_after(until),), _UNTIL)
+        yield Finding("late_defaults", None, defaults, message, True, (_unknown_after(until),), _UNTIL, advice=advice)
 
 
 def late_spike(panel: Panel, history: DefaultHistory) -> Iterator[Finding]:
@@ -129,10 +130,13 @@ def late_spike(panel: Panel, history: DefaultHistory) -> Iterator[Finding]:
         message = (
             f"The last {panel.calendar.unit}, {panel.calendar.label(last)}, holds {count(defaults[-1], 'default')}, "
             f"where about {due:,.0f} would be usual. Firms that failed long after the file ends are probably counted "
-            "there. Use their default dates, or leave that period out."
+            "there."
         )
+        advice = "Use their default dates, or leave that period out."
         until = add_months(panel.firm_periods.period_ends[panel.period < last], panel.calendar.months).max()
-        yield Finding("late_defaults", None, int(defaults[-1]), message, True, (_unknown_after(until),), _UNTIL)
+        yield Finding(
+            "late_defaults", None, int(defaults[-1]), message, True, (_unknown_after(until),), _UNTIL, advice=advice
+        )
 
 
 def quiet_end(panel: Panel, known: Ints, defaults: Ints) -> Iterator[Finding]:
@@ -148,10 +152,12 @@ def quiet_end(panel: Panel, known: Ints, defaults: Ints) -> Iterator[Finding]:
         months = panel.horizon_months + panel.settings.outcome.reporting_lag_months
         until = add_months(panel.firm_periods.period_ends[panel.period == period], months).max()
         message = (
-            f"No row after {panel.calendar.label(period)} defaults, where about {due:,.0f} would at the earlier rate. "
-            "If those defaults were not yet known when the file was made, say until when defaults are known."
+            f"No row after {panel.calendar.label(period)} defaults, where about {due:,.0f} would at the earlier rate."
         )
-        yield Finding("unobserved_defaults", None, int(later), message, False, (_unknown_after(until),), _UNTIL)
+        advice = "If those defaults were not yet known when the file was made, say until when defaults are known."
+        yield Finding(
+            "unobserved_defaults", None, int(later), message, False, (_unknown_after(until),), _UNTIL, advice=advice
+        )
 
 
 def _unknown_after(until: np.datetime64) -> Remedy:

@@ -79,6 +79,7 @@ def in_gaps(panel: Panel, name: str, values: Floats) -> tuple[Finding, ...]:
     message = (
         f"{subject_of(name)} is missing for {percent(of_defaults)} of defaults and {percent(of_survivors)} of "
         "survivors. Models that need it are tested on rows that are not typical, and one that tolerates blanks can "
-        "learn from them. Find out why the cells are blank, or compare the models without it."
+        "learn from them."
     )
-    return (Finding("missingness", name, int(blanks.sum()), message, serious=bool(gap > 0.3)),)
+    advice = "Find out why the cells are blank, or compare the models without it."
+    return (Finding("missingness", name, int(blanks.sum()), message, serious=bool(gap > 0.3), advice=advice),)

@@ -53,22 +53,24 @@ def _first_days(panel: Panel) -> Iterator[Finding]:
     message = (
         f'Every date in "{column}" is the first day of a month, and is read as naming the period that it opens, so a '
         f"row dated {written[0]} is taken to be as of {ends[0]}. If the rows are snapshots taken on the day that they "
-        "show, then defaults and other dated data are matched to the wrong rows. Say which the dates are."
+        "show, then defaults and other dated data are matched to the wrong rows."
     )
+    advice = "Say which the dates are."
     remedies = (
         Remedy("They date snapshots", {"data": {"first_of_month": "snapshot"}}),
         Remedy("They name periods", {"data": {"first_of_month": "period"}}),
     )
-    yield Finding("timing", column, panel.rows, message, True, remedies, ("data.first_of_month",))
+    yield Finding("timing", column, panel.rows, message, True, remedies, ("data.first_of_month",), advice=advice)
 
 
 def _gaps(panel: Panel) -> Iterator[Finding]:
     steps, calendar = np.diff(panel.period)[np.diff(panel.firm) == 0], panel.calendar
     gaps = int(np.count_nonzero(steps > flows.periods_covered(panel)[1:][np.diff(panel.firm) == 0]))
     if gaps and calendar.periods_per_year > 1 and (steps % calendar.periods_per_year == 0).all():
-        message = f"Each firm has at most one row a year, yet the panel is read in {calendar.unit}s. Read it in years."
+        message = f"Each firm has at most one row a year, yet the panel is read in {calendar.unit}s."
+        advice = "Read it in years."
         remedy = Remedy("Read it in years", {"data": {"frequency": "annual"}})
-        yield Finding("gaps", None, gaps, message, remedies=(remedy,), keys=("data.frequency",))
+        yield Finding("gaps", None, gaps, message, remedies=(remedy,), keys=("data.frequency",), advice=advice)
     elif gaps:
         message = (
             f"{count(gaps, 'row follows', 'rows follow')} a gap in a firm's history. "
@@ -86,10 +88,11 @@ def _unstated_flows(panel: Panel) -> Iterator[Finding]:
         choices = {"per_period": f"One {unit}", "annual": "The last twelve months", "year_to_date": "The year to date"}
         message = (
             f"The panel has {source} a {unit}, and the figures for {listing(map(phrase_of, names), most=3)} are taken "
-            "to cover twelve months. If they cover less, the scores are wrong. Say what they cover."
+            "to cover twelve months. If they cover less, the scores are wrong."
         )
+        advice = "Say what they cover."
         remedies = tuple(Remedy(label, {"data": {"flows": choice}}) for choice, label in choices.items())
-        yield Finding("flows", None, panel.rows, message, True, remedies, ("data.flows",))
+        yield Finding("flows", None, panel.rows, message, True, remedies, ("data.flows",), advice=advice)
 
 
 def _half_years(panel: Panel) -> Iterator[Finding]:
@@ -109,11 +112,16 @@ def _falling_sales(panel: Panel) -> Iterator[Finding]:
         if falls > 0.1 * panel.rows / panel.calendar.periods_per_year:
             message = (
                 f"Sales are read as the year to date, yet they fall within a year in {count(falls, 'row')}, so annual "
-                "income would be wrong. If fiscal years do not end in December, give the month of the year's end. "
+                "income would be wrong."
+            )
+            advice = (
+                "If fiscal years do not end in December, give the month of the year's end. "
                 "Otherwise check what the income covers."
             )
             keys = ("columns.year_end_month", "constants.year_end_month", "data.flows")
-            yield Finding("flows", panel.settings.columns["sales"], falls, message, serious=True, keys=keys)
+            yield Finding(
+                "flows", panel.settings.columns["sales"], falls, message, serious=True, keys=keys, advice=advice
+            )
 
 
 def _other_statement_dates(panel: Panel) -> Iterator[Finding]:
@@ -159,7 +167,9 @@ def _undated_fiscal_periods(panel: Panel) -> Iterator[Finding]:
         if rows := int(np.isin(month, range(1, 12)).sum()):
             message = (
                 f'In {count(rows, "row")}, "{column}" says that the fiscal year does not end in December, yet '
-                f'"{period}" is read as a calendar {unit}. Defaults and prices would be matched to the wrong months. '
-                "Map the date of each statement as the period."
+                f'"{period}" is read as a calendar {unit}. Defaults and prices would be matched to the wrong months.'
             )
-            yield Finding("fiscal_years", column, rows, message, rows > panel.rows / 20, keys=("columns.period",))
+            advice = "Map the date of each statement as the period."
+            yield Finding(
+                "fiscal_years", column, rows, message, rows > panel.rows / 20, keys=("columns.period",), advice=advice
+            )

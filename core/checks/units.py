@@ -63,14 +63,22 @@ def money_unit(panel: Panel) -> Iterator[Finding]:
     if assets < 50_000:
         message = (
             f"As read, the typical firm has assets of {number(assets)} whole currency units. Ohlson's score depends on "
-            "size in currency, so its probabilities will be far too high. Say which unit money is in."
+            "size in currency, so its probabilities will be far too high."
         )
+        advice = "Say which unit money is in."
         units = [
             unit for unit in (1e3, 1e6, 1e9) if unit > panel.money_unit and assets / panel.money_unit * unit < 1e12
         ]
         remedies = tuple(Remedy(f"Money is in {unit_name(unit)}", {"data": {"money_unit": unit}}) for unit in units)
         yield Finding(
-            "units", _column(panel, "total_assets"), panel.rows, message, True, remedies, ("data.money_unit",)
+            "units",
+            _column(panel, "total_assets"),
+            panel.rows,
+            message,
+            True,
+            remedies,
+            ("data.money_unit",),
+            advice=advice,
         )
 
 
@@ -150,8 +158,9 @@ def _other_unit(panel: Panel, name: str, key: str, multiple: float, other: str, 
     subject = f"The series of {phrase_of(name)}" if key.endswith("_series") else label_of(name)
     message = (
         f"{subject} is typically {number(multiple)} times {other}, so they seem to be in different units, and every "
-        "ratio of the two would be wrong. Say which unit it is in."
+        "ratio of the two would be wrong."
     )
+    advice = "Say which unit it is in."
     if unit >= 1:
         what = phrase_of(key) if key in FIELDS else "the series"
         remedy = Remedy(f"Read {what} in {unit_name(unit)}", {"units": {key: unit}})
@@ -160,7 +169,9 @@ def _other_unit(panel: Panel, name: str, key: str, multiple: float, other: str, 
         larger = panel.money_unit / unit
         label = f"Money is in {unit_name(larger)}, and {phrase_of(name)} in whole units"
         remedy = Remedy(label, {"data": {"money_unit": larger}, "units": {key: 1}})
-    return Finding("units", _column(panel, name), panel.rows, message, True, (remedy,), (f"units.{key}",))
+    return Finding(
+        "units", _column(panel, name), panel.rows, message, True, (remedy,), (f"units.{key}",), advice=advice
+    )
 
 
 def _per_cents(panel: Panel) -> Iterator[Finding]:
@@ -177,12 +188,12 @@ def _per_cents(panel: Panel) -> Iterator[Finding]:
             seen, label, factor = "a daily figure, where models need an annual one", "Read it as daily", np.sqrt(252)
         else:
             continue
-        message = (
-            f"{label_of(name)} has values such as {number(typical)}, which look like {seen}. "
-            f"Give it a unit of {unit * factor:.4g}."
-        )
+        message = f"{label_of(name)} has values such as {number(typical)}, which look like {seen}."
+        advice = f"Give it a unit of {unit * factor:.4g}."
         remedy = Remedy(label, {"units": {key: float(unit * factor)}})
-        yield Finding("units", _column(panel, name), panel.rows, message, True, (remedy,), (f"units.{key}",))
+        yield Finding(
+            "units", _column(panel, name), panel.rows, message, True, (remedy,), (f"units.{key}",), advice=advice
+        )
 
 
 def check_currencies(panel: Panel, names: tuple[str, ...]) -> Iterator[Finding]:
@@ -242,15 +253,18 @@ def _between_rows(panel: Panel, column: str, labels: Labels, serious: bool, is_c
         seen = f'"{column}" shows more than one currency: {shares}.'
     message = (
         f"{seen} Amounts are not converted, so sizes and exposures cannot be compared across firms. Ratios are not "
-        "affected. Convert the amounts to one currency, or study one currency at a time."
+        "affected."
     )
+    advice = "Convert the amounts to one currency, or study one currency at a time."
     commonest = str(labels.names[order[0]])
     value = commonest if panel.table.is_numeric(column) else quote_text(commonest)
     condition = f"{quote_name(column)} == {value}"
     if panel.settings.filter.where is not None:
         condition = combine_conditions(panel.settings.filter.where, condition)
     remedy = Remedy(f"Keep only {commonest}", {"filter": {"where": condition}})
-    return Finding("currency", column, int(rows.sum() - rows.max()), message, serious, (remedy,), ("filter.where",))
+    return Finding(
+        "currency", column, int(rows.sum() - rows.max()), message, serious, (remedy,), ("filter.where",), advice=advice
+    )
 
 
 def _between_fields(panel: Panel, amounts: dict[str, str]) -> Iterator[Finding]:
@@ -265,9 +279,10 @@ def _between_fields(panel: Panel, amounts: dict[str, str]) -> Iterator[Finding]:
         seen = listing(f'"{column}" in {currency}' for currency, column in by_currency.items())
         message = (
             f"The headings name different currencies: {seen}. Amounts are not converted, so every ratio of the two "
-            "is wrong. Convert them to one currency."
+            "is wrong."
         )
-        yield Finding("currency", list(by_currency.values())[-1], panel.rows, message, serious=True)
+        advice = "Convert them to one currency."
+        yield Finding("currency", list(by_currency.values())[-1], panel.rows, message, serious=True, advice=advice)
 
 
 def _is_converted(panel: Panel, name: str) -> bool:

@@ -217,8 +217,9 @@ def misread_flag(rows: FirmPeriods, marked: Bools, column: str, settings: Outcom
         return ()
 
     def finding(seen: str, *remedies: Remedy) -> tuple[Finding, ...]:
-        message = f'"{column}" {seen}. That may put defaults in the wrong {unit}s. Check what the flag marks.'
-        return (Finding("flag", column, int(marks[informative].sum()), message, True, remedies, _KEYS),)
+        message = f'"{column}" {seen}. That may put defaults in the wrong {unit}s.'
+        advice = "Check what the flag marks."
+        return (Finding("flag", column, int(marks[informative].sum()), message, True, remedies, _KEYS, advice=advice),)
 
     if settings.flag == "ever":
         ends_unmarked = informative & (np.bincount(rows.firm[marked & rows.is_last()], minlength=firms) == 0)

@@ -45,7 +45,9 @@ def agreement(sample: Sample, pairwise: bool = False) -> Agreement:
     They use the matched sample or, if `pairwise`, all the rows that both models of a pair score.
     """
     if len(sample.names) < 2:
-        raise NotApplicable("Agreement takes two models, and only one has scores. Add another.", keys=("models",))
+        raise NotApplicable(
+            "Agreement takes two models, and only one has scores.", keys=("models",), advice="Add another."
+        )
     samples: Iterable[tuple[Sample, list[Names]]] = [(sample, list[Names](sample.pairs()))]
     if pairwise:
         samples = sample.widened(sample.pairs())

@@ -92,7 +92,9 @@ def backtest_sample(panel: Panel, forecasts: tuple[Probabilities | NotApplicable
     outcome = panel.outcome_at(months)
     shared = outcome >= 0
     if not shared.any():
-        raise NotApplicable("No row's horizon ends inside the file, so no outcome is known. Choose a shorter horizon.")
+        raise NotApplicable(
+            "No row's horizon ends inside the file, so no outcome is known.", advice="Choose a shorter horizon."
+        )
     models, left_out = [], []
     for forecast in forecasts:
         if isinstance(forecast, NotApplicable):
@@ -107,11 +109,13 @@ def backtest_sample(panel: Panel, forecasts: tuple[Probabilities | NotApplicable
     if not models:
         raise NotApplicable(
             "No model has a PD to test. A score is mapped to one on earlier periods, which takes defaults of "
-            f"{ENOUGH_DEFAULTS} firms and then a period with known outcomes. Try a shorter horizon, "
-            "or a model with a probability of its own."
+            f"{ENOUGH_DEFAULTS} firms and then a period with known outcomes.",
+            advice=("Try a shorter horizon, or a model with a probability of its own."),
         )
     if not shared.any():
-        raise NotApplicable(f"No row has a PD from all of {listing(model.name for model in models)}. Leave one out.")
+        raise NotApplicable(
+            f"No row has a PD from all of {listing(model.name for model in models)}.", advice="Leave one out."
+        )
     return BacktestSample(np.flatnonzero(shared), outcome[shared] == 1, models, tuple(left_out))
 
 

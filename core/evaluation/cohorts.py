@@ -27,7 +27,7 @@ from .sample import Names, Sample
 _KNOTS = (0.05, 0.35, 0.65, 0.95)
 _SEPARATES = (
     "alone separates the defaults from the survivors, so no curve can be fitted to it and nothing can be tested "
-    "against it. Check it for a leak."
+    "against it. That may be a leak."
 )
 _COUNTS = ["rows", "defaults", "expected"]
 
@@ -89,7 +89,7 @@ def analyse_cohorts(sample: Sample, groups: int = 10, firsts: Names = ()) -> Coh
     """
     if len(sample.names) < 2:
         raise NotApplicable(
-            "Cohorts set one model against another, and only one has scores. Add another.", keys=("models",)
+            "Cohorts set one model against another, and only one has scores.", keys=("models",), advice="Add another."
         )
     firsts = firsts or sample.names
     pairs: list[tuple[Floats, dict[str, Any]]] = []

@@ -74,7 +74,9 @@ def describe(panel: Panel, inputs: tuple[str, ...], scores: tuple[Scores, ...]) 
                 ranks.append(variable.ranks)
             advance(done / len(keys))
     if not summaries:
-        raise NotApplicable("There is nothing to describe yet. Map some fields, or choose a model.", keys=("models",))
+        raise NotApplicable(
+            "There is nothing to describe yet.", keys=("models",), advice="Map some fields, or choose a model."
+        )
     enough = np.array([row["enough"] for row in differences], dtype=bool)
     tests = with_holm(pd.DataFrame(differences, columns=_TEST_COLUMNS), "p_rank", enough)
     return Description(
@@ -136,10 +138,14 @@ def _difference(values: Floats, ranks: Ranks, classes: ClusteredOutcome, groups:
 
 def _correlate(panel: Panel, inputs: tuple[str, ...], complete: Bools, ranks: list[Ints]) -> pd.DataFrame:
     if len(inputs) < 2:
-        raise NotApplicable("Correlations take two inputs. Map more fields, or choose a model that has several.")
+        raise NotApplicable(
+            "Correlations take two inputs.", advice="Map more fields, or choose a model that has several."
+        )
     rows = np.flatnonzero(complete)
     if len(rows) < _MIN_ROWS:
-        raise NotApplicable("Hardly any row has all the inputs. Leave out the models whose inputs are mostly missing.")
+        raise NotApplicable(
+            "Hardly any row has all the inputs.", advice="Leave out the models whose inputs are mostly missing."
+        )
     spearman = correlation_matrix(ranks, np.arange(len(rows)))
     # The ranks are freed first, so that they are never in memory together with the values of every input.
     ranks.clear()
@@ -155,7 +161,9 @@ def exits_by_period(panel: Panel) -> pd.DataFrame:
     exits = panel.exits()
     known = exits.codes >= 0
     if not known.any():
-        raise NotApplicable("No outcome is known, so no exit can be counted. Map a default flag, date or exit type.")
+        raise NotApplicable(
+            "No outcome is known, so no exit can be counted.", advice="Map a default flag, date or exit type."
+        )
     first = int(panel.period.min())
     kinds = len(exits.names)
     cells = (panel.period[known].astype(np.int64) - first) * kinds + exits.codes[known]

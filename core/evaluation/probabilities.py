@@ -45,7 +45,7 @@ def probabilities(panel: Panel, scores: Scores, months: int, remap: bool) -> Pro
     fitted. Raise `NotApplicable` if no row gets a PD.
     """
     if scores.failure is not None or not scores.scored:
-        raise NotApplicable(scores.failure or f"{scores.name} scores no row.")
+        raise NotApplicable(scores.failure or f"{scores.name} scores no row.", advice=scores.failure_advice)
     if scores.probability is not None and scores.probability_months == months and not remap:
         return _as_probabilities(scores, scores.probability, months, "own")
     if months in range(24, 12 * pd_curves.YEARS + 1, 12) and (panel.outcome_at(12) >= 0).any():

@@ -141,9 +141,9 @@ def with_controls(
         rows_with_value = [np.count_nonzero(has_value[plain.rows]) for has_value in known]
         sparsest = names[int(np.argmin(rows_with_value))]
         raise NotApplicable(
-            f"The rows that have every control hold no default or no survivor. Leave out {phrase_of(sparsest)}, "
-            "which is missing most often.",
+            "The rows that have every control hold no default or no survivor.",
             (_remedy_without(names, sparsest),),
+            advice=(f"Leave out {phrase_of(sparsest)}, which is missing most often."),
         )
     controls: dict[str, Covariate] = {}
     for name in names:

@@ -166,9 +166,9 @@ def matched_sample(panel: Panel, scores: tuple[Scores, ...], outcome: Ints | Non
     """
     if not panel.has_outcome:
         raise NotApplicable(
-            "The panel has no outcome, so the models can score but not be tested. "
-            "Say which column holds the default flag or the default date.",
+            "The panel has no outcome, so the models can score but not be tested.",
             keys=("columns.default", "columns.default_date"),
+            advice="Say which column holds the default flag or the default date.",
         )
     scored = {model.name: ~np.isnan(model.raw_score) for model in scores if model.failure is None}
     models = {model.name: model for model in scores if model.name in scored and scored[model.name].any()}
@@ -210,10 +210,10 @@ def _check_walk_forward_left_defaults(sample: Sample, known: Ints, scored: dict[
     first_scored = panel.calendar.label(min(starts[name] for name in late))
     raise NotApplicable(
         f"No default is left to test {listing(late)} on. A walk-forward learns from the earlier periods and scores "
-        f"only from {first_scored}, and every default comes before that. Choose cross-validation, or set an earlier "
-        "first period to score.",
+        f"only from {first_scored}, and every default comes before that.",
         [Remedy("Use cross-validation", {"validation": {"scheme": "cross_validation"}})],
         keys=("validation.scheme", "validation.first_period"),
+        advice=("Choose cross-validation, or set an earlier first period to score."),
     )
 
 

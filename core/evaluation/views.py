@@ -71,7 +71,7 @@ def _pair_in(view: View, scores: tuple[Scores, ...]) -> tuple[Scores, ...]:
         return scoring[:2]
     pair = tuple(model for model in scoring if model.name in view.pair)
     if len(pair) < 2:
-        raise NotApplicable("The chosen pair is not two models with scores. Choose another.")
+        raise NotApplicable("The chosen pair is not two models with scores.", advice="Choose another.")
     return pair
 
 
@@ -86,7 +86,9 @@ def _outcome_in(view: View, panel: Panel) -> Ints:
         segments = panel.labels("segment")
         outcome = np.where(np.isin(segments.codes, np.flatnonzero(segments.names == view.segment)), outcome, -1)
     if not (outcome == 1).any() or not (outcome == 0).any():
-        raise NotApplicable("This view needs both defaults and survivors with a known outcome. Choose a wider one.")
+        raise NotApplicable(
+            "This view needs both defaults and survivors with a known outcome.", advice="Choose a wider one."
+        )
     return outcome
 
 
@@ -100,7 +102,9 @@ def by_segment(sample: Sample, within_periods: bool = False) -> pd.DataFrame:
     """Return each model's AUC and its interval within each of the largest segments."""
     if not sample.panel.has("segment"):
         raise NotApplicable(
-            "No column is mapped as the segment. Map one, such as the sector or the country.", keys=("columns.segment",)
+            "No column is mapped as the segment.",
+            keys=("columns.segment",),
+            advice="Map one, such as the sector or the country.",
         )
     segments = sample.panel.labels("segment")
     parts = sample.split(segments.codes[sample.rows])

@@ -143,8 +143,9 @@ def observed_over_expected(sample: Sample, model: str, groupings: tuple[Grouping
     groupings = tuple(grouping for grouping in groupings if grouping.labels)
     if not groupings:
         raise NotApplicable(
-            "There is nothing to split the firms by. Map a segment, total assets or an exposure, or choose a column.",
+            "There is nothing to split the firms by.",
             keys=("portfolio.split_by", "columns.segment"),
+            advice="Map a segment, total assets or an exposure, or choose a column.",
         )
     probability = probability_from_rank(sample, model)
     expected = np.vstack([_expected_defaults(sample, grouping, probability) for grouping in groupings])

@@ -105,16 +105,16 @@ def exposure_of(sample: Sample) -> Floats:
     equal_loans = (Remedy("Use loans of equal size", {"lending": {"loan_size": "equal"}}),)
     if not sample.panel.has("exposure"):
         raise NotApplicable(
-            "Loans are to be weighted by exposure, but no column is mapped to it. "
-            "Map the exposure field, or use loans of equal size.",
+            "Loans are to be weighted by exposure, but no column is mapped to it.",
             equal_loans,
+            advice="Map the exposure field, or use loans of equal size.",
         )
     exposure = sample.panel.values("exposure")[sample.rows]
     usable = np.isfinite(exposure) & (exposure > 0)
     if not usable.any():
         raise NotApplicable(
-            "No compared row has an exposure above zero, so there is nothing to lend. "
-            "Check the exposure column, or use loans of equal size.",
+            "No compared row has an exposure above zero, so there is nothing to lend.",
             equal_loans,
+            advice="Check the exposure column, or use loans of equal size.",
         )
     return np.where(usable, exposure, 0.0)

@@ -98,9 +98,9 @@ def book_of(panel: Panel, forecast: Probabilities, period: int, market_size: flo
     is_lent = np.isfinite(exposure) & (exposure > 0)
     if not is_lent.any():
         raise NotApplicable(
-            f"No firm with a PD from {forecast.name} has an exposure above zero in the latest period. "
-            "Check the exposure column, or leave it unmapped to use loans of equal size.",
+            f"No firm with a PD from {forecast.name} has an exposure above zero in the latest period.",
             keys=("columns.exposure",),
+            advice="Check the exposure column, or leave it unmapped to use loans of equal size.",
         )
     return Book(panel, forecast, period, rows[is_lent], exposure[is_lent], len(in_period) - int(is_lent.sum()))
 

@@ -45,7 +45,9 @@ def switch(
 ) -> Switch:
     """Run the market for each of the two models against each rival, and test the gap between their profits."""
     if not rivals:
-        raise NotApplicable("The gain from switching takes a third model, for the rival. Add one.", keys=("models",))
+        raise NotApplicable(
+            "The gain from switching takes a third model, for the rival.", keys=("models",), advice="Add one."
+        )
     # The two models are put in a fixed order, so that switching back has the same interval.
     first, second = sorted((incumbent, challenger))
     gain = gap_test(applicants, stakes(applicants, terms, first, second, rivals), _SPLITS)

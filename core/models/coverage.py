@@ -64,17 +64,19 @@ def cautions(models: tuple[Scores, ...]) -> Iterator[Finding]:
     for model in models:
         if model.failure:
             message = f"{model.name} could not run, and is left out of the comparisons. {model.failure}"
-            yield Finding("model", model.name, len(model.raw_score), message, serious=True, keys=model.failure_keys)
+            yield Finding("model", model.name, len(model.raw_score), message, serious=True, keys=model.failure_keys, advice=model.failure_advice)
         elif any(window.failure for window in model.windows):
-            yield Finding("fit", model.name, model.unscored.get(FAILED_FIT, 0), failed_fits(model))
+            last_failed = [window for window in model.windows if window.failure][-1]
+            yield Finding("fit", model.name, model.unscored.get(FAILED_FIT, 0), failed_fits(model), advice=last_failed.advice)
     if in_sample := [model for model in models if model.in_sample and not model.failure]:
         verb, them = ("is", "it") if len(in_sample) == 1 else ("are", "them")
         message = (
             f"{listing(model.name for model in in_sample)} {verb} tested in sample, on the same defaults that went "
-            f"into the fit, which flatters {them}. For a fair test, score by walk-forward or cross-validation."
+            f"into the fit, which flatters {them}."
         )
+        advice = "For a fair test, score by walk-forward or cross-validation."
         rows = max(model.scored for model in in_sample)
-        yield Finding("in_sample", None, rows, message, serious=True, keys=("validation.scheme",))
+        yield Finding("in_sample", None, rows, message, serious=True, keys=("validation.scheme",), advice=advice)
 
 
 def shrinkage(coverage: pd.DataFrame) -> Iterator[Finding]:

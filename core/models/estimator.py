@@ -226,10 +226,13 @@ def _failing_as(method: str) -> Iterator[None]:
 def _check(inputs: Inputs, spec: EstimatorSpec) -> None:
     if inputs.estimator is None:
         raise NotApplicable(
-            "It is an estimator of your own, which only Python can supply. Run the study there, or remove the model."
+            "It is an estimator of your own, which only Python can supply.",
+            advice="Run the study there, or remove the model.",
         )
     if not spec.covariates:
-        raise NotApplicable("It has no covariates to learn from. Choose at least one.", keys=("models.covariates",))
+        raise NotApplicable(
+            "It has no covariates to learn from.", keys=("models.covariates",), advice="Choose at least one."
+        )
 
 
 KINDS: tuple[ModelKind[Any], ...] = (

@@ -116,7 +116,7 @@ def _run_split(data: TrainingData, splitter: Splitter, split: Split) -> _SplitRe
         model = data.fit_rows(rows)
         probability = model.predict(data.inputs.take(np.flatnonzero(data.usable & (splitter.group == split.test))))
     except NotApplicable as failure:
-        return _SplitResult(replace(window, failure=failure.reason), remedies=failure.remedies)
+        return _SplitResult(replace(window, failure=failure.reason, advice=failure.advice), remedies=failure.remedies)
     # The analyst's own classifier may be very large, such as a forest for each window, so its fits are not kept.
     kept = model if data.learner.model_class else None
     return _SplitResult(replace(window, weights=model.weights()), kept, probability)
@@ -131,7 +131,9 @@ def _require_both_classes(rows: int, defaults: int) -> None:
         seen = f"no survivors among {count(rows, 'row')}"
     else:
         seen = f"no defaults among {count(rows, 'row')}"
-    raise NotApplicable(f"There are {seen} to learn from. Start the validation later, or learn from more years.")
+    raise NotApplicable(
+        f"There are {seen} to learn from.", advice="Start the validation later, or learn from more years."
+    )
 
 
 @dataclass(frozen=True, eq=False)

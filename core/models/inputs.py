@@ -126,5 +126,5 @@ def require_history(panel: Panel) -> None:
     """Raise `NotApplicable` if the panel has a single period, so that no firm has earlier years."""
     if panel.unfiltered.period.min() == panel.unfiltered.period.max():
         raise NotApplicable(
-            "It needs each firm's earlier years, and the panel has one period. Map the firm and the period."
+            "It needs each firm's earlier years, and the panel has one period.", advice="Map the firm and the period."
         )

@@ -139,8 +139,9 @@ def _infer_scale(panel: Panel, spellings: _Spellings, higher_is: Direction | Non
         unplaced = min((spellings.off_scale(known) for known in (notches, values)), key=np.count_nonzero)
         raise NotApplicable(
             f'"{name}" holds {spellings.quoted(unplaced)}, so its grades are neither all numbers nor all an agency\'s '
-            "letters, and their order is not known. List them in order, safest first.",
+            "letters, and their order is not known.",
             keys=("models.order",),
+            advice="List them in order, safest first.",
         )
     labels = _commonest_spellings(values, written, spellings.rows)
     if len(labels) > MAX_GRADES:
@@ -149,12 +150,13 @@ def _infer_scale(panel: Panel, spellings: _Spellings, higher_is: Direction | Non
         lowest, highest = labels[min(labels)], labels[max(labels)]
         raise NotApplicable(
             f'The grades of "{name}" run from {lowest} to {highest}, and which end is risky is never guessed from '
-            "the outcomes. Say which is the safest grade.",
+            "the outcomes.",
             [
                 Remedy(f"{lowest} is the safest", {"higher_is": "riskier"}),
                 Remedy(f"{highest} is the safest", {"higher_is": "safer"}),
             ],
             keys=("models.higher_is",),
+            advice="Say which is the safest grade.",
         )
     return _Scale(values, labels, higher_is, findings)
 
@@ -168,11 +170,11 @@ def _agency_scale(spellings: _Spellings, notches: Floats) -> _Scale:
     rows = int(spellings.rows[in_default].sum())
     message = (
         f'"{spellings.column}" is {spellings.quoted(in_default)} in {count(rows, "row")}, which is how an agency marks '
-        "a default. They rank as the riskiest, but are in no grade. If it is a grade of your own, list the grades "
-        "in order."
+        "a default. They rank as the riskiest, but are in no grade."
     )
+    advice = "If it is a grade of your own, list the grades in order."
     serious = bool(rows > _MAX_SHARE_IN_DEFAULT * spellings.rows.sum())
-    finding = Finding("grades", spellings.column, rows, message, serious, keys=("models.order",))
+    finding = Finding("grades", spellings.column, rows, message, serious, keys=("models.order",), advice=advice)
     return _Scale(notches, labels, findings=(finding,))
 
 
@@ -200,20 +202,23 @@ def _warn_of_unsorted_numbers(spellings: _Spellings, order: Sequence[str]) -> It
     if not np.isnan(steps).any() and (steps > 0).any() and (steps < 0).any():
         message = (
             f'The grades of "{spellings.column}" are numbers, but are listed neither rising nor falling: '
-            f"{listing(order)}. They are ranked as listed. If that is a slip, clear the list and name the risky end."
+            f"{listing(order)}. They are ranked as listed."
         )
-        yield Finding("grades", spellings.column, int(spellings.rows.sum()), message, True, keys=("models.order",))
+        advice = "If that is a slip, clear the list and name the risky end."
+        yield Finding(
+            "grades", spellings.column, int(spellings.rows.sum()), message, True, keys=("models.order",), advice=advice
+        )
 
 
 def _warn_of_unknown_grades(spellings: _Spellings, unknown: Bools) -> Iterator[Finding]:
     if rows := int(spellings.rows[unknown].sum()):
         message = (
             f'"{spellings.column}" holds {spellings.quoted(unknown)} in {count(rows, "row")}, which is not on the '
-            "rating's scale. Those rows have no score, and no model is compared on them. If it is a grade, add it to "
-            "the order of the grades."
+            "rating's scale. Those rows have no score, and no model is compared on them."
         )
+        advice = "If it is a grade, add it to the order of the grades."
         serious = bool(rows > _MAX_SHARE_OFF_SCALE * spellings.rows.sum())
-        yield Finding("grades", spellings.column, rows, message, serious, keys=("models.order",))
+        yield Finding("grades", spellings.column, rows, message, serious, keys=("models.order",), advice=advice)
 
 
 def _warn_of_missing_codes(spellings: _Spellings, values: Floats) -> Iterator[Finding]:
@@ -224,10 +229,13 @@ def _warn_of_missing_codes(spellings: _Spellings, values: Floats) -> Iterator[Fi
             rows, name = int(spellings.rows[at]), spellings.column
             message = (
                 f'"{name}" is {spellings.texts[at]} in {count(rows, "row")}, far from its other grades. That looks '
-                "like a code for not rated, and it now counts as a grade. If so, treat it as missing."
+                "like a code for not rated, and it now counts as a grade."
             )
+            advice = "If so, treat it as missing."
             remedy = Remedy("Treat it as missing", {"data": {"missing_values_in": {name: [int(values[at])]}}})
-            yield Finding("missing_code", name, rows, message, True, (remedy,), ("data.missing_values_in",))
+            yield Finding(
+                "missing_code", name, rows, message, True, (remedy,), ("data.missing_values_in",), advice=advice
+            )
 
 
 def _warn_of_alphabetical_order(spellings: _Spellings, categories: Sequence[str]) -> Iterator[Finding]:
@@ -242,6 +250,9 @@ def _warn_of_alphabetical_order(spellings: _Spellings, categories: Sequence[str]
     if len(categories) > 2 and list(categories) == sorted(categories) and not natural:
         message = (
             f'The file orders the grades of "{spellings.column}" by the alphabet: {listing(categories)}. They are '
-            "ranked so. If that is not their order of risk, list them in order, safest first."
+            "ranked so."
         )
-        yield Finding("grades", spellings.column, int(spellings.rows.sum()), message, True, keys=("models.order",))
+        advice = "If that is not their order of risk, list them in order, safest first."
+        yield Finding(
+            "grades", spellings.column, int(spellings.rows.sum()), message, True, keys=("models.order",), advice=advice
+        )

@@ -81,13 +81,15 @@ def _score(inputs: Inputs, spec: ColumnSpec) -> ModelOutput:
         return _rating(inputs, spec)
     if spec.scale == "rating":
         raise NotApplicable(
-            f'"{spec.column}" is computed from other values, so it cannot be a rating. Use it as a plain score.',
+            f'"{spec.column}" is computed from other values, so it cannot be a rating.',
             (as_plain_score(spec.higher_is),),
+            advice="Use it as a plain score.",
         )
     if not inputs.is_numeric(spec.column):
         raise NotApplicable(
-            f'"{spec.column}" holds text, which cannot be ranked. If it is a rating, read it as one.',
+            f'"{spec.column}" holds text, which cannot be ranked.',
             (Remedy("Read it as a rating", {"scale": "rating"}),),
+            advice="If it is a rating, read it as one.",
         )
     if spec.scale == "score":
         return ModelOutput(inputs.values(spec.column))
@@ -113,10 +115,10 @@ def _fractions(inputs: Inputs, column: str, scale: PdScale, option: str) -> Floa
         remedies = [Remedy("Use it as a plain score", {"scale": "score"})]
     raise NotApplicable(
         f'"{column}" is outside 0 to {PD_MULTIPLIERS[scale]:,} in {count(len(outside), "row")}, such as '
-        f"{number(outside[0])}, so it does not hold PDs as {PD_UNITS[scale]}. Say what it holds, or treat that "
-        "value as missing.",
+        f"{number(outside[0])}, so it does not hold PDs as {PD_UNITS[scale]}.",
         remedies,
         keys=(f"models.{option}", "data.missing_values"),
+        advice=("Say what it holds, or treat that value as missing."),
     )
 
 
@@ -144,7 +146,7 @@ class FrozenSpec(ModelSpec):
 
 def _score_frozen(inputs: Inputs, spec: FrozenSpec) -> ModelOutput:
     if inputs.stored_model is None:
-        raise NotApplicable(f'Its file, "{spec.file}", is not here. Upload it too.')
+        raise NotApplicable(f'Its file, "{spec.file}", is not here.', advice="Upload it too.")
     return inputs.stored_model.output_in_study(inputs.panel, spec.name)
 
 

@@ -41,6 +41,8 @@ class Window:
     weights: pd.DataFrame | None = None
     """The columns `term` and `estimate` (a coefficient or an importance), and `se` if the model has errors."""
     failure: str | None = None
+    advice: str = ""
+    """What the analyst should try if the fit failed."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,6 +70,8 @@ class Scores:
     """Why the model could not run at all."""
     remedies: tuple[Remedy, ...] = ()
     """Changes to this model's own options that would cure a failed fit."""
+    failure_advice: str = ""
+    """What the analyst should try, to cure the failure."""
     failure_keys: tuple[str, ...] = ()
     """The keys of the study that would cure the failure."""
     grades: Grades | None = None

@@ -21,7 +21,6 @@ from .inputs import LOOK_BACK, Inputs, StoredModel
 from .scores import Scores
 from .validation import ValidationSettings, splitter_for
 
-_MAP_IT = " Map what it lacks."
 
 
 def score(
@@ -61,23 +60,25 @@ def require_runnable(inputs: Inputs, spec: ModelSpec) -> None:
     lacking = _lacking(inputs, spec)
     reasons = [f"It lacks {listing(map(phrase_of, lacking), most=len(lacking))}."] if lacking else []
     keys = tuple(f"columns.{field}" for field in lacking)
+    advice = ["Map what it lacks."] if lacking else []
     if kind.learner and not inputs.panel.has_outcome:
-        reasons.append("It learns from defaults, and the panel has no outcome. Map a default flag or a default date.")
+        reasons.append("It learns from defaults, and the panel has no outcome.")
+        advice.append("Map a default flag or a default date.")
     if all(map(inputs.has, spec.variables())):
         try:
             kind.check(inputs, spec)
         except NotApplicable as obstacle:
             reasons.append(obstacle.reason)
+            advice.append(obstacle.advice)
             keys += obstacle.keys
     if reasons:
-        advice = _MAP_IT if lacking else ""
-        raise NotApplicable(" ".join(reasons) + advice, keys=keys)
+        raise NotApplicable(" ".join(reasons), keys=keys, advice=" ".join(filter(None, advice)))
 
 
 def why_not(panel: Panel, spec: ModelSpec) -> str | None:
     """Return why a model that is built on no other cannot run here, without the advice to map fields, or None."""
     obstacle = attempt(require_runnable, Inputs(panel), spec)
-    return obstacle.reason.removesuffix(_MAP_IT) if obstacle else None
+    return obstacle.reason if obstacle else None
 
 
 def _lacking(inputs: Inputs, spec: ModelSpec) -> tuple[str, ...]:
@@ -111,11 +112,12 @@ def _fitted(inputs: Inputs, spec: ModelSpec, validation: ValidationSettings) -> 
         learner.check_forecast()
     fitting = fit_and_score(learner, inputs, splitter)
     scores = _scores(inputs, spec, fitting.output, fitting.unplanned)
-    failures = [window.failure for window in fitting.windows if window.failure]
+    failures = [window for window in fitting.windows if window.failure]
     # The last window has the most rows, so its reason is the least likely to be a mere shortage of them.
-    failure = failures[-1] if scores.failure and failures else scores.failure
+    if scores.failure and failures:
+        scores = replace(scores, failure=failures[-1].failure, failure_advice=failures[-1].advice)
     in_sample = splitter.scheme == "in_sample"
-    return replace(scores, failure=failure, in_sample=in_sample, windows=fitting.windows, remedies=fitting.remedies)
+    return replace(scores, in_sample=in_sample, windows=fitting.windows, remedies=fitting.remedies)
 
 
 def _rescore_on_refitted_models(inputs: Inputs, spec: ModelSpec, period: int, rows: Ints) -> Floats:
@@ -158,7 +160,7 @@ def _scores(inputs: Inputs, spec: ModelSpec, output: ModelOutput, unplanned: Map
 def _failed(panel: Panel, spec: ModelSpec, failure: NotApplicable) -> Scores:
     nothing = np.broadcast_to(np.nan, panel.rows)
     scores = Scores(spec.name, nothing, kind_of(spec).direction_of(spec), spec.kind)
-    return replace(scores, failure=failure.reason, remedies=failure.remedies, failure_keys=failure.keys)
+    return replace(scores, failure=failure.reason, failure_advice=failure.advice, remedies=failure.remedies, failure_keys=failure.keys)
 
 
 Reasons = Iterable[tuple[str, Bools]]

@@ -103,8 +103,9 @@ def _first_period(panel: Panel, settings: ValidationSettings, known: Ints) -> in
     if len(defaults) < ENOUGH_DEFAULTS:
         raise NotApplicable(
             f"By the last period only {count(len(defaults), 'default')} can be learnt from, and a walk-forward "
-            f"waits for {ENOUGH_DEFAULTS}. Choose cross-validation, or set the first period to score.",
+            f"waits for {ENOUGH_DEFAULTS}.",
             keys=("validation.scheme", "validation.first_period"),
+            advice="Choose cross-validation, or set the first period to score.",
         )
     return int(defaults[ENOUGH_DEFAULTS - 1])
 

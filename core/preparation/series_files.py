@@ -54,9 +54,10 @@ def read_series(key: str, table: Table, rows: FirmPeriods, settings: PanelSettin
     if key == "market_equity" and item in _named(layout, set(vocabulary.SERIES_VALUES["share_price"]) - {"value"}):
         message = (
             f'In {table.name}, "{item}" names the price of one share, but is read as the market value of the whole '
-            "firm. If it is a price, give the file as the share price, and map the shares outstanding."
+            "firm."
         )
-        findings.append(Finding("series", item, table.rows, message, True, keys=("files.share_price",)))
+        advice = "If it is a price, give the file as the share price, and map the shares outstanding."
+        findings.append(Finding("series", item, table.rows, message, True, keys=("files.share_price",), advice=advice))
     unexplained_steps = series.same_firm
     adjustment = _split_adjustment(layout, series, usable) if key == "share_price" else None
     if adjustment:
@@ -142,9 +143,12 @@ def _stated_unit(
     seen, keys = f'In {table.name}, "{item}" is in {unit_name(unit)}', (f"units.{key}_series",)
     if settings.data.money_unit == 1:
         # The accounts may be in whole units, or in any other that the study has had no need to name.
-        message = f"{seen}, but is not converted, as the panel's money unit is not set. Say which unit the panel uses."
+        message = f"{seen}, but is not converted, as the panel's money unit is not set."
+        advice = "Say which unit the panel uses."
         remedy = Remedy("The panel is in whole currency units", {"units": {f"{key}_series": unit}})
-        return None, [Finding("units", item, table.rows, message, True, (remedy,), ("data.money_unit", *keys))]
+        return None, [
+            Finding("units", item, table.rows, message, True, (remedy,), ("data.money_unit", *keys), advice=advice)
+        ]
     if unit == settings.data.money_unit:
         return unit, []
     message = f"{seen}, and is converted to the panel's {unit_name(settings.data.money_unit)}."

@@ -249,11 +249,14 @@ class Column:
         message = (
             f'The dates in "{self.name}" are read as days since {assumed.origin}, as in '
             f"{PROGRAMS_BY_ORIGIN[assumed.origin]}, so {self.quote(self._first_row_with(assumed.position))} is "
-            f"{_in_words(assumed.readings[assumed.origin])}. If that is wrong, choose the year that they count from."
+            f"{_in_words(assumed.readings[assumed.origin])}."
         )
+        advice = "If that is wrong, choose the year that they count from."
         rows = int(self.categories.counts.sum())
         remedies = _origin_remedies(assumed.readings)
-        return Finding("day_counts", self.name, rows, message, assumed.is_doubtful, remedies, ("data.days_since",))
+        return Finding(
+            "day_counts", self.name, rows, message, assumed.is_doubtful, remedies, ("data.days_since",), advice=advice
+        )
 
     def _swap_finding(self, swapped: SwappedDates) -> Finding:
         rows = int(self.categories.counts[swapped.positions].sum())
@@ -269,8 +272,9 @@ class Column:
         if swapped.is_repaired:
             message = f"{seen} They were swapped back, so {stored} in {place} is read as {meant}."
             return Finding("swapped_dates", self.name, rows, message, False, (leave,), keys)
-        message = f"{seen} They are read as stored. Check whether {stored} in {place} should be {meant}."
-        return Finding("swapped_dates", self.name, rows, message, True, (swap_back, leave), keys)
+        message = f"{seen} They are read as stored."
+        advice = f"Check whether {stored} in {place} should be {meant}."
+        return Finding("swapped_dates", self.name, rows, message, True, (swap_back, leave), keys, advice=advice)
 
 
 def _origin_remedies(readings: dict[DayCountOrigin, datetime.date]) -> tuple[Remedy, ...]:

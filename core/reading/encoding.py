@@ -175,9 +175,10 @@ def _guess_code_page(name: str, content: bytes) -> Text:
         None,
         0,
         f'"{name}" does not state its encoding, and was read as {ranked[0]}, which gives "{shown}". This affects '
-        "only text, such as names. If they look wrong, choose another encoding.",
+        "only text, such as names.",
         remedies=tuple(answer(f'Read it as "{word}"', encoding=page) for word, page in reversed(readings.items())),
         keys=("data.encoding",),
+        advice="If they look wrong, choose another encoding.",
     )
     return Text(_recode(name, content, ranked[0]), ranked[0], (finding,))
 

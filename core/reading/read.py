@@ -123,9 +123,10 @@ def _differing_units(tables: Sequence[Table]) -> Iterator[Finding]:
         units = listing(f'{text} in "{table.name}"' for table, text in stated.values())
         message = (
             f"The panel's files state different units: {units}. All amounts are read in one unit, so sizes and growth "
-            "rates are wrong. Export the files in the same unit."
+            "rates are wrong."
         )
-        yield Finding("more_rows", None, sum(table.rows for table in tables), message, serious=True)
+        advice = "Export the files in the same unit."
+        yield Finding("more_rows", None, sum(table.rows for table in tables), message, serious=True, advice=advice)
 
 
 def _read_file(upload: Upload, settings: ReadSettings, max_columns: int) -> RawTable:

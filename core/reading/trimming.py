@@ -85,9 +85,10 @@ def _without_footer(raw: RawTable) -> RawTable:
     if len(foot) > 1 and is_total(foot[-1]) and not is_total(foot[-2]):
         message = (
             f"Row {raw.lines[-1]} ({quote_row(foot[-1])}) is read as a firm, as its figures are not the sums of the "
-            "rows above. If it is a total, delete it from the file."
+            "rows above."
         )
-        raw = replace(raw, findings=(*raw.findings, Finding("totals_row", None, 1, message)))
+        advice = "If it is a total, delete it from the file."
+        raw = replace(raw, findings=(*raw.findings, Finding("totals_row", None, 1, message, advice=advice)))
     return raw
 
 

@@ -111,9 +111,7 @@ def _other_tables(read: "CalamineSheet", other_sheets: list["CalamineSheet"]) ->
     """Warn that other sheets hold figures too, and offer to read them."""
     if other_sheets:
         others = quoted(sheet.name for sheet in other_sheets)
-        message = (
-            f'Only the sheet "{read.name}" was read, though there are figures in {others} too. If the panel is on '
-            "another sheet, choose that one. If it runs over several, join them into one."
-        )
+        message = f'Only the sheet "{read.name}" was read, though there are figures in {others} too.'
+        advice = "If the panel is on another sheet, choose that one. If it runs over several, join them into one."
         remedies = tuple(answer(f'Read "{sheet.name}"', sheet=sheet.name) for sheet in [read, *other_sheets[:5]])
-        yield Finding("sheet", None, 0, message, remedies=remedies, keys=("data.sheet",))
+        yield Finding("sheet", None, 0, message, remedies=remedies, keys=("data.sheet",), advice=advice)

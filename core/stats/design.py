@@ -45,9 +45,13 @@ class Design:
         for name, column in zip(covariates, columns, strict=True):
             low, high = float(column.min()), float(column.max())
             if not -1e100 < low <= high < 1e100:
-                raise NotApplicable(f"{name} has missing or infinite values. Winsorize it, or leave those rows out.")
+                raise NotApplicable(
+                    f"{name} has missing or infinite values.", advice="Winsorize it, or leave those rows out."
+                )
             if high - low <= 1e-13 * abs(high):
-                raise NotApplicable(f"{name} is constant in these rows, so it can explain nothing. Leave it out.")
+                raise NotApplicable(
+                    f"{name} is constant in these rows, so it can explain nothing.", advice="Leave it out."
+                )
             # A median, because one wild ratio would drag a mean far from all the other rows.
             subsample = np.sort(column[:: max(1, rows // _CENTRE_ROWS)])
             centres.append(float(subsample[len(subsample) // 2]))

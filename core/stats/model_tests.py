@@ -60,7 +60,7 @@ def silva(null: BinaryFit, rival: BinaryFit, rho: int, outcome: Bools, covariate
     """
     added = _silva_variable(null, rival, rho, covariates)
     if np.abs(added).max() > _MAX_SILVA_VARIABLE:
-        raise NotApplicable("A few extreme rows would decide it. Winsorize more.")
+        raise NotApplicable("A few extreme rows would decide it.", advice="Winsorize more.")
     try:
         return fit_binary(outcome, {**covariates, _SILVA_TERM: added}, null.link, start=np.append(null.estimates, 0))
     except NotApplicable:

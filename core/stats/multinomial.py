@@ -81,7 +81,7 @@ def fit_multinomial(outcome: Ints, covariates: Covariates, events: tuple[str, ..
         try:
             alone = fit_binary(outcome[rows] == code, {name: column[rows] for name, column in covariates.items()})
         except NotApplicable as failure:
-            raise type(failure)(f'In the equation for "{event}": {failure.reason}') from None
+            raise type(failure)(f'In the equation for "{event}": {failure.reason}', advice=failure.advice) from None
         starts.append(alone.estimates)
     design = Design.of(covariates, len(outcome))
     start = np.concatenate([design.centred(estimates) for estimates in starts])

@@ -111,8 +111,8 @@ def fit_random_intercept(
     marginal = _MarginalLikelihood.of(design, outcome, firm, link)
     if len(marginal.starts) in (1, len(outcome)):
         raise NotApplicable(
-            "A random intercept needs several firms, some with more than one row. "
-            "Map the firm and the period, or fit the model without it."
+            "A random intercept needs several firms, some with more than one row.",
+            advice="Map the firm and the period, or fit the model without it.",
         )
     start = np.append(design.centred(pooled.estimates) * np.sqrt(1 + 1 / _LATENT_VARIANCE[link]), 1.0)
     max_abs = np.append(design.max_abs, 1.0)
@@ -128,7 +128,8 @@ def fit_random_intercept(
         start, previous_value = optimum.estimates, optimum.value
     raise NotApplicable(
         "The variance of the random intercept does not settle: these data cannot tell it from the other terms. "
-        "That is common where a firm defaults only once, or horizons overlap. Fit the model without it."
+        "That is common where a firm defaults only once, or horizons overlap.",
+        advice="Fit the model without it.",
     )
 
 

@@ -26,7 +26,8 @@ def check_collinearity(design: Design) -> None:
             others = [name for name, weight in zip(design.names, weights[1:], strict=False) if abs(weight) > 1e-5]
             raise NotApplicable(
                 f"{design.names[term - 1]} is collinear with {listing(others or ['the constant'])}, "
-                "so their effects cannot be told apart. Leave one of them out."
+                "so their effects cannot be told apart.",
+                advice="Leave one of them out.",
             )
 
 
@@ -45,8 +46,8 @@ def check_separation(design: Design, outcome: Bools) -> None:
             return
         cause = f"{listing(together)} together predict"
     raise Separation(
-        f"Separation: {cause} the outcome perfectly in some or all rows, so no finite estimate exists. "
-        "Check for a leak, merge rare levels, or use Firth's penalised fit."
+        f"Separation: {cause} the outcome perfectly in some or all rows, so no finite estimate exists.",
+        advice="Check for a leak, merge rare levels, or use Firth's penalised fit.",
     )
 
 

@@ -106,7 +106,7 @@ def _key(value: Any) -> Hashable:
     if isinstance(value, Settings):
         return type(value), repr(value)
     if isinstance(value, NotApplicable):
-        return NotApplicable, value.reason
+        return NotApplicable, value.message
     if isinstance(value, tuple | list):
         return tuple(map(_key, value))
     if isinstance(value, Mapping):

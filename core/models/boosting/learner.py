@@ -130,7 +130,9 @@ class BoostingLearner(Learner[BoostingSpec]):
         variables = _matrix(candidates, drawn)
         used = distinct_variables(variables)
         if not len(used):
-            raise NotApplicable("No variable differs between the rows that it can learn from. Add covariates.")
+            raise NotApplicable(
+                "No variable differs between the rows that it can learn from.", advice="Add covariates."
+            )
         variables = variables[used]
         defaulted = outcome.event[sample.rows] == 1
         ensemble = fit_ensemble(variables, defaulted)
@@ -202,7 +204,7 @@ def _effects(ensemble: Ensemble, rows: Features, others: Features) -> Floats:
 def _check(inputs: Inputs, spec: BoostingSpec) -> None:
     if not spec.covariates and not own_variables(inputs.panel):
         raise NotApplicable(
-            "It has no variables to learn from. Map accounts, market data or ratios, or give it covariates."
+            "It has no variables to learn from.", advice="Map accounts, market data or ratios, or give it covariates."
         )
     for name in spec.covariates:
         if inputs.is_numeric(name):
@@ -210,8 +212,8 @@ def _check(inputs: Inputs, spec: BoostingSpec) -> None:
         levels = len(inputs.panel.labels(name).names)
         if levels > MAX_LEVELS:
             raise NotApplicable(
-                f'"{name}" is text with {levels:,} different values, and the limit is {MAX_LEVELS}. '
-                "Group them in the file, or take it out of the covariates."
+                f'"{name}" is text with {levels:,} different values, and the limit is {MAX_LEVELS}.',
+                advice="Group them in the file, or take it out of the covariates.",
             )
 
 

@@ -104,8 +104,9 @@ def compare_exits(panel: Panel, estimation: Estimation) -> ExitComparison:
     """Refit for default alone, for all exits pooled and for competing risks. All are logits, to be comparable."""
     if not panel.has_exit_types:
         raise NotApplicable(
-            "This needs to know how firms leave, such as by merger. Map the exit type.",
+            "This needs to know how firms leave, such as by merger.",
             keys=("columns.exit_type",),
+            advice="Map the exit type.",
         )
     fitted = []
     for treatment in TREATMENTS:

@@ -190,7 +190,7 @@ def refit_with_statsmodels(estimation: Estimation) -> Refit:
             summary = fit.summary().as_text()
     except (np.linalg.LinAlgError, ValueError) as error:
         raise NotApplicable(
-            f"statsmodels could not fit this model ({error}). Winsorize or rescale its terms."
+            f"statsmodels could not fit this model ({error}).", advice="Winsorize or rescale its terms."
         ) from None
     own = estimation.coefficients().set_index("term")
     gaps = (fit.params - own["estimate"]).abs() / own["se"]
@@ -203,6 +203,7 @@ def _design_matrix(terms: Covariates) -> pd.DataFrame:
     if rows * len(terms) > _MAX_CELLS:
         raise NotApplicable(
             f"The model's rows and terms make {rows * len(terms):,} cells, and the limit for statsmodels is "
-            f"{_MAX_CELLS:,}. Filter the panel, or use fewer terms."
+            f"{_MAX_CELLS:,}.",
+            advice="Filter the panel, or use fewer terms.",
         )
     return pd.DataFrame({INTERCEPT: np.ones(rows), **terms}, dtype=np.float64)

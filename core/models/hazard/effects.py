@@ -120,11 +120,13 @@ def _by_level(estimation: Estimation, dummies: Dummies) -> list[MeanPrediction]:
 def hazard_by_age(panel: Panel, estimation: Estimation) -> pd.DataFrame:
     """Return the observed and the fitted rate at each age and, with age dummies, the rate that age alone explains."""
     if not (panel.has(AGE) and panel.is_numeric(AGE)):
-        raise NotApplicable("The hazard against age needs each firm's age in years. Map it.", keys=("columns.age",))
+        raise NotApplicable(
+            "The hazard against age needs each firm's age in years.", keys=("columns.age",), advice="Map it."
+        )
     levels = age_levels(panel, estimation.spec.top_age)
     aged = levels.codes[estimation.rows] >= 0
     if not aged.any():
-        raise NotApplicable("None of the fitted rows has an age. Check the column that is mapped to age.")
+        raise NotApplicable("None of the fitted rows has an age.", advice="Check the column that is mapped to age.")
     rows = estimation.rows[aged]
     codes = levels.codes[rows]
     at_risk = np.bincount(codes)

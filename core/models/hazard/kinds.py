@@ -19,17 +19,22 @@ def _check(inputs: Inputs, spec: HazardSpec) -> None:
     panel = inputs.panel
     if not spec.covariates and not spec.baseline:
         wanted = "the models to blend" if isinstance(spec, BlendSpec) else "at least one variable"
-        reason = f"It has no covariates, so every firm would get the same score. Choose {wanted}."
-        raise NotApplicable(reason, keys=("models.covariates",))
+        reason = "It has no covariates, so every firm would get the same score."
+        advice = f"Choose {wanted}."
+        raise NotApplicable(reason, keys=("models.covariates",), advice=advice)
     if spec.exits != "censored" and not panel.has_exit_types:
-        reason = "The panel does not say how firms leave. Map the exit type, or treat other exits as censored."
-        raise NotApplicable(reason, keys=("columns.exit_type", "models.exits"))
+        reason = "The panel does not say how firms leave."
+        advice = "Map the exit type, or treat other exits as censored."
+        raise NotApplicable(reason, keys=("columns.exit_type", "models.exits"), advice=advice)
     if {"period", "trailing_rate"} & set(spec.baseline) and panel.period.min() == panel.period.max():
         raise NotApplicable(
-            "Its baseline varies by period, and the panel has only one. Map the period, or change the baseline."
+            "Its baseline varies by period, and the panel has only one.",
+            advice="Map the period, or change the baseline.",
         )
     if "age" in spec.baseline and panel.has(AGE) and not panel.is_numeric(AGE):
-        raise NotApplicable("The field age holds text, and a baseline by age needs years. Map another column to age.")
+        raise NotApplicable(
+            "The field age holds text, and a baseline by age needs years.", advice="Map another column to age."
+        )
 
 
 _HAZARD = ModelKind(

@@ -93,9 +93,12 @@ class HazardLearner(Learner[HazardSpec]):
     def check_forecast(self) -> None:
         if "period" in self.spec.baseline:
             raise NotApplicable(
-                "Period dummies cannot forecast, as a later period has no estimate. For a score, take the trailing "
-                "default rate as the baseline. The Hazard page shows the fit on all periods either way.",
+                "Period dummies cannot forecast, as a later period has no estimate.",
                 keys=("models.baseline",),
+                advice=(
+                    "For a score, take the trailing "
+                    "default rate as the baseline. The Hazard page shows the fit on all periods either way."
+                ),
             )
 
     def fit(self, inputs: InputTable, outcome: Outcome) -> HazardModel:
@@ -110,7 +113,7 @@ class HazardLearner(Learner[HazardSpec]):
             try:
                 fit = HazardFit(recipe, self._regress(terms, outcome))
             except Separation as separation:
-                raise Separation(separation.reason, self._cures_for_separation(recipe)) from None
+                raise Separation(separation.reason, self._cures_for_separation(recipe), advice=separation.advice) from None
             weakest = self._component_to_drop(fit, terms, outcome)
             if weakest is None:
                 return fit

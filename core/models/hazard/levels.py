@@ -104,13 +104,15 @@ def learn_dummies(
         grouping = _pool_sparse_levels(title, levels, counts, merge_below, reference)
     if len(grouping.terms) < 2:
         merged = " once its sparse levels are merged" if np.count_nonzero(sizes) > 1 else ""
-        raise NotApplicable(f"{title} is constant in these rows{merged}, so it explains nothing. Leave it out.")
+        raise NotApplicable(
+            f"{title} is constant in these rows{merged}, so it explains nothing.", advice="Leave it out."
+        )
     if len(grouping.terms) > limit:
         raise NotApplicable(
-            f"{title} has {count(len(grouping.terms), 'level')}, and the limit for dummies is {limit}. "
-            "Merge its sparse levels, or leave it out.",
+            f"{title} has {count(len(grouping.terms), 'level')}, and the limit for dummies is {limit}.",
             (merging_remedy(merge_below),),
             ("models.merge_below",),
+            advice="Merge its sparse levels, or leave it out.",
         )
 
     # An age that no training row has still belongs to the step around it.

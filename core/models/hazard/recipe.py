@@ -193,7 +193,7 @@ def _learn_winsorizer(name: str, values: Floats, spec: HazardSpec) -> Winsorizer
         return Winsorizer(low, high, winsorized=False, two_valued=False, mean=0.0, fill=0.0, ranks=ranks)
     finite = np.isfinite(values)
     if not finite.any():
-        raise NotApplicable(f"{name} has no finite value in these rows. Leave it out.")
+        raise NotApplicable(f"{name} has no finite value in these rows.", advice="Leave it out.")
     low, high = values.min(where=finite, initial=np.inf), values.max(where=finite, initial=-np.inf)
     known = values if finite.all() else np.clip(values[~np.isnan(values)], low, high)
     two_valued = bool(((known == low) | (known == high)).all())
@@ -202,10 +202,10 @@ def _learn_winsorizer(name: str, values: Floats, spec: HazardSpec) -> Winsorizer
         low, high = np.quantile(known, [spec.winsorize, 1 - spec.winsorize])
         if low == high:
             raise NotApplicable(
-                f"{name} is constant once {percent(spec.winsorize)} is clipped from each end. "
-                "Do not winsorize it, or leave it out.",
+                f"{name} is constant once {percent(spec.winsorize)} is clipped from each end.",
                 (Remedy("Do not winsorize", {"winsorize": 0}),),
                 ("models.winsorize",),
+                advice="Do not winsorize it, or leave it out.",
             )
         known = np.clip(known, low, high)
     mean = float(known.mean())
@@ -215,14 +215,17 @@ def _learn_winsorizer(name: str, values: Floats, spec: HazardSpec) -> Winsorizer
 
 def _learn_components(numbers: Mapping[str, Floats], rows: int, wanted: int) -> dict[str, Component]:
     if not numbers:
-        raise NotApplicable("Principal components need numeric covariates. Add some, or do without components.")
+        raise NotApplicable(
+            "Principal components need numeric covariates.", advice="Add some, or do without components."
+        )
     components = principal_components(numbers, rows)
     available = int((components.eigenvalues > 1e-10).sum())
     if available < wanted:
         raise NotApplicable(
             f"The numeric covariates have only {count(available, 'principal component')} in these rows, "
-            f"and the model asks for {wanted}. Ask for fewer, or add covariates.",
+            f"and the model asks for {wanted}.",
             (Remedy(f"Use {count(available, 'component')}", {"components": available}),),
+            advice="Ask for fewer, or add covariates.",
         )
     slopes = {name: components.slopes(name) for name in components.names[:wanted]}
     return {name: Component(float(-own @ components.means), components.variables, own) for name, own in slopes.items()}

@@ -180,22 +180,26 @@ def _check(inputs: Inputs, spec: ScorecardSpec) -> None:
     lacking = inputs.panel.missing_fields(_needs(spec))
     if lacking:
         raise NotApplicable(
-            f"Some of its candidates are built from {quoted(lacking)}. Map those fields, or remove the candidates.",
+            f"Some of its candidates are built from {quoted(lacking)}.",
             keys=tuple(f"columns.{field}" for field in lacking),
+            advice="Map those fields, or remove the candidates.",
         )
     learner = ScorecardLearner(spec)
     candidates = learner.candidates(inputs)
     if not candidates:
         raise NotApplicable(
-            "It has no variables to learn from. Map accounts, market data or ratios, or give it covariates."
+            "It has no variables to learn from.", advice="Map accounts, market data or ratios, or give it covariates."
         )
     if not learner.choose_inputs(inputs):
-        raise NotApplicable("All of its candidates are excluded. Allow at least one.", keys=("models.exclude",))
+        raise NotApplicable(
+            "All of its candidates are excluded.", keys=("models.exclude",), advice="Allow at least one."
+        )
     directed = [name for name, input_type in candidates.items() if input_type == "text" and spec.direction_of(name)]
     if directed:
         raise NotApplicable(
-            f"A direction is fixed for {quoted(directed)}, but text has no higher or lower values. Remove it.",
+            f"A direction is fixed for {quoted(directed)}, but text has no higher or lower values.",
             keys=("models.directions",),
+            advice="Remove it.",
         )
 
 

@@ -42,9 +42,10 @@ class Condition:
         if unknown:
             message = (
                 f"{count(unknown, 'row is', 'rows are')} left out because an input of the condition “{self.text}” is "
-                "missing. To keep such rows, give the input a value for blanks, as in first_of(x, 0)."
+                "missing."
             )
-            findings.append(Finding("condition", None, unknown, message))
+            advice = "To keep such rows, give the input a value for blanks, as in first_of(x, 0)."
+            findings.append(Finding("condition", None, unknown, message, advice=advice))
         return tuple(findings)
 
 

@@ -117,10 +117,13 @@ def _without_placeholders(outcome_codes: OutcomeCodes, column: str) -> Dates:
     if far.any():
         message = (
             f'In "{column}", {count(far.sum(), "date is", "dates are")} over 25 years outside the panel, such as '
-            f"{dates[far.argmax()]}. Such a date is read as no default. If it is real, correct it or the period."
+            f"{dates[far.argmax()]}. Such a date is read as no default."
         )
+        advice = "If it is real, correct it or the period."
         all_far = bool(far.sum() == np.count_nonzero(~np.isnat(dates)))
-        outcome_codes.ambiguities.note(Finding("outcome", column, int(far.sum()), message, serious=all_far))
+        outcome_codes.ambiguities.note(
+            Finding("outcome", column, int(far.sum()), message, serious=all_far, advice=advice)
+        )
     return np.where(placeholders, np.datetime64("NaT", "D"), table_dates)
 
 
@@ -137,10 +140,11 @@ def _note_dated_survivors(outcome_codes: OutcomeCodes, column: str, has_date: Bo
     if 0 < dated < records.firms_among(survivors) / 2:
         message = (
             f'{count(dated, "firm has", "firms have")} a date in "{column}", but no exit according to '
-            f'"{records.type}". Such firms count as survivors. If they defaulted and carried on, use the dates alone.'
+            f'"{records.type}". Such firms count as survivors.'
         )
+        advice = "If they defaulted and carried on, use the dates alone."
         remedy = Remedy("Use the dates alone", records.without("type"))
-        outcome_codes.ambiguities.note(Finding("outcome", column, dated, message, True, (remedy,)))
+        outcome_codes.ambiguities.note(Finding("outcome", column, dated, message, True, (remedy,), advice=advice))
 
 
 def _check_common_day(outcome_codes: OutcomeCodes, column: str, defaults: Events) -> None:

@@ -160,11 +160,12 @@ def _handle_rows_after_default(rows: FirmPeriods, history: DefaultHistory) -> Fi
         )
     message = (
         f"The study drops {count(later, 'row')} at or after a firm's first default, when there is nothing left to "
-        "forecast. Keep them only if firms recover and can default again."
+        "forecast."
     )
+    advice = "Keep them only if firms recover and can default again."
     keep = Remedy("Keep them", {"outcome": {"after_default": "keep"}})
     remedy = _CURE if settings.flag == "during" and not history.dated else keep
-    finding = Finding("after_default", None, later, message, later > len(rows) / 4, (remedy,), keys)
+    finding = Finding("after_default", None, later, message, later > len(rows) / 4, (remedy,), keys, advice=advice)
     return rows.without(after, "After the firm's default").with_findings(finding)
 
 
@@ -205,11 +206,16 @@ def lost_with_repeats(
         return (Finding("lost_defaults", column, len(places), f"{seen}The rows that are kept hold every default."),)
     message = (
         f"{seen}The rows that are dropped take {count(len(lost), 'default')} with them, the first being that of "
-        f"{rows.firm_names[lost[0]]}. Correct the file, or keep the other rows."
+        f"{rows.firm_names[lost[0]]}."
     )
+    advice = "Correct the file, or keep the other rows."
     remedies = [Remedy(f"Keep the {end}", {"data": {"duplicates": end}}) for end in ("first", "last") if end != rule]
     serious = len(lost) > len(history.defaults) / 100
-    return (Finding("lost_defaults", column, len(lost), message, serious, tuple(remedies), ("data.duplicates",)),)
+    return (
+        Finding(
+            "lost_defaults", column, len(lost), message, serious, tuple(remedies), ("data.duplicates",), advice=advice
+        ),
+    )
 
 
 def read_history(

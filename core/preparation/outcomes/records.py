@@ -139,10 +139,9 @@ def _check_header(events: Table, heading: str, index: FirmIndex, ambiguities: Am
     A known heading is not questioned, since CIK, for example, is also a ticker.
     """
     if index.codes([heading])[0] >= 0 and not names_firms(heading):
-        message = (
-            f'{events.name} has no header: its first row is about the firm "{heading}". Add a row of headings above it.'
-        )
-        ambiguities.ask(Finding("events", heading, 1, message, True), "For now, that event is missed.")
+        message = f'{events.name} has no header: its first row is about the firm "{heading}".'
+        advice = "Add a row of headings above it."
+        ambiguities.ask(Finding("events", heading, 1, message, True, advice=advice), "For now, that event is missed.")
 
 
 def _settings_of_file(events: Table, name: str, settings: PanelSettings) -> EventFile:

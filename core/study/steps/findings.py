@@ -124,9 +124,9 @@ def wrong_way(pipeline: Pipeline) -> list[Finding]:
             "direction",
             row.model,
             row.rows,
-            f"{row.model} has an AUC of {fixed(row.auc, 3)}, under the 0.5 of a coin toss. "
-            "Check whether a higher value means riskier or safer, and how the default flag is read.",
+            f"{row.model} has an AUC of {fixed(row.auc, 3)}, under the 0.5 of a coin toss.",
             serious=bool(row.auc_high < 0.5),
+            advice="Check whether a higher value means riskier or safer, and how the default flag is read.",
         )
         for row in pipeline.on_sample(discriminate).table.query("auc < 0.5").itertuples()
     ]

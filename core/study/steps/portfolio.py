@@ -93,7 +93,9 @@ def cut_offs(pipeline: Pipeline) -> pd.DataFrame:
 
 def swap_sets(pipeline: Pipeline) -> pd.DataFrame:
     if len(pipeline.sample().names) < 2:
-        raise NotApplicable("Swap sets compare two models, and only one has scores. Add another.", keys=("models",))
+        raise NotApplicable(
+            "Swap sets compare two models, and only one has scores.", keys=("models",), advice="Add another."
+        )
     return pipeline.on_sample(refusals.swap_sets, pipeline.study.lending.refusal_share)
 
 

@@ -20,7 +20,9 @@ def models(pipeline: Pipeline) -> list[str]:
     """
     scoring = {scores.name: scores for scores in pipeline.all_scores() if scores.scored}
     if not scoring:
-        raise NotApplicable("No model scores any firm yet. Add your rating, or choose a model.", keys=("models",))
+        raise NotApplicable(
+            "No model scores any firm yet.", keys=("models",), advice="Add your rating, or choose a model."
+        )
     names = dict.fromkeys([pipeline.study.verdict.incumbent, *ranking(pipeline), *scoring])
     return sorted((name for name in names if name in scoring), key=lambda name: scoring[name].grades is None)
 

@@ -20,7 +20,7 @@ def outcome(pipeline: Pipeline) -> Blocks:
     if panel.has_outcome and panel.has_periods:
         yield Chart("defaults_by_period", figures.defaults_by_period(by_period, panel.calendar.unit))
     for found in untested_defaults(panel):
-        yield Caution(found.message, found.remedies)
+        yield Caution(found.statement, found.remedies, advice=found.advice)
     yield Note(sentences.outcome(panel, by_period))
 
 

@@ -33,7 +33,7 @@ def finding(pipeline: Pipeline) -> Blocks:
             sentences.standing(result, comparison.decision_without_mix(pipeline), pipeline.panel().calendar.unit)
         )
     yield from cautions.on_absent_models(pipeline)
-    yield from (Caution(hint.message) for hint in wrong_way(pipeline))
+    yield from (Caution.of(hint) for hint in wrong_way(pipeline))
 
 
 def _announce_view(pipeline: Pipeline, noun: str = "", *compared: str) -> Generator[Block, None, View]:
@@ -93,7 +93,9 @@ def tests(pipeline: Pipeline) -> Blocks:
     if view == MATCHED:
         yield sentences.certainty(comparison.evidence(pipeline))
     if result.tests.empty:
-        raise NotApplicable("Testing a gap needs two models on the same rows. Add a model, or choose a shared sample.")
+        raise NotApplicable(
+"Testing a gap needs two models on the same rows."
+, advice="Add a model, or choose a shared sample.")
     if view != MATCHED or len(result.tests) > 1 or result.tests["same_ranking"].any():
         yield sentences.tests(result)
     gap = ["model_a", "model_b", "difference"]

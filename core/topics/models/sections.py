@@ -4,7 +4,7 @@ import pandas as pd
 
 from ...errors import attempt
 from ...evaluation.sample import Sample
-from ...exhibits.blocks import Block, Blocks, Caution, Chart, Details, Lead, Note
+from ...exhibits.blocks import Advice, Block, Blocks, Caution, Chart, Details, Lead, Note
 from ...exhibits.look import Palette
 from ...models import tables as frames
 from ...models.catalogue import kind_of
@@ -26,7 +26,7 @@ def shrinkage(pipeline: Pipeline, *models: str) -> Blocks:
     """Warn if missing scores shrink the matched sample. If `models` are named, warn only about those."""
     for found in open_findings(pipeline, model_findings(pipeline)):
         if found.check == "matched_sample" and (not models or found.column in (None, *models)):
-            yield Caution(found.message) if found.serious else Note(found.message)
+            yield Caution.of(found) if found.serious else Note(found.statement)
 
 
 def kinds(pipeline: Pipeline) -> Blocks:

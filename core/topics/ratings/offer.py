@@ -4,7 +4,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from ...errors import InputError
+from ...errors import with_advice, InputError
 from ...models.lineup import Entry
 from ...models.own_rating import RatingOffer, find_own_ratings
 from ...models.ready_made import PD_UNITS, ColumnSpec
@@ -58,7 +58,8 @@ def described(offer: RatingOffer) -> str:
     if entry["scale"] != "rating":
         return f'"{offer.column}" looks like a PD in {PD_UNITS[entry["scale"]]}{_range(scores)}.'
     if scores.grades is None:
-        return f'"{offer.column}" looks like a rating, with its PDs in "{entry["pd_column"]}". {scores.failure}'
+        seen = f'"{offer.column}" looks like a rating, with its PDs in "{entry["pd_column"]}". {scores.failure}'
+        return with_advice(seen, scores.failure_advice)
     labels = scores.grades.labels
     said = f'"{offer.column}" looks like a rating of {count(len(labels), "grade")}'
     if len(offer.readings) > 1:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ...errors import NotApplicable
 from ...evaluation.ratings import ALL
-from ...exhibits.blocks import Beside, Block, Blocks, Chart, Details, Lead, Note
+from ...exhibits.blocks import Advice, Beside, Block, Blocks, Chart, Details, Lead, Note
 from ...exhibits.look import Palette
 from ...exhibits.tables import filled_columns
 from ...study.pipeline import Pipeline
@@ -35,9 +35,13 @@ def finding(pipeline: Pipeline, model: str | None = None, period: str = ALL) -> 
     yield from (cautions.warning(pipeline, found) for found in findings if found.serious)
     counts = steps.counts(pipeline, model)
     yield Lead(sentences.finding(counts, _of_period(steps.backtest(pipeline, model), period)))
-    yield from (Note(found.message) for found in findings if not found.serious)
+    for found in findings:
+        if not found.serious:
+            yield Note(found.statement)
+            if found.advice:
+                yield Advice(found.advice)
     if counts.are_own and not counts.has_pds:
-        yield Note(sentences.WHERE_PDS_GO)
+        yield Advice(sentences.WHERE_PDS_GO)
     yield from cautions.on_levels(pipeline)
 
 
@@ -71,7 +75,7 @@ def migration(pipeline: Pipeline, model: str, period: str = ALL) -> Blocks:
     counts = steps.counts(pipeline, model)
     moves = _of_period(steps.migration(pipeline, model), period)
     if moves.empty:
-        raise NotApplicable(f"The panel has no rows a year after {period}, so choose an earlier year, or all years.")
+        raise NotApplicable(f"The panel has no rows a year after {period}.", advice="Choose an earlier year, or all years.")
     yield sentences.migration(counts, period)
     yield Chart("grade_migration", figures.migration(counts, period))
     yield Note(f"Each row adds up to 100%. Left of the diagonal is an upgrade. {sentences.off_diagonal(moves)}")

@@ -51,9 +51,9 @@ def source(pipeline: Pipeline) -> Blocks:
 def checks(pipeline: Pipeline) -> Blocks:
     """The section that lists every finding, with the serious ones first and the accepted ones last."""
     concluded = verdict(pipeline)
-    lines = [f"Could overturn the verdict. {finding.message}" for finding in concluded.warnings]
-    lines += [finding.message for finding in concluded.findings if not finding.serious]
-    lines += [f"Accepted by the analyst. {finding.message}" for finding in concluded.accepted]
+    lines = [f"Could overturn the verdict. {finding.statement}" for finding in concluded.warnings]
+    lines += [finding.statement for finding in concluded.findings if not finding.serious]
+    lines += [f"Accepted by the analyst. {finding.statement}" for finding in concluded.accepted]
     yield Items(lines or ["The checks found nothing amiss."])
 
 

@@ -35,11 +35,16 @@ def answers(found: Conclusion, currency: str | None) -> Iterator[Answer]:
     if isinstance(found.mix, Mix) and decision.recommended in found.mix.trials:
         yield Answer(_ADDITIONS, _with_mix(found, found.mix), "mix", about_mix.SECTION)
     elif found.adding is not None:
-        yield Answer(_ADDITIONS, _without_mix(found, found.adding), "cohorts", "Which adds to which")
+        yield Answer(_ADDITIONS, _without_mix(found, found.adding), "cohorts", "Which adds to which", _advice(found.adding))
     if found.levels is not None:
-        yield Answer("Are the PDs right?", _levels(found), "calibration", "Predicted and observed")
+        yield Answer("Are the PDs right?", _levels(found), "calibration", "Predicted and observed", _advice(found.levels))
     if found.value is not None:
-        yield Answer("What is it worth?", _value(found, currency), "lending", "Own book")
+        yield Answer("What is it worth?", _value(found, currency), "lending", "Own book", _advice(found.value))
+
+
+def _advice(result: object) -> str:
+    """The advice of a step that could not run, or an empty string for any other result."""
+    return result.advice if isinstance(result, NotApplicable) else ""
 
 
 def _untold(stop: NotApplicable) -> str:

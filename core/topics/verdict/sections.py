@@ -1,7 +1,7 @@
 """The sections of the Verdict page. The committee's paper uses them too."""
 
 from ...evaluation.mix import Mix
-from ...exhibits.blocks import Beside, Blocks, Caution, Chart, Details, Lead, Note
+from ...exhibits.blocks import Advice, Beside, Blocks, Caution, Chart, Details, Lead, Note
 from ...study.conclusion import conclusion
 from ...study.pipeline import Pipeline
 from ...words import count
@@ -18,6 +18,8 @@ def finding(pipeline: Pipeline) -> Blocks:
     yield Lead(verdict.headline)
     if verdict.detail:
         yield verdict.detail
+    if verdict.advice:
+        yield Advice(verdict.advice)
 
 
 def key_figures(pipeline: Pipeline) -> Blocks:
@@ -74,7 +76,7 @@ def evidence(pipeline: Pipeline) -> Blocks:
     else:
         yield from table
     yield from verdict.answers
-    if notes := [Caution(note.message, note.remedies, note.keys) for note in verdict.findings if not note.serious]:
+    if notes := [Caution.of(note) for note in verdict.findings if not note.serious]:
         yield Details(f"{count(len(notes), 'note')} on the data and the models", notes)
 
 

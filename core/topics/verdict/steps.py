@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from ...errors import Finding, with_keys
+from ...errors import with_advice, Finding, with_keys
 from ...evaluation.decision import Recommendation, Standing
 from ...exhibits.blocks import Answer
 from ...study.conclusion import Conclusion, conclusion
@@ -67,14 +67,20 @@ class Verdict:
         """The headline and its detail, which together answer "Which model?"."""
         return f"{self.headline} {self.detail}".strip()
 
+    @property
+    def advice(self) -> str:
+        """What the analyst can do if nothing could be tested, or an empty string."""
+        untested = self.conclusion.untested
+        return untested.advice if untested else ""
+
     def text(self) -> str:
         """The whole verdict as the command prints it, with the open findings last."""
-        said = [f"{answer.question} {answer.text}" for answer in self.answers]
+        said = [f"{answer.question} {with_advice(answer.text, answer.advice)}" for answer in self.answers]
         found = [
             f"{'Warning' if finding.serious else 'Note'}: {with_keys(finding.message, finding.keys)}"
             for finding in self.findings
         ]
-        return "\n\n".join(filter(None, [self.opening, self.reminder, *said, *found]))
+        return "\n\n".join(filter(None, [with_advice(self.opening, self.advice), self.reminder, *said, *found]))
 
     def table(self) -> pd.DataFrame:
         """The table `verdict`, with a row for each question."""
