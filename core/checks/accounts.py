@@ -63,29 +63,34 @@ def _signs(panel: Panel) -> Iterator[Finding]:
             effect = "Ratios that divide by it are missing there, and other ratios are wrong if a 0 stands for a blank."
             yield from _report_rows(panel, "negative", name, panel.values(name) <= 0, "is zero or negative", effect)
         elif name in _NOT_NEGATIVE:
-            effect = "It is used as it is, so correct the sign in the file if it is a slip or a convention."
-            yield from _report_rows(panel, "negative", name, panel.values(name) < 0, "is negative", effect)
+            effect = "It is used as it is."
+            advice = "Correct the sign in the file if it is a slip or a convention."
+            yield from _report_rows(panel, "negative", name, panel.values(name) < 0, "is negative", effect, advice)
 
 
 def _balance(panel: Panel) -> Iterator[Finding]:
     mapped, values = panel.settings.columns, panel.values
-    effect = "Check the mapping, the units and the rows."
+    effect = "Accounts cannot be like that."
+    advice = "Check the mapping, the units and the rows."
     for part, whole in _PARTS:
         if part in mapped and whole in mapped:
             exceeds = (values(part) > values(whole) * (1 + _ROUNDING)) & (values(whole) > 0)
-            yield from _report_rows(panel, "balance", part, exceeds, f"is more than {phrase_of(whole)}", effect)
+            yield from _report_rows(panel, "balance", part, exceeds, f"is more than {phrase_of(whole)}", effect, advice)
     if not {"total_assets", "total_liabilities"} <= mapped.keys():
         return
     assets, liabilities = values("total_assets"), values("total_liabilities")
     same = assets == liabilities
     if same.mean() > 0.5:
-        effect = "The column seems to include equity. Map book equity in its place, and liabilities are derived."
-        yield from _report_rows(panel, "balance", "total_liabilities", same, "is the same as total assets", effect)
+        effect = "The column seems to include equity."
+        advice = "Map book equity in its place, and liabilities are derived."
+        yield from _report_rows(
+            panel, "balance", "total_liabilities", same, "is the same as total assets", effect, advice
+        )
     elif "book_equity" in mapped:
         with np.errstate(invalid="ignore"):
             apart = np.abs(assets - liabilities - values("book_equity")) > _BALANCE_TOLERANCE * np.abs(assets)
         yield from _report_rows(
-            panel, "balance", "total_assets", apart, "is over 5% off liabilities plus equity", effect
+            panel, "balance", "total_assets", apart, "is over 5% off liabilities plus equity", effect, advice
         )
 
 
@@ -99,12 +104,10 @@ def _working_capital(panel: Panel) -> Iterator[Finding]:
     else:
         matches = match_names(panel.table.columns)
         differs = panel.firm_periods.select(other_working_capital(panel.table, mapped["working_capital"], matches))
-    effect = (
-        "The published scores need that difference, and not stocks plus debtors less creditors, as in Orbis. "
-        "Leave it unmapped, and map those two."
-    )
+    effect = "The published scores need that difference, and not stocks plus debtors less creditors, as in Orbis."
+    advice = "Leave it unmapped, and map those two."
     seen = "is not current assets less current liabilities"
-    for finding in _report_rows(panel, "working_capital", "working_capital", differs, seen, effect):
+    for finding in _report_rows(panel, "working_capital", "working_capital", differs, seen, effect, advice):
         yield replace(finding, remedies=(_unmapping("working_capital"),))
 
 
@@ -121,7 +124,9 @@ def _unmapping(name: str) -> Remedy:
     return Remedy(f"Leave {phrase_of(name)} unmapped", {"columns": {name: None}})
 
 
-def _report_rows(panel: Panel, check: str, name: str, rows: Bools, seen: str, effect: str) -> Iterator[Finding]:
+def _report_rows(
+    panel: Panel, check: str, name: str, rows: Bools, seen: str, effect: str, advice: str = ""
+) -> Iterator[Finding]:
     """Yield a finding, with an example, if any of the masked `rows` has a problem in the field `name`.
 
     `seen` completes the sentence "The figure for … ", and `effect` says what follows or what to do.
@@ -133,4 +138,4 @@ def _report_rows(panel: Panel, check: str, name: str, rows: Bools, seen: str, ef
         where = f"{place}{firm}" if found == 1 else f"{count(found, 'row')}, such as {place}{firm}"
         brief = f"The figure for {phrase_of(name)} {seen} in {where}."
         column, serious = panel.settings.columns[name], found > panel.rows / 4
-        yield Finding(check, column, found, f"{brief} {effect}", serious, brief=brief)
+        yield Finding(check, column, found, f"{brief} {effect}", serious, brief=brief, advice=advice)

@@ -122,7 +122,7 @@ def _why_none(panel: Panel, history: DefaultHistory) -> tuple[str, tuple[str, ..
     causes += [lost.statement for lost in panel.firm_periods.findings if lost.check in ("blank_keys", "lost_defaults")]
     if not causes:
         columns = quoted(table["column"].unique())
-        return f"No cell of {columns} is read as a default. Check the column and its values.", ()
+        return f"No cell of {columns} is read as a default.", ()
     return " ".join(causes), tuple(dict.fromkeys(keys))
 
 
@@ -174,9 +174,12 @@ def _bunched(panel: Panel, known: Ints, defaults: Ints) -> Iterator[Finding]:
         message = (
             f"All the defaults lie in {count(int(np.count_nonzero(defaults)), panel.calendar.unit)} of "
             f"{np.count_nonzero(known)}. Part of a model's AUC may come from telling bad times from good, and not "
-            "one firm from another. Rank within periods on the Discrimination page to see how much."
+            "one firm from another."
         )
-        yield Finding("bunched_defaults", panel.settings.columns["period"], int(rows_in_quiet_periods), message)
+        advice = "Rank within periods on the Discrimination page to see how much."
+        yield Finding(
+            "bunched_defaults", panel.settings.columns["period"], int(rows_in_quiet_periods), message, advice=advice
+        )
 
 
 def unused_weights(panel: Panel, used: Collection[str | None]) -> Iterator[Finding]:

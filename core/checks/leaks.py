@@ -10,7 +10,8 @@ from ..panel.panel import Panel
 from ..words import percent
 
 _NEARLY_ALL = 0.9
-_CURE = "It was probably recorded after the default, or built from it. Leave it out, or use an earlier value."
+_CAUSE = "It was probably recorded after the default, or built from it."
+_ADVICE = "Leave it out, or use an earlier value."
 
 
 def in_values(panel: Panel, name: str, values: Floats) -> tuple[Finding, ...]:
@@ -38,9 +39,9 @@ def in_values(panel: Panel, name: str, values: Floats) -> tuple[Finding, ...]:
             message = (
                 f"{subject_of(name)} alone separates the defaults: {percent(share)} of survivors lie on one side of "
                 f"{'95% of the defaults' if spared else 'every default'}. Real forecasts hardly ever do that. "
-                f"{_CURE}"
+                f"{_CAUSE}"
             )
-            return (Finding("leak", name, len(defaults) + len(survivors), message, serious=True),)
+            return (Finding("leak", name, len(defaults) + len(survivors), message, serious=True, advice=_ADVICE),)
     return ()
 
 
@@ -48,8 +49,8 @@ def in_labels(panel: Panel, name: str) -> tuple[Finding, ...]:
     """Report a leak if the categories of a text variable separate the defaults from the survivors almost perfectly."""
     if not _separates(OutcomeCounts.of(panel.outcome, panel.labels(name).codes + 1)):
         return ()
-    message = f"{subject_of(name)} alone separates the defaults: its values hold either defaults or survivors. {_CURE}"
-    return (Finding("leak", name, int((panel.outcome >= 0).sum()), message, serious=True),)
+    message = f"{subject_of(name)} alone separates the defaults: its values hold either defaults or survivors. {_CAUSE}"
+    return (Finding("leak", name, int((panel.outcome >= 0).sum()), message, serious=True, advice=_ADVICE),)
 
 
 def _separates(counts: OutcomeCounts) -> bool:

@@ -143,12 +143,14 @@ def _other_statement_dates(panel: Panel) -> Iterator[Finding]:
                 seen, risk = ("after", "accounts from the future") if late else ("before", "prices after a default")
                 message = (
                     f'In {count(late or early, "row")}, the date in "{match.column}" is {seen} the forecast, which is '
-                    f'timed by "{period}". Models would see {risk}. If "{match.column}" dates the accounts, map it as '
-                    f"the period.{' Otherwise set a reporting lag.' if late else ''}"
+                    f'timed by "{period}". Models would see {risk}.'
                 )
+                advice = f'If "{match.column}" dates the accounts, map it as the period.'
+                if late:
+                    advice += " Otherwise set a reporting lag."
                 remedy = Remedy(f'Use "{match.column}" as the period', {"columns": {"period": match.column}})
                 serious, keys = late + early > panel.rows / 20, ("columns.period", "outcome.reporting_lag_months")
-                yield Finding("timing", match.column, late or early, message, serious, (remedy,), keys)
+                yield Finding("timing", match.column, late or early, message, serious, (remedy,), keys, advice=advice)
                 return
 
 

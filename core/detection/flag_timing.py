@@ -128,7 +128,7 @@ def guess_timing(table: Table, column: str, marked: Bools, keys: Keys, figures: 
         return _timing_of_forward_flag(column, marks)
     assumed = Timing(
         {"flag": "ahead"},
-        "The marked row is taken to come before the default. The values cannot confirm that, so check it.",
+        "The marked row is taken to come before the default. The values cannot confirm that.",
     )
     if marks is None:
         return assumed

@@ -110,7 +110,7 @@ def backtest_sample(panel: Panel, forecasts: tuple[Probabilities | NotApplicable
         raise NotApplicable(
             "No model has a PD to test. A score is mapped to one on earlier periods, which takes defaults of "
             f"{ENOUGH_DEFAULTS} firms and then a period with known outcomes.",
-            advice=("Try a shorter horizon, or a model with a probability of its own."),
+            advice="Try a shorter horizon, or a model with a probability of its own.",
         )
     if not shared.any():
         raise NotApplicable(

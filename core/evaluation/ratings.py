@@ -88,7 +88,9 @@ def count_grades(panel: Panel, scores: Scores, migration: Migration) -> GradeCou
     outcome = panel.outcome_at(12)
     graded = grades.place >= 0
     if not graded.any():
-        raise NotApplicable(scores.failure or f"{scores.name} grades no row.", keys=("models",), advice=scores.failure_advice)
+        raise NotApplicable(
+            scores.failure or f"{scores.name} grades no row.", keys=("models",), advice=scores.failure_advice
+        )
     has_outcomes = bool((graded & (outcome >= 0)).any())
     rows = np.flatnonzero(graded & (outcome >= 0) if has_outcomes else graded)
     rows = rows[(panel.period[rows].max() - panel.period[rows]) % year == 0]

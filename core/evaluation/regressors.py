@@ -143,7 +143,7 @@ def with_controls(
         raise NotApplicable(
             "The rows that have every control hold no default or no survivor.",
             (_remedy_without(names, sparsest),),
-            advice=(f"Leave out {phrase_of(sparsest)}, which is missing most often."),
+            advice=f"Leave out {phrase_of(sparsest)}, which is missing most often.",
         )
     controls: dict[str, Covariate] = {}
     for name in names:

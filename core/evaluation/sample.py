@@ -180,9 +180,7 @@ def matched_sample(panel: Panel, scores: tuple[Scores, ...], outcome: Ints | Non
     if 0 < sample.defaults < sample.size:
         return sample
     _check_walk_forward_left_defaults(sample, known, scored)
-    raise NotApplicable(
-        _why_not_comparable(sample, known, scored), keys=("models",) if (known == 1).any() else ("outcome",)
-    )
+    raise _why_not_comparable(sample, known, scored)
 
 
 def nothing_scored(scores: tuple[Scores, ...]) -> NotApplicable:
@@ -193,8 +191,12 @@ def nothing_scored(scores: tuple[Scores, ...]) -> NotApplicable:
             names_by_reason[model.failure].append(model.name)
     reasons = [f"{listing(names)}: {reason}" for reason, names in names_by_reason.items()]
     keys = [key for model in scores for key in model.failure_keys]
-    explanation = " ".join(reasons) or "Choose a model that can run on this panel."
-    return NotApplicable(f"No model has scored any row. {explanation}", keys=tuple(dict.fromkeys(["models", *keys])))
+    advice = " ".join(dict.fromkeys(model.failure_advice for model in scores if model.failure_advice))
+    return NotApplicable(
+        " ".join(["No model has scored any row.", *reasons]),
+        keys=tuple(dict.fromkeys(["models", *keys])),
+        advice=advice or "Choose a model that can run on this panel.",
+    )
 
 
 def _check_walk_forward_left_defaults(sample: Sample, known: Ints, scored: dict[str, Bools]) -> None:
@@ -213,20 +215,34 @@ def _check_walk_forward_left_defaults(sample: Sample, known: Ints, scored: dict[
         f"only from {first_scored}, and every default comes before that.",
         [Remedy("Use cross-validation", {"validation": {"scheme": "cross_validation"}})],
         keys=("validation.scheme", "validation.first_period"),
-        advice=("Choose cross-validation, or set an earlier first period to score."),
+        advice="Choose cross-validation, or set an earlier first period to score.",
     )
 
 
-def _why_not_comparable(sample: Sample, known: Ints, scored: dict[str, Bools]) -> str:
+def _why_not_comparable(sample: Sample, known: Ints, scored: dict[str, Bools]) -> NotApplicable:
+    keys = ("models",) if (known == 1).any() else ("outcome",)
     if not (known >= 0).any():
-        return "No row's horizon ends inside the file, so no outcome is known. Choose a shorter horizon."
+        return NotApplicable(
+            "No row's horizon ends inside the file, so no outcome is known.",
+            keys=keys,
+            advice="Choose a shorter horizon.",
+        )
     if not (known == 1).any():
-        return "No row with a known outcome defaults. Check the default flag, how it is read, and the horizon."
+        return NotApplicable(
+            "No row with a known outcome defaults.",
+            keys=keys,
+            advice="Check the default flag, how it is read, and the horizon.",
+        )
     if sample.defaults:
-        return f"All {count(sample.size, 'row')} that the models score default. Check how the default flag is read."
+        return NotApplicable(
+            f"All {count(sample.size, 'row')} that the models score default.",
+            keys=keys,
+            advice="Check how the default flag is read.",
+        )
     fewest = min(sample.models, key=lambda name: np.count_nonzero(scored[name] & (known == 1)))
     models = f"all of {listing(sample.models)}" if len(sample.models) > 1 else fewest
-    return (
-        f"No default has a score from {models}, so there is nothing to compare. "
-        f"Leave out {fewest}, which scores the fewest defaults, or map the fields that it needs."
+    return NotApplicable(
+        f"No default has a score from {models}, so there is nothing to compare.",
+        keys=keys,
+        advice=f"Leave out {fewest}, which scores the fewest defaults, or map the fields that it needs.",
     )

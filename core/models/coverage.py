@@ -64,10 +64,20 @@ def cautions(models: tuple[Scores, ...]) -> Iterator[Finding]:
     for model in models:
         if model.failure:
             message = f"{model.name} could not run, and is left out of the comparisons. {model.failure}"
-            yield Finding("model", model.name, len(model.raw_score), message, serious=True, keys=model.failure_keys, advice=model.failure_advice)
+            yield Finding(
+                "model",
+                model.name,
+                len(model.raw_score),
+                message,
+                serious=True,
+                keys=model.failure_keys,
+                advice=model.failure_advice,
+            )
         elif any(window.failure for window in model.windows):
             last_failed = [window for window in model.windows if window.failure][-1]
-            yield Finding("fit", model.name, model.unscored.get(FAILED_FIT, 0), failed_fits(model), advice=last_failed.advice)
+            yield Finding(
+                "fit", model.name, model.unscored.get(FAILED_FIT, 0), failed_fits(model), advice=last_failed.advice
+            )
     if in_sample := [model for model in models if model.in_sample and not model.failure]:
         verb, them = ("is", "it") if len(in_sample) == 1 else ("are", "them")
         message = (

@@ -46,9 +46,13 @@ def check(grades: Grades, pds: Floats, column: str) -> Iterator[Finding]:
     if (falls := np.flatnonzero(np.diff(mean) < -1e-12)).size:
         safer, riskier = (f"grade {grades.labels[used[at]]} ({percent(mean[at])})" for at in (falls[0], falls[0] + 1))
         backwards = 2 * len(falls) > len(used) - 1
-        cure = "Most of them are, so check which end of the scale is risky." if backwards else "Check the master scale."
-        message = f'The PDs of "{column}" are out of order: {riskier} counts as riskier than {safer}. {cure}'
-        yield Finding("master_scale", column, int(rows[used[falls + 1]].sum()), message, serious=backwards)
+        advice = (
+            "Most of them are, so check which end of the scale is risky." if backwards else "Check the master scale."
+        )
+        message = f'The PDs of "{column}" are out of order: {riskier} counts as riskier than {safer}.'
+        yield Finding(
+            "master_scale", column, int(rows[used[falls + 1]].sum()), message, serious=backwards, advice=advice
+        )
 
 
 def names_a_pd(heading: str) -> bool:

@@ -118,7 +118,7 @@ def _fractions(inputs: Inputs, column: str, scale: PdScale, option: str) -> Floa
         f"{number(outside[0])}, so it does not hold PDs as {PD_UNITS[scale]}.",
         remedies,
         keys=(f"models.{option}", "data.missing_values"),
-        advice=("Say what it holds, or treat that value as missing."),
+        advice="Say what it holds, or treat that value as missing.",
     )
 
 

@@ -22,7 +22,6 @@ from .scores import Scores
 from .validation import ValidationSettings, splitter_for
 
 
-
 def score(
     panel: Panel,
     spec: ModelSpec,
@@ -160,7 +159,13 @@ def _scores(inputs: Inputs, spec: ModelSpec, output: ModelOutput, unplanned: Map
 def _failed(panel: Panel, spec: ModelSpec, failure: NotApplicable) -> Scores:
     nothing = np.broadcast_to(np.nan, panel.rows)
     scores = Scores(spec.name, nothing, kind_of(spec).direction_of(spec), spec.kind)
-    return replace(scores, failure=failure.reason, failure_advice=failure.advice, remedies=failure.remedies, failure_keys=failure.keys)
+    return replace(
+        scores,
+        failure=failure.reason,
+        failure_advice=failure.advice,
+        remedies=failure.remedies,
+        failure_keys=failure.keys,
+    )
 
 
 Reasons = Iterable[tuple[str, Bools]]

@@ -94,8 +94,10 @@ def _blank_keys(table: Table, blank: Bools, settings: PanelSettings) -> Finding:
     message = f"{count(rows, 'row is', 'rows are')} left out for lack of a firm or a period, starting at {first}."
     if lost:
         message += f" That includes {lost:,} of the {marked.sum():,} that have a default flag or date."
-    message += " If the file names each firm only once, above its other rows, fill the name down."
-    return Finding("blank_keys", None, rows, message, rows > table.rows / 10 or lost > int(marked.sum()) / 20)
+    advice = "If the file names each firm only once, above its other rows, fill the name down."
+    return Finding(
+        "blank_keys", None, rows, message, rows > table.rows / 10 or lost > int(marked.sum()) / 20, advice=advice
+    )
 
 
 def _marked_as_default(table: Table, settings: PanelSettings) -> Bools:

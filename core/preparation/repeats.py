@@ -54,9 +54,11 @@ def without_repeats(rows: FirmPeriods, table: Table, settings: PanelSettings) ->
     repeats = int((has_earlier | has_later).sum())
     message = f"{count(repeats, 'row')} share a firm and a {rows.calendar.unit}, and {kept}."
     serious = _are_most_rows(rows, np.flatnonzero(same), table, settings)
+    advice = ""
     if serious:
-        message += f" That discards {dropped.sum():,} of {count(len(rows), 'row')}, so check the firm and the period."
-    finding = Finding("duplicates", None, repeats, message, serious)
+        message += f" That discards {dropped.sum():,} of {count(len(rows), 'row')}."
+        advice = "Check the firm and the period."
+    finding = Finding("duplicates", None, repeats, message, serious, advice=advice)
     rows = rows.without(dropped, "Repeated firm and period").with_findings(finding)
     if not len(rows):
         raise InputError(

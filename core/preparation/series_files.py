@@ -209,7 +209,9 @@ def _report_likely_splits(
     cure = "use adjusted prices, or add a column of returns or adjustment factors"
     message = (
         f"In {table.name}, {count(len(found), 'jump looks', 'jumps look')} like a stock split: "
-        f"{listing(jumps, most=4)}. Each is counted as a true gain or loss, which inflates the volatility for a year. "
-        f"If it is a split, {cure if key == 'share_price' else 'correct the count of shares behind these values'}."
+        f"{listing(jumps, most=4)}. Each is counted as a true gain or loss, which inflates the volatility for a year."
     )
-    yield Finding("splits", None, len(found), message, key == "share_price" and splits.are_common(series, found))
+    advice = f"If it is a split, {cure if key == 'share_price' else 'correct the count of shares behind these values'}."
+    yield Finding(
+        "splits", None, len(found), message, key == "share_price" and splits.are_common(series, found), advice=advice
+    )

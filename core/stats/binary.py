@@ -21,10 +21,8 @@ from .newton import STRICT, LogLikelihood, Optimum, Tolerances, maximize
 from .sandwich import FirmRows, MeanPrediction, StandardErrors
 from .separation import check_collinearity, check_separation
 
-NOT_CONVERGED = (
-    "The fit did not converge, which extreme values or nearly collinear covariates can cause. "
-    "Winsorize the covariates, or use fewer."
-)
+NOT_CONVERGED = "The fit did not converge, which extreme values or nearly collinear covariates can cause."
+TO_CONVERGE = "Winsorize the covariates, or use fewer."
 
 _PILOT_ROWS = 2_000
 
@@ -48,7 +46,7 @@ class BinaryFit:
     def at(cls, optimum: Optimum, design: Design, outcome: Bools, link: LinkName) -> Self:
         """Build the fit from the optimiser's result. Raise `NotApplicable` if that did not converge."""
         if not optimum.converged:
-            raise NotApplicable(NOT_CONVERGED)
+            raise NotApplicable(NOT_CONVERGED, advice=TO_CONVERGE)
         uncentring = design.uncentring()
         return cls(
             link=link,

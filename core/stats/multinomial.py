@@ -7,7 +7,7 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..errors import NotApplicable
-from .binary import NOT_CONVERGED, constant_log_likelihood, fit_binary
+from .binary import NOT_CONVERGED, TO_CONVERGE, constant_log_likelihood, fit_binary
 from .design import INTERCEPT, Covariates, Design
 from .newton import STRICT, LogLikelihood, maximize
 from .sandwich import FirmRows, MeanPrediction, StandardErrors
@@ -87,7 +87,7 @@ def fit_multinomial(outcome: Ints, covariates: Covariates, events: tuple[str, ..
     start = np.concatenate([design.centred(estimates) for estimates in starts])
     optimum = maximize(partial(_log_likelihood, design, outcome), start, np.tile(design.max_abs, len(events)), STRICT)
     if not optimum.converged:
-        raise NotApplicable(NOT_CONVERGED)
+        raise NotApplicable(NOT_CONVERGED, advice=TO_CONVERGE)
     uncentring = np.kron(np.eye(len(events)), design.uncentring())
     covariance = uncentring @ optimum.covariance @ uncentring.T
     estimates = uncentring @ optimum.estimates

@@ -40,7 +40,9 @@ def on_rankings(pipeline: Pipeline) -> Blocks:
 
 def on_levels(pipeline: Pipeline) -> Blocks:
     """Yield a caution for each sign of oversampled defaults, which spoil PDs and profits but not rankings."""
-    yield from (Caution(finding.statement, advice=finding.advice) for finding in signs_of_oversampling(input_findings(pipeline)))
+    yield from (
+        Caution(finding.statement, advice=finding.advice) for finding in signs_of_oversampling(input_findings(pipeline))
+    )
 
 
 def on_absent_models(pipeline: Pipeline) -> Blocks:
@@ -52,7 +54,9 @@ def on_absent_models(pipeline: Pipeline) -> Blocks:
     for reason, failed in failed_by_reason.items():
         names = listing(scores.name for scores in failed)
         verb = "has no scores, and is" if len(failed) == 1 else "have no scores, and are"
-        yield Caution(f"{names} {verb} left out here. {reason}", keys=failed[0].failure_keys, advice=failed[0].failure_advice)
+        yield Caution(
+            f"{names} {verb} left out here. {reason}", keys=failed[0].failure_keys, advice=failed[0].failure_advice
+        )
 
 
 def acceptance(pipeline: Pipeline, finding: Finding) -> Remedy:

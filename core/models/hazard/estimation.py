@@ -136,8 +136,8 @@ def fit_all_periods(learner: HazardLearner, data: TrainingData) -> Estimation:
     if not 0 < defaults < len(rows):
         raise NotApplicable(
             f"It has {count(len(rows), 'row')} with a known outcome and all its covariates, and "
-            f"{count(defaults, 'default')} among them. A fit needs both defaults and survivors: "
-            "leave out a covariate with many blanks, or check the outcome."
+            f"{count(defaults, 'default')} among them. A fit needs both defaults and survivors.",
+            advice="Leave out a covariate with many blanks, or check the outcome.",
         )
     with stage(f"Fitting {learner.spec.name} on all periods"):
         inputs, outcome = data.inputs.take(rows), data.outcome.take(rows)

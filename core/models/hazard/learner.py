@@ -113,7 +113,9 @@ class HazardLearner(Learner[HazardSpec]):
             try:
                 fit = HazardFit(recipe, self._regress(terms, outcome))
             except Separation as separation:
-                raise Separation(separation.reason, self._cures_for_separation(recipe), advice=separation.advice) from None
+                raise Separation(
+                    separation.reason, self._cures_for_separation(recipe), advice=separation.advice
+                ) from None
             weakest = self._component_to_drop(fit, terms, outcome)
             if weakest is None:
                 return fit

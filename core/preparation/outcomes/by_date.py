@@ -166,9 +166,9 @@ def _check_common_day(outcome_codes: OutcomeCodes, column: str, defaults: Events
         cure = f'Say which values of "{records.type}" are defaults' if records.type else "Choose the exit type"
         message = (
             f'By "{column}", {firms:,} of the {len(rows.firm_names):,} firms would default on one day, {date}. That is '
-            f"more likely a placeholder, or the last day on which they were seen alive. {cure}, or leave the date "
-            "blank for firms that did not default."
+            f"more likely a placeholder, or the last day on which they were seen alive."
         )
+        advice = f"{cure}, or leave the date blank for firms that did not default."
         cells = records.table.categories(column).on(np.flatnonzero(records.table.dates(column) == date)).names
         codes = [*records.table.settings.missing_values_in.get(column, ()), *cells]
         remedies = [Remedy("That date means no default", {"data": {"missing_values_in": {column: codes}}})]
@@ -176,7 +176,7 @@ def _check_common_day(outcome_codes: OutcomeCodes, column: str, defaults: Events
             remedies.append(Remedy("They did default then", {"outcome": {"ask": False}}))
         typed_by = "events.type" if records.are_events else "columns.exit_type"
         keys = ("outcome.exit_kinds" if records.type else typed_by, "data.missing_values_in")
-        question = Finding("outcome", column, int(firms), message, True, tuple(remedies), keys)
+        question = Finding("outcome", column, int(firms), message, True, tuple(remedies), keys, advice=advice)
         outcome_codes.ambiguities.ask(question, "For now, they count.")
 
 
@@ -192,7 +192,7 @@ def _note_conflicts(outcome_codes: OutcomeCodes, column: str, has_date: Bools, f
     flag_alone = Remedy("Use the flag alone", records.without("date"))
     undated = flags.is_default & ~np.isin(firm, firm[has_date])
     seen = f'flagged in "{records.flag}" with no date in "{column}"'
-    note(undated, seen, "Their defaults may be missed, so fill in the dates", flag_alone)
+    note(undated, seen, "Their defaults may be missed without the dates", flag_alone)
     unflagged = has_date & ~np.isin(firm, firm[flags.is_default]) & ~outcome_codes.types.active
     seen = f'dated in "{column}" and never flagged in "{records.flag}"'
     if outcome_codes.flag_decides:

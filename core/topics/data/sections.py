@@ -1,7 +1,7 @@
 """The parts of the Data page that the report prints too."""
 
 from ...checks.last_periods import untested_defaults
-from ...exhibits.blocks import Beside, Blocks, Caution, Chart, Lead, Note
+from ...exhibits.blocks import Advice, Beside, Blocks, Caution, Chart, Lead, Note
 from ...panel.summary_tables import EVENT_RESULTS
 from ...study.pipeline import Pipeline
 from ..topic import Page, Topic
@@ -22,6 +22,8 @@ def outcome(pipeline: Pipeline) -> Blocks:
     for found in untested_defaults(panel):
         yield Caution(found.statement, found.remedies, advice=found.advice)
     yield Note(sentences.outcome(panel, by_period))
+    if panel.has_outcome and panel.has_periods:
+        yield Advice("Check that the peaks fall just before the bad times that you know of.")
 
 
 def reading(pipeline: Pipeline) -> Blocks:

@@ -65,7 +65,7 @@ def defaults_among(rows: int, firms: int) -> str:
 def outcome(panel: Panel, by_period: pd.DataFrame) -> str:
     """State how the outcome was read, and how many rows have no known outcome yet."""
     if panel.history is None:
-        return "Map a default flag or a default date to see the defaults here."
+        return "No default flag or default date is mapped, so there are no defaults to show."
     if not panel.has_periods:
         return "With no period mapped, all rows are one period, and a marked row is a default."
     if panel.history.dated:
@@ -78,7 +78,7 @@ def outcome(panel: Panel, by_period: pd.DataFrame) -> str:
     rest = f" Scored but not tested, as the outcome is not known: {count(unknown, 'row')}." if unknown else ""
     if panel.horizon > 1 and not panel.history.flag_is_outcome:
         reading += ". So one default counts on several rows, and every table's “Defaults” are such rows"
-    return f"{reading}. Check that the peaks fall just before the bad times that you know of.{rest}"
+    return f"{reading}.{rest}"
 
 
 def events(table: pd.DataFrame, panel: Panel) -> str:

@@ -94,8 +94,8 @@ def tests(pipeline: Pipeline) -> Blocks:
         yield sentences.certainty(comparison.evidence(pipeline))
     if result.tests.empty:
         raise NotApplicable(
-"Testing a gap needs two models on the same rows."
-, advice="Add a model, or choose a shared sample.")
+            "Testing a gap needs two models on the same rows.", advice="Add a model, or choose a shared sample."
+        )
     if view != MATCHED or len(result.tests) > 1 or result.tests["same_ranking"].any():
         yield sentences.tests(result)
     gap = ["model_a", "model_b", "difference"]

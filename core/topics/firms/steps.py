@@ -73,8 +73,8 @@ def record(pipeline: Pipeline, name: str) -> FirmRecord:
     firm = pipeline.cached(watching.find_firm, panel, name)
     if firm is None:
         raise NotApplicable(
-f'No firm in the panel is called "{name}".'
-, advice='Type its whole id, as the file has it.')
+            f'No firm in the panel is called "{name}".', advice="Type its whole id, as the file has it."
+        )
     found = pipeline.cached(watching.history, panel, pipeline.all_scores(), pds(pipeline), firm)
     if found.table.empty:
         raise NotApplicable(f"No model has a score for {found.firm}.")

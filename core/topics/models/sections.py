@@ -4,7 +4,7 @@ import pandas as pd
 
 from ...errors import attempt
 from ...evaluation.sample import Sample
-from ...exhibits.blocks import Advice, Block, Blocks, Caution, Chart, Details, Lead, Note
+from ...exhibits.blocks import Block, Blocks, Caution, Chart, Details, Lead, Note
 from ...exhibits.look import Palette
 from ...models import tables as frames
 from ...models.catalogue import kind_of

@@ -226,7 +226,9 @@ def limits(pipeline: Pipeline) -> Blocks:
     """The open warnings, and the limits that hold for any study."""
     concluded = verdict(pipeline)
     yield Lead(sentences.limits(concluded))
-    yield Items([*(warning.statement for warning in concluded.warnings), *sentences.standing_limits(pipeline, concluded)])
+    yield Items(
+        [*(warning.statement for warning in concluded.warnings), *sentences.standing_limits(pipeline, concluded)]
+    )
 
 
 def source(pipeline: Pipeline) -> Blocks:

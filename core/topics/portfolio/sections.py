@@ -139,10 +139,10 @@ def _swapping_pair(pipeline: Pipeline) -> Pair:
     steps.swap_sets(pipeline)
     if not pipeline.study.lending.refusal_share:
         raise NotApplicable(
-            
-"No borrower is refused, so there are no swap sets."
-,
-            keys=("lending.refusal_share",), advice="Raise the share refused.")
+            "No borrower is refused, so there are no swap sets.",
+            keys=("lending.refusal_share",),
+            advice="Raise the share refused.",
+        )
     first, second = sorted(lending.banks(pipeline, pipeline.study.lending.banks), key=pipeline.sample().names.index)
     return first, second
 

@@ -4,7 +4,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from ...errors import with_advice, InputError
+from ...errors import InputError, with_advice
 from ...models.lineup import Entry
 from ...models.own_rating import RatingOffer, find_own_ratings
 from ...models.ready_made import PD_UNITS, ColumnSpec

@@ -75,7 +75,9 @@ def migration(pipeline: Pipeline, model: str, period: str = ALL) -> Blocks:
     counts = steps.counts(pipeline, model)
     moves = _of_period(steps.migration(pipeline, model), period)
     if moves.empty:
-        raise NotApplicable(f"The panel has no rows a year after {period}.", advice="Choose an earlier year, or all years.")
+        raise NotApplicable(
+            f"The panel has no rows a year after {period}.", advice="Choose an earlier year, or all years."
+        )
     yield sentences.migration(counts, period)
     yield Chart("grade_migration", figures.migration(counts, period))
     yield Note(f"Each row adds up to 100%. Left of the diagonal is an upgrade. {sentences.off_diagonal(moves)}")

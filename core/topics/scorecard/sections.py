@@ -28,7 +28,9 @@ def performance(pipeline: Pipeline, spec: ScorecardSpec) -> Blocks:
     """Lead with the scorecard's AUC, beside those of the model in use and of the challenger on the same rows."""
     scores = pipeline.scores(spec.name)
     if scores.failure:
-        raise NotApplicable(f"{spec.name} could not be tested. {scores.failure}", keys=scores.failure_keys, advice=scores.failure_advice)
+        raise NotApplicable(
+            f"{spec.name} could not be tested. {scores.failure}", keys=scores.failure_keys, advice=scores.failure_advice
+        )
     matched, sample = comparison.matched(pipeline), pipeline.sample()
     rivals = [
         f"{fixed(matched.auc(name), 3)} for {description}"
@@ -78,15 +80,12 @@ def blanks(pipeline: Pipeline, fit: Development) -> Blocks:
         without = lineup.changed(spec, spec.choosing(name, "exclude"))
         exclude = Remedy(f"Exclude {label}", {"models": lineup.replacing(pipeline.study.models, spec.name, without)})
         yield Caution(
-            
-f"{label} earns its place mostly by being blank: {percent(reliance.default_rate)} of its "
-f"{count(reliance.rows, 'blank row')} default, against {percent(reliance.other_default_rate)} of the "
-"others. That is often an artefact of how the data were collected."
-,
-            (exclude,), advice=(
-"Find out why the cells are blank, or "
-"exclude the factor."
-))
+            f"{label} earns its place mostly by being blank: {percent(reliance.default_rate)} of its "
+            f"{count(reliance.rows, 'blank row')} default, against {percent(reliance.other_default_rate)} of the "
+            "others. That is often an artefact of how the data were collected.",
+            (exclude,),
+            advice=("Find out why the cells are blank, or exclude the factor."),
+        )
 
 
 def factors(pipeline: Pipeline, fit: Development) -> Blocks:
@@ -94,9 +93,9 @@ def factors(pipeline: Pipeline, fit: Development) -> Blocks:
     card = fit.card
     if not card.factors:
         yield Caution(
-            
-"No candidate predicts default well enough to be chosen, so every borrower gets the same points."
-, advice="Add candidates, or use a panel with more defaults.")
+            "No candidate predicts default well enough to be chosen, so every borrower gets the same points.",
+            advice="Add candidates, or use a panel with more defaults.",
+        )
         return
     yield (
         f"Fitted on all periods, {fit.spec.name} has {count(len(card.factors), 'factor')}. A borrower starts with "

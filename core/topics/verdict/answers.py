@@ -35,9 +35,13 @@ def answers(found: Conclusion, currency: str | None) -> Iterator[Answer]:
     if isinstance(found.mix, Mix) and decision.recommended in found.mix.trials:
         yield Answer(_ADDITIONS, _with_mix(found, found.mix), "mix", about_mix.SECTION)
     elif found.adding is not None:
-        yield Answer(_ADDITIONS, _without_mix(found, found.adding), "cohorts", "Which adds to which", _advice(found.adding))
+        yield Answer(
+            _ADDITIONS, _without_mix(found, found.adding), "cohorts", "Which adds to which", _advice(found.adding)
+        )
     if found.levels is not None:
-        yield Answer("Are the PDs right?", _levels(found), "calibration", "Predicted and observed", _advice(found.levels))
+        yield Answer(
+            "Are the PDs right?", _levels(found), "calibration", "Predicted and observed", _advice(found.levels)
+        )
     if found.value is not None:
         yield Answer("What is it worth?", _value(found, currency), "lending", "Own book", _advice(found.value))
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from ...errors import with_advice, Finding, with_keys
+from ...errors import Finding, with_advice, with_keys
 from ...evaluation.decision import Recommendation, Standing
 from ...exhibits.blocks import Answer
 from ...study.conclusion import Conclusion, conclusion
