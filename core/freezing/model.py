@@ -194,7 +194,7 @@ class FrozenModel(Storable):
             raise NotApplicable(error.message) from None
         raw_score = np.where(too_early, np.nan, prediction.unfloored_pds)
         pds = self.floored(raw_score)
-        findings = [replace(found, message=f"For {name}: {found.message}") for found in prediction.unit_findings()]
+        findings = [replace(found, statement=f"For {name}: {found.statement}") for found in prediction.unit_findings()]
         if panel.horizon_months != self.horizon_months:
             message = (
                 f"{name} was frozen to predict default within {span(self.horizon_months)}, and this study looks "
