@@ -92,7 +92,7 @@ def stability(pipeline: Pipeline, model: str, period: str = ALL) -> Blocks:
     counts = steps.counts(pipeline, model)
     summary = steps.summary(pipeline, model)
     palette = Palette.of(pipeline)
-    development = pipeline.study.ratings.development_auc.get(model)
+    development = steps.development_aucs(pipeline).get(model)
     left: list[Block] = []
     if counts.has_outcomes:
         left.append(sentences.discrimination(_of_period(summary, period).iloc[0], development))

@@ -7,6 +7,7 @@ from core.reading.upload import Upload
 from core.study.pipeline import Files
 from core.study.steps import freezing, ratings
 from core.topics.analysis import Analysis
+from core.topics.ratings import sections
 from support.frozen import LAST, MODELS, book, borrowers, frozen, score, study
 
 OLD = {"name": "old", "kind": "frozen", "file": "model.json"}
@@ -88,3 +89,8 @@ def test_a_blend_on_a_frozen_model_is_frozen_with_it():
 def test_the_study_names_and_renames_its_model_file():
     renamed = study(models=[OLD]).renaming({"model.json": "2020.json"})
     assert renamed.file_names() == ("2020.json",)
+
+
+def test_the_ratings_page_quotes_the_development_auc_of_its_file():
+    model = frozen("hazard", last_period=LAST - 1)
+    assert f"{model.development.grade_auc:.3f}" in str(list(sections.stability(later(model), "old")))
