@@ -16,7 +16,7 @@ lint: .venv/installed-dev
 	$(BIN)/lint-imports
 
 bench: .venv/installed-dev
-	$(BIN)/pip install --quiet merton
+	$(BIN)/pip install --quiet merton optbinning
 	$(BIN)/python -m benchmarks $(JOBS)
 
 $(BIN)/pip:

@@ -8,6 +8,7 @@ import streamlit as st
 
 from core.errors import InputError, NotApplicable
 from core.exhibits.blocks import Blocks
+from core.models.hazard.diagnostics import refit_with_statsmodels
 from core.models.hazard.estimation import Estimation
 from core.models.hazard.learner import HazardLearner
 from core.models.hazard.spec import HazardSpec
@@ -21,8 +22,6 @@ from core.topics.models.sections import shrinkage
 from . import controls, display, navigation, render, state
 from .models import editing
 from .models.hazard import hazard_form
-
-LAB_TAB = "Hazard-model lab"
 
 _MOST_ROWS_TO_RESCORE = 100_000
 
@@ -40,8 +39,13 @@ def show(results: Analysis) -> None:
         first = {"name": "Hazard model", "kind": "hazard", **HazardLearner.starting_options(results.panel())}
         st.button("Build a hazard model", type="primary", on_click=editing.add, args=(first,))
         return
-    _specifications(results, _choose(specs))
-    _link("hazard", "Fitted models", "See its marginal effects, links, exits and other tables on the Hazard page")
+    spec = _choose(specs)
+    _specifications(results, spec)
+    with suppress(NotApplicable):  # The table above says why there is no fit.
+        _check_with_statsmodels(steps.estimation(results, spec))
+    navigation.link(
+        "hazard", "See its marginal effects, links, exits and other tables on the Hazard page", "Fitted models"
+    )
 
 
 def show_tables(results: Analysis) -> None:
@@ -49,11 +53,11 @@ def show_tables(results: Analysis) -> None:
     specs = steps.specs(results)
     if not specs:
         display.sentence("The study has no hazard model yet.")
-        _link("build", LAB_TAB, "Build one in the hazard-model lab")
+        navigation.link("build", "Build one in the hazard-model lab", navigation.LAB_TAB)
         return
     with st.container(horizontal=True, vertical_alignment="center"):
         spec = editing.pills("Specification", specs)
-        _link("build", LAB_TAB, "Edit it in the hazard-model lab")
+        navigation.link("build", "Edit it in the hazard-model lab", navigation.LAB_TAB)
     views: dict[str, Callable[[Estimation], None]] = {
         "Coefficients": lambda _fit: _with_journal_controls(sections.specifications, specs),
         "Effects": lambda fit: render.show(sections.effects, fit),
@@ -66,8 +70,16 @@ def show_tables(results: Analysis) -> None:
     navigation.views("fitted models", {label: partial(_examine, view, spec) for label, view in views.items()})
 
 
-def _link(page: str, tab: str, label: str) -> None:
-    st.page_link(navigation._page(page), label=label, query_params={navigation.TAB: tab})
+def _check_with_statsmodels(fit: Estimation) -> None:
+    """Offer a validator's checks. They run only on request, because statsmodels takes seconds to import."""
+    if not st.toggle("Check with statsmodels", help="Shows variance inflation factors, and an independent refit."):
+        return
+    with display.unless_not_applicable():
+        render.show(sections.inflation, fit)
+    with display.unless_not_applicable():
+        refit = state.results().cached(refit_with_statsmodels, fit)
+        display.sentence(sentences.refit_agreement(fit, refit))
+        st.code(refit.summary, language=None)
 
 
 def _choose(specs: Sequence[HazardSpec]) -> HazardSpec:

@@ -14,6 +14,7 @@ from . import labels, state
 
 TAB = "tab"
 """The query parameter that opens a page on one of its tabs."""
+LAB_TAB = "Hazard-model lab"
 
 _EVIDENCE = "evidence"
 """The query parameter that turns a topic back to the view that the verdict rests on."""
@@ -63,6 +64,8 @@ def current_page() -> st.Page:
     page = st.navigation(menu, expanded=True)
     st.session_state[_OPEN] = page.title.lower()
     _update_old_address(page.title.lower())
+    if page.title == "Hazard" and st.query_params.get(TAB) == "Model lab":
+        st.switch_page(_page("build"), query_params={TAB: LAB_TAB})
     if page.title == "Calibration" and st.query_params.get(TAB) in ("Stability", "Migration"):
         st.switch_page(_page("ratings"), query_params={TAB: st.query_params[TAB]})
     return page
@@ -90,8 +93,9 @@ def views(page: str, parts: Mapping[str, Callable[[], object]]) -> None:
     parts[st.session_state[key]]()
 
 
-def link(name: str, label: str | None = None) -> None:
-    st.page_link(_page(name), label=label or f"Go to {name.title()}")
+def link(name: str, label: str | None = None, tab: str | None = None) -> None:
+    """Link to a page, or to one of its tabs."""
+    st.page_link(_page(name), label=label or f"Go to {name.title()}", query_params={TAB: tab} if tab else None)
 
 
 def links_to_set(keys: Iterable[str]) -> None:

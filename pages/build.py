@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from components import display, hazard_lab, state
+from components import display, hazard_lab, navigation, state
 from components.models import scorecard
 
 results = state.results()
@@ -12,6 +12,6 @@ display.tabs(
     "build",
     {
         "Scorecard": partial(scorecard.show, results),
-        hazard_lab.LAB_TAB: partial(hazard_lab.show, results),
+        navigation.LAB_TAB: partial(hazard_lab.show, results),
     },
 )

@@ -11,12 +11,14 @@ from core.models.declaration import CovariatesForm, ModelSpec
 from core.models.hazard.spec import HazardSpec
 from core.models.rating_column import RATING_OPTIONS
 from core.models.ready_made import PD_UNITS, ColumnSpec
+from core.models.scorecard.learner import ScorecardSpec
 from core.panel.fields import label_of
 from core.topics.models.tables import CHOICES, DIRECTIONS, SCALE_HELP, SCALES
 
 from .. import controls, state
 from . import adding, editing, rating
 from .hazard import hazard_form
+from .scorecard import scorecard_form
 
 _FIXED = "fixed"
 _FIRST_FIXED_VALUE = 0.05
@@ -31,6 +33,8 @@ def options_form(spec: ModelSpec) -> None:
     form = kind_of(spec).form
     if isinstance(spec, HazardSpec):
         hazard_form(spec)
+    elif isinstance(spec, ScorecardSpec):
+        scorecard_form(spec)
     elif isinstance(spec, ColumnSpec):
         _column(spec)
     else:

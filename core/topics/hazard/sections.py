@@ -6,9 +6,10 @@ import pandas as pd
 
 from ...errors import NotApplicable
 from ...exhibits.blocks import Beside, Blocks, Caution, Chart, Details, Excerpt, Lead, Note
+from ...exhibits.formats import Format, decimals
 from ...exhibits.look import Palette
 from ...exhibits.tables import ResultTable
-from ...models.hazard.diagnostics import collinear_terms
+from ...models.hazard.diagnostics import HIGH_INFLATION, collinear_terms, variance_inflation, wrong_signs
 from ...models.hazard.estimation import Estimation
 from ...study.pipeline import Pipeline
 from .. import cautions
@@ -29,6 +30,7 @@ def specifications(pipeline: Pipeline, error: str | None = None, in_full: bool =
     if fits := steps.estimations(pipeline):
         for fit in fits:
             yield from _collinearity(fit)
+            yield from _wrong_signs(pipeline, fit)
         yield journals.specifications(fits, error or pipeline.study.information.standard_error, in_full)
 
 
@@ -37,11 +39,35 @@ def _collinearity(fit: Estimation) -> Blocks:
         yield Caution(sentences.collinearity(fit, collinear))
 
 
+def _wrong_signs(pipeline: Pipeline, fit: Estimation) -> Blocks:
+    signs = pipeline.cached(wrong_signs, fit)
+    if signs:
+        yield Caution(sentences.wrong_signs(fit, signs))
+
+
+def inflation(pipeline: Pipeline, fit: Estimation) -> Blocks:
+    """Show the variance inflation factor of each term."""
+    yield inflation_table(pipeline.cached(_inflation_of_terms, fit))
+    yield Note("Every row counts equally here. The warning on collinearity weights the rows as the fit does.")
+
+
+def inflation_table(factors: pd.DataFrame) -> Excerpt:
+    """Show a result of `variance_inflation`."""
+    heading = Format("Variance inflation factor", decimals(2), f"1 is none, and over {HIGH_INFLATION} is high.")
+    columns = {"term": tables.TABLES.shared["term"], "vif": heading}
+    return Excerpt("variance_inflation", factors, columns)
+
+
+def _inflation_of_terms(fit: Estimation) -> pd.DataFrame:
+    return variance_inflation(fit.terms())
+
+
 def effects(pipeline: Pipeline, fit: Estimation) -> Blocks:
     table = steps.effects(pipeline, fit)
     if table.empty:
         raise NotApplicable("This specification has a baseline and no covariates. Add some to see their effects.")
     yield from _collinearity(fit)
+    yield from _wrong_signs(pipeline, fit)
     yield sentences.effects(fit, table)
     yield Chart("marginal_effects", figures.effects(table))
     yield Note(

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ...models.hazard.alternatives import ANY_EXIT, ExitComparison, LinkComparison
-from ...models.hazard.diagnostics import HIGH_INFLATION, ComponentTables, collinear_terms
+from ...models.hazard.diagnostics import HIGH_INFLATION, ComponentTables, Refit, WrongSign, collinear_terms
 from ...models.hazard.effects import stands_out
 from ...models.hazard.estimation import Estimation
 from ...models.hazard.learner import MIN_EXITS
@@ -71,6 +71,38 @@ def collinearity(estimation: Estimation, factors: Mapping[str, float]) -> str:
         f"{fixed(max(factors.values()), 0)}, and over {HIGH_INFLATION} is high. Such coefficients can be huge and "
         "cancel out, so their signs, stars and effects mean little one by one."
     )
+
+
+def wrong_signs(estimation: Estimation, signs: Sequence[WrongSign]) -> str:
+    """Warn of coefficients that contradict the direction of their own variables."""
+    cases = []
+    for sign in signs:
+        coefficient, alone = ("positive", "safer") if sign.estimate > 0 else ("negative", "riskier")
+        cases.append(
+            f"The coefficient of {phrase_of(sign.term)} is {coefficient}, but on its own a higher value is {alone} "
+            f"(AUC {fixed(max(sign.auc, 1 - sign.auc), 2)})."
+        )
+    return (
+        f"{estimation.spec.name} has {count(len(signs), 'unexpected sign')}. {' '.join(cases)} Outliers or a related "
+        "covariate can turn a sign. Winsorize more, or leave one of the related covariates out."
+    )
+
+
+def refit_agreement(estimation: Estimation, refit: Refit) -> str:
+    """Say whether an independent fit by statsmodels gives the same coefficients."""
+    if not refit.converged:
+        return "The fit by statsmodels did not converge, so it can neither confirm nor contradict this one."
+    likelihoods = (
+        f"The log-likelihood is {fixed(estimation.fit.regression.log_likelihood, 3)} here, "
+        f"and {fixed(refit.log_likelihood, 3)} in statsmodels."
+    )
+    if refit.agrees:
+        return (
+            "statsmodels agrees: refitted independently on the same terms and rows, every coefficient is within 1% of "
+            f"a standard error. {likelihoods} The errors below are not clustered by firm."
+        )
+    gap = number(refit.coefficient_gap)
+    return f"statsmodels disagrees: a coefficient differs by {gap} standard errors. {likelihoods}"
 
 
 def _event(estimation: Estimation) -> str:

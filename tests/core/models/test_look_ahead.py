@@ -1,4 +1,4 @@
-"""No fixed model or PD curve sees past its forecast, whatever the form of the outcome and the reporting lag."""
+"""No model or PD curve sees past its forecast, whatever the form of the outcome and the reporting lag."""
 
 from functools import cache
 
@@ -13,6 +13,7 @@ from core.models.catalogue import CATALOGUE, parse_model
 from core.models.scores import Scores
 from core.models.scoring import score
 from core.simulator import simulate
+from support.models import risky_rows, scores_of
 from support.panels import panel_of
 
 OPTIONS = {"column": {"column": "equity_return", "higher_is": "safer"}, "merton_naive": {"drift": "asset_return"}}
@@ -83,6 +84,22 @@ def test_nothing_after_a_forecast_changes_a_fixed_score(form, seed, year, lag):
 
     assert before.query("period == @year").count().min() > 5
     pd.testing.assert_frame_equal(after.query("period <= @year"), before.query("period <= @year"), rtol=1e-9)
+
+
+@pytest.mark.parametrize("kind", [name for name, kind in CATALOGUE.items() if kind.learner and kind.form])
+def test_nothing_after_a_forecast_changes_a_fitted_score(kind):
+    def scores_until_2005(frame):
+        panel = panel_of(frame, outcome={"after_default": "keep"})
+        scores = scores_of(panel, kind, {"first_period": 2004}, covariates=["x", "noise"])
+        return by_row(panel, {kind: scores.raw_score}).query("2004 <= period <= 2005")
+
+    frame = risky_rows()
+    changed = frame.copy()
+    changed.loc[frame["period"] > 2005, ["x", "noise"]] *= -7
+    changed.loc[frame["period"] >= 2005, "default"] = (frame["noise"] > 0.5).astype(int)
+    before = scores_until_2005(frame)
+    assert before[kind].nunique() > 50
+    pd.testing.assert_frame_equal(scores_until_2005(changed), before)
 
 
 def curves_of(risk, ends, defaulting, form, lag):
