@@ -90,6 +90,9 @@ def _describe(results: Analysis, fit: Development) -> None:
     render.show(sections.factors, fit)
     with st.expander("Points table", key="points table"):
         render.show(sections.points, fit)
+    if st.toggle("Show variance inflation factors", help="They are computed by statsmodels, on the factors' points."):
+        with display.unless_not_applicable():
+            render.show(sections.inflation, fit)
     st.markdown("**Candidates**")
     display.sentence(f"Tick Keep or Exclude, or fix a direction, and the scorecard is built again. {sections.FLATTERS}")
     _screening_table(fit.spec, steps.screening(results, fit))

@@ -126,7 +126,7 @@ def wrong_signs(estimation: Estimation) -> list[WrongSign]:
     """
     estimates = estimation.coefficients().set_index("term")["estimate"]
     classes = ClusteredOutcome(estimation.event, estimation.outcome.firm)
-    chance_se = np.sqrt((len(estimation.event) + 1) / (12 * classes.events * classes.others))
+    chance_se = np.sqrt((len(estimation.event) + 1) / (12 * classes.events * classes.non_events))
     found = []
     for term, values in estimation.fit.recipe.numbers(estimation.inputs).items():
         if term not in estimates.index:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from ...study.pipeline import Pipeline
 from ..data.sentences import filter_in_force
 from ..record.sections import SIMULATED
+from ..scorecard import sections as scorecard
 from ..topic import Section
 from . import sections
 
@@ -51,6 +52,13 @@ PARTS = (
         "What each model is",
         sections.kinds,
         "A published score keeps its authors' coefficients. A fitted model learns from this panel's defaults.",
+    ),
+    Part(
+        "factors",
+        "The recommended scorecard",
+        scorecard.for_committee,
+        "A borrower's points are the base points plus those of each factor, and the total gives the PD. These points "
+        "are fitted on all periods. The AUC comes from the validation's fits, each of which chose its own factors.",
     ),
     Part(
         "grades",

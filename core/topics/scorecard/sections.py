@@ -6,6 +6,7 @@ from ...errors import NotApplicable, Remedy
 from ...exhibits.blocks import Beside, Blocks, Caution, Chart, Details, Excerpt, Lead, Note
 from ...models import lineup
 from ...models.boosting.variables import label_of_input
+from ...models.hazard.diagnostics import variance_inflation
 from ...models.scorecard.learner import ScorecardSpec
 from ...models.scorecard.model import OTHER, Factor, NumericFactor
 from ...models.scorecard.screening import Development, blank_reliances, factor_profile
@@ -14,6 +15,7 @@ from ...study.pipeline import Pipeline
 from ...study.steps import comparison
 from ...words import count, fixed, listing, percent
 from .. import cautions
+from ..hazard.sections import inflation_table
 from ..topic import Page, Topic
 from . import figures, steps, tables
 
@@ -177,6 +179,15 @@ def screening(pipeline: Pipeline, fit: Development) -> Blocks:
     table = steps.screening(pipeline, fit)
     yield f"{fit.spec.name} chose from {count(len(table), 'candidate')}. The table shows what each achieves on its own."
     yield tables.SCREENING.show(table, SCREENING_COLUMNS, name=f"{fit.spec.name}.screening", top=len(table))
+
+
+def inflation(pipeline: Pipeline, fit: Development) -> Blocks:
+    """Show the variance inflation factors of the factors' points, which are what the scorecard adds up."""
+    yield inflation_table(pipeline.cached(_inflation_of_points, fit))
+
+
+def _inflation_of_points(fit: Development) -> pd.DataFrame:
+    return variance_inflation({factor.label: factor.points_of(fit.candidates) for factor in fit.card.factors})
 
 
 def left_out(pipeline: Pipeline) -> Blocks:
