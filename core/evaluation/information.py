@@ -113,15 +113,13 @@ def _regress(regressors: Regressors, models: Names) -> Regression:
 def _explain_failure(failure: NotApplicable, regressors: Regressors, models: Names) -> str:
     """Return why a regression could not be fitted, with a cure that the `[information]` settings offer."""
     if infinite := [model for model in models if np.isinf(regressors.scores[model]).any()]:
-        return f"{infinite[0]} has infinite scores, which cannot enter as they are. Choose a transform."
+        return f"{infinite[0]} has infinite scores, which cannot enter without a transform."
     if isinstance(failure, Separation) and _baseline_separates(regressors):
-        return (
-            "The baseline rate alone separates the defaults, as they fall in so few periods. Switch off the baseline."
-        )
+        return "The baseline rate alone separates the defaults, as they fall in so few periods. No fit with the baseline exists."
     if isinstance(failure, Separation):
         return (
             "Separation: these terms predict the outcome perfectly in some or all rows, so no finite estimate exists. "
-            "Check them for a leak."
+            "That may be a leak."
         )
     return failure.reason
 

@@ -64,7 +64,7 @@ def require_freezable(spec: ModelSpec, is_input: bool) -> None:
         try:
             learner_of(spec).check_forecast()
         except NotApplicable as obstacle:
-            raise InputError(f'"{spec.name}" cannot be frozen. {obstacle.reason}', keys=obstacle.keys) from None
+            raise InputError(f'"{spec.name}" cannot be frozen. {obstacle.message}', keys=obstacle.keys) from None
     if isinstance(spec, ColumnSpec) and not is_input:
         raise InputError(
             f'"{spec.name}" is a column of your file, so there is no model to freeze. '
@@ -246,7 +246,7 @@ def _fit_part(spec: ModelSpec, source: Inputs, scores: Scores, rows: Bools) -> P
             require_runnable(source, spec)
             fit = TrainingData.read(learner_of(spec), source).fit(rows)
         except NotApplicable as failure:
-            raise InputError(f'"{spec.name}" cannot be frozen. {failure.reason}', keys=failure.keys) from None
+            raise InputError(f'"{spec.name}" cannot be frozen. {failure.message}', keys=failure.keys) from None
         assert isinstance(fit, StorableModel)
         if isinstance(fit, Scorecard) and not fit.factors:
             raise InputError(
@@ -288,7 +288,7 @@ def _fit_map(panel: Panel, scores: Scores, rows: Bools) -> PdMap:
             InputTable({scores.name: scores.raw_score}, panel.rows), outcome, scores.name, scores.higher_is
         )
     except NotApplicable as failure:
-        raise InputError(f'"{scores.name}" cannot be frozen. {failure.reason}') from None
+        raise InputError(f'"{scores.name}" cannot be frozen. {failure.message}') from None
 
 
 def _panel_variables(part: Part, names: Iterable[str], specs: Sequence[ModelSpec]) -> list[str]:

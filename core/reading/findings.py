@@ -56,9 +56,10 @@ def rounded_ids(column: Column) -> Iterator[Finding]:
         rows = np.flatnonzero(rounded[labels.codes])
         message = (
             f'In "{column.name}", {column.quote(rows[0])} looks like a long id that a spreadsheet has rounded, so '
-            "different firms may now share it. Export that column as text."
+            "different firms may now share it."
         )
-        yield Finding("rounded_ids", column.name, rows.size, message)
+        advice = "Export that column as text."
+        yield Finding("rounded_ids", column.name, rows.size, message, advice=advice)
 
 
 def _unread_cells(column: Column) -> Iterator[Finding]:
@@ -78,10 +79,13 @@ def _assumed_thousands(column: Column) -> Iterator[Finding]:
         row = parsed.ambiguous[0]
         message = (
             f'In "{column.name}", {column.quote(row)} is read as {column.numbers[row]:.15g}, as is usual in a '
-            "comma-separated file. If its commas are decimal commas, set the decimal mark."
+            "comma-separated file."
         )
+        advice = "If its commas are decimal commas, set the decimal mark."
         remedies = (answer("Commas mark thousands", decimal="."), answer("Commas mark decimals", decimal=","))
-        yield Finding("decimal", column.name, parsed.ambiguous.size, message, False, remedies, ("data.decimal",))
+        yield Finding(
+            "decimal", column.name, parsed.ambiguous.size, message, False, remedies, ("data.decimal",), advice=advice
+        )
 
 
 def _assumed_decimals(column: Column) -> Iterator[Finding]:
@@ -94,10 +98,13 @@ def _assumed_decimals(column: Column) -> Iterator[Finding]:
         row = parsed.ambiguous[0]
         message = (
             f'In "{column.name}", {column.quote(row)} is read as {column.numbers[row]:.15g}, but its points may mark '
-            "thousands, as each has three digits after it. If they do, set a decimal comma."
+            "thousands, as each has three digits after it."
         )
+        advice = "If they do, set a decimal comma."
         remedies = (answer("Points mark decimals", decimal="."), answer("Points mark thousands", decimal=","))
-        yield Finding("decimal", column.name, parsed.ambiguous.size, message, True, remedies, ("data.decimal",))
+        yield Finding(
+            "decimal", column.name, parsed.ambiguous.size, message, True, remedies, ("data.decimal",), advice=advice
+        )
 
 
 def _other_decimal_mark(column: Column) -> Iterator[Finding]:
@@ -106,9 +113,10 @@ def _other_decimal_mark(column: Column) -> Iterator[Finding]:
     if chosen and (others := column.parsed.marks - {chosen}):
         message = (
             f'The study sets a decimal {_MARK_NAMES[chosen]}, but "{column.name}" has cells that make sense only with '
-            f"a decimal {_MARK_NAMES[min(others)]}, and they were read so. Check that column's values."
+            f"a decimal {_MARK_NAMES[min(others)]}, and they were read so."
         )
-        yield Finding("decimal", column.name, 0, message)
+        advice = "Check that column's values."
+        yield Finding("decimal", column.name, 0, message, advice=advice)
 
 
 def _missing_codes(column: Column) -> Iterator[Finding]:
@@ -117,11 +125,21 @@ def _missing_codes(column: Column) -> Iterator[Finding]:
         first = column.file.raw.place(int(np.argmax(column.numbers == code.value)))
         message = (
             f'"{column.name}" is exactly {code.value:.15g} in {count(code.rows, "row")}, the first being {first}. '
-            "That looks like a code for missing, which models would take for a real value. If so, treat it as missing."
+            "That looks like a code for missing, which models would take for a real value."
         )
+        advice = "If so, treat it as missing."
         serious = not code.among_others or code.rows > len(column.cells) / 100
         remedies = (settings.treating_as_missing_in(column.name, code.value), settings.treating_as_missing(code.value))
-        yield Finding("missing_code", column.name, code.rows, message, serious, remedies, ("data.missing_values_in",))
+        yield Finding(
+            "missing_code",
+            column.name,
+            code.rows,
+            message,
+            serious,
+            remedies,
+            ("data.missing_values_in",),
+            advice=advice,
+        )
 
 
 @dataclass(frozen=True)

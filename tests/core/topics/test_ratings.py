@@ -41,14 +41,20 @@ def test_the_first_visit_tests_the_samples_rating_on_its_own_grades():
         (BOOK, {"grade_pds": {grade: PDS[grade] for grade in "1234"}}, "leave out 100 rows with no PD, in grade 5"),
         (BOOK, {"grade_pds": PDS | {"3": 0.005}}, "out of order: grade 3 (0.50%) counts as riskier than grade 2"),
         (BOOK, {"grade_pds": None}, "no one-year PD to test. The default rate is 0% in grade 1, the safest with"),
-        (BOOK, {"grade_pds": None}, "and 13% in grade 5.\nA rating's card on the Models page takes its one-year PDs"),
+        (BOOK, {"grade_pds": None}, "and 13% in grade 5."),
     ],
-    ids=["one grade", "no rows", "no PD", "out of order", "no PDs", "where PDs go"],
+    ids=["one grade", "no rows", "no PD", "out of order", "no PDs", "riskiest grade"],
 )
 def test_an_odd_scale_gets_a_result_or_a_reason(frame, options, said):
     text = chapter_of(rated(frame, **options))
     assert said in text
     assert "nan" not in text
+
+
+def test_only_the_page_says_where_a_ratings_pds_go():
+    results = rated(BOOK, grade_pds=None)
+    assert any("card on the Models page" in block.text for block in sections.finding(results))
+    assert "Models page" not in chapter_of(results)
 
 
 @pytest.mark.parametrize(("firms", "clear"), [(3, False), (30, True)])
