@@ -115,7 +115,7 @@ def _explain_failure(failure: NotApplicable, regressors: Regressors, models: Nam
     if infinite := [model for model in models if np.isinf(regressors.scores[model]).any()]:
         return f"{infinite[0]} has infinite scores, which cannot enter without a transform."
     if isinstance(failure, Separation) and _baseline_separates(regressors):
-        return "The baseline rate alone separates the defaults, as they fall in so few periods. No fit with the baseline exists."
+        return "The baseline rate alone separates the defaults, as they fall in so few periods."
     if isinstance(failure, Separation):
         return (
             "Separation: these terms predict the outcome perfectly in some or all rows, so no finite estimate exists. "
