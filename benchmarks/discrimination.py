@@ -30,4 +30,4 @@ def lines() -> Iterator[Line]:
     proc = in_r(PROC, np.vstack([default, scores]))
     found = [*ours.answer.aucs["auc"], *ours.answer.aucs["se_delong"], *ours.answer.tests["z_delong"]]
     agree = np.allclose(found, proc.answer, rtol=1e-6)
-    yield race(f"`compare_aucs`, {MODELS} models, 1M rows", ours, "pROC", proc, agree, least=20)
+    yield race(f"`compare_aucs`, {MODELS} models, 1M rows", ours, "pROC", proc, agree, least=25)

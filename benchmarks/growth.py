@@ -1,4 +1,4 @@
-"""What ten times the data costs in processor time and in memory, for a whole process from the file to the tables."""
+"""What ten times the data costs in time and in memory, for a whole process from the file to the tables."""
 
 import subprocess
 import sys
@@ -20,10 +20,11 @@ _MOST = 12
 
 # A child inherits the peak memory of a large parent, so a small process in between starts the run and measures it.
 _MEASURE = """
-import resource, subprocess, sys
+import resource, subprocess, sys, time
+start = time.perf_counter()
 subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL)
 used = resource.getrusage(resource.RUSAGE_CHILDREN)
-print(used.ru_utime + used.ru_stime, used.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e9)
+print(time.perf_counter() - start, used.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e9)
 """
 
 
@@ -38,12 +39,18 @@ def lines() -> Iterator[Line]:
         yield from _steps((f"daily prices of {firms:,} firms", _daily(folder, firms)) for firms in (1000, 10_000))
 
 
+def cost_of_tables(panel: Path, study: Path) -> tuple[float, float]:
+    """The seconds and the peak gigabytes of one run with `--tables-only`. It writes beside the panel."""
+    run = [sys.executable, "-m", "defaultlab", "run", panel, "--study", study, "--out", panel.parent / "out"]
+    seconds, gigabytes = subprocess.check_output([sys.executable, "-c", _MEASURE, *run, "--tables-only"]).split()
+    return float(seconds), float(gigabytes)
+
+
 def _steps(runs: Iterable[tuple[str, tuple[Path, Path]]]) -> Iterator[Line]:
     """Each run but the first, against the one before it."""
     before = None
     for label, (panel, study) in runs:
-        run = [sys.executable, "-m", "defaultlab", "run", panel, "--study", study, "--out", panel.parent / "out"]
-        cost = np.array(subprocess.check_output([sys.executable, "-c", _MEASURE, *run, "--tables-only"]).split(), float)
+        cost = np.array(cost_of_tables(panel, study))
         if before is not None:
             slower, larger = cost / before
             measured = f"{duration(cost[0])} and {figure(cost[1])} GB, {slower:.1f} and {larger:.1f} times a tenth's"

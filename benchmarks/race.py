@@ -26,12 +26,12 @@ class Timed(Generic[Answer]):
 
 
 def timed(job: Callable[[], Answer], repeats: int = 3) -> Timed[Answer]:
-    """The best processor time of a few runs."""
+    """The shortest time of a few runs, by the clock."""
     runs = []
     for _ in range(repeats):
-        start = time.process_time()
+        start = time.perf_counter()
         answer = job()
-        runs.append(Timed(time.process_time() - start, answer))
+        runs.append(Timed(time.perf_counter() - start, answer))
     return min(runs, key=lambda run: run.seconds)
 
 
@@ -41,7 +41,7 @@ def in_r(script: str, data: Floats, repeats: int = 2) -> Timed[Floats]:
         data.astype(np.float64).tofile(Path(scratch, "data"))
         program = f"""data <- readBin("data", "double", {data.size})
             {script}
-            seconds <- min(replicate({repeats}, sum(system.time(answer <<- job())[1:2])))
+            seconds <- min(replicate({repeats}, system.time(answer <<- job())[["elapsed"]]))
             cat(format(c(seconds, answer), digits = 15))"""
         Path(scratch, "job.R").write_text(program)
         printed = subprocess.run(["Rscript", "job.R"], cwd=scratch, capture_output=True, text=True, check=True).stdout

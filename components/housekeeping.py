@@ -26,7 +26,7 @@ from core.errors import InputError
 from core.exhibits.look import figure
 from core.work import workers
 
-from . import browser, state
+from . import background, browser, state
 from .kept_work import KeptWork, Retention, Tab
 
 _SWEEP_SECONDS = 2
@@ -65,6 +65,8 @@ async def lifespan(_app: st.App) -> AsyncIterator[None]:
         sweeper = asyncio.create_task(_sweep())
         yield
     sweeper.cancel()
+    for session_id in _sessions.copy():
+        background.stop(session_id)
 
 
 def note_visit() -> None:
@@ -88,6 +90,13 @@ def note_visit() -> None:
     tab.last_run = tab.last_connected = time.monotonic()
     _sessions[context.session_id] = _Session(context.session_state, tab)
     _write_address(tab)
+
+
+def prepare_other_pages() -> None:
+    context = get_script_run_ctx()
+    assert context is not None
+    with suppress(InputError):  # The page itself reports a panel that cannot be built.
+        background.prepare_pages(context.session_id, state.visitor())
 
 
 def current_tab() -> Tab:
@@ -189,6 +198,7 @@ def _end_disconnected_sessions(now: float) -> None:
 
 def _free_session_data(session_id: str, session_state: Any) -> None:
     """Let go of all that Streamlit holds for a session: its state, its widgets' callbacks, uploads and downloads."""
+    background.stop(session_id)
     server = runtime.get_instance()
     server.uploaded_file_mgr.remove_session_files(session_id)
     server.media_file_mgr.clear_session_refs(session_id)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import streamlit as st
 
-from components import browser, display, housekeeping, keeping, navigation, state
+from components import background, browser, display, housekeeping, keeping, navigation, state
 from components.progress import Progress
 from components.text import escape
 from core.errors import InputError
@@ -64,7 +64,7 @@ st.set_page_config(page_icon=ICON, layout="wide", initial_sidebar_state=200)
 housekeeping.note_visit()
 page = navigation.current_page()
 st.set_page_config(f"{page.title} · defaultlab")
-with state.run():
+with background.paused(), state.run():
     with st.container(horizontal=True, vertical_alignment="center"):
         st.title(page.title, anchor=False, width="content")
         data_badge()
@@ -86,3 +86,5 @@ with state.run():
         show(page)
     with scripts:
         browser.hold_downloads()
+    if page.title == "Verdict":
+        housekeeping.prepare_other_pages()
