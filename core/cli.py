@@ -48,7 +48,7 @@ def run(
     out: Annotated[Path, typer.Option(help="The folder for the tables, study, report, workbook and deck.")],
     study: Annotated[Path | None, typer.Option(help="The study file. Without one, the guesses are used.")] = None,
     tables_only: Annotated[bool, typer.Option("--tables-only", help="Skip report, workbook and deck.")] = False,
-    jobs: Annotated[int, typer.Option(min=1, help="Use this many local cores.")] = 1,
+    jobs: Annotated[int | None, typer.Option(min=1, help="Use this many cores. The default is all.")] = None,
     scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Use this Dask cluster.")] = None,
 ) -> None:
     """Run a study without a browser, and print its verdict."""
@@ -94,7 +94,7 @@ def freeze(
     from .topics.analysis import open_study
     from .topics.frozen import model_summary
 
-    with _running_a_command():
+    with _running_a_command(), workers(None):
         analysis = open_study(panel, study)
         folder = OutputFolder(out, "freeze", data_paths(panel, study, analysis.given))
         folder.check([FILE_NAME])

@@ -225,12 +225,17 @@ def workers(jobs: int | None = 1, scheduler: str | None = None) -> Iterator[None
         yield
 
 
-def side_by_side(function: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
+def side_by_side(function: Callable[[Item], Result], items: Iterable[Item], label: str | None = None) -> list[Result]:
     """Apply `function` to independent items in the threads of `workers`, and return the results in the items' order.
 
-    If several items raise an error, that of the first is raised, as it would be in one thread.
+    If several items raise an error, that of the first is raised, as it would be in one thread. With a `label`, the user
+    sees the progress.
     """
-    return list(_map_in_threads(function, list(items)))
+    items = list(items)
+    results = _map_in_threads(function, items)
+    if label is None:
+        return list(results)
+    return _collect(results, len(items), label)
 
 
 def parallel_map(
@@ -240,12 +245,17 @@ def parallel_map(
 
     Set `isolated` if `function` runs a user's code, which may not be safe in threads. It then runs in processes.
     """
-    results = []
+    return _collect(_apply(function, items, isolated), len(items), label)
+
+
+def _collect(results: Iterable[Result], count: int, label: str) -> list[Result]:
+    collected = []
     with stage(label) as advance:
-        for result in _apply(function, items, isolated):
-            results.append(result)
-            advance(len(results) / len(items))
-    return results
+        for result in results:
+            collected.append(result)
+            advance(len(collected) / count)
+            _stop_if_asked()
+    return collected
 
 
 def _apply(function: Callable[[Item], Result], items: Sequence[Item], isolated: bool) -> Iterable[Result]:

@@ -190,7 +190,7 @@ def run(
     study: str | os.PathLike[str] | Mapping[str, Any] | None = None,
     *,
     estimators: Mapping[str, Classifier] | None = None,
-    jobs: int = 1,
+    jobs: int | None = None,
     tables: Iterable[str] | None = None,
 ) -> Results:
     """Run a study on a panel. It writes nothing, and bad input raises `InputError`.
@@ -205,7 +205,7 @@ def run(
         For each model of the kind `estimator`, under its name, a classifier with scikit-learn's `fit` and
         `predict_proba`. Each window fits a clone of it to a frame of the model's covariates.
     jobs
-        How many local cores to use for fits and resamples. It changes no result.
+        How many cores to use. It changes no result. The default is all of them, or one if `estimators` are given.
     tables
         The names of the tables to compute. By default, all that apply. One that is named and does not apply is left
         out, with a warning that says why. The verdict is then worked out only when it is read.

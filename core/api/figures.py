@@ -20,7 +20,7 @@ class Figures(Mapping[str, Figure]):
     found.
     """
 
-    def __init__(self, pipeline: Pipeline, jobs: int) -> None:
+    def __init__(self, pipeline: Pipeline, jobs: int | None) -> None:
         self._pipeline = pipeline
         self._jobs = jobs
         topics = [topic for topic in TOPICS if topic.is_on(pipeline)]

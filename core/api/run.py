@@ -4,7 +4,7 @@ import os
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 from numbers import Integral
 from pathlib import Path
 from typing import Any, Self
@@ -25,7 +25,7 @@ from ..study.study import Study
 from ..topics import TOPICS
 from ..topics.analysis import Analysis, open_study
 from ..topics.verdict.steps import Verdict
-from ..work import workers
+from ..work import cached_property, workers
 from .figures import Figures
 
 _CALLER = 3
@@ -37,18 +37,19 @@ class Run:
     """An open study. `Results` keeps it, so that the verdict, the figures and the pack need no model to be refitted."""
 
     analysis: Analysis
-    jobs: int
+    jobs: int | None
+    """The number of threads, or None for one on each core."""
     data_paths: tuple[Path, ...]
     """The files that the data were read from, which `save` must not replace."""
 
     @classmethod
     def of(cls, panel: GivenPanel, study: GivenStudy, estimators: Any, jobs: Any) -> Self:
         """Open a study from the arguments of `defaultlab.run`, or raise `InputError`."""
-        if isinstance(jobs, bool) or not isinstance(jobs, Integral) or int(jobs) < 1:
-            raise InputError(f"jobs is {jobs!r}. Give the number of cores to use, such as 1 or os.cpu_count().")
+        jobs = _checked_jobs(jobs, estimators)
         panel = _expand_home(panel)
         study = _study_argument(study)
-        analysis = open_study(panel, study)
+        with workers(jobs):
+            analysis = open_study(panel, study)
         checked_estimators = _checked_estimators(estimators, analysis.given)
         for name, estimator in checked_estimators.items():
             if estimator.has_frozen_part:
@@ -59,7 +60,7 @@ class Run:
                 )
         if checked_estimators:
             analysis = analysis.with_estimators(checked_estimators)
-        return cls(analysis, int(jobs), data_paths(panel, study, analysis.given))
+        return cls(analysis, jobs, data_paths(panel, study, analysis.given))
 
     def tables(self, names: Any) -> dict[str, pd.DataFrame]:
         """Copies of the result tables with these names. If `names` is None, return every table that applies."""
@@ -137,6 +138,15 @@ def score(model: FrozenModel, borrowers: GivenPanel, study: GivenStudy) -> pd.Da
     for finding in result.findings:
         warnings.warn(finding.message, stacklevel=_CALLER)
     return _with_plain_text(result.scored.copy(deep=False))
+
+
+def _checked_jobs(given: Any, estimators: Any) -> int | None:
+    """The argument of `workers`. The caller's estimators may not be safe in parallel, so they make the default 1."""
+    if given is None:
+        return 1 if isinstance(estimators, Mapping) and estimators else None
+    if isinstance(given, bool) or not isinstance(given, Integral) or int(given) < 1:
+        raise InputError(f"jobs is {given!r}. Give the number of cores to use, such as 1, or leave it out to use all.")
+    return int(given)
 
 
 def _path_argument(given: Any, noun: str) -> Path:

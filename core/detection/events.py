@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -24,6 +23,7 @@ from ..reading.cells import Labels
 from ..reading.table import Table
 from ..settings import nearest
 from ..words import listing, quoted
+from ..work import cached_property
 from . import vocabulary
 from .dates import dates_defaults, is_about_something_else, rank_default_dates
 from .firms import firm_columns, rank_firm_columns

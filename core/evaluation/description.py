@@ -16,7 +16,7 @@ from ..stats.descriptive import Summary, compare_means, correlation_matrix
 from ..stats.gaps import z_score
 from ..stats.ranks import Ranks
 from ..stats.significance import ENOUGH_DEFAULTS, two_sided, with_holm
-from ..work import stage
+from ..work import side_by_side
 
 _KEY = ["role", "variable"]
 _SUMMARY_COLUMNS = [*_KEY, "group", "rows", "infinite", "mean", "sd", "minimum", "q1", "median", "q3", "maximum"]
@@ -60,19 +60,22 @@ def describe(panel: Panel, inputs: tuple[str, ...], scores: tuple[Scores, ...]) 
     keys = [*(("input", name) for name in inputs), *(("score", name) for name in scored)]
     described = panel.outcome >= 0 if (panel.outcome >= 0).any() else np.ones(panel.rows, dtype=bool)
     complete = np.logical_and.reduce([described, *(np.isfinite(panel.values(name)) for name in inputs)])
+
+    def describe_variable(key: tuple[str, str]) -> _VariableSummary:
+        role, name = key
+        if role == "input":
+            return _describe_input(panel, name, described, complete)
+        return _describe_score(panel, scored[name], described)
+
     summaries, differences, ranks = [], [], []
-    with stage("Describing the sample") as advance:
-        for done, (role, name) in enumerate(keys, 1):
-            if role == "input":
-                variable = _describe_input(panel, name, described, complete)
-            else:
-                variable = _describe_score(panel, scored[name], described)
-            summaries += [(role, name, group, *vars(summary).values()) for group, summary in variable.groups.items()]
-            if variable.difference:
-                differences.append({"role": role, "variable": name} | variable.difference)
-            if variable.ranks is not None:
-                ranks.append(variable.ranks)
-            advance(done / len(keys))
+    for (role, name), variable in zip(
+        keys, side_by_side(describe_variable, keys, "Describing the sample"), strict=True
+    ):
+        summaries += [(role, name, group, *vars(summary).values()) for group, summary in variable.groups.items()]
+        if variable.difference:
+            differences.append({"role": role, "variable": name} | variable.difference)
+        if variable.ranks is not None:
+            ranks.append(variable.ranks)
     if not summaries:
         raise NotApplicable(
             "There is nothing to describe yet.", keys=("models",), advice="Map some fields, or choose a model."

@@ -10,6 +10,7 @@ import pandas as pd
 from ..arrays import Bools, Floats, Ints
 from ..errors import NotApplicable
 from ..models.scores import Scores
+from ..work import side_by_side
 from . import pd_curves
 from .calibration import backtest_sample, calibration_in_the_large
 from .probabilities import on_curve
@@ -66,7 +67,7 @@ def by_horizon(sample: Sample, remap: bool, quantiles: int) -> Horizons:
     curves = {name: pd_curves.curve(panel, scores, remap) for name, scores in models.items()}
     table, graded = [], {}
     for years in range(1, pd_curves.YEARS + 1):
-        points = {name: next(curve) for name, curve in curves.items()}
+        points = dict(zip(curves, side_by_side(next, curves.values()), strict=True))
         for name, point in points.items():
             if years == 1:
                 graded[name] = _ByGrade(models[name], quantiles, (followed > 0) & ~np.isnan(point.pds))

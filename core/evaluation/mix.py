@@ -23,7 +23,7 @@ from ..stats.gaps import Gap
 from ..stats.ranks import Ranks, narrowed, normal_scale, spearman
 from ..stats.scaling import fit_normal_scores
 from ..stats.significance import ENOUGH_DEFAULTS
-from ..work import parallel_map
+from ..work import parallel_map, side_by_side
 from .discrimination import AucEstimate
 from .sample import Names, Sample
 
@@ -200,10 +200,11 @@ def _test_mix(sample: Sample, members: Names, alone: Mapping[str, Floats], log_o
 
     mixed = estimate(sample.ranks(name))
     mixed_within = estimate(sample.ranked_within_periods().ranks(name))
-    trials = {}
-    for model, refitted_log_odds in alone.items():
+
+    def trial(model: str) -> Trial:
         own_auc = placements(sample.ranks(model), sample.classes).auc
-        refitted = estimate(Ranks.of(refitted_log_odds))
+        refitted = estimate(Ranks.of(alone[model]))
         gap_within = (mixed_within - estimate(sample.ranked_within_periods().ranks(model))).gap()
-        trials[model] = Trial(own_auc, refitted.auc, (mixed - refitted).gap(), gap_within)
-    return Mix(name, sample, members, mixed.auc, trials)
+        return Trial(own_auc, refitted.auc, (mixed - refitted).gap(), gap_within)
+
+    return Mix(name, sample, members, mixed.auc, dict(zip(alone, side_by_side(trial, alone), strict=True)))

@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from functools import cached_property
 from itertools import combinations
 
 import numpy as np
@@ -17,6 +16,7 @@ from ..stats.gaps import Years
 from ..stats.ranks import MidRanks, Ranks, narrowed
 from ..stats.significance import ENOUGH_DEFAULTS
 from ..words import count, listing
+from ..work import cached_property, compute_once, side_by_side
 
 Names = tuple[str, ...]
 Pair = tuple[str, str]
@@ -86,9 +86,7 @@ class Sample:
 
     def ranks(self, name: str) -> Ranks:
         """Return the named model's ranks among the sample's rows. Rank 1 is the riskiest."""
-        if name not in self._ranks:
-            self._ranks[name] = self.models[name].ranks_of(self.rows)
-        return self._ranks[name]
+        return compute_once(self._ranks, name, lambda: self.models[name].ranks_of(self.rows))
 
     @cached_property
     def period_size(self) -> Ints:
@@ -99,15 +97,17 @@ class Sample:
 
     def ranks_in_period(self, name: str) -> MidRanks:
         """Each row's rank among the rows of its own period, where rank 1 is the riskiest."""
-        if name not in self._ranks_in_period:
-            self._ranks_in_period[name] = MidRanks(self.ranks(name).within(self.period).doubled, self.period_size)
-        return self._ranks_in_period[name]
+
+        def rank() -> MidRanks:
+            return MidRanks(self.ranks(name).within(self.period).doubled, self.period_size)
+
+        return compute_once(self._ranks_in_period, name, rank)
 
     def within(self, keep: Bools) -> "Sample":
         """Return the sample of the rows where `keep` is True. It may hold no default, or no survivor."""
         if keep.all():
             return self
-        ranks = {name: ranks.subset(keep) for name, ranks in self._ranks.items()}
+        ranks = {name: ranks.subset(keep) for name, ranks in self._ranks.copy().items()}
         return Sample(self.panel, self.rows[keep], self.outcome[keep], self.models, ranks)
 
     def joined_by(self, scores: Scores) -> "Sample":
@@ -154,8 +154,8 @@ class Sample:
 
     @cached_property
     def _ranked_within_periods(self) -> "Sample":
-        ranks = {name: Ranks.of(-self.ranks_in_period(name).percentile()) for name in self.models}
-        return Sample(self.panel, self.rows, self.outcome, self.models, ranks)
+        ranks = side_by_side(lambda name: Ranks.of(-self.ranks_in_period(name).percentile()), self.models)
+        return Sample(self.panel, self.rows, self.outcome, self.models, dict(zip(self.models, ranks, strict=True)))
 
 
 def matched_sample(panel: Panel, scores: tuple[Scores, ...], outcome: Ints | None = None) -> Sample:

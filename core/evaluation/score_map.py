@@ -5,7 +5,6 @@ fits the same map once a year on what was known at the time.
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -23,6 +22,7 @@ from ..stats.places import Places
 from ..stats.ranks import Ranks, narrowed
 from ..stats.scaling import event_probability, fit_rank_logit
 from ..stats.significance import ENOUGH_DEFAULTS
+from ..work import cached_property
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -23,6 +22,7 @@ from ..models.scorecard.model import POINTS_PER_LOG_ODDS, Scorecard, pd_of_point
 from ..models.scores import Direction, Scores
 from ..models.storage import Number, Storable, require
 from ..reading.cells import Labels
+from ..work import cached_property
 
 _TINY = 1e-300
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any, Self
 
 from ..errors import InputError
@@ -20,6 +19,7 @@ from ..reading.raw_table import name_key
 from ..reading.table import Table
 from ..settings import nearest
 from ..words import listing
+from ..work import cached_property
 
 KEY_FIELDS = ("firm", "period")
 

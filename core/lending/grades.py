@@ -1,7 +1,6 @@
 """Each bank ranks the applicants of each period, and cuts them into grades unless its model has its own."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -11,6 +10,7 @@ from ..errors import NotApplicable, Remedy
 from ..evaluation.sample import Sample
 from ..models.known import known_from
 from ..stats.ranks import MidRanks
+from ..work import cached_property
 from .settings import LoanSize
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import partial
 from typing import Any, Self
 
 import numpy as np
@@ -10,7 +10,7 @@ import numpy as np
 from ..arrays import Bools, Floats, Ints
 from ..errors import NotApplicable, Remedy
 from ..words import count
-from ..work import parallel_map
+from ..work import cached_property, parallel_map
 from .declaration import ModelOutput
 from .fitted import FittedModel, InputTable, Learner, Outcome
 from .inputs import Inputs
@@ -81,7 +81,8 @@ def fit_and_score(learner: Learner[Any], source: Inputs, splitter: Splitter) -> 
     data = TrainingData.read(learner, source)
     rows_in_group = np.bincount(splitter.group[data.usable], minlength=splitter.splits[-1].test + 1)
     splits = [split for split in splitter.splits if rows_in_group[split.test]]
-    results = parallel_map(partial(_run_split, data, splitter), splits, f"Fitting {learner.spec.name}")
+    run_split = partial(_run_split, data, splitter)
+    results = parallel_map(run_split, splits, f"Fitting {learner.spec.name}", isolated=learner.estimator is not None)
 
     probability = np.full(source.panel.rows, np.nan)
     models = {}

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -11,6 +10,7 @@ import pandas as pd
 from ..arrays import Floats, Ints
 from ..errors import Finding, Remedy
 from ..stats.ranks import Ranks
+from ..work import cached_property
 from .grades import Grades
 
 Direction = Literal["riskier", "safer"]

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,6 +15,7 @@ from ..errors import Finding, InputError
 from ..reading.cells import Labels
 from ..reading.table import Table
 from ..words import count, listing
+from ..work import cached_property
 
 # Yahoo's and Refinitiv's (ALDR.O, and LEH.N^I08 once delisted), Bloomberg's (IBM US Equity) and FactSet's (IBM-US).
 _SUFFIX = r"[.:][a-z]{1,4}|-[a-z]{2}|(?: [a-z]{2})? equity"

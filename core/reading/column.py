@@ -3,7 +3,6 @@
 import datetime
 import re
 from dataclasses import dataclass, replace
-from functools import cached_property
 from itertools import islice
 
 import numpy as np
@@ -13,6 +12,7 @@ import pyarrow.compute as pc
 from ..arrays import Bools, Floats
 from ..errors import Finding, InputError, Remedy
 from ..words import count
+from ..work import cached_property
 from .cells import (
     MISSING_SPELLINGS,
     Cells,

@@ -5,6 +5,7 @@ import numpy as np
 from ..arrays import Bools, Floats
 from ..errors import NotApplicable
 from ..words import listing
+from ..work import heavy_import
 from .design import Covariate, Design, gram
 
 _ROWS_PER_ROUND = 200
@@ -84,7 +85,8 @@ def _separable(signed: Floats, allowed: Bools) -> bool:
     The linear programme is solved on a few rows, adding those that its solution misplaces, so its size does not grow
     with the panel.
     """
-    from scipy.optimize import linprog
+    with heavy_import:
+        from scipy.optimize import linprog
 
     total = signed.sum(axis=1)
     bounds = [(-1, 1) if free else (0, 0) for free in allowed]

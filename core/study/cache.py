@@ -12,7 +12,7 @@ import pandas as pd
 
 from ..errors import InputError, NotApplicable
 from ..settings import Settings
-from ..work import stage
+from ..work import lock_for, stage
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -28,7 +28,7 @@ class Cache:
 
     Settings and plain values are compared by value. Anything else, such as a panel, is compared by identity. That is
     safe because such objects are frozen and come from this cache, so the same file and settings give the very same
-    object. No data is ever hashed or sampled.
+    object. No data is ever hashed or sampled. A thread that asks for a step that another is computing waits for it.
     """
 
     def __init__(self) -> None:
@@ -39,22 +39,35 @@ class Cache:
 
     def call(self, function: Callable[Arguments, Result], *args: Arguments.args, **kwargs: Arguments.kwargs) -> Result:
         key = (function, _key(args), _key(kwargs))
-        with self._lock:
-            result = self._entries.get(key, _NOT_CACHED)
+        result = self._recall(key)
         if result is _NOT_CACHED:
-            try:
-                with stage("Computing"):
-                    result = function(*args, **kwargs)
-            except (InputError, NotApplicable) as error:
-                result = copy(error)
-            self._grown = True
-        with self._lock:
-            result = self._entries.setdefault(key, result)
-            self._entries.move_to_end(key)
-            self._in_use.add(key)
+            with stage("Computing"), lock_for(self, key):
+                result = self._recall(key)
+                if result is _NOT_CACHED:
+                    result = self._compute(key, partial(function, *args, **kwargs))
         if isinstance(result, InputError | NotApplicable):
             raise copy(result)
         return result  # type: ignore[no-any-return]
+
+    def _recall(self, key: Hashable) -> Any:
+        """Return the entry and mark it as just used, or return `_NOT_CACHED`."""
+        with self._lock:
+            if key not in self._entries:
+                return _NOT_CACHED
+            self._entries.move_to_end(key)
+            self._in_use.add(key)
+            return self._entries[key]
+
+    def _compute(self, key: Hashable, step: Callable[[], object]) -> Any:
+        try:
+            result = step()
+        except (InputError, NotApplicable) as error:
+            result = copy(error)
+        with self._lock:
+            self._entries[key] = result
+            self._in_use.add(key)
+            self._grown = True
+        return result
 
     def copy(self) -> "Cache":
         """Return an independent cache that starts with the same entries."""

@@ -2,7 +2,6 @@
 
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property
 
 import pandas as pd
 
@@ -12,7 +11,7 @@ from ..exhibits.tables import ResultTable
 from ..study.opening import GivenPanel, GivenStudy, read_inputs
 from ..study.pipeline import Pipeline
 from ..study.steps.findings import input_findings
-from ..work import stage
+from ..work import cached_property, side_by_side, stage
 from . import TOPICS
 from .paper.parts import PARTS, Part
 from .topic import Section, Topic
@@ -51,13 +50,19 @@ class Analysis(Pipeline):
     def computed(self) -> list[tuple[ResultTable, pd.DataFrame]]:
         """Every result table of the study's methods, with its declaration. Tables that do not apply are left out."""
         self.require_defaults()
+        topics = self.topics()
+        self.all_scores()
+        # The first topics rest on the later ones. Started last, they find those steps done, and no thread waits.
+        by_topic = side_by_side(self._tables_of, reversed(topics))
+        return [table for tables in reversed(by_topic) for table in tables]
+
+    def _tables_of(self, topic: Topic) -> list[tuple[ResultTable, pd.DataFrame]]:
         computed = []
-        for topic in self.topics():
-            with stage(f"Computing {topic.name}"):
-                for table in topic.tables:
-                    if table.step:
-                        with suppress(NotApplicable):
-                            computed.append((table, table.step(self)))
+        with stage(f"Computing {topic.name}"):
+            for table in topic.tables:
+                if table.step:
+                    with suppress(NotApplicable):
+                        computed.append((table, table.step(self)))
         return computed
 
     def tables(self) -> dict[str, pd.DataFrame]:

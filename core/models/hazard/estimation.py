@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -17,7 +16,7 @@ from ...stats.ranks import Ranks
 from ...stats.sandwich import StandardErrors
 from ...stats.significance import ENOUGH_DEFAULTS, is_significant, two_sided
 from ...words import count
-from ...work import stage
+from ...work import cached_property, stage
 from ..fitted import InputTable, Outcome
 from ..fitting import TrainingData
 from ..inputs import Inputs
