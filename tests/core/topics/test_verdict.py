@@ -10,6 +10,7 @@ from core.errors import InputError
 from core.study.steps import lending as lending_steps
 from core.study.steps.economic_value import mix_own_book_table, own_book_table, saving
 from core.topics.discrimination import sections as discrimination_sections
+from core.topics.lending import sections as lending_sections
 from core.topics.lending.sentences import saving_in_brief
 from core.words import amount
 from support import rivals
@@ -34,7 +35,9 @@ def test_a_clear_winner_is_named_with_its_steadiness_and_its_worth():
     assert money.startswith(f"Refusing the riskiest 5%, sharp stops {book.loc['sharp', 'defaults_refused']:.0f} of")
     assert "On a notional book of EUR 100 billion, at a loss given default of 40%" in money
     assert f"sharp avoids {amount(book.loc['sharp', 'extra'], 'EUR')} more in losses a year" in money
-    assert f"has an edge of {amount(lending_steps.of_verdict(results).gap, 'EUR')} (" in money
+    assert lending_steps.of_verdict(results).gap > 0
+    assert "a bank using sharp earns more than a rival using blunt" in money
+    assert amount(lending_steps.of_verdict(results).gap, "EUR") not in money
     assert "gain" not in money
 
 
@@ -123,7 +126,9 @@ def test_an_incumbent_that_is_behind_is_told_to_switch_and_what_that_gains():
     assert verdict.headline.startswith("Switch from other to good")
     assert verdict.table().loc[0, ["recommendation", "challenger"]].tolist() == ["switch", "good"]
     gain = tables["lending_switch"].set_index("pricing").loc["out_of_time", "gain_from_switching"]
-    assert f"a rival using copy, switching from other to good gains {amount(gain)} (" in answers(verdict)["lending"]
+    said = text_of(lending_sections.gain_from_switching(results))
+    assert f"a rival using copy, switching from other to good gains {amount(gain)} (" in said
+    assert "switching" not in answers(verdict)["lending"]
 
 
 def test_advice_to_combine_quotes_the_money_of_the_mix_on_its_own_rows():

@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from core.errors import NotApplicable
 from core.evaluation.decision import Decision, decide
 from core.evaluation.discrimination import discriminate
 from core.evaluation.evidence import gap_evidence
@@ -198,17 +197,15 @@ def test_money_that_pulls_against_the_ranking_is_named_only_where_it_is_proven(a
 def worth_of(saved, edge, **changes):
     terms = LendingSettings()
     saving = replace(Saving("good", "other", 100, 100, 50, 40, gap(saved), 2, terms, 12), **changes)
-    return EconomicValue(saving, ProfitGap(terms, "good", "other", gap(edge)), NotApplicable("No rival."), 2, {})
+    return EconomicValue(saving, ProfitGap(terms, "good", "other", gap(edge)), 2, {})
 
 
-@pytest.mark.parametrize(
-    ("saved", "edge", "doubts", "opens"),
-    [(5, 5, 0, "Refusing"), (5, 1, 1, "Refusing"), (1, 2.1, 2, "Refusing"), (1, 1, 1, "No difference in money")],
-)
-def test_each_unproven_sum_is_called_luck_and_all_of_them_at_once(saved, edge, doubts, opens):
+@pytest.mark.parametrize(("saved", "edge", "doubts"), [(5, 5, 0), (5, 1, 1), (1, 2.1, 2), (1, 1, 2)])
+def test_the_verdict_quotes_one_amount_with_its_interval_and_calls_each_unproven_gap_luck(saved, edge, doubts):
     said = about_lending.worth(worth_of(saved, edge), None)
-    assert (said.count("could be luck"), said.count(" to ")) == (doubts, 2 + said.count("Head to head"))
-    assert said.startswith(opens)
+    assert (said.count("could be luck"), said.count(" to ")) == (doubts, 1)
+    assert said.startswith("Refusing")
+    assert "a bank using good earns more than a rival using other" in said
 
 
 def test_the_model_that_avoids_more_losses_comes_first_with_its_own_count():
