@@ -123,7 +123,7 @@ def _fitted(spec: HazardSpec) -> Estimation | None:
     try:
         return steps.estimation(state.results(), spec)
     except NotApplicable as failure:
-        display.warning(f"{spec.name} cannot be fitted. {failure.reason}", keys=failure.keys)
+        display.warning(f"{spec.name} cannot be fitted. {failure.message}", keys=failure.keys)
         editing.remedy_buttons(spec, failure.remedies)
     return None
 
