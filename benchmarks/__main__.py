@@ -9,7 +9,7 @@ from importlib import import_module
 
 from .race import Line
 
-TARGETS = ("discrimination", "structural", "joins", "scorecard", "study", "growth", "dashboard")
+TARGETS = ("discrimination", "structural", "joins", "scorecard", "scoring", "study", "growth", "dashboard")
 MORE = ("series", "regression", "visitors")
 _NEED_R = {"discrimination", "regression"}
 

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import expit, logit
 
 from ..arrays import Bools, Floats
-from ..errors import InputError, NotApplicable
+from ..errors import InputError, NotApplicable, Remedy
 from ..evaluation.score_map import PdMap
 from ..models.boosting.learner import BoostingModel
 from ..models.boosting.variables import label_of_input
@@ -375,6 +375,7 @@ def _level_shift(pds: Floats, outcome: np.ndarray, target: float | None, oversam
         raise InputError(
             f"No level gives a mean PD of {percent(target)}, because too many of the model's own PDs are exactly 0% or "
             "100%. Map its score to a PD afresh, as Calibration can.",
+            [Remedy("Map scores to PDs afresh", {"calibration": {"remap": True}})],
             keys=(*keys, "calibration.remap"),
         )
     return float(brentq(excess, -_MAX_SHIFT, _MAX_SHIFT, xtol=1e-13))

@@ -20,7 +20,7 @@ FOR_THE_FILE_OR_THE_COMMAND = (
     *("core/study/study.py", "core/models/catalogue.py", "core/models/estimator/"),
 )
 HOW_TO_RUN_AGAIN = re.compile(r"defaultlab run|run again with")
-SET_BY_BUTTONS = {"data.sheet", "data.frame", "lending.banks"}
+SET_BY_BUTTONS = {"data.sheet", "data.frame", "lending.banks", "calibration.remap", "models.file"}
 
 
 def option_names(settings):
