@@ -37,6 +37,11 @@ _CONTROLS = {
     "filter": "Filters and formulas",
     "filter.where": "Filters and formulas: Only rows where",
     "formulas": "Filters and formulas",
+    "freeze.grades": "Freeze: Master scale",
+    "freeze.last_period": "Freeze: Learn up to",
+    "freeze.pd_floor": "Freeze: PD floor",
+    "freeze.target_rate": "Freeze: Long-run default rate",
+    "freeze.upper_limits": "Freeze: Master scale",
     "information.controls": "Controls",
     "information.together": "Together",
     "joins": "More files",
@@ -81,7 +86,7 @@ _CONTROLS = {
 } | {f"columns.{name}": field.label for name, field in FIELDS.items()}
 _ON_BUILD = ("models.directions", "models.exclude")
 _ON_MODELS = ("models", "methods", "validation")
-_ON_OWN_PAGE = {"information": "hazard", "mix": "cohorts"} | {
+_ON_OWN_PAGE = {"information": "hazard", "mix": "cohorts", "freeze": "build"} | {
     name: name
     for name in ("verdict", "discrimination", "cohorts", "calibration", "ratings", "lending", "portfolio", "report")
 }

@@ -98,6 +98,11 @@ def link(name: str, label: str | None = None, tab: str | None = None) -> None:
     st.page_link(_page(name), label=label or f"Go to {name.title()}", query_params={TAB: tab} if tab else None)
 
 
+def switch_to(name: str, tab: str) -> None:
+    """Leave this page for one tab of another."""
+    st.switch_page(_page(name), query_params={TAB: tab})
+
+
 def links_to_set(keys: Iterable[str]) -> None:
     """Link to the other pages on which these keys of the study are set."""
     for name in dict.fromkeys(map(labels.page_of, keys)):

@@ -64,10 +64,12 @@ st.set_page_config(page_icon=ICON, layout="wide", initial_sidebar_state=200)
 housekeeping.note_visit()
 page = navigation.current_page()
 st.set_page_config(f"{page.title} · defaultlab")
+is_about_the_study = page.url_path != "score"
 with background.paused(), state.run():
     with st.container(horizontal=True, vertical_alignment="center"):
         st.title(page.title, anchor=False, width="content")
-        data_badge()
+        if is_about_the_study:
+            data_badge()
         progress = Progress()
         scripts = st.container(width=1, gap=None)
         with st.container(horizontal=True, horizontal_alignment="right", vertical_alignment="center"):
@@ -78,11 +80,13 @@ with background.paused(), state.run():
         tab = housekeeping.current_tab()
         has_own_panel = any(own.visitor.workspace.has_own_panel for own in housekeeping.own_tabs())
         browser.keep_in_step(tab.owner, has_own_panel=has_own_panel, erased=tab.after_erasure)
-    if state.files() is None:
+    was_just_erased = tab.after_erasure and not state.visitor().has_work
+    if state.files() is None and (is_about_the_study or was_just_erased):
         keeping.missing_panel_notice()
     refusal_message()
     with progress.shown():
-        filter_caption()
+        if is_about_the_study:
+            filter_caption()
         show(page)
     with scripts:
         browser.hold_downloads()

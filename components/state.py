@@ -9,7 +9,7 @@ from typing import Any
 
 import streamlit as st
 
-from core.errors import InputError
+from core.errors import InputError, Remedy
 from core.reading.upload import Upload
 from core.study import intake
 from core.study.cache import Cache
@@ -19,6 +19,29 @@ from core.study.sample_study import sample_files, sample_study
 from core.study.study import Study
 from core.study.workspace import Workspace, undoable
 from core.topics.analysis import Analysis
+
+
+@dataclass(frozen=True, eq=False)
+class Scoring:
+    """What the Score page holds. It is no part of the workspace, so scoring never changes the study or Undo."""
+
+    model: Upload | None = None
+    borrowers: Upload | None = None
+    study: Study = field(default_factory=Study)
+    """The study that says how to read the borrowers' file, if that differs from the development file."""
+    companions: Mapping[str, Upload] = field(default_factory=dict)
+    answers: tuple[Remedy, ...] = ()
+    """The answers to questions about this one file, such as which sheet to read."""
+
+    def reading(self) -> Study:
+        """The study with the answers applied."""
+        study = self.study
+        for answer in self.answers:
+            study = study.edit(answer.changes)
+        return study
+
+    def uploads(self) -> set[Upload]:
+        return {upload for upload in (self.model, self.borrowers, *self.companions.values()) if upload is not None}
 
 
 @dataclass
@@ -31,6 +54,7 @@ class Visitor:
     """The workspaces that Undo can bring back, oldest first."""
     unticked: dict[str, Unticked] = field(default_factory=dict)
     """The unticked models that ticking again would restore, keyed by the name of the panel's file."""
+    scoring: Scoring = field(default_factory=Scoring)
     last_upload: intake.Intake | None = None
     """What became of the files that were last uploaded. The next change clears it."""
     refusal: InputError | None = None
@@ -49,11 +73,12 @@ class Visitor:
     @property
     def has_work(self) -> bool:
         """Whether the visitor has uploaded or changed anything."""
-        return bool(self.past or self.workspace.uploads())
+        return bool(self.past or self.uploads())
 
     def uploads(self) -> set[Upload]:
         """Every file that the visitor holds in memory, including those that only Undo needs."""
-        return {upload for workspace in (*self.past, self.workspace) for upload in workspace.uploads()}
+        in_studies = {upload for workspace in (*self.past, self.workspace) for upload in workspace.uploads()}
+        return in_studies | self.scoring.uploads()
 
     def results(self) -> Analysis:
         files = self.workspace.files
@@ -66,7 +91,7 @@ class Visitor:
 
     def copy(self) -> "Visitor":
         """Copy this work for a reloaded page or a second tab. Later changes to one copy do not affect the other."""
-        return Visitor(self.workspace, self.cache.copy(), self.past, dict(self.unticked))
+        return Visitor(self.workspace, self.cache.copy(), self.past, dict(self.unticked), self.scoring)
 
     def without_results(self) -> "Visitor":
         """The same files, study and Undo history, without what was computed from them."""

@@ -6,6 +6,7 @@ import streamlit as st
 
 from components import controls, display, render, state
 from components.model_choice import pick_model
+from core.topics import frozen
 from core.topics.firms import sections, steps
 
 MAX_FIRMS_OFFERED = 2_000
@@ -76,6 +77,7 @@ def one_firm() -> None:
     first = scoring.index(steps.explaining_model(results, firm, watchlist.period, watchlist.by))
     model = st.selectbox("What drives its score under", scoring, first, width=300)
     render.show(sections.drivers, firm, watchlist.period, model)
+    render.show(frozen.move, firm, watchlist.period, model)
 
 
 display.tabs(

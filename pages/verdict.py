@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from components import navigation, render, state
+from components import freezing, navigation, render, state
 from components.text import escape
 from components.verdict_form import add_mix_button, incumbent_picker
 from core.topics.verdict import sections
@@ -13,11 +13,13 @@ tested = verdict.decision != "untested"
 
 st.header(escape(verdict.headline), anchor=False)
 if tested:
-    detail, choice = st.columns([9, 2], vertical_alignment="center")
+    detail, action, choice = st.columns([8, 1.4, 2], vertical_alignment="bottom")
     if verdict.detail:
         detail.markdown(escape(verdict.detail))
     elif verdict.conclusion.decision.conclusive and not results.study.verdict.incumbent:
         detail.caption("Choose the model in use, and the verdict will say whether to keep it, switch or combine.")
+    with action:
+        freezing.recommendation_button(results)
     with choice:
         incumbent_picker()
 with st.container():

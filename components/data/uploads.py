@@ -51,7 +51,7 @@ def bar() -> None:
             f"A panel has a row per firm and period, as {FORMAT_NAMES}. A study (up to 1 MB), a saved file and the "
             "pack's zip restore every choice, before or after the panel. All stays on this server."
         )
-        _uploader("files", label, state.take_in, several=True, help=help_text)
+        uploader("files", label, state.take_in, several=True, help=help_text)
     with right, st.container(horizontal=True, horizontal_alignment="right"):
         help_text = "A column for each field, with a few simulated rows to replace."
         display.download("Template", (FOLDER / "template.csv").read_bytes, "template.csv", help=help_text)
@@ -76,21 +76,21 @@ def other_files() -> None:
     _more_rows_card()
     for key, name in state.results().given.companions().items():
         _companion_card(key, name)
-    joins.cards(_uploader)
+    joins.cards(uploader)
     with st.container(border=True):
         left, right = st.columns(2)
         kind = left.selectbox("Add a file that holds", list(_FILE_LABELS), format_func=_FILE_LABELS.__getitem__)
         left.caption(_LAYOUTS.get(kind, "Two columns: the date and the value."))
         with right:
             if kind == "more_rows":
-                _uploader("more rows", "The files", _add_rows, several=True)
+                uploader("more rows", "The files", _add_rows, several=True)
             else:
-                _uploader("companion", "The file", partial(_add_companion, kind))
+                uploader("companion", "The file", partial(_add_companion, kind))
             if kind == "join":
                 joins.offer_sheets()
 
 
-def _uploader(name: str, label: str, take: Callable[[Any], object], several: bool = False, **options: Any) -> None:
+def uploader(name: str, label: str, take: Callable[[Any], object], several: bool = False, **options: Any) -> None:
     """Show an uploader that passes its files to `take` and then empties itself.
 
     The bytes are then held only once, and the same file can be sent again.
@@ -252,7 +252,7 @@ def _companion_card(key: str, name: str) -> None:
             removal = results.given.with_file(key, None)
             st.button("Remove", key=f"remove file {key}", on_click=state.change, args=(removal,))
         if name not in results.files.companions:
-            _uploader(f"file {key}", "The study needs this file. Upload it here.", partial(_replace_file, name))
+            uploader(f"file {key}", "The study needs this file. Upload it here.", partial(_replace_file, name))
             return
         # The top of the page shows any error in the file.
         with suppress(InputError):

@@ -1,22 +1,26 @@
-"""Forms for the models that need a choice: a column of the panel, a hazard model, a blend and a refit."""
+"""Forms for the models that need a choice: a column of the panel, a hazard model, a blend, a refit or a frozen one."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import streamlit as st
 
+from core.freezing.model import FrozenModel
 from core.models.catalogue import CATALOGUE
 from core.models.declaration import ModelKind
 from core.models.lineup import Entry
 from core.models.scores import Scores
 from core.panel.fields import label_of
+from core.reading.upload import Upload
 from core.topics.models.steps import outputs
 from core.topics.models.tables import DIRECTIONS, SCALE_HELP, SCALES
 from core.topics.ratings import offer
 
 from .. import controls, display, state
+from ..data.uploads import uploader
 from . import editing, rating
 
+_ADD_FROZEN = "add frozen"
 _KINDS = {key: kind.form.name for key, kind in CATALOGUE.items() if kind.form} | {"refit": "Refit"}
 
 
@@ -116,3 +120,19 @@ def _add_button(entry: Mapping[str, Any], popover: str, ready: bool) -> None:
         st.session_state[popover] = False
 
     st.button("Add", key=f"{popover} button", type="primary", disabled=not ready, on_click=add_and_close)
+
+
+def frozen_form() -> None:
+    """Draw the uploader that adds a frozen model to the study. Its file is then saved with the study's other files."""
+    with st.popover("Add a frozen model", icon=":material/add:", key=_ADD_FROZEN, on_change="rerun", width="stretch"):
+        display.sentence("It is tested only on periods that come at least one horizon after the last it learnt from.")
+        uploader("frozen model", "Its model file (model.json)", _add_frozen)
+
+
+def _add_frozen(upload: Upload) -> None:
+    st.session_state[_ADD_FROZEN] = False
+    with state.refusals():
+        model = FrozenModel.from_upload(upload)
+        upload = state.workspace().named_apart(upload)
+        state.hold(upload)
+        editing.add({"name": f"{model.spec.name} (frozen)", "kind": "frozen", "file": upload.name})

@@ -36,6 +36,7 @@ def picker() -> None:
                 _own_model_checkbox(name)
             if family == "ready_made":
                 adding.column_form()
+                adding.frozen_form()
             elif family == "fitted":
                 adding.fitted_form(list(filter(None, map(refit_of, models))))
             elif not shown:

@@ -1,5 +1,6 @@
 """The study's `[freeze]` table, and the master scale that turns a PD into a grade."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -9,11 +10,12 @@ import numpy as np
 from pydantic import Field, field_validator, model_validator
 
 from ..arrays import Floats, Ints
+from ..errors import InputError
 from ..models.ratings import fold
 from ..models.scores import Scores
 from ..models.storage import FiniteVector, Storable, require
 from ..settings import Settings
-from ..words import count, exact_percent
+from ..words import count, exact_percent, shortened
 
 MAX_GRADES = 100
 STANDARD_GRADES = {str(grade): 0.0005 * 2 ** (grade - 1) for grade in range(1, 11)}
@@ -137,3 +139,64 @@ def grade_pds_of(rating: Scores, stated: Mapping[str, float] | None) -> dict[str
     if scale_fault(list(grade_pds), list(grade_pds.values()), None):
         return None
     return grade_pds
+
+
+def parse_scale(text: str) -> FreezeSettings:
+    """Read a master scale that was copied from a spreadsheet, and return it as `grades` and `upper_limits`.
+
+    Each line has a grade, its PD and optionally its highest PD. There may be a heading, and the riskiest grade may come
+    first. Numbers are in per cent if any cell has a % sign or exceeds 1. Raise `InputError` if it is no valid scale.
+    """
+    rows = [_cells_of(line) for line in text.splitlines() if line.strip()]
+    headings = []
+    if rows and len(rows[0]) > 1 and not any(re.match(r"[-+]?[.,]?\d[\d.,eE+\-\s%]*$", cell) for cell in rows[0][1:]):
+        headings = rows.pop(0)
+    for row in rows:
+        if len(row) not in (2, 3):
+            raise InputError(
+                f'The line "{shortened(" ".join(row))}" has {count(len(row), "cell")}. '
+                "Paste two columns, the grade and its PD, or three with the grade's highest PD."
+            )
+    numbers = [[_number_in(cell, row[0]) for cell in row[1:]] for row in rows]
+    has_sign = any("%" in cell for row in (headings, *rows) for cell in row[1:])
+    unit = 1.0
+    if any(re.search(r"(?i)\bbps?\b|basis point", heading) for heading in headings):
+        unit = 1e-4
+    elif has_sign or any(number > 1 for row in numbers for number in row):
+        unit = 1e-2
+    grades = [(row[0], [round(number * unit, 14) for number in own]) for row, own in zip(rows, numbers, strict=True)]
+    # A grade with a PD of 100% marks borrowers that are already in default, which is no forecast.
+    grades = [(label, rates) for label, rates in grades if rates[0] != 1]
+    if grades and grades[0][1][0] > grades[-1][1][0]:
+        grades.reverse()
+
+    labels, pds = [label for label, _ in grades], [rates[0] for _, rates in grades]
+    upper_limits = [rates[1] for _, rates in grades[:-1] if len(rates) == 2] or None
+    fault = scale_fault(labels, pds, upper_limits)
+    if fault:
+        raise InputError(fault)
+    for label, pd, limit in zip(labels, pds, upper_limits or (), strict=False):
+        if limit < pd:
+            raise InputError(
+                f"The highest PD of grade {label} is under its PD. Paste the PD second, and the upper limit third."
+            )
+    return FreezeSettings.parse({"grades": dict(zip(labels, pds, strict=True)), "upper_limits": upper_limits})
+
+
+def _cells_of(line: str) -> list[str]:
+    """Split a line at its tabs, as a spreadsheet writes them, or else at semicolons, spaces or commas."""
+    line = re.sub(r"[ \xa0\u202f]+%", "%", line.strip())
+    for separator in (r"\t", ";", r",\s+", r"\s+", ","):
+        cells = [cell.strip() for cell in re.split(separator, line) if cell.strip()]
+        if len(cells) > 1:
+            return cells
+    return [line]
+
+
+def _number_in(cell: str, grade: str) -> float:
+    try:
+        return float(cell.removesuffix("%").replace(",", "."))
+    except ValueError:
+        raise InputError(
+            f'Grade {shortened(grade)} has "{shortened(cell)}" where a PD should be. Write it like 0.25% or 0.0025.'
+        ) from None

@@ -10,6 +10,7 @@ from .data.sections import TOPIC as DATA
 from .description import TOPIC as DESCRIPTION
 from .discrimination.sections import TOPIC as DISCRIMINATION
 from .firms.sections import TOPIC as FIRMS
+from .frozen import TOPIC as SCORE
 from .hazard.sections import TOPIC as HAZARD
 from .information import TOPIC as INFORMATION
 from .lending.sections import TOPIC as LENDING
@@ -34,6 +35,7 @@ TOPICS: list[Topic] = [
     LENDING,
     PORTFOLIO,
     FIRMS,
+    SCORE,
     DATA,
     ASSEMBLY,
     DESCRIPTION,

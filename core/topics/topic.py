@@ -15,7 +15,7 @@ Section = Callable[[Pipeline], Iterable[Block]]
 Any further arguments are a page's choices, and have defaults.
 """
 
-Group = Literal["Set up", "Results", "Share"]
+Group = Literal["Set up", "Compare", "Use", "Share"]
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,7 @@ class Page:
 
     name: str
     icon: str
-    group: Group = "Results"
+    group: Group = "Compare"
 
 
 @dataclass(frozen=True, eq=False)

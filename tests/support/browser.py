@@ -27,6 +27,7 @@ PAGES = [
     "Lending",
     "Portfolio",
     "Firms",
+    "Score",
     "Report",
 ]
 FLAGS = [

@@ -1,6 +1,7 @@
 """Freezing one of the study's models, the grades that it would give, and scoring a file with a frozen model."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -9,14 +10,20 @@ import pandas as pd
 from ...errors import InputError, NotApplicable
 from ...freezing import fit
 from ...freezing.model import FrozenModel
+from ...freezing.parts import Part, PartResult, on_rows
 from ...freezing.scale import FreezeSettings, MasterScale, grade_pds_of
 from ...freezing.scoring import ScoredFile, score_file
-from ...models.catalogue import built_on
-from ...models.declaration import ModelSpec
+from ...models.boosting.variables import label_of_input
+from ...models.catalogue import built_on, kind_of
+from ...models.declaration import ModelOutput, ModelSpec
+from ...models.fitted import Column, InputTable
 from ...models.grades import Grades
+from ...models.inputs import Inputs
 from ...models.ready_made import ColumnSpec, FrozenSpec
+from ...models.scorecard.model import BLANK
 from ...models.scores import Scores
 from ...panel.panel import Panel
+from ...reading.cells import Labels
 from ...settings import nearest
 from ...words import quoted
 from ...work import stage
@@ -177,3 +184,87 @@ def _latest_book(panel: Panel, model: FrozenModel) -> pd.DataFrame:
 def _grade_column(grades: Grades, rows: np.ndarray) -> pd.Categorical:
     places = grades.place[rows]
     return pd.Categorical.from_codes(np.where(places < 0, len(grades), places), pd.Index([*grades.labels, NO_GRADE]))
+
+
+def scale_in_use(pipeline: Pipeline) -> MasterScale | None:
+    """Return the master scale of the rating in use, or None unless there is one that has one PD per grade."""
+    rating, stated = _rating_in_use(pipeline), _stated_scale(pipeline)
+    if isinstance(stated, FrozenModel):
+        return stated.scale
+    grade_pds = pipeline.cached(grade_pds_of, rating, stated) if rating else None
+    return MasterScale.of(grade_pds) if grade_pds else None
+
+
+def freezable(pipeline: Pipeline) -> list[str]:
+    """Return the names of the study's models that can be frozen."""
+    names = []
+    for spec in pipeline.study.models:
+        with suppress(InputError):
+            fit.require_freezable(spec, is_input=False)
+            names.append(spec.name)
+    return names
+
+
+def move(pipeline: Pipeline, name: str, earlier: int, later: int) -> pd.DataFrame:
+    """Split the change in a model's score between two rows of the panel by input, with the later row's fit for both.
+
+    The columns are `term`, `before`, `now` and `contribution`, which is positive towards default and is in log-odds
+    for a fitted model. It is the effect of putting that input back to its earlier value. The largest comes first.
+    """
+    try:
+        result = _under_one_fit(pipeline, name, earlier, later)
+    except InputError:
+        raise NotApplicable(f"A move under {name} cannot be split by input, as its fits are not kept.") from None
+    rows = np.array([earlier, later])
+    values = {term: _values_in(on_rows(column, rows)) for term, column in result.inputs.columns.items()}
+    with np.errstate(all="ignore"):
+        effects = result.effects({term: before for term, (before, _) in values.items()}, rows)
+    parts = [(label_of_input(term), *values[term], effect[1] - effect[0]) for term, effect in effects.items()]
+    table = pd.DataFrame(parts, columns=["term", "before", "now", "contribution"])
+    return table.sort_values("contribution", key=abs, ascending=False, kind="stable", ignore_index=True)
+
+
+def _under_one_fit(pipeline: Pipeline, name: str, earlier: int, later: int) -> PartResult:
+    """Return a model's inputs for the panel's rows, together with the fit that scored the row `later`."""
+    panel, study = pipeline.panel(), pipeline.study
+    specs = _with_models_under_it(pipeline, name)
+    spec, kind = specs[-1], kind_of(specs[-1])
+    scores = tuple(pipeline.scores(each.name) for each in specs)
+    if isinstance(spec, FrozenSpec):
+        return pipeline.cached(_own_result, pipeline.frozen_model(spec), panel, is_other_study=True)
+    if kind.learner is not None:
+        for each in specs:
+            fit.require_freezable(each, is_input=True)
+        last_period = None
+        if study.validation.scheme_for(panel) == "walk_forward":
+            last_period = panel.calendar.label(panel.period[later] - panel.horizon)
+        frozen = tuple(pipeline.frozen_model(each) for each in specs if isinstance(each, FrozenSpec))
+        last_fit = pipeline.cached(fit.fit_last, panel, specs, scores, frozen, study.validation, last_period, False)
+        return pipeline.cached(_own_result, last_fit.model, panel, is_other_study=False)
+    if kind.linear is None:
+        return pipeline.cached(_unfitted_result, spec, panel, scores[:-1])
+    # The drivers hold the inputs as they entered the score, after any clipping within their period.
+    columns = {term: np.full(panel.rows, np.nan) for term in kind.linear.weights}
+    for row in (earlier, later):
+        for driver in scores[-1].drivers(row).itertuples():
+            columns[driver.term][row] = driver.value
+    return PartResult(_part_of(spec), InputTable(columns, panel.rows), ModelOutput(scores[-1].raw_score))
+
+
+def _own_result(model: FrozenModel, panel: Panel, is_other_study: bool) -> PartResult:
+    return model.predict(model.sources.view_of(panel) if is_other_study else panel).results[-1]
+
+
+def _unfitted_result(spec: ModelSpec, panel: Panel, others: tuple[Scores, ...]) -> PartResult:
+    return _part_of(spec).run(Inputs(panel, others))
+
+
+def _part_of(spec: ModelSpec) -> Part:
+    return Part(spec.model_dump(mode="json", exclude_none=True))
+
+
+def _values_in(column: Column) -> list[float | str]:
+    """Return an input's numbers, or its categories with `(blank)` for a blank."""
+    if isinstance(column, Labels):
+        return [str(column.names[code]) if code >= 0 else BLANK for code in column.codes]
+    return [float(value) for value in column]

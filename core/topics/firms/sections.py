@@ -118,6 +118,6 @@ TOPIC = Topic(
     finding,
     {"Watchlist": riskiest},
     method="calibration",
-    page=Page("firms", "apartment"),
+    page=Page("firms", "apartment", "Use"),
     verdict_view=steps.verdict_view,
 )

@@ -190,6 +190,6 @@ TOPIC = Topic(
     {EXPECTED_LOSS: expected_loss, WEAK_SPOTS: weak_spots, "Cut-offs": cut_offs, "Swap sets": swap_sets},
     method="portfolio",
     method_label="Portfolio",
-    page=Page("portfolio", "donut_small"),
+    page=Page("portfolio", "donut_small", "Use"),
     verdict_view=verdict_view,
 )
