@@ -13,7 +13,7 @@ from ..arrays import Bools, Dates, Floats
 from ..errors import Finding, InputError
 from ..settings import nearest
 from ..words import listing
-from ..work import cached_property, compute_once
+from ..work import cached_property, compute_once, side_by_side
 from .cells import Labels, as_text
 from .column import Column, FileContext
 from .findings import number_findings, rounded_ids, skipped_rows
@@ -145,8 +145,12 @@ class Table:
 
     def findings(self, columns: Iterable[str]) -> tuple[Finding, ...]:
         """The warnings about how the file was read, and about the cells of the numeric ones among `columns`."""
-        numeric = [column for column in dict.fromkeys(map(self._column, columns)) if column.is_numeric]
-        return (*self._file_findings, *(finding for column in numeric for finding in number_findings(column)))
+
+        def of_cells(column: Column) -> list[Finding]:
+            return list(number_findings(column)) if column.is_numeric else []
+
+        by_column = side_by_side(of_cells, dict.fromkeys(map(self._column, columns)))
+        return (*self._file_findings, *(finding for findings in by_column for finding in findings))
 
     def forget_numbers(self) -> None:
         """Free the memory of the parsed numbers. A column that is asked for again is parsed again."""

@@ -19,6 +19,8 @@ from .sheet_rows import SheetContent, with_rows
 
 SHEET_ROWS = 1_048_576
 """The number of rows in an Excel sheet, including the row of headings."""
+MAX_TABLE_ROWS = 50_000
+"""A longer result table is left to its CSV file, since it would make the workbook slow to write and to open."""
 _MAX_COLUMN_WIDTH = 90
 _FOUR_DECIMALS = "[>=1000]#,##0;[<=-1000]-#,##0;0.0000"
 _TINY = 0.00005
@@ -46,7 +48,7 @@ def workbook(analysis: Analysis) -> bytes:
         for table, frame in analysis.computed:
             sheet = book.add_worksheet(table.name)
             columns = [column.with_unit(money_unit, currency) for column in table.formats(frame).values()]
-            if len(frame) >= SHEET_ROWS:
+            if len(frame) > MAX_TABLE_ROWS:
                 sheet.write_string(0, 0, _title(table, frame))
                 continue
             lay_out_table(sheet, frame, columns, formats)
@@ -117,10 +119,10 @@ def _write_summary(sheet: Any, analysis: Analysis, formats: Formats) -> None:
 
 
 def _title(table: ResultTable, frame: pd.DataFrame) -> str:
-    """The table's title, which points to the CSV file if the table is too long for a sheet."""
-    if len(frame) < SHEET_ROWS:
+    """The table's title, which points to the CSV file if the table is too long for the workbook."""
+    if len(frame) <= MAX_TABLE_ROWS:
         return table.title
-    return f"{table.title} ({words.count(len(frame), 'row')}, more than a sheet holds: see tables/{table.name}.csv)"
+    return f"{table.title} ({words.count(len(frame), 'row')}, too many for this workbook: see tables/{table.name}.csv)"
 
 
 def lay_out_table(sheet: Any, table: pd.DataFrame, columns: list[Format], formats: Formats) -> None:

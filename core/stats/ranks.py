@@ -46,8 +46,10 @@ class Ranks:
     @classmethod
     def of(cls, values: Floats) -> "Ranks":
         """Rank values, none of which may be NaN. Infinite values rank like any others."""
-        order = np.argsort(values)[::-1]
-        return cls(order.astype(np.int32), _ends(_last_of_run(values.take(order))))
+        order, tied_with_next = _sort(values)
+        last_of_run = np.ones(len(values), bool)
+        last_of_run[tied_with_next + 1] = False
+        return cls(order[::-1].astype(np.int32), _ends(last_of_run[::-1]))
 
     @property
     def size(self) -> int:
@@ -146,6 +148,35 @@ def correlation(a: Floats, b: Floats) -> float:
     """Pearson's correlation of two arrays that are already centred, or NaN if either is constant."""
     norms = float(np.sqrt((a @ a) * (b @ b)))
     return float(a @ b) / norms if norms else float("nan")
+
+
+def _sort(values: Floats) -> tuple[Ints, Ints]:
+    """Return the stable `argsort` of the values, and the positions in that order whose value equals the next one's.
+
+    NumPy sorts integers several times faster than it sorts indices by their values. So each value becomes an integer
+    that sorts as it does, and its lowest bits are replaced by the row's index. Only the few neighbours that agree in
+    all the remaining bits have to be compared in full.
+    """
+    keys = np.add(values, 0.0, dtype=np.float64).view(np.int64)  # Adding zero turns -0.0 into 0.0.
+    keys ^= (keys >> 63) & np.iinfo(np.int64).max  # The bits of a negative number rise with its size.
+    index_bits = (1 << len(values).bit_length()) - 1
+    keys &= ~index_bits
+    keys |= np.arange(len(values))
+    keys.sort()
+    close_to_next = (keys[1:] ^ keys[:-1]).view(np.uint64) <= index_bits
+    order = np.bitwise_and(keys, index_bits, out=keys)
+
+    is_close = np.zeros(len(values), bool)
+    is_close[:-1] = close_to_next
+    is_close[1:] |= close_to_next
+    positions = np.flatnonzero(is_close)
+    rows = order.take(positions)
+    close = values.take(rows)
+    if (close[1:] < close[:-1]).any():
+        corrected = np.argsort(close, kind="stable")
+        order[positions] = rows.take(corrected)
+        close = close.take(corrected)
+    return order, positions[:-1][close[1:] == close[:-1]]
 
 
 def _last_of_run(ordered: Floats | Ints) -> Bools:

@@ -70,6 +70,10 @@ class Analysis(Pipeline):
 
     def paper(self) -> list[tuple[Part, list[Block]]]:
         """Each chosen part of the committee's paper with its blocks, in the views that the verdict rests on."""
+        return self._paper
+
+    @cached_property
+    def _paper(self) -> list[tuple[Part, list[Block]]]:
         pipeline = self
         for topic in self.topics():
             if changes := topic.verdict_view(pipeline):

@@ -90,7 +90,7 @@ def test_names_stay_text_in_the_workbook(awkward):
 
 
 def test_a_table_too_long_for_a_sheet_is_left_to_the_csv(monkeypatch):
-    monkeypatch.setattr(workbooks, "SHEET_ROWS", 500)
+    monkeypatch.setattr(workbooks, "MAX_TABLE_ROWS", 500)
     book = sheets(results_of(noisy_views({"score": 1}, firms=100), "score", methods=[]))
     assert "tables/scores.csv" in book["scores"].columns[0]
 
