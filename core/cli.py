@@ -15,7 +15,7 @@ import typer
 
 from .errors import InputError, with_keys
 from .version import VERSION
-from .work import Advance, exit_cleanly_on_signals, watched_by, workers
+from .work import Advance, available_cores, exit_cleanly_on_signals, watched_by, workers
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 
@@ -52,12 +52,15 @@ def run(
     scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Use this Dask cluster.")] = None,
 ) -> None:
     """Run a study without a browser, and print its verdict."""
+    import pyarrow
+
     from .report.folder import OutputFolder
     from .report.pack import check_room_for_pack, pack
     from .study.opening import data_paths
     from .topics.analysis import open_study
     from .topics.data.sentences import guesses
 
+    pyarrow.set_cpu_count(jobs or available_cores())  # Arrow reads files with threads of its own.
     with _running_a_command(), workers(jobs, scheduler):
         analysis = open_study(panel, study)
         folder = OutputFolder(out, "run", data_paths(panel, study, analysis.given))

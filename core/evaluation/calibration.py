@@ -13,6 +13,7 @@ from ..stats import forecast_tests
 from ..stats.ranks import Ranks
 from ..stats.significance import ENOUGH_DEFAULTS, LEVEL, chi_square_tail, two_sided
 from ..words import listing
+from ..work import side_by_side
 from .lights import COUNTS, LightLimits, backtest, level_tests
 from .probabilities import Probabilities
 
@@ -68,7 +69,7 @@ def calibrate(
     A model without PDs is left out, with its reason. One without grades of its own is cut into `grades` by its PD.
     """
     tested = backtest_sample(panel, forecasts, months)
-    counts = [_counts(panel, model, tested, grades) for model in tested.models]
+    counts = side_by_side(lambda model: _counts(panel, model, tested, grades), tested.models)
     table = [
         calibration_in_the_large(model, tested) | _goodness_of_fit(model, tested, part) | _observed_over_expected(part)
         for model, part in zip(tested.models, counts, strict=True)

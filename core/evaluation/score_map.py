@@ -108,7 +108,10 @@ class ScoreMap:
         if len(firsts) < ENOUGH_DEFAULTS or not len(self.rows):
             return of_default, of_exit
         classes = [defaults, survivors] if exits is None else [defaults, survivors, exits, survivors & ~exits]
-        members = [Places.of(each.take(self._from_safest)) for each in classes]
+        # Reordering is the slow part, so the classes are reordered together, as the bits of one byte.
+        bits = sum(each.view(np.uint8) << bit for bit, each in enumerate(classes))
+        ordered = np.take(bits, self._from_safest)
+        members = [Places.of(ordered & (1 << bit) > 0) for bit in range(len(classes))]
         earliest = int(known.min())
         wait = narrowed(known).take(self._from_safest)
         for start in range(firsts[ENOUGH_DEFAULTS - 1], self._periods[-1] + 1, year):

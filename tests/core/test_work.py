@@ -1,16 +1,25 @@
+import io
 import os
+import pickle
+import signal
 import socket
 import threading
 import time
+from collections import Counter
+from contextlib import contextmanager
 from functools import partial
 
+import numpy as np
 import pandas as pd
 import pytest
+from threadpoolctl import threadpool_info, threadpool_limits
 
 from core.errors import InputError
+from core.report.pack import pack
+from core.study.cache import Cache
 from core.study.sample_study import sample_files, sample_study
 from core.topics.analysis import Analysis
-from core.work import parallel_map, workers
+from core.work import cached_property, one_blas_thread, parallel_map, side_by_side, stage, watched_by, workers
 
 
 def tables():
@@ -44,6 +53,152 @@ def test_two_local_cores_give_the_same_tables_as_one(serial):
     with workers(jobs=2):
         assert threading.get_ident() not in parallel_map(lambda _: threading.get_ident(), range(4), "Asking")
         assert_same(tables(), serial)
+
+
+def test_one_thread_and_several_give_byte_identical_packs():
+    def files(jobs):
+        study = sample_study().edit({"methods": None})
+        with workers(jobs):
+            writers = pack(Analysis(sample_files(), study))
+        contents = {name: io.BytesIO() for name in writers}
+        for name, write in writers.items():
+            write(contents[name])
+        return {name: content.getvalue() for name, content in contents.items()}
+
+    one, several = files(1), files(6)
+    assert {"report.html", "results.xlsx", "committee.pptx", "tables/portfolio_loss.csv"} <= one.keys()
+    assert list(several) == list(one)
+    assert [name for name in one if several[name] != one[name]] == []
+
+
+def all_at_once(function, threads=4):
+    """The results of calling `function` in several threads that start together."""
+    start = threading.Barrier(threads)
+
+    def call(position):
+        start.wait(timeout=60)
+        return function(position)
+
+    with workers(threads):
+        return side_by_side(call, range(threads))
+
+
+class Slow:
+    def __init__(self):
+        self.calls = 0
+
+    def compute(self):
+        self.calls += 1
+        time.sleep(0.05)
+        return [self.calls]
+
+    value = cached_property(compute)
+
+
+def test_the_cache_computes_a_step_once_however_many_threads_ask():
+    cache, slow = Cache(), Slow()
+    results = all_at_once(lambda _: cache.call(Slow.compute, slow))
+    assert slow.calls == 1
+    assert all(result is results[0] for result in results)
+
+
+def test_a_cached_property_is_computed_once_and_its_object_can_still_be_pickled():
+    slow = Slow()
+    assert all_at_once(lambda _: slow.value) == [[1]] * 4
+    assert pickle.loads(pickle.dumps(slow)).value == [1]
+
+
+def test_two_objects_compute_the_same_cached_property_at_the_same_time():
+    both_inside = threading.Barrier(2)
+
+    class Meeting:
+        @cached_property
+        def place(self):
+            return both_inside.wait(timeout=60)
+
+    assert sorted(all_at_once(lambda _: Meeting().place, threads=2)) == [0, 1]
+
+
+def test_items_can_have_items_of_their_own_although_every_thread_is_busy():
+    def row(tens):
+        return side_by_side(lambda units: 10 * tens + units, range(10))
+
+    with workers(2):
+        assert np.ravel(side_by_side(row, range(10))).tolist() == list(range(100))
+
+
+def test_the_first_items_error_is_raised_although_a_later_one_fails_sooner():
+    later_has_failed = threading.Event()
+
+    def fail(position):
+        if position == 0:
+            later_has_failed.wait(timeout=60)
+        later_has_failed.set()
+        raise InputError(f"Item {position}")
+
+    with workers(2), pytest.raises(InputError, match="Item 0"):
+        side_by_side(fail, range(2))
+
+
+def test_one_job_uses_no_other_thread():
+    with workers(1):
+        assert set(side_by_side(lambda _: threading.get_ident(), range(4))) == {threading.get_ident()}
+
+
+def test_threads_report_their_progress_and_share_numpys_error_state():
+    shares = Counter()
+
+    @contextmanager
+    def watcher(label):
+        yield lambda share: shares.update([(label, share)])
+
+    def work(label):
+        return parallel_map(lambda _: np.geterr()["divide"], range(2), label)
+
+    with watched_by(watcher), workers(2), np.errstate(divide="raise"):
+        assert side_by_side(work, "ab") == [["raise", "raise"]] * 2
+    assert shares == Counter([("a", 0.5), ("a", 1), ("b", 0.5), ("b", 1)])
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows cannot send a signal to one thread.")
+def test_ctrl_c_stops_every_thread_at_its_next_stage():
+    running = threading.Barrier(2)
+    finished = []
+
+    def work(position):
+        running.wait(timeout=60)
+        if position == 0:
+            time.sleep(0.1)
+            signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
+        for _ in range(6000):
+            with stage("Working"):
+                time.sleep(0.01)
+        finished.append(position)
+
+    before = set(threading.enumerate())
+    handler = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt), workers(2):
+            side_by_side(work, range(4))
+    finally:
+        signal.signal(signal.SIGINT, handler)
+    assert finished == []
+    assert not [thread for thread in set(threading.enumerate()) - before if thread.name.startswith("defaultlab")]
+
+
+def test_linear_algebra_stays_on_one_thread_until_the_last_user_has_left():
+    def blas_threads():
+        return {library["num_threads"] for library in threadpool_info() if library["user_api"] == "blas"}
+
+    limit = type(one_blas_thread)()
+    with threadpool_limits(2, "blas"):
+        before = blas_threads()
+        limit.__enter__()
+        limit.__enter__()
+        limit.__exit__()
+        assert blas_threads() <= {1}
+        limit.__exit__()
+        assert blas_threads() == before
 
 
 def test_a_users_code_runs_in_other_processes():

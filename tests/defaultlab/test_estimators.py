@@ -1,3 +1,5 @@
+import threading
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -180,3 +182,15 @@ def test_the_command_and_the_dashboard_say_that_it_comes_from_python():
 def test_bad_estimators_are_refused_with_the_cure(estimators, said):
     with pytest.raises(InputError, match=said):
         run(FRAME, STUDY, estimators=estimators)
+
+
+def test_an_estimator_stays_in_the_callers_thread_unless_jobs_is_given():
+    threads = set()
+
+    class Watched(Plain):
+        def fit(self, covariates, outcome):
+            threads.add(threading.get_ident())
+            return super().fit(covariates, outcome)
+
+    tables_with(Watched())
+    assert threads == {threading.get_ident()}

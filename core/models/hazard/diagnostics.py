@@ -12,6 +12,7 @@ from ...stats.components import principal_components
 from ...stats.design import INTERCEPT, Covariates
 from ...stats.ranks import Ranks
 from ...stats.significance import Z_95
+from ...work import heavy_import
 from .estimation import Estimation, of_model
 
 HIGH_INFLATION = 10
@@ -139,7 +140,8 @@ def wrong_signs(estimation: Estimation) -> list[WrongSign]:
 
 def variance_inflation(terms: Covariates) -> pd.DataFrame:
     """Return each term's variance inflation factor, 1/(1 − R²) from a regression on the others, by statsmodels."""
-    from statsmodels.stats.outliers_influence import variance_inflation_factor
+    with heavy_import:
+        from statsmodels.stats.outliers_influence import variance_inflation_factor
 
     varying = {term: values for term, values in terms.items() if values.min() < values.max()}
     if len(varying) < 2:
@@ -174,7 +176,8 @@ def refit_with_statsmodels(estimation: Estimation) -> Refit:
             "The refit with statsmodels covers a plain logit, probit or complementary log-log model, with no random "
             "intercept, Firth's penalty or competing risks."
         )
-    import statsmodels.api as sm
+    with heavy_import:
+        import statsmodels.api as sm
 
     design, event = _design_matrix(estimation.terms()), pd.Series(estimation.event, dtype=float, name="event")
     try:

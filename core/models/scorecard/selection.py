@@ -4,12 +4,10 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import cho_factor, cho_solve, cholesky, solve_triangular
-from scipy.optimize import nnls
 from scipy.special import expit, logit
 
 from ...arrays import Bools, Floats
-from ...work import cached_property
+from ...work import cached_property, heavy_import
 from .candidates import Candidate, NumericCandidate, Sample
 from .model import Scorecard, points_of_log_odds
 
@@ -127,6 +125,9 @@ class _Logit:
 
     def score_test(self, candidate: Candidate) -> float:
         """Estimate what a candidate would gain, from a one-sided score test that allows for the present factors."""
+        with heavy_import:
+            from scipy.linalg import cho_solve
+
         columns = candidate.columns()
         if not len(columns):
             return -np.inf
@@ -177,6 +178,9 @@ class _Logit:
 
     @cached_property
     def _cholesky(self) -> tuple[Floats, bool]:
+        with heavy_import:
+            from scipy.linalg import cho_factor
+
         factor, is_lower = cho_factor(self._information)
         return factor, is_lower
 
@@ -187,6 +191,10 @@ def _constrained_maximum(information: Floats, target: Floats, is_free: Bools) ->
     With the Cholesky factor U, this is the least-squares problem Ub ≈ U⁻ᵀ·target. If the free elements come first, they
     can meet their own equations exactly, and the others are left with a non-negative least-squares problem.
     """
+    with heavy_import:
+        from scipy.linalg import cholesky, solve_triangular
+        from scipy.optimize import nnls
+
     order = np.argsort(~is_free, kind="stable")
     free = np.count_nonzero(is_free)
     upper = cholesky(information[np.ix_(order, order)])

@@ -15,6 +15,14 @@ def test_mid_ranks_are_scipys_from_the_highest_value(values):
     assert np.array_equal(Ranks.of(values).doubled / 2, stats.rankdata(-values))
 
 
+def test_many_values_that_differ_only_in_their_last_bits_are_sorted_exactly():
+    rng = np.random.default_rng(0)
+    values = rng.choice([-3.0, 1.0, 1e9], 20_000) * (1 + rng.integers(0, 50_000, 20_000) * 2.0**-52)
+    ranks = Ranks.of(values)
+    assert np.array_equal(ranks.order[::-1], np.argsort(values, kind="stable"))
+    assert np.array_equal(ranks.doubled, 2 * stats.rankdata(-values))
+
+
 @given(scores)
 def test_reversed_ranks_are_those_from_the_lowest_value(values):
     assert np.array_equal(Ranks.of(values).reversed().doubled / 2, stats.rankdata(values))
