@@ -1,6 +1,7 @@
-"""`make bench` for the targets, or `make bench JOBS="regression growth"`. Prints Markdown.
+"""Prints a table in Markdown: `make bench` for every job with a target, or `python -m benchmarks JOB...` for some.
 
-All that is timed is what a user can call: a public function, the command or the dashboard.
+Only what a user can call is timed: a public function, the command or the dashboard. Both it and its peer are timed by
+the clock, so the machine should be otherwise idle.
 """
 
 import shutil
@@ -9,7 +10,17 @@ from importlib import import_module
 
 from .race import Line
 
-TARGETS = ("discrimination", "structural", "joins", "scorecard", "scoring", "study", "growth", "dashboard")
+TARGETS = (
+    "study",
+    "discrimination",
+    "first_visits",
+    "structural",
+    "joins",
+    "scorecard",
+    "scoring",
+    "growth",
+    "dashboard",
+)
 MORE = ("series", "regression", "visitors")
 _NEED_R = {"discrimination", "regression"}
 

@@ -34,7 +34,7 @@ report_form.title_form()
 columns = iter(st.columns(4))
 offer("To present", "Slides that you can edit and restyle.", "Deck", partial(deck, results), "committee.pptx")
 offer("To file", "The committee's paper, then the appendix.", "Report", partial(report, results), "report.html")
-offer("For the analyst", "Every table on a formatted sheet.", "Workbook", partial(workbook, results), "results.xlsx")
+offer("For the analyst", "The tables on formatted sheets.", "Workbook", partial(workbook, results), "results.xlsx")
 offer("For a script", "Every table as CSV, in full precision.", "Tables", partial(zipped, results, True), "tables.zip")
 with st.container(horizontal=True, vertical_alignment="center"):
     display.download("Download the whole pack", partial(zipped, results), "defaultlab-pack.zip", type="primary")

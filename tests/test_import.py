@@ -26,7 +26,7 @@ def test_a_users_own_core_module_stays_theirs(tmp_path):
 
 
 def test_tables_alone_load_none_of_the_slow_libraries():
-    slow = {"plotly.basedatatypes", "scipy.stats", "sklearn", "statsmodels", "streamlit", "pptx"}
+    slow = {"plotly.basedatatypes", "scipy.optimize", "scipy.stats", "sklearn", "statsmodels", "streamlit", "pptx"}
     program = "import sys, defaultlab; defaultlab.run(sys.argv[1], {'models': ['altman_z', 'zmijewski']}); "
     command = [sys.executable, "-c", program + "print(*sys.modules)", "sample_data/simulated_panel.csv"]
     assert slow.intersection(subprocess.check_output(command, cwd=ROOT, text=True).split()) == set()
