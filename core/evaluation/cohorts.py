@@ -7,7 +7,7 @@ the first model bunches them. Each cell is therefore set against the defaults th
 import math
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -21,7 +21,7 @@ from ..stats.binary import fit_binary
 from ..stats.design import natural_spline
 from ..stats.score_test import FittedLogit, ScoreTest
 from ..stats.significance import holm, is_significant, two_sided, with_holm
-from ..work import stage
+from ..work import compute_once, stage
 from .sample import Names, Sample
 
 _KNOTS = (0.05, 0.35, 0.65, 0.95)
@@ -51,6 +51,8 @@ class Cohorts:
     tests: pd.DataFrame
     groups: int
     too_few_defaults: bool
+    sample: Sample = field(repr=False)
+    _adding_within: dict[str, list[str]] = field(default_factory=dict, init=False, repr=False)
 
     def grid(self, first: str, second: str) -> pd.DataFrame:
         return _of_pair(self.cells, first, second)
@@ -60,7 +62,26 @@ class Cohorts:
         return _of_pair(self.tests, first, second).iloc[0]
 
     def adding_to(self, first: str) -> list[str]:
-        """Return the models that add significant information to `first`, with the strongest evidence first."""
+        """Return the models that add information to `first`, with the strongest evidence first.
+
+        A model must pass the test twice: with all periods pooled, and with firms ranked within each period. Otherwise
+        it may only know which periods are bad, which is no help in choosing among the firms of one period.
+        """
+        return [name for name in self._adding_pooled(first) if name in self._adding_within_periods(first)]
+
+    def adding_only_pooled(self, first: str) -> list[str]:
+        """Return the models that add information to `first` with all periods pooled, but not within periods."""
+        return [name for name in self._adding_pooled(first) if name not in self._adding_within_periods(first)]
+
+    def _adding_within_periods(self, first: str) -> list[str]:
+        def retest() -> list[str]:
+            if self.sample.period.min() == self.sample.period.max():
+                return self._adding_pooled(first)
+            return analyse_cohorts(self.sample.ranked_within_periods(), self.groups, (first,))._adding_pooled(first)
+
+        return compute_once(self._adding_within, first, retest)
+
+    def _adding_pooled(self, first: str) -> list[str]:
         adding = self.tests[(self.tests["first"] == first) & self.tests["real"]]
         return list(adding.sort_values("z_cluster", ascending=False, kind="stable")["second"])
 
@@ -99,7 +120,7 @@ def analyse_cohorts(sample: Sample, groups: int = 10, firsts: Names = ()) -> Coh
             advance(done / len(firsts))
     counts, rows = zip(*pairs, strict=True)
     tests = _with_significance(pd.DataFrame(rows), sample)
-    return Cohorts(_cell_table(tests, np.hstack(counts), groups), tests, groups, sample.too_few_defaults)
+    return Cohorts(_cell_table(tests, np.hstack(counts), groups), tests, groups, sample.too_few_defaults, sample)
 
 
 def _within_cohorts(sample: Sample, first: str, groups: int) -> Iterator[tuple[Floats, dict[str, Any]]]:

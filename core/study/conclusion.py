@@ -78,7 +78,9 @@ class Conclusion:
     oversampled: bool = False
     """Whether the file's default rate is not the book's. The conclusion then holds no money and no test of PDs."""
     adding: tuple[str, ...] | NotApplicable | None = None
-    """The models that are proven to add information to the recommended one."""
+    """The models that are proven to add information to the recommended one, both pooled and within periods."""
+    adding_only_pooled: tuple[str, ...] = ()
+    """The models that add information to the recommended one with all periods pooled, but not within periods."""
     mix: Mix | NotApplicable | None = None
     levels: Mapping[str, ObservedOverExpected] | NotApplicable | None = None
     """Each model's observed over expected defaults, at the study's horizon and on its own PDs if it has any."""
@@ -219,6 +221,8 @@ def _conclude(pipeline: Pipeline) -> Conclusion:
     found = replace(untested, decision=decision, evidence=comparison.evidence(pipeline))
     if decision.pair:
         found = replace(found, adding=part("cohorts", _adding), mix=part("mix", comparison.mix))
+    if isinstance(found.adding, tuple):
+        found = replace(found, adding_only_pooled=_adding_only_pooled(pipeline))
     if {"calibration", "ratings"} & set(pipeline.study.methods):
         found = replace(found, stability=_stability(pipeline), auc_falls=ratings.auc_falls(pipeline))
     if decision.conclusive and "portfolio" in pipeline.study.methods:
@@ -252,6 +256,12 @@ def _adding(pipeline: Pipeline) -> tuple[str, ...]:
     if cohorts.tests.loc[cohorts.tests["first"] == decision.recommended, "z_cluster"].isna().all():
         raise NotApplicable(f"No other model varies among the firms that {decision.recommended} does not separate.")
     return tuple(name for name in cohorts.adding_to(decision.recommended) if name in decision.ranking)
+
+
+def _adding_only_pooled(pipeline: Pipeline) -> tuple[str, ...]:
+    cohorts = pipeline.on_sample(analyse_cohorts, pipeline.study.cohorts.groups)
+    decision = comparison.decision(pipeline)
+    return tuple(name for name in cohorts.adding_only_pooled(decision.recommended) if name in decision.ranking)
 
 
 def _levels(pipeline: Pipeline) -> dict[str, ObservedOverExpected]:

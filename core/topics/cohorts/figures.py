@@ -14,7 +14,15 @@ from ...words import count, fixed, p_clause, percent
 SHADES = {"surprise": "Against expected", "defaults": "Defaults", "rate": "Default rate"}
 
 _MAX_MODELS_WITH_FULL_LABELS = 6
-_SHORT_LABELS = {"Same ranking": "Same", "Cannot tell": "?", "Adds": "Adds", "Wrong way": "Wrong", "No evidence": "–"}
+_ONLY_POOLED = "Only pooled"
+_SHORT_LABELS = {
+    _ONLY_POOLED: "Pooled",
+    "Same ranking": "Same",
+    "Cannot tell": "?",
+    "Adds": "Adds",
+    "Wrong way": "Wrong",
+    "No evidence": "–",
+}
 _RESIDUAL_AT_FULL_COLOUR = 4
 
 
@@ -90,8 +98,12 @@ def matrix(cohorts: Cohorts) -> Figure:
     tests = cohorts.tests
     names = list(tests["first"].unique())
     rows = list(tests.itertuples())
-    sign = tests["real"].astype(float) - tests["wrong_way"]
-    readings = [_test_label(test, cohorts.too_few_defaults) for test in rows]
+    only_pooled = np.array([test.second in cohorts.adding_only_pooled(test.first) for test in rows])
+    sign = (tests["real"] & ~only_pooled).astype(float) - tests["wrong_way"]
+    readings = [
+        _ONLY_POOLED if pooled else _test_label(test, cohorts.too_few_defaults)
+        for test, pooled in zip(rows, only_pooled, strict=True)
+    ]
     hovers = [_test_hover(test, reading) for test, reading in zip(rows, readings, strict=True)]
     if len(names) > _MAX_MODELS_WITH_FULL_LABELS:
         readings = [_SHORT_LABELS[reading] for reading in readings]

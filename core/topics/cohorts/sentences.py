@@ -1,6 +1,7 @@
 """Sentences that report which models add information to others, and how far the models agree."""
 
 import math
+from collections.abc import Sequence
 
 import pandas as pd
 
@@ -10,6 +11,15 @@ from ...stats.significance import ENOUGH_DEFAULTS
 from ...words import count, fixed, listing, p_clause, percent
 
 _TOO_FEW = f"Fewer than {ENOUGH_DEFAULTS} firms default here, too few to say whether one model adds to another."
+
+
+def only_pooled(models: Sequence[str], first: str, unit: str) -> str:
+    """Say that `models` add to `first` only with all periods pooled. `unit` names a period, such as "year"."""
+    add, they_do = ("add", "they do") if len(models) > 1 else ("adds", "it does")
+    return (
+        f"{listing(models, most=4)} {add} to {first} only when all {unit}s are pooled. "
+        f"There is no evidence that {they_do} among the firms of one {unit}."
+    )
 
 
 def finding(cohorts: Cohorts, leader: str) -> str:
@@ -22,6 +32,8 @@ def finding(cohorts: Cohorts, leader: str) -> str:
     if adding := cohorts.adding_to(leader):
         add = "add" if len(adding) > 1 else "adds"
         return f"{leader} has the highest AUC, but {listing(adding)} still {add} information to it."
+    if pooled := cohorts.adding_only_pooled(leader):
+        return f"{leader} has the highest AUC. {only_pooled(pooled, leader, cohorts.sample.panel.calendar.unit)}"
     others = "any other model" if len(tests) > 1 else tests["second"].iloc[0]
     return f"{leader} has the highest AUC, and there is no evidence that {others} adds information to it."
 
@@ -47,6 +59,8 @@ def pair(cohorts: Cohorts, first: str, second: str) -> str:
     tried = family["p_cluster"].count()
     if tried > 1:
         p += f", before allowing for the {tried} models that were tried"
+    if test["real"] and second in cohorts.adding_only_pooled(first):
+        return f"{counts} {only_pooled([second], first, cohorts.sample.panel.calendar.unit)}"
     if test["real"]:
         return f"{counts} {second} adds information ({p})."
     if test["wrong_way"]:
@@ -60,15 +74,23 @@ def matrix(cohorts: Cohorts) -> str:
     tests = cohorts.tests.dropna(subset="z_cluster")
     if tests.empty:
         return "No model can be tested against another here."
-    by_first = tests.groupby("first", sort=False)["real"].any()
-    complete = list(by_first.index[~by_first])
-    total = f"In {tests['real'].sum()} of {count(len(tests), 'test')}, the second model adds information to the first."
-    if not by_first.any():
+    adding = {first: cohorts.adding_to(first) for first in tests["first"].unique()}
+    passed = sum(map(len, adding.values()))
+    complete = [first for first, models in adding.items() if not models]
+    total = f"In {passed} of {count(len(tests), 'test')}, the second model adds information to the first."
+    if pooled := tests["real"].sum() - passed:
+        unit = cohorts.sample.panel.calendar.unit
+        total += (
+            f" In {count(pooled, 'other')}, it adds when all {unit}s are pooled, but is not proven to within a {unit}."
+        )
+    if not passed:
         return total
-    if untested := [first for first in cohorts.tests["first"].unique() if first not in by_first]:
+    if untested := [first for first in cohorts.tests["first"].unique() if first not in adding]:
         return f"{total} Nothing can be tested against {listing(untested, 'or')}."
     if not complete:
         return f"{total} Every model misses something, so a mix may beat them all."
+    if pooled:
+        return total
     return f"{total} There is no evidence that any model adds to {listing(complete, 'or')}."
 
 

@@ -43,7 +43,11 @@ COHORT_TESTS = TABLES.add(
         P_VALUE,
         "The larger of the p-values by firm and by year, with Holm's correction for the number of models tried.",
     ),
-    real=Format("Adds", YES_NO, "The rows that the second model finds riskier default more, by firm and by year."),
+    real=Format(
+        "Adds, pooled",
+        YES_NO,
+        "With all periods pooled, the rows that the second model finds riskier default more, by firm and by year.",
+    ),
     wrong_way=Format("Wrong way", YES_NO, "The rows that it finds riskier default less, by firm and by year."),
     reason=Format("Why not tested"),
 )

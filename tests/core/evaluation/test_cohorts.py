@@ -8,7 +8,7 @@ from statsmodels.stats.multitest import multipletests
 
 from core.errors import NotApplicable, attempt
 from core.evaluation.cohorts import analyse_cohorts
-from support.rivals import rivals, sample_of
+from support.rivals import rivals, rivals_in_a_cycle, sample_of
 
 FRAME = rivals()
 COHORTS = analyse_cohorts(sample_of(FRAME, "good", "other", "copy"))
@@ -119,3 +119,11 @@ def test_with_under_20_defaulting_firms_nothing_adds():
 
 def test_one_model_is_not_applicable():
     assert isinstance(attempt(analyse_cohorts, sample_of(FRAME, "good")), NotApplicable)
+
+
+def test_a_model_that_only_knows_the_bad_years_adds_nothing_within_periods():
+    frame = rivals_in_a_cycle().assign(noisy_timer=lambda frame: frame["copy"] + frame["year_only"] / 1.4)
+    cohorts = analyse_cohorts(sample_of(frame, "good", "timer", "noisy_timer", "other"))
+    assert cohorts.tests.loc[cohorts.tests["first"] == "good", "real"].all()
+    assert cohorts.adding_to("good") == ["other"]
+    assert set(cohorts.adding_only_pooled("good")) == {"timer", "noisy_timer"}
