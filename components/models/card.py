@@ -74,7 +74,7 @@ def _scoring_summary(spec: ModelSpec, scores: Scores) -> None:
         if scores.unscored:
             st.markdown("\n".join(f"- {escape(reason)}: **{rows:,}**" for reason, rows in scores.unscored.items()))
         if failed_fits:
-            display.warning(coverage.failed_fits(scores))
+            display.warning(with_advice(coverage.failed_fits(scores), failed_fits[-1].advice))
     editing.remedy_buttons(spec, scores.remedies)
     if scores.stand_ins:
         st.caption(f"**Stand-ins:** {escape(' '.join(scores.stand_ins))}")

@@ -103,7 +103,7 @@ class Run:
             try:
                 yield name, step(self.analysis)
             except NotApplicable as stop:
-                warnings.warn(f'The table "{name}" is left out. {stop.reason}', stacklevel=_CALLER + 1)
+                warnings.warn(f'The table "{name}" is left out. {stop.message}', stacklevel=_CALLER + 1)
 
     def _table_step(self, name: str) -> Step:
         """The function that computes this table. Raise `InputError` if the name is unknown or its method is off."""

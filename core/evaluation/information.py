@@ -111,7 +111,7 @@ def _regress(regressors: Regressors, models: Names) -> Regression:
 
 
 def _explain_failure(failure: NotApplicable, regressors: Regressors, models: Names) -> str:
-    """Return why a regression could not be fitted, with a cure that the `[information]` settings offer."""
+    """Return why a regression could not be fitted, in words that the report can print."""
     if infinite := [model for model in models if np.isinf(regressors.scores[model]).any()]:
         return f"{infinite[0]} has infinite scores, which cannot enter without a transform."
     if isinstance(failure, Separation) and _baseline_separates(regressors):
@@ -177,7 +177,7 @@ class VuongTests:
     unfitted: tuple[str, ...]
     too_few_defaults: bool
 
-    def level_with(self, model: str) -> list[str]:
+    def tied_with(self, model: str) -> list[str]:
         """Return the other models whose fit does not differ significantly from that of `model`."""
         tests = self.tests[~self.tests["significant"]]
         rivals = {*tests.loc[tests["model_a"] == model, "model_b"], *tests.loc[tests["model_b"] == model, "model_a"]}

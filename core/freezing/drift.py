@@ -134,10 +134,12 @@ def changed_units(changes: Mapping[str, float], rows: int) -> Iterator[Finding]:
         times = float(f"{np.median(list(changed.values())):.2g}")
         message = (
             f"The values of {quoted(changed)} are typically about {number(times)} times {direction} than in the "
-            "development data. The money unit or the scale has probably changed, and the PDs may then be wrong. "
-            "Convert the values, or give a study with this file's units."
+            "development data. The money unit or the scale has probably changed, and the PDs may then be wrong."
         )
-        yield Finding("units", next(iter(changed)), rows, message, serious=True, keys=("data.money_unit", "units"))
+        advice = "Convert the values, or give a study with this file's units."
+        yield Finding(
+            "units", next(iter(changed)), rows, message, serious=True, keys=("data.money_unit", "units"), advice=advice
+        )
 
 
 def unseen_categories(name: str, profile: Profile, labels: Labels, pds: Floats) -> Iterator[Finding]:
@@ -151,10 +153,10 @@ def unseen_categories(name: str, profile: Profile, labels: Labels, pds: Floats) 
         effect = "Those rows get no PD."
     message = (
         f'"{name}" has categories that the model has never seen, in {count(rows, "row")}: '
-        f"{quoted(map(str, labels.names[unseen]))}. {effect} Check their spelling against the development "
-        f"categories, which are {quoted(profile.categories or ())}."
+        f"{quoted(map(str, labels.names[unseen]))}. {effect}"
     )
-    yield Finding("unseen_categories", name, rows, message, serious=rows > len(labels.codes) / 10)
+    advice = f"Check their spelling against the development categories, which are {quoted(profile.categories or ())}."
+    yield Finding("unseen_categories", name, rows, message, serious=rows > len(labels.codes) / 10, advice=advice)
 
 
 def _sizes(values: Floats) -> Floats:

@@ -243,13 +243,16 @@ class FrozenModel(Storable):
         last_period = self.development.last_period
         if last_period is None or not panel.has_periods:
             if panel.table.sha256 == self.development.data_sha256:
-                raise NotApplicable("It was frozen on this very file, so no row is out of sample. Give newer data.")
+                raise NotApplicable(
+                    "It was frozen on this very file, so no row is out of sample.", advice="Give newer data."
+                )
             return np.zeros(panel.rows, dtype=bool)
         first = panel.calendar.parse(last_period, last=True) + panel.calendar.periods_in(self.horizon_months)
         if first > panel.period.max():
             raise NotApplicable(
                 f"It learnt from periods up to {last_period}, so it can be tested from {panel.calendar.label(first)} "
-                f"on, and the panel ends in {panel.calendar.label(panel.period.max())}. Add later periods."
+                f"on, and the panel ends in {panel.calendar.label(panel.period.max())}.",
+                advice="Add later periods.",
             )
         return panel.period < first
 

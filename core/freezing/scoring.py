@@ -306,29 +306,27 @@ def _findings(prediction: Prediction, latest: Bools, stability: pd.DataFrame) ->
     if blank:
         explained.update(blank)
         message = (
-            f"No row of the latest period has a value for {listing(map(model.label_of, blank))}, which the model "
-            "uses. Check that the columns were exported, and that they hold numbers where they did at development."
+            f"No row of the latest period has a value for {listing(map(model.label_of, blank))}, which the model uses."
         )
-        yield Finding("blank_input", blank[0], int(latest.sum()), message, serious=True)
+        advice = "Check that the columns were exported, and that they hold numbers where they did at development."
+        yield Finding("blank_input", blank[0], int(latest.sum()), message, serious=True, advice=advice)
 
     inputs = prediction.results[-1].inputs
     guessed = int(np.count_nonzero(~inputs.has_any(inputs.columns) & ~np.isnan(prediction.unfloored_pds)))
     if guessed:
         message = (
             f"Every input is blank in {count(guessed, 'row')}. The PD of such a row comes from the points for blanks "
-            "alone, and says nothing about the borrower. Fill in its figures before you rely on it."
+            "alone, and says nothing about the borrower."
         )
-        yield Finding("blank_rows", None, guessed, message)
+        yield Finding("blank_rows", None, guessed, message, advice="Fill in its figures before you rely on it.")
     for name, column in prediction.profiled_inputs().items():
         if isinstance(column, Labels):
             yield from drift.unseen_categories(name, model.profiles[name], column, prediction.unfloored_pds)
     for row in stability[stability["light"] == "red"].itertuples():
         if row.factor not in explained:
-            message = (
-                f"{row.label} has shifted since development: its population stability index is {row.psi:.2f}. "
-                "Check that it is defined as before, and whether the model still suits these borrowers."
-            )
-            yield Finding("drift", row.factor, int(latest.sum()), message)
+            message = f"{row.label} has shifted since development: its population stability index is {row.psi:.2f}."
+            advice = "Check that it is defined as before, and whether the model still suits these borrowers."
+            yield Finding("drift", row.factor, int(latest.sum()), message, advice=advice)
 
 
 def _new_stand_ins(prediction: Prediction) -> Iterator[Finding]:
@@ -352,9 +350,10 @@ def _absent_history(prediction: Prediction, latest: Bools) -> Finding | None:
     message = (
         f"Last year's rows are absent for {percent(rows / latest.sum())} of the latest period's firms, and the model "
         f"needs them for {listing(map(model.label_of, model.needs_history))}. Without them those inputs are blank, "
-        "which changes a PD or prevents it. Add each firm's earlier rows to the file, with their firm and period."
+        "which changes a PD or prevents it."
     )
-    return Finding("history", model.needs_history[0], rows, message, serious=True)
+    advice = "Add each firm's earlier rows to the file, with their firm and period."
+    return Finding("history", model.needs_history[0], rows, message, serious=True, advice=advice)
 
 
 def _unscored_findings(not_scored: pd.Series, keys: _Keys) -> Iterator[Finding]:

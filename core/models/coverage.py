@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from ..errors import Finding
+from ..errors import Finding, with_advice
 from ..panel.panel import Panel
 from ..words import listing, percent
 from .fitting import FAILED_FIT
@@ -38,7 +38,7 @@ def coverage(panel: Panel, models: tuple[Scores, ...]) -> pd.DataFrame:
                 "model": scores.name,
                 "kind": scores.kind,
                 "in_sample": scores.in_sample,
-                "failure": scores.failure,
+                "failure": failure_message(scores.failure, scores.failure_advice),
                 "rows_scored": scores.scored,
                 "share_scored": scores.scored / panel.rows,
                 "defaults_scored": np.count_nonzero(defaults & ~np.isnan(scores.raw_score)),
@@ -52,8 +52,15 @@ def coverage(panel: Panel, models: tuple[Scores, ...]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=_COLUMNS)
 
 
+def failure_message(failure: str | None, advice: str) -> str | None:
+    """Return a table's `failure` cell, which gives the reason and then the advice. It is None if nothing failed."""
+    if failure is None:
+        return None
+    return with_advice(failure, advice)
+
+
 def failed_fits(model: Scores) -> str:
-    """Return a message that names the windows in which the model could not be fitted, and gives the last reason."""
+    """Return a statement that names the windows in which the model could not be fitted, and gives the last reason."""
     failed = [window for window in model.windows if window.failure]
     where = listing(window.label for window in failed)
     return f"{model.name} could not be fitted for {where}, so no model is compared there. {failed[-1].failure}"

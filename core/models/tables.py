@@ -8,6 +8,7 @@ import pandas as pd
 from ..arrays import Floats, Ints
 from ..panel.panel import Panel
 from .catalogue import CATALOGUE
+from .coverage import failure_message
 from .scores import Scores
 
 
@@ -69,7 +70,11 @@ def stand_ins_table(models: tuple[Scores, ...]) -> pd.DataFrame:
 
 def windows_table(models: tuple[Scores, ...]) -> pd.DataFrame:
     """Return the numbers of training rows and defaults in each fit of each model, and the reason if it failed."""
-    rows = [(model.name, fit.label, fit.rows, fit.defaults, fit.failure) for model in models for fit in model.windows]
+    rows = [
+        (model.name, fit.label, fit.rows, fit.defaults, failure_message(fit.failure, fit.advice))
+        for model in models
+        for fit in model.windows
+    ]
     return pd.DataFrame(rows, columns=["model", "window", "training_rows", "training_defaults", "failure"])
 
 

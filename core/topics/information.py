@@ -74,8 +74,8 @@ def compute_controlled(pipeline: Pipeline) -> Information:
     if not settings.controls:
         usual = [name for name in _USUAL_CONTROLS if sample.panel.has(name) and name not in names]
         remedy = Remedy(f"Use {listing(map(phrase_of, usual))}", {"information": {"controls": usual}})
-        reason = "Choose controls, to see whether a model adds information to a few simple variables."
-        raise NotApplicable(reason, (remedy,) if usual else ())
+        advice = "Choose controls, to see whether a model adds information to a few simple variables."
+        raise NotApplicable("The study has no control variables.", (remedy,) if usual else (), advice=advice)
     owners = [owner_of(name, names) for name in settings.controls]
     others = tuple(pipeline.scores(owner) for owner in owners if owner)
     plain = compute_regressors(pipeline)
@@ -218,7 +218,7 @@ def describe_best_fit(vuong: VuongTests) -> str:
     lead = f"{best} explains defaults best {fit}"
     if vuong.unfitted:
         lead = f"Leaving out {listing(vuong.unfitted)}, which could not be fitted, {lead}"
-    if tied := vuong.level_with(best):
+    if tied := vuong.tied_with(best):
         return f"{lead}, but the data cannot tell it apart from {listing(tied, 'or')}."
     return f"{lead}, and leads {'every other model' if len(others) > 1 else others[0]} by more than chance."
 

@@ -264,7 +264,7 @@ def _limits(model: FrozenModel) -> Blocks:
         "economy, and a bad year will have more defaults than its PDs imply.",
         "Amounts must be in the development unit, and each input must be defined as it was then.",
         "The reasons say which inputs raise the score. They do not show what causes a default.",
-        "Check the drift of its inputs with each new file, and back-test its grades once a year.",
+        "Its inputs need a check for drift with each new file, and its grades need a back-test once a year.",
     ]
     if model.needs_history:
         limits.append(f"It needs a firm's earlier rows for {words.listing(map(model.label_of, model.needs_history))}.")

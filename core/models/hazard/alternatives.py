@@ -51,7 +51,8 @@ def compare_links(estimation: Estimation) -> LinkComparison:
             try:
                 plain[link] = fit_binary(event, terms, link)
             except NotApplicable as failure:
-                raise NotApplicable(f"The tests need a plain {link} fit, which failed. {failure.reason}") from None
+                reason = f"The tests need a plain {link} fit, which failed. {failure.reason}"
+                raise NotApplicable(reason, advice=failure.advice) from None
         compared: list[LinkName] = list(dict.fromkeys(["logit", "probit", spec.link]))
         mixed = list(_with_random_intercept(estimation, terms, compared)) if spec.random_effect else []
         pairs = [(plain[null], plain[rival]) for null, rival in permutations(compared, 2)]
@@ -88,7 +89,7 @@ def _silva_row(null: BinaryFit, rival: BinaryFit, rho: int, event: Bools, terms:
         fit = silva(null, rival, rho, event, terms)
         estimate, se, reason = fit.estimates[-1], fit.se[-1], None
     except NotApplicable as failure:
-        estimate, se, reason = np.nan, np.nan, failure.reason
+        estimate, se, reason = np.nan, np.nan, failure.message
     return {
         "null_link": null.link,
         "rival_link": rival.link,
@@ -117,7 +118,8 @@ def compare_exits(panel: Panel, estimation: Estimation) -> ExitComparison:
     equations = [table for _, result in fitted if isinstance(result, Estimation) for table in _equations(result)]
     fits = fits_table(fitted).drop(columns=["link", "sigma_u", "rho", "lr_sigma_u", "p_sigma_u"])
     if not equations:
-        raise NotApplicable(fits["failure"].iloc[0])
+        failure = next(result for _, result in fitted if isinstance(result, NotApplicable))
+        raise NotApplicable(failure.reason, advice=failure.advice)
     return ExitComparison(fits, pd.concat(equations, ignore_index=True))
 
 

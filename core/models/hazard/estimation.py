@@ -150,7 +150,7 @@ def fits_table(fitted: Iterable[tuple[HazardSpec, Estimation | NotApplicable]]) 
     """Return a row for each specification. One that could not be fitted has its reason under `failure`."""
     rows = [
         {"model": spec.name, "link": spec.link, "exits": spec.exits}
-        | ({"failure": result.reason} if isinstance(result, NotApplicable) else result.statistics())
+        | ({"failure": result.message} if isinstance(result, NotApplicable) else result.statistics())
         for spec, result in fitted
     ]
     return pd.DataFrame(rows, columns=_FIT_COLUMNS).astype(dict.fromkeys(_COUNTS, "Int64"))

@@ -43,7 +43,7 @@ _HAZARD = ModelKind(
     family="fitted",
     source="Shumway (2001); Rommer (2005); Mitchell (2015)",
     formula="PD = F(baseline + b₁x₁ + … + bₖxₖ), with F the logit, probit or complementary log-log link",
-    note="Its coefficients are fitted to this panel's defaults, on the covariates that you choose.",
+    note="Its coefficients are fitted to this panel's defaults, on the chosen covariates.",
     summary="A regression of default on {inputs}",
     spec=HazardSpec,
     needs=_needs,

@@ -220,7 +220,9 @@ def other_columns(panel: Panel, model_columns: tuple[str, ...] = (), room: int =
 
 def _why_unusable(panel: Panel, column: str) -> str | None:
     if column == BASE or (column in FIELDS and panel.resolver.column(column) != column):
-        return "Its name is one that defaultlab uses for something else. Rename it, or map it."
+        return (
+            "Its name is one that defaultlab uses for something else, so it is a candidate only if renamed or mapped."
+        )
     try:
         codes = _value_codes(panel, column)
         findings = check_variable(panel, column)

@@ -54,7 +54,9 @@ def _merton(estimate: AssetEstimator, is_listed: HasMarketData, assets: str, **d
 
 
 _SERIES = {"spec": MarketSpec, "needs": partial(_needs, (), True), "check": _require_series}
-_NORMAL_TAILS = "Its probability assumes normal returns, and is far too low for safe firms. Rely on its ranking."
+_NORMAL_TAILS = (
+    "Its probability assumes normal returns, and is far too low for safe firms. Its ranking does not depend on that."
+)
 
 KINDS = (
     _merton(

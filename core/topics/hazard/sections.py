@@ -65,7 +65,9 @@ def _inflation_of_terms(fit: Estimation) -> pd.DataFrame:
 def effects(pipeline: Pipeline, fit: Estimation) -> Blocks:
     table = steps.effects(pipeline, fit)
     if table.empty:
-        raise NotApplicable("This specification has a baseline and no covariates. Add some to see their effects.")
+        raise NotApplicable(
+            "This specification has a baseline and no covariates.", advice="Add some to see their effects."
+        )
     yield from _collinearity(fit)
     yield from _wrong_signs(pipeline, fit)
     yield sentences.effects(fit, table)

@@ -33,7 +33,7 @@ def finding(estimations: Sequence[Estimation]) -> str:
     if len(alike) == 1:
         return (
             f"The other specifications use other rows or events than {first.spec.name}, "
-            "so compare their coefficients and not their log-likelihoods."
+            "so their log-likelihoods are not comparable with its own."
         )
     best, *others = sorted(alike, key=lambda one: one.aic)
     among = "" if len(alike) == len(estimations) else f"Of the {len(alike)} with the same rows and event, "

@@ -69,7 +69,7 @@ def test_vuongs_test_is_of_the_rows_log_likelihoods():
     )
     assert result.tests["difference"][0] == pytest.approx(np.sum(good - other))
     assert result.tests["p_cluster"][0] == pytest.approx(2 * stats.norm.sf(result.tests["z_vuong_cluster"][0]), 1e-6, 0)
-    assert (list(result.pseudo_r2), result.level_with("good")) == (["good", "other"], [])
+    assert (list(result.pseudo_r2), result.tied_with("good")) == (["good", "other"], [])
 
 
 @pytest.mark.parametrize(("transform", "twin"), [("normal_scores", np.exp), ("none", lambda score: 1e9 * score + 7)])
@@ -92,7 +92,7 @@ def test_a_regression_that_fails_says_why_and_the_others_go_on(scores, said):
 def test_with_under_20_defaulting_firms_no_gap_is_real():
     _, result = alone(rivals(firms=19, years=200), "good", "other")
     assert result.tests["p_holm"][0] < 0.05
-    assert result.level_with("good") == ["other"]
+    assert result.tied_with("good") == ["other"]
 
 
 def test_a_model_improves_a_fit_by_the_clustered_ratio_and_only_with_enough_defaults():

@@ -10,7 +10,7 @@ from core.report.deck.slides import deck
 from core.report.document import report
 from core.topics.analysis import open_study
 from support.decks import slides_of, words_on
-from support.studies import column_study, noisy_views
+from support.studies import column_study, noisy_views, tables_of
 
 VERBS = "Add|Ask|Check|Choose|Correct|Leave|Map|Merge|Remove|Rename|Say|Set|Tick|Treat|Try|Use|Winsorize"
 INSTRUCTION = re.compile(
@@ -57,3 +57,12 @@ def test_advice_reaches_the_analyst_but_not_the_deck_or_the_report(name):
         assert finding.statement in printed
         assert finding.advice in verdict.text()
         assert not finding.advice or finding.advice not in printed
+
+
+def test_a_tables_failure_column_holds_the_advice_too():
+    results = faulty_accounts()
+    failures = tables_of(results, "models")["coverage"].set_index("model")["failure"]
+    scores = results.scores("Altman")
+
+    assert scores.failure_advice
+    assert failures["Altman"] == f"{scores.failure} {scores.failure_advice}"
