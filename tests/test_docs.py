@@ -44,7 +44,24 @@ def test_the_files_that_the_architecture_names_exist():
     assert [path for path in named if not (ROOT / path).exists()] == []
 
 
-@pytest.mark.parametrize(("page", "printed"), [("README.md", "What is it worth?"), ("docs/python.md", "z_delong")])
+def test_the_architecture_places_each_function_and_type_in_its_file():
+    text = (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8")
+    placed = re.findall(r"`(\w+)`\s+(?:in|\|)\s+`([\w/]+\.py)`", text)
+    assert {("read_table", "core/reading/read.py"), ("Panel", "core/panel/panel.py")} <= set(placed)
+    for name, path in placed:
+        source = (ROOT / path).read_text(encoding="utf-8")
+        assert re.search(rf"^(def |class )?{name}\b", source, re.MULTILINE), f"{path} does not define {name}"
+
+
+EXAMPLES = {
+    "README.md": "What is it worth?",
+    "docs/python.md": "z_delong",
+    "docs/architecture.md": "reason_1",
+}
+"""The pages whose Python is run, each with something that it must print."""
+
+
+@pytest.mark.parametrize(("page", "printed"), EXAMPLES.items())
 def test_the_python_examples_run(page, printed, tmp_path, monkeypatch, capsys):
     shutil.copytree(ROOT / "sample_data", tmp_path / "sample_data")
     monkeypatch.chdir(tmp_path)
