@@ -1,9 +1,12 @@
 """The Papers tab, where one click applies the models and settings of a published paper."""
 
+from functools import partial
+
 import streamlit as st
 
 from core.models.presets import PRESETS, Preset, Selection
 from core.panel.fields import label_of
+from core.report.pack import file_stem, paper_zip
 from core.words import listing
 
 from .. import controls, display, state
@@ -20,7 +23,7 @@ def presets() -> None:
 
 def _preset(preset: Preset) -> None:
     panel = state.results().panel()
-    about, action = st.columns([4, 1], vertical_alignment="center")
+    about, action = st.columns([7, 2], vertical_alignment="center")
     with about.container(gap="xsmall"):
         st.markdown(f"**{preset.label}.** {preset.summary}")
         covariates: list[str] = []
@@ -50,6 +53,15 @@ def _preset(preset: Preset) -> None:
         args=(preset, selection),
         width="stretch",
     )
+    with action:
+        display.download(
+            "Tables and figures",
+            partial(paper_zip, state.results(), preset, selection),
+            f"{file_stem(preset.label)}.zip",
+            disabled=not selection.models or not panel.has_outcome,
+            width="stretch",
+            help="The paper's tables and figures on your panel, in one zip. Your study stays as it is.",
+        )
 
 
 def _is_in_use(preset: Preset, selection: Selection) -> bool:

@@ -1,8 +1,10 @@
-"""Writes a journal-style table of regressions as plain text, CSV or LaTeX, for the pages' downloads."""
+"""Writes any result table as LaTeX, and a journal-style table of regressions also as plain text or CSV."""
+
+from dataclasses import replace
 
 import pandas as pd
 
-from ..exhibits.blocks import Journal, Line
+from ..exhibits.blocks import Excerpt, Journal, Line
 from .csv import csv_bytes
 
 _LATEX = str.maketrans(
@@ -11,7 +13,11 @@ _LATEX = str.maketrans(
     | {"[": "{[}", "]": "{]}", "*": "{*}", "\\": r"\textbackslash{}", "~": r"\textasciitilde{}"}
     | {"^": r"\textasciicircum{}", "<": "$<$", ">": "$>$", "|": "$|$", "−": "$-$", "–": "--", "∞": r"$\infty$"}
     | {"²": "$^2$", "σ": r"$\sigma$", "ρ": r"$\rho$", "χ": r"$\chi$", "≥": r"$\geq$", "≤": r"$\leq$", "×": r"$\times$"}
+    | {"±": r"$\pm$", "→": r"$\to$", "√": r"$\surd$", "μ": r"$\mu$", "Δ": r"$\Delta$", "—": "---"}
+    # An empty line within a cell would end the paragraph, and with it the table.
+    | dict.fromkeys(map(chr, range(32)), " ")
 )
+_MAX_ROWS_ON_PAGE = 45
 
 
 def as_text(table: Journal) -> str:
@@ -40,8 +46,10 @@ def as_csv(table: Journal) -> bytes:
     return csv_bytes(pd.DataFrame([*table.compact_body, *statistics, note], columns=headings))
 
 
-def as_latex(table: Journal) -> str:
-    """The table as a LaTeX `tabular` that needs no package."""
+def as_latex(table: Journal | Excerpt) -> str:
+    """The table as a LaTeX `tabular` that needs no package, or as a `longtable` if it is longer than a page."""
+    if isinstance(table, Excerpt):
+        return _excerpt_as_latex(table)
     head = " & ".join(heading.translate(_LATEX) for heading in table.headings) + r" \\"
     return "\n".join(
         [
@@ -55,6 +63,22 @@ def as_latex(table: Journal) -> str:
             "",
         ]
     )
+
+
+def _excerpt_as_latex(table: Excerpt) -> str:
+    """Every row of the table, with the columns, headings and rounding that the page shows."""
+
+    def row(cells: Line) -> str:
+        return " & ".join(cell.translate(_LATEX) for cell in cells) + r" \\"
+
+    formats = table.columns.values()
+    alignment = "".join("r" if format.style.excel else "l" for format in formats)
+    head = [r"\hline", row(tuple(format.heading for format in formats)), r"\hline"]
+    body = [*map(row, replace(table, top=None).written()), r"\hline"]
+    if len(table.frame) <= _MAX_ROWS_ON_PAGE:
+        return "\n".join([rf"\begin{{tabular}}{{{alignment}}}", *head, *body, r"\end{tabular}", ""])
+    opening = [r"% This table needs \usepackage{longtable}.", rf"\begin{{longtable}}{{{alignment}}}"]
+    return "\n".join([*opening, *head, r"\endhead", *body, r"\end{longtable}", ""])
 
 
 def _latex_line(line: Line) -> str:
