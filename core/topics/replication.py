@@ -19,11 +19,11 @@ from ..models.lineup import adding, changed
 from ..models.presets import Preset, Selection
 from ..study.lineup import with_models
 from ..study.pipeline import Pipeline
+from . import description
 from .cohorts import sections as cohorts
 from .cohorts import steps as cohort_steps
 from .cohorts import tables as cohort_tables
 from .data import sections as data
-from .description import sections as description
 from .discrimination import figures as curve_figures
 from .discrimination import sections as discrimination
 from .discrimination import steps as curve_steps

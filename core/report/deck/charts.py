@@ -1,4 +1,4 @@
-"""Turns a Plotly figure into something that PowerPoint can edit: a bar chart, or for a heatmap a shaded table."""
+"""Turns a Plotly figure into something that PowerPoint can edit: bars, curves, or for a heatmap a shaded table."""
 
 import html
 import io
@@ -9,8 +9,9 @@ from typing import Any
 
 import numpy as np
 import xlsxwriter
-from pptx.chart.data import CategoryChartData
-from pptx.enum.chart import XL_CHART_TYPE, XL_LEGEND_POSITION, XL_TICK_LABEL_POSITION, XL_TICK_MARK
+from pptx.chart.data import CategoryChartData, XyChartData
+from pptx.enum.chart import XL_CHART_TYPE, XL_LEGEND_POSITION, XL_MARKER_STYLE, XL_TICK_LABEL_POSITION, XL_TICK_MARK
+from pptx.enum.dml import MSO_LINE_DASH_STYLE
 from pptx.oxml import parse_xml
 from pptx.oxml.ns import nsdecls
 from pptx.util import Inches, Pt
@@ -29,22 +30,47 @@ _MAX_TICK_INTERVALS = 6
 _SMALL_COUNTS = (None, 0, 1, 2, 3, 4, 5)
 """A chart of only these values gets whole-number ticks. Its axis would otherwise show half a default."""
 _DARKEST_SHADE = np.array([240, 160, 80])
+_GRID_COLOUR = "#E3E6EA"
+
+
+def _workbook(cells: dict[tuple[int, int], str | float | None]) -> bytes:
+    """The workbook behind a chart, from its cells by row and column.
+
+    python-pptx's own workbook would hold a timestamp, and would run a name such as `=1+1`.
+    """
+    content = io.BytesIO()
+    with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
+        book.set_properties({"created": datetime(2000, 1, 1)})
+        sheet = book.add_worksheet()
+        for (row, column), value in cells.items():
+            if isinstance(value, str):
+                write_text(sheet, row, column, value)
+            else:
+                sheet.write(row, column, value)
+    return content.getvalue()
 
 
 class _ChartData(CategoryChartData):
     @property
     def xlsx_blob(self) -> bytes:
-        """The workbook behind the chart. python-pptx's own would hold a timestamp, and run a name such as `=1+1`."""
-        content = io.BytesIO()
-        with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
-            book.set_properties({"created": datetime(2000, 1, 1)})
-            sheet = book.add_worksheet()
-            for row, category in enumerate(self.categories, 1):
-                write_text(sheet, row, 0, category.label)
-            for column, series in enumerate(self, 1):
-                write_text(sheet, 0, column, series.name)
-                sheet.write_column(1, column, series.values)
-        return content.getvalue()
+        cells = {(row, 0): category.label for row, category in enumerate(self.categories, 1)}
+        for column, series in enumerate(self, 1):
+            cells |= {(row, column): value for row, value in enumerate([series.name, *series.values])}
+        return _workbook(cells)
+
+
+class _CurveData(XyChartData):
+    @property
+    def xlsx_blob(self) -> bytes:
+        """The series lie one below another, with an empty row between them, where python-pptx's references expect."""
+        cells = {}
+        top = 0
+        for series in self:
+            cells[top, 1] = series.name
+            for row, point in enumerate(series, top + 1):
+                cells[row, 0], cells[row, 1] = point.x, point.y
+            top += len(series) + 2
+        return _workbook(cells)
 
 
 def is_heatmap(chart: Chart) -> bool:
@@ -56,6 +82,8 @@ def add_chart(slide: Any, chart: Chart, box: Box) -> float:
     figure = chart.figure
     if is_heatmap(chart):
         return _add_heatmap(slide, figure, box)
+    if figure.data[0].type == "scatter" and figure.data[0].mode == "lines":
+        return _add_curves(slide, figure, box)
     is_horizontal = figure.layout.yaxis.ticktext is not None
     category_letter, value_letter = ("y", "x") if is_horizontal else ("x", "y")
     traces = [trace for trace in figure.data if trace.yaxis in (None, "y")]
@@ -64,7 +92,7 @@ def add_chart(slide: Any, chart: Chart, box: Box) -> float:
     kind = XL_CHART_TYPE.COLUMN_CLUSTERED
     if is_horizontal:
         kind = XL_CHART_TYPE.BAR_CLUSTERED
-        box = box._replace(height=min(box.height, 2 + 0.8 * len(data.categories)))
+        box = box._replace(height=min(box.height, 2.4 + 0.8 * len(data.categories)))
     native = slide.shapes.add_chart(kind, *map(Inches, box), data).chart
     _style(native, is_horizontal, _axis_title(figure, category_letter), _axis_title(figure, value_letter))
     if all(value in _SMALL_COUNTS for series in native.series for value in series.values):
@@ -114,14 +142,48 @@ def _style(chart: Any, is_horizontal: bool, category_title: str, value_title: st
     if is_horizontal:
         chart.category_axis.reverse_order = True
         chart.value_axis.tick_label_position = XL_TICK_LABEL_POSITION.HIGH
-    chart.value_axis.major_gridlines.format.line.color.rgb = rgb("#E3E6EA")
+    chart.value_axis.major_gridlines.format.line.color.rgb = rgb(_GRID_COLOUR)
     chart.value_axis.format.line.fill.background()
-    for axis, title in ((chart.category_axis, category_title), (chart.value_axis, value_title)):
-        if title:
-            axis.axis_title.text_frame.text = title
-            font = axis.axis_title.text_frame.paragraphs[0].runs[0].font
-            font.size = Pt(14)
-            font.bold = False
+    _set_axis_title(chart.category_axis, category_title)
+    _set_axis_title(chart.value_axis, value_title)
+
+
+def _set_axis_title(axis: Any, title: str) -> None:
+    if title:
+        axis.axis_title.text_frame.text = title
+        font = axis.axis_title.text_frame.paragraphs[0].runs[0].font
+        font.size = Pt(14)
+        font.bold = False
+
+
+def _add_curves(slide: Any, figure: Figure, box: Box) -> float:
+    """Add lines of one share against another, such as CAP curves. Both axes run from 0% to 100%."""
+    data: Any = _CurveData("0%")  # type: ignore[no-untyped-call]
+    for trace in figure.data:
+        series = data.add_series(_text(trace.name))
+        for x, y in zip(_numbers(trace.x), _numbers(trace.y), strict=True):
+            series.add_data_point(x, y)
+    chart = slide.shapes.add_chart(XL_CHART_TYPE.XY_SCATTER_LINES_NO_MARKERS, *map(Inches, box), data).chart
+    chart.font.size = Pt(12)
+    chart.has_title = False
+    chart.has_legend = True
+    chart.legend.position = XL_LEGEND_POSITION.TOP
+    chart.legend.include_in_layout = False
+    for axis, letter in ((chart.category_axis, "x"), (chart.value_axis, "y")):
+        axis.minimum_scale, axis.maximum_scale, axis.major_unit = 0, 1, 0.2
+        axis.has_major_gridlines = True
+        axis.major_gridlines.format.line.color.rgb = rgb(_GRID_COLOUR)
+        axis.tick_labels.number_format = "0%"
+        axis.tick_labels.number_format_is_linked = False
+        _set_axis_title(axis, _axis_title(figure, letter))
+    for series, trace in zip(chart.series, figure.data, strict=True):
+        series.smooth = False
+        series.marker.style = XL_MARKER_STYLE.NONE
+        series.format.line.color.rgb = rgb(trace.line.color)
+        series.format.line.width = Pt(trace.line.width)
+        if trace.line.dash != "solid":
+            series.format.line.dash_style = MSO_LINE_DASH_STYLE.DASH
+    return box.height
 
 
 def _label_bars(chart: Any, series: Any, texts: Iterable[str]) -> None:
