@@ -19,7 +19,7 @@ from ..models.lineup import adding, changed
 from ..models.presets import Preset, Selection
 from ..study.lineup import with_models
 from ..study.pipeline import Pipeline
-from . import description
+from . import description, information
 from .cohorts import sections as cohorts
 from .cohorts import steps as cohort_steps
 from .cohorts import tables as cohort_tables
@@ -31,7 +31,6 @@ from .discrimination import tables as curve_tables
 from .hazard import journals
 from .hazard import sections as hazard
 from .hazard import steps as hazard_steps
-from .information import sections as information
 from .lending import sections as lending
 from .models import sections as models
 from .topic import Section
