@@ -147,6 +147,7 @@ def _table(excerpt: blocks.Excerpt) -> None:
             elif len(frame) > _ROWS_SHOWN_WHOLE:
                 display.note(f"Scroll for all {count(len(frame), 'row')}.")
             display.download("CSV", partial(csv_bytes, frame), f"{excerpt.name}.csv", type="tertiary")
+            display.download("LaTeX", partial(journals.as_latex, excerpt), f"{excerpt.name}.tex", type="tertiary")
 
 
 def _column(format: Format, values: pd.Series) -> Any:
