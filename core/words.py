@@ -44,6 +44,18 @@ def quoted(names: Iterable[str], last: str = "and", most: int = 6) -> str:
     return listing((f'"{name}"' for name in names), last, most)
 
 
+def as_subject(*models: str, most: int = 6) -> str:
+    """The names of models as they open a sentence: `Merton`, but `The model "ours"`.
+
+    A user's name is never altered, so one that does not start with a capital gets words in front of it.
+    """
+    first = models[0][:1]
+    if first.isalpha() and not first.islower():
+        return listing(models, most=most)
+    noun = "models" if len(models) > 1 else "model"
+    return f"The {noun} {quoted(models, most=most)}"
+
+
 def shortened(text: str, most: int = 60) -> str:
     """The text itself if it has at most `most` characters, or else that many followed by an ellipsis."""
     return text if len(text) <= most else f"{text[:most]}…"

@@ -8,7 +8,7 @@ from ..exhibits.blocks import Blocks, Caution
 from ..panel.fields import label_of
 from ..study.pipeline import Pipeline
 from ..study.steps.findings import input_findings, open_findings, signs_of_oversampling
-from ..words import listing
+from ..words import as_subject, listing
 from .models.sentences import in_sample
 
 
@@ -52,7 +52,7 @@ def on_absent_models(pipeline: Pipeline) -> Blocks:
         if scores.failure:
             failed_by_reason[scores.failure].append(scores)
     for reason, failed in failed_by_reason.items():
-        names = listing(scores.name for scores in failed)
+        names = as_subject(*(scores.name for scores in failed))
         verb = "has no scores, and is" if len(failed) == 1 else "have no scores, and are"
         yield Caution(
             f"{names} {verb} left out here. {reason}", keys=failed[0].failure_keys, advice=failed[0].failure_advice

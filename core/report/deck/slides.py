@@ -1,4 +1,4 @@
-"""Builds the deck: a cover, and one slide for each part of the committee's paper.
+"""Builds the deck: a cover, and a slide for each part of the committee's paper. Thin parts share a slide.
 
 A slide's title is the part's finding, and its method is in the speaker's notes. Text is set in the largest size that
 fits. Whatever does not fit even in the smallest size is shortened on the slide, and given whole in the notes.
@@ -7,6 +7,7 @@ fits. Whatever does not fit even in the smallest size is shortened on the slide,
 import io
 import re
 import zipfile
+from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Any, Literal, NamedTuple
 
@@ -21,6 +22,9 @@ from ...work import stage
 from . import charts, tables, template
 from .measuring import Box, clean
 
+_MIN_SLIDES = 6
+_MAX_SLIDES = 14
+
 # Lengths are in inches.
 _GAP = 0.15
 _BULLET_INDENT = 0.25
@@ -32,7 +36,10 @@ _TEXT_THAT_GOES_BESIDE = 1.1
 """Sentences that are taller than this go beside a tall exhibit, not below it."""
 _MAX_ROWS_OF_SHORT_TABLE = 8
 _MAX_ROWS_WITH_LARGE_TEXT = 14
-_CHART_SHARE = 0.45
+_MAX_ROWS_ON_SHARED_SLIDE = 6
+_MAX_TEXT_IN_COLUMN = 2.8
+_LEFT_COLUMN_SHARE = 0.56
+_CHART_SHARE = 0.52
 _TABLE_SHARE = 0.7
 """These two are the shares of the slide's width that an exhibit takes when sentences stand beside it."""
 
@@ -43,8 +50,10 @@ _TITLE_SIZES = (26, 22, 20, 18, 15)
 _TEXT_SIZES = (20, 18, 16, 14, 12)
 _TEXT_SIZES_WITH_EXHIBIT = (18, 16, 14, 12)
 _TEXT_SIZES_WITH_LONG_TABLE = (14, 12)
+_SHARED_TEXT_SIZE = 14
+_COLUMN_HEADING_SIZES = (16, 14)
 _KEY_VALUE_SIZES = (34, 28, 24, 20, 16)
-_KEY_LABEL_SIZES = (14, 13, 12, 11)
+_KEY_LABEL_SIZES = (16, 14, 13, 12, 11)
 _FOOTNOTE_SIZE = 12
 
 # A full stop within a name such as "U.S. Bank" or "St. Paul" does not end a sentence.
@@ -59,14 +68,99 @@ class _Paragraph(NamedTuple):
 _SEE_NOTES = _Paragraph("The speaker's notes have the rest.")
 
 
+@dataclass(frozen=True)
+class _Content:
+    """What one part, or several merged parts, put on a slide or in one of its two columns."""
+
+    title: str
+    key_figures: list[blocks.KeyFigures]
+    exhibit: blocks.Chart | blocks.Excerpt | None
+    paragraphs: list[_Paragraph]
+    footnote: str
+
+    @classmethod
+    def of(cls, part: Part, part_blocks: list[Block]) -> "_Content":
+        leads = (block.text for block in part_blocks if isinstance(block, blocks.Lead))
+        exhibits = (block for block in part_blocks if isinstance(block, blocks.Chart | blocks.Excerpt))
+        cautions_first = sorted(part_blocks, key=lambda block: not isinstance(block, blocks.Caution))
+        return cls(
+            title=next(leads, part.heading),
+            key_figures=[block for block in part_blocks if isinstance(block, blocks.KeyFigures)],
+            exhibit=next(exhibits, None),
+            paragraphs=[paragraph for block in cautions_first for paragraph in _paragraphs_of(block)],
+            footnote=clean(" ".join(block.text for block in part_blocks if isinstance(block, blocks.Note))),
+        )
+
+    def text_height(self, box: Box, size: int) -> float:
+        return _indented(box).height_of([paragraph.text for paragraph in self.paragraphs], size)
+
+
+@dataclass(frozen=True)
+class _Plan:
+    """The content of one slide. `right` is its second column, and `methods` go into the speaker's notes."""
+
+    main: _Content
+    methods: tuple[str, ...]
+    right: _Content | None = None
+
+    def columns(self) -> list[tuple[_Content, Box]]:
+        body = template.BODY
+        if self.right is None:
+            return [(self.main, body)]
+        width = body.width * _LEFT_COLUMN_SHARE
+        left_box = body._replace(width=width - 2 * _GAP)
+        right_box = body._replace(left=body.left + width, width=body.width - width)
+        return [(self.main, left_box), (self.right, right_box)]
+
+    def joined_by(self, other: "_Plan") -> "_Plan | None":
+        """This slide with the other's content, or None if it has no column left for the other's exhibit.
+
+        An exhibit brings its sentences into the right column. Sentences alone follow those of this slide.
+        """
+        guest = other.main
+        paragraphs = [paragraph for paragraph in guest.paragraphs if paragraph not in self.main.paragraphs]
+        methods = (*self.methods, *other.methods)
+        if guest.exhibit is not None:
+            return None if self.right else _Plan(self.main, methods, replace(guest, paragraphs=paragraphs))
+        if all(paragraph.kind != "heading" for paragraph in paragraphs):
+            paragraphs = [_Paragraph(guest.title, "heading"), *paragraphs]
+        footnote = f"{self.main.footnote} {guest.footnote}".strip()
+        main = replace(self.main, paragraphs=[*self.main.paragraphs, *paragraphs], footnote=footnote)
+        return _Plan(main, methods, self.right)
+
+    def is_roomy(self) -> bool:
+        """Whether every table is short, and all sentences fit in readable type."""
+        for content, box in self.columns():
+            if content.exhibit is not None and _table_rows(content.exhibit) > _MAX_ROWS_ON_SHARED_SLIDE:
+                return False
+            room = box.height if content.exhibit is None else _MAX_TEXT_IN_COLUMN
+            if content.text_height(box, _SHARED_TEXT_SIZE) > room:
+                return False
+        return True
+
+
+def _plan_slides(paper: list[tuple[Part, list[Block]]]) -> list[_Plan]:
+    """The slides after the cover. A part moves to the slide that it `joins` if there is room, or if the deck is long."""
+    plans = {part.name: _Plan(_Content.of(part, part_blocks), (part.method,)) for part, part_blocks in paper}
+    for needs_room, most_slides in ((True, _MIN_SLIDES), (False, _MAX_SLIDES)):
+        for part, _ in paper:
+            if 1 + len(plans) <= most_slides or part.name not in plans or part.joins not in plans:
+                continue
+            merged = plans[part.joins].joined_by(plans[part.name])
+            if merged and (merged.is_roomy() or not needs_room):
+                plans[part.joins] = merged
+                del plans[part.name]
+    return list(plans.values())
+
+
 def deck(analysis: Analysis) -> bytes:
     """The content of `committee.pptx`. The same inputs give the same bytes."""
     settings = analysis.study.report
     with stage("Writing the deck"):
         presentation = template.blank()
         _add_cover(presentation, settings.title, byline(analysis))
-        for part, part_blocks in analysis.paper():
-            slide = _add_slide(presentation, part, part_blocks)
+        for plan in _plan_slides(analysis.paper()):
+            slide = _add_slide(presentation, plan)
             template.add_footer(slide, settings.title, analysis.files.simulated)
         template.list_notes_master(presentation)
         properties = presentation.core_properties
@@ -91,31 +185,61 @@ def _add_cover(presentation: Any, title: str, byline: list[str]) -> None:
         _add_paragraph(cover.placeholders[1].text_frame, position, line, size)
 
 
-def _add_slide(presentation: Any, part: Part, part_blocks: list[Block]) -> Any:
-    """Add a slide with, from the top: the key figures, the first chart or table, and as many sentences as fit."""
+def _add_slide(presentation: Any, plan: _Plan) -> Any:
+    """Add a slide of one or two columns. The right column has its own finding as a heading."""
     slide = presentation.slides.add_slide(presentation.slide_layouts[template.CONTENT_LAYOUT])
-    leads = [block.text for block in part_blocks if isinstance(block, blocks.Lead)]
-    footnote = clean(" ".join(block.text for block in part_blocks if isinstance(block, blocks.Note)))
-    exhibits = [block for block in part_blocks if isinstance(block, blocks.Chart | blocks.Excerpt)]
-    cautions_first = sorted(part_blocks, key=lambda block: not isinstance(block, blocks.Caution))
-    paragraphs = [paragraph for block in cautions_first for paragraph in _paragraphs_of(block)]
-
-    for_notes = _set_title(slide, leads[0] if leads else part.heading, template.TITLE, _TITLE_SIZES)
-    free = template.BODY
-    if footnote:
-        free = _add_footnote(slide, footnote, free, for_notes)
-    for block in part_blocks:
-        if isinstance(block, blocks.KeyFigures):
-            free = _add_key_figures(slide, block, free, for_notes)
-    sizes: tuple[int, ...] = _TEXT_SIZES
-    if exhibits:
-        is_long = _table_rows(exhibits[0]) > _MAX_ROWS_WITH_LARGE_TEXT
-        sizes = _TEXT_SIZES_WITH_LONG_TABLE if is_long else _TEXT_SIZES_WITH_EXHIBIT
-        text_height = _indented(free).height_of([paragraph.text for paragraph in paragraphs], sizes[0])
-        free = _add_exhibit(slide, exhibits[0], free, text_height)
-    for_notes += _set_sentences(slide.placeholders[1], paragraphs, free, sizes)
-    slide.notes_slide.notes_text_frame.text = "\n".join(map(clean, [*for_notes, part.method]))
+    for_notes = _set_title(slide, plan.main.title, template.TITLE, _TITLE_SIZES)
+    placeholder = slide.placeholders[1]
+    for content, box in plan.columns():
+        if content is plan.right:
+            free = _add_column_heading(slide, content.title, box, for_notes)
+            _fill_column(slide, content, free, _add_sentence_box(slide, box), for_notes)
+        else:
+            _fill_column(slide, content, box, placeholder, for_notes)
+    slide.notes_slide.notes_text_frame.text = "\n".join(map(clean, [*for_notes, *plan.methods]))
     return slide
+
+
+def _fill_column(slide: Any, content: _Content, box: Box, sentence_box: Any, for_notes: list[str]) -> None:
+    """Fill `box` with, from the top: the key figures, the chart or table, and as many sentences as fit."""
+    free = box
+    if content.footnote:
+        free = _add_footnote(slide, content.footnote, free, for_notes)
+    for key_figures in content.key_figures:
+        free = _add_key_figures(slide, key_figures, free, for_notes)
+    sizes: tuple[int, ...] = _TEXT_SIZES
+    if content.exhibit is not None and box.width < template.BODY.width:
+        sizes = _TEXT_SIZES_WITH_EXHIBIT
+        text_height = min(content.text_height(free, _SHARED_TEXT_SIZE), _MAX_TEXT_IN_COLUMN)
+        free = _add_above_text(slide, content.exhibit, free, text_height)
+    elif content.exhibit is not None:
+        is_long = _table_rows(content.exhibit) > _MAX_ROWS_WITH_LARGE_TEXT
+        sizes = _TEXT_SIZES_WITH_LONG_TABLE if is_long else _TEXT_SIZES_WITH_EXHIBIT
+        free = _add_exhibit(slide, content.exhibit, free, content.text_height(free, sizes[0]))
+    for_notes += _set_sentences(sentence_box, content.paragraphs, free, sizes)
+
+
+def _add_column_heading(slide: Any, text: str, box: Box, for_notes: list[str]) -> Box:
+    """Add a heading at the top of `box`, and return the space below it. A shortened text is added to `for_notes`."""
+    text = clean(text)
+    room = box._replace(height=_MAX_FOOTNOTE_HEIGHT)
+    size = room.largest_size([text], _COLUMN_HEADING_SIZES, bold=True)
+    shown = room.cut(text, size, bold=True)
+    if shown != text:
+        for_notes.append(text)
+    height = box.height_of([shown], size, bold=True)
+    frame = slide.shapes.add_textbox(*map(Inches, box._replace(height=height))).text_frame
+    frame.word_wrap = True
+    _add_paragraph(frame, 0, shown, size).runs[0].font.bold = True
+    return box.below(height + _GAP / 2)
+
+
+def _add_sentence_box(slide: Any, box: Box) -> Any:
+    """Add a text box for the sentences of the right column, since the layout has only one placeholder for text."""
+    shape = slide.shapes.add_textbox(*map(Inches, box))
+    shape.text_frame.word_wrap = True
+    shape.text_frame.auto_size = MSO_AUTO_SIZE.NONE
+    return shape
 
 
 def _set_title(slide: Any, title: str, box: Box, sizes: tuple[int, ...]) -> list[str]:
@@ -191,18 +315,24 @@ def _add_exhibit(slide: Any, exhibit: blocks.Chart | blocks.Excerpt, box: Box, t
 
     The sentences go below the exhibit, or beside it if both need the slide's height.
     """
-
-    def add(room: Box) -> float:
-        if isinstance(exhibit, blocks.Chart):
-            return charts.add_chart(slide, exhibit, room)
-        return tables.add_excerpt(slide, exhibit, room)
-
     share = _share_beside_text(exhibit)
     if share < 1 and text_height > _TEXT_THAT_GOES_BESIDE:
-        add(box._replace(width=box.width * share - _GAP))
+        _draw(slide, exhibit, box._replace(width=box.width * share - _GAP))
         return box._replace(left=box.left + box.width * share, width=box.width * (1 - share))
-    height = add(box._replace(height=box.height - min(text_height, _MAX_TEXT_BELOW_EXHIBIT) - _GAP))
+    return _add_above_text(slide, exhibit, box, min(text_height, _MAX_TEXT_BELOW_EXHIBIT))
+
+
+def _add_above_text(slide: Any, exhibit: blocks.Chart | blocks.Excerpt, box: Box, text_height: float) -> Box:
+    """Add a chart or a table that leaves at least `text_height` free below it, and return the space that is left."""
+    height = _draw(slide, exhibit, box._replace(height=box.height - text_height - _GAP))
     return box.below(height + _GAP)
+
+
+def _draw(slide: Any, exhibit: blocks.Chart | blocks.Excerpt, box: Box) -> float:
+    """Add a chart or a table at the top of `box`, and return its height."""
+    if isinstance(exhibit, blocks.Chart):
+        return charts.add_chart(slide, exhibit, box)
+    return tables.add_excerpt(slide, exhibit, box)
 
 
 def _share_beside_text(exhibit: blocks.Chart | blocks.Excerpt) -> float:

@@ -13,7 +13,7 @@ from ...evaluation.sample import Sample
 from ...evaluation.views import MAX_SEGMENTS, OtherSamples, View
 from ...stats.gaps import Gap
 from ...stats.significance import ENOUGH_DEFAULTS
-from ...words import count, exact_percent, fixed, listing, p_clause, percent, span
+from ...words import as_subject, count, exact_percent, fixed, listing, p_clause, percent, span
 from ..data.sentences import defaults_among
 
 READING = "The nearer a curve is to the top left, the more defaults the model avoids for the business that it refuses."
@@ -36,7 +36,7 @@ def finding(result: Discrimination) -> str:
     if result.too_few_defaults:
         return TOO_FEW
     if not others:
-        return f"{leader} has an AUC of {fixed(result.auc(leader), 3)}, {_SCALE}."
+        return f"{as_subject(leader)} has an AUC of {fixed(result.auc(leader), 3)}, {_SCALE}."
     if result.tests.empty:
         return f"On its own rows, {best} ranks best. The models score different rows, so the gaps are not tested."
     if tied := result.level_with(leader, others):
@@ -44,7 +44,7 @@ def finding(result: Discrimination) -> str:
     rivals = "every other model" if len(others) > 1 else others[0]
     if result.table.set_index("model").loc[leader, "in_sample"]:
         return f"In sample, {best} ranks firms better than {rivals}."
-    return f"{best} ranks firms best, and its lead over {rivals} is real."
+    return f"{_subject_with_auc(result, leader)} ranks firms best, and its lead over {rivals} is real."
 
 
 def standing(pooled: Discrimination, decision: Decision, unit: str) -> str:
@@ -59,8 +59,12 @@ def standing(pooled: Discrimination, decision: Decision, unit: str) -> str:
     return _no_clear_lead(pooled, decision.ranking[0], decision.tied_with_leader, decision.lead_fails_by_year)
 
 
+def _subject_with_auc(result: Discrimination, model: str) -> str:
+    return f"{as_subject(model)} (AUC {fixed(result.auc(model), 3)})"
+
+
 def _no_clear_lead(result: Discrimination, leader: str, tied: Sequence[str], fails_by_year: bool) -> str:
-    best = f"{leader} (AUC {fixed(result.auc(leader), 3)})"
+    best = _subject_with_auc(result, leader)
     if fails_by_year:
         return f"{best} led in these years, but its lead over {listing(tied)} may not hold in others."
     return f"{best} has the highest AUC, but the data cannot tell it apart from {listing(tied, 'or')}."
@@ -72,7 +76,7 @@ def disagreement(lead: DisputedLead, unit: str, subject: str | None = None) -> s
     unproven = f"within {unit}s"
     if lead.proven_in != "pooled":
         proven, unproven = unproven, proven
-    return f"{subject or lead.model} is ahead of {lead.rival} {proven}, but is not proven ahead {unproven}."
+    return f"{subject or as_subject(lead.model)} is ahead of {lead.rival} {proven}, but is not proven ahead {unproven}."
 
 
 def both_views(lead: DisputedLead, unit: str) -> str:
@@ -200,7 +204,7 @@ def auc_gap(gap: Gap, label: str = "") -> str:
 def certainty(evidence: AucGapEvidence) -> str:
     """Answer the verdict's question "How sure is that?" for the best single model and its closest rival."""
     pooled, leader, rival = evidence.pooled, evidence.leader, evidence.rival
-    leading = f"{leader} has an AUC of {fixed(pooled.auc(leader), 3)}"
+    leading = f"{as_subject(leader)} has an AUC of {fixed(pooled.auc(leader), 3)}"
     if rival:
         said = [f"{leading} and {rival} {fixed(pooled.auc(rival), 3)}, {_SCALE}."]
         said += [gap_and_tests(pooled.gap(leader, rival)), flattery(pooled, [leader, rival])]
@@ -249,7 +253,7 @@ def _over_time(evidence: AucGapEvidence) -> str:
         every_year_counts = consistency.counted == len(evidence.sample.years.labels)
         which = "" if every_year_counts else f" with {MIN_DEFAULTS} or more defaults"
         won = "all" if consistency.ahead == consistency.counted else f"{consistency.ahead or 'none'} of the"
-        said.append(f"{evidence.leader} is ahead in {won} {consistency.counted} years{which}.")
+        said.append(f"{as_subject(evidence.leader)} is ahead in {won} {consistency.counted} years{which}.")
     if consistency.setback is not None:
         said.append(f"{consistency.setback} counts most against {evidence.leader}.")
     if consistency.carried_by:

@@ -12,7 +12,7 @@ from ...lending.settings import LendingSettings
 from ...lending.switching import Switch
 from ...stats.gaps import Gap
 from ...study.steps.economic_value import EconomicValue, Saving
-from ...words import amount, amounts, count, exact_percent, fixed, listing, percent, span
+from ...words import amount, amounts, as_subject, count, exact_percent, fixed, listing, percent, span
 
 TOO_FEW = "Too few firms default here to say what a model is worth. The figures are only a guide."
 _IN_PART = "A loan at the cut-off is refused in part, so a count need not be whole."
@@ -43,7 +43,7 @@ def saving_in_brief(found: Saving, currency: str | None) -> str:
     found = found.ahead_first()
     if not found.avoided.enough:
         return TOO_FEW
-    model = MIX.capitalize() if found.model == MIX else found.model
+    model = MIX.capitalize() if found.model == MIX else as_subject(found.model)
     if not found.avoided.estimate and found.over:
         return f"{model} avoids the same losses as {found.over}."
     if not found.avoided.estimate:

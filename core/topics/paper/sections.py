@@ -9,25 +9,32 @@ from ...checks.last_periods import untested_defaults
 from ...errors import NotApplicable
 from ...evaluation.level import ObservedOverExpected
 from ...evaluation.ratings import ALL
+from ...evaluation.views import MATCHED
 from ...exhibits.blocks import Answer, Blocks, Caution, Chart, Items, Lead, Note
 from ...exhibits.formats import ColumnFormats, Format, percent
+from ...exhibits.look import Palette
 from ...exhibits.tables import filled_columns
 from ...study.conclusion import conclusion
 from ...study.pipeline import Pipeline
 from ...study.steps import calibration, ratings
+from ...study.steps import portfolio as portfolio_steps
 from ...study.steps.economic_value import EconomicValue
-from ...words import listing
+from ...words import as_subject
 from .. import cautions
 from ..calibration.tables import CALIBRATION_BY_GRADE
 from ..data import figures as data_figures
 from ..data import sections as data
 from ..data import sentences as about_data
 from ..data import steps as data_steps
+from ..discrimination import figures as curve_figures
+from ..discrimination import steps as curve_steps
 from ..firms import sentences as about_firms
 from ..firms import steps as firms
 from ..firms.tables import WATCHLIST, listed
 from ..lending import sections as lending
 from ..models import sections as models
+from ..portfolio import figures as portfolio_figures
+from ..portfolio import sections as portfolio
 from ..ratings import figures as rating_figures
 from ..ratings import sentences as about_ratings
 from ..ratings.tables import BACKTEST, amounts
@@ -41,6 +48,7 @@ from . import sentences
 _MAX_BORROWERS = 10
 _MAX_MODELS_ACROSS = 5
 _MAX_GRADES = 14
+_MAX_CURVES = 6
 
 
 def _answers(pipeline: Pipeline, *topics: str) -> list[Answer]:
@@ -64,7 +72,7 @@ def recommendation(pipeline: Pipeline) -> Blocks:
         return
     left_out = pipeline.study.report.leave_out
     points = []
-    for name, section in (("grades", grades), ("money", money)):
+    for name, section in (("grades", grades), ("money", money), ("bad_year", bad_year)):
         if name not in left_out:
             points += _leads(pipeline, section)
     if "certainty" not in left_out:
@@ -93,6 +101,27 @@ def scoreboard(pipeline: Pipeline) -> Blocks:
         yield Items([terms, *overview.key_to_scoreboard(found)])
 
 
+def curves(pipeline: Pipeline) -> Blocks:
+    """The CAP curves of the best models and of the model in use."""
+    found = conclusion(pipeline)
+    if not found.evidence or not found.decision.conclusive:
+        return
+    ranking = found.evidence.pooled.ranking
+    drawn = [name for place, name in enumerate(ranking) if place < _MAX_CURVES or name == found.decision.incumbent]
+    shown = curve_steps.viewed(pipeline, MATCHED)
+    points = curve_steps.points(pipeline, shown)
+    deciles = curve_steps.deciles(pipeline, shown)
+    figure = curve_figures.curves(
+        points[points["model"].isin(drawn)], curve_figures.CURVES["CAP"], Palette.of(pipeline)
+    )
+    yield from cautions.on_rankings(pipeline)
+    yield Lead(sentences.curves(ranking[0], deciles[deciles["model"] == ranking[0]]))
+    yield Chart("cap", figure)
+    yield sentences.HOW_TO_READ_CAP
+    if len(drawn) < len(ranking):
+        yield f"The chart shows {len(drawn)} of the {len(ranking)} models."
+
+
 def certainty(pipeline: Pipeline) -> Blocks:
     """The chart of gaps in AUC, with the verdict's answers on how sure the ranking is."""
     found = conclusion(pipeline)
@@ -108,7 +137,7 @@ def kinds(pipeline: Pipeline) -> Blocks:
     yield from models.finding(pipeline)
     yield from models.kinds(pipeline)
     if failed := [scores.name for scores in pipeline.all_scores() if scores.failure]:
-        yield f"{listing(failed)} could not run on these data."
+        yield f"{as_subject(*failed)} could not run on these data."
 
 
 def grades(pipeline: Pipeline) -> Blocks:
@@ -182,8 +211,31 @@ def money(pipeline: Pipeline) -> Blocks:
     found = conclusion(pipeline)
     if isinstance(found.value, EconomicValue):
         yield from cautions.on_rankings(pipeline)
-        yield from lending.for_committee(pipeline)
+        for block in lending.for_committee(pipeline):
+            if isinstance(block, Chart) and len(pipeline.sample().names) == 1:
+                # A single model has no rival to stand beside, so its chart compares cut-offs.
+                yield Chart(
+                    "losses_by_cut_off", portfolio_figures.losses_by_cut_off(portfolio_steps.cut_offs(pipeline))
+                )
+            else:
+                yield block
         yield from _answers(pipeline, "lending")
+
+
+def market(pipeline: Pipeline) -> Blocks:
+    """The two-bank market. It is left out with the part on money, which itself shows it if there is no cut-off."""
+    value = conclusion(pipeline).value
+    if isinstance(value, EconomicValue) and value.has_cut_off and "money" not in pipeline.study.report.leave_out:
+        yield from cautions.on_rankings(pipeline)
+        yield from lending.market_for_committee(pipeline)
+        yield sentences.TWO_BANKS
+        yield from lending.market_explained(pipeline)
+
+
+def bad_year(pipeline: Pipeline) -> Blocks:
+    """The book's expected loss today and under each scenario."""
+    if "portfolio" in pipeline.study.methods:
+        yield from portfolio.bad_year(pipeline)
 
 
 def borrowers(pipeline: Pipeline) -> Blocks:

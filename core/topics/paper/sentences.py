@@ -10,12 +10,19 @@ from ...evaluation.mix import Mix
 from ...study.conclusion import Conclusion
 from ...study.pipeline import Pipeline
 from ...study.steps.economic_value import EconomicValue
-from ...words import count, percent
+from ...words import as_subject, count, percent
 from ..calibration.sentences import whose
 from ..discrimination import sentences as about_aucs
 from ..lending.sentences import book, when
 from ..verdict.steps import Verdict
 
+HOW_TO_READ_CAP = (
+    "A cumulative accuracy profile (CAP) shows how many defaults a model avoids as it refuses more borrowers. "
+    "A higher curve is better."
+)
+TWO_BANKS = (
+    "Two banks compete for the same borrowers. Each prices its loans by its own model, and the cheaper offer wins."
+)
 OVERSAMPLED = "No money and no PD is quoted, as the default rate in this file is not that of the whole book."
 
 _MAX_STAND_INS = 2
@@ -44,10 +51,10 @@ def scoreboard(found: Conclusion) -> str:
     if not found.decision.conclusive:
         return "These figures are only a guide, and name no winner."
     if not others:
-        return f"{leader} is the only model that was tested."
-    said = f"{leader} has the highest AUC"
+        return f"{as_subject(leader)} is the only model that was tested."
+    said = f"{as_subject(leader)} has the highest AUC"
     if found.decision.recommendation == "combine":
-        said = f"Of the single models, {said}"
+        said = f"Of the single models, {leader} has the highest AUC"
     if isinstance(found.value, EconomicValue) and found.value.has_cut_off:
         saver = max(names, key=found.value.losses_avoided.__getitem__)
         if saver == leader:
@@ -57,6 +64,12 @@ def scoreboard(found: Conclusion) -> str:
     if found.decision.winner:
         return f"{said}."
     return f"{said}, but no model is proven the best."
+
+
+def curves(model: str, deciles: pd.DataFrame) -> str:
+    """The title of the CAP chart, which reads one point off the curve of `model`. `deciles` has its riskiest first."""
+    share = percent(deciles["defaults"].iloc[0] / deciles["defaults"].sum())
+    return f"The riskiest tenth under {model} holds {share} of the defaults."
 
 
 def better_mix(found: Conclusion) -> Iterator[str]:
@@ -74,7 +87,8 @@ def certainty(found: Conclusion) -> str:
     result = found.evidence.pooled
     if decision.switch_to and decision.incumbent:
         gap = about_aucs.auc_gap(result.gap(decision.switch_to, decision.incumbent))
-        return f"{decision.switch_to} leads {decision.incumbent} by {gap} in AUC, which is too much to be chance."
+        leader = as_subject(decision.switch_to)
+        return f"{leader} leads {decision.incumbent} by {gap} in AUC, which is too much to be chance."
     if decision.recommendation == "combine":
         return f"Only the mix is proven to rank these firms better than {decision.incumbent}."
     if decision.recommendation == "keep" and decision.challengers and decision.winner != decision.incumbent:

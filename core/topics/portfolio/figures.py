@@ -13,6 +13,7 @@ _EXPECTED_LOSS = "Expected loss, in millions"
 _CUT_OFF_PANELS = {"losses_avoided": "Losses avoided", "margin_lost": "Margin given up", "net_gain": "Net gain"}
 _PANEL_SPANS = ([0, 0.27], [0.31, 0.58], [0.68, 0.99])
 _USUAL_MAX_RATIO = 4
+_USUAL_SHARES = (0.01, 0.02, 0.05, 0.1, 0.2)
 
 
 def _labelled_bars(values: Sequence[float], texts: Sequence[str], colours: Sequence[str]) -> go.Bar:
@@ -40,6 +41,16 @@ def scenarios(totals: pd.DataFrame, names: Mapping[Scenario, str]) -> Figure:
     axes = category_axis("y", [names[name] for name in totals["scenario"]], autorange="reversed")
     height = 90 + 36 * len(totals)
     return figure([bars], _EXPECTED_LOSS, height=height, showlegend=False, xaxis_range=_room_for_labels(losses), **axes)
+
+
+def losses_by_cut_off(curve: pd.DataFrame) -> Figure:
+    """A bar for the losses that one model avoids at each of a few refusal shares."""
+    shown = curve[curve["refusal_share"].isin(_USUAL_SHARES)]
+    losses = list(shown["losses_avoided"])
+    bars = _labelled_bars(losses, list(map(money, losses)), [GOOD] * len(losses))
+    axes = category_axis("y", [f"Refusing {share:.0%}" for share in shown["refusal_share"]], autorange="reversed")
+    room = _room_for_labels(losses)
+    return figure([bars], "Losses avoided, in millions", height=270, showlegend=False, xaxis_range=room, **axes)
 
 
 def loss_by_group(table: pd.DataFrame, key: str, title: str, shown: Mapping[Scenario, str]) -> Figure:

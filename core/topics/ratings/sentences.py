@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ...evaluation.ratings import ALL, AucFall, BacktestFaults, GradeCounts, backtest_faults, bulges
-from ...words import count, fixed, listing, named, p_clause, percent
+from ...words import as_subject, count, fixed, listing, named, p_clause, percent
 
 WHERE_PDS_GO = "A rating's card on the Models page takes its one-year PDs, as a column or a master scale."
 
@@ -14,11 +14,11 @@ def finding(counts: GradeCounts, table: pd.DataFrame) -> str:
     model, grades, whole = counts.model, table.iloc[:-1].query("rows > 0"), table.iloc[-1]
     when = "" if whole["period"] == ALL else f" in {whole['period']}"
     if not counts.has_outcomes:
-        return f"{model} uses {count(len(grades), 'grade')}{when}. No outcome within a year is known to test them on."
+        return f"{as_subject(model)} uses {count(len(grades), 'grade')}{when}. No outcome within a year is known to test them on."
     if not whole["defaults"]:
         return f"None of the borrowers that {model} grades{when} defaulted within a year."
     if grades["mean_pd"].isna().all():
-        return f"{model} has no one-year PD to test. {_rates(grades)}{when}."
+        return f"{as_subject(model)} has no one-year PD to test. {_rates(grades)}{when}."
     faults = backtest_faults(table)
     if faults.mean_is_larger_fault:
         return _wrong_mean(model, whole, faults, when)
@@ -91,9 +91,9 @@ def backtest(counts: GradeCounts, table: pd.DataFrame) -> str:
 
 def scale(counts: GradeCounts) -> str:
     if counts.are_own:
-        return f"{counts.model} is tested on its own grades, and on all the rows that have one."
+        return f"{as_subject(counts.model)} is tested on its own grades, and on all the rows that have one."
     return (
-        f"{counts.model} has no grades of its own, so its rows of all periods together are cut into "
+        f"{as_subject(counts.model)} has no grades of its own, so its rows of all periods together are cut into "
         f"{len(counts.grades)} equal ones. Here grade 1 is the safest."
     )
 

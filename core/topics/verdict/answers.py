@@ -7,7 +7,7 @@ from ...evaluation.level import ObservedOverExpected
 from ...evaluation.mix import Mix
 from ...exhibits.blocks import Answer
 from ...study.conclusion import Conclusion, MoneyConflict, PdStatus
-from ...words import listing
+from ...words import as_subject, listing
 from .. import mix as about_mix
 from ..calibration import sentences as about_pds
 from ..discrimination import sentences as about_aucs
@@ -59,7 +59,7 @@ def _spotting(found: Conclusion, adding: tuple[str, ...]) -> str:
     """Say that the models in `adding` find defaulters that the recommended model misses."""
     assert found.evidence
     verb = "spot" if len(adding) > 1 else "spots"
-    said = f"{listing(adding, most=4)} {verb} defaulters that {found.decision.recommended} misses."
+    said = f"{as_subject(*adding, most=4)} {verb} defaulters that {found.decision.recommended} misses."
     return f"{said} {about_aucs.flattery(found.evidence.pooled, adding)}".strip()
 
 

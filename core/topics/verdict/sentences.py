@@ -6,7 +6,7 @@ from ...evaluation.discrimination import Discrimination
 from ...evaluation.mix import Mix
 from ...stats.significance import ENOUGH_DEFAULTS
 from ...study.conclusion import Conclusion, Repricing
-from ...words import count, listing, named
+from ...words import as_subject, count, listing, named
 from ..calibration.sentences import MISSES
 from ..cautions import suspects
 from ..discrimination.sentences import auc_gap, disagreement
@@ -76,10 +76,10 @@ def _caveats_on_scores(decision: Decision, pooled: Discrimination) -> list[str]:
     if decision.incumbent in pooled.in_sample:
         said.append(f"There is no recommendation, as {decision.incumbent}, the model in use, is scored in sample.")
     if leader in pooled.in_sample:
-        said.append(f"{leader} was fitted on these very defaults, which flatters it.")
+        said.append(f"{as_subject(leader)} was fitted on these very defaults, which flatters it.")
     for name in dict.fromkeys([leader, decision.incumbent or leader]):
         if twins := pooled.twins(name):
-            said.append(f"{listing([name, *twins])} rank every firm alike, and count as one.")
+            said.append(f"{as_subject(name, *twins)} rank every firm alike, and count as one.")
     return said
 
 
@@ -91,7 +91,7 @@ def _disagreement(found: Conclusion, lead: DisputedLead | None) -> str:
     """Say that a lead holds with periods pooled but not within them, or the reverse. It is empty if `lead` is None."""
     if lead is None or found.evidence is None:
         return ""
-    subject = lead.model if lead.model in found.decision.ranking else "A mix of the models"
+    subject = as_subject(lead.model) if lead.model in found.decision.ranking else "A mix of the models"
     return disagreement(lead, found.evidence.sample.panel.calendar.unit, subject)
 
 
@@ -169,7 +169,9 @@ def _challenger_gap(found: Conclusion) -> str:
     assert decision.challenger
     assert decision.incumbent
     gap = evidence.pooled.gap(decision.challenger, decision.incumbent)
-    who = f"The best challenger, {decision.challenger}," if len(decision.challengers) > 1 else decision.challenger
+    who = as_subject(decision.challenger)
+    if len(decision.challengers) > 1:
+        who = f"The best challenger, {decision.challenger},"
     if gap.estimate <= 0:
         return f"{who} is behind by {auc_gap(-gap)} in AUC."
     ahead = f"{who} is ahead by {auc_gap(gap)} in AUC"
@@ -214,7 +216,7 @@ def _standing(found: Conclusion, scope: str = "") -> str:
         if decision.disputed_win:
             return f"{opening}."
         return f"{opening}: the data cannot tell {leader} apart from {listing(decision.tied_with_leader, 'or', 3)}."
-    subject = f"{scope}, {leader}" if scope else leader
+    subject = f"{scope}, {leader}" if scope else as_subject(leader)
     if decision.standing == "alone":
         return f"{subject} ranks these firms better than chance."
     best = f"the best of {len(decision.ranking)} models" if len(others) > 1 else f"better than {others[0]}"
@@ -233,5 +235,5 @@ def _no_conclusion(found: Conclusion) -> str:
         failing = count(found.evidence.sample.defaulting_firms, "firm defaults", "firms default")
         aim = "name a winner" if others else f"judge {leader}"
         return f"There are too few defaults to {aim}: {failing}, and it takes {ENOUGH_DEFAULTS}."
-    subject = "No model is" if others else f"{leader} is not"
+    subject = "No model is" if others else f"{as_subject(leader)} is not"
     return f"{subject} shown to rank these firms better than a coin toss."
