@@ -146,8 +146,13 @@ def _table(excerpt: blocks.Excerpt) -> None:
                 display.note(f"The first {len(shown)} of {count(len(frame), 'row')}. The download has all of them.")
             elif len(frame) > _ROWS_SHOWN_WHOLE:
                 display.note(f"Scroll for all {count(len(frame), 'row')}.")
-            display.download("CSV", partial(csv_bytes, frame), f"{excerpt.name}.csv", type="tertiary")
-            display.download("LaTeX", partial(journals.as_latex, excerpt), f"{excerpt.name}.tex", type="tertiary")
+            downloads(excerpt)
+
+
+def downloads(excerpt: blocks.Excerpt) -> None:
+    """Buttons for the whole table as CSV, and for its shown columns as LaTeX."""
+    display.download("CSV", partial(csv_bytes, excerpt.frame), f"{excerpt.name}.csv", type="tertiary")
+    display.download("LaTeX", partial(journals.as_latex, excerpt), f"{excerpt.name}.tex", type="tertiary")
 
 
 def _column(format: Format, values: pd.Series) -> Any:

@@ -12,7 +12,6 @@ from core.models.scorecard.learner import MAX_CANDIDATES, ScorecardSpec
 from core.models.scorecard.model import MAX_FACTORS
 from core.models.scorecard.screening import Development
 from core.models.scores import Direction
-from core.report.csv import csv_bytes
 from core.topics import cautions
 from core.topics.analysis import Analysis
 from core.topics.scorecard import sections, steps, tables
@@ -136,7 +135,8 @@ def _screening_table(spec: ScorecardSpec, screening: pd.DataFrame) -> None:
         hide_index=True,
         placeholder=BLANK,
     )
-    display.download("CSV", partial(csv_bytes, screening), "factor_screening.csv", type="tertiary")
+    with st.container(horizontal=True):
+        render.downloads(tables.SCREENING.show(screening, sections.SCREENING_COLUMNS))
 
 
 def _apply_edits(spec: ScorecardSpec, screening: pd.DataFrame, key: str) -> None:

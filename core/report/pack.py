@@ -79,7 +79,7 @@ def paper_zip(pipeline: Pipeline, preset: Preset, selection: Selection) -> bytes
     """
     pipeline = as_in_paper(pipeline, preset, selection)
     findings = open_findings(pipeline, (*input_findings(pipeline), *model_findings(pipeline)))
-    warnings = [f"Warning: {finding.message}" for finding in findings if finding.serious]
+    warnings = [f"Warning: {finding.statement}" for finding in findings if finding.serious]
     readme = [preset.label, *byline(pipeline), "", _ABOUT_PAPER_FILES, *selection.departures, *warnings, ""]
     content = io.BytesIO()
     with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:

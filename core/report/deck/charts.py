@@ -30,6 +30,7 @@ _MAX_TICK_INTERVALS = 6
 _SMALL_COUNTS = (None, 0, 1, 2, 3, 4, 5)
 """A chart of only these values gets whole-number ticks. Its axis would otherwise show half a default."""
 _DARKEST_SHADE = np.array([240, 160, 80])
+_CURVE_SHARES = np.arange(201) / 200
 _GRID_COLOUR = "#E3E6EA"
 
 
@@ -101,7 +102,7 @@ def add_chart(slide: Any, chart: Chart, box: Box) -> float:
         series.invert_if_negative = False
         _colour_bars(series, trace.marker.color)
         if trace.text is not None:
-            _label_bars(native, series, trace.text)
+            _label_bars(native, series, [text for each in traces for text in each.text or ()])
         margins = trace[f"error_{value_letter}"].array
         if margins is not None:
             _add_error_bars(series, margins)
@@ -161,8 +162,9 @@ def _add_curves(slide: Any, figure: Figure, box: Box) -> float:
     data: Any = _CurveData("0%")  # type: ignore[no-untyped-call]
     for trace in figure.data:
         series = data.add_series(_text(trace.name))
-        for x, y in zip(_numbers(trace.x), _numbers(trace.y), strict=True):
-            series.add_data_point(x, y)
+        # LibreOffice drops some series if their lengths differ, so all curves are read at the same shares.
+        for x, y in zip(_CURVE_SHARES, np.interp(_CURVE_SHARES, trace.x, trace.y), strict=True):
+            series.add_data_point(float(x), round(float(y), 4))
     chart = slide.shapes.add_chart(XL_CHART_TYPE.XY_SCATTER_LINES_NO_MARKERS, *map(Inches, box), data).chart
     chart.font.size = Pt(12)
     chart.has_title = False

@@ -24,6 +24,8 @@ from .measuring import Box, clean
 
 _MIN_SLIDES = 6
 _MAX_SLIDES = 14
+_MAX_ROWS_IN_COLUMNS = (3, 5)
+"""The rows of a table that leaves a shared slide roomy, in the left column and in the right."""
 
 # Lengths are in inches.
 _GAP = 0.15
@@ -36,10 +38,9 @@ _TEXT_THAT_GOES_BESIDE = 1.1
 """Sentences that are taller than this go beside a tall exhibit, not below it."""
 _MAX_ROWS_OF_SHORT_TABLE = 8
 _MAX_ROWS_WITH_LARGE_TEXT = 14
-_MAX_ROWS_ON_SHARED_SLIDE = 6
 _MAX_TEXT_IN_COLUMN = 2.8
 _LEFT_COLUMN_SHARE = 0.56
-_CHART_SHARE = 0.52
+_CHART_SHARE = 0.47
 _TABLE_SHARE = 0.7
 """These two are the shares of the slide's width that an exhibit takes when sentences stand beside it."""
 
@@ -50,6 +51,7 @@ _TITLE_SIZES = (26, 22, 20, 18, 15)
 _TEXT_SIZES = (20, 18, 16, 14, 12)
 _TEXT_SIZES_WITH_EXHIBIT = (18, 16, 14, 12)
 _TEXT_SIZES_WITH_LONG_TABLE = (14, 12)
+_TEXT_SIZES_IN_COLUMN = (16, 14, 12)
 _SHARED_TEXT_SIZE = 14
 _COLUMN_HEADING_SIZES = (16, 14)
 _KEY_VALUE_SIZES = (34, 28, 24, 20, 16)
@@ -130,8 +132,8 @@ class _Plan:
 
     def is_roomy(self) -> bool:
         """Whether every table is short, and all sentences fit in readable type."""
-        for content, box in self.columns():
-            if content.exhibit is not None and _table_rows(content.exhibit) > _MAX_ROWS_ON_SHARED_SLIDE:
+        for (content, box), max_rows in zip(self.columns(), _MAX_ROWS_IN_COLUMNS, strict=False):
+            if content.exhibit is not None and _table_rows(content.exhibit) > max_rows:
                 return False
             room = box.height if content.exhibit is None else _MAX_TEXT_IN_COLUMN
             if content.text_height(box, _SHARED_TEXT_SIZE) > room:
@@ -140,7 +142,7 @@ class _Plan:
 
 
 def _plan_slides(paper: list[tuple[Part, list[Block]]]) -> list[_Plan]:
-    """The slides after the cover. A part moves to the slide that it `joins` if there is room, or if the deck is long."""
+    """The slides after the cover. A part moves to the slide that it `joins` if that is roomy or the deck is long."""
     plans = {part.name: _Plan(_Content.of(part, part_blocks), (part.method,)) for part, part_blocks in paper}
     for needs_room, most_slides in ((True, _MIN_SLIDES), (False, _MAX_SLIDES)):
         for part, _ in paper:
@@ -209,7 +211,7 @@ def _fill_column(slide: Any, content: _Content, box: Box, sentence_box: Any, for
         free = _add_key_figures(slide, key_figures, free, for_notes)
     sizes: tuple[int, ...] = _TEXT_SIZES
     if content.exhibit is not None and box.width < template.BODY.width:
-        sizes = _TEXT_SIZES_WITH_EXHIBIT
+        sizes = _TEXT_SIZES_IN_COLUMN
         text_height = min(content.text_height(free, _SHARED_TEXT_SIZE), _MAX_TEXT_IN_COLUMN)
         free = _add_above_text(slide, content.exhibit, free, text_height)
     elif content.exhibit is not None:

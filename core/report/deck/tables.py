@@ -13,6 +13,9 @@ from .measuring import LINE_HEIGHT, Box, clean, count_lines, cut_to_lines, text_
 from .template import rgb
 
 _SIZES = (20, 18, 16, 14, 12, 11, 10, 9, 8)
+_NARROW_WIDTH = 7
+_LARGEST_NARROW_SIZE = 16
+"""A table in a column of a slide is set no larger than the sentences below it."""
 _SMALLEST_ROOMY_SIZE = 11
 """Below this size, cells lose most of their padding, so that a scale of 25 grades fits on one slide."""
 _MAX_STRETCH = 2.5
@@ -117,7 +120,8 @@ def _left_out(rows: int, columns: int) -> str:
 
 def _choose_layout(rows: Sequence[Line], box: Box) -> _Layout:
     """The largest type in which the whole table fits, or else the smallest type."""
-    layouts = [_Layout(size, _column_widths(rows, size, box.width)) for size in _SIZES]
+    sizes = _SIZES if box.width > _NARROW_WIDTH else _SIZES[_SIZES.index(_LARGEST_NARROW_SIZE) :]
+    layouts = [_Layout(size, _column_widths(rows, size, box.width)) for size in sizes]
     layouts = [layout for layout in layouts if len(layout.widths) == len(rows[0])] or layouts[-1:]
     roomy = [layout for layout in layouts if layout.size >= _SMALLEST_ROOMY_SIZE]
     for layout in layouts:

@@ -56,12 +56,28 @@ def for_committee(pipeline: Pipeline) -> Blocks:
     if steps.terms(pipeline).cut_off:
         yield Lead(sentences.saving_in_brief(economic_value.saving(pipeline), pipeline.study.report.currency))
         yield next(block for block in _losses_avoided(pipeline) if isinstance(block, Chart))
-    elif isinstance(economic_value.economic_value(pipeline).edge, ProfitGap):
-        market = steps.of_verdict(pipeline)
-        yield Lead(_edge_in_brief(pipeline, market))
-        yield Chart("profits", figures.profits(market, Palette.of(pipeline)))
     else:
+        yield from market_for_committee(pipeline)
+
+
+def market_for_committee(pipeline: Pipeline) -> Blocks:
+    """The verdict's two-bank market in a sentence and a chart. Raise `NotApplicable` if the verdict has none."""
+    if not isinstance(economic_value.economic_value(pipeline).edge, ProfitGap):
         raise NotApplicable(sentences.NO_CUT_OFF)
+    market = steps.of_verdict(pipeline)
+    yield Lead(_edge_in_brief(pipeline, market))
+    yield Chart("profits", figures.profits(market, Palette.of(pipeline)))
+
+
+def market_explained(pipeline: Pipeline) -> Blocks:
+    """The interval of the gap between the verdict's two banks, its main cause and the market's assumptions."""
+    market = steps.of_verdict(pipeline)
+    currency = pipeline.study.report.currency
+    gap = steps.gap(pipeline, market)
+    if gap.gap.estimate:
+        yield sentences.edge_terms(gap, decision(pipeline).candidates, currency)
+    yield sentences.main_cause(breakdown.bridge(market), currency)
+    yield sentences.assumptions(market.terms)
 
 
 def edge(pipeline: Pipeline) -> Blocks:

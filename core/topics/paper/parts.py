@@ -1,4 +1,4 @@
-"""The parts of the paper, in their order. Each is a section of the report and a slide of the deck."""
+"""The parts of the paper, in their order. Each is a section of the report, and has or shares a slide of the deck."""
 
 from dataclasses import dataclass
 
@@ -21,6 +21,8 @@ class Part:
     """How the part's figures were computed, for the speaker's notes of its slide."""
     required: bool = False
     """Whether the analyst is barred from leaving it out."""
+    joins: str = ""
+    """The name of the part whose slide it may share."""
 
 
 PARTS = (
@@ -40,18 +42,28 @@ PARTS = (
         "expected defaults, allowing for good and bad years. Stability uses the population stability index.",
     ),
     Part(
+        "curves",
+        "CAP curves",
+        sections.curves,
+        "Each CAP curve orders the rows that all models score from the riskiest down, and counts the defaults among "
+        "them. A model that knows nothing follows the diagonal.",
+        joins="scoreboard",
+    ),
+    Part(
         "certainty",
         "How sure that is",
         sections.certainty,
         "Each gap is tested twice: allowing for a firm's rows being alike, and leaving out one year at a time where "
         "five years have a default. It is real if it passes both at 5%. The line is the wider of the two intervals. "
         "A lead counts only if it is real both with all periods pooled and with firms ranked within each period.",
+        joins="scoreboard",
     ),
     Part(
         "kinds",
         "What each model is",
         sections.kinds,
         "A published score keeps its authors' coefficients. A fitted model learns from this panel's defaults.",
+        joins="panel",
     ),
     Part(
         "factors",
@@ -82,6 +94,20 @@ PARTS = (
         "two banks price the same borrowers by different models, and the gap in their profits is shown.",
     ),
     Part(
+        "market",
+        "The two-bank market",
+        sections.market,
+        "Each bank grades the borrowers by its model, and adds each grade's expected loss to a base spread. "
+        "Revenue is the spread on the loans that it wins, and loss is the LGD on those that default.",
+    ),
+    Part(
+        "bad_year",
+        "A bad year",
+        sections.bad_year,
+        "The expected loss is PD times LGD times exposure, summed over the latest period's loans. A scenario "
+        "multiplies every loan's odds of default by one factor, until the mean PD is that scenario's default rate.",
+    ),
+    Part(
         "borrowers",
         "The riskiest borrowers",
         sections.borrowers,
@@ -106,6 +132,7 @@ PARTS = (
         sections.source,
         "A SHA-256 hash is a file's fingerprint: a file that differs in one cell has another.",
         required=True,
+        joins="limits",
     ),
 )
 

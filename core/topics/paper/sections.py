@@ -3,14 +3,16 @@
 from contextlib import suppress
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
+from ... import words
 from ...checks.last_periods import untested_defaults
 from ...errors import NotApplicable
 from ...evaluation.level import ObservedOverExpected
 from ...evaluation.ratings import ALL
 from ...evaluation.views import MATCHED
-from ...exhibits.blocks import Answer, Blocks, Caution, Chart, Items, Lead, Note
+from ...exhibits.blocks import Answer, Blocks, Caution, Chart, Excerpt, Facts, Items, Lead, Note
 from ...exhibits.formats import ColumnFormats, Format, percent
 from ...exhibits.look import Palette
 from ...exhibits.tables import filled_columns
@@ -48,7 +50,9 @@ from . import sentences
 _MAX_BORROWERS = 10
 _MAX_MODELS_ACROSS = 5
 _MAX_GRADES = 14
+_MAX_MODELS_IN_WORDS = 2
 _MAX_CURVES = 6
+_SHARE_READ_OFF_CAP = 0.1
 
 
 def _answers(pipeline: Pipeline, *topics: str) -> list[Answer]:
@@ -72,7 +76,7 @@ def recommendation(pipeline: Pipeline) -> Blocks:
         return
     left_out = pipeline.study.report.leave_out
     points = []
-    for name, section in (("grades", grades), ("money", money), ("bad_year", bad_year)):
+    for name, section in (("grades", grades), ("money", money)):
         if name not in left_out:
             points += _leads(pipeline, section)
     if "certainty" not in left_out:
@@ -108,16 +112,22 @@ def curves(pipeline: Pipeline) -> Blocks:
         return
     ranking = found.evidence.pooled.ranking
     drawn = [name for place, name in enumerate(ranking) if place < _MAX_CURVES or name == found.decision.incumbent]
-    shown = curve_steps.viewed(pipeline, MATCHED)
-    points = curve_steps.points(pipeline, shown)
-    deciles = curve_steps.deciles(pipeline, shown)
-    figure = curve_figures.curves(
-        points[points["model"].isin(drawn)], curve_figures.CURVES["CAP"], Palette.of(pipeline)
-    )
+    points = curve_steps.points(pipeline, curve_steps.viewed(pipeline, MATCHED))
+    points = points[points["model"].isin(drawn)]
+
+    def avoided(model: str) -> float:
+        curve = points[points["model"] == model]
+        return float(np.interp(_SHARE_READ_OFF_CAP, curve["share_of_rows"], curve["share_of_defaults"]))
+
     yield from cautions.on_rankings(pipeline)
-    yield Lead(sentences.curves(ranking[0], deciles[deciles["model"] == ranking[0]]))
-    yield Chart("cap", figure)
+    yield Lead(sentences.curves(ranking[0], _SHARE_READ_OFF_CAP, avoided(ranking[0])))
+    yield Chart("cap", curve_figures.curves(points, curve_figures.CURVES["CAP"], Palette.of(pipeline)))
+    if len(ranking) > 1:
+        incumbent = found.decision.incumbent
+        rival = incumbent if incumbent and incumbent in ranking[1:] else ranking[1]
+        yield f"Refusing as many under {rival} avoids {words.percent(avoided(rival))}."
     yield sentences.HOW_TO_READ_CAP
+    yield sentences.DIAGONAL
     if len(drawn) < len(ranking):
         yield f"The chart shows {len(drawn)} of the {len(ranking)} models."
 
@@ -135,7 +145,11 @@ def certainty(pipeline: Pipeline) -> Blocks:
 def kinds(pipeline: Pipeline) -> Blocks:
     """A line on what each model is."""
     yield from models.finding(pipeline)
-    yield from models.kinds(pipeline)
+    for block in models.kinds(pipeline):
+        if isinstance(block, Excerpt) and len(block.frame) <= _MAX_MODELS_IN_WORDS:
+            yield Facts([(model, line) for model, line in block.written()])
+        else:
+            yield block
     if failed := [scores.name for scores in pipeline.all_scores() if scores.failure]:
         yield f"{as_subject(*failed)} could not run on these data."
 
@@ -214,9 +228,8 @@ def money(pipeline: Pipeline) -> Blocks:
         for block in lending.for_committee(pipeline):
             if isinstance(block, Chart) and len(pipeline.sample().names) == 1:
                 # A single model has no rival to stand beside, so its chart compares cut-offs.
-                yield Chart(
-                    "losses_by_cut_off", portfolio_figures.losses_by_cut_off(portfolio_steps.cut_offs(pipeline))
-                )
+                curve = portfolio_steps.cut_offs(pipeline)
+                yield Chart("losses_by_cut_off", portfolio_figures.losses_by_cut_off(curve))
             else:
                 yield block
         yield from _answers(pipeline, "lending")
@@ -228,7 +241,6 @@ def market(pipeline: Pipeline) -> Blocks:
     if isinstance(value, EconomicValue) and value.has_cut_off and "money" not in pipeline.study.report.leave_out:
         yield from cautions.on_rankings(pipeline)
         yield from lending.market_for_committee(pipeline)
-        yield sentences.TWO_BANKS
         yield from lending.market_explained(pipeline)
 
 
@@ -236,6 +248,7 @@ def bad_year(pipeline: Pipeline) -> Blocks:
     """The book's expected loss today and under each scenario."""
     if "portfolio" in pipeline.study.methods:
         yield from portfolio.bad_year(pipeline)
+        yield sentences.which_book(portfolio_steps.scenarios(pipeline).book)
 
 
 def borrowers(pipeline: Pipeline) -> Blocks:

@@ -7,6 +7,7 @@ import pandas as pd
 from ...errors import Finding
 from ...evaluation.level import SUSPECT, ObservedOverExpected
 from ...evaluation.mix import Mix
+from ...lending.portfolio import Book
 from ...study.conclusion import Conclusion
 from ...study.pipeline import Pipeline
 from ...study.steps.economic_value import EconomicValue
@@ -20,9 +21,7 @@ HOW_TO_READ_CAP = (
     "A cumulative accuracy profile (CAP) shows how many defaults a model avoids as it refuses more borrowers. "
     "A higher curve is better."
 )
-TWO_BANKS = (
-    "Two banks compete for the same borrowers. Each prices its loans by its own model, and the cheaper offer wins."
-)
+DIAGONAL = "The diagonal is a model that knows nothing."
 OVERSAMPLED = "No money and no PD is quoted, as the default rate in this file is not that of the whole book."
 
 _MAX_STAND_INS = 2
@@ -66,10 +65,17 @@ def scoreboard(found: Conclusion) -> str:
     return f"{said}, but no model is proven the best."
 
 
-def curves(model: str, deciles: pd.DataFrame) -> str:
-    """The title of the CAP chart, which reads one point off the curve of `model`. `deciles` has its riskiest first."""
-    share = percent(deciles["defaults"].iloc[0] / deciles["defaults"].sum())
-    return f"The riskiest tenth under {model} holds {share} of the defaults."
+def curves(model: str, refused: float, avoided: float) -> str:
+    """The title of the CAP chart, which reads one point off the curve of `model`."""
+    return f"Refusing the riskiest {percent(refused, 0)} under {model} avoids {percent(avoided)} of the defaults."
+
+
+def which_book(loans: Book) -> str:
+    """Say which loans the expected loss is about, since the comparison of models spans all tested periods."""
+    which = count(len(loans.rows), "loan")
+    if not loans.panel.has_periods:
+        return f"This book is the file's {which}."
+    return f"This book is the {which} of {loans.panel.calendar.label(loans.period)}, and not that of an average period."
 
 
 def better_mix(found: Conclusion) -> Iterator[str]:

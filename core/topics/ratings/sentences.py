@@ -14,7 +14,8 @@ def finding(counts: GradeCounts, table: pd.DataFrame) -> str:
     model, grades, whole = counts.model, table.iloc[:-1].query("rows > 0"), table.iloc[-1]
     when = "" if whole["period"] == ALL else f" in {whole['period']}"
     if not counts.has_outcomes:
-        return f"{as_subject(model)} uses {count(len(grades), 'grade')}{when}. No outcome within a year is known to test them on."
+        in_use = f"{as_subject(model)} uses {count(len(grades), 'grade')}{when}"
+        return f"{in_use}. No outcome within a year is known to test them on."
     if not whole["defaults"]:
         return f"None of the borrowers that {model} grades{when} defaulted within a year."
     if grades["mean_pd"].isna().all():

@@ -3,22 +3,31 @@ import re
 import zipfile
 from itertools import combinations
 
+import numpy as np
 import pandas as pd
 import pytest
 from PIL import ImageFont
 from pptx import Presentation
 from pptx.enum.shapes import MSO_SHAPE_TYPE
 
+from core.exhibits.blocks import Excerpt, Items, Lead
+from core.exhibits.formats import Format
 from core.reading.upload import Upload
 from core.report.deck.measuring import count_lines, text_width
-from core.report.deck.slides import deck
+from core.report.deck.slides import _plan_slides, deck
 from core.study.pipeline import Files
 from core.study.study import Study
 from core.topics.analysis import Analysis, open_study
+from core.topics.paper.parts import PARTS
+from core.words import as_subject
 from support.decks import slides_of, words_on
 from support.studies import AWKWARD_NAMES, awkward_panel, column_study, noisy_views, results_of
 
 TITLE = "=SUM(A1) <b>&</b> review\x07"
+
+
+def charts_of(slides):
+    return [shape.chart for slide in slides for shape in slide.shapes if shape.has_chart]
 
 
 @pytest.fixture(scope="module")
@@ -35,7 +44,7 @@ def test_each_slide_is_titled_by_its_finding_and_the_last_has_the_hash(awkward):
     presentation = Presentation(io.BytesIO(content))
     cover, *slides = presentation.slides
     assert presentation.slide_width / presentation.slide_height == pytest.approx(16 / 9, abs=0.001)
-    assert 6 <= len(presentation.slides) <= 12
+    assert 6 <= len(presentation.slides) <= 14
     assert "31 March 2025" in words_on(cover)
     assert slides[0].shapes.title.text == analysis.verdict().headline
     assert all(slide.shapes.title.text.endswith(".") for slide in slides)
@@ -55,7 +64,7 @@ def test_charts_and_tables_are_native_and_nothing_leaves_its_slide(awkward):
 
 def test_the_chart_of_gaps_holds_the_tested_gaps_and_their_intervals(awkward):
     analysis, content = awkward
-    chart = next(shape.chart for slide in slides_of(content) for shape in slide.shapes if shape.has_chart)
+    chart = next(chart for chart in charts_of(slides_of(content)) if chart.series[0]._element.xpath("c:errBars"))
     tests = analysis.tables()["auc_tests"].set_index(["model_a", "model_b"]).loc[tuple(AWKWARD_NAMES[:2])]
     place = list(chart.plots[0].categories).index(AWKWARD_NAMES[0])
     assert chart.series[0].values[place] == pytest.approx(tests["difference"])
@@ -87,7 +96,7 @@ def test_users_text_stays_text_on_the_slides_and_in_the_charts_sheets(awkward):
 )
 def test_a_thin_panel_still_gets_six_slides_and_no_large_result(frame):
     slides = slides_of(deck(results_of(frame, "a", "b")))
-    assert 6 <= len(slides) <= 12
+    assert 6 <= len(slides) <= 14
     assert "Ranking (AUC)" not in words_on(slides[1])
     assert not re.search(r"\bnan\b", "\n".join(map(words_on, slides)))
 
@@ -161,3 +170,63 @@ def test_text_is_measured_a_little_wider_than_a_font_with_arials_widths_draws_it
     except OSError:
         pytest.skip("Liberation Sans is not installed.")
     assert 1 <= text_width(text, 10, bold=weight == "Bold") / (font.getlength(text) / 72**2) <= 1.15
+
+
+@pytest.fixture(scope="module")
+def rivals():
+    frame = noisy_views({"ours": 0.6, "theirs": 1.2}, firms=500, years=6, level=-3)
+    return frame, results_of(frame, "ours", "theirs", verdict={"incumbent": "ours"})
+
+
+def test_the_cap_chart_holds_the_share_of_defaults_among_the_riskiest_rows(rivals):
+    _, results = rivals
+    slides = slides_of(deck(results))
+    (chart,) = [chart for chart in charts_of(slides) if "Coin toss" in [series.name for series in chart.series]]
+    sample = results.sample()
+    for series in list(chart.series)[:2]:
+        riskiest_first = np.argsort(-results.scores(series.name).risk[sample.rows])
+        caught = sample.outcome[riskiest_first[: sample.size // 10]].sum() / sample.defaults
+        shares = [float(value.text) for value in series._element.xpath("c:xVal//c:v")]
+        assert series.values[shares.index(0.1)] == pytest.approx(caught, abs=0.01)
+
+
+def test_the_deck_shows_the_two_banks_and_a_bad_year_unless_they_are_left_out(rivals):
+    _, results = rivals
+    charts = [chart for chart in charts_of(slides_of(deck(results))) if chart._chartSpace.xpath("//c:cat")]
+    categories = {category for chart in charts for category in chart.plots[0].categories}
+    assert {"Revenue", "Profit", "One year in 100"} <= categories
+    shorter = results.edited({"report": {"leave_out": ["money", "bad_year", "curves"]}})
+    assert not {"money", "market", "bad_year", "curves"} & {part.name for part, _ in shorter.paper()}
+
+
+def test_a_table_of_two_models_shares_its_slide(rivals):
+    slides = slides_of(deck(rivals[1]))
+    for slide in slides:
+        if any(shape.has_table and len(shape.table.rows) <= 3 for shape in slide.shapes):
+            assert charts_of([slide])
+    assert "SHA-256" in words_on(slides[-1])
+    assert "The comparison rests on" in words_on(slides[-1])
+
+
+def test_there_are_14_slides_even_if_every_part_is_present_and_long():
+    table = Excerpt("long", pd.DataFrame({"row": range(40)}), {"row": Format("Row")})
+    paper = [(part, [Lead(part.heading), table, Items(["A long sentence. " * 99])]) for part in PARTS]
+    plans = _plan_slides(paper)
+    assert 1 + len(plans) == 14
+    assert sorted(method for plan in plans for method in plan.methods) == sorted(part.method for part in PARTS)
+
+
+@pytest.mark.parametrize(
+    ("models", "verdict"),
+    [(["ours"], {}), (["ours", "theirs"], {}), (["ours", "theirs"], {"incumbent": "theirs"})],
+)
+def test_no_sentence_of_the_deck_opens_with_a_name_in_lower_case(rivals, models, verdict):
+    slides = slides_of(deck(results_of(rivals[0], *models, verdict=verdict)))
+    text = "\n".join(shape.text_frame.text for slide in slides for shape in slide.shapes if shape.has_text_frame)
+    assert not re.findall(r"(?:^|\. )(?:ours|theirs)[ ,].*", text, re.MULTILINE)
+
+
+def test_a_name_that_opens_a_sentence_is_never_altered():
+    assert as_subject("Merton", "ours") == "Merton and ours"
+    assert as_subject("eScore") == 'The model "eScore"'
+    assert as_subject("2024 model", "Merton") == 'The models "2024 model" and "Merton"'
