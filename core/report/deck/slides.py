@@ -40,9 +40,10 @@ _MAX_ROWS_OF_SHORT_TABLE = 8
 _MAX_ROWS_WITH_LARGE_TEXT = 14
 _MAX_TEXT_IN_COLUMN = 2.8
 _LEFT_COLUMN_SHARE = 0.56
-_CHART_SHARE = 0.47
+_CHART_SHARES = (0.68, 0.6, 0.53, 0.47)
 _TABLE_SHARE = 0.7
-"""These two are the shares of the slide's width that an exhibit takes when sentences stand beside it."""
+"""These two are the shares of the slide's width that an exhibit takes when sentences stand beside it. A chart
+takes the largest share that leaves room for them."""
 
 # Type sizes are in points, and are tried in this order.
 _COVER_TITLE_SIZES = (44, 36, 32, 28, 24, 20)
@@ -217,7 +218,7 @@ def _fill_column(slide: Any, content: _Content, box: Box, sentence_box: Any, for
     elif content.exhibit is not None:
         is_long = _table_rows(content.exhibit) > _MAX_ROWS_WITH_LARGE_TEXT
         sizes = _TEXT_SIZES_WITH_LONG_TABLE if is_long else _TEXT_SIZES_WITH_EXHIBIT
-        free = _add_exhibit(slide, content.exhibit, free, content.text_height(free, sizes[0]))
+        free = _add_exhibit(slide, content.exhibit, content, free, sizes[0])
     for_notes += _set_sentences(sentence_box, content.paragraphs, free, sizes)
 
 
@@ -312,12 +313,13 @@ def _add_tile(slide: Any, box: Box) -> Any:
     return frame
 
 
-def _add_exhibit(slide: Any, exhibit: blocks.Chart | blocks.Excerpt, box: Box, text_height: float) -> Box:
-    """Add a chart or a table, and return the space that is left for sentences that would take `text_height`.
+def _add_exhibit(slide: Any, exhibit: blocks.Chart | blocks.Excerpt, content: _Content, box: Box, size: int) -> Box:
+    """Add a chart or a table, and return the space that is left for the sentences of `content` in this type size.
 
     The sentences go below the exhibit, or beside it if both need the slide's height.
     """
-    share = _share_beside_text(exhibit)
+    text_height = content.text_height(box, size)
+    share = _share_beside_text(exhibit, content, box, size)
     if share < 1 and text_height > _TEXT_THAT_GOES_BESIDE:
         _draw(slide, exhibit, box._replace(width=box.width * share - _GAP))
         return box._replace(left=box.left + box.width * share, width=box.width * (1 - share))
@@ -337,11 +339,16 @@ def _draw(slide: Any, exhibit: blocks.Chart | blocks.Excerpt, box: Box) -> float
     return tables.add_excerpt(slide, exhibit, box)
 
 
-def _share_beside_text(exhibit: blocks.Chart | blocks.Excerpt) -> float:
+def _share_beside_text(exhibit: blocks.Chart | blocks.Excerpt, content: _Content, box: Box, size: int) -> float:
     """The share of the width that the exhibit takes if sentences stand beside it, or 1 if they never do."""
-    if isinstance(exhibit, blocks.Chart):
-        return 1 if charts.is_heatmap(exhibit) else _CHART_SHARE
-    return _TABLE_SHARE if _table_rows(exhibit) > _MAX_ROWS_OF_SHORT_TABLE else 1
+    if isinstance(exhibit, blocks.Excerpt):
+        return _TABLE_SHARE if _table_rows(exhibit) > _MAX_ROWS_OF_SHORT_TABLE else 1
+    if charts.is_heatmap(exhibit):
+        return 1
+    for share in _CHART_SHARES:
+        if content.text_height(box._replace(width=box.width * (1 - share)), size) <= box.height:
+            return share
+    return _CHART_SHARES[-1]
 
 
 def _table_rows(exhibit: blocks.Chart | blocks.Excerpt) -> int:

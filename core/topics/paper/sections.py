@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ... import words
 from ...checks.last_periods import untested_defaults
 from ...errors import NotApplicable
 from ...evaluation.level import ObservedOverExpected
@@ -125,9 +124,8 @@ def curves(pipeline: Pipeline) -> Blocks:
     if len(ranking) > 1:
         incumbent = found.decision.incumbent
         rival = incumbent if incumbent and incumbent in ranking[1:] else ranking[1]
-        yield f"Refusing as many under {rival} avoids {words.percent(avoided(rival))}."
+        yield sentences.rival_curve(rival, avoided(rival))
     yield sentences.HOW_TO_READ_CAP
-    yield sentences.DIAGONAL
     if len(drawn) < len(ranking):
         yield f"The chart shows {len(drawn)} of the {len(ranking)} models."
 
@@ -147,7 +145,7 @@ def kinds(pipeline: Pipeline) -> Blocks:
     yield from models.finding(pipeline)
     for block in models.kinds(pipeline):
         if isinstance(block, Excerpt) and len(block.frame) <= _MAX_MODELS_IN_WORDS:
-            yield Facts([(model, line) for model, line in block.written()])
+            yield Facts([(as_subject(model), line) for model, line in block.written()])
         else:
             yield block
     if failed := [scores.name for scores in pipeline.all_scores() if scores.failure]:

@@ -19,9 +19,8 @@ from ..verdict.steps import Verdict
 
 HOW_TO_READ_CAP = (
     "A cumulative accuracy profile (CAP) shows how many defaults a model avoids as it refuses more borrowers. "
-    "A higher curve is better."
+    "A higher curve is better, and the diagonal is a coin toss."
 )
-DIAGONAL = "The diagonal is a model that knows nothing."
 OVERSAMPLED = "No money and no PD is quoted, as the default rate in this file is not that of the whole book."
 
 _MAX_STAND_INS = 2
@@ -68,6 +67,10 @@ def scoreboard(found: Conclusion) -> str:
 def curves(model: str, refused: float, avoided: float) -> str:
     """The title of the CAP chart, which reads one point off the curve of `model`."""
     return f"Refusing the riskiest {percent(refused, 0)} under {model} avoids {percent(avoided)} of the defaults."
+
+
+def rival_curve(model: str, avoided: float) -> str:
+    return f"Refusing as many under {model} avoids {percent(avoided)}. One point does not show that a gap is real."
 
 
 def which_book(loans: Book) -> str:
