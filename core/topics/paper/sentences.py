@@ -70,7 +70,7 @@ def curves(model: str, refused: float, avoided: float) -> str:
 
 
 def rival_curve(model: str, avoided: float) -> str:
-    return f"Refusing as many under {model} avoids {percent(avoided)}. One point does not show that a gap is real."
+    return f"Refusing as many under {model} avoids {percent(avoided)}. A single point does not test the gap."
 
 
 def which_book(loans: Book) -> str:

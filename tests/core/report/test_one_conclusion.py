@@ -119,7 +119,9 @@ def test_the_verdict_the_deck_and_the_report_tell_one_story(chosen, views):
     assert verdict.text() == results.edited(dict.fromkeys(views)).verdict().text()
 
     slides = slides_of(deck(results))[1:]
-    slide_of = {part.name: slide for (part, _), slide in zip(results.paper(), slides, strict=True)}
+    slide_of = {}
+    for part, _ in results.paper():
+        (slide_of[part.name],) = [slide for slide in slides if part.method in slide.notes_slide.notes_text_frame.text]
     spoken = "\n".join(f"{words_on(slide)}\n{slide.notes_slide.notes_text_frame.text}" for slide in slides)
     printed = paper_of(results)
     left_out = set(chosen["report"]["leave_out"])

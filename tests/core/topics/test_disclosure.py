@@ -98,7 +98,7 @@ def test_a_chosen_model_without_scores_is_named_with_its_reason(topic):
     study = column_study(FRAME, "sharp", "blunt")
     study["models"].append(PERIOD_DUMMIES)
     said = text_of(topic.finding(open_study(FRAME, study)))
-    assert "dated has no scores, and is left out here. Period dummies cannot forecast" in said
+    assert '"dated" has no scores, and is left out here. Period dummies cannot forecast' in said
 
 
 def test_period_dummies_are_not_blamed_on_the_mapping():

@@ -30,7 +30,7 @@ def test_a_clear_winner_is_named_with_its_steadiness_and_its_worth():
     assert (verdict.decision, verdict.winner, verdict.recommendation) == ("winner", "sharp", None)
     assert len(verdict.table()) == 5
     assert "too wide to be chance" in answers(verdict)["discrimination"]
-    assert "sharp is ahead in all 10 years" in answers(verdict)["discrimination"]
+    assert 'The model "sharp" is ahead in all 10 years' in answers(verdict)["discrimination"]
     money, book = answers(verdict)["lending"], own_book_table(results).set_index("model")
     assert money.startswith(f"Refusing the riskiest 5%, sharp stops {book.loc['sharp', 'defaults_refused']:.0f} of")
     assert "On a notional book of EUR 100 billion, at a loss given default of 40%" in money
@@ -46,7 +46,7 @@ def test_two_equally_noisy_models_tie_and_each_adds_to_the_other():
     assert (verdict.decision, verdict.winner) == ("tie", None)
     assert "cannot tell" in verdict.headline
     assert "coin" not in verdict.headline
-    assert "blunt spots defaulters that twin misses" in answers(verdict)["mix"]
+    assert 'The model "blunt" spots defaulters that twin misses' in answers(verdict)["mix"]
 
 
 def test_a_noisy_copy_adds_nothing():
@@ -148,7 +148,7 @@ def test_advice_to_keep_gives_the_gap_and_says_that_no_mix_was_tested():
     test = results.tables()["auc_tests"].iloc[0]
     assert results.verdict().headline == "Keep good: it ranks these firms best, and its lead is real."
     assert (
-        f"other is behind by {test.difference:.3f} ({test.wide_low:.3f} to {test.wide_high:.3f})"
+        f'The model "other" is behind by {test.difference:.3f} ({test.wide_low:.3f} to {test.wide_high:.3f})'
         in results.verdict().detail
     )
     assert "No mix was tested." in results.verdict().detail
@@ -166,14 +166,14 @@ def test_a_lead_that_rests_on_two_years_names_no_winner_and_ranks_within_years_m
     assert re.search("rests on (2003|2007)", said)
     assert "with firms ranked within each year" in said
     assert verdict.headline.endswith(
-        "shifted is ahead of good within years, but is not proven ahead with all years pooled."
+        'The model "shifted" is ahead of good within years, but is not proven ahead with all years pooled.'
     )
 
 
 @pytest.mark.parametrize(("incumbent", "opening"), [("good", "Keep good"), (None, "There is no clear winner")])
 def test_a_lead_that_comes_from_knowing_the_bad_years_is_claimed_nowhere(incumbent, opening):
     results = advised(rivals.rivals_in_a_cycle(), "good", "timer", incumbent=incumbent, methods=["discrimination"])
-    disagreement = "timer is ahead of good with all years pooled, but is not proven ahead within years."
+    disagreement = 'The model "timer" is ahead of good with all years pooled, but is not proven ahead within years.'
     assert results.verdict().headline.startswith(opening)
     assert results.verdict().headline.endswith(disagreement)
     assert disagreement in text_of(discrimination_sections.finding(results))

@@ -41,7 +41,11 @@ def concluded(over_copy, over_other, copy_over_other, incumbent=None):
 @pytest.mark.parametrize(
     ("found", "headline", "detail"),
     [
-        (concluded(gap(5), gap(9), gap(4)), "good is the best of 3 models on these firms, and its lead is real.", ""),
+        (
+            concluded(gap(5), gap(9), gap(4)),
+            'The model "good" is the best of 3 models on these firms, and its lead is real.',
+            "",
+        ),
         (concluded(gap(1), gap(9), gap(8)), "the data cannot tell good apart from copy.", ""),
         (concluded(gap(3, 1), gap(9), gap(6)), "good led in these years, but its lead may not hold in others.", ""),
         (concluded(gap(3, 1), gap(1), gap(1)), "the data cannot tell good apart from copy or other.", ""),
