@@ -68,7 +68,7 @@ def show(results: Analysis) -> None:
         measures["exposure"] = "By exposure"
     freezing.grade_changes(results, name)
     measure = st.segmented_control(
-        "Count", list(measures), default="rows", required=True, format_func=measures.get, label_visibility="collapsed"
+        "Count", list(measures), default="rows", required=True, format_func=measures.__getitem__, label_visibility="collapsed"
     )
     render.show(frozen.grade_changes, name, measure)
 

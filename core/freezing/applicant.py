@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
+from pandas import DataFrame
 
 from ..errors import Finding
 from ..panel.fields import FIELDS, label_of
@@ -50,7 +51,7 @@ class ScoredApplicant:
     grade: str | None
     points: float
     not_scored: str | None
-    drivers: pd.DataFrame
+    drivers: DataFrame
     """The columns `term`, `value`, `typical` and `contribution`, with the input that raises the risk most first."""
     blank_inputs: tuple[str, ...]
     """The labels of the inputs that the typed figures do not give."""

@@ -108,3 +108,19 @@ def test_a_frozen_model_that_is_added_on_the_models_page_is_in_the_saved_zip():
     assert study_of(app).models[-1].name == "card (frozen)"
     saved = read_saved(Upload("saved.zip", write_saved(visitor_of(app).results())))
     assert {file.name: file.content for file in saved.companions} == {saved.study.models[-1].file: content}
+
+
+def test_the_button_beside_the_recommendation_opens_freezing_on_the_recommended_model():
+    app = click(open_page("verdict"), "Freeze it")
+    recommended = visitor_of(app).results().verdict().conclusion.decision.recommended
+    assert next(box.value for box in app.selectbox if box.label == "Model") == recommended
+
+
+def test_firms_splits_a_scorecards_move_into_points():
+    app = open_page("firms", book(), study(models=[CARD]).chosen(), tab=("firms", "One firm"))
+    app.selectbox(key=next(box.key for box in app.selectbox if box.label == "Firm")).set_value(str(longest_lived()))
+    assert "The parts add up exactly to the change of" in text_of(checked(app.run()))
+
+
+def longest_lived():
+    return book()["firm"].value_counts().idxmax()
