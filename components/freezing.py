@@ -14,6 +14,7 @@ from core.study.steps import freezing
 from core.topics import frozen
 from core.topics.analysis import Analysis
 from core.topics.mix import as_model
+from core.words import shortened
 
 from . import controls, display, navigation, render, state
 from .model_choice import pick_model
@@ -68,7 +69,12 @@ def show(results: Analysis) -> None:
         measures["exposure"] = "By exposure"
     freezing.grade_changes(results, name)
     measure = st.segmented_control(
-        "Count", list(measures), default="rows", required=True, format_func=measures.__getitem__, label_visibility="collapsed"
+        "Count",
+        list(measures),
+        default="rows",
+        required=True,
+        format_func=measures.__getitem__,
+        label_visibility="collapsed",
     )
     render.show(frozen.grade_changes, name, measure)
 
@@ -88,12 +94,14 @@ def recommendation_button(results: Analysis) -> None:
     mix = as_model(results) if decision.recommendation == "combine" else None
     name = decision.recommended
     if mix is not None:
+        label = "Freeze the mix"
         help_text = "Add the mix to the study as a model, and freeze it to score new borrowers."
     elif name in freezing.freezable(results):
+        label = escape(f"Freeze {shortened(name, 24)}")
         help_text = escape(f"Set the level and the grades of {name}, and freeze it to score new borrowers.")
     else:
         return
-    if st.button("Freeze it", key="freeze the recommended", icon=":material/ac_unit:", help=help_text):
+    if st.button(label, key="freeze the recommended", icon=":material/ac_unit:", help=help_text):
         if mix is not None:
             editing.add(mix)
             name = state.study().models[-1].name

@@ -22,7 +22,7 @@ from core.study.saved_file import read_saved
 from core.study.steps.freezing import score
 from core.study.study import Study
 from core.topics import frozen
-from core.words import listing, money_unit
+from core.words import listing, money_unit, number
 
 visitor = state.visitor()
 
@@ -87,7 +87,7 @@ def study_form() -> None:
         st.button("Read it as the open study does", on_click=use_open_study, disabled=state.files() is None)
     if scoring.study.chosen() or scoring.companions or scoring.answers:
         forget = partial(change, study=Study(), companions={}, answers=())
-        st.button("Read it like the development file", on_click=forget)
+        st.button("Forget these reading choices", on_click=forget)
 
 
 def score_a_file(model: FrozenModel) -> None:
@@ -138,6 +138,8 @@ def figures_form(questions: tuple[applicant.Question, ...], period: str) -> appl
             "help": escape(f'{about} Type it as in the column "{question.column}".'),
         }
         if question.categories is None:
+            if question.usual_size is not None:
+                options["placeholder"] = f"e.g. {number(question.usual_size, 2)}"
             figures[question.column] = place.number_input(label, value=None, format="%.10g", step=1.0, **options)
         elif question.categories:
             figures[question.column] = place.selectbox(label, question.categories, None, placeholder="", **options)
@@ -179,12 +181,12 @@ if visitor.scoring.model is None:
         navigation.link("build", "Freeze a model on the Build page", tab=freezing.TAB)
 else:
     frozen_model = visitor.cache.call(FrozenModel.from_upload, visitor.scoring.model)
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.caption(escape(frozen.model_summary(frozen_model)), width="stretch")
-        with st.popover("Model", icon=":material/ac_unit:"):
-            with st.container(horizontal=True):
-                freezing.downloads(frozen_model)
-            uploader("model", "Load another model file", take_model)
+    summary, menu = st.columns([7, 1], vertical_alignment="center")
+    summary.caption(escape(frozen.model_summary(frozen_model)))
+    with menu.popover("Model", icon=":material/ac_unit:", width="stretch"):
+        with st.container(horizontal=True):
+            freezing.downloads(frozen_model)
+        uploader("model", "Load another model file", take_model)
     for warning in frozen_model.development.warnings:
         st.warning(escape(f"This finding was open when the model was frozen. {warning}"))
     views = {"A file": score_a_file, "One applicant": score_an_applicant}

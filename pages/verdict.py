@@ -13,13 +13,14 @@ tested = verdict.decision != "untested"
 
 st.header(escape(verdict.headline), anchor=False)
 if tested:
-    detail, action, choice = st.columns([8, 1.4, 2], vertical_alignment="bottom")
+    advice, choice = st.columns([9, 2], vertical_alignment="bottom")
+    with advice.container(horizontal=True, vertical_alignment="bottom", wrap=False):
+        detail = st.container()
+        freezing.recommendation_button(results)
     if verdict.detail:
         detail.markdown(escape(verdict.detail))
     elif verdict.conclusion.decision.conclusive and not results.study.verdict.incumbent:
         detail.caption("Choose the model in use, and the verdict will say whether to keep it, switch or combine.")
-    with action:
-        freezing.recommendation_button(results)
     with choice:
         incumbent_picker()
 with st.container():

@@ -37,6 +37,8 @@ class Question:
     """The field that the column is mapped to, or None if the model reads the column by its own name."""
     categories: tuple[str, ...] | None
     """The categories that the model knows, or None if the figure is a number."""
+    usual_size: float | None = None
+    """The median size of the figure at development, which shows its unit. It is None if that is not known."""
 
     @property
     def label(self) -> str:
@@ -72,7 +74,7 @@ def questions(model: FrozenModel) -> tuple[Question, ...]:
     computed = {*map(name_key, settings.formulas), *map(name_key, settings.columns)}
     own_columns = [name for name in model.sources.own_columns if name_key(name) not in computed | key_columns]
     asked = [
-        Question(column, fields.get(column), _categories(model, fields.get(column, column)))
+        _question(model, column, fields.get(column))
         for column in dict.fromkeys([*fields, *own_columns])
         if name_key(column) not in map(name_key, settings.formulas)
     ]
@@ -108,6 +110,15 @@ def score_applicant(model: FrozenModel, latest: Figures, year_earlier: Figures) 
         blank_inputs=tuple(blank),
         findings=tuple(replace(finding, keys=()) for finding in prediction.unit_findings()),
     )
+
+
+def _question(model: FrozenModel, column: str, field: str | None) -> Question:
+    name = field or column
+    question = Question(column, field, _categories(model, name))
+    # The size of a field with a unit of its own was measured after its conversion.
+    if name in model.magnitudes and name not in model.sources.settings.units:
+        return replace(question, usual_size=model.magnitudes[name].median)
+    return question
 
 
 def _settings(model: FrozenModel) -> PanelSettings:

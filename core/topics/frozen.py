@@ -24,6 +24,8 @@ from .topic import Page, Topic
 _CROWDED_GRADE = 0.5
 """A grade that holds more than this share of the borrowers draws a warning."""
 _MAX_INPUTS_CHARTED = 15
+_SHORTEST_STABILITY_AXIS = 0.25
+"""The axis reaches at least the usual red limit, so that a negligible shift does not look large."""
 _LIGHT_COLOURS = {"green": "#4F9D69", "amber": "#E69F00", "red": BAD}
 _REASON_COLUMNS = [f"reason_{rank}" for rank in range(1, REASONS + 1)]
 _REASON_HELP = "An input that raises the risk, against its typical value at development. The first raises it most."
@@ -110,12 +112,12 @@ def with_labelled_reasons(model: FrozenModel, scored: pd.DataFrame) -> pd.DataFr
 def model_summary(model: FrozenModel) -> str:
     """Say what the model is, what it learnt from, how it did out of sample, and what its level and scale are."""
     development, spec = model.development, model.spec
+    kind = "" if spec.name == kind_of(spec).name else f" ({kind_of(spec).name})"
     periods = ""
     if development.last_period is not None:
         periods = f" from {development.first_period} to {development.last_period}"
     sentences = [
-        f'"{spec.name}" ({kind_of(spec).name}) gives the probability of default within '
-        f"{words.span(model.horizon_months)}.",
+        f'"{spec.name}"{kind} gives the probability of default within {words.span(model.horizon_months)}.',
         f"It rests on {words.count(development.rows, 'row')}{periods}, with "
         f"{words.count(development.defaults, 'default')}.",
     ]
@@ -240,12 +242,13 @@ def drift(model: FrozenModel, result: ScoredFile) -> Blocks:
         y=list(range(len(shown))),
         orientation="h",
         marker_color=[_LIGHT_COLOURS[light] for light in shown["light"]],
-        text=[f"{row.psi:.2f}, {row.light}" for row in shown.itertuples()],
+        text=[f"{row.psi:.3f}, {row.light}" for row in shown.itertuples()],
         textposition="auto",
         hoverinfo="text",
     )
     axis = category_axis("y", list(map(variable_tick, shown["label"])), autorange="reversed")
-    chart = figure([bars], "Population stability index", height=100 + 30 * len(shown), xaxis_rangemode="tozero", **axis)
+    axis["xaxis_range"] = [0, 1.05 * max(shown["psi"].max(), _SHORTEST_STABILITY_AXIS)]
+    chart = figure([bars], "Population stability index", height=100 + 30 * len(shown), **axis)
     columns = ["label", "psi", "light", "share_blank", "share_blank_development"]
     yield Beside([Chart("input_stability", chart)], [INPUT_STABILITY.show(table, columns)], (4, 5))
     yield Note(
@@ -273,7 +276,8 @@ def applicant(model: FrozenModel, result: ScoredApplicant) -> Blocks:
     yield from (Caution(finding.message) for finding in result.findings)
     blanks = words.listing(result.blank_inputs)
     if result.grade is None:
-        yield f"There is no PD yet. {result.not_scored}."
+        reason = f"The figures do not give {blanks}" if result.blank_inputs else result.not_scored
+        yield f"There is no PD yet. {reason}."
         return
     if result.blank_inputs:
         yield Caution(f"The figures do not give {blanks}. The model scores a blank there, so the PD may change.")
@@ -321,6 +325,9 @@ def move(pipeline: Pipeline, firm: FirmRecord, period: str | None, model: str) -
         note += f"The parts add up exactly to the change of {words.fixed(table['points'].sum(), 1)} points."
     else:
         note += "Each part is the effect of that input's change alone, so the parts need not add up to the whole move."
+    has_changed = (table["before"] != table["now"]) & table["now"].notna()
+    if (has_changed & (table["contribution"] == 0)).any():
+        note += " A change has no effect where the model is flat, such as beyond an input's clipping limit."
     columns = ["term", "before", "now", "points" if "points" in table else "contribution"]
     chart = Chart("move", _contribution_bars(table.head(_MAX_INPUTS_CHARTED), f"Move since {before}"))
     yield Beside([chart], [MOVE.show(table, columns, formats=formats)])

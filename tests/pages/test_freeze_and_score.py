@@ -8,8 +8,10 @@ from components import state
 from core.freezing.model import FrozenModel
 from core.reading.upload import Upload
 from core.study.saved_file import read_saved, write_saved
+from support import rivals
 from support.frozen import LAST, book, borrowers, frozen, score, study
 from support.pages import checked, open_page, study_of, text_of
+from support.studies import column_study
 
 CARD = {"name": "card", "kind": "scorecard", "covariates": ["tl_ta", "ni_ta"], "keep": ["tl_ta"]}
 
@@ -111,7 +113,7 @@ def test_a_frozen_model_that_is_added_on_the_models_page_is_in_the_saved_zip():
 
 
 def test_the_button_beside_the_recommendation_opens_freezing_on_the_recommended_model():
-    app = click(open_page("verdict"), "Freeze it")
+    app = click(open_page("verdict"), "Freeze Hazard model")
     recommended = visitor_of(app).results().verdict().conclusion.decision.recommended
     assert next(box.value for box in app.selectbox if box.label == "Model") == recommended
 
@@ -124,3 +126,12 @@ def test_firms_splits_a_scorecards_move_into_points():
 
 def longest_lived():
     return book()["firm"].value_counts().idxmax()
+
+
+def test_advice_to_combine_leads_to_freezing_the_mix_of_two_columns():
+    frame = rivals.rivals(firms=600)
+    keys = column_study(frame, "good", "other", verdict={"incumbent": "good"})
+    app = click(open_page("verdict", frame, keys), "Freeze the mix")
+    assert study_of(app).models[-1].kind == "blend"
+    assert next(box.value for box in app.selectbox if box.label == "Model") == "Mix"
+    assert any(button.label == "Freeze this model" for button in app.button)
