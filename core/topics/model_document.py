@@ -16,7 +16,8 @@ from ..models.boosting.variables import VARIABLES, label_of_input
 from ..models.catalogue import kind_of
 from ..models.hazard.model import HazardModel
 from ..models.scorecard.model import ANCHOR_ODDS, ANCHOR_POINTS, POINTS_TO_DOUBLE, NumericFactor, Scorecard
-from ..panel.fields import FIELDS, label_of
+from ..panel.fields import FIELDS, label_of, phrase_of
+from ..panel.ratios import DERIVATIONS
 from .frozen import model_summary
 
 _IN_FULL = Style(lambda value: f"{value:.10g}", "General")
@@ -65,11 +66,25 @@ def definition_of(model: FrozenModel, name: str) -> str:
     if name in model.sources.own_columns:
         return f'The column "{name}", as it is in the file.'
     if name in FIELDS:
-        return FIELDS[name].help or f"{FIELDS[name].label}."
+        return f"{_origin_of_field(model, name)} {FIELDS[name].help}".strip()
     field, _, operation = name.partition(":")
     if name in VARIABLES and operation in _BUILT_VARIABLES:
         return _BUILT_VARIABLES[operation].format(label_of(field))
     return "It is computed as the model's formula says."
+
+
+def _origin_of_field(model: FrozenModel, name: str) -> str:
+    """Say which column holds a field or a ratio, or else what it is computed from."""
+    columns = model.sources.settings.columns
+    if name in columns:
+        return f'The column "{columns[name]}".'
+    derivations = [derivation for derivation in DERIVATIONS.get(name, ()) if derivation.needs]
+    from_columns = [derivation for derivation in derivations if columns.keys() >= set(derivation.needs)]
+    # The model does not record which of several derivations was used, so one is named only if there is no doubt.
+    possible = from_columns or DERIVATIONS.get(name, ())
+    if len(possible) != 1 or not possible[0].needs:
+        return f"{label_of(name)}."
+    return f"{label_of(name)}, computed from {words.listing(map(phrase_of, possible[0].needs))}."
 
 
 def _table(name: str, rows: list[tuple[object, ...]], *formats: Format) -> Excerpt:
@@ -211,7 +226,8 @@ def _scale(model: FrozenModel) -> Blocks:
         steps.append("The model's own probability is the PD.")
     if model.shift:
         steps.append(f"{model.shift:.10g} is added to the log-odds of the PD, which sets the long-run level.")
-    steps.append(f"A PD under {words.exact_percent(model.pd_floor)} is raised to that floor.")
+    if model.pd_floor:
+        steps.append(f"A PD under {words.exact_percent(model.pd_floor)} is raised to that floor.")
     steps.append("The grade is the first whose highest PD is not exceeded.")
     yield Items(steps)
     scale = model.scale

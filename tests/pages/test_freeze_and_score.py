@@ -11,7 +11,6 @@ from core.study.saved_file import read_saved, write_saved
 from support import rivals
 from support.frozen import LAST, book, borrowers, frozen, score, study
 from support.pages import checked, open_page, study_of, text_of
-from support.studies import column_study
 
 CARD = {"name": "card", "kind": "scorecard", "covariates": ["tl_ta", "ni_ta"], "keep": ["tl_ta"]}
 
@@ -130,7 +129,7 @@ def longest_lived():
 
 def test_advice_to_combine_leads_to_freezing_the_mix_of_two_columns():
     frame = rivals.rivals(firms=600)
-    keys = column_study(frame, "good", "other", verdict={"incumbent": "good"})
+    keys = rivals.study_of(frame, "good", "other", verdict={"incumbent": "good"})
     app = click(open_page("verdict", frame, keys), "Freeze the mix")
     assert study_of(app).models[-1].kind == "blend"
     assert next(box.value for box in app.selectbox if box.label == "Model") == "Mix"

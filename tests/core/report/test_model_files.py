@@ -168,6 +168,7 @@ def test_the_documentation_of_every_kind_has_its_inputs_its_scale_and_its_result
 def test_a_hazard_models_documentation_has_its_coefficients_and_its_clipping_limits_in_full():
     model = frozen("hazard")
     page = model_contents(model)["model.html"]().decode()
+    assert "computed from total liabilities and total assets" in page
     fit = model.parts[-1].fitted
     for value in (*fit.coefficients[0], *(prepared.high for prepared in fit.recipe.winsorizers.values())):
         assert f"{value:.10g}" in page
