@@ -14,7 +14,7 @@ from .text import escape
 
 
 def finding(sentence: str) -> None:
-    """The sentence that a page opens with."""
+    """Show the sentence that a page opens with, as a heading."""
     st.subheader(escape(sentence), anchor=False)
 
 
@@ -27,6 +27,7 @@ def note(text: str) -> None:
 
 
 def warning(text: str, remedies: Iterable[Remedy] = (), keys: tuple[str, ...] = ()) -> None:
+    """Show a warning that names the controls for the study's `keys`, with a button for each remedy."""
     st.warning(escape(labels.with_controls(text, keys)))
     remedy_buttons(remedies, text)
 
@@ -37,6 +38,7 @@ def error(fault: InputError) -> None:
 
 
 def remedy_buttons(remedies: Iterable[Remedy], about: str) -> None:
+    """Show a button for each remedy. `about` is any text that tells these buttons from others on the page."""
     if offered := list(remedies):
         with st.container(horizontal=True):
             for place, remedy in enumerate(offered):
@@ -46,7 +48,7 @@ def remedy_buttons(remedies: Iterable[Remedy], about: str) -> None:
 
 @contextmanager
 def unless_not_applicable() -> Iterator[None]:
-    """Where a step gives up, say what is missing, link to the page where it is set, and go on below."""
+    """Catch `NotApplicable`, show what is missing with a link to where it is set, and let the page continue."""
     try:
         yield
     except NotApplicable as stop:
@@ -56,7 +58,7 @@ def unless_not_applicable() -> Iterator[None]:
 
 
 def require(topic: Topic) -> None:
-    """Give up if the topic's method is switched off."""
+    """Raise `NotApplicable` if the topic's method is switched off, or `InputError` if there is no panel."""
     results = state.results()
     results.panel()
     if not topic.is_on(results):
@@ -65,10 +67,13 @@ def require(topic: Topic) -> None:
 
 
 def tabs(key: str, parts: Mapping[str, Callable[[], object]]) -> None:
-    """Only the open tab is computed. The open one is remembered across visits to other pages."""
+    """Show a tab for each label in `parts`, and call the function of the open tab only.
+
+    The open tab is remembered under `key` across visits to other pages.
+    """
     remembered = f"open tab of {key}"
     if f"tabs {key}" not in st.session_state:
-        # Fixed for the length of the visit, as tabs whose default changes are drawn anew.
+        # The default is fixed for the whole visit, because Streamlit draws the tabs anew if it changes.
         st.session_state[f"first tab of {key}"] = st.query_params.get(navigation.TAB, st.session_state.get(remembered))
     first = st.session_state.get(f"first tab of {key}")
     shown = st.tabs(list(parts), key=f"tabs {key}", default=first if first in parts else None, on_change="rerun")
@@ -80,6 +85,9 @@ def tabs(key: str, parts: Mapping[str, Callable[[], object]]) -> None:
 
 
 def download(label: str, content: Callable[[], bytes | str], file_name: str, **more: Any) -> None:
-    """`content` runs on the click, in another thread, so it cannot read the visitor's state. No page is rerun."""
+    """Show a download button that does not rerun the page.
+
+    `content` is called on the click, in another thread, so it cannot read the visitor's state.
+    """
     key = f"download {file_name}"
     st.download_button(label, content, file_name, key=key, on_click="ignore", icon=":material/download:", **more)

@@ -1,4 +1,4 @@
-"""A message carries the keys of the study that set it right. On a page, it names their controls."""
+"""The page and the control that set each key of a study, so that a message can tell the analyst where to go."""
 
 from collections.abc import Iterable
 
@@ -47,7 +47,7 @@ _CONTROLS = {
     "joins": "More files",
     "joins.firm": "More files: Its firm",
     "joins.lag_months": "More files: Known after",
-    "joins.max_age_months": "More files: Greatest age",
+    "joins.max_age_months": "More files: Maximum age",
     "joins.period": "More files: Its date",
     "joins.prefix": "More files: Prefix",
     "joins.rows": "More files: Only its rows where",
@@ -84,35 +84,43 @@ _CONTROLS = {
     "validation.window_years": "Validation: Years to learn from",
     "verdict.incumbent": "Model in use",
 } | {f"columns.{name}": field.label for name, field in FIELDS.items()}
-_ON_BUILD = ("models.directions", "models.exclude")
-_ON_MODELS = ("models", "methods", "validation")
-_ON_OWN_PAGE = {"information": "hazard", "mix": "cohorts", "freeze": "build"} | {
+_KEYS_ON_BUILD_PAGE = ("models.directions", "models.exclude")
+_TABLES_ON_MODELS_PAGE = ("models", "methods", "validation")
+_PAGE_OF_TABLE = {"information": "hazard", "mix": "cohorts", "freeze": "build"} | {
     name: name
     for name in ("verdict", "discrimination", "cohorts", "calibration", "ratings", "lending", "portfolio", "report")
 }
 
 
 def page_of(key: str) -> str:
-    """The page whose controls set this key."""
-    if key in _ON_BUILD:
+    """The name of the page whose controls set this key of the study."""
+    if key in _KEYS_ON_BUILD_PAGE:
         return "build"
     table = key.partition(".")[0]
-    return "models" if table in _ON_MODELS else _ON_OWN_PAGE.get(table, "data")
+    if table in _TABLES_ON_MODELS_PAGE:
+        return "models"
+    return _PAGE_OF_TABLE.get(table, "data")
 
 
 def control_of(key: str) -> str | None:
+    """The label of the control that sets this key of the study, or None if no control does."""
     table, _, rest = key.partition(".")
-    # Each of several files of events has its own table, and the same controls.
-    return _CONTROLS.get(f"events.{rest.rpartition('.')[2]}" if table == "events" else key) or _CONTROLS.get(table)
+    if table == "events":
+        # Each of several files of events has its own table, and the same controls.
+        key = f"events.{rest.rpartition('.')[2]}"
+    return _CONTROLS.get(key, _CONTROLS.get(table))
 
 
 def with_controls(message: str, keys: Iterable[str]) -> str:
-    named = {control: page_of(key) for key in keys if (control := control_of(key))}
-    if not named:
+    """The message, followed by a sentence that names the controls for these study keys and their pages."""
+    page_by_control = {}
+    for key in keys:
+        if control := control_of(key):
+            page_by_control[control] = page_of(key)
+    if not page_by_control:
         return message
-    pages = (
-        f"{listing((f'“{control}”' for control in named if named[control] == page), 'or', most=4)} "
-        f"on the {page.title()} page"
-        for page in dict.fromkeys(named.values())
-    )
-    return f"{message} See {', or '.join(pages)}."
+    places = []
+    for page in dict.fromkeys(page_by_control.values()):
+        controls = [f"“{control}”" for control in page_by_control if page_by_control[control] == page]
+        places.append(f"{listing(controls, 'or', most=4)} on the {page.title()} page")
+    return f"{message} See {', or '.join(places)}."

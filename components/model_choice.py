@@ -1,4 +1,4 @@
-"""A model chosen to look at. The choice changes no result, so it is not part of the study."""
+"""A drop-down list for choosing a model to look at. The choice changes no result, so the study does not hold it."""
 
 from collections.abc import Callable, Sequence
 
@@ -21,6 +21,10 @@ def pick_model(
     written: Callable[[str], str] = str,
     width: int = 190,
 ) -> str:
-    """The first of `names`, until the visitor picks another. The pick lasts while that model is on offer."""
+    """Show a drop-down list of `names`, and return the chosen one.
+
+    It is the first name until the visitor picks another, and the pick lasts while that name is on offer. `written`
+    turns a name into its label.
+    """
     bound = controls.bind(key, picked_model(key, names), lambda new: st.session_state.update({f"picked {key}": new}))
     return str(st.selectbox(label, names, format_func=written, width=width, help=help, **bound))

@@ -15,7 +15,7 @@ from core.topics.cautions import acceptance
 from core.topics.data import sections, sentences, steps
 from core.topics.data.tables import CHECK_LABELS
 
-WARNINGS_IN_VIEW = 2
+MAX_WARNINGS_SHOWN = 2
 
 uploads.bar()
 if state.workspace().forgotten_panel is not None:
@@ -34,21 +34,23 @@ def overview() -> Panel | None:
         return None
     render.show(sections.finding)
     serious = [finding for finding in open_findings(results, input_findings(results)) if finding.serious]
-    for finding in serious[:WARNINGS_IN_VIEW]:
+    for finding in serious[:MAX_WARNINGS_SHOWN]:
         display.warning(finding.message, finding.remedies, finding.keys)
-    if serious[WARNINGS_IN_VIEW:]:
+    if serious[MAX_WARNINGS_SHOWN:]:
         display.note(f"The Checks tab has all {len(serious)} warnings.")
     with suppress(InputError):  # The Models page says what is wrong with the study's models.
         own_rating.offer()
     return panel
 
 
-def need_panel() -> None:
+def require_panel() -> None:
+    """Raise `NotApplicable` if the panel could not be built."""
     if panel is None:
-        raise NotApplicable("This needs the panel. Settle the message above first.")
+        raise NotApplicable("The panel could not be built.", advice="Resolve the message above first.")
 
 
 def columns() -> None:
+    """Show the Mapping tab, where the file's columns are mapped to fields."""
     form = mapping.Form.of(results.table(), panel)
     outcome.show(form)
     form.fields()
@@ -57,14 +59,19 @@ def columns() -> None:
 def show_finding(finding: Finding) -> None:
     with st.container(border=True, gap="xsmall"):
         name = escape(CHECK_LABELS.get(finding.check, finding.check))
-        badge = " :orange-badge[Could overturn the verdict]" if finding.serious else ""
-        st.markdown(f"**{name}**{' :green-badge[Accepted]' if results.study.verdict.accepts(finding) else badge}")
+        badge = ""
+        if results.study.verdict.accepts(finding):
+            badge = " :green-badge[Accepted]"
+        elif finding.serious:
+            badge = " :orange-badge[Could overturn the verdict]"
+        st.markdown(f"**{name}**{badge}")
         display.sentence(labels.with_controls(finding.message, finding.keys))
         display.remedy_buttons([*finding.remedies, acceptance(results, finding)], f"check {finding.message}")
 
 
 def checks() -> None:
-    need_panel()
+    """Show the Checks tab, which lists every finding with the accepted ones last."""
+    require_panel()
     found = input_findings(results)
     # A model that names a missing column is refused on the Models page. The data's own findings still stand.
     with suppress(InputError):
@@ -75,19 +82,23 @@ def checks() -> None:
 
 
 def rows() -> None:
-    need_panel()
+    require_panel()
     render.show(sections.rows)
 
 
 def units() -> None:
+    """Show the form for units and constants, and the stand-ins for fields that are not mapped."""
     adjustments.units_and_constants()
-    if panel is not None and len(stand_ins := steps.fields(results)["stand_in"].dropna()):
+    if panel is None:
+        return
+    stand_ins = steps.fields(results)["stand_in"].dropna()
+    if len(stand_ins):
         st.markdown("**Stand-ins for fields that are not mapped**")
         render.render([Items(list(stand_ins))])
 
 
 def describe() -> None:
-    need_panel()
+    require_panel()
     description.show()
 
 

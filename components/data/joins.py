@@ -119,7 +119,7 @@ class _Card:
             "Known after, in months", 0, 600, help=help_text, disabled=undated, **self._bound("lag_months")
         )
         age.number_input(
-            "Greatest age, in months",
+            "Maximum age, in months",
             0,
             6_000,
             None,

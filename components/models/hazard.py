@@ -19,7 +19,7 @@ from . import adding, editing
 
 _IMPUTATIONS = {"none": "Leave the row out", "median": "Fill with the median", "mean": "Fill with the mean"}
 _TRANSFORMS = {"normal_scores": "As ranks (normal scores)", "none": "As they are"}
-_SHARES = (0.0, 0.005, 0.01, 0.025, 0.05, 0.1)
+_WINSORIZE_SHARES = (0.0, 0.005, 0.01, 0.025, 0.05, 0.1)
 
 
 def hazard_form(spec: HazardSpec) -> None:
@@ -36,15 +36,15 @@ def hazard_form(spec: HazardSpec) -> None:
     )
     _baseline(spec, panel)
     with st.expander("Extremes, blanks and components", key="hazard numbers"):
-        _numbers(spec)
+        _numeric_covariates(spec)
     with st.expander("Text covariates", key="hazard levels"):
-        _levels(spec, panel)
+        _categorical_covariates(spec, panel)
     with st.expander("Firm effect, exits and Firth", key="hazard estimator"):
         _estimator(spec, panel)
 
 
 def _covariates(spec: HazardSpec) -> None:
-    def forget_the_removed(kept: list[str]) -> dict[str, Any]:
+    def drop_options_of_removed(kept: list[str]) -> dict[str, Any]:
         reference = {name: level for name, level in spec.reference.items() if name in kept}
         return {"categorical": [name for name in spec.categorical if name in kept], "reference": reference}
 
@@ -56,14 +56,16 @@ def _covariates(spec: HazardSpec) -> None:
         list(dict.fromkeys([*models, *offered, *spec.covariates])),
         format_func=label_of,
         help="Ratios, fields, columns of the file, and other models' scores. Type to search.",
-        **editing.bind(spec, "covariates", forget_the_removed),
+        **editing.bind(spec, "covariates", drop_options_of_removed),
     )
 
 
 def _baseline(spec: HazardSpec, panel: Panel) -> None:
-    def keep_the_newer(chosen: list[str]) -> dict[str, Any]:
-        rivals = [part for part in chosen if part != "age"]
-        return {"baseline": [part for part in chosen if part not in rivals[:-1]]}
+    """Show the controls for the baseline hazard. Period dummies and the trailing rate exclude each other."""
+
+    def keep_latest_time_effect(chosen: list[str]) -> dict[str, Any]:
+        time_effects = [part for part in chosen if part != "age"]
+        return {"baseline": [part for part in chosen if part not in time_effects[:-1]]}
 
     possible = {"age": panel.has("age"), "period": panel.has_periods, "trailing_rate": panel.has_periods}
     controls.multiselect(
@@ -72,17 +74,18 @@ def _baseline(spec: HazardSpec, panel: Panel) -> None:
         format_func=BASELINES.__getitem__,
         placeholder="A constant",
         help="What all firms share: dummies for their age or for the period, or the latest known default rate. "
-        "Period dummies cannot forecast. Firm age is offered once the field age is mapped.",
-        **editing.bind(spec, "baseline", keep_the_newer),
+        "Period dummies cannot forecast. Firm age is offered once a column is mapped to it.",
+        **editing.bind(spec, "baseline", keep_latest_time_effect),
     )
     if "age" in spec.baseline:
         st.number_input("Pool ages from", 1, 200, help="Older firms share one dummy.", **editing.bind(spec, "top_age"))
 
 
-def _numbers(spec: HazardSpec) -> None:
+def _numeric_covariates(spec: HazardSpec) -> None:
+    """Show the controls that prepare numeric covariates: winsorizing, imputation and principal components."""
     if isinstance(spec, BlendSpec):
         st.selectbox(
-            "The scores enter",
+            "Form of the scores",
             list(_TRANSFORMS),
             format_func=_TRANSFORMS.__getitem__,
             help="As ranks, no model's extremes can decide the fit, and nothing needs winsorizing.",
@@ -90,7 +93,7 @@ def _numbers(spec: HazardSpec) -> None:
         )
     st.selectbox(
         "Winsorize",
-        sorted({*_SHARES, spec.winsorize}),
+        sorted({*_WINSORIZE_SHARES, spec.winsorize}),
         format_func=lambda share: f"{percent(share, 1)} at each end" if share else "No",
         help="Clips each covariate's extremes, so that a few wild ratios do not decide the fit.",
         disabled=isinstance(spec, BlendSpec) and spec.transform != "none",
@@ -100,7 +103,7 @@ def _numbers(spec: HazardSpec) -> None:
         "A missing covariate",
         list(_IMPUTATIONS),
         format_func=_IMPUTATIONS.__getitem__,
-        help="A fill comes from the training rows, defaulters and survivors together.",
+        help="The median or mean is that of all training rows, defaulters and survivors together.",
         **editing.bind(spec, "impute"),
     )
     st.number_input(
@@ -113,32 +116,34 @@ def _numbers(spec: HazardSpec) -> None:
         **editing.bind(spec, "components", lambda number: {} if number else {"drop_insignificant": False}),
     )
     st.toggle(
-        "Test insignificant ones away",
+        "Drop insignificant components",
         disabled=spec.components is None,
         help="Drops the weakest component and refits, until all are significant at 5%.",
         **editing.bind(spec, "drop_insignificant"),
     )
 
 
-def _levels(spec: HazardSpec, panel: Panel) -> None:
+def _categorical_covariates(spec: HazardSpec, panel: Panel) -> None:
+    """Show the controls for categorical covariates: which they are, their reference levels, and merging."""
+
     def forget_references(codes: list[str]) -> dict[str, Any]:
         kept = [name for name in spec.reference if name in codes or name not in numeric]
         return {"reference": {name: spec.reference[name] for name in kept}}
 
     outputs = model_steps.outputs(state.results(), spec.name)
-    own = [name for name in spec.covariates if name not in outputs and panel.has(name)]
-    numeric = [name for name in own if panel.is_numeric(name)]
+    panel_variables = [name for name in spec.covariates if name not in outputs and panel.has(name)]
+    numeric = [name for name in panel_variables if panel.is_numeric(name)]
     controls.multiselect(
-        "Numbers that are codes",
+        "Numeric columns that are categories",
         list(dict.fromkeys([*filter(panel.resolver.column, numeric), *spec.categorical])),
         format_func=label_of,
         placeholder="None",
         help="Such as an industry code. Each value gets a dummy, as each level of a text column does.",
         **editing.bind(spec, "categorical", forget_references),
     )
-    for name in own:
+    for name in panel_variables:
         if name in (*spec.categorical, *spec.reference) or name not in numeric:
-            _reference(spec, panel, name)
+            _reference_level(spec, panel, name)
     st.number_input(
         "Merge levels with fewer defaults than",
         0,
@@ -148,17 +153,25 @@ def _levels(spec: HazardSpec, panel: Panel) -> None:
     )
 
 
-def _reference(spec: HazardSpec, panel: Panel, name: str) -> None:
-    def choose(level: str | None) -> None:
-        others = {other: kept for other, kept in spec.reference.items() if other != name}
-        editing.edit(spec, {"reference": others if level is None else others | {name: level}})
+def _reference_level(spec: HazardSpec, panel: Panel, name: str) -> None:
+    """Show the control that picks the reference level of the categorical covariate `name`."""
 
-    labels, chosen = panel.labels(name), spec.reference.get(name)
+    def choose(level: str | None) -> None:
+        reference = {other: kept for other, kept in spec.reference.items() if other != name}
+        if level is not None:
+            reference[name] = level
+        editing.edit(spec, {"reference": reference})
+
+    labels = panel.labels(name)
+    chosen = spec.reference.get(name)
     sizes = np.bincount(labels.codes[labels.codes >= 0])
     commonest = np.sort(np.argsort(-sizes, kind="stable")[: min(MAX_TEXT_LEVELS, np.count_nonzero(sizes))])
+    levels = list(map(str, labels.names[commonest]))
+    if chosen is not None:
+        levels.append(chosen)
     st.selectbox(
         f"Reference level of {escape(label_of(name))}",
-        list(dict.fromkeys([*map(str, labels.names[commonest]), *([] if chosen is None else [chosen])])),
+        list(dict.fromkeys(levels)),
         None,
         placeholder="The commonest",
         **controls.bind(f"hazard reference {name}", chosen, choose),
@@ -166,6 +179,7 @@ def _reference(spec: HazardSpec, panel: Panel, name: str) -> None:
 
 
 def _estimator(spec: HazardSpec, panel: Panel) -> None:
+    """Show the controls for the random intercept, Firth's penalty and the treatment of other exits."""
     competing = spec.exits == "competing"
     st.toggle(
         "Random intercept per firm",

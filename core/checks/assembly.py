@@ -119,7 +119,7 @@ def _unmatched(panel: Panel, join: JoinResult) -> Iterator[Finding]:
             f"{defaults}. Its columns are blank there, so a model that needs one leaves "
             "them unscored."
         )
-        advice = "If they should match, check the join's firm, date and greatest age."
+        advice = "If they should match, check the join's firm, date and maximum age."
         serious = lacking.mean() > 0.5 and not _lists_defaulters(panel, join, ~lacking)
         yield Finding("join", None, int(lacking.sum()), message, bool(serious), advice=advice)
 
@@ -155,7 +155,7 @@ def _carried_flags(panel: Panel, join: JoinResult) -> Iterator[Finding]:
                 f"The default flag of {count(rows, 'row')} is carried over from an earlier {panel.calendar.unit} in "
                 f"{join.settings.name}. Their outcome is not known."
             )
-            advice = "Give the join a greatest age, and no lag."
+            advice = "Give the join a maximum age, and no lag."
             own_period = panel.calendar.months - 1 + panel.settings.outcome.reporting_lag_months
             changes = changed_join(panel.settings, join.position, lag_months=None, max_age_months=own_period)
             remedy = Remedy(f"Use only each {panel.calendar.unit}'s own entry", changes)
@@ -260,7 +260,7 @@ def _stale_accounts(panel: Panel, join: JoinResult) -> Iterator[Finding]:
             f"In {count(stale, 'row')}, the accounts from {join.settings.name} are over {limit} months old. "
             "Models treat them as current."
         )
-        advice = "Give the join a greatest age."
+        advice = "Give the join a maximum age."
         remedy = Remedy("Leave those blank", changed_join(panel.settings, join.position, max_age_months=limit))
         yield Finding(
             "join", None, int(stale), message, remedies=(remedy,), keys=("joins.max_age_months",), advice=advice

@@ -193,7 +193,7 @@ def _less_obvious_exit_type(
         if is_free and _has_few_values(table, column, _MAX_UNNAMED_TYPES):
             kinds = _exit_kinds(table, column)
             if kinds & set(DEFAULT_KINDS) and kinds & {"active", "merger"}:
-                return Candidate(column, f'"{column}" tells failures from other fates.', has_known_name=False)
+                return Candidate(column, f'"{column}" tells failures from other outcomes.', has_known_name=False)
     return None
 
 

@@ -90,16 +90,16 @@ def by_fate(market: Market) -> pd.DataFrame:
     cheaper, split, dearer = (both * (ours == part) for part in (1, 0.5, 0))
     we_alone, they_alone, neither = we_offer - both, they_offer - both, (1 - we_offer) * (1 - they_offer)
     is_open = market.cells.period >= market.opens
-    fates = np.array([cheaper, we_alone, split, they_alone, dearer, neither]) * is_open
+    shares_by_result = np.array([cheaper, we_alone, split, they_alone, dearer, neither]) * is_open
 
     def sums(by_cell: Floats) -> Floats:
-        return np.asarray(fates @ by_cell)
+        return np.asarray(shares_by_result @ by_cell)
 
     def weighted_by_lender(by_bank: Floats) -> Floats:
         """Sum the loans of each result, weighted by a figure of the bank that makes them."""
         bank, rival = by_bank
         figures = np.array([bank, bank, (bank + rival) / 2, rival, rival, none])
-        weighted: Floats = (fates * figures) @ market.demand
+        weighted: Floats = (shares_by_result * figures) @ market.demand
         return weighted
 
     asked, defaulted = sums(market.demand), sums(market.defaulted)

@@ -130,7 +130,7 @@ class JoinSettings(Settings):
         if self.file is None and self.sheet is None:
             raise ValueError("a join needs a file, or a sheet of the panel's own workbook.")
         if self.period is None and (self.lag_months or self.max_age_months is not None):
-            raise ValueError("a lag or a greatest age needs the column that dates the joined entries.")
+            raise ValueError("a lag or a maximum age needs the column that dates the joined entries.")
         if self.period is None and self.firm == "":
             raise ValueError("a join needs a column of firms, a column of dates, or both.")
         return self

@@ -80,7 +80,7 @@ JOINS = TABLES.add(
     defaults_matched=Format("Defaults matched", COUNT),
     firm_absent=Format("Firm absent", COUNT, "Rows of firms that the table does not have."),
     none_yet=Format("No entry yet", COUNT, "Rows whose forecast comes before their firm's first entry is known."),
-    too_old=Format("Entry too old", COUNT, "Rows whose latest entry is past the greatest age."),
+    too_old=Format("Entry too old", COUNT, "Rows whose latest entry is past the maximum age."),
     oldest_months=Format("Oldest used (months)", COUNT, "The longest time from an entry's date to a forecast."),
 )
 EXAMPLES = TABLES.add(

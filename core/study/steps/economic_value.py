@@ -1,4 +1,4 @@
-"""The money figures that the verdict quotes, for the two models that it weighs."""
+"""The money figures that the verdict quotes for the challenger and the incumbent."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -19,46 +19,57 @@ from .comparison import decision, mix
 
 @dataclass(frozen=True)
 class Saving:
-    """The losses that `model` avoids on the lender's own book: beyond those that `over` does, if there is one."""
+    """The losses that `model` avoids on the lender's own book by refusing its riskiest borrowers.
+
+    If `over` names another model, `avoided` is the amount beyond what that model avoids.
+    """
 
     model: str
     over: str | None
     defaults: int
     defaulting_firms: int
     refused: float
+    """The number of defaults among the borrowers that `model` refuses."""
     refused_over: float
-    """The defaults that each of the two refuses."""
+    """The number of defaults among the borrowers that `over` refuses, or 0 if there is no such model."""
     avoided: Gap
     candidates: int
-    """How many models the first was picked from."""
+    """The number of models from which `model` was picked. The test is corrected for it."""
     terms: LendingSettings
     months: int
     since: str | None = None
-    """For the mix, the first period that it scores."""
+    """The first period that the mix scores, or None if `model` is not the mix."""
 
     @property
     def proven(self) -> bool:
         return self.avoided.real_among(self.candidates)
 
     def ahead_first(self) -> "Saving":
-        """The same saving, turned if need be so that `model` is the one that avoids more."""
+        """The same saving, with the two models swapped if need be so that `model` avoids more losses."""
         if self.over is None or self.avoided.estimate >= 0:
             return self
-        turned = replace(self, model=self.over, refused=self.refused_over, avoided=-self.avoided)
-        return replace(turned, over=self.model, refused_over=self.refused)
+        return replace(
+            self,
+            model=self.over,
+            over=self.model,
+            refused=self.refused_over,
+            refused_over=self.refused,
+            avoided=-self.avoided,
+        )
 
 
 @dataclass(frozen=True)
 class EconomicValue:
-    """What the verdict says of money: the losses avoided, and the gap between two banks' profits.
+    """The verdict's money figures: the losses avoided, and the gap between two banks' profits.
 
-    Money is in millions, for one horizon. `edge` is priced out of time, or holds the reason why it cannot be.
+    Money is in millions, for one horizon. `edge` is the profit gap with prices set out of time, or the reason why there
+    is none.
     """
 
     saving: Saving
     edge: ProfitGap | NotApplicable
     candidates: int
-    """How many models the challenger was picked from."""
+    """The number of models from which the challenger was picked."""
     losses_avoided: Mapping[str, float]
     """The losses that each compared model avoids on the matched sample."""
 
@@ -68,34 +79,43 @@ class EconomicValue:
         return self.saving.terms.cut_off > 0
 
     def proven_for(self, challenger: str) -> list[tuple[str, Gap]]:
-        """The challenger's figures that are beyond chance, in its favour or not, each with what it measures."""
-        gaps = [("profit", self.edge.gap)] if isinstance(self.edge, ProfitGap) else []
+        """The significant gaps in money for or against the challenger, each with the name of its measure."""
+        gaps = []
         if self.has_cut_off and self.saving.model == challenger:
-            gaps.insert(0, ("losses avoided", self.saving.avoided))
+            gaps.append(("losses avoided", self.saving.avoided))
+        if isinstance(self.edge, ProfitGap):
+            gaps.append(("profit", self.edge.gap))
         return [(measure, gap) for measure, gap in gaps if gap.real_among(self.candidates)]
 
 
 def economic_value(pipeline: Pipeline) -> EconomicValue:
-    """The saving on the lender's own book, and the edge in the two-bank market."""
-    edge = attempt(_edge, pipeline)
+    """Compute the losses avoided on the lender's own book, and the profit gap in the two-bank market."""
+    edge = attempt(_profit_gap, pipeline)
     avoided = own_book_table(pipeline).set_index("model")["losses_avoided"].to_dict()
     return EconomicValue(saving(pipeline), edge, decision(pipeline).candidates, avoided)
 
 
-def _edge(pipeline: Pipeline) -> ProfitGap:
+def _profit_gap(pipeline: Pipeline) -> ProfitGap:
     if decision(pipeline).pair is None:
-        raise NotApplicable("An edge takes two models that rank the firms differently.", keys=("models",))
+        raise NotApplicable("A two-bank market needs two models that rank the firms differently.", keys=("models",))
     return steps.gap(pipeline, steps.of_verdict(pipeline))
 
 
 def saving(pipeline: Pipeline) -> Saving:
-    """The losses that the challenger avoids beyond the incumbent's, or the mix does if the advice is to combine."""
+    """The extra losses that the challenger avoids over the incumbent. If the verdict is to combine, the mix is the
+    challenger.
+    """
     decided = decision(pipeline)
     model, over = decided.pair or (decided.ranking[0], None)
-    sample, candidates, since = pipeline.sample(), decided.candidates, None
+    sample = pipeline.sample()
+    candidates = decided.candidates
+    since = None
     if decided.recommendation == "combine":
         mixed = mix(pipeline)
-        model, sample, candidates, since = mixed.name, mixed.sample, 1, mixed.first_period
+        model = mixed.name
+        sample = mixed.sample
+        candidates = 1
+        since = mixed.first_period
     terms = steps.terms(pipeline)
     refusals = _refusals(pipeline, sample)
     return Saving(
@@ -121,10 +141,12 @@ def own_book_table(pipeline: Pipeline, sample: Sample | None = None) -> pd.DataF
 
 
 def mix_own_book_table(pipeline: Pipeline) -> pd.DataFrame:
+    """The losses that each model and the mix avoid, on the rows that the mix scores."""
     return own_book_table(pipeline, mix(pipeline).sample)
 
 
 def switch(pipeline: Pipeline, pricing: Pricing = "out_of_time") -> Switch:
+    """The gain in profit from replacing the incumbent with the challenger, against rivals that use the other models."""
     applicants = steps.applicants(pipeline)
     challenger, incumbent = steps.banks(pipeline, None)
     terms = steps.terms(pipeline).but(pricing=pricing)

@@ -1,4 +1,6 @@
-"""The loan market. The grades are kept, so a change of the terms only prices again."""
+"""The cached steps of the two-bank loan market. Grading is cached apart from pricing, so new terms only reprice the
+loans.
+"""
 
 from contextlib import suppress
 from functools import partial
@@ -38,12 +40,15 @@ def require_loans(pipeline: Pipeline) -> None:
 
 
 def applicants(pipeline: Pipeline) -> Applicants:
+    """The matched sample as loan applicants, each with a loan size and a grade under every model."""
     rules = terms(pipeline)
     return pipeline.on_sample(grade_applicants, rules.grades, rules.loan_size)
 
 
 def banks(pipeline: Pipeline, named: tuple[str, ...] | None) -> Pair:
-    """The two banks' models: the `named` ones if they are compared, and otherwise the verdict's two."""
+    """The models of the bank and its rival. Those in `named` come first if they are compared, and then the verdict's
+    pair.
+    """
     models = ranking(pipeline)
     chosen = [name for name in named or () if name in models]
     bank, rival, *_ = dict.fromkeys([*chosen, *(decision(pipeline).pair or ()), *models])
@@ -51,13 +56,14 @@ def banks(pipeline: Pipeline, named: tuple[str, ...] | None) -> Pair:
 
 
 def market(pipeline: Pipeline, pricing: Pricing, named: tuple[str, ...] | None) -> Market:
+    """The outcome of the two banks' competition under this pricing. `named` chooses their models, as in `banks`."""
     rules = terms(pipeline).but(pricing=pricing)
     cells = pipeline.cached(sort_into_cells, applicants(pipeline), banks(pipeline, named), rules.cut_off)
     return pipeline.cached(compete, cells, rules)
 
 
 def chosen(pipeline: Pipeline) -> Market:
-    """The market of the study's banks under its pricing, or in sample if they cannot price out of time."""
+    """The market with the study's own banks and pricing. It is priced in sample if that pricing is not possible."""
     given = pipeline.study.lending
     with suppress(NotApplicable):
         return market(pipeline, given.pricing, given.banks)
@@ -70,6 +76,7 @@ def of_verdict(pipeline: Pipeline) -> Market:
 
 
 def verdict_view(pipeline: Pipeline) -> dict[str, Any]:
+    """The changes to the study that make the Lending page show the verdict's market. It is empty if it does already."""
     with suppress(NotApplicable):
         if chosen(pipeline) is not of_verdict(pipeline):
             return {"lending": {"banks": None, "pricing": None}}
@@ -77,6 +84,7 @@ def verdict_view(pipeline: Pipeline) -> dict[str, Any]:
 
 
 def gap(pipeline: Pipeline, shown: Market) -> ProfitGap:
+    """The difference between the two banks' profits in the market `shown`, with its interval."""
     return pipeline.cached(profit_gap, applicants(pipeline), shown)
 
 
@@ -87,26 +95,32 @@ def gaps(pipeline: Pipeline) -> pd.DataFrame:
 
 
 def by_period(pipeline: Pipeline) -> pd.DataFrame:
+    """The two banks' results in each period of the chosen market."""
     return breakdown.by_period(chosen(pipeline))
 
 
 def by_fate(pipeline: Pipeline) -> pd.DataFrame:
+    """The borrowers of the chosen market, grouped by which bank won, shared or refused them."""
     return breakdown.by_fate(chosen(pipeline))
 
 
 def prices(pipeline: Pipeline) -> pd.DataFrame:
+    """The price list of each bank in the chosen market."""
     return breakdown.price_list(chosen(pipeline))
 
 
 def regimes(pipeline: Pipeline) -> pd.DataFrame:
+    """The results of the chosen banks under each lending regime."""
     return pipeline.cached(scenarios.regimes, applicants(pipeline), chosen(pipeline))
 
 
 def sensitivity(pipeline: Pipeline) -> pd.DataFrame:
+    """The results of the chosen banks as the lending terms are varied."""
     return pipeline.cached(scenarios.sensitivity, applicants(pipeline), chosen(pipeline))
 
 
 def tournament(pipeline: Pipeline) -> scenarios.Tournament:
+    """The results of a two-bank market for every pair of models."""
     rules = terms(pipeline)
     pairs = pipeline.cached(scenarios.all_pairs, applicants(pipeline), rules.cut_off)
     return pipeline.cached(scenarios.tournament, pairs, rules)

@@ -33,7 +33,7 @@ def provenance(pipeline: Pipeline) -> list[tuple[str, str]]:
 
 
 def stand_ins(pipeline: Pipeline) -> list[str]:
-    """A sentence for each input that the data lack, on what replaced it and which models used that."""
+    """For each input that the data lack, a sentence that says what replaced it and which models used that."""
     users: dict[str, list[str]] = {sentence: [] for sentence in fields(pipeline)["stand_in"].dropna() if sentence}
     for model in pipeline.all_scores():
         for sentence in model.stand_ins:
@@ -54,13 +54,13 @@ def checks(pipeline: Pipeline) -> Blocks:
     lines = [f"Could overturn the verdict. {finding.statement}" for finding in concluded.warnings]
     lines += [finding.statement for finding in concluded.findings if not finding.serious]
     lines += [f"Accepted by the analyst. {finding.statement}" for finding in concluded.accepted]
-    yield Items(lines or ["The checks found nothing amiss."])
+    yield Items(lines or ["The checks found no problem."])
 
 
 def study(pipeline: Pipeline) -> Blocks:
     """The section that prints the study file, and the command that runs it."""
     yield (
-        "With the text below saved as study.toml, this command gives these numbers again: "
+        "With the text below saved as study.toml, this command reproduces these results: "
         "defaultlab run PANEL --study study.toml --out DIR"
     )
     yield Code(pipeline.study.to_toml())
