@@ -142,6 +142,7 @@ def standing_limits(pipeline: Pipeline, concluded: Verdict) -> Iterator[str]:
     found = concluded.conclusion
     if concluded.reminder:
         yield concluded.reminder
+    yield from (answer.text for answer in concluded.answers if answer.topic == "portfolio")
     if found.evidence:
         sample = found.evidence.sample
         label = sample.panel.calendar.label

@@ -12,6 +12,9 @@ from .. import mix as about_mix
 from ..calibration import sentences as about_pds
 from ..discrimination import sentences as about_aucs
 from ..lending import sentences as about_lending
+from ..lending.sections import CUT_OFFS
+from ..portfolio import sentences as about_portfolio
+from ..portfolio.sections import WEAK_SPOTS
 
 _HOW_SURE = "How sure is that?"
 _ADDITIONS = "Do the others add anything?"
@@ -43,7 +46,10 @@ def answers(found: Conclusion, currency: str | None) -> Iterator[Answer]:
             "Are the PDs right?", _levels(found), "calibration", "Predicted and observed", _advice(found.levels)
         )
     if found.value is not None:
-        yield Answer("What is it worth?", _value(found, currency), "lending", "Own book", _advice(found.value))
+        yield Answer("What is it worth?", _value(found, currency), "lending", CUT_OFFS, _advice(found.value))
+    if found.weak_spots and found.evidence:
+        said = about_portfolio.weak_spots(found.weak_spots, found.evidence.sample.panel, currency)
+        yield Answer("Where is the model in use weak?", said, "portfolio", WEAK_SPOTS)
 
 
 def _advice(result: object) -> str:
