@@ -135,10 +135,9 @@ def compare(
         difference = a.estimate - b.estimate
         gap = difference.gap()
         correlation = a.class_ranks.correlation(b.class_ranks)
-        same = not gap.estimate and np.array_equal(*(ranks[name].doubled for name in pair))
-        return gap, _test_row(a.row, b.row, gap, difference.placements.se_delong(), correlation) | {
-            "same_ranking": same
-        }
+        same = not gap.estimate and np.array_equal(ranks[pair[0]].doubled, ranks[pair[1]].doubled)
+        row = _test_row(a.row, b.row, gap, difference.placements.se_delong(), correlation)
+        return gap, row | {"same_ranking": same}
 
     models = dict(zip(ranks, side_by_side(measure, ranks), strict=True))
     pairs = list(combinations(ranks, 2))

@@ -19,6 +19,7 @@ from ..study.steps.findings import input_findings, model_findings, open_findings
 from ..topics.analysis import Analysis
 from ..topics.paper.parts import byline
 from ..topics.replication import NUMBERED, Numbered, as_in_paper
+from ..work import side_by_side
 from .csv import csv_bytes, write_csv
 from .folder import OutputFolder, Writer
 from .journal import as_csv, as_latex
@@ -47,9 +48,10 @@ def pack(analysis: Analysis, tables_only: bool = False) -> dict[str, Writer]:
         from .document import report
         from .workbook import workbook
 
-        files[_REPORT] = partial(write_bytes, report(analysis))
-        files[_WORKBOOK] = partial(write_bytes, workbook(analysis))
-        files[_DECK] = partial(write_bytes, deck(analysis))
+        documents = {_REPORT: report, _WORKBOOK: workbook, _DECK: deck}
+        contents = side_by_side(lambda document: document(analysis), documents.values())
+        for name, content in zip(documents, contents, strict=True):
+            files[name] = partial(write_bytes, content)
     return files
 
 

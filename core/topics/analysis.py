@@ -15,6 +15,7 @@ from ..work import cached_property, side_by_side, stage
 from . import TOPICS
 from .paper.parts import PARTS, Part
 from .topic import Section, Topic
+from .verdict.sections import TOPIC as VERDICT
 from .verdict.steps import Verdict, verdict
 
 AS_CHOSEN = "As chosen in the study"
@@ -50,11 +51,12 @@ class Analysis(Pipeline):
     def computed(self) -> list[tuple[ResultTable, pd.DataFrame]]:
         """Every result table of the study's methods, with its declaration. Tables that do not apply are left out."""
         self.require_defaults()
-        topics = self.topics()
         self.all_scores()
-        # The first topics rest on the later ones. Started last, they find those steps done, and no thread waits.
-        by_topic = side_by_side(self._tables_of, reversed(topics))
-        return [table for tables in reversed(by_topic) for table in tables]
+        topics = self.topics()
+        # The verdict rests on the other topics. Started last, it finds their steps done and does not wait for them.
+        order = sorted(topics, key=lambda topic: topic is VERDICT)
+        by_topic = dict(zip(order, side_by_side(self._tables_of, order), strict=True))
+        return [table for topic in topics for table in by_topic[topic]]
 
     def _tables_of(self, topic: Topic) -> list[tuple[ResultTable, pd.DataFrame]]:
         computed = []
