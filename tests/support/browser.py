@@ -27,9 +27,9 @@ PAGES = [
     "Lending",
     "Portfolio",
     "Firms",
-    "Score",
     "Report",
 ]
+"""The pages that are about the open study, which the Score page is not."""
 FLAGS = [
     "--disable-gpu",
     "--disable-quic",
