@@ -15,7 +15,7 @@ from core.models.scores import Direction
 from core.topics import cautions
 from core.topics.analysis import Analysis
 from core.topics.scorecard import sections, steps, tables
-from core.words import BLANK, count
+from core.words import BLANK, count, listing
 
 from .. import controls, display, navigation, render, state
 from ..text import escape
@@ -144,7 +144,9 @@ def _apply_edits(spec: ScorecardSpec, screening: pd.DataFrame, key: str) -> None
     for row, cells in st.session_state[key]["edited_rows"].items():
         candidate = screening.iloc[int(row)]
         for column, value in cells.items():
-            if column != "direction":
+            if column == "exclude" and value:
+                changes = _excluding_with_twins(spec, screening, candidate["factor"])
+            elif column != "direction":
                 changes = spec.choosing(candidate["factor"], column if value else None)
             elif pd.isna(candidate["higher_is"]):
                 st.toast(escape(f"{candidate['label']} has no higher or lower values, so it takes no direction."))
@@ -153,6 +155,16 @@ def _apply_edits(spec: ScorecardSpec, screening: pd.DataFrame, key: str) -> None
                 changes = spec.directing(candidate["factor"], _DIRECTIONS.get(value))
             editing.edit(spec, changes)
             spec = next(other for other in steps.specs(state.results()) if other.name == spec.name)
+
+
+def _excluding_with_twins(spec: ScorecardSpec, screening: pd.DataFrame, factor: str) -> dict[str, Any]:
+    """Return the options that exclude a factor and its twins, one of which would otherwise take its place."""
+    changes = spec.choosing(factor, "exclude")
+    twins = [name for name in steps.twins(screening, factor) if not spec.keeps(name) and not spec.excludes(name)]
+    if twins:
+        labels = listing(list(map(label_of_input, twins)))
+        st.toast(escape(f"Also excluded, for ranking the firms in the same order: {labels}."))
+    return changes | {"exclude": [*changes["exclude"], *twins]}
 
 
 def scorecard_form(spec: ScorecardSpec) -> None:

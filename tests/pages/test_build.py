@@ -4,6 +4,7 @@ import numpy as np
 import statsmodels.api as sm
 
 from core.topics.analysis import open_study
+from core.topics.scorecard.steps import twins
 from support.models import risky_rows
 from support.pages import checked, open_page, study_of, text_of
 
@@ -58,3 +59,12 @@ def test_the_lab_flags_a_turned_sign_and_checks_the_fit_with_statsmodels():
     assert f"{expected.params['related']:.4f}" in app.code[0].value
     inflation = 1 / (1 - frame["total"].corr(frame["related"]) ** 2)
     np.testing.assert_allclose(app.dataframe[-1].value.iloc[:, 1].astype(float), inflation)
+
+
+def test_candidates_that_rank_alike_are_twins():
+    frame = risky_rows(firms=300)
+    frame = frame.assign(reversed_x=1 - frame["x"], cubed_x=frame["x"] ** 3)
+    model = {"kind": "scorecard", "covariates": ["x", "noise", "reversed_x", "cubed_x"]}
+    screening = open_study(frame, STUDY | {"models": [model], "methods": []}).tables()["factor_screening"]
+    assert sorted(twins(screening, "x")) == ["cubed_x", "reversed_x"]
+    assert twins(screening, "noise") == []

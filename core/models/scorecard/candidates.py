@@ -29,7 +29,7 @@ _CHANCE_LEVEL = 0.005
 
 
 @dataclass(frozen=True, eq=False)
-class Sample:
+class DrawnRows:
     """The training rows that were drawn for a fit."""
 
     rows: Ints
@@ -59,7 +59,7 @@ class NumericCandidate:
 
     name: str
     label: str
-    sample: Sample
+    sample: DrawnRows
     values: Floats
     ranks: Floats
     """The mid-rank of each value, and NaN for a blank."""
@@ -71,7 +71,7 @@ class NumericCandidate:
     chance_gain: float = 0.0
 
     @classmethod
-    def of(cls, name: str, label: str, training: Floats, sample: Sample, higher_is: Direction | None) -> Self | None:
+    def of(cls, name: str, label: str, training: Floats, sample: DrawnRows, higher_is: Direction | None) -> Self | None:
         """Prepare a variable from its values in all training rows. Return None if no drawn value is finite."""
         values = _without_noise(training[sample.rows])
         known = np.flatnonzero(~np.isnan(values))
@@ -155,10 +155,10 @@ class TextCandidate:
     column_of_level: dict[str, int]
     column_of_row: Ints
     """The dummy that each drawn row belongs to, or -1 for a row that gets the mean of each dummy."""
-    sample: Sample
+    sample: DrawnRows
 
     @classmethod
-    def of(cls, name: str, label: str, training: Labels, sample: Sample) -> Self | None:
+    def of(cls, name: str, label: str, training: Labels, sample: DrawnRows) -> Self | None:
         """Prepare a variable from its labels in all training rows. Return None if all drawn rows are blank."""
         # The code of a blank is -1, which picks the last element.
         levels = [*map(str, training.names), BLANK]

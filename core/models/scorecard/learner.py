@@ -15,7 +15,7 @@ from ..declaration import CovariatesForm, CovariatesSpec, ModelKind
 from ..fitted import Column, InputTable, InputType, InputTypes, Learner, Outcome
 from ..inputs import Inputs
 from ..scores import Direction
-from .candidates import Candidate, NumericCandidate, Sample, TextCandidate
+from .candidates import Candidate, DrawnRows, NumericCandidate, TextCandidate
 from .model import BASE, MAX_FACTORS, Scorecard
 from .selection import build_scorecard
 
@@ -155,13 +155,13 @@ class ScorecardLearner(Learner[ScorecardSpec]):
 
     def fit(self, inputs: InputTable, outcome: Outcome) -> Scorecard:
         drawn = draw_subsample(outcome, np.random.default_rng(_SEED))
-        sample = Sample(drawn.rows, outcome.event[drawn.rows] == 1, drawn.offset)
+        sample = DrawnRows(drawn.rows, outcome.event[drawn.rows] == 1, drawn.offset)
         prepared = [self._prepare(name, input_type, inputs, sample) for name, input_type in inputs.types.items()]
         candidates = [candidate for candidate in prepared if candidate is not None]
         keep = {candidate.name for candidate in candidates if self.spec.keeps(candidate.name)}
         return build_scorecard(candidates, sample, keep, self.spec.max_factors)
 
-    def _prepare(self, name: str, input_type: InputType, inputs: InputTable, sample: Sample) -> Candidate | None:
+    def _prepare(self, name: str, input_type: InputType, inputs: InputTable, sample: DrawnRows) -> Candidate | None:
         label = label_of_input(name)
         if input_type == "text":
             return TextCandidate.of(name, label, inputs.labels(name), sample)

@@ -8,7 +8,7 @@ from scipy.special import expit, logit
 
 from ...arrays import Bools, Floats
 from ...work import cached_property, heavy_import
-from .candidates import Candidate, NumericCandidate, Sample
+from .candidates import Candidate, DrawnRows, NumericCandidate
 from .model import Scorecard, points_of_log_odds
 
 MAX_CORRELATION = 0.8
@@ -24,7 +24,7 @@ _TIE_DECIMALS = 4
 
 
 def build_scorecard(
-    candidates: Sequence[Candidate], sample: Sample, keep: Collection[str], max_factors: int
+    candidates: Sequence[Candidate], sample: DrawnRows, keep: Collection[str], max_factors: int
 ) -> Scorecard:
     """Choose the factors by forward selection, starting from those named in `keep`, and return their scorecard."""
     fit = _Logit.constant(sample)
@@ -79,7 +79,7 @@ def _rank_correlation(first: Candidate, second: Candidate) -> float:
 class _Logit:
     """A logit with the ridge penalty ½Σβ² on all coefficients but the intercept, and with no negative ramp."""
 
-    sample: Sample
+    sample: DrawnRows
     factors: tuple[Candidate, ...]
     columns: Floats
     """An array with a row for the intercept and for each of the factors' columns, and a column for each drawn row."""
@@ -88,7 +88,7 @@ class _Logit:
     coefficients: Floats
 
     @classmethod
-    def constant(cls, sample: Sample) -> "_Logit":
+    def constant(cls, sample: DrawnRows) -> "_Logit":
         intercept = np.array([logit(sample.defaulted.mean())])
         return cls(sample, (), np.ones((1, len(sample.rows))), np.array([True]), intercept)
 

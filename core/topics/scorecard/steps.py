@@ -20,6 +20,8 @@ from ...models.scorecard.screening import Development, OtherColumns, develop, ot
 from ...study.pipeline import Pipeline
 from ..models.steps import offers
 
+_SAME_AUC = 1e-9
+
 
 def specs(pipeline: Pipeline) -> tuple[ScorecardSpec, ...]:
     return tuple(spec for spec in pipeline.study.models if isinstance(spec, ScorecardSpec))
@@ -42,6 +44,16 @@ def developments(pipeline: Pipeline) -> list[Development]:
 
 def screening(pipeline: Pipeline, fit: Development) -> pd.DataFrame:
     return pipeline.cached(screen, fit, pipeline.scores(fit.spec.name).windows)
+
+
+def twins(screening: pd.DataFrame, factor: str) -> list[str]:
+    """Return the other candidates that rank the rows as this one does, such as debt and equity over assets.
+
+    They are recognised in the screening table, by having the same rows and the same AUC.
+    """
+    candidate = screening.set_index("factor").loc[factor]
+    same_ranking = (screening["rows"] == candidate["rows"]) & ((screening["auc"] - candidate["auc"]).abs() < _SAME_AUC)
+    return [name for name in screening.loc[same_ranking, "factor"] if name != factor]
 
 
 def of_each(table: Callable[[Pipeline, Development], pd.DataFrame]) -> Step:
