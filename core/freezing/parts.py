@@ -210,6 +210,8 @@ class PartResult:
 
     def effects(self, typical: Mapping[str, float | str], rows: Ints) -> dict[str, Floats]:
         """Return for each input how far it raises the risk of these rows, against the input's typical value."""
+        if not self.inputs.columns:  # A column of the file has no inputs of its own.
+            return {}
         if isinstance(self.part.fitted, Scorecard):
             return {
                 factor.name: (factor.typical_points - self.factor_points[factor.name][rows]) / POINTS_PER_LOG_ODDS

@@ -9,7 +9,9 @@ from core.freezing.applicant import questions, score_applicant
 from core.freezing.scale import parse_scale
 from core.models.scorecard.model import POINTS_PER_LOG_ODDS
 from core.study.steps import freezing
-from support.frozen import LAST, analysis, borrowers, frozen, score
+from core.topics.firms.steps import record
+from core.topics.frozen import move
+from support.frozen import LAST, analysis, book, borrowers, frozen, score
 
 
 @pytest.mark.parametrize("name", ["card", "growth", "hazard", "ohlson", "merton", "both"])
@@ -97,3 +99,9 @@ def test_the_parts_of_a_published_scores_move_add_up_to_the_change_in_its_risk(n
     rows = two_rows(results, name)
     before, now = results.scores(name).risk[rows]
     assert freezing.move(results, name, *rows)["contribution"].sum() == pytest.approx(now - before)
+
+
+def test_a_rating_has_no_inputs_to_split_its_move_by():
+    results = analysis()
+    firm = record(results, str(book()["firm"].value_counts().idxmax()))
+    assert list(move(results, firm, None, "ours")) == []
