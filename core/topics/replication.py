@@ -125,6 +125,12 @@ def _curve_figure(number: str, title: str, shape: str, **view: Any) -> Numbered:
     return Numbered(number, title, partial(_curves, shape=shape), _CURVES, {"discrimination": view})
 
 
+def _z_score_against_merton(pipeline: Pipeline) -> Iterable[Block]:
+    """The two banks of Agarwal and Taffler, of which one uses the z-score and the other the naive Merton model."""
+    banks = [_spec(pipeline, CATALOGUE[kind].name).name for kind in ("taffler_z", "merton_naive")]
+    return lending.profit(pipeline.edited({"lending": {"banks": banks}}))
+
+
 def _two_barriers(pipeline: Pipeline) -> Blocks:
     merton = _spec(pipeline, "Merton")
     variants = (
@@ -198,7 +204,7 @@ _AGARWAL_TAFFLER = (
     Numbered("Table 3", "Correlations between the models", _agreement, ["agreement"]),
     Numbered("Table 4", "Areas and accuracy ratios", discrimination.curves, ["discrimination", "auc_errors"]),
     Numbered("Table 5", "Tests of the differences in area", discrimination.tests, ["auc_tests_z"]),
-    Numbered("Table 6", "Economic value", lending.profit, ["lending_pair", "lending_capital"]),
+    Numbered("Table 6", "Economic value", _z_score_against_merton, ["lending_pair", "lending_capital"]),
     Numbered("Table 7", "Information content", information.overview, ["information"]),
     Numbered("Table 7", "Vuong's and Clarke's tests", information.tests, ["likelihood_tests"]),
     _curve_figure("Figure 1", "ROC curves, with firms ranked within periods", "ROC", ranks="within_period"),

@@ -58,6 +58,9 @@ def test_a_papers_zip_holds_its_own_models_under_its_own_numbers(sample):
     numbers = {"_".join(name.split("_")[:2]) for name in archive.namelist() if name.endswith((".tex", ".html"))}
     assert numbers == {"figure_1", *(f"table_{number}" for number in range(1, 8))}
 
+    banks = pd.read_csv(archive.open("table_6_economic_value.csv"))["bank"]
+    assert set(banks) == {"Taffler's z", "Merton (naive)"}
+
     areas = pd.read_csv(archive.open("table_4_areas_and_accuracy_ratios.csv"))
     assert set(areas["model"]) == {spec.name for spec in selection.models}
     matched = as_in_paper(sample, PRESETS[0], selection).sample()
