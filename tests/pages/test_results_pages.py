@@ -20,7 +20,7 @@ def test_the_first_visit_is_a_finished_verdict_on_simulated_data():
 @pytest.mark.parametrize("tab", TABS, ids=str)
 def test_each_tab_of_discrimination_has_its_table(tab, view):
     app = open_page("discrimination", FRAME, STUDY | {"discrimination": view}, ("discrimination", *tab))
-    assert '"sharp" (AUC' in text_of(app).replace("\\", "")
+    assert '"sharp" (AUC' in text_of(app)
     assert len(app.dataframe) or (view and tab == ("Tests",) and "same rows" in text_of(app))
 
 

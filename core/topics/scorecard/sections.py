@@ -13,7 +13,7 @@ from ...models.scorecard.screening import Development, blank_reliances, factor_p
 from ...study.conclusion import conclusion
 from ...study.pipeline import Pipeline
 from ...study.steps import comparison
-from ...words import count, fixed, listing, percent
+from ...words import as_subject, count, fixed, listing, percent
 from .. import cautions
 from ..hazard.sections import inflation_table
 from ..topic import Page, Topic
@@ -237,7 +237,7 @@ def for_committee(pipeline: Pipeline) -> Blocks:
     if not card.factors:
         return
     yield Lead(
-        f"{spec.name} rates a borrower on {count(len(card.factors), 'factor')}, "
+        f"{as_subject(spec.name)} rates a borrower on {count(len(card.factors), 'factor')}, "
         f"and gives the most weight to {card.factors[0].label}."
     )
     yield _factor_table(pipeline, fit)
