@@ -23,7 +23,7 @@ from . import controls, display, navigation, render, state
 from .models import editing
 from .models.hazard import hazard_form
 
-_MOST_ROWS_TO_RESCORE = 100_000
+_MAX_ROWS_TO_RESCORE = 100_000
 
 
 def show(results: Analysis) -> None:
@@ -111,7 +111,7 @@ def _specifications(results: Analysis, spec: HazardSpec) -> None:
 
 def _cost(results: Analysis, spec: HazardSpec) -> None:
     """It needs every model's scores, so it is filled in last, and on a large panel it is left to the Models page."""
-    if results.panel().rows > _MOST_ROWS_TO_RESCORE:
+    if results.panel().rows > _MAX_ROWS_TO_RESCORE:
         display.note("Models are compared only on the rows that all of them score. The Models page counts those.")
         return
     with suppress(InputError):  # The Models page says why.

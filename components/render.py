@@ -1,4 +1,4 @@
-"""The one renderer of blocks for a page."""
+"""Draw the blocks of a section (sentences, charts and tables) on a Streamlit page."""
 
 from collections.abc import Callable, Iterable
 from functools import partial
@@ -21,28 +21,28 @@ from .text import escape
 
 Choices = ParamSpec("Choices")
 
-_MOST_ROWS = 500
+_MAX_ROWS = 500
 _ROWS_SHOWN_WHOLE = 24
 _ROWS_IN_VIEW = 12
 _ROW_HEIGHT = 33
 _LETTER_WIDTH = 7
-_WIDEST_COLUMN = 480
-_NARROWEST_FIGURE = 11
+_MAX_COLUMN_WIDTH = 480
+_MIN_FIGURE_LETTERS = 11
 
 _TINTS: dict[str | None, str] = {"green": "green", "amber": "orange", "red": "red", "blue": "blue"}
 
 _JOURNAL_ROW_HEIGHT = 28
 _JOURNAL_LETTER_WIDTH = 6
-_LONGEST_LABEL = 45
-_MOST_LINES = 40
-_MOST_COMPACT = 6
-"""So many regressions fit across a laptop's screen with each error beside its estimate."""
+_MAX_LABEL_LETTERS = 45
+_MAX_JOURNAL_LINES = 40
+_MAX_COMPACT_REGRESSIONS = 6
+"""The most regressions that fit across a laptop's screen with each standard error beside its estimate."""
 
 
 def show(
     section: Callable[Concatenate[Pipeline, Choices], Iterable[Block]], *args: Choices.args, **kwargs: Choices.kwargs
 ) -> None:
-    """A section of the visitor's results, under these choices."""
+    """Call `section` on the visitor's results with these further arguments, and draw its blocks."""
     render(section(state.results(), *args, **kwargs))
 
 
@@ -74,7 +74,7 @@ def _render(block: Block) -> None:  # noqa: C901 - one case for each kind of blo
         case blocks.Chart():
             _chart(block)
         case blocks.Excerpt() if block.lights is not None:
-            _lit_table(block)
+            _traffic_light_table(block)
         case blocks.Excerpt():
             _table(block)
         case blocks.Journal():
@@ -91,8 +91,10 @@ def _render(block: Block) -> None:  # noqa: C901 - one case for each kind of blo
 
 
 def _key_figures(shown: blocks.KeyFigures) -> None:
-    """A metric cuts off what does not fit, so a long value gets a wider box, and the label stands on its own."""
-    widths = [max(len(figure.value), _NARROWEST_FIGURE) for figure in shown.figures]
+    """Draw headline numbers side by side. `st.metric` clips long text, so a long value gets a wider box and the label
+    is drawn separately.
+    """
+    widths = [max(len(figure.value), _MIN_FIGURE_LETTERS) for figure in shown.figures]
     for column, figure in zip(st.columns(widths), shown.figures, strict=True):
         with column.container(border=True, height="stretch", gap=None):
             st.metric(escape(figure.label), escape(figure.value), label_visibility="collapsed")
@@ -117,8 +119,8 @@ def _chart(chart: blocks.Chart) -> None:
     st.plotly_chart(chart.figure, key=f"chart {chart.name}", config=config)
 
 
-def _lit_table(excerpt: blocks.Excerpt) -> None:
-    """A static table has the page's own size of text, and wraps it. Its cells are Markdown."""
+def _traffic_light_table(excerpt: blocks.Excerpt) -> None:
+    """Draw a table whose cells are tinted by traffic lights. It is a static table, so that its text wraps."""
 
     def cell(text: str, light: str | None) -> str:
         return f":{_TINTS[light]}-background[{escape(text)}]" if light in _TINTS else escape(text)
@@ -129,8 +131,9 @@ def _lit_table(excerpt: blocks.Excerpt) -> None:
 
 
 def _table(excerpt: blocks.Excerpt) -> None:
+    """Draw a sortable table of the excerpt's first rows, with a button to download all of them."""
     frame = excerpt.frame
-    shown = frame[list(excerpt.columns)].head(_MOST_ROWS).reset_index(drop=True)
+    shown = frame[list(excerpt.columns)].head(_MAX_ROWS).reset_index(drop=True)
     shown.columns = [str(place) for place in range(len(excerpt.columns))]
     by_key = dict(zip(shown.columns, excerpt.columns.values(), strict=True))
     # Numbers stay numbers under their rounded text, so that a click on a heading sorts them.
@@ -156,17 +159,21 @@ def downloads(excerpt: blocks.Excerpt) -> None:
 
 
 def _column(format: Format, values: pd.Series) -> Any:
-    """Streamlit sizes a column by its first rows only, and clips a longer cell further down."""
+    """The configuration of one table column. It sets a width, because Streamlit measures only the first rows."""
     letters = max((len(format.write(value)) for value in values), default=0)
-    width = min(_LETTER_WIDTH * (letters + 3), _WIDEST_COLUMN) if letters >= len(format.heading) else None
+    width = min(_LETTER_WIDTH * (letters + 3), _MAX_COLUMN_WIDTH) if letters >= len(format.heading) else None
     return st.column_config.Column(format.heading, width=width, help=escape(format.help) or None)
 
 
 def _journal(table: blocks.Journal) -> None:
-    lines = [*(table.compact_body if len(table.headings[1:]) <= _MOST_COMPACT else table.body), *table.statistics]
+    """Draw a table of regressions as journals print it, with buttons to download it as text, CSV or LaTeX."""
+    lines = [
+        *(table.compact_body if len(table.headings[1:]) <= _MAX_COMPACT_REGRESSIONS else table.body),
+        *table.statistics,
+    ]
     keys = [str(place) for place in range(len(table.headings))]
     config = {key: st.column_config.TextColumn(heading) for key, heading in zip(keys, table.headings, strict=True)}
-    width = _JOURNAL_LETTER_WIDTH * (min(max(len(line[0]) for line in lines), _LONGEST_LABEL) + 3)
+    width = _JOURNAL_LETTER_WIDTH * (min(max(len(line[0]) for line in lines), _MAX_LABEL_LETTERS) + 3)
     config[keys[0]] = st.column_config.TextColumn("", width=width, pinned=True)
     with st.container(gap=None):
         st.dataframe(
@@ -174,7 +181,7 @@ def _journal(table: blocks.Journal) -> None:
             hide_index=True,
             column_config=config,
             row_height=_JOURNAL_ROW_HEIGHT,
-            height="content" if len(lines) <= _MOST_LINES else _JOURNAL_ROW_HEIGHT * _MOST_LINES,
+            height="content" if len(lines) <= _MAX_JOURNAL_LINES else _JOURNAL_ROW_HEIGHT * _MAX_JOURNAL_LINES,
         )
         with st.container(horizontal=True, horizontal_alignment="right", vertical_alignment="center"):
             display.note(table.note)

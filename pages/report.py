@@ -11,7 +11,7 @@ from core.report.deck.slides import deck
 from core.report.document import report
 from core.report.pack import zipped
 from core.report.workbook import workbook
-from core.topics.record import sections
+from core.topics import record
 
 if state.study().report.date is None:
     state.fill_in({"report": {"date": datetime.date.today()}})
@@ -47,5 +47,5 @@ with st.expander("Reproduce these results"):
     )
     st.code("defaultlab run PANEL --study study.toml --out results", language=None)
     display.download("Study file", results.study.to_toml, "study.toml")
-    render.show(sections.source)
+    render.show(record.source)
     st.code(results.study.to_toml(), language="toml")

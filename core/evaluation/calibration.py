@@ -1,6 +1,8 @@
 """The back-test of predicted probabilities of default against the defaults that followed."""
 
+import math
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -15,7 +17,7 @@ from ..stats.significance import ENOUGH_DEFAULTS, LEVEL, chi_square_tail, two_si
 from ..words import listing
 from ..work import side_by_side
 from .lights import COUNTS, LightLimits, backtest, level_tests
-from .probabilities import Probabilities
+from .probabilities import Probabilities, Source
 
 
 class CalibrationSettings(LightLimits):
@@ -236,3 +238,64 @@ def _insert_after(table: pd.DataFrame, column: str, **added: object) -> pd.DataF
     names = list(table.columns)
     at = names.index(column) + 1
     return table.assign(**added)[[*names[:at], *added, *names[at:]]]
+
+
+LevelStatus = Literal["too_low", "too_high", "looks_too_low", "looks_too_high", "consistent", "too_few_years"]
+"""The PDs only look too low or too high where there are too few years to prove it, and yet they miss the default rate
+by more than the assumed asset correlation explains."""
+
+PROVEN_WRONG = ("too_low", "too_high")
+SUSPECT = ("looks_too_low", "looks_too_high")
+
+
+@dataclass(frozen=True)
+class ObservedOverExpected:
+    """The ratio of observed defaults to those that a model's PDs expected, with its 95% interval.
+
+    `low` and `high` are NaN if fewer than five years have a default.
+    """
+
+    model: str
+    source: Source
+    ratio: float
+    low: float
+    high: float
+    red_grades: tuple[str, ...]
+    """The grades whose PD is clearly too low, from the safest."""
+    own_grades: bool
+    """Whether the grades are the model's own, as opposed to equal groups of its PDs."""
+    light: str | None = None
+    """The traffic light of all rows together."""
+    in_sample: bool = False
+    since: str | None = None
+    """The first period that is tested, if the matched sample starts in another."""
+    red_on_own_rows: bool = False
+    """Whether `red_grades` come from a rating's own one-year back-test, which differs from the test of the ratio."""
+
+    @property
+    def mapped(self) -> bool:
+        """Whether the PDs are not the model's own, but learnt from its scores on earlier periods."""
+        return self.source in ("mapped", "remapped")
+
+    @property
+    def tested_by_year(self) -> bool:
+        return not math.isnan(self.low)
+
+    @property
+    def status(self) -> LevelStatus:
+        if self.low > 1:
+            return "too_low"
+        if self.high < 1:
+            return "too_high"
+        if self.tested_by_year:
+            return "consistent"
+        if self.light == "red":
+            return "looks_too_low"
+        if self.light == "blue":
+            return "looks_too_high"
+        return "too_few_years"
+
+    @property
+    def needs_recalibration(self) -> bool:
+        """Whether the PDs are proven wrong, on average or in a grade."""
+        return self.status in PROVEN_WRONG or bool(self.red_grades)

@@ -62,7 +62,7 @@ class Discrimination:
                 kept.append(name)
         return [name for name in self.ranking if name in kept]
 
-    def level_with(self, leader: str, others: Iterable[str]) -> tuple[str, ...]:
+    def tied_with(self, leader: str, others: Iterable[str]) -> tuple[str, ...]:
         """Return the models among `others` whose AUC does not differ significantly from the leader's.
 
         A winner must pass every one of these tests, so they need no correction for multiple testing.

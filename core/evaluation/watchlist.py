@@ -38,8 +38,8 @@ class Watchlist:
         return [f"{name}.{measure}" for name in self.models]
 
     @property
-    def judge(self) -> str | None:
-        """The one model that the order rests on. None where it is the mean of several."""
+    def ranking_model(self) -> str | None:
+        """The one model by which the firms are ranked, or None if they are ranked by the mean of several."""
         if len(self.models) == 1:
             return self.models[0]
         return self.by

@@ -14,7 +14,7 @@ from ..exhibits.formats import NUMBER, Format
 from ..exhibits.tables import ResultTable
 from ..topics.analysis import Analysis
 from ..topics.paper.parts import byline
-from ..topics.record.sections import provenance, stand_ins
+from ..topics.record import provenance, stand_ins
 from .sheet_rows import SheetContent, with_rows
 
 SHEET_ROWS = 1_048_576

@@ -9,10 +9,10 @@ from dataclasses import dataclass, field, replace
 from typing import Literal, TypeVar
 
 from ..errors import Finding, NotApplicable, attempt
+from ..evaluation.calibration import PROVEN_WRONG, SUSPECT, LevelStatus, ObservedOverExpected
 from ..evaluation.cohorts import analyse_cohorts
 from ..evaluation.decision import Decision
 from ..evaluation.evidence import AucGapEvidence
-from ..evaluation.level import PROVEN_WRONG, SUSPECT, LevelStatus, ObservedOverExpected
 from ..evaluation.mix import Mix
 from ..evaluation.ratings import AucFall, BacktestFaults
 from ..evaluation.weak_spots import WeakSpot, proven

@@ -18,7 +18,7 @@ from .mix import TOPIC as MIX
 from .models.sections import TOPIC as MODELS
 from .portfolio.sections import TOPIC as PORTFOLIO
 from .ratings.sections import TOPIC as RATINGS
-from .record.sections import TOPIC as RECORD
+from .record import TOPIC as RECORD
 from .scorecard.sections import TOPIC as SCORECARD
 from .topic import Topic
 from .verdict.sections import TOPIC as VERDICT

@@ -8,8 +8,7 @@ import pandas as pd
 from ...errors import NotApplicable, applicable, attempt
 from ...evaluation import calibration, horizons, pd_curves, stability
 from ...evaluation import probabilities as mapping
-from ...evaluation.calibration import Calibration
-from ...evaluation.level import ObservedOverExpected
+from ...evaluation.calibration import Calibration, ObservedOverExpected
 from ...evaluation.watchlist import scored_periods
 from ..pipeline import Pipeline
 from . import ratings

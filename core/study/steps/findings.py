@@ -9,6 +9,7 @@ from ...errors import Finding, InputError, NotApplicable, Remedy
 from ...evaluation.discrimination import discriminate
 from ...models.catalogue import kind_of
 from ...models.coverage import cautions, coverage, shared_shrinkage, shrinkage
+from ...models.declaration import ModelSpec
 from ...models.ready_made import ColumnSpec
 from ...models.scores import Scores
 from ...panel.panel import Panel
@@ -18,6 +19,8 @@ from ..pipeline import Pipeline
 
 _CLEAR_INCUMBENT = (Remedy("Mark no model as in use", {"verdict": {"incumbent": None}}),)
 _INCUMBENT_KEYS = ("verdict.incumbent",)
+_SIZE_IN_CURRENCY = "ohlson_size"
+"""The one input that depends on the money unit. A doubt about the unit matters only if a model can use it."""
 
 
 def input_findings(pipeline: Pipeline) -> tuple[Finding, ...]:
@@ -28,6 +31,8 @@ def input_findings(pipeline: Pipeline) -> tuple[Finding, ...]:
     read = [(spec.name, name) for spec in models for name in (*kind_of(spec).needs_of(spec), *spec.variables())]
     # A model that is named after its own column reads that column, and not another model's scores.
     names = list(dict.fromkeys(name for by, name in read if (name == by or name not in outputs) and panel.has(name)))
+    if not any(_uses_size_in_currency(panel, spec) for spec in models):
+        names = [name for name in names if name != _SIZE_IN_CURRENCY]
     graded = {spec.column for spec in models if isinstance(spec, ColumnSpec) and spec.reads_grades(panel)}
     graded = {name for name in graded.intersection(names) if panel.resolver.column(name)}
     found = list(pipeline.cached(check_panel, panel))
@@ -38,6 +43,12 @@ def input_findings(pipeline: Pipeline) -> tuple[Finding, ...]:
         with suppress(InputError):
             found += pipeline.cached(leaks.in_labels if name in graded else check_variable, panel, name)
     return _serious_first(fold_odd_rows(found, panel.rows))
+
+
+def _uses_size_in_currency(panel: Panel, spec: ModelSpec) -> bool:
+    """Whether the model reads Ohlson's measure of size, and has the other fields that it needs in order to run."""
+    needs = kind_of(spec).needs_of(spec)
+    return _SIZE_IN_CURRENCY in (*needs, *spec.variables()) and all(map(panel.has, needs))
 
 
 def data_findings(pipeline: Pipeline) -> tuple[Finding, ...]:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from ...errors import NotApplicable, applicable
 from ...evaluation import weak_spots as spots
-from ...evaluation.level import ObservedOverExpected
+from ...evaluation.calibration import ObservedOverExpected
 from ...evaluation.sample import Pair, nothing_scored
 from ...evaluation.watchlist import scored_periods
 from ...lending import cut_offs as refusals

@@ -55,11 +55,13 @@ def overview(pipeline: Pipeline) -> Blocks:
     result = steps.backtest(pipeline)
     grades = steps.by_grade(pipeline)
     ranked = steps.by_rank(pipeline, result.table)
+    described = []
     if not result.too_few_defaults and not steps.verdict_view(pipeline):
         quoted = steps.verdict_levels(pipeline)
         reviewed = decision_without_mix(pipeline).models_to_review
         yield from (sentences.level(quoted[name]) for name in reviewed if name in quoted)
-    yield sentences.levels(result, steps.levels(pipeline).values())
+        described = [name for name in reviewed if name in quoted and quoted[name].red_grades]
+    yield sentences.levels(result, steps.levels(pipeline).values(), described)
     yield Chart("calibration", figures.predicted_against_observed(grades, Palette.of(pipeline)))
     yield Note(sentences.reading(result))
     level = ["mean_pd", "default_rate", "ratio", "ratio_low", "ratio_high", "brier", "brier_skill"]

@@ -4,8 +4,7 @@ from collections.abc import Collection, Mapping
 
 import pandas as pd
 
-from ...evaluation.calibration import Calibration, CalibrationSettings
-from ...evaluation.level import PROVEN_WRONG, SUSPECT, ObservedOverExpected
+from ...evaluation.calibration import PROVEN_WRONG, SUSPECT, Calibration, CalibrationSettings, ObservedOverExpected
 from ...evaluation.ratings import ALL
 from ...stats.significance import ENOUGH_DEFAULTS
 from ...words import count, fixed, listing, named, percent, span
@@ -62,8 +61,11 @@ def tested_rows(result: Calibration) -> str:
     return f"The test uses the {count(result.table['rows'].iloc[0], 'row')}{when} that have a known outcome and {pds}."
 
 
-def levels(result: Calibration, found: Collection[ObservedOverExpected]) -> str:
-    """Say which models' PDs are wrong on average, and which others are too low in some grade."""
+def levels(result: Calibration, found: Collection[ObservedOverExpected], described: Collection[str] = ()) -> str:
+    """Say which models' PDs are wrong on average, and which others are too low in some grade.
+
+    The red grades of the `described` models have been named already, and are not repeated.
+    """
     if result.too_few_defaults:
         return f"A default follows {result.table['defaults'].iloc[0]:,} of these rows."
     parts: list[str] = []
@@ -74,13 +76,18 @@ def levels(result: Calibration, found: Collection[ObservedOverExpected]) -> str:
     red = [
         f"{red_grades(level)} of {level.model}"
         for level in found
-        if level.red_grades and level.status not in _WRONG_OR_SUSPECT
+        if level.red_grades and level.status not in _WRONG_OR_SUSPECT and level.model not in described
     ]
     if len(red) > _MAX_NAMED:
         parts.append(f"The PD is clearly too low in {red[0]}, and in grades of {len(red) - 1} more models.")
     elif red:
         parts.append(f"The PD is clearly too low in {', and in '.join(red)}.")
-    said = " ".join(parts) or "No model is clearly off on average, or red in any grade."
+    if parts:
+        said = " ".join(parts)
+    elif any(level.red_grades for level in found):
+        said = "No model is clearly off on average, and no other grade is red."
+    else:
+        said = "No model is clearly off on average, or red in any grade."
     if all(level.tested_by_year for level in found):
         return said
     return f"{said} {FEW_YEARS}"

@@ -100,7 +100,7 @@ TOPIC = Topic(
     "Do the other models add anything?",
     tables.TABLES,
     finding,
-    {"Heatmap": heatmap, "Which adds to which": matrix},
+    {"Heatmap": heatmap, "Incremental information": matrix},
     method="cohorts",
     method_label="Cohorts",
     page=Page("cohorts", "grid_on"),

@@ -39,7 +39,7 @@ def finding(result: Discrimination) -> str:
         return f"{as_subject(leader)} has an AUC of {fixed(result.auc(leader), 3)}, {_SCALE}."
     if result.tests.empty:
         return f"On its own rows, {best} ranks best. The models score different rows, so the gaps are not tested."
-    if tied := result.level_with(leader, others):
+    if tied := result.tied_with(leader, others):
         return _no_clear_lead(result, leader, tied, all(result.gap(leader, other).fails_by_year for other in tied))
     rivals = "every other model" if len(others) > 1 else others[0]
     if result.table.set_index("model").loc[leader, "in_sample"]:

@@ -12,7 +12,7 @@ _HALF = 0.5
 
 def finding(watchlist: Watchlist) -> str:
     table = watchlist.table
-    model_name = watchlist.judge
+    model_name = watchlist.ranking_model
     firms = count(table["rank"].count(), "firm") + (f" in {watchlist.period}" if watchlist.period else "")
     under = f"under {model_name}" if model_name else f"across the {count(len(watchlist.models), 'model')}"
     tied = int((table["rank"] == 1).sum())
@@ -80,7 +80,7 @@ def moves(watchlist: Watchlist) -> str:
     if not (move > 0).any():
         return "No firm has moved towards default since the period before."
     firm = watchlist.table.loc[move.idxmax()]
-    model_name = watchlist.judge
+    model_name = watchlist.ranking_model
     under = f"under {model_name}" if model_name else "on the models' average"
     said = f"{_named(firm['firm'])} worsened most {under}"
     before, now = firm.get(f"{model_name}.previous_grade"), firm.get(f"{model_name}.grade")

@@ -187,16 +187,16 @@ def by_period(pipeline: Pipeline) -> Blocks:
 def borrowers(pipeline: Pipeline) -> Blocks:
     """Which bank won which borrowers, and whether they defaulted more often than it expected."""
     market = steps.chosen(pipeline)
-    fates = steps.by_fate(pipeline)
+    borrowers = steps.by_fate(pipeline)
     labels = sentences.application_results(market)
-    yield sentences.adverse_selection(fates, market)
-    yield Chart("lending_borrowers", figures.borrowers(fates, labels))
+    yield sentences.adverse_selection(borrowers, market)
+    yield Chart("lending_borrowers", figures.borrowers(borrowers, labels))
     note = "A bank tends to win the borrowers whose risk it underrates. That is adverse selection."
     if market.terms.loan_size == "exposure":
         note += " Shares and rates are weighted by exposure."
     yield Note(note)
     shown = ["fate", "rows", "defaults", "expected_default_rate", "default_rate", "average_spread", "profit"]
-    yield tables.LENDING_BORROWERS.show(fates, shown, formats={"fate": Format("Borrowers", coded(labels))})
+    yield tables.LENDING_BORROWERS.show(borrowers, shown, formats={"fate": Format("Borrowers", coded(labels))})
 
 
 def prices(pipeline: Pipeline) -> Blocks:

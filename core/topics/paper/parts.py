@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from ...study.pipeline import Pipeline
 from ..data.sentences import filter_in_force
-from ..record.sections import SIMULATED
+from ..record import SIMULATED
 from ..scorecard import sections as scorecard
 from ..topic import Section
 from . import sections

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ...checks.last_periods import untested_defaults
 from ...errors import NotApplicable
-from ...evaluation.level import ObservedOverExpected
+from ...evaluation.calibration import ObservedOverExpected
 from ...evaluation.ratings import ALL
 from ...evaluation.views import MATCHED
 from ...exhibits.blocks import Answer, Blocks, Caution, Chart, Excerpt, Facts, Items, Lead, Note
@@ -21,7 +21,7 @@ from ...study.steps import calibration, ratings
 from ...study.steps import portfolio as portfolio_steps
 from ...study.steps.economic_value import EconomicValue
 from ...words import as_subject
-from .. import cautions
+from .. import cautions, record
 from ..calibration.tables import CALIBRATION_BY_GRADE
 from ..data import figures as data_figures
 from ..data import sections as data
@@ -39,7 +39,6 @@ from ..portfolio import sections as portfolio
 from ..ratings import figures as rating_figures
 from ..ratings import sentences as about_ratings
 from ..ratings.tables import BACKTEST, amounts
-from ..record import sections as record
 from ..topic import Section
 from ..verdict import overview
 from ..verdict import sections as verdict_sections
@@ -268,7 +267,9 @@ def borrowers(pipeline: Pipeline) -> Blocks:
             *(scores or watchlist.by_model("rank")[:_MAX_MODELS_ACROSS]),
         ]
         formats = listed(watchlist, pipeline.study) | {"segment": Format("Sector")}
-        formats["rank"] = replace(WATCHLIST.columns["rank"], heading=f"Rank under {watchlist.judge or 'all models'}")
+        formats["rank"] = replace(
+            WATCHLIST.columns["rank"], heading=f"Rank under {watchlist.ranking_model or 'all models'}"
+        )
         yield WATCHLIST.show(riskiest, columns, formats=formats)
         if summary := about_firms.top(watchlist, _MAX_BORROWERS):
             yield summary

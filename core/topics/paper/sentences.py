@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from ...errors import Finding
-from ...evaluation.level import SUSPECT, ObservedOverExpected
+from ...evaluation.calibration import SUSPECT, ObservedOverExpected
 from ...evaluation.mix import Mix
 from ...lending.portfolio import Book
 from ...study.conclusion import Conclusion

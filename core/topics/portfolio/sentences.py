@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
-from ...evaluation.level import ObservedOverExpected
+from ...evaluation.calibration import ObservedOverExpected
 from ...evaluation.sample import Pair, Sample
 from ...evaluation.weak_spots import WeakSpot, variable_behind
 from ...lending.cut_offs import REFUSAL_SHARES

@@ -3,13 +3,14 @@
 from collections.abc import Iterator
 
 from ...errors import NotApplicable
-from ...evaluation.level import ObservedOverExpected
+from ...evaluation.calibration import ObservedOverExpected
 from ...evaluation.mix import Mix
 from ...exhibits.blocks import Answer
 from ...study.conclusion import Conclusion, MoneyConflict, PdStatus
 from ...words import as_subject, listing
 from .. import mix as about_mix
 from ..calibration import sentences as about_pds
+from ..cohorts import sentences as about_cohorts
 from ..discrimination import sentences as about_aucs
 from ..lending import sentences as about_lending
 from ..lending.sections import CUT_OFFS
@@ -39,7 +40,7 @@ def answers(found: Conclusion, currency: str | None) -> Iterator[Answer]:
         yield Answer(_ADDITIONS, _with_mix(found, found.mix), "mix", about_mix.SECTION)
     elif found.adding is not None:
         yield Answer(
-            _ADDITIONS, _without_mix(found, found.adding), "cohorts", "Which adds to which", _advice(found.adding)
+            _ADDITIONS, _without_mix(found, found.adding), "cohorts", "Incremental information", _advice(found.adding)
         )
     if found.levels is not None:
         yield Answer(
@@ -69,6 +70,13 @@ def _spotting(found: Conclusion, adding: tuple[str, ...]) -> str:
     return f"{said} {about_aucs.flattery(found.evidence.pooled, adding)}".strip()
 
 
+def _only_pooled(found: Conclusion) -> str:
+    """Say that some models add to the recommended one with all periods pooled, but not within periods."""
+    assert found.evidence
+    unit = found.evidence.sample.panel.calendar.unit
+    return about_cohorts.only_pooled(found.adding_only_pooled, found.decision.recommended, unit)
+
+
 def _with_mix(found: Conclusion, mix: Mix) -> str:
     """Answer whether the other models add anything, when a mix of them was tested."""
     model = found.decision.recommended
@@ -76,6 +84,8 @@ def _with_mix(found: Conclusion, mix: Mix) -> str:
         return f"Yes. {about_mix.against(mix, model)}"
     if isinstance(found.adding, tuple) and found.adding:
         return f"In part: {_spotting(found, found.adding)} {about_mix.against(mix, model, 'Yet a mix')}"
+    if found.adding_only_pooled:
+        return f"{_only_pooled(found)} {about_mix.against(mix, model)}"
     return f"There is no evidence that they do. {about_mix.against(mix, model)}"
 
 
@@ -85,6 +95,8 @@ def _without_mix(found: Conclusion, adding: tuple[str, ...] | NotApplicable) -> 
         return _untold(adding)
     if adding:
         return f"Yes. {_spotting(found, adding)} No mix was tested."
+    if found.adding_only_pooled:
+        return f"{_only_pooled(found)} No mix was tested."
     return f"There is no evidence that they do. No other model is proven to add to {found.decision.recommended}."
 
 

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping
 import pandas as pd
 import plotly.graph_objects as go
 
+from ...evaluation.calibration import LevelStatus, ObservedOverExpected
 from ...evaluation.evidence import AucGapEvidence
-from ...evaluation.level import LevelStatus, ObservedOverExpected
 from ...evaluation.mix import Mix
 from ...exhibits.blocks import Excerpt, KeyFigure, KeyFigures
 from ...exhibits.formats import MONEY, Format, decimals

@@ -17,7 +17,7 @@ def test_a_sharper_view_of_the_same_risk_wins_significantly():
     assert result.ranking == ["sharp", "blunt"]
     assert result.auc("blunt") == pytest.approx(roc_auc_score(FRAME["default"], FRAME["blunt"]))
     assert result.tests.loc[0, "difference"] == pytest.approx(result.auc("blunt") - result.auc("sharp"))
-    assert result.level_with(result.ranking[0], result.ranking[1:]) == ()
+    assert result.tied_with(result.ranking[0], result.ranking[1:]) == ()
 
 
 def test_row_order_changes_nothing():

@@ -8,6 +8,7 @@ import pytest
 
 from core.report.deck.slides import deck
 from core.report.document import report
+from core.study.steps.findings import input_findings
 from core.topics.analysis import open_study
 from support.decks import slides_of, words_on
 from support.studies import column_study, noisy_views, tables_of
@@ -66,3 +67,12 @@ def test_a_tables_failure_column_holds_the_advice_too():
 
     assert scores.failure_advice
     assert failures["Altman"] == f"{scores.failure} {scores.failure_advice}"
+
+
+def test_the_money_unit_is_questioned_only_for_a_model_that_can_run():
+    def warns_of_the_unit(model):
+        results = studied(FRAME.assign(assets=100.0), "sharp", more_models=[model], columns={"total_assets": "assets"})
+        return any("Ohlson's score depends" in finding.statement for finding in input_findings(results))
+
+    assert warns_of_the_unit({"kind": "hazard", "covariates": ["ohlson_size"]})
+    assert not warns_of_the_unit({"kind": "ohlson_o"})

@@ -8,7 +8,7 @@ import defaultlab
 from core.errors import InputError
 from core.study.study import Study
 from core.topics.analysis import open_study
-from core.topics.record.sections import provenance
+from core.topics.record import provenance
 from support.studies import column_study, noisy_views
 
 STUDY = {

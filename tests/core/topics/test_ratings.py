@@ -36,7 +36,7 @@ def test_the_first_visit_tests_the_samples_rating_on_its_own_grades():
 @pytest.mark.parametrize(
     ("frame", "options", "said"),
     [
-        (BOOK.assign(grade=3), {}, "The fullest grade, 3, holds 100% of the borrowers"),
+        (BOOK.assign(grade=3), {}, "The largest grade, 3, holds 100% of the borrowers"),
         (BOOK, {"order": [*"012345"]}, "0 | 0 | 0 | – | 0 | – | –"),
         (BOOK, {"grade_pds": {grade: PDS[grade] for grade in "1234"}}, "leave out 100 rows with no PD, in grade 5"),
         (BOOK, {"grade_pds": PDS | {"3": 0.005}}, "out of order: grade 3 (0.50%) counts as riskier than grade 2"),
@@ -62,7 +62,7 @@ def test_a_handful_of_moves_is_no_bulge_in_the_migration_matrix(firms, clear):
     """Two thirds of grade 1 move to grade 2, and the others to grade 3."""
     grades = [1] * firms + [2, 2, 3] * (firms // 3)
     frame = pd.DataFrame({"firm": [*range(firms)] * 2, "period": np.repeat([2001, 2002], firms), "grade": grades})
-    assert ("thickens at 1 to 2" in text_of(sections.migration(rated(frame.assign(default=0)), "ours"))) == clear
+    assert ("too common: 1 to 2" in text_of(sections.migration(rated(frame.assign(default=0)), "ours"))) == clear
 
 
 def test_a_year_without_defaults_has_no_auc_and_says_why():
@@ -124,3 +124,20 @@ def test_the_finding_leads_with_the_larger_fault(pds, opening, ending):
     lead = text_of(sections.finding(rated(grade_pds=dict(zip("12345", pds, strict=True))), period="2020"))
     assert lead.startswith(opening)
     assert lead.endswith(ending)
+
+
+def test_the_calibration_overview_names_a_red_grade_once():
+    frame = pd.DataFrame({"firm": range(12_000), "period": np.repeat(range(2001, 2007), 2000)})
+    frame["grade"] = frame["firm"] % 2 + 1
+    # Grade 1 defaults at 4% against a PD of 1%, and grade 2 at 7% against 10%, so the mean PD is right.
+    frame["pd"] = np.where(frame["grade"] == 1, 0.01, 0.10)
+    frame["default"] = (np.random.default_rng(0).random(12_000) < np.where(frame["grade"] == 1, 0.04, 0.07)).astype(int)
+    model = {"name": "ours", "kind": "column", "column": "grade", "scale": "rating", "higher_is": "riskier"}
+    study = {
+        "columns": {name: name for name in ("firm", "period", "default")},
+        "outcome": {"flag": "ahead"},
+        "models": [model | {"pd_column": "pd"}],
+    }
+    text = text_of(calibration.overview(open_study(frame, study)))
+    assert text.count("grade 1") == 1
+    assert "no other grade is red" in text

@@ -256,3 +256,12 @@ def test_an_incumbent_that_is_no_model_is_refused_and_one_without_scores_is_a_wa
     verdict = advised(HALVES.assign(other=np.nan), "good", "other", incumbent="other", methods=["mix"]).verdict()
     assert verdict.recommendation is None
     assert any("marked as the model in use" in warning.message for warning in verdict.warnings)
+
+
+def test_a_model_that_only_knows_the_bad_years_is_not_said_to_spot_defaulters():
+    results = rivals.results_of(
+        rivals.rivals_in_a_cycle(), "good", "timer", methods=["cohorts"], verdict={"incumbent": "good"}
+    )
+    answer = answers(results.verdict())["cohorts"]
+    assert answer.startswith("timer adds to good only when all years are pooled.")
+    assert "spots" not in answer

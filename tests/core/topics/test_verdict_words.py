@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from core.evaluation.calibration import ObservedOverExpected
 from core.evaluation.decision import Decision, decide
 from core.evaluation.discrimination import discriminate
 from core.evaluation.evidence import gap_evidence
-from core.evaluation.level import ObservedOverExpected
 from core.evaluation.mix import fit_mix
 from core.evaluation.ratings import BacktestFaults
 from core.lending.interval import ProfitGap

@@ -16,7 +16,7 @@ from core.reading.read import read_table
 from core.reading.table import Table
 from core.study.study import Study
 from core.topics.analysis import open_study
-from core.topics.record.sections import provenance
+from core.topics.record import provenance
 from support.panels import panel_of
 
 YEARS = {"firm": list("AAABBC"), "period": [2001, 2002, 2003, 2001, 2002, 2001], "default": [0, 0, 1, 0, 0, 1]}

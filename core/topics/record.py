@@ -1,13 +1,13 @@
 """The record of a run: the files and their hashes, the checks and the study, from which a validator can repeat it."""
 
-from ...exhibits.blocks import Blocks, Code, Facts, Items
-from ...exhibits.tables import Tables
-from ...study.pipeline import Pipeline
-from ...version import VERSION
-from ...words import count
-from ..data.steps import fields
-from ..topic import Page, Topic
-from ..verdict.steps import verdict
+from ..exhibits.blocks import Blocks, Code, Facts, Items
+from ..exhibits.tables import Tables
+from ..study.pipeline import Pipeline
+from ..version import VERSION
+from ..words import count
+from .data.steps import fields
+from .topic import Page, Topic
+from .verdict.steps import verdict
 
 SIMULATED = "Simulated sample data: no firm in it exists."
 
