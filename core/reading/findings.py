@@ -171,7 +171,8 @@ def _may_hold_codes(finite: Floats) -> bool:
     """A quick test that spares most columns a sort. It is true if any value is a code, or if an extreme recurs."""
     if not finite.size:
         return False
-    if np.isin(finite[np.abs(finite) >= np.abs(_CODES).min()], _CODES).any():
+    large = finite[np.abs(finite) >= np.abs(_CODES).min()]
+    if (_CODES.take(np.searchsorted(_CODES, large), mode="clip") == large).any():  # `np.isin` would sort them all.
         return True
     return any(np.count_nonzero(finite == end) >= _MIN_ROWS_OF_EXTREME for end in (finite.min(), finite.max()))
 
