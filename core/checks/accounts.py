@@ -70,7 +70,7 @@ def _signs(panel: Panel) -> Iterator[Finding]:
 
 def _balance(panel: Panel) -> Iterator[Finding]:
     mapped, values = panel.settings.columns, panel.values
-    effect = "Accounts cannot be like that."
+    effect = "Correct accounts cannot show that."
     advice = "Check the mapping, the units and the rows."
     for part, whole in _PARTS:
         if part in mapped and whole in mapped:

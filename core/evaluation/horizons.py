@@ -46,15 +46,15 @@ class _ByGrade:
 
     def compared_with_outcomes(self, followed: Ints, defaulted: Bools, left: Bools) -> Iterator[dict[str, object]]:
         for label, rows in self.rows.items():
-            observed = pd_curves.cumulative_incidence(followed[rows], defaulted[rows], left[rows])
-            for year in np.flatnonzero(observed["followed"]):
+            incidence = pd_curves.cumulative_incidence(followed[rows], defaulted[rows], left[rows])
+            for year in np.flatnonzero(incidence["followed"]):
                 expected = {
                     "model": self.model,
                     "grade": label,
                     "rows": len(rows),
                     "mean_pd": self.mean_pds[label][year],
                 }
-                yield expected | {column: values[year] for column, values in observed.items()}
+                yield expected | {column: values[year] for column, values in incidence.items()}
 
 
 def by_horizon(sample: Sample, remap: bool, quantiles: int) -> Horizons:

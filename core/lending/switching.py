@@ -46,7 +46,9 @@ def switch(
     """Run the market for each of the two models against each rival, and test the gap between their profits."""
     if not rivals:
         raise NotApplicable(
-            "The gain from switching takes a third model, for the rival.", keys=("models",), advice="Add one."
+            "Measuring the gain from switching needs a third model, for the rival bank to use.",
+            keys=("models",),
+            advice="Add one.",
         )
     # The two models are put in a fixed order, so that switching back has the same interval.
     first, second = sorted((incumbent, challenger))

@@ -283,7 +283,9 @@ def describe_rows(regressors: Regressors, sample: Sample, settings: InformationS
     if settings.baseline and BASELINE_RATE not in regressors.shared:
         return f"There is no baseline rate: it needs {MIN_PERIODS} periods with a known earlier default rate."
     lost = sample.size - len(regressors.rows)
-    return f"Left out, with no earlier default rate for the baseline: {count(lost, 'row')}." if lost else ""
+    if not lost:
+        return ""
+    return f"The regressions leave out {count(lost, 'row')} with no earlier default rate for the baseline."
 
 
 def describe_controls(settings: InformationSettings, panel: Panel) -> str:

@@ -19,7 +19,7 @@ STUDY = study_of(FRAME, "good", "other", "copy")
         ("cohorts", "Agreement", "good and copy are the most alike"),
         ("cohorts", "The mix", "A mix of the models"),
         ("cohorts", "Agreement", "each score as published"),
-        ("hazard", "Information content", "no earlier default rate for the baseline: 400 rows"),
+        ("hazard", "Information content", "400 rows with no earlier default rate for the baseline"),
         ("hazard", "Likelihood tests", "Do not rely on Clarke's test"),
         ("data", "Description", "Defaulters differ from survivors in 3 of 3 inputs"),
     ],

@@ -104,7 +104,7 @@ def test_an_unknown_exit_type_is_asked_about_and_can_be_set_while_the_question_i
     app = open_page("data", frame)
     assert "Which are defaults?" in text_of(app)
     app = checked(next(box for box in app.selectbox if "E1" in box.label).select("distress").run())
-    assert "counted as defaults: 1. The rest: 1 set aside as other exits." in text_of(app)
+    assert "1 counts as a default. The rest: 1 set aside as other exits." in text_of(app)
 
 
 def test_a_flag_that_could_be_read_two_ways_is_settled_by_its_control():

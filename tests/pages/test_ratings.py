@@ -31,7 +31,7 @@ def test_without_an_outcome_there_is_still_migration():
 def test_a_score_gets_equal_grades_and_a_year_can_be_chosen():
     frame = borrowers()
     app = checked(open_page("ratings", frame, study_for(frame)).selectbox(key="ratings year").select("2008").run())
-    assert 'The model "a" has no one-year PD to test' in text_of(app)
+    assert 'The model "a" has no one-year PD of its own to test' in text_of(app)
     assert "no rows a year after 2008" in text_of(app)
 
 

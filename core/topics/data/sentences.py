@@ -94,9 +94,8 @@ def events(table: pd.DataFrame, panel: Panel) -> str:
         "repeated": "repeated",
     }
     rest = listing(f"{table[result].sum():,} {words}" for result, words in others.items() if table[result].any())
-    counted = (
-        f"Of {count(table['events'].sum(), 'event')} in {source}, counted as defaults: {table['counted'].sum():,}."
-    )
+    defaults = count(table["counted"].sum(), "counts as a default", "count as defaults")
+    counted = f"Of {count(table['events'].sum(), 'event')} in {source}, {defaults}."
     return f"{counted} The rest: {rest}." if rest else counted
 
 

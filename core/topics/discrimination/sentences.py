@@ -155,7 +155,10 @@ def _with_ties(model: str, taken: int, rows: int, share: float) -> str:
     """
     if abs(taken - share * rows) <= max(1, _SHARE_TOLERANCE * share * rows):
         return ""
-    return f" As ties are never split, {model} takes {percent(taken / rows)} of the rows, not {exact_percent(share)}."
+    return (
+        f" Tied firms are kept together here, so for {model} that is {percent(taken / rows)} of the rows, "
+        f"not {exact_percent(share)}."
+    )
 
 
 def breakdown(table: pd.DataFrame, key: str, noun: str, ranking: Sequence[str]) -> str:

@@ -189,7 +189,7 @@ def edge_terms(found: ProfitGap, candidates: int, currency: str | None) -> str:
     lead = _positive(found.gap)
     said = (
         f"That edge has a 95% interval of {amounts([lead.low, lead.high], currency)}, at {_lgd(found.terms)}. "
-        "It counts the rival's loss too."
+        "It includes what the rival loses."
     )
     if lead.real and not lead.real_among(candidates):
         said += f" It is one of {candidates} possible comparisons."
@@ -321,7 +321,10 @@ def main_cause(bridge: Bridge, currency: str | None) -> str:
         "lower losses on what it lends": sign * bridge.loss_effect,
     }
     main = max(causes, key=causes.__getitem__)
-    return f"What helps {ahead} most is {main}, worth {amount(causes[main], currency)}."
+    said = f"What helps {ahead} most is {main}, worth {amount(causes[main], currency)}."
+    if causes[main] > sum(causes.values()):
+        return f"{said} The other effects offset part of that."
+    return said
 
 
 def refused_by_both(market: Market) -> str:

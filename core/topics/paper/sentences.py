@@ -19,7 +19,7 @@ from ..verdict.steps import Verdict
 
 HOW_TO_READ_CAP = (
     "A cumulative accuracy profile (CAP) shows how many defaults a model avoids as it refuses more borrowers. "
-    "A higher curve is better, and the diagonal is a coin toss."
+    "A higher curve is better, and the diagonal is a coin toss. A grade at the cut-off is refused in part."
 )
 OVERSAMPLED = "No money and no PD is quoted, as the default rate in this file is not that of the whole book."
 

@@ -139,7 +139,7 @@ def wrong_level(level: ObservedOverExpected) -> str:
             "The scenarios do not, as each sets the mean PD itself."
         )
     if level.red_grades:
-        return f"{about_pds.level(level)} The loss in those grades may be understated."
+        return f"{about_pds.level(level)} The expected loss there may be understated."
     return ""
 
 

@@ -26,7 +26,7 @@ def finding(counts: GradeCounts, table: pd.DataFrame) -> str:
     if not whole["defaults"]:
         return f"None of the borrowers that {model} grades{when} defaulted within a year."
     if grades["mean_pd"].isna().all():
-        return f"{as_subject(model)} has no one-year PD to test. {_end_rates(grades)}{when}."
+        return f"{as_subject(model)} has no one-year PD of its own to test. {_end_rates(grades)}{when}."
     faults = backtest_faults(table)
     if faults.mean_is_larger_fault:
         return _wrong_mean(model, whole, faults, when)
@@ -152,9 +152,9 @@ def off_diagonal(moves: pd.DataFrame) -> str:
     """Say whether any distant move between grades is clearly more common than a nearer one."""
     anomalies = bulges(moves)
     if anomalies.empty:
-        return "Moves between distant grades should be rarer than between near ones, and no cell clearly breaks that."
+        return "Each share should be smaller than its neighbour nearer the diagonal, and none is clearly larger."
     cells = listing(f"{row.grade} to {row.next_grade}" for row in anomalies.itertuples())
-    return f"Moves between distant grades should be rarer than between near ones, but these are too common: {cells}."
+    return f"Each share should be smaller than its neighbour nearer the diagonal, but is clearly larger at {cells}."
 
 
 def discrimination(row: pd.Series, development: float | None) -> str:
@@ -198,7 +198,7 @@ def stability(index: pd.DataFrame) -> str:
             f"The mix of grades shifted in {listing(shifts['period'])}, by an index of up to {fixed(worst['psi'], 2)}."
         )
     else:
-        said = "From one period to the next, the mix of grades shows no shift beyond the limits and chance."
+        said = "From one period to the next, the mix of grades shows no shift that is both large and significant."
     if last["light_since_first"] != "green":
         drift = fixed(last["psi_since_first"], 2)
         return f"{said} By {last['period']} it has drifted from the first period's, by an index of {drift}."

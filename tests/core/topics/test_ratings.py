@@ -40,7 +40,11 @@ def test_the_first_visit_tests_the_samples_rating_on_its_own_grades():
         (BOOK, {"order": [*"012345"]}, "0 | 0 | 0 | – | 0 | – | –"),
         (BOOK, {"grade_pds": {grade: PDS[grade] for grade in "1234"}}, "leave out 100 rows with no PD, in grade 5"),
         (BOOK, {"grade_pds": PDS | {"3": 0.005}}, "out of order: grade 3 (0.50%) counts as riskier than grade 2"),
-        (BOOK, {"grade_pds": None}, "no one-year PD to test. The default rate is 0% in grade 1, the safest with"),
+        (
+            BOOK,
+            {"grade_pds": None},
+            "no one-year PD of its own to test. The default rate is 0% in grade 1, the safest with",
+        ),
         (BOOK, {"grade_pds": None}, "and 13% in grade 5."),
     ],
     ids=["one grade", "no rows", "no PD", "out of order", "no PDs", "riskiest grade"],
@@ -62,7 +66,7 @@ def test_a_handful_of_moves_is_no_bulge_in_the_migration_matrix(firms, clear):
     """Two thirds of grade 1 move to grade 2, and the others to grade 3."""
     grades = [1] * firms + [2, 2, 3] * (firms // 3)
     frame = pd.DataFrame({"firm": [*range(firms)] * 2, "period": np.repeat([2001, 2002], firms), "grade": grades})
-    assert ("too common: 1 to 2" in text_of(sections.migration(rated(frame.assign(default=0)), "ours"))) == clear
+    assert ("clearly larger at 1 to 2" in text_of(sections.migration(rated(frame.assign(default=0)), "ours"))) == clear
 
 
 def test_a_year_without_defaults_has_no_auc_and_says_why():

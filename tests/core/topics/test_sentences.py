@@ -25,7 +25,7 @@ def test_a_tenth_that_ties_have_swollen_says_how_large_it_is(model, tied):
         discrimination.deciles(steps.deciles(results, viewed)),
         discrimination.classification(steps.classification(results, viewed)),
     ):
-        assert ("graded takes 18% of the rows, not 10%" in said) == tied
+        assert ("for graded that is 18% of the rows, not 10%" in said) == tied
 
 
 def test_ties_that_swell_the_refusals_of_a_worse_model_are_mentioned():
@@ -33,7 +33,7 @@ def test_ties_that_swell_the_refusals_of_a_worse_model_are_mentioned():
     results = results_of({"default": (risk >= 95) * 1, "fine": risk, "graded": (risk < 18) * 1.0}, "fine", "graded")
     said = discrimination.classification(steps.classification(results, steps.viewed(results, View())))
     assert "fine avoids 100%" in said
-    assert "graded takes 18% of the rows" in said
+    assert "for graded that is 18% of the rows" in said
 
 
 @pytest.mark.parametrize(("segments", "cut"), [(5, False), (50, True)])
