@@ -9,14 +9,18 @@ from core.topics.topic import Topic
 OPENING = """\
 # Result tables
 
-`tables/*.csv` are UTF-8, in full precision. Shares are fractions, a blank is missing, `inf` is infinite, and a period
-is `2009`, `2009Q3` or `2009-07`. Pairs come in the study's order of models. Text that starts with `=`, `+`, `-` or `@`
-gets a leading `'`, so that no spreadsheet runs it. What does not apply is left out. Later versions may add tables and
-columns, and remove none.
+Use this page to find which table holds a figure. `defaultlab run` writes each table as `tables/NAME.csv`, and in
+Python it is `results.tables["NAME"]`. For example, each model's AUC is the column `auc` of `tables/discrimination.csv`.
+To see what a column means, point at its heading on a page, or select it in the workbook.
 
-For a column's meaning, point at its heading on a page, or select it in the workbook. Read columns by name, as the files
-have another order. `*` stands for each model's name, and `scores` and `probabilities` also have a column for each
-model. `docs/list_tables.py` writes this page.
+- Read columns by name, because the files have them in another order than this page.
+- The files are UTF-8, in full precision. Shares are fractions, a blank is a missing value, and `inf` is infinite.
+- A period is written as `2009`, `2009Q3` or `2009-07`. Pairs of models come in the study's order.
+- Text that starts with `=`, `+`, `-` or `@` gets a leading `'`, so that no spreadsheet runs it as a formula.
+- A table that does not apply to your data is left out. Later versions may add tables and columns, but remove none.
+
+Below, `*` stands for each model's name, and `scores` and `probabilities` also have a column for each model. A heading
+names the method that its tables need. `docs/list_tables.py` writes this page.
 """
 
 

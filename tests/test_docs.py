@@ -57,6 +57,7 @@ EXAMPLES = {
     "README.md": "What is it worth?",
     "docs/python.md": "z_delong",
     "docs/architecture.md": "reason_1",
+    "docs/freezing.md": "SIM0",
 }
 """The pages whose Python is run, each with something that it must print."""
 
