@@ -12,6 +12,7 @@ from core.errors import InputError
 from core.models.catalogue import CATALOGUE
 from core.settings import Settings
 from core.study.study import Study
+from core.topics.lending.sentences import ASSUMPTIONS
 from support.pages import ROOT
 
 TABLES = "|".join(Study.model_fields)
@@ -84,6 +85,8 @@ def test_each_key_that_a_message_can_carry_has_a_control():
 def test_each_control_that_is_named_is_on_a_page():
     folders = ("components", "pages")
     source = "\n".join(text for folder in folders for name, text in texts(folder) if name != "components/labels.py")
+    # The Lending page takes its sliders' labels from the topic.
+    source += "\n".join(ASSUMPTIONS.values())
     own = (label for key, label in labels._CONTROLS.items() if not key.startswith("columns."))
     parts = {part.removesuffix(" in this file") for label in own for part in label.split(": ")}
     assert {part for part in parts if part not in source} == set()

@@ -80,9 +80,7 @@ def matrix(cohorts: Cohorts) -> str:
     total = f"In {passed} of {count(len(tests), 'test')}, the second model adds information to the first."
     if pooled := tests["real"].sum() - passed:
         unit = cohorts.sample.panel.calendar.unit
-        total += (
-            f" In {count(pooled, 'other')}, it adds when all {unit}s are pooled, but is not proven to within a {unit}."
-        )
+        total += f" In {count(pooled, 'other')}, it does so only when all {unit}s are pooled."
     if not passed:
         return total
     if untested := [first for first in cohorts.tests["first"].unique() if first not in adding]:
