@@ -185,7 +185,7 @@ class Part(Storable):
 
 @dataclass(frozen=True, eq=False)
 class PartResult:
-    """What one part gives for the rows of a panel, with the inputs that it read."""
+    """The scores that one component of a frozen model gives a panel's rows, with the input values that it used."""
 
     part: Part
     inputs: InputTable

@@ -112,7 +112,10 @@ def _floats(vector: RObject) -> Floats:
 
 @dataclass(frozen=True)
 class _FrameReader:
-    """Converts the R objects of one file. `encodings` are tried in turn for text that is not UTF-8."""
+    """Converts the data frames of one R file to `RawTable`s.
+
+    `encodings` are tried in turn for text that is not UTF-8.
+    """
 
     file: str
     encodings: list[str | None]

@@ -44,9 +44,10 @@ def _quantile(ascending: Floats, share: float) -> float:
 
 @dataclass(frozen=True)
 class Means:
-    """The means of a variable's finite values, with two tests of the difference between defaulters and survivors.
+    """The mean of a variable's finite values over all rows, over defaulters and over survivors.
 
-    `z_mean` comes from regressing the variable on the outcome, with errors clustered by firm.
+    `t_welch` is Welch's t for the difference between the last two. `z_mean` tests the same difference by a regression
+    on the outcome, with errors clustered by firm.
     """
 
     mean_all: float = math.nan

@@ -72,7 +72,7 @@ class Design:
         return replace(self, columns=tuple(column[rows] for column in self.columns), rows=len(rows))
 
     def block(self, rows: slice) -> Floats:
-        """The design matrix of these rows, of shape (terms, rows)."""
+        """The transposed design matrix of these rows: ones for the intercept, then each covariate less its centre."""
         block = np.ones((self.width, rows.stop - rows.start))
         for line, column, centre in zip(block[1:], self.columns, self.centres, strict=True):
             np.subtract(column[rows], centre, out=line)

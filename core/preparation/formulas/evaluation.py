@@ -70,7 +70,7 @@ class Scope(Protocol):
 
 @dataclass(frozen=True, eq=False)
 class Evaluated:
-    """A formula's value in each row."""
+    """A formula's value in each row, with any warnings from evaluating it."""
 
     values: Floats | Labels
     warnings: tuple[str, ...]

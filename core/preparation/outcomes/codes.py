@@ -147,7 +147,10 @@ class OutcomeCodes:
         return FlagReading(flags.marked, flags.blank, tally)
 
     def tally_types(self, first_index: int) -> ValueTally:
-        """Count the rows of each exit type. The readings are numbered from `first_index`."""
+        """Return how each distinct exit type is interpreted, and how many rows hold it.
+
+        `first_index` is the position of the first of these entries among the entries for all of the source's columns.
+        """
         if self.records.type is None:
             return self._empty_tally()
         words: dict[str, str] = {"active": "no exit", "other": "other exit"}

@@ -195,8 +195,9 @@ def limits(settings: CalibrationSettings) -> str:
     """Explain what the amber, red and blue lights mean under these settings."""
     amber, red = (f"{level:g}" for level in (settings.amber_p_value, settings.red_p_value))
     return (
-        f"Amber: the Jeffreys test finds the PD too low, at p ≤ {amber}. Red: it does so at p ≤ {red}, and so does a "
-        "test that allows for bad years. Blue: both find it too high. Without a default there is no amber or red."
+        f"Amber: the Jeffreys test finds the PD too low, at p ≤ {amber}. "
+        f"Red: it finds the PD too low at p ≤ {red}, and a test that allows for bad years agrees. "
+        "Blue: both tests find the PD too high. Without a default there is no amber or red."
     )
 
 

@@ -14,7 +14,7 @@ from ...panel.fields import FIELDS, label_of, phrase_of
 from ...panel.panel import Panel
 from ...stats.gaps import Gap
 from ...stats.significance import ENOUGH_DEFAULTS
-from ...words import amount, count, exact_percent, fixed, listing, money_unit, percent, span
+from ...words import amount, count, exact_percent, fixed, listing, money_unit, percent, quoted, span
 from ..calibration import sentences as about_pds
 from ..lending import sentences as about_lending
 
@@ -52,7 +52,8 @@ def expected_loss(found: Scenarios, currency: str | None) -> str:
     size = amount(book.exposure.sum(), currency)
     which = f"the book of {size}" if book.panel.has("exposure") else f"a notional book of {size}"
     loss = amount(found.expected_loss("as_rated"), currency)
-    said = f"Under {book.model}, {which} is expected to lose {loss} {about_lending.when(book.forecast.months)}"
+    period = about_lending.when(book.forecast.months)
+    said = f"With the PDs of {quoted([book.model])}, {which} is expected to lose {loss} {period}"
     if found.stress is None:
         return f"{said}."
     return f"{said}, and {amount(found.expected_loss(found.stress), currency)} {_stress_phrase(found)}."

@@ -131,7 +131,7 @@ def migration(counts: GradeCounts, period: str) -> str:
     defaults, left = moves[:, grades:].sum(axis=0) / moves.sum()
     of = f"{count(moves.sum(), 'borrower')} in {period}" if period != ALL else count(moves.sum(), "borrower-year")
     if counts.has_outcomes:
-        gone = f"Of {of}, {_share(defaults)} defaulted within a year and {_share(left)} left."
+        gone = f"Of {of}, {_share(defaults)} defaulted within a year and {_share(left)} left without defaulting."
     else:
         gone = f"Of {of}, {_share(left)} have no grade a year later."
     if not stayers.any():
