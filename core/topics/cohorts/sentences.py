@@ -94,7 +94,8 @@ def matrix(cohorts: Cohorts) -> str:
 
 def halves(first: str) -> str:
     return (
-        f"Defaults would lean to the left even for a noisy copy of {first}, because risk varies inside a cohort. "
+        "Risk varies inside a cohort, so the riskier deciles on the left would hold more defaults even if the second "
+        f"model added nothing to {first}. "
         "Only the distance between the bars and the line is new information."
     )
 
@@ -108,7 +109,7 @@ def reading(shade: str) -> str:
             "If it does not, the colours are scattered."
         )
     return (
-        "Defaults lean to the left even if the second model adds no information. "
+        "The riskier deciles on the left hold more defaults even if the second model adds no information. "
         "To judge whether it does, colour the cells against expected defaults."
     )
 
