@@ -308,8 +308,19 @@ def _significant(values: Floats, digits: int) -> Floats:
     return np.char.mod(f"%.{digits}g", values).astype(float)
 
 
+def applicants(year: int, firms: int = 400) -> pd.DataFrame:
+    """Simulate new firms that apply for a loan in `year`, with one row each, no outcome and no rating by the lender.
+
+    `firms` is the number simulated, of which about 70% are still trading in that year.
+    """
+    panel = simulate(firms, years=year - FIRST_YEAR + 1).panel
+    latest = panel[panel["period"] == year].drop(columns=["default", "exit_type", "Internal PD", "internal_rating"])
+    # These are not the sample panel's firms, so they must not share its ids.
+    return latest.assign(firm=latest["firm"].str.replace("SIM", "NEW"))
+
+
 def write_sample(folder: Path) -> None:
-    """Write the sample panel, its monthly market values, and a template of its first rows."""
+    """Write the sample panel, its monthly market values, a template of its first rows, and next year's applicants."""
     simulation = simulate()
     plain = {"index": False, "float_format": "%.10g", "lineterminator": "\n"}
     simulation.panel.to_csv(folder / "simulated_panel.csv", **plain)
@@ -319,6 +330,8 @@ def write_sample(folder: Path) -> None:
     failed = simulation.panel.loc[simulation.panel["default"] == 1, "firm"].iloc[0]
     examples = simulation.panel[simulation.panel["firm"].isin([simulation.names[0], failed])]
     examples.groupby("firm").tail(3).to_csv(folder / "template.csv", **plain)
+    next_year = int(simulation.panel["period"].max()) + 1
+    applicants(next_year).to_csv(folder / "simulated_next_year.csv", **plain)
 
 
 if __name__ == "__main__":

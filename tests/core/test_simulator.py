@@ -21,6 +21,14 @@ def test_the_committed_files_are_what_the_simulator_gives(tmp_path):
     assert sum(path.stat().st_size for path in FOLDER.iterdir()) < 5_000_000
 
 
+def test_next_years_file_has_new_firms_and_no_outcome(simulation):
+    applicants = pd.read_csv(FOLDER / "simulated_next_year.csv")
+    assert set(applicants["period"]) == {simulation.panel["period"].max() + 1}
+    assert applicants["firm"].is_unique
+    assert set(applicants["firm"]).isdisjoint(simulation.panel["firm"])
+    assert set(simulation.panel) - set(applicants) == {"default", "exit_type", "Internal PD", "internal_rating"}
+
+
 def test_another_seed_gives_other_firms():
     assert simulate(20, 3, seed=1).panel.equals(simulate(20, 3, seed=1).panel)
     assert not simulate(20, 3, seed=1).panel.equals(simulate(20, 3, seed=2).panel)
