@@ -178,6 +178,9 @@ def before_freezing(pipeline: Pipeline, name: str) -> Blocks:
         shares["Exposure"] = table["share_of_exposure"]
     chart = Chart("grade_distribution", _share_bars(list(table["grade"]), shares, "New grade, from the safest"))
     columns = filled_columns(table, ["grade", "grade_pd", "upper_limit", "rows", "share", "share_of_exposure"])
+    panel = pipeline.panel()
+    if panel.has_periods:
+        yield f"This is how it grades the borrowers of {panel.calendar.label(panel.period.max())}, the latest period."
     yield Beside([chart], [GRADE_DISTRIBUTION.show(table, columns)], (4, 5))
     if (table["grade"] == freezing.NO_GRADE).any():
         yield Note(f"The borrowers under {freezing.NO_GRADE} lack an input that the model needs, and get no grade.")
@@ -234,7 +237,7 @@ def scored_file(model: FrozenModel, result: ScoredFile) -> Blocks:
 
 
 def drift(model: FrozenModel, result: ScoredFile) -> Blocks:
-    """Show each input's stability index, beside its share of blanks."""
+    """Show each input's stability index, and its share of blanks."""
     table = result.stability.sort_values("psi", ascending=False, kind="stable")
     shown = table.head(_MAX_INPUTS_CHARTED)
     bars = go.Bar(
@@ -250,7 +253,8 @@ def drift(model: FrozenModel, result: ScoredFile) -> Blocks:
     axis["xaxis_range"] = [0, 1.05 * max(shown["psi"].max(), _SHORTEST_STABILITY_AXIS)]
     chart = figure([bars], "Population stability index", height=100 + 30 * len(shown), **axis)
     columns = ["label", "psi", "light", "share_blank", "share_blank_development"]
-    yield Beside([Chart("input_stability", chart)], [INPUT_STABILITY.show(table, columns)], (4, 5))
+    yield Chart("input_stability", chart)
+    yield INPUT_STABILITY.show(table, columns)
     yield Note(
         "The index compares the file's latest period with the development rows. "
         "A light stays green wherever chance alone could explain the index, as it can in a small file."

@@ -51,6 +51,7 @@ def test_a_model_is_frozen_with_the_level_and_the_last_scale_that_was_pasted():
     model = FrozenModel.from_upload(visitor_of(app).scoring.model)
     assert model.scale.labels == ("A", "B", "C")
     assert model.development.mean_pd == pytest.approx(0.03)
+    assert f"the borrowers of {book()['period'].max()}, the latest period" in text_of(app)
     assert "The model is frozen" in text_of(app)
     assert "The model is frozen" not in text_of(type_number(app, "PD floor, in %", 0.2))
 

@@ -107,8 +107,8 @@ def factors(pipeline: Pipeline, fit: Development) -> Blocks:
     charts = _factor_charts(pipeline, fit)
     yield Note(
         "In each chart the line shows the points, the diamonds the observed default rate, and the grey bars the share "
-        "of rows. The breakpoints are drawn evenly spaced, and a row counts at the nearest one. Text shows its "
-        f"{figures.MAX_CATEGORIES} largest categories at most."
+        "of rows. The breakpoints are drawn evenly spaced, and a row counts at the nearest one. A factor with "
+        f"categories shows at most the {figures.MAX_CATEGORIES} largest."
     )
     for first in range(0, len(charts), 2):
         yield Beside([charts[first]], charts[first + 1 : first + 2])

@@ -57,6 +57,12 @@ def gaps(pipeline: Pipeline) -> Blocks:
     if decision.recommendation == "combine" and isinstance(found.mix, Mix):
         shown[found.mix.name] = found.mix.trials[reference].gap
         note += f" The mix is compared with {reference} refitted in the same way."
+    has_leading_challenger = any(evidence.pooled.gap(name, reference).real_lead for name in decision.challengers)
+    if has_leading_challenger and not decision.switch_to:
+        note += f" One line alone does not justify a switch: the lead must also hold within {unit}s"
+        if len(decision.challengers) > 1:
+            note += f", and after allowing for the {len(decision.challengers)} models that were tried"
+        note += "."
     for name in decision.ranking:
         if name != reference:
             shown[name] = evidence.pooled.gap(name, reference)

@@ -12,6 +12,7 @@ from core.study.steps.economic_value import mix_own_book_table, own_book_table, 
 from core.topics.discrimination import sections as discrimination_sections
 from core.topics.lending import sections as lending_sections
 from core.topics.lending.sentences import saving_in_brief
+from core.topics.verdict import sections as verdict_sections
 from core.words import amount
 from support import rivals
 from support.blocks import text_of
@@ -178,6 +179,14 @@ def test_a_lead_that_comes_from_knowing_the_bad_years_is_claimed_nowhere(incumbe
     assert results.verdict().headline.endswith(disagreement)
     assert disagreement in text_of(discrimination_sections.finding(results))
     assert not re.search("lead.* is real|gap is real\\.", "".join(text_of(blocks) for _, blocks in results.paper()))
+
+
+def test_the_chart_of_gaps_says_why_a_line_that_is_clear_of_zero_brings_no_switch():
+    caveat = "One line alone does not justify a switch: the lead must also hold within years."
+    kept = advised(rivals.rivals_in_a_cycle(), "good", "timer", incumbent="good", methods=["discrimination"])
+    switched = advised(HALVES, "good", "other", incumbent="other", methods=["discrimination"])
+    assert text_of(verdict_sections.gaps(kept)).endswith(caveat)
+    assert "justify a switch" not in text_of(verdict_sections.gaps(switched))
 
 
 def test_money_that_favours_one_of_two_level_models_is_said_to_pull_apart():
