@@ -10,6 +10,7 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
+import numpy as np
 import plotly.graph_objects as go
 from PIL import Image
 from playwright.sync_api import Browser, sync_playwright
@@ -23,6 +24,8 @@ WIDTH = 860
 DEFAULT_HEIGHT = 380
 COLOURS = 128
 """The size of a picture's palette. A PNG with a palette is about a third of the size of one in full colour."""
+EXACT_COLOURS = 24
+"""This many of the commonest colours are added to the palette unchanged, or a pale grey background would turn pink."""
 
 CHARTS = (
     "defaults_by_period",
@@ -51,6 +54,13 @@ def save_picture(name: str, screenshot: bytes) -> None:
     image = Image.open(io.BytesIO(screenshot)).convert("RGB")
     PICTURES.mkdir(exist_ok=True)
     small = image.quantize(COLOURS, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+    palette, indices, pixels = small.getpalette(), np.array(small), np.array(image)
+    commonest_first = sorted(image.getcolors(image.width * image.height), reverse=True)
+    for _, colour in commonest_first[:EXACT_COLOURS]:
+        indices[(pixels == colour).all(axis=2)] = len(palette) // 3
+        palette.extend(colour)
+    small = Image.fromarray(indices)
+    small.putpalette(palette)
     small.save(PICTURES / f"{name}.png", optimize=True)
 
 
