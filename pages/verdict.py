@@ -36,5 +36,7 @@ with st.container(horizontal=True, vertical_alignment="center"):
         navigation.link("models")
         if any(scores.scored for scores in results.all_scores()):
             navigation.link("firms", "See the riskiest firms")
+        elif results.panel().has_outcome:
+            navigation.link("build", "Build a scorecard on the file's own columns", "Scorecard")
     if results.files.simulated:
         navigation.link("data", "Try it on your own panel")

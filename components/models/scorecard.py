@@ -76,12 +76,22 @@ def _offer(results: Analysis) -> None:
     with st.container(horizontal=True):
         for position, (label, entry) in enumerate(entries.items()):
             st.button(label, type="secondary" if position else "primary", on_click=editing.add, args=(entry,))
+    if not starters.has_published_model:
+        _suggest_mapping()
     render.show(sections.left_out)
     if not entries:
         raise NotApplicable(
             "The file has no variable that a scorecard could learn from. Map accounts or ratios, or join another file.",
             keys=("columns",),
         )
+
+
+def _suggest_mapping() -> None:
+    display.note(
+        "If the file has accounts that are not mapped yet, such as total assets and net income, map them first. "
+        "The scorecard can then choose from ratios with readable names, and not only from the raw columns."
+    )
+    navigation.link("data", "Map the accounts", "Mapping")
 
 
 def _describe(results: Analysis, fit: Development) -> None:

@@ -15,12 +15,30 @@ def click(app, label):
     return checked(next(button for button in app.button if label in button.label.replace("\\", "")).click().run())
 
 
+def link_labels(app):
+    return [link.proto.label for link in app.get("page_link")]
+
+
+def test_a_verdict_with_no_model_that_can_run_links_to_build():
+    app = open_page("verdict", risky_rows(firms=300), STUDY)
+    assert "Build a scorecard on the file's own columns" in link_labels(app)
+
+
+def test_the_limits_of_a_study_with_no_model_that_can_run_do_not_say_that_firms_were_scored():
+    paper = open_study(risky_rows(firms=300), STUDY).paper()
+    _, limits = next(blocks for part, blocks in paper if part.name == "limits")
+    assert "No model has been tested against defaults." in limits.texts
+    assert not any("have scored" in text for text in limits.texts)
+
+
 def test_any_file_gets_a_scorecard_in_one_click_and_a_blank_artefact_is_excluded_in_another():
     frame = risky_rows(firms=300)
     blank = (frame["default"] == 1) & (frame["firm"] % 4 == 0)
     frame = frame.assign(noise=frame["noise"].mask(blank), arrears=90 * frame["default"])
     app = open_page("build", frame, STUDY)
     assert "Left out of the file's other columns: arrears." in text_of(app)
+    assert "ratios with readable names" in text_of(app)
+    assert "Map the accounts" in link_labels(app)
     text = text_of(click(app, "Build a scorecard on the file's 2 other columns"))
     assert "Out of sample, Scorecard has an AUC of 0.8" in text
     assert "for Challenger (boosting)" in text

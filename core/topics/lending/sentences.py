@@ -64,7 +64,7 @@ def edge_in_brief(found: ProfitGap, months: int, candidates: int, currency: str 
         conditions.append("with no cut-off")
     if found.gap.estimate:
         ahead, behind = _by_profit(found.bank, found.rival, found.gap.estimate)
-        more = f"{amount(abs(found.gap.estimate), currency)} more {when(months)}"
+        more = f"{amount(abs(found.gap.estimate), currency)} more {horizon_phrase(months)}"
         doubt = "" if found.gap.real_among(candidates) else ", but that could be luck"
         said = f"a bank using {ahead} earns {more} than a rival using {behind}"
         said += f"{_if_notional(found.terms, currency)}{doubt}."
@@ -75,7 +75,7 @@ def edge_in_brief(found: ProfitGap, months: int, candidates: int, currency: str 
     return said[0].upper() + said[1:]
 
 
-def worth(found: EconomicValue, currency: str | None) -> str:
+def value_answer(found: EconomicValue, currency: str | None) -> str:
     """The verdict's answer on money, which quotes one amount.
 
     That amount is the losses avoided, and one sentence says which way the two-bank market points. With no cut-off, it
@@ -154,10 +154,10 @@ def _if_notional(terms: LendingSettings, currency: str | None) -> str:
 
 def _avoids(found: Saving, currency: str | None) -> str:
     more = " more" if found.over else ""
-    return f"avoids {amount(found.avoided.estimate, currency)}{more} in losses {when(found.months)}"
+    return f"avoids {amount(found.avoided.estimate, currency)}{more} in losses {horizon_phrase(found.months)}"
 
 
-def refusals(found: Saving) -> tuple[str, str]:
+def refused_defaults_as_text(found: Saving) -> tuple[str, str]:
     """The numbers of defaults that the two models refuse, as text. They are whole unless less than one apart."""
     decimals = 0
     if found.over and 0 < abs(found.refused - found.refused_over) < 1:
@@ -166,7 +166,7 @@ def refusals(found: Saving) -> tuple[str, str]:
 
 
 def _defaults_stopped(found: Saving) -> str:
-    refused, refused_by_other = refusals(found)
+    refused, refused_by_other = refused_defaults_as_text(found)
     opening = f"From {found.since}, refusing" if found.since else "Refusing"
     loans = count(found.defaults, "loan that defaults", "loans that default")
     other = f", where {found.over} stops {refused_by_other}" if found.over else ""
@@ -223,7 +223,7 @@ def gain_from_switching(found: Switch, candidates: int, currency: str | None) ->
 
 def switching_terms(found: Switch, terms: LendingSettings, months: int) -> str:
     """What the gain from switching assumes."""
-    said = f"That is the change in the bank's own profit {when(months)}, priced out of time at {_lgd(terms)}"
+    said = f"That is the change in the bank's own profit {horizon_phrase(months)}, priced out of time at {_lgd(terms)}"
     if len(found.rivals) > 1:
         said += f", averaged over {listing(found.rivals)} as the rival"
     return f"{said}."
@@ -254,7 +254,7 @@ def _lgd(terms: LendingSettings) -> str:
     return f"a loss given default of {exact_percent(terms.loss_given_default)}"
 
 
-def when(months: int) -> str:
+def horizon_phrase(months: int) -> str:
     """The phrase for the time that an amount covers: "a year", or one such as "over 5 years"."""
     return "a year" if months == 12 else f"over {span(months)}"
 

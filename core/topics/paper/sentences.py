@@ -14,7 +14,7 @@ from ...study.steps.economic_value import EconomicValue
 from ...words import as_subject, count, percent
 from ..calibration.sentences import whose
 from ..discrimination import sentences as about_aucs
-from ..lending.sentences import book, when
+from ..lending.sentences import book, horizon_phrase
 from ..verdict.steps import Verdict
 
 HOW_TO_READ_CAP = (
@@ -32,7 +32,7 @@ def terms_of_scoreboard(found: Conclusion, currency: str | None) -> str:
     if not isinstance(found.value, EconomicValue) or not found.value.has_cut_off:
         return auc
     saving = found.value.saving
-    basis = f"{when(saving.months)}, on {book(saving.terms, currency)}"
+    basis = f"{horizon_phrase(saving.months)}, on {book(saving.terms, currency)}"
     return f"{auc} Losses avoided are those on the defaulters that it would refuse ({basis})."
 
 
@@ -155,7 +155,7 @@ def standing_limits(pipeline: Pipeline, concluded: Verdict) -> Iterator[str]:
         if not sample.years.testable:
             yield "Fewer than five years have a default, so nothing here shows that a lead holds in other years."
     else:
-        yield "The models have scored the firms, but have not been tested against defaults."
+        yield "No model has been tested against defaults."
     if found.oversampled:
         yield OVERSAMPLED
     if isinstance(found.value, EconomicValue):

@@ -52,7 +52,7 @@ def expected_loss(found: Scenarios, currency: str | None) -> str:
     size = amount(book.exposure.sum(), currency)
     which = f"the book of {size}" if book.panel.has("exposure") else f"a notional book of {size}"
     loss = amount(found.expected_loss("as_rated"), currency)
-    period = about_lending.when(book.forecast.months)
+    period = about_lending.horizon_phrase(book.forecast.months)
     said = f"With the PDs of {quoted([book.model])}, {which} is expected to lose {loss} {period}"
     if found.stress is None:
         return f"{said}."
@@ -161,9 +161,9 @@ def best_cut_off(curve: pd.DataFrame, present_share: float, months: int, currenc
         net = present["net_gain"]
         said.append(
             f"Refusing the riskiest {exact_percent(present_share)} under {model} avoids "
-            f"{amount(present['losses_avoided'], currency)} in losses {about_lending.when(months)} and gives up "
-            f"{amount(present['margin_lost'], currency)} in margin, a net {'loss' if net < 0 else 'gain'} of "
-            f"{amount(abs(net), currency)}."
+            f"{amount(present['losses_avoided'], currency)} in losses {about_lending.horizon_phrase(months)} "
+            f"and gives up {amount(present['margin_lost'], currency)} in margin, "
+            f"a net {'loss' if net < 0 else 'gain'} of {amount(abs(net), currency)}."
         )
     best = curve.iloc[int(curve["net_gain"].to_numpy().argmax())]
     if best["net_gain"] <= 0:

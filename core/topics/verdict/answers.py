@@ -131,7 +131,7 @@ def _value(found: Conclusion, currency: str | None) -> str:
     assert found.evidence
     if isinstance(found.value, NotApplicable):
         return _untold(found.value)
-    said = [about_lending.worth(found.value, currency)]
+    said = [about_lending.value_answer(found.value, currency)]
     said.append(about_aucs.flattery(found.evidence.pooled, found.decision.pair or found.decision.ranking))
     if found.money_conflict:
         said.append(money_conflict(found.money_conflict))

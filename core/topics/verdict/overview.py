@@ -16,7 +16,7 @@ from ...study.conclusion import Conclusion
 from ...study.steps.economic_value import EconomicValue, Saving
 from ...words import BLANK, amount, amounts, count, exact_percent, fixed
 from ..calibration.sentences import red_grades, whose
-from ..lending.sentences import book, refusals, when
+from ..lending.sentences import book, horizon_phrase, refused_defaults_as_text
 
 LitCell = tuple[str, str | None]
 """A cell's text, and its traffic light or None."""
@@ -66,7 +66,7 @@ def _ranking(found: Conclusion, evidence: AucGapEvidence) -> KeyFigure:
 
 def _stopped(saving: Saving) -> KeyFigure:
     """The number of defaults that a model's cut-off refuses."""
-    refused, theirs = refusals(saving)
+    refused, theirs = refused_defaults_as_text(saving)
     rival = f", against {theirs} for {saving.over}" if saving.over else ""
     note = f"By refusing the riskiest {exact_percent(saving.terms.refusal_share)}{rival}."
     return KeyFigure(f"Defaults stopped by {saving.model}", f"{refused} of {saving.defaults:,}", note)
@@ -82,7 +82,7 @@ def _avoided(saving: Saving, currency: str | None) -> KeyFigure:
         doubt = f"Could be luck, as one of {saving.candidates} comparisons:"
     else:
         doubt = "Could be luck:"
-    basis = f"{when(saving.months).capitalize()}, on {book(saving.terms, currency)} at an LGD of {lgd}."
+    basis = f"{horizon_phrase(saving.months).capitalize()}, on {book(saving.terms, currency)} at an LGD of {lgd}."
     label = f"{'Extra losses' if saving.over else 'Losses'} avoided by {saving.model}"
     return KeyFigure(label, amount(gap.estimate, currency), f"{basis} {doubt} {amounts([gap.low, gap.high])}.")
 

@@ -206,7 +206,7 @@ def worth_of(saved, edge, **changes):
 
 @pytest.mark.parametrize(("saved", "edge", "doubts"), [(5, 5, 0), (5, 1, 1), (1, 2.1, 2), (1, 1, 2)])
 def test_the_verdict_quotes_one_amount_with_its_interval_and_calls_each_unproven_gap_luck(saved, edge, doubts):
-    said = about_lending.worth(worth_of(saved, edge), None)
+    said = about_lending.value_answer(worth_of(saved, edge), None)
     assert (said.count("could be luck"), said.count(" to ")) == (doubts, 1)
     assert said.startswith("Refusing")
     assert "a bank using good earns more than a rival using other" in said
@@ -220,7 +220,8 @@ def test_the_model_that_avoids_more_losses_comes_first_with_its_own_count():
 
 def test_parts_of_loans_and_more_loans_than_firms_are_explained():
     plain, odd = (
-        about_lending.worth(worth, None) for worth in (worth_of(5, 5), worth_of(5, 5, refused=40.4, defaults=300))
+        about_lending.value_answer(worth, None)
+        for worth in (worth_of(5, 5), worth_of(5, 5, refused=40.4, defaults=300))
     )
     for explanation in ("refused in part", "a new loan in each period"):
         assert explanation in odd

@@ -7,7 +7,7 @@ from sklearn.metrics import confusion_matrix, roc_auc_score
 from core.errors import attempt
 from core.models.catalogue import parse_model
 from core.models.hazard.alternatives import compare_exits, compare_links
-from core.models.hazard.diagnostics import component_tables, correct_predictions
+from core.models.hazard.diagnostics import component_tables, correct_predictions, refit_with_statsmodels
 from core.models.hazard.effects import hazard_by_age, marginal_effects
 from core.models.hazard.estimation import estimate, fits_table
 from support.firm_histories import histories
@@ -31,6 +31,14 @@ def test_the_table_of_fits_matches_statsmodels_and_keeps_a_failure_with_its_reas
     assert good.auc_in_sample == pytest.approx(roc_auc_score(FRAME.default, oracle.predict()))
     assert pd.isna(good.sigma_u)
     assert "no covariates" in bad.failure
+
+
+@pytest.mark.parametrize("link", ["logit", "probit", "cloglog"])
+def test_the_refit_with_statsmodels_agrees_under_each_link(link):
+    estimation = fitted(link=link, winsorize=0.1)
+    refit = refit_with_statsmodels(estimation)
+    assert refit.agrees
+    assert refit.log_likelihood == pytest.approx(estimation.fit.regression.log_likelihood)
 
 
 @pytest.mark.parametrize("link", ["logit", "probit"])
