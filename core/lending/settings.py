@@ -20,7 +20,7 @@ class LendingSettings(Settings):
     """The rules of the loan market. Rates and shares are fractions, and spreads are for the study's whole horizon."""
 
     banks: tuple[str, ...] | None = None
-    """The two models that are shown in detail. By default they are the two with the highest AUC."""
+    """The two models that are shown in detail. By default they are the pair that the verdict compares."""
     pricing: Pricing = "out_of_time"
     market_size: float = Field(default=100_000, gt=0, le=1e18)
     """The total of all loans applied for, in millions. All other amounts are then in millions too."""

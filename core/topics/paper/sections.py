@@ -266,7 +266,7 @@ def borrowers(pipeline: Pipeline) -> Blocks:
             *filled_columns(riskiest, watchlist.facts),
             *(scores or watchlist.by_model("rank")[:_MAX_MODELS_ACROSS]),
         ]
-        formats = listed(watchlist, pipeline.study) | {"segment": Format("Sector")}
+        formats = listed(watchlist, pipeline.study)
         formats["rank"] = replace(
             WATCHLIST.columns["rank"], heading=f"Rank under {watchlist.ranking_model or 'all models'}"
         )
