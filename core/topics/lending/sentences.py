@@ -21,7 +21,7 @@ OWN_BOOK = (
     f"no rival and no prices. {_IN_PART} Each interval is the wider of those by firm and by year."
 )
 NO_CUT_OFF = "These terms have no cut-off, so no model avoids losses by refusing borrowers."
-IF_REFUSED = "The chosen regime has no cut-off. The figures below show what one would save, and the verdict omits them."
+IF_REFUSED = "The chosen regime has no cut-off. The figures below show what one would do, and the verdict omits them."
 REGIMES = {
     "mixed": "Cut-off and risk-based spreads",
     "cut_off": "Cut-off and one flat spread",

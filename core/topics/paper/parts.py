@@ -46,7 +46,8 @@ PARTS = (
         "CAP curves",
         sections.curves,
         "Each CAP curve orders the rows that all models score from the riskiest down, and counts the defaults among "
-        "them. A model that knows nothing follows the diagonal.",
+        "them. A model that knows nothing follows the diagonal. The curves pool all periods, while the figures on "
+        "money refuse a share of each period's borrowers, so the two can differ.",
         joins="scoreboard",
     ),
     Part(
