@@ -16,7 +16,7 @@ _USUAL_MAX_RATIO = 4
 _USUAL_SHARES = (0.01, 0.02, 0.05, 0.1, 0.2)
 
 
-def _labelled_bars(values: Sequence[float], texts: Sequence[str], colours: Sequence[str]) -> go.Bar:
+def _labelled_bars(values: Sequence[float], texts: Sequence[str], colours: Sequence[str]) -> "go.Bar":
     return go.Bar(
         x=list(values),
         y=list(range(len(values))),
