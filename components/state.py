@@ -248,12 +248,12 @@ def hold(upload: Upload) -> None:
 
 
 def start_afresh() -> None:
-    """Keep the files, but discard the study and go back to the guessed mapping."""
+    """Keep the panel, but discard the study and go back to the guessed mapping."""
     kept = files()
     if kept and kept.simulated:
         use_sample()
     else:
-        move_to(Workspace(kept, intake.first_study(), workspace().spare, guessed=True))
+        move_to(intake.without_choices(workspace()))
 
 
 def use_sample() -> None:

@@ -58,7 +58,7 @@ def bar() -> None:
         files = state.files()
         if files is not None:
             with st.popover("Start again", icon=":material/restart_alt:", key="start again"):
-                st.button("Forget my choices, and keep the file", on_click=state.start_afresh, width="stretch")
+                st.button("Forget my choices, and keep the panel", on_click=state.start_afresh, width="stretch")
                 st.button("Back to the sample", on_click=state.use_sample, disabled=files.simulated, width="stretch")
     with st.container():
         taken = state.visitor().last_upload

@@ -92,6 +92,11 @@ class Upload:
                 return "workbook"
         return found or "text"
 
+    @property
+    def is_packed(self) -> bool:
+        """Whether the file is a zip, gzip, bzip2 or xz archive."""
+        return self.format == "zip" or self.format in _DECOMPRESSORS
+
 
 def not_a_table(name: str, description: str) -> InputError:
     return InputError(f'"{name}" is {description}, which cannot be read as a table. Save the data as {FORMAT_NAMES}.')
@@ -116,11 +121,23 @@ def unpack(upload: Upload) -> Upload:
     """The file inside a zip, gzip, bzip2 or xz archive, or the upload itself."""
     check_size(upload.name, len(upload.content))
     for _ in range(_MAX_LAYERS):
-        if upload.format != "zip" and upload.format not in _DECOMPRESSORS:
+        if not upload.is_packed:
             return upload
         with refusing_damage(upload.name, f"a {upload.format} archive"):
             upload = _unzip(upload) if upload.format == "zip" else _decompress(upload)
     raise InputError(f'"{upload.name}" is packed in several archives, one inside another. Unpack it first.')
+
+
+def as_zip(upload: Upload) -> Upload | None:
+    """The upload if it is a zip archive, or the zip archive inside a gzip, bzip2 or xz file. Otherwise None."""
+    if upload.format in _DECOMPRESSORS:
+        with refusing_damage(upload.name, f"a {upload.format} archive"):
+            # The first bytes are enough to rule out a large compressed table.
+            with _DECOMPRESSORS[upload.format](BytesIO(upload.content)) as stream:
+                if not re.match(_SIGNATURES["zip"], stream.read(4)):
+                    return None
+            upload = _decompress(upload)
+    return upload if upload.format == "zip" else None
 
 
 def _decompress(upload: Upload) -> Upload:

@@ -100,6 +100,15 @@ def as_new_panel(work: Workspace, panel: Upload, keep_old_panel: bool = False) -
     return fresh
 
 
+def without_choices(work: Workspace) -> Workspace:
+    """Start a new study on the same panel. The files of more rows are part of the panel, so they stay in use."""
+    study = first_study()
+    more_rows = [name for name in work.study.more_row_files() if name not in work.awaited()]
+    if more_rows:
+        study = study.edit({"files": {"more_rows": more_rows}})
+    return Workspace(work.files, study, work.spare, guessed=True)
+
+
 def as_more_rows(work: Workspace, uploads: Sequence[Upload], cache: Cache) -> Workspace:
     """Append these files' rows to the panel. Raise `InputError` if they do not fit it."""
     for upload in uploads:

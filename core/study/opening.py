@@ -46,7 +46,7 @@ def read_inputs(
             "DataFrame, or an Arrow table."
         )
     companions: dict[str, Upload] = {}
-    saved = read_saved(source) if isinstance(source, Upload) and source.format == "zip" else None
+    saved = read_saved(source) if isinstance(source, Upload) and source.is_packed else None
     if saved is not None and saved.panel is not None:
         source = saved.panel
         companions = {upload.name: upload for upload in saved.companions}

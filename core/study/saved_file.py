@@ -17,7 +17,7 @@ import tomli_w
 from ..errors import InputError
 from ..panel.settings import COMPANIONS, MAX_EVENT_FILES, MAX_JOINS, MAX_MORE_ROWS_FILES
 from ..reading.limits import check_size
-from ..reading.upload import Upload, refusing_damage
+from ..reading.upload import Upload, as_zip, refusing_damage
 from ..words import listing, quoted
 from .pipeline import Pipeline
 from .study import MAX_STUDY_BYTES, Study
@@ -77,8 +77,9 @@ def write_saved(pipeline: Pipeline, unplaced: Sequence[Upload] = ()) -> bytes:
 
 def read_saved(upload: Upload) -> Saved | None:
     """Read a study, a saved file or the zip of a pack. Return None for any other file."""
-    if upload.format == "zip":
-        return _read_archive(upload, _MAX_NESTING)
+    archive = as_zip(upload)
+    if archive is not None:
+        return _read_archive(archive, _MAX_NESTING)
     if _is_study(upload):
         return Saved(_read_study(upload.content))
     return None

@@ -1,6 +1,9 @@
 """Whatever is dropped on the uploader, the saved file, and how far Undo goes."""
 
+import bz2
+import gzip
 import io
+import lzma
 import zipfile
 from dataclasses import replace
 from itertools import permutations
@@ -263,6 +266,23 @@ def test_a_saved_file_that_was_zipped_again_keeps_its_study(wrap, tmp_path):
     assert_complete(dropping(again))
     (tmp_path / "again.zip").write_bytes(again.content)
     assert open_study(tmp_path / "again.zip", None).study.event_files() == ("defaults.csv",)
+
+
+@pytest.mark.parametrize("compress", [gzip.compress, bz2.compress, lzma.compress])
+def test_a_saved_file_that_was_compressed_keeps_its_study(compress, tmp_path):
+    again = Upload("work.zip.gz", compress(write_saved(analysis(dropping([PANEL, EVENTS, SPREADS, STUDY])))))
+    assert_complete(dropping(again))
+    (tmp_path / again.name).write_bytes(again.content)
+    assert open_study(tmp_path / again.name, None).study.event_files() == ("defaults.csv",)
+    assert analysis(dropping(Upload("book.csv.gz", compress(PANEL.content)))).table().rows == 9
+
+
+def test_forgetting_the_choices_keeps_the_files_of_more_rows():
+    work = intake.as_more_rows(dropping([PANEL, EVENTS, SPREADS, STUDY]), [LATER], Cache())
+    fresh = intake.without_choices(work)
+    assert list(fresh.study.file_names()) == [LATER.name]
+    assert not fresh.study.sets("columns")
+    assert analysis(fresh).table().rows == 11
 
 
 def members_of(content):
