@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..arrays import Floats
+from ..detection.flags import reads_as_flag
 from ..detection.headings import currency_of, spaced
 from ..errors import Finding, Remedy
 from ..panel import returns
@@ -220,7 +221,10 @@ def _holds_currencies(panel: Panel, column: str) -> bool:
         return False
     cells = [cell.strip().upper() for cell in panel.table.first_cells(column) if cell.strip()]
     if _CURRENCY_HEADING.search(heading):
-        return not panel.table.is_numeric(column) or all(re.fullmatch(r"\d{3}", cell) for cell in cells)
+        if panel.table.is_numeric(column):
+            return all(re.fullmatch(r"\d{3}", cell) for cell in cells)
+        # A column such as "Borrows in foreign currency" holds yes and no.
+        return not reads_as_flag(panel.table.categories(column))
     if not cells or not all(map(_CURRENCY_CODE.fullmatch, cells)):
         return False
     # Some tickers and country codes are spelled like currencies.

@@ -45,6 +45,8 @@ def test_a_formula_of_one_amount_depends_on_the_currency():
 
 def test_amounts_that_are_in_one_currency_raise_no_finding():
     assert not currency_findings(panel_of(ACCOUNTS.assign(curcd="USD", curncd=two_kinds("JPY", "USD"))), "size")
+    flagged = ACCOUNTS.assign(**{"Borrows in foreign currency": two_kinds("Yes", "No")})
+    assert not currency_findings(panel_of(flagged), "size")
     converted = PANEL.assign(**{"Assets (th USD)": 5.0, "Original currency": two_kinds("JPY", "USD")})
     assert not currency_findings(panel_of(converted, columns={"total_assets": "Assets (th USD)"}), "size")
 
