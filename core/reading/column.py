@@ -3,13 +3,14 @@
 import datetime
 import re
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import islice
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ..arrays import Bools, Floats
+from ..arrays import Bools, Dates, Floats
 from ..errors import Finding, InputError, Remedy
 from ..words import count
 from ..work import cached_property
@@ -51,6 +52,17 @@ class FileContext:
 
     raw: RawTable
     settings: ReadSettings
+    panel_years: range = range(0)
+    """For a file of events, the years that its panel covers."""
+
+    def years_for(self, column: str) -> range:
+        """The years in which a column's dates are expected to lie. The range is empty if nothing shows them.
+
+        The panel's years serve only for a column that is named as times, as ids could fall within them by chance.
+        """
+        if not self.years and _TIME_HEADING.search(column):
+            return self.panel_years
+        return self.years
 
     def codes_for_missing(self, column: str) -> tuple[float | str, ...]:
         """The values that the analyst has declared to mean missing, in every column or in this one."""
@@ -78,10 +90,18 @@ class FileContext:
                 parsed = parse_times(labels.names.tolist(), day_first=True)
             except UnreadableTimeError:
                 continue
-            years = parsed.dates[~np.isnat(parsed.dates)].astype("M8[Y]").astype(int) + 1970
-            if years.size and years.min() >= 1900 and parsed.assumed_origin is None:
-                return range(years.min(), years.max() + _YEARS_AFTER_LAST_PERIOD + 1)
+            years = years_covered(parsed.dates)
+            if years and parsed.assumed_origin is None:
+                return years
         return range(0)
+
+
+def years_covered(period_ends: Dates) -> range:
+    """The years in which an event of these periods may be dated. The range is empty if they are not calendar dates."""
+    years = period_ends[~np.isnat(period_ends)].astype("M8[Y]").astype(int) + 1970
+    if not years.size or years.min() < 1900:
+        return range(0)
+    return range(years.min(), years.max() + _YEARS_AFTER_LAST_PERIOD + 1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -198,10 +218,9 @@ class Column:
         """The times with one entry for each distinct value, and not for each row."""
         settings = self.file.settings
         spellings = self.categories.names.tolist()
+        years = partial(self.file.years_for, self.name)
         try:
-            parsed = parse_times(
-                spellings, settings.day_first, settings.days_since, settings.swapped_dates, lambda: self.file.years
-            )
+            parsed = parse_times(spellings, settings.day_first, settings.days_since, settings.swapped_dates, years)
         except UnreadableTimeError as error:
             raise self._time_error(error) from None
         findings = []

@@ -41,7 +41,7 @@ def check_table(name: str, rows: int, columns: int, max_columns: int, row_bytes:
     check_size(name, rows * row_bytes)
 
 
-def refuse_more_rows(name: str, row_bytes: int) -> None:
+def refuse_too_many_rows(name: str, row_bytes: int) -> None:
     """Refuse a file that does not state its number of rows, and was found to go on past the limits."""
     check_size(name, MAX_ROWS * row_bytes)
     raise InputError(f'"{name}" has more rows than the limit of {MAX_ROWS:,}. {_ADVICE_ON_ROWS}')

@@ -123,7 +123,7 @@ def _read_within_limits(
             BytesIO(upload.content), disable_datetime_conversion=True, row_limit=max_rows, **options
         )
     if 0 < max_rows == len(frame):
-        limits.refuse_more_rows(upload.name, row_bytes)
+        limits.refuse_too_many_rows(upload.name, row_bytes)
     return frame, metadata
 
 

@@ -3,7 +3,7 @@
 import hashlib
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -15,7 +15,7 @@ from ..settings import nearest
 from ..words import listing
 from ..work import cached_property, compute_once, side_by_side
 from .cells import Labels, as_text
-from .column import Column, FileContext
+from .column import Column, FileContext, years_covered
 from .findings import number_findings, rounded_ids, skipped_rows
 from .more_rows import StackedColumn, contexts_by_file
 from .raw_table import RawTable, StatedUnit, name_key
@@ -38,6 +38,7 @@ class Table:
     settings: ReadSettings
     file_sha256: str | None = None
     _columns: dict[str, Column] = field(default_factory=dict, repr=False)
+    _panel_years: range = range(0)
 
     @cached_property
     def sha256(self) -> str:
@@ -143,6 +144,10 @@ class Table:
         """The column as dates, with NaT for a blank. A year, quarter or month stands for its last day."""
         return self.periods(column).dates
 
+    def beside_panel(self, period_ends: Dates) -> "Table":
+        """This table, in which dates that are written as counts of days are expected in the years of these periods."""
+        return replace(self, _columns={}, _panel_years=years_covered(period_ends))
+
     def findings(self, columns: Iterable[str]) -> tuple[Finding, ...]:
         """The warnings about how the file was read, and about the cells of the numeric ones among `columns`."""
 
@@ -197,4 +202,4 @@ class Table:
 
     @cached_property
     def _file_context(self) -> FileContext:
-        return FileContext(self.raw, self.settings)
+        return FileContext(self.raw, self.settings, self._panel_years)

@@ -139,9 +139,8 @@ class OutputFolder:
             discards.append(_MANIFEST)
         _write_manifest(new, _updated(manifest or {}, self.command, written))
 
-        discards += [
-            file.name for file in kept if (folder / file.new_name).exists()
-        ]  # An earlier run kept these bytes.
+        # A new name is taken only if an earlier run has kept the same bytes under it.
+        discards += [file.name for file in kept if (folder / file.new_name).exists()]
         moves = [(folder / name, discarded / name) for name in discards]
         moves += [(folder / file.name, folder / file.new_name) for file in kept if file.name not in discards]
         moves += [(new / name, folder / name) for name in (*written, _MANIFEST)]

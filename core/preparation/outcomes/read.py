@@ -36,6 +36,8 @@ def read_outcome(
     are not used. If `asks` is false, an ambiguity gives a serious finding in place of an `InputError`.
     """
     ambiguities, has_periods = Ambiguities(asks), "period" in settings.columns
+    if has_periods:
+        events = {name: file.beside_panel(rows.period_ends) for name, file in events.items()}
     sources = [event_records(file, name, rows, settings, ambiguities) for name, file in events.items()]
     if not sources:
         own_records = panel_records(table, rows, settings)

@@ -220,8 +220,19 @@ def test_swapped_dates_are_reported_in_a_joined_table():
     assert "swapped_dates" in [finding.check for finding in check_panel(panel)]
 
 
-def test_day_counts_in_a_file_of_events_ask_for_their_origin():
+@pytest.mark.parametrize("origin", ORIGINS)
+def test_day_counts_in_a_file_of_events_take_the_origin_that_puts_them_in_the_panels_years(origin):
     cells = {"firm": [f"F{number}" for number in range(40)], "period": [day.year - 1 for day in DAYS]}
+    panel = panel_of(cells, {"events": {"firm": cells["firm"], "default date": counts(DAYS, origin)}})
+    written_out = panel_of(cells, {"events": {"firm": cells["firm"], "default date": list(map(str, DAYS))}})
+    assert panel.history.defaults.time.tolist() == written_out.history.defaults.time.tolist()
+    (finding,) = [finding for finding in panel.findings if finding.check == "day_counts"]
+    assert f"days since {origin}" in finding.message
+
+
+def test_day_counts_in_a_file_of_events_ask_for_their_origin_if_two_fit_the_panels_years():
+    cells = {"firm": [f"F{number}" for number in range(40)], "period": [day.year - 1 for day in DAYS]}
+    cells["period"][0] = 1985
     events = {"events": {"firm": cells["firm"], "default date": counts(DAYS, 1970)}}
     assert refusal(panel_of, cells, events).keys == ("data.days_since",)
     assert panel_of(cells, events, data={"days_since": 1970}).outcome.any()

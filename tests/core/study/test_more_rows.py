@@ -150,3 +150,15 @@ def test_unmatched_ids_are_listed_in_full_and_both_ways(tmp_path):
     by_firm = table.set_index("firm")
     assert by_firm.loc[["X00", "X01", "F59"], "rows"].tolist() == [2, 1, 2]
     assert by_firm.loc["F59", "last_period"] == "2002"
+
+
+@pytest.mark.parametrize(("unit", "differs"), [("millions", True), ("thousands", False)])
+def test_files_whose_titles_state_different_units_give_a_serious_finding(tmp_path, unit, differs):
+    later = f"Amounts in {unit}\n\nid,year,x\nA,2002,3\nB,2002,4\n"
+    findings = stacked(tmp_path, f"Amounts in thousands\n\n{FIRST}", later).table().findings([])
+    warnings = [finding for finding in findings if "different units" in finding.message]
+    assert len(warnings) == differs
+    for warning in warnings:
+        assert warning.serious
+        assert 'thousands in "first.csv"' in warning.message
+        assert 'millions in "1.csv"' in warning.message
