@@ -74,10 +74,11 @@ def _files_with_no_shared_firm(panel: Panel) -> Iterator[Finding]:
             example = whole.firm_names[whole.firm[is_own.argmax()]]
             message = (
                 f'No firm of "{files[position].file_name}", such as {example}, is in any other of the panel\'s files. '
-                "Lags and defaults then do not carry over between the files. If the firms are the same, spell their "
-                "ids alike."
+                "Lags and defaults then do not carry over between the files."
             )
-            yield Finding("more_rows", None, int(is_own.sum()), message, serious=True, keys=("files.more_rows",))
+            advice = "If the firms are the same, spell their ids alike."
+            rows = int(is_own.sum())
+            yield Finding("more_rows", None, rows, message, serious=True, keys=("files.more_rows",), advice=advice)
 
 
 def check_sources(panel: Panel, name: str) -> Iterator[Finding]:

@@ -132,6 +132,5 @@ def _long(key: str, table: Table, date: str, firm: str | None, rows: FirmPeriods
 
 
 def _matching_findings(table: Table, names: list[str], codes: Ints, rows: FirmPeriods) -> tuple[Finding, ...]:
-    return *unmatched_findings(table, np.array(names)[codes < 0], "series", "series"), *rows.firm_index.respelled(
-        table, names
-    )
+    unmatched = unmatched_findings(table, np.array(names)[codes < 0], "series", "series")
+    return (*unmatched, *rows.firm_index.respelled(table, names))
