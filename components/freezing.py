@@ -67,6 +67,7 @@ def show(results: Analysis) -> None:
     measures = {"rows": "By borrowers"}
     if results.panel().has("exposure"):
         measures["exposure"] = "By exposure"
+    # Without old grades this raises `NotApplicable`, so that no control is drawn for a table that cannot be shown.
     freezing.grade_changes(results, name)
     measure = st.segmented_control(
         "Count",

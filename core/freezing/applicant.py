@@ -16,7 +16,7 @@ from ..reading.cells import Labels
 from ..reading.raw_table import name_key
 from ..reading.read import read_table
 from .model import FrozenModel
-from .scoring import REASONS
+from .scoring import NEGLIGIBLE_EFFECT, REASONS
 from .sources import KEY_FIELDS
 
 Figures = Mapping[str, float | str | None]
@@ -25,7 +25,6 @@ Figures = Mapping[str, float | str | None]
 _KEY_COLUMNS = {"firm": "(applicant)", "period": "(statement date)"}
 _STATEMENT_DATES = ["2000-12-31", "2001-12-31"]
 """Any two dates a year apart will do, because a frozen model's PD does not depend on the year."""
-_NEGLIGIBLE_EFFECT = 1e-9
 
 
 @dataclass(frozen=True)
@@ -61,7 +60,7 @@ class ScoredApplicant:
 
     @property
     def reasons(self) -> list[str]:
-        raising = self.drivers[self.drivers["contribution"] > _NEGLIGIBLE_EFFECT]
+        raising = self.drivers[self.drivers["contribution"] > NEGLIGIBLE_EFFECT]
         return list(raising["term"].head(REASONS))
 
 
@@ -128,16 +127,18 @@ def _settings(model: FrozenModel) -> PanelSettings:
 
 def _fields_read(model: FrozenModel) -> list[str]:
     """Return the fields and ratios that the model reads, and those that the frozen models under it read."""
-    names = [name for part in model.parts for names in part.variables().values() for name in names]
+    names = [name for submodel in model.parts for names in submodel.variables().values() for name in names]
     names += [name for earlier in model.earlier_models.values() for name in _fields_read(earlier)]
     return [name for name in names if name in FIELDS]
 
 
 def _categories(model: FrozenModel, name: str) -> tuple[str, ...] | None:
     """Return the categories that the model knows for a field or a column, or None if it holds numbers."""
-    for part in model.parts:
-        if part.rating is not None and name_key(name) in map(name_key, part.variables()):
-            return tuple(grade.upper() for grade in sorted(part.rating.scores, key=part.rating.scores.__getitem__))
+    for submodel in model.parts:
+        if submodel.rating is not None and name_key(name) in map(name_key, submodel.variables()):
+            return tuple(
+                grade.upper() for grade in sorted(submodel.rating.scores, key=submodel.rating.scores.__getitem__)
+            )
     for input_name, profile in model.profiles.items():
         if name_key(input_name) == name_key(name):
             return profile.categories

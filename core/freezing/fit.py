@@ -32,9 +32,9 @@ from ..version import VERSION
 from ..words import percent
 from .drift import Magnitude, Profile
 from .model import FORMAT, Development, FrozenModel
-from .parts import Part, RatingScores, on_rows
 from .scale import STANDARD_GRADES, FreezeSettings, MasterScale, scale_fault
 from .sources import Sources, names_behind, reads_earlier_rows
+from .submodels import RatingScores, Submodel, on_rows
 
 _MAX_SHIFT = 50.0
 
@@ -92,23 +92,23 @@ def fit_last(
     own = scores[-1]
     known, in_window = _development_rows(panel, validation, last_period)
     earlier = dict(zip([spec.name for spec in specs if spec.kind == "frozen"], earlier_models, strict=True))
-    parts = []
+    submodels = []
     for spec in specs:
         if spec.name not in earlier:
             source = Inputs(panel, tuple(by_name[name] for name in built_on(spec, specs)))
-            parts.append(_fit_part(spec, source, by_name[spec.name], in_window))
+            submodels.append(_fit_submodel(spec, source, by_name[spec.name], in_window))
 
     pd_map = None
     has_own_pd = own.probability is not None and own.probability_months == panel.horizon_months
-    if own.failure is not None and parts[-1].fitted is not None:
+    if own.failure is not None and submodels[-1].fitted is not None:
         has_own_pd = learner_of(specs[-1]).predicts_default
     # A scorecard's PD must follow from its points, so it is never mapped afresh.
-    if not has_own_pd or (remap and not isinstance(parts[-1].fitted, Scorecard)):
+    if not has_own_pd or (remap and not isinstance(submodels[-1].fitted, Scorecard)):
         pd_map = _fit_map(panel, own, known)
-    if parts[-1].fitted is None:
+    if submodels[-1].fitted is None:
         in_window = known
 
-    variables = _variables(panel, specs, parts, earlier.values())
+    variables = _variables(panel, specs, submodels, earlier.values())
     draft = FrozenModel(
         format=FORMAT,
         version=VERSION,
@@ -118,10 +118,10 @@ def fit_last(
         pd_floor=0.0,
         scale=MasterScale.of(STANDARD_GRADES),
         sources=Sources.of(panel, variables),
-        needs_history=_needing_history(panel, specs, parts, earlier),
+        needs_history=_needing_history(panel, specs, submodels, earlier),
         profiles={},
         magnitudes=_magnitudes(panel, variables, in_window),
-        parts=tuple(parts),
+        parts=tuple(submodels),
         pd_map=pd_map,
         earlier_models=earlier,
     )
@@ -148,7 +148,7 @@ def fit_last(
         tested_defaults=int(panel.outcome[tested].sum()),
         auc=_auc(own.risk[tested], panel.outcome[tested]),
     )
-    if any(part.fitted is not None for part in parts):
+    if any(submodel.fitted is not None for submodel in submodels):
         development = replace(development, validation=validation.scheme_for(panel))
     if panel.has_periods:
         first, last = (panel.calendar.label(period) for period in (panel.period[rows].min(), panel.period[known].max()))
@@ -238,7 +238,7 @@ def _development_rows(
     return known, known & (known_in > last + panel.horizon - window)
 
 
-def _fit_part(spec: ModelSpec, source: Inputs, scores: Scores, rows: Bools) -> Part:
+def _fit_submodel(spec: ModelSpec, source: Inputs, scores: Scores, rows: Bools) -> Submodel:
     kind = kind_of(spec)
     options = spec.model_dump(mode="json", exclude_none=True)
     if kind.learner is not None:
@@ -257,16 +257,16 @@ def _fit_part(spec: ModelSpec, source: Inputs, scores: Scores, rows: Bools) -> P
             # A file to score should not need the inputs that the ensemble was offered and does not use.
             used = {feature.input: fit.input_types[feature.input] for feature in fit.features}
             fit = replace(fit, input_types=used)
-        return Part(options, fit=fit.to_dict())
+        return Submodel(options, fit=fit.to_dict())
     if scores.failure is not None:
         raise InputError(f'"{spec.name}" cannot be frozen. {scores.failure}', keys=scores.failure_keys)
     if isinstance(spec, ColumnSpec) and not source.model(spec.column) and spec.reads_grades(source.panel):
-        return Part(options, rating=RatingScores.of(source.panel.labels(spec.column), scores, spec.order))
+        return Submodel(options, rating=RatingScores.of(source.panel.labels(spec.column), scores, spec.order))
     if kind.linear is not None and isinstance(spec, WinsorizedSpec):
         clipped = kind.linear.weights if spec.winsorize else kind.linear.capped
         limits = {name: _last_limits(source.panel, name, spec.winsorize, rows) for name in clipped}
-        return Part(options, limits=limits)
-    return Part(options)
+        return Submodel(options, limits=limits)
+    return Submodel(options)
 
 
 def _last_limits(panel: Panel, name: str, share: float, rows: Bools) -> tuple[float, float]:
@@ -291,22 +291,22 @@ def _fit_map(panel: Panel, scores: Scores, rows: Bools) -> PdMap:
         raise InputError(f'"{scores.name}" cannot be frozen. {failure.message}') from None
 
 
-def _panel_variables(part: Part, names: Iterable[str], specs: Sequence[ModelSpec]) -> list[str]:
-    """Return those of `names` that this part reads from the panel, and not from another model."""
-    models = built_on(part.spec, specs)
+def _panel_variables(submodel: Submodel, names: Iterable[str], specs: Sequence[ModelSpec]) -> list[str]:
+    """Return those of `names` that this submodel reads from the panel, and not from another model."""
+    models = built_on(submodel.spec, specs)
     return [name for name in names if owner_of(name, models) is None]
 
 
 def _variables(
-    panel: Panel, specs: Sequence[ModelSpec], parts: Sequence[Part], earlier_models: Iterable[FrozenModel]
+    panel: Panel, specs: Sequence[ModelSpec], submodels: Sequence[Submodel], earlier_models: Iterable[FrozenModel]
 ) -> list[str]:
     """Return every field, ratio and column of the panel that the models read."""
     variables = []
-    for part in parts:
-        for names in part.variables().values():
-            variables += _panel_variables(part, names, specs)
-        if isinstance(part.spec, MertonSpec):
-            variables += [name for name in _optional_fields(part.spec) if not panel.missing_fields([name])]
+    for submodel in submodels:
+        for names in submodel.variables().values():
+            variables += _panel_variables(submodel, names, specs)
+        if isinstance(submodel.spec, MertonSpec):
+            variables += [name for name in _optional_fields(submodel.spec) if not panel.missing_fields([name])]
     for model in earlier_models:
         settings = model.sources.settings
         variables += filter(panel.has, [*settings.columns, *settings.constants, *model.sources.own_columns])
@@ -324,14 +324,14 @@ def _optional_fields(spec: MertonSpec) -> list[str]:
 
 
 def _needing_history(
-    panel: Panel, specs: Sequence[ModelSpec], parts: Sequence[Part], earlier_models: Mapping[str, FrozenModel]
+    panel: Panel, specs: Sequence[ModelSpec], submodels: Sequence[Submodel], earlier_models: Mapping[str, FrozenModel]
 ) -> tuple[str, ...]:
     found = [name for name, model in earlier_models.items() if model.needs_history]
-    for part in parts:
-        spec = part.spec
-        for name, variables in part.variables().items():
+    for submodel in submodels:
+        spec = submodel.spec
+        for name, variables in submodel.variables().items():
             is_change = name not in variables and name.endswith((":growth", ":change"))
-            if is_change or reads_earlier_rows(panel, _panel_variables(part, variables, specs)):
+            if is_change or reads_earlier_rows(panel, _panel_variables(submodel, variables, specs)):
                 found.append(name)
         looks_back = isinstance(spec, MertonSpec) and (falls_back(spec) or spec.drift == "asset_return")
         if looks_back or spec.kind in ("hannan_hanweck", "merton_book"):

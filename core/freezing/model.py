@@ -31,9 +31,9 @@ from ..reading.cells import Labels
 from ..reading.upload import Upload
 from ..words import span
 from .drift import Magnitude, Profile, changed_units
-from .parts import Part, PartResult
 from .scale import MasterScale
 from .sources import Sources
+from .submodels import Submodel, SubmodelResult
 
 FORMAT: Final = 1
 MAX_BYTES = 20_000_000
@@ -89,8 +89,11 @@ class FrozenModel(Storable):
     """The development distribution of each input of the model, and then of the inputs of the models under it."""
     magnitudes: Annotated[dict[str, Magnitude], Field(max_length=MAX_INPUTS)]
     """The development size of each numeric field and column that the inputs are built from."""
-    parts: Annotated[tuple[Part, ...], Field(min_length=1, max_length=MAX_MODELS)]
-    """The models that it is built on, each after those that it needs, and last the model itself."""
+    parts: Annotated[tuple[Submodel, ...], Field(min_length=1, max_length=MAX_MODELS)]
+    """The models that it is built on, each after those that it needs, and last the model itself.
+
+    The field's name is a key of the stored format, and so it cannot change.
+    """
     pd_map: PdMap | None
     """The map from the model's score to a PD, or None if the model has a PD of its own."""
     earlier_models: Annotated[dict[str, "FrozenModel"], Field(max_length=MAX_MODELS)]
@@ -153,10 +156,10 @@ class FrozenModel(Storable):
         scores = {name: model.as_input(name, panel) for name, model in self.earlier_models.items()}
         specs = self._specs()
         results = []
-        for part in self.parts:
-            source = Inputs(panel, tuple(scores[name] for name in built_on(part.spec, specs)))
-            results.append(part.run(source))
-            scores[part.spec.name] = results[-1].scores()
+        for submodel in self.parts:
+            source = Inputs(panel, tuple(scores[name] for name in built_on(submodel.spec, specs)))
+            results.append(submodel.run(source))
+            scores[submodel.spec.name] = results[-1].scores()
         own = scores[self.spec.name]
         if self.pd_map is None:
             require(own.probability is not None, "it has no way from its score to a PD")
@@ -223,23 +226,27 @@ class FrozenModel(Storable):
         require(all(name == name.strip() != "" for name in self.earlier_models), "a model under it has no name")
         specs = self._specs()
         known = set(self.earlier_models)
-        for part in self.parts:
-            require(part.spec.name not in known, "two of its models have the same name")
-            require(known.issuperset(built_on(part.spec, specs)), "a model comes before one that it is built on")
-            known.add(part.spec.name)
+        for submodel in self.parts:
+            require(submodel.spec.name not in known, "two of its models have the same name")
+            require(known.issuperset(built_on(submodel.spec, specs)), "a model comes before one that it is built on")
+            known.add(submodel.spec.name)
         require(self.spec.kind != "column", "it is only a column")
         if self.scorecard is not None:
+            require(bool(self.scorecard.factors), "its scorecard has no factors")
             require(self.shift == 0 and self.pd_map is None, "the points of its scorecard do not give its PDs")
 
     def _specs(self) -> list[ModelSpec]:
         earlier = [ModelSpec.model_construct(name=name, kind="frozen") for name in self.earlier_models]
-        return [*earlier, *(part.spec for part in self.parts)]
+        return [*earlier, *(submodel.spec for submodel in self.parts)]
 
     def _size(self) -> int:
         return len(self.parts) + sum(model._size() for model in self.earlier_models.values())
 
     def _too_early(self, panel: Panel) -> Bools:
-        """Return which rows come less than a horizon after the last training period. Not all of them may."""
+        """Return which rows come less than a horizon after the last training period.
+
+        Raise `NotApplicable` if no row is left to score.
+        """
         last_period = self.development.last_period
         if last_period is None or not panel.has_periods:
             if panel.table.sha256 == self.development.data_sha256:
@@ -263,7 +270,7 @@ class Prediction:
 
     model: FrozenModel
     source: Inputs
-    results: tuple[PartResult, ...]
+    results: tuple[SubmodelResult, ...]
     unfloored_pds: Floats
     """Each row's PD after the level and before the floor, and NaN for a row that cannot be scored."""
 
@@ -336,12 +343,15 @@ class Prediction:
             blank = np.isnan(result.output.raw_score)
             if not blank.any():
                 continue
-            if result.inputs.columns and result.part.fitted is not None:
-                yield "Every input is blank", ~result.inputs.has_any(result.inputs.columns)
-            variables = [name for names in result.part.variables().values() for name in names]
-            if result.part.rating is not None:
+            if result.inputs.columns and result.submodel.fitted is not None:
+                reason = "Every input is blank"
+                if result is not self.results[-1]:
+                    reason = f"Every input of {result.submodel.spec.name} is blank"
+                yield reason, ~result.inputs.has_any(result.inputs.columns)
+            variables = [name for names in result.submodel.variables().values() for name in names]
+            if result.submodel.rating is not None:
                 variables = []
-            others = tuple(scores for scores in self.source.others if scores.name != result.part.spec.name)
+            others = tuple(scores for scores in self.source.others if scores.name != result.submodel.spec.name)
             lacking = missing(replace(self.source, others=others), variables)
             for reasons in (result.unknown_categories(), lacking, result.output.gaps.items()):
                 for reason, rows in reasons:

@@ -23,12 +23,13 @@ from ..reading.table import Table
 from ..words import count, listing, percent
 from . import drift
 from .model import FrozenModel, Prediction
-from .parts import on_rows
 from .sources import KEY_FIELDS
+from .submodels import on_rows
 
 REASONS = 3
+NEGLIGIBLE_EFFECT = 1e-9
+"""An input that raises the risk by no more than this is not given as a reason."""
 
-_NEGLIGIBLE_EFFECT = 1e-9
 _BLOCK_ROWS = 16_384
 _POSITION_BITS = 2**13 - 1
 """The bits that can hold the position of any of a model's inputs, of which there are at most 5,000."""
@@ -280,7 +281,7 @@ def _largest(effects: Sequence[Floats], rows: int) -> Ints:
             loser = np.minimum(leader, key)
             np.maximum(leader, key, out=leader)
             key = loser
-    is_reason = leaders > np.float64(_NEGLIGIBLE_EFFECT).view(np.int64)
+    is_reason = leaders > np.float64(NEGLIGIBLE_EFFECT).view(np.int64)
     return np.where(is_reason, _POSITION_BITS - (leaders & _POSITION_BITS), -1)
 
 
@@ -311,14 +312,6 @@ def _findings(prediction: Prediction, latest: Bools, stability: pd.DataFrame) ->
         advice = "Check that the columns were exported, and that they hold numbers where they did at development."
         yield Finding("blank_input", blank[0], int(latest.sum()), message, serious=True, advice=advice)
 
-    inputs = prediction.results[-1].inputs
-    guessed = int(np.count_nonzero(~inputs.has_any(inputs.columns) & ~np.isnan(prediction.unfloored_pds)))
-    if guessed:
-        message = (
-            f"Every input is blank in {count(guessed, 'row')}. The PD of such a row comes from the points for blanks "
-            "alone, and says nothing about the borrower."
-        )
-        yield Finding("blank_rows", None, guessed, message, advice="Fill in its figures before you rely on it.")
     for name, column in prediction.profiled_inputs().items():
         if isinstance(column, Labels):
             yield from drift.unseen_categories(name, model.profiles[name], column, prediction.unfloored_pds)
@@ -332,7 +325,9 @@ def _findings(prediction: Prediction, latest: Bools, stability: pd.DataFrame) ->
 def _new_stand_ins(prediction: Prediction) -> Iterator[Finding]:
     """Yield a finding for each field that is derived here in a way that it was not at development."""
     panel = prediction.source.panel
-    variables = [name for part in prediction.model.parts for names in part.variables().values() for name in names]
+    variables = [
+        name for submodel in prediction.model.parts for names in submodel.variables().values() for name in names
+    ]
     for sentence in panel.stand_ins(filter(panel.has, variables)):
         if sentence not in prediction.model.sources.stand_ins:
             yield Finding("stand_in", None, panel.rows, f"{sentence} That was not so at development.")

@@ -49,6 +49,10 @@ def skipped_rows(name: str, sentences: tuple[str, ...]) -> Iterator[Finding]:
 
 def rounded_ids(column: Column) -> Iterator[Finding]:
     """Warn of long ids that a spreadsheet has rounded. It keeps 15 digits of a number, and writes only 6 to a CSV."""
+    # Encoding many ids as labels is slow, and an id that was rounded in text has a plus sign in its exponent.
+    is_text = pa.types.is_string(column.cells.type) or pa.types.is_large_string(column.cells.type)
+    if is_text and not pc.any(pc.match_substring(column.cells, "+")).as_py():
+        return
     labels = column.labels
     form = r"^\d{17,}$" if pa.types.is_floating(column.cells.type) else r"^\d([.,]\d+)?[Ee]\+\d\d$"
     rounded = np.append(as_bools(pc.match_substring_regex(pa.array(labels.names, pa.string()), form)), False)

@@ -11,7 +11,7 @@ from ..exhibits.blocks import Block, Blocks, Caution, Chart, Excerpt, Facts, Ite
 from ..exhibits.formats import NUMBER, Format, Style, decimals, percent
 from ..exhibits.look import GOOD, figure, variable_tick
 from ..freezing.model import FrozenModel
-from ..freezing.parts import Part
+from ..freezing.submodels import Submodel
 from ..models.boosting.variables import VARIABLES, label_of_input
 from ..models.catalogue import kind_of
 from ..models.hazard.model import HazardModel
@@ -40,23 +40,23 @@ _LINKS = {"logit": "1 / (1 + exp(−index))", "probit": "Φ(index)", "cloglog": 
 
 def chapters(model: FrozenModel) -> list[tuple[str, list[Block]]]:
     """Return the heading and the blocks of each chapter."""
-    parts = [("Summary", _summary(model)), ("Inputs", _inputs(model)), ("The model", _part(model.parts[-1]))]
-    parts += [(f"Built on: {part.spec.name}", _part(part)) for part in model.parts[:-1]]
+    contents = [("Summary", _summary(model)), ("Inputs", _inputs(model)), ("The model", _submodel(model.parts[-1]))]
+    contents += [(f"Built on: {submodel.spec.name}", _submodel(submodel)) for submodel in model.parts[:-1]]
     for name, earlier in model.earlier_models.items():
-        parts.append((f"Built on: {name}", iter([model_summary(earlier), Note("model.json holds it in full.")])))
-    parts += [
+        contents.append((f"Built on: {name}", iter([model_summary(earlier), Note("model.json holds it in full.")])))
+    contents += [
         ("From the score to the PD and the grade", _scale(model)),
         ("Development data", _development(model)),
         ("Out-of-sample results", _results(model)),
         ("Limits", _limits(model)),
     ]
-    return [(heading, list(blocks)) for heading, blocks in parts]
+    return [(heading, list(blocks)) for heading, blocks in contents]
 
 
 def definition_of(model: FrozenModel, name: str) -> str:
     """Say what one of the model's inputs is, and in which unit."""
     settings = model.sources.settings
-    if name in model.earlier_models or any(name == part.spec.name for part in model.parts[:-1]):
+    if name in model.earlier_models or any(name == submodel.spec.name for submodel in model.parts[:-1]):
         return f'The score of the model "{name}".'
     if name in settings.formulas:
         return f"The formula {settings.formulas[name]}"
@@ -120,27 +120,27 @@ def _inputs(model: FrozenModel) -> Blocks:
         yield Items(model.sources.stand_ins)
 
 
-def _part(part: Part) -> Blocks:
-    kind = kind_of(part.spec)
+def _submodel(submodel: Submodel) -> Blocks:
+    kind = kind_of(submodel.spec)
     yield f"{kind.name}. {kind.formula}"
     yield Note(f"Source: {kind.source}. {kind.note}")
-    if isinstance(part.fitted, Scorecard):
-        yield from _scorecard(part.fitted)
-    elif isinstance(part.fitted, HazardModel):
-        yield from _regression(part.fitted)
-    elif part.fitted is not None and (weights := part.fitted.weights()) is not None:
+    if isinstance(submodel.fitted, Scorecard):
+        yield from _scorecard(submodel.fitted)
+    elif isinstance(submodel.fitted, HazardModel):
+        yield from _regression(submodel.fitted)
+    elif submodel.fitted is not None and (weights := submodel.fitted.weights()) is not None:
         rows = list(weights[["term", "estimate"]].itertuples(index=False, name=None))
         yield _table("importances", rows, Format("Variable"), Format("Importance", NUMBER))
         yield Note("The trees are too many to print. model.json holds every split and every leaf.")
-    if part.limits:
+    if submodel.limits:
         yield "Each input is first clipped to its limits in the last development period."
-        rows = [(label_of(name), *limits) for name, limits in part.limits.items()]
+        rows = [(label_of(name), *limits) for name, limits in submodel.limits.items()]
         yield _table("limits", rows, Format("Input"), Format("Lowest", _IN_FULL), Format("Highest", _IN_FULL))
-    if part.rating is not None:
-        yield f"Each grade counts as a number, and a higher number is {part.rating.higher_is}."
-        rows = [*sorted(part.rating.scores.items(), key=lambda grade: grade[1])]
+    if submodel.rating is not None:
+        yield f"Each grade counts as a number, and a higher number is {submodel.rating.higher_is}."
+        rows = [*sorted(submodel.rating.scores.items(), key=lambda grade: grade[1])]
         yield _table("rating", rows, Format("Grade"), Format("Number", _IN_FULL))
-    options = [(key, _option(value)) for key, value in part.options.items() if value not in ([], {})]
+    options = [(key, _option(value)) for key, value in submodel.options.items() if value not in ([], {})]
     yield "These were its options in the study."
     yield Facts(options)
 
@@ -156,7 +156,8 @@ def _option(value: object) -> str:
 def _scorecard(card: Scorecard) -> Blocks:
     yield (
         f"A borrower starts with {card.base_points:.10g} points, and each factor adds its own. Between two breakpoints "
-        "the points are interpolated in a straight line, and beyond the first or the last they stay flat."
+        "the points are interpolated in a straight line, and beyond the first or the last they stay flat. "
+        "A borrower for whom every factor is blank is not scored."
     )
     for factor, share in zip(card.factors, card.shares, strict=True):
         yield Lead(f"{factor.label}: {words.percent(share, 0)} of the weight")

@@ -10,9 +10,9 @@ import pandas as pd
 from ...errors import InputError, NotApplicable
 from ...freezing import fit
 from ...freezing.model import FrozenModel
-from ...freezing.parts import Part, PartResult, on_rows
 from ...freezing.scale import FreezeSettings, MasterScale, grade_pds_of
 from ...freezing.scoring import ScoredFile, score_file
+from ...freezing.submodels import Submodel, SubmodelResult, on_rows
 from ...models.boosting.variables import label_of_input
 from ...models.catalogue import built_on, kind_of
 from ...models.declaration import ModelOutput, ModelSpec
@@ -217,14 +217,15 @@ def move(pipeline: Pipeline, name: str, earlier: int, later: int) -> pd.DataFram
         raise NotApplicable(f"A move under {name} cannot be split by input, as its fits are not kept.") from None
     rows = np.array([earlier, later])
     values = {term: _values_in(on_rows(column, rows)) for term, column in result.inputs.columns.items()}
+    earlier_values = {term: None if before == BLANK else before for term, (before, _) in values.items()}
     with np.errstate(all="ignore"):
-        effects = result.effects({term: before for term, (before, _) in values.items()}, rows)
+        effects = result.effects(earlier_values, rows)
     parts = [(label_of_input(term), *values[term], effect[1] - effect[0]) for term, effect in effects.items()]
     table = pd.DataFrame(parts, columns=["term", "before", "now", "contribution"])
     return table.sort_values("contribution", key=abs, ascending=False, kind="stable", ignore_index=True)
 
 
-def _under_one_fit(pipeline: Pipeline, name: str, earlier: int, later: int) -> PartResult:
+def _under_one_fit(pipeline: Pipeline, name: str, earlier: int, later: int) -> SubmodelResult:
     """Return a model's inputs for the panel's rows, together with the fit that scored the row `later`."""
     panel, study = pipeline.panel(), pipeline.study
     specs = _with_models_under_it(pipeline, name)
@@ -248,19 +249,19 @@ def _under_one_fit(pipeline: Pipeline, name: str, earlier: int, later: int) -> P
     for row in (earlier, later):
         for driver in scores[-1].drivers(row).itertuples():
             columns[driver.term][row] = driver.value
-    return PartResult(_part_of(spec), InputTable(columns, panel.rows), ModelOutput(scores[-1].raw_score))
+    return SubmodelResult(_submodel_of(spec), InputTable(columns, panel.rows), ModelOutput(scores[-1].raw_score))
 
 
-def _own_result(model: FrozenModel, panel: Panel, is_other_study: bool) -> PartResult:
+def _own_result(model: FrozenModel, panel: Panel, is_other_study: bool) -> SubmodelResult:
     return model.predict(model.sources.view_of(panel) if is_other_study else panel).results[-1]
 
 
-def _unfitted_result(spec: ModelSpec, panel: Panel, others: tuple[Scores, ...]) -> PartResult:
-    return _part_of(spec).run(Inputs(panel, others))
+def _unfitted_result(spec: ModelSpec, panel: Panel, others: tuple[Scores, ...]) -> SubmodelResult:
+    return _submodel_of(spec).run(Inputs(panel, others))
 
 
-def _part_of(spec: ModelSpec) -> Part:
-    return Part(spec.model_dump(mode="json", exclude_none=True))
+def _submodel_of(spec: ModelSpec) -> Submodel:
+    return Submodel(spec.model_dump(mode="json", exclude_none=True))
 
 
 def _values_in(column: Column) -> list[float | str]:

@@ -8,10 +8,11 @@ from core.errors import InputError
 from core.freezing.applicant import questions, score_applicant
 from core.freezing.scale import parse_scale
 from core.models.scorecard.model import POINTS_PER_LOG_ODDS
+from core.study.pipeline import Files, Pipeline
 from core.study.steps import freezing
 from core.topics.firms.steps import record
 from core.topics.frozen import move
-from support.frozen import LAST, analysis, book, borrowers, frozen, score
+from support.frozen import LAST, analysis, book, borrowers, frozen, score, study
 
 
 @pytest.mark.parametrize("name", ["card", "growth", "hazard", "ohlson", "merton", "both"])
@@ -105,3 +106,15 @@ def test_a_rating_has_no_inputs_to_split_its_move_by():
     results = analysis()
     firm = record(results, str(book()["firm"].value_counts().idxmax()))
     assert list(move(results, firm, None, "ours")) == []
+
+
+def test_a_category_that_stays_blank_has_no_part_in_a_move():
+    frame = book().copy()
+    frame.loc[frame["firm"].factorize()[0] % 3 == 0, "segment"] = None
+    models = [{"kind": "hazard", "covariates": ["tl_ta", "segment"], "impute": "median"}]
+    pipeline = Pipeline(Files(frame), study(models=models))
+    panel = pipeline.panel()
+    is_blank = panel.labels("segment").codes < 0
+    later = np.flatnonzero(is_blank & (panel.period == panel.period.max()) & (panel.firm == np.roll(panel.firm, 1)))[0]
+    table = freezing.move(pipeline, "hazard", later - 1, later).set_index("before")
+    assert table.loc["(blank)", "contribution"] == 0

@@ -70,8 +70,8 @@ class RatingScores(Storable):
 
 
 @dataclass(frozen=True, eq=False)
-class Part(Storable):
-    """A model's options, with all that it has learnt from the development data."""
+class Submodel(Storable):
+    """A model's options, with all that it has learnt from the development data. It is an entry of the key `parts`."""
 
     options: dict[str, Any]
     """The model's entry in the study."""
@@ -102,7 +102,7 @@ class Part(Storable):
         built_from = {name: variable.needs for name, variable in VARIABLES.items()} | {BASELINE_AGE: (AGE,)}
         return {name: built_from.get(name, (name,)) for name in self.fitted.inputs}
 
-    def run(self, source: Inputs) -> "PartResult":
+    def run(self, source: Inputs) -> "SubmodelResult":
         """Score every row of a panel. `source` must hold the scores of the models that this one is built on."""
         kind = kind_of(self.spec)
         if self.fitted is not None:
@@ -112,9 +112,9 @@ class Part(Storable):
             inputs = InputTable({name: source.values(name) for name in kind.linear.weights}, source.panel.rows)
             raw_score = self._linear_score(inputs)
             probability = kind.linear.probability(raw_score) if kind.linear.probability else None
-            return PartResult(self, inputs, ModelOutput(raw_score, probability, kind.linear.months))
+            return SubmodelResult(self, inputs, ModelOutput(raw_score, probability, kind.linear.months))
         output = self._unfitted_output(source)
-        return PartResult(self, InputTable(output.terms, source.panel.rows), output)
+        return SubmodelResult(self, InputTable(output.terms, source.panel.rows), output)
 
     def risk(self, inputs: InputTable, output: ModelOutput) -> Floats:
         """Return a score for any values of the model's inputs, which rises with risk. A fit gives its log-odds."""
@@ -143,20 +143,22 @@ class Part(Storable):
         else:
             require(self.rating is None, "it has the grades of a rating for a model that is no column")
 
-    def _run_fit(self, fitted: StorableModel, source: Inputs) -> "PartResult":
+    def _run_fit(self, fitted: StorableModel, source: Inputs) -> "SubmodelResult":
         learner = learner_of(self.spec)
         inputs = learner.read_inputs(source, fitted.inputs)
         months = source.panel.horizon_months if learner.predicts_default else None
         if not isinstance(fitted, Scorecard):
             probability = fitted.predict(inputs)
-            return PartResult(self, inputs, ModelOutput(probability, probability, months, is_probability=True))
+            return SubmodelResult(self, inputs, ModelOutput(probability, probability, months, is_probability=True))
         # Each factor's points are kept, because the reasons need them again.
         by_factor = {factor.name: factor.points_of(inputs) for factor in fitted.factors}
         points = np.full(inputs.size, fitted.base_points, dtype=np.float64)
         for factor_points in by_factor.values():
             points += factor_points
+        # The points for blanks alone would say nothing about the borrower.
+        points[~inputs.has_any(by_factor)] = np.nan
         probability = pd_of_points(points)
-        return PartResult(
+        return SubmodelResult(
             self, inputs, ModelOutput(probability, probability, months, is_probability=True), points, by_factor
         )
 
@@ -184,10 +186,10 @@ class Part(Storable):
 
 
 @dataclass(frozen=True, eq=False)
-class PartResult:
-    """The scores that one component of a frozen model gives a panel's rows, with the input values that it used."""
+class SubmodelResult:
+    """The scores that one submodel gives a panel's rows, with the input values that it used."""
 
-    part: Part
+    submodel: Submodel
     inputs: InputTable
     output: ModelOutput
     points: Floats | None = None
@@ -196,7 +198,7 @@ class PartResult:
 
     def scores(self) -> Scores:
         """Return the result in the form in which another model takes it as an input."""
-        spec, output = self.part.spec, self.output
+        spec, output = self.submodel.spec, self.output
         return Scores(
             spec.name,
             output.raw_score,
@@ -208,29 +210,32 @@ class PartResult:
             outputs=output.outputs,
         )
 
-    def effects(self, typical: Mapping[str, float | str], rows: Ints) -> dict[str, Floats]:
-        """Return for each input how far it raises the risk of these rows, against the input's typical value."""
+    def effects(self, typical: Mapping[str, float | str | None], rows: Ints) -> dict[str, Floats]:
+        """Return for each input how far it raises the risk of these rows, against the input's typical value.
+
+        In `typical`, None stands for a blank category. A scorecard uses its own typical points instead.
+        """
         if not self.inputs.columns:  # A column of the file has no inputs of its own.
             return {}
-        if isinstance(self.part.fitted, Scorecard):
+        if isinstance(self.submodel.fitted, Scorecard):
             return {
                 factor.name: (factor.typical_points - self.factor_points[factor.name][rows]) / POINTS_PER_LOG_ODDS
-                for factor in self.part.fitted.factors
+                for factor in self.submodel.fitted.factors
             }
         columns = {name: on_rows(column, rows) for name, column in self.inputs.columns.items()}
         inputs = InputTable(columns, len(rows))
-        own_risk = self.part.risk(inputs, self.output)
+        own_risk = self.submodel.risk(inputs, self.output)
         effects = {}
         for name in filter(typical.__contains__, columns):
             changed = columns | {name: _constant_column(typical[name], len(rows))}
-            effects[name] = own_risk - self.part.risk(InputTable(changed, len(rows)), self.output)
+            effects[name] = own_risk - self.submodel.risk(InputTable(changed, len(rows)), self.output)
         return effects
 
     def unknown_categories(self) -> Iterator[tuple[str, Bools]]:
         """Yield a reason, with its rows, for each input that has categories which the fit cannot score."""
-        if not isinstance(self.part.fitted, HazardModel):
+        if not isinstance(self.submodel.fitted, HazardModel):
             return
-        for dummies in self.part.fitted.recipe.dummies:
+        for dummies in self.submodel.fitted.recipe.dummies:
             labels = self.inputs.labels(dummies.name)
             unknown = (dummies.positions(labels) < 0) & (labels.codes >= 0)
             yield (
@@ -239,7 +244,9 @@ class PartResult:
             )
 
 
-def _constant_column(value: float | str, rows: int) -> Floats | Labels:
+def _constant_column(value: float | str | None, rows: int) -> Column:
+    if value is None:
+        return Labels(np.full(rows, -1, dtype=np.int8), np.array([], dtype=object))
     if isinstance(value, str):
         return Labels(np.zeros(rows, dtype=np.int8), np.array([value], dtype=object))
     return np.full(rows, value)
