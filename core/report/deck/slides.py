@@ -323,6 +323,9 @@ def _add_exhibit(slide: Any, exhibit: blocks.Chart | blocks.Excerpt, content: _C
     if share < 1 and text_height > _TEXT_THAT_GOES_BESIDE:
         _draw(slide, exhibit, box._replace(width=box.width * share - _GAP))
         return box._replace(left=box.left + box.width * share, width=box.width * (1 - share))
+    if _table_rows(exhibit) > _MAX_ROWS_WITH_LARGE_TEXT:
+        # Smaller sentences are better than a table that loses its last rows.
+        text_height = content.text_height(box, _TEXT_SIZES_WITH_LONG_TABLE[-1])
     return _add_above_text(slide, exhibit, box, min(text_height, _MAX_TEXT_BELOW_EXHIBIT))
 
 
