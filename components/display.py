@@ -84,6 +84,14 @@ def tabs(key: str, parts: Mapping[str, Callable[[], object]]) -> None:
                 show()
 
 
+def folded(label: str, show: Callable[[], object]) -> None:
+    """Show a closed expander for a part that is seldom wanted, and call `show` only once it is opened."""
+    expander = st.expander(label, key=f"folded {label}", on_change="rerun")
+    if expander.open:
+        with expander, unless_not_applicable():
+            show()
+
+
 def download(label: str, content: Callable[[], bytes | str], file_name: str, **more: Any) -> None:
     """Show a download button that does not rerun the page.
 

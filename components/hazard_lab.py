@@ -59,15 +59,24 @@ def show_tables(results: Analysis) -> None:
         spec = editing.pills("Specification", specs)
         navigation.link("build", "Edit it in the hazard-model lab", navigation.LAB_TAB)
     views: dict[str, Callable[[Estimation], None]] = {
-        "Coefficients": lambda _fit: _with_journal_controls(sections.specifications, specs),
-        "Effects": lambda fit: render.show(sections.effects, fit),
-        "Age": lambda fit: render.show(sections.age, fit),
-        "Components": lambda fit: render.show(sections.components, fit),
+        "Coefficients": partial(_coefficients, specs),
+        "Effects": _effects,
         "Links": lambda fit: render.show(sections.links, fit),
         "Exits": partial(_with_journal_controls, sections.exits, [spec]),
-        "Predictions": lambda fit: render.show(sections.predictions, fit),
     }
     navigation.views("fitted models", {label: partial(_examine, view, spec) for label, view in views.items()})
+
+
+def _coefficients(specs: Sequence[HazardSpec], fit: Estimation) -> None:
+    _with_journal_controls(sections.specifications, specs)
+    display.folded("Principal components", partial(render.show, sections.components, fit))
+    display.folded("Correct predictions", partial(render.show, sections.predictions, fit))
+
+
+def _effects(fit: Estimation) -> None:
+    with display.unless_not_applicable():
+        render.show(sections.effects, fit)
+    display.folded("Hazard by age", partial(render.show, sections.age, fit))
 
 
 def _check_with_statsmodels(fit: Estimation) -> None:

@@ -1,21 +1,18 @@
 """The Description tab of the Data page, with descriptive statistics, correlations and exits."""
 
-from collections.abc import Callable
 from functools import partial
 
 import streamlit as st
 
-from components import navigation, render
+from components import display, render
 from core.topics import description
 
 
 def show() -> None:
-    views: dict[str, Callable[[], None]] = {
-        "Defaulters and survivors": partial(render.show, description.variables),
-        "Correlations": _correlations,
-        "Exits": partial(render.show, description.exits),
-    }
-    navigation.views("data", views)
+    with display.unless_not_applicable():
+        render.show(description.variables)
+    display.folded("Correlations", _correlations)
+    display.folded("Exits", partial(render.show, description.exits))
 
 
 def _correlations() -> None:

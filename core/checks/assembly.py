@@ -186,9 +186,9 @@ def _ends_early(panel: Panel, join: JoinResult) -> Iterator[Finding]:
         return
     stale = int(np.count_nonzero(is_late & matched))
     if stale:
-        effect = f"{count(stale, 'later row')} get old entries, which models treat as current"
+        effect = f"old entries, which models treat as current, are used for {count(stale, 'later row')}"
     else:
-        effect = f"{count(is_late.sum(), 'later row')} get no entry"
+        effect = f"there is no entry for {count(is_late.sum(), 'later row')}"
     ends = "ends on"
     if dates[last] < dates[-1]:
         ends = "has hardly any entries after"

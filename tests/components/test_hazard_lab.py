@@ -47,17 +47,19 @@ def test_the_lab_builds_a_studys_first_model():
 
 
 @pytest.mark.parametrize(
-    ("view", "words"),
+    ("view", "folded", "words"),
     [
-        ("Effects", "one standard deviation more of debt raises"),
-        ("Age", "With all else equal"),
-        ("Components", "uses the covariates themselves"),
-        ("Links", "Davidson and MacKinnon"),
-        ("Exits", "Pooling adds"),
-        ("Predictions", "of the defaults and clears"),
+        ("Effects", None, "one standard deviation more of debt raises"),
+        ("Effects", "Hazard by age", "With all else equal"),
+        ("Coefficients", "Principal components", "uses the covariates themselves"),
+        ("Links", None, "Davidson and MacKinnon"),
+        ("Exits", None, "Pooling adds"),
+        ("Coefficients", "Correct predictions", "of the defaults and clears"),
     ],
 )
-def test_each_view_on_the_hazard_page_says_what_it_finds(view, words):
+def test_each_view_on_the_hazard_page_says_what_it_finds(view, folded, words):
     app = open_lab(tab=("hazard", "Fitted models"))
     app.session_state["view of fitted models"] = view
+    if folded:
+        app.session_state[f"folded {folded}"] = True
     assert words in text_of(checked(app.run()))
