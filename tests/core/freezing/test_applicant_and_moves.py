@@ -110,11 +110,18 @@ def test_a_rating_has_no_inputs_to_split_its_move_by():
 
 def test_a_category_that_stays_blank_has_no_part_in_a_move():
     frame = book().copy()
-    frame.loc[frame["firm"].factorize()[0] % 3 == 0, "segment"] = None
-    models = [{"kind": "hazard", "covariates": ["tl_ta", "segment"], "impute": "median"}]
+    # The blanks are enough for a term of their own, and too few to be the reference.
+    frame.loc[frame["firm"].factorize()[0] % 7 == 0, "segment"] = None
+    # A logit is additive in log-odds, so that any stand-in for the blank would cancel out. A probit is not.
+    models = [
+        {"kind": "hazard", "covariates": ["tl_ta", "segment"], "impute": "median", "link": "probit", "merge_below": 0}
+    ]
     pipeline = Pipeline(Files(frame), study(models=models))
     panel = pipeline.panel()
     is_blank = panel.labels("segment").codes < 0
-    later = np.flatnonzero(is_blank & (panel.period == panel.period.max()) & (panel.firm == np.roll(panel.firm, 1)))[0]
-    table = freezing.move(pipeline, "hazard", later - 1, later).set_index("before")
-    assert table.loc["(blank)", "contribution"] == 0
+    has_earlier_row = (panel.period == panel.period.max()) & (panel.firm == np.roll(panel.firm, 1))
+    is_unclipped = np.abs(panel.values("tl_ta") - 0.5) < 0.1
+    later = np.flatnonzero(is_blank & has_earlier_row & is_unclipped)[0]
+    moves = freezing.move(pipeline, "hazard", later - 1, later).set_index("term")["contribution"]
+    assert moves["Segment"] == 0
+    assert moves["Liabilities / assets"] != 0
