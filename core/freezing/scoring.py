@@ -312,6 +312,15 @@ def _findings(prediction: Prediction, latest: Bools, stability: pd.DataFrame) ->
         advice = "Check that the columns were exported, and that they hold numbers where they did at development."
         yield Finding("blank_input", blank[0], int(latest.sum()), message, serious=True, advice=advice)
 
+    inputs = prediction.results[-1].inputs
+    all_blank = ~inputs.has_any(inputs.columns) & ~np.isnan(prediction.unfloored_pds)
+    if all_blank.any():
+        rows = int(all_blank.sum())
+        message = (
+            f"Every input is blank in {count(rows, 'row')}. The PD of such a row comes from the points for blanks "
+            "alone, and says nothing about the borrower."
+        )
+        yield Finding("blank_rows", None, rows, message, advice="Fill in its figures before you rely on it.")
     for name, column in prediction.profiled_inputs().items():
         if isinstance(column, Labels):
             yield from drift.unseen_categories(name, model.profiles[name], column, prediction.unfloored_pds)

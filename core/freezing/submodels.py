@@ -155,8 +155,6 @@ class Submodel(Storable):
         points = np.full(inputs.size, fitted.base_points, dtype=np.float64)
         for factor_points in by_factor.values():
             points += factor_points
-        # The points for blanks alone would say nothing about the borrower.
-        points[~inputs.has_any(by_factor)] = np.nan
         probability = pd_of_points(points)
         return SubmodelResult(
             self, inputs, ModelOutput(probability, probability, months, is_probability=True), points, by_factor

@@ -62,39 +62,20 @@ def model_sql(model: FrozenModel, card: Scorecard) -> bytes:
         "SELECT\n"
         "  -- The table borrowers needs a column for each factor, with NULL for a blank.\n"
         f"  -- It must have no column of its own named {total}. model.html defines the factors.\n"
-        "  -- A row in which every factor is blank gets NULL for its points, its PD and its grade.\n"
         "  scored.*,\n" + ",\n".join(added) + "\n"
         "FROM (\n"
         "  SELECT\n"
         "    borrowers.*,\n"
-        f"    {_sql_base_points(card)}{terms} AS {total}\n"
+        f"    {_sql_number(card.base_points)}{terms} AS {total}\n"
         "  FROM borrowers\n"
         ") scored\n"
     ).encode()
 
 
-def _sql_value(factor: Factor) -> str:
-    """Return the expression for a factor's value. A category is trimmed, and a blank one is empty text."""
+def _sql_points(factor: Factor) -> str:
     column = "borrowers." + _sql_quoted(factor.name, '"')
     if isinstance(factor, TextFactor):
-        return f"TRIM(COALESCE(CAST({column} AS VARCHAR(4000)), ''))"
-    return column
-
-
-def _sql_base_points(card: Scorecard) -> str:
-    """Return the base points, or NULL if every factor is blank, which makes the total NULL too."""
-    blanks = []
-    for factor in card.factors:
-        is_blank = "= ''" if isinstance(factor, TextFactor) else "IS NULL"
-        blanks.append(f"{_sql_value(factor)} {is_blank}")
-    all_blank = "\n        AND ".join(blanks)
-    return f"CASE\n      WHEN {all_blank} THEN NULL\n      ELSE {_sql_number(card.base_points)}\n    END"
-
-
-def _sql_points(factor: Factor) -> str:
-    column = _sql_value(factor)
-    if isinstance(factor, TextFactor):
-        opening = f"CASE {column}"
+        opening = f"CASE TRIM(COALESCE(CAST({column} AS VARCHAR(4000)), ''))"
         levels = {"": factor.blank_points, BLANK: factor.blank_points} | factor.points
         cases = [f"WHEN {_sql_quoted(level)} THEN {_sql_number(points)}" for level, points in levels.items()]
         otherwise = factor.other_points
@@ -116,18 +97,19 @@ def _sql_pd(model: FrozenModel, total: str) -> str:
     log_odds = f"(scored.{total} - {ANCHOR_POINTS}) / {_sql_number(POINTS_PER_LOG_ODDS)}"
     pd = f"1.0 / (1.0 + {ANCHOR_ODDS} * EXP({log_odds}))"
     floor = _sql_number(model.pd_floor)
-    not_scored = f"WHEN scored.{total} IS NULL THEN NULL"
-    return f"  CASE\n    {not_scored}\n    WHEN {pd} < {floor} THEN {floor}\n    ELSE {pd}\n  END AS pd"
+    return f"  CASE\n    WHEN {pd} < {floor} THEN {floor}\n    ELSE {pd}\n  END AS pd"
 
 
 def _sql_grade(model: FrozenModel, total: str) -> str:
-    cases = [f"    WHEN scored.{total} IS NULL THEN NULL\n"]
+    cases = []
     for label, limit in zip(model.scale.labels, model.scale.upper_limits, strict=False):
         # No borrower can reach a grade whose limit is under the floor.
         if limit >= model.pd_floor:
             cut_off = points_of_log_odds(logit(limit)) - _ROUNDING_ERROR
             cases.append(f"    WHEN scored.{total} >= {_sql_number(cut_off)} THEN {_sql_quoted(label)}\n")
     riskiest = _sql_quoted(model.scale.labels[-1])
+    if not cases:
+        return f"  {riskiest} AS grade"
     return f"  CASE\n{''.join(cases)}    ELSE {riskiest}\n  END AS grade"
 
 
@@ -245,9 +227,7 @@ def _write_borrower(sheet: Any, model: FrozenModel, factors: list[_PointsRows], 
         _write_formula(sheet, row, 2, placed.formula(xl_rowcol_to_cell(row, 1)), formats(num_format="0.0"))
         write_text(sheet, row, 3, definition_of(model, factor.name), formats(indent=1))
     end = _FIRST_INPUT_ROW + len(factors)
-    values = xl_range_abs(_FIRST_INPUT_ROW, 1, end - 1, 1)
-    points = xl_range_abs(_FIRST_INPUT_ROW, 2, end - 1, 2)
-    results = _result_formulas(model, values, points, "B4", "B5")
+    results = _result_formulas(model, xl_range_abs(_FIRST_INPUT_ROW, 2, max(end - 1, _FIRST_INPUT_ROW), 2), "B4", "B5")
     for row, (heading, formula, number_format) in enumerate(results, 3):
         sheet.write_string(row, 0, heading, formats(bold=True))
         _write_formula(sheet, row, 1, formula, formats(bold=True, align="right", num_format=number_format))
@@ -278,29 +258,25 @@ def _write_list(sheet: Any, model: FrozenModel, factors: list[_PointsRows], form
             sheet.write_blank(row, 1 + position, None, _input_format(placed.factor, formats))
             formula = f'IF({is_unused},"",{placed.formula(xl_rowcol_to_cell(row, 1 + position))})'
             _write_formula(sheet, row, first_points + position, formula, formats(num_format="0.0"))
-        values = f"{xl_rowcol_to_cell(row, 1)}:{xl_rowcol_to_cell(row, len(factors))}"
-        points = f"{xl_rowcol_to_cell(row, first_points)}:{xl_rowcol_to_cell(row, len(headings) - 1)}"
+        last_points = max(len(headings) - 1, first_points)
+        points = f"{xl_rowcol_to_cell(row, first_points)}:{xl_rowcol_to_cell(row, last_points)}"
         total, pd = (xl_rowcol_to_cell(row, first_result + step) for step in (0, 1))
-        results = _result_formulas(model, values, points, total, pd)
-        for column, (_, formula, number_format) in enumerate(results, first_result):
+        for column, (_, formula, number_format) in enumerate(_result_formulas(model, points, total, pd), first_result):
             style = formats(bold=True, align="right", num_format=number_format)
             _write_formula(sheet, row, column, f'IF({is_unused},"",{formula})', style)
 
 
-def _result_formulas(model: FrozenModel, values: str, points: str, total: str, pd: str) -> list[tuple[str, str, str]]:
+def _result_formulas(model: FrozenModel, points: str, total: str, pd: str) -> list[tuple[str, str, str]]:
     """Return the heading, the expression and the number format of the total points, the PD and the grade.
 
-    `values` and `points` are the ranges of the factors' values and of their points. `total` and `pd` are the cells of
-    the first two results.
+    `points` is the range of the factors' points, and `total` and `pd` are the cells of the first two results.
     """
     grades = len(model.scale.labels)
     all_are_numbers = f"COUNT({points})=ROWS({points})*COLUMNS({points})"
-    all_are_blank = f"SUMPRODUCT(LEN(TRIM({values})))=0"
-    sum_of_points = f'IF({all_are_numbers},{_BASE_POINTS}+SUM({points}),"Check the values")'
     odds = f"{ANCHOR_ODDS}*2^(({total}-{ANCHOR_POINTS})/{POINTS_TO_DOUBLE})"
     place = f"1+SUMPRODUCT((Scale!$C$2:$C${grades}<{pd})*1)"
     return [
-        ("Points", f'IF({all_are_blank},"All values blank",{sum_of_points})', "0.0"),
+        ("Points", f'IF({all_are_numbers},{_BASE_POINTS}+SUM({points}),"Check the values")', "0.0"),
         ("PD", f'IF(ISNUMBER({total}),MAX({_FLOOR},1/(1+{odds})),"")', "0.00%"),
         ("Grade", f'IF(ISNUMBER({pd}),INDEX(Scale!$A$2:$A${grades + 1},{place}),"")', "General"),
     ]

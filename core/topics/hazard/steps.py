@@ -41,6 +41,12 @@ def effects(pipeline: Pipeline, fit: Estimation) -> pd.DataFrame:
     return pipeline.cached(marginal_effects, fit)
 
 
+def all_effects(pipeline: Pipeline) -> pd.DataFrame:
+    """Stack the effects of all models. `probability_before` comes last, so the released columns keep their places."""
+    table = of_each(effects)(pipeline)
+    return table[[*table.columns.drop("probability_before"), "probability_before"]]
+
+
 def by_age(pipeline: Pipeline, fit: Estimation) -> pd.DataFrame:
     return pipeline.cached(hazard_by_age, pipeline.panel(), fit)
 

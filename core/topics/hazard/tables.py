@@ -108,7 +108,7 @@ COMPONENT_LOADINGS = TABLES.add(
 FIT_EFFECTS = TABLES.add(
     "fit_effects",
     "Marginal effects and odds ratios",
-    steps.of_each(steps.effects),
+    steps.all_effects,
     "model term",
     against=Format("Against", help="The reference level of a text covariate."),
     marginal_effect=Format("Marginal effect", NUMBER, "The change in the probability per unit, averaged over rows."),

@@ -60,8 +60,7 @@ def borrowers():
         else:
             values = np.array([*factor.breakpoints, -1e6, 1e6, np.nan, *random.standard_normal(8)])
         columns[factor.name] = random.permutation(np.resize(values, 120))
-    frame = pd.DataFrame(columns)
-    return frame.dropna(how="all").reset_index(drop=True)
+    return pd.DataFrame(columns)
 
 
 def run_sql(model, frame):
@@ -81,16 +80,6 @@ def test_the_sql_gives_pythons_points_pds_and_grades():
     expected = score(card(), borrowers()).scored
     assert expected["grade"].nunique() == 4 and (expected["pd"] == 0.002).any()
     assert_same_results(run_sql(card(), borrowers()), expected)
-
-
-def test_a_row_in_which_every_factor_is_blank_is_scored_neither_by_python_nor_by_the_sql():
-    frame = pd.DataFrame({COVER: [np.nan, np.nan, np.nan, 1], "points": np.nan, SECTOR: [None, " ", "Retail", None]})
-    scored = score(card(), frame.assign(name="a borrower")).scored
-    assert list(scored["not_scored"][:2]) == ["Every input is blank"] * 2
-    assert scored[["points", "pd", "grade", "reason_1"]][:2].isna().all(axis=None)
-    found = run_sql(card(), frame[list(card().scorecard.inputs)])
-    assert found[:2].isna().all(axis=None)
-    assert_same_results(found[2:], scored[2:])
 
 
 def test_in_the_sql_a_pd_on_a_limit_is_in_the_safer_grade():
@@ -144,8 +133,6 @@ def test_the_workbook_recalculated_by_libreoffice_gives_pythons_points_pds_and_g
         cells |= {xl_rowcol_to_cell(row, column): value for column, value in enumerate(values)}
     mistyped = len(frame) + 1
     cells[xl_rowcol_to_cell(mistyped, 1 + list(frame).index(COVER))] = "1,5"
-    all_blank = mistyped + 1
-    cells[xl_rowcol_to_cell(all_blank, 0)] = "A borrower without figures"
     workbook = with_cells(model_contents(card())["model.xlsx"](), 2, cells)
     workbook = with_cells(workbook, 1, {f"B{row}": value for row, value in enumerate(frame.iloc[0], 9)})
 
@@ -153,8 +140,7 @@ def test_the_workbook_recalculated_by_libreoffice_gives_pythons_points_pds_and_g
     results = pd.DataFrame([row[4:7] for row in sheets["List"][1:]], columns=["points", "pd", "grade"])
     assert_same_results(results.head(len(frame)), expected)
     assert sheets["List"][mistyped][4:7] == ["Check the values", "", ""]
-    assert sheets["List"][all_blank][4:7] == ["All values blank", "", ""]
-    assert set(results[all_blank:].to_numpy().ravel()) <= {""}
+    assert set(results[mistyped:].to_numpy().ravel()) <= {""}
     alone = pd.DataFrame([[row[1] for row in sheets["One borrower"][3:6]]], columns=results.columns)
     assert_same_results(alone, expected.head(1))
     assert {row[5] for row in sheets["Points"]} >= set(SECTORS)
