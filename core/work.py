@@ -411,8 +411,9 @@ def _wait_for_result(client: Any, address: str, future: Any) -> Any:
             # The result lies on a worker, which can still be lost before the result has arrived.
             return future.result(timeout=_WORKER_SECONDS)
         except TimeoutError:
-            if future.status == "error":  # The work itself raised it.
-                raise
+            # The work may have raised this itself. It may also have failed otherwise just after the wait ran out.
+            if future.status == "error":
+                raise future.exception() from None
         _require_scheduler(client)
         if client.nthreads():
             worker_last_seen = time.monotonic()

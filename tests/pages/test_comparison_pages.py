@@ -15,7 +15,7 @@ STUDY = study_of(FRAME, "good", "other", "copy")
     [
         ("cohorts", "Heatmap", "other adds information"),
         ("cohorts", "Incremental information", "of 6 tests"),
-        ("cohorts", "Heatmap", "noisy copy of good"),
+        ("cohorts", "Heatmap", "even if the second model added nothing to good"),
         ("cohorts", "Agreement", "good and copy are the most alike"),
         ("cohorts", "The mix", "A mix of the models"),
         ("cohorts", "Agreement", "each score as published"),

@@ -25,7 +25,7 @@ def test_the_page_opens_on_the_market_of_the_best_two_models_out_of_time():
     ("tab", "says"),
     [
         ("Two-bank market", "a earns more in"),
-        ("Cut-offs", "(?s)With hindsight, the best cut-off for a.*a avoids .* more in losses.*a stops"),
+        ("Cut-offs", "(?s)With hindsight, the best cut-off for a.*a. avoids .* more in losses.*a stops"),
         ("Swap sets", "(?s)So a was right more often.*borrowers on whom the two models differ"),
         ("Borrowers and prices", "(?s)of the market outright.*in the last period"),
         ("Sensitivity", "(?s)a stays ahead.*all of the three regimes.*a earns more than its rival"),
@@ -86,7 +86,7 @@ def test_weighting_by_a_missing_exposure_is_cured_in_one_click():
 
 def test_with_one_model_the_page_opens_on_its_cut_offs():
     app = page(models=study_for(FRAME)["models"][:1])
-    assert app.subheader[0].value.startswith("a avoids")
+    assert app.subheader[0].value.replace("\\", "").startswith('The model "a" avoids')
     assert "With hindsight" in text_of(app)
 
 

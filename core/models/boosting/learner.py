@@ -92,6 +92,8 @@ class BoostingModel(StorableModel):
 
     def validate(self) -> None:
         self.ensemble.validate()
+        finite = self.typical[np.isfinite(self.typical)]
+        require(bool((np.abs(finite) <= float(np.finfo(np.float32).max)).all()), "a typical value is too large")
         counts = {len(part) for part in (self.features, self.ensemble.bin_edges, self.typical, self.importances)}
         require(len(counts) == 1, "its lists of variables differ in length")
         for feature in self.features:

@@ -68,7 +68,7 @@ def test_the_finding_names_the_best_fit_or_the_signs_of_a_single_one():
 
 def test_fits_of_different_events_are_not_ranked():
     results = lab([MODELS[0], {**MODELS[0], "name": "pooled", "exits": "pooled"}])
-    assert "not their log-likelihoods" in sentences.finding(steps.estimations(results))
+    assert "their log-likelihoods are not comparable" in sentences.finding(steps.estimations(results))
 
 
 def test_with_few_defaults_nothing_is_called_significant():

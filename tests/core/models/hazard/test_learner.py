@@ -267,7 +267,8 @@ def test_a_blend_takes_scores_with_higher_meaning_riskier_and_probabilities_as_l
 def test_a_model_that_cannot_be_fitted_says_why_and_raises_nothing(covariates, options, reason):
     frame = histories(200).drop(columns=["age", "exit_type"])
     frame = frame.assign(flat=1.0, double=2 * frame.debt, rare=(frame.debt - 2).clip(lower=0), name=frame.firm)
-    assert reason in score(panel_of(frame), spec(covariates, **options), IN_SAMPLE).failure
+    scores = score(panel_of(frame), spec(covariates, **options), IN_SAMPLE)
+    assert reason in f"{scores.failure} {scores.failure_advice}"
 
 
 @pytest.mark.parametrize(
