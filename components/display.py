@@ -66,8 +66,8 @@ def require(topic: Topic) -> None:
         raise NotApplicable("This method is switched off.", [switch_on], ("methods",))
 
 
-def tabs(key: str, parts: Mapping[str, Callable[[], object]]) -> None:
-    """Show a tab for each label in `parts`, and call the function of the open tab only.
+def tabs(key: str, parts: Mapping[str, Callable[[], object]]) -> str | None:
+    """Show a tab for each label in `parts`, call the function of the open tab only, and return its label.
 
     The open tab is remembered under `key` across visits to other pages.
     """
@@ -82,11 +82,13 @@ def tabs(key: str, parts: Mapping[str, Callable[[], object]]) -> None:
             st.session_state[remembered] = label
             with tab, unless_not_applicable():
                 show()
+            return label
+    return None
 
 
-def folded(label: str, show: Callable[[], object]) -> None:
+def folded(label: str, show: Callable[[], object], key: str | None = None) -> None:
     """Show a closed expander for a part that is seldom wanted, and call `show` only once it is opened."""
-    expander = st.expander(label, key=f"folded {label}", on_change="rerun")
+    expander = st.expander(label, key=f"folded {key or label}", on_change="rerun")
     if expander.open:
         with expander, unless_not_applicable():
             show()

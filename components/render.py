@@ -84,10 +84,20 @@ def _render(block: Block) -> None:  # noqa: C901 - one case for each kind of blo
                 with column:
                     render(part)
         case blocks.Details():
-            with st.expander(escape(block.label)):
-                render(block.blocks)
+            _details(block)
         case _:
             assert_never(block)
+
+
+def _details(details: blocks.Details) -> None:
+    """Draw an expander. If it holds a long table, which is slow to format, it is filled only once it is opened."""
+    tables = [block for block in details.blocks if isinstance(block, blocks.Excerpt)]
+    long_tables = [table.name for table in tables if len(table.frame) > _ROWS_SHOWN_WHOLE]
+    if long_tables:
+        display.folded(escape(details.label), partial(render, details.blocks), key=long_tables[0])
+        return
+    with st.expander(escape(details.label)):
+        render(details.blocks)
 
 
 def _key_figures(shown: blocks.KeyFigures) -> None:

@@ -68,10 +68,12 @@ results, form = st.columns([10, 3])
 with form:
     lending_form()
 with results:
-    display.tabs("lending", tabs)
+    open_tab = display.tabs("lending", tabs)
 # The headline's interval takes longest, so it is filled in last, and the charts follow a slider at once.
 with heading:
-    render.show(sections.lead)
-    with suppress(NotApplicable):
-        render.show(sections.edge)
-        render.show(sections.basis)
+    is_about_the_market = open_tab != sections.CUT_OFFS
+    render.show(sections.lead, is_about_the_market)
+    if is_about_the_market:
+        with suppress(NotApplicable):
+            render.show(sections.edge)
+            render.show(sections.basis)

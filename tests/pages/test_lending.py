@@ -97,3 +97,8 @@ def test_the_margin_moves_the_net_gain_and_leaves_the_market_alone():
     assert study_of(app).lending.margin == 0.1
     assert "a sound loan earns 10%" in text_of(app) != before
     assert app.subheader[0].value == headline
+
+
+def test_the_tab_of_cut_offs_leads_with_the_losses_avoided_and_the_others_with_the_market():
+    assert "more in losses" in page(tab="Cut-offs").subheader[0].value
+    assert "than a rival" in page(tab="Sensitivity").subheader[0].value

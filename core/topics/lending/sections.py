@@ -26,17 +26,19 @@ CUT_OFFS = "Cut-offs"
 BORROWERS = "Borrowers and prices"
 
 
-def lead(pipeline: Pipeline) -> Blocks:
-    """The headline of the Lending page, with the cautions that apply to it."""
+def lead(pipeline: Pipeline, of_market: bool = True) -> Blocks:
+    """The headline of the Lending page, with the cautions that apply to it.
+
+    It gives the gap between the two banks' profits or, unless `of_market` is set, the losses avoided.
+    """
     yield from cautions.on_rankings(pipeline)
     yield from cautions.on_levels(pipeline)
-    yield Lead(_headline(pipeline))
+    yield Lead(_headline(pipeline, of_market))
     yield from cautions.on_absent_models(pipeline)
 
 
-def _headline(pipeline: Pipeline) -> str:
-    """The gap between the two banks' profits. With only one model, it is the losses that the model avoids."""
-    if len(pipeline.sample().names) > 1:
+def _headline(pipeline: Pipeline, of_market: bool) -> str:
+    if of_market and len(pipeline.sample().names) > 1:
         return _edge_in_brief(pipeline, steps.chosen(pipeline))
     if steps.terms(pipeline).cut_off:
         return sentences.saving_in_brief(economic_value.saving(pipeline), pipeline.study.report.currency)
