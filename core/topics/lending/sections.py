@@ -29,7 +29,8 @@ BORROWERS = "Borrowers and prices"
 def lead(pipeline: Pipeline, of_market: bool = True) -> Blocks:
     """The headline of the Lending page, with the cautions that apply to it.
 
-    It gives the gap between the two banks' profits or, unless `of_market` is set, the losses avoided.
+    It gives the gap between the two banks' profits. If `of_market` is false, or only one model has scores, it gives
+    the losses avoided instead.
     """
     yield from cautions.on_rankings(pipeline)
     yield from cautions.on_levels(pipeline)
